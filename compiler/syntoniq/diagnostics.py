@@ -1,0 +1,122 @@
+"""What is wrong with a file, where, and what to do about it."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+from syntoniq import limits
+from syntoniq.source import Source, Span
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A stretch of one line. It carries the line's text, so it can be shown without the file."""
+
+    file: str
+    line: int
+    column: int
+    length: int = 1
+    source_line: str = ""
+    message: str = ""
+
+    @classmethod
+    def at(cls, source: Source, span: Span, message: str = "") -> Place:
+        line, column = source.position(min(span.start, len(source.text)))
+        text = source.line(line)
+        length = max(1, min(span.end - span.start, len(text) - column + 1))
+        return cls(str(source.path), line, column, length, text, message)
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """An error or a warning. Lines and columns count from 1."""
+
+    severity: Severity
+    code: str
+    message: str
+    place: Place
+    related: tuple[Place, ...] = ()
+    hint: str | None = None
+
+    @classmethod
+    def of_file(cls, path: Path, code: str, message: str, hint: str | None = None) -> Diagnostic:
+        """An error that belongs to no one line."""
+        return cls("error", code, message, Place(str(path), 1, 1), hint=hint)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "file": self.place.file,
+            "line": self.place.line,
+            "column": self.place.column,
+            "severity": self.severity,
+            "code": self.code,
+            "message": self.message,
+            "hint": self.hint,
+            "related": [
+                {"file": p.file, "line": p.line, "column": p.column, "message": p.message}
+                for p in self.related
+            ],
+        }
+
+
+class GiveUp(Exception):
+    """Ends a compile early. Raise it only after reporting why."""
+
+
+class Report:
+    """Everything besides the Score that compiling one file yields."""
+
+    def __init__(self, source: Source, *, strict: bool = False) -> None:
+        self.source = source
+        self.strict = strict
+        """Whether to report what the reference implementation would not accept."""
+        self.diagnostics: list[Diagnostic] = []
+        self.dependencies: list[Path] = []
+        """Other files that were read, or looked for: a change to one means compiling again."""
+        self.printed: list[str] = []
+        self.failed = False
+
+    def error(
+        self,
+        code: str,
+        span: Span,
+        message: str,
+        *,
+        related: Iterable[tuple[Span, str]] = (),
+        hint: str | None = None,
+    ) -> None:
+        places = tuple(Place.at(self.source, *place) for place in related)
+        self.add(Diagnostic("error", code, message, Place.at(self.source, span), places, hint))
+
+    def warning(self, code: str, span: Span, message: str, *, hint: str | None = None) -> None:
+        self.add(Diagnostic("warning", code, message, Place.at(self.source, span), hint=hint))
+
+    def add(self, diagnostic: Diagnostic) -> None:
+        is_error = diagnostic.severity == "error"
+        self.failed |= is_error
+        if len(self.diagnostics) < limits.DIAGNOSTICS:
+            self.diagnostics.append(diagnostic)
+        elif is_error:
+            message = f"more than {limits.DIAGNOSTICS} problems; the rest are not shown"
+            self.diagnostics += [
+                diagnostic,
+                Diagnostic("error", "limit", message, diagnostic.place),
+            ]
+            raise GiveUp
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+    """A hint that names the closest choice, if one is close."""
+    known = list(islice(choices, 2000))
+    for choice in known:
+        if choice.casefold() == word.casefold():
+            return f"did you mean '{choice}'? Letter case matters"
+    close = difflib.get_close_matches(word[:100], known, n=1)
+    return f"did you mean '{close[0]}'?" if close else None

@@ -1,0 +1,60 @@
+"""Diagnostics as a person reads them: the message, the source line and a caret."""
+
+import unicodedata
+
+from syntoniq.diagnostics import Diagnostic, Place
+
+_WIDTH = 140
+_RED, _YELLOW, _BLUE, _BOLD = "1;31", "1;33", "34", "1"
+
+
+def render(diagnostic: Diagnostic, *, color: bool = False) -> str:
+    def paint(style: str, text: str) -> str:
+        return f"\x1b[{style}m{text}\x1b[0m" if color else text
+
+    main = diagnostic.place
+    accent = _RED if diagnostic.severity == "error" else _YELLOW
+    label = paint(accent, f"{diagnostic.severity}[{diagnostic.code}]")
+    lines = [f"{_where(main)}: {label}: {paint(_BOLD, printable(diagnostic.message))}"]
+    margin = " " * (1 + max(len(str(place.line)) for place in (main, *diagnostic.related)))
+    for place in (main, *diagnostic.related):
+        if place.file != main.file or (place is not main and not place.source_line):
+            lines.append(f"{margin}--> {_where(place)}")
+        if not place.source_line and not place.message:
+            continue
+        text, indent, width = _excerpt(place)
+        pointer = f"{('^' if place is main else '-') * width} {printable(place.message)}".rstrip()
+        lines.append(f"{paint(_BLUE, f'{place.line:>{len(margin)}} |')} {text}")
+        pointer = paint(accent if place is main else _BLUE, pointer)
+        lines.append(f"{paint(_BLUE, f'{margin} |')} {' ' * indent}{pointer}")
+    if diagnostic.hint:
+        lines.append(f"{paint(_BLUE, f'{margin} = hint:')} {printable(diagnostic.hint)}")
+    return "\n".join(lines)
+
+
+def printable(text: str) -> str:
+    """Users' text with nothing left in it that a terminal would obey."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c in "\t\xa0" else "\ufffd" for c in text)
+
+
+def _where(place: Place) -> str:
+    return f"{printable(place.file)}:{place.line}:{place.column}"
+
+
+def _excerpt(place: Place) -> tuple[str, int, int]:
+    """The line, cut to fit around the place, and the place's indent and width on a terminal."""
+    start = place.column - 1
+    first = 0 if len(place.source_line) <= _WIDTH else max(0, start - _WIDTH // 2)
+    text = printable(place.source_line[first : first + _WIDTH])
+    start -= first
+    lead = "…" if first else ""
+    tail = "…" if first + _WIDTH < len(place.source_line) else ""
+    width = max(1, _cells(text[start : start + place.length]))
+    return lead + text + tail, len(lead) + _cells(text[:start]), width
+
+
+def _cells(text: str) -> int:
+    visible = (c for c in text if not unicodedata.combining(c))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)

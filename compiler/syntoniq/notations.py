@@ -1,0 +1,76 @@
+"""The way in: picks a notation by file extension and runs its front end."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from syntoniq.diagnostics import Diagnostic, GiveUp, Report
+from syntoniq.score import Score
+from syntoniq.source import Source, UnreadableError
+
+FrontEnd = Callable[[Source, Report], Score | None]
+
+NOTATIONS = {".stq": "syntoniq.stq", ".td": "syntoniq.tonedef", ".seq": "syntoniq.steps"}
+"""Each package has a `FrontEnd` named `compile_source`. Any other extension is Syntoniq."""
+
+
+@dataclass(frozen=True)
+class Compilation:
+    score: Score | None
+    """None if there were errors."""
+    diagnostics: tuple[Diagnostic, ...]
+    dependencies: tuple[Path, ...] = ()
+    """The other files that were read or looked for."""
+    printed: tuple[str, ...] = ()
+    """What a program printed."""
+
+
+def is_score(path: Path) -> bool:
+    """Whether a file in a project is a score, and no hidden file or editor's backup."""
+    return path.suffix.lower() in NOTATIONS and not path.name.startswith((".", "#", "~$"))
+
+
+def compile_file(path: Path | str, *, strict: bool = False) -> Compilation:
+    """Compile a score. Whatever the file holds, problems come back as diagnostics."""
+    path = Path(path)
+    try:
+        source = Source.read(path)
+    except UnreadableError as error:
+        return Compilation(None, (Diagnostic.of_file(path, "unreadable", str(error)),))
+    return compile_source(source, strict=strict)
+
+
+def compile_text(text: str, path: Path | str = "score.stq", *, strict: bool = False) -> Compilation:
+    """Compile text as though it were saved at `path`."""
+    return compile_source(Source.from_text(Path(path), text), strict=strict)
+
+
+def compile_source(source: Source, *, strict: bool = False) -> Compilation:
+    package = NOTATIONS.get(source.path.suffix.lower(), NOTATIONS[".stq"])
+    front_end: FrontEnd = import_module(package).compile_source
+    report = Report(source, strict=strict)
+    # A Score is many small objects and no cycles: collecting would only rescan them.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        score = front_end(source, report)
+    except GiveUp:
+        score = None
+    finally:
+        if collecting:
+            gc.enable()
+    name = str(source.path)
+    in_order = sorted(
+        dict.fromkeys(report.diagnostics),
+        key=lambda d: (d.place.file != name, d.place.file, d.place.line, d.place.column),
+    )
+    return Compilation(
+        None if report.failed else score,
+        tuple(in_order),
+        tuple(dict.fromkeys(report.dependencies)),
+        tuple(report.printed),
+    )

@@ -1,0 +1,32 @@
+"""The part of a Score that keyboards and the live view need: its tunings and layouts."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from syntoniq.layout import Layout
+from syntoniq.scale import Scale, Tuning
+from syntoniq.score import Score
+
+
+@dataclass(frozen=True)
+class Palette:
+    scales: dict[str, Scale]
+    layouts: tuple[Layout, ...]
+    tunings: dict[str | None, list[tuple[float, Tuning | None]]]
+    """For each part, and None for the default: the beats at which its tuning changes."""
+
+    @classmethod
+    def of(cls, score: Score) -> Palette:
+        tunings: dict[str | None, list[tuple[float, Tuning | None]]] = {}
+        for start, part, tuning in score.tunings:
+            tunings.setdefault(part, []).append((start / score.ticks_per_beat, tuning))
+        return cls(dict(score.scales), score.layouts, tunings)
+
+    def tuning_at(self, beat: float, part: str | None = None) -> Tuning:
+        for changes in (self.tunings.get(part, []), self.tunings[None]):
+            index = bisect_right(changes, max(beat, 0), key=lambda change: change[0])
+            if index and (tuning := changes[index - 1][1]):
+                return tuning
+        raise ValueError("a Score sets its default tuning at beat 0")

@@ -1,0 +1,158 @@
+"""The Score: what every notation compiles to. Immutable and exact.
+
+Times are whole ticks, `Score.ticks_per_beat` to the beat. That keeps beats rational, and
+costs a twentieth of what a Fraction for each would. `depth` counts the repeats that copied
+an event to where it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from syntoniq.layout import Layout
+from syntoniq.pitch import Pitch
+from syntoniq.scale import Scale, Tuning
+from syntoniq.source import Source, Span
+
+Instrument = int | str
+"""A Csound instrument's number or name."""
+
+DEFAULT_BPM = Fraction(72)
+DEFAULT_VELOCITY = 72
+
+
+class Segment(NamedTuple):
+    """One written note: a stretch of one pitch, or of a glide that is linear in cents."""
+
+    start: int
+    end: int
+    pitch: Pitch
+    glide_to: Pitch | None
+    span: Span
+    text: str
+
+
+class Note(NamedTuple):
+    """One strike and all that is tied to it. The notes of a voice never overlap."""
+
+    start: int
+    end: int
+    part: str
+    number: int
+    velocity: int
+    segments: tuple[Segment, ...]
+    depth: int = 0
+
+
+class Dynamic(NamedTuple):
+    start: int
+    part: str
+    level: int
+    ramp: tuple[int, int] | None
+    """A hairpin's end: its tick and level."""
+    span: Span
+    text: str
+    depth: int = 0
+
+
+class Tempo(NamedTuple):
+    start: int
+    bpm: Fraction
+    ramp: tuple[int, Fraction] | None
+    """A gradual change's end: its tick and bpm."""
+    span: Span
+    depth: int = 0
+
+
+class Mark(NamedTuple):
+    start: int
+    label: str
+    span: Span
+    depth: int = 0
+
+
+class Repeat(NamedTuple):
+    """The stretch that one copy fills. The events in it are deeper than `depth`."""
+
+    start: int
+    end: int
+    start_label: str
+    end_label: str
+    start_span: Span
+    end_span: Span
+    depth: int = 0
+
+
+class TuningChange(NamedTuple):
+    start: int
+    part: str | None
+    """None for the default tuning."""
+    tuning: Tuning | None
+    """None returns the part to the default tuning."""
+
+
+class TimeSignature(NamedTuple):
+    """A bar starts here, and each lasts `beats` from here on."""
+
+    start: int
+    beats: Fraction
+
+
+class MidiInstrument(NamedTuple):
+    """Both count from 1, as the score writes them."""
+
+    program: int
+    bank: int | None = None
+
+
+class GlobalInstrument(NamedTuple):
+    instrument: Instrument
+    tail: Fraction
+    """Beats past the end of the piece."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """Each sequence is in time order, and in written order within a tick."""
+
+    source: Source
+    ticks_per_beat: int = 1
+    length: int = 0
+    """With any rests at the end."""
+    notes: tuple[Note, ...] = ()
+    dynamics: tuple[Dynamic, ...] = ()
+    tempos: tuple[Tempo, ...] = ()
+    """The last at a tick wins. `DEFAULT_BPM` holds until the first."""
+    marks: tuple[Mark, ...] = ()
+    repeats: tuple[Repeat, ...] = ()
+    time_signatures: tuple[TimeSignature, ...] = ()
+    tunings: tuple[TuningChange, ...] = ()
+    """The first sets the default tuning at tick 0."""
+    period_start: int | None = None
+    """For music that never ends: the tick from which it repeats itself after `length`."""
+    scales: Mapping[str, Scale] = field(default_factory=dict)
+    """Every scale that is defined, or that a tuning or mapping names."""
+    layouts: tuple[Layout, ...] = ()
+    midi_instruments: Mapping[str | None, MidiInstrument] = field(default_factory=dict)
+    """By part; None is the default."""
+    csound_instruments: Mapping[str | None, Instrument] = field(default_factory=dict)
+    """By part; None is the default, and without one it is instrument 1."""
+    csound_global_instruments: tuple[GlobalInstrument, ...] = ()
+    csound_template: str | None = None
+    """As written: relative to the score's folder."""
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The parts that have notes, in order of their first."""
+        return tuple(dict.fromkeys(note.part for note in self.notes))
+
+    @property
+    def template_path(self) -> Path | None:
+        return self.source.path.parent / self.csound_template if self.csound_template else None
+
+    def beat(self, tick: int) -> Fraction:
+        return Fraction(tick, self.ticks_per_beat)

@@ -1,0 +1,152 @@
+"""A user's file as clean text, whatever editor saved it, and places in that text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import stat
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from syntoniq import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
+
+
+class Span(NamedTuple):
+    """Character offsets into `Source.text`; `end` is exclusive."""
+
+    start: int
+    end: int
+
+
+NOWHERE = Span(0, 1)
+"""The place of what no text caused, such as the default tempo."""
+
+
+class UnreadableError(Exception):
+    """A file that cannot be read as text. The message names the cause."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """`text` has LF line ends and no byte-order mark. The rest says how the file was saved."""
+
+    path: Path
+    text: str
+    encoding: str = "utf-8"
+    byte_order_mark: bytes = b""
+    line_ends: tuple[str, ...] = ()
+    """Each line's own ending; empty if they are all LF."""
+
+    @classmethod
+    def read(cls, path: Path) -> Source:
+        return cls.decode(path, read_bytes(path))
+
+    @classmethod
+    def decode(cls, path: Path, data: bytes) -> Source:
+        mark, encoding = next(
+            (known for known in _BYTE_ORDER_MARKS if data.startswith(known[0])),
+            (b"", _encoding_without_mark(data)),
+        )
+        data = data[len(mark) :]
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            if encoding != "utf-8":
+                cause = f"the file is not valid {encoding.upper()}: {error.reason}"
+                raise UnreadableError(cause) from None
+            # Latin-1 has the five bytes that Windows-1252 leaves out.
+            encoding = "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+            text = data.decode(encoding)
+        return cls.from_text(path, text, encoding, mark)
+
+    @classmethod
+    def from_text(cls, path: Path, text: str, encoding: str = "utf-8", mark: bytes = b"") -> Source:
+        if text.startswith("\ufeff"):
+            text, mark = text[1:], mark + "\ufeff".encode(encoding)
+        if "\r" not in text:
+            return cls(path, text, encoding, mark)
+        return cls(path, _LINE_END.sub("\n", text), encoding, mark, (*_LINE_END.findall(text),))
+
+    def encode(self, text: str) -> bytes:
+        """`text` as this file's editor would save it."""
+        if self.line_ends:
+            text = text.replace("\n", self.line_ends[0])
+        return self.byte_order_mark + text.encode(self.encoding)
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and column of an offset, both from 1."""
+        line = bisect_right(self._line_starts, offset)
+        return line, offset - self._line_starts[line - 1] + 1
+
+    def offset(self, line: int, column: int = 1) -> int:
+        """The inverse of `position`, kept within the text."""
+        line = max(1, min(line, len(self._line_starts)))
+        return self._line_starts[line - 1] + min(column - 1, len(self.line(line)))
+
+    def line(self, number: int) -> str:
+        starts = self._line_starts
+        end = starts[number] - 1 if number < len(starts) else len(self.text)
+        return self.text[starts[number - 1] : end]
+
+    def byte_offset(self, offset: int) -> int:
+        """Where a character lies in the file as it was saved."""
+        line, column = self.position(offset)
+        start = self._line_starts[line - 1]
+        if self._one_byte_each:
+            return self._line_bytes[line - 1] + column - 1
+        return self._line_bytes[line - 1] + self._size(self.text[start:offset])
+
+    def _size(self, text: str) -> int:
+        return len(text.encode(self.encoding, "replace"))
+
+    @cached_property
+    def _one_byte_each(self) -> bool:
+        return self._size(self.text) == len(self.text)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    @cached_property
+    def _line_bytes(self) -> list[int]:
+        lines = self.text.split("\n")[:-1]
+        ends = self.line_ends or ["\n"] * len(lines)
+        sizes = (self._size(line + end) for line, end in zip(lines, ends, strict=True))
+        return list(accumulate(sizes, initial=len(self.byte_order_mark)))
+
+
+def read_bytes(path: Path) -> bytes:
+    """A regular file's content, refused unread if it is past the size limit."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise UnreadableError("cannot read the file: it is not a regular file")
+        if status.st_size > limits.FILE_BYTES:
+            raise UnreadableError(f"the file is larger than {limits.FILE_BYTES >> 20} MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise UnreadableError(f"cannot read the file: {error.strerror}") from None
+    except ValueError as error:
+        raise UnreadableError(f"cannot read the file: {error}") from None
+
+
+def _encoding_without_mark(data: bytes) -> str:
+    """Mostly-ASCII text in UTF-16 has a zero in every other byte."""
+    head = data[:512]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 >= 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"

@@ -1,0 +1,3 @@
+from syntoniqd.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Sound: devices, templates, and the process that plays the score."""

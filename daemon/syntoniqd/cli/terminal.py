@@ -1,0 +1,18 @@
+"""Printing for people."""
+
+import os
+import sys
+from collections.abc import Iterable
+from typing import TextIO
+
+from syntoniq.diagnostics import Diagnostic
+from syntoniq.excerpt import render
+
+
+def wants_color(stream: TextIO) -> bool:
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        print(render(diagnostic, color=wants_color(sys.stderr)), end="\n\n", file=sys.stderr)

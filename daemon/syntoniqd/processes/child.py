@@ -1,0 +1,157 @@
+"""A process that the daemon keeps alive."""
+
+import asyncio
+import contextlib
+import os
+import pickle
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import psutil
+
+from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
+
+_CHECK_SECONDS = 0.1
+_STARTUP_SECONDS = 15
+
+
+class Child:
+    """Runs `python -m module`, and runs it again whenever it dies or its heartbeat stops.
+
+    `on_start` is called for each new process, to send it all that it needs to know.
+    `on_loss` is told why one ended, unless `restart` or `stop` ended it. A child that
+    `may_be_busy` is not taken for hung while it uses the processor.
+    """
+
+    def __init__(
+        self,
+        module: str,
+        *,
+        on_start: Callable[[], None],
+        on_message: Callable[[Any], None],
+        on_loss: Callable[[str], None],
+        patience: float = 1.0,
+        may_be_busy: bool = False,
+    ) -> None:
+        self._module = module
+        self._on_start, self._on_message, self._on_loss = on_start, on_message, on_loss
+        self._patience, self._may_be_busy = patience, may_be_busy
+        self._process: subprocess.Popen[bytes] | None = None
+        self._writer: asyncio.StreamWriter | None = None
+        self._keeper: asyncio.Task[None] | None = None
+        self._checks_left = 0
+        self._hung = self._dismissed = self._stopping = False
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process else None
+
+    def start(self) -> None:
+        self._keeper = asyncio.create_task(self._keep_alive())
+
+    def send(self, message: object) -> None:
+        """Dropped while no process runs: `on_start` brings the next one up to date."""
+        if self._writer and not self._writer.is_closing():
+            self._writer.write(pack(message))
+
+    def restart(self) -> None:
+        self._dismissed = True
+        self._kill()
+
+    async def stop(self, farewell: object = None, grace: float = 2.0) -> None:
+        """Send `farewell`, on which the process should exit, and kill it if it does not."""
+        self._stopping = True
+        if self._keeper:
+            if farewell is not None and self._process:
+                self.send(farewell)
+                await asyncio.wait([self._keeper], timeout=grace)
+            self._keeper.cancel()
+            await asyncio.wait([self._keeper])
+
+    async def _keep_alive(self) -> None:
+        quick_deaths = 0
+        while not self._stopping:
+            began = time.monotonic()
+            try:
+                cause = await self._run_once()
+            except OSError as error:
+                cause = f"could not be started ({error.strerror})"
+            if self._stopping or self._dismissed:
+                continue
+            self._on_loss(cause)
+            # Only a process that cannot even start waits: one that is killed comes back at once.
+            failed_to_start = time.monotonic() - began < 2 and not cause.startswith("was killed")
+            quick_deaths = quick_deaths + 1 if failed_to_start else 0
+            await asyncio.sleep(min(max(0, quick_deaths - 3) ** 2, 30))
+
+    async def _run_once(self) -> str:
+        self._hung = self._dismissed = False
+        ours, theirs = socket.socketpair()
+        quiet = None if os.environ.get("SYNTONIQD_DEBUG") else subprocess.DEVNULL
+        with ours, theirs:
+            # Its own session, so that Ctrl-C reaches the daemon alone, which fades out first.
+            self._process = process = subprocess.Popen(
+                [sys.executable, "-P", "-m", self._module, str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=quiet,
+                stderr=quiet,
+                start_new_session=True,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            )
+            theirs.close()
+            guard = asyncio.create_task(self._guard(process.pid))
+            try:
+                reader, self._writer = await asyncio.open_unix_connection(sock=ours)
+                self._on_start()
+                await self._listen(reader)
+            finally:
+                guard.cancel()
+                self._kill()
+                if self._writer:
+                    self._writer.transport.abort()
+                self._process = self._writer = None
+                status = await asyncio.to_thread(process.wait)
+        if self._hung:
+            return "stopped responding"
+        if status == -signal.SIGKILL or status == -signal.SIGTERM:
+            return "was killed"
+        return f"crashed ({signal.strsignal(-status) if status < 0 else f'status {status}'})"
+
+    async def _listen(self, reader: asyncio.StreamReader) -> None:
+        loop = asyncio.get_running_loop()
+        with contextlib.suppress(asyncio.IncompleteReadError, ConnectionError):
+            while True:
+                (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
+                message = pickle.loads(await reader.readexactly(size))
+                if message is HEARTBEAT:
+                    self._checks_left = round(self._patience / _CHECK_SECONDS)
+                elif not self._dismissed:
+                    try:
+                        self._on_message(message)
+                    except Exception as error:
+                        loop.call_exception_handler({"message": self._module, "exception": error})
+
+    async def _guard(self, pid: int) -> None:
+        # Counting checks, not seconds, spares the child when it is the daemon that stalled.
+        self._checks_left = round(_STARTUP_SECONDS / _CHECK_SECONDS)
+        used = 0.0
+        while self._checks_left > 0:
+            await asyncio.sleep(_CHECK_SECONDS)
+            self._checks_left -= 1
+            if self._may_be_busy and self._checks_left < 5:
+                with contextlib.suppress(psutil.Error):
+                    before, used = used, sum(psutil.Process(pid).cpu_times()[:2])
+                    self._checks_left += used > before
+        self._hung = True
+        self._kill()
+
+    def _kill(self) -> None:
+        if self._process:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)

@@ -1,0 +1,69 @@
+"""A child process's line to the daemon."""
+
+import contextlib
+import ctypes
+import os
+import pickle
+import queue
+import signal
+import socket
+import sys
+import threading
+import time
+from typing import Any
+
+from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
+
+_PR_SET_PDEATHSIG = 1
+
+
+class Parent:
+    """Neither sending nor receiving can hold up the caller, whatever the daemon is doing.
+
+    The process ends when the daemon does, even if the daemon is killed.
+    """
+
+    def __init__(self) -> None:
+        if sys.platform == "linux":
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        self._socket = socket.socket(fileno=int(sys.argv[1]))
+        self._socket.set_inheritable(False)
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._outbox: queue.Queue[object] = queue.Queue()
+        self._last_beat = 0.0
+        for job in (self._read, self._write):
+            threading.Thread(target=job, daemon=True).start()
+
+    def receive(self, timeout: float | None = None) -> Any:
+        """The next message, or None if none comes in time."""
+        try:
+            return self._inbox.get(timeout=timeout)
+        except queue.Empty:
+            return None
+
+    def send(self, message: object) -> None:
+        self._outbox.put(message)
+
+    def beat(self) -> None:
+        """Show that the work is going on. Call it at least a few times a second."""
+        if time.monotonic() - self._last_beat > 0.15 and self._outbox.empty():
+            self._last_beat = time.monotonic()
+            self.send(HEARTBEAT)
+
+    def flush(self) -> None:
+        self._outbox.join()
+
+    def _read(self) -> None:
+        with contextlib.suppress(OSError, EOFError), self._socket.makefile("rb") as stream:
+            while len(header := stream.read(HEADER.size)) == HEADER.size:
+                (size,) = HEADER.unpack(header)
+                if len(data := stream.read(size)) == size:
+                    self._inbox.put(pickle.loads(data))
+        os._exit(0)
+
+    def _write(self) -> None:
+        with contextlib.suppress(OSError):
+            while True:
+                self._socket.sendall(pack(self._outbox.get()))
+                self._outbox.task_done()
+        os._exit(0)
