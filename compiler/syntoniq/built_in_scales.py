@@ -1,0 +1,46 @@
+"""The scales that every score has without defining them."""
+
+from fractions import Fraction
+from functools import cache
+
+from syntoniq.generated import Generator
+from syntoniq.named_scale import NamedScale
+from syntoniq.pitch import OCTAVE
+from syntoniq.scale import Scale
+
+DEFAULT_SCALE = "12-EDO"
+JUST_INTONATION = "JI"
+
+_LETTERS = "cdefgab"
+# The names shown on keys, one for each degree; the steps in a sharp; further accidentals.
+_EQUAL_SCALES: dict[str, tuple[str, int, dict[str, tuple[int, str]]]] = {
+    "12-EDO": ("c c# d e% e f f# g a% a b% b", 1, {}),
+    "19-EDO": ("c c# d% d d# e% e e# f f# g% g g# a% a a# b% b b#", 1, {}),
+    "31-EDO": (
+        "c c+ c# d% d- d d+ d# e% e- e f% e# f f+ f# g% g- g g+ g# a% a- a a+ a# b% b- b b+ b#",
+        2,
+        {"+": (1, _LETTERS), "-": (-1, _LETTERS), "##": (4, "cdfga"), "%%": (-4, "degab")},
+    ),
+}
+BUILT_IN_SCALES = (*_EQUAL_SCALES, JUST_INTONATION)
+
+
+@cache
+def built_in_scale(name: str) -> Scale:
+    """One of `BUILT_IN_SCALES`. JI has only its root until a score uses more of it."""
+    if name == JUST_INTONATION:
+        return NamedScale(name, OCTAVE, Generator().named_divisions()).scale()
+    return equal_scale(name).scale()
+
+
+@cache
+def equal_scale(name: str) -> NamedScale:
+    """A built-in scale other than JI, with every name that it has."""
+    shown, sharp, others = _EQUAL_SCALES[name]
+    steps = {note: step for step, note in enumerate(shown.split())}
+    divisions = len(steps)
+    accidentals = {"#": (sharp, _LETTERS), "%": (-sharp, _LETTERS), **others}
+    for accidental, (change, letters) in accidentals.items():
+        steps |= {letter + accidental: steps[letter] + change for letter in letters}
+    notes = {note: OCTAVE ** Fraction(step, divisions) for note, step in steps.items()}
+    return NamedScale(name, OCTAVE, notes)

@@ -1,0 +1,1 @@
+"""The Syntoniq language, by Jay Berkenbilt."""
