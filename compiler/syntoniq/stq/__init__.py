@@ -1,1 +1,16 @@
-"""The Syntoniq language, by Jay Berkenbilt."""
+"""The Syntoniq language, by Jay Berkenbilt.
+
+Text passes through `macros`, `parser` and `binding`; `reading` obeys its statements in order,
+and `finishing` makes the Score. `directives` declares all that a score can say.
+"""
+
+from syntoniq.diagnostics import Report
+from syntoniq.score import Score
+from syntoniq.source import Source
+from syntoniq.stq.finishing import finish
+from syntoniq.stq.reading import Reading
+
+
+def compile_source(source: Source, report: Report) -> Score | None:
+    """`report` is the one made for `source`."""
+    return finish(Reading(report))

@@ -1,0 +1,112 @@
+"""A score block: lines that sound together, and must agree about their bars."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from syntoniq.bounds import shortened
+from syntoniq.source import Span
+from syntoniq.stq.dynamics import Dynamics
+from syntoniq.stq.items import BAR, beats_text
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.syntax import Block, Line
+from syntoniq.stq.timeline import Timeline
+from syntoniq.stq.tunings import Tunings
+from syntoniq.stq.voices import Measured, Voices
+
+_MOST_BARS_REPORTED = 4
+
+
+class Blocks:
+    def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
+        self._timeline = timeline
+        self._reporter = reporter
+        self._voices = Voices(timeline, tunings, reporter)
+        self._dynamics = Dynamics(timeline, reporter)
+        self.parts: dict[str, Span] = {}
+        """Those that have had a note line, and where the first is."""
+
+    def play(self, block: Block) -> None:
+        if len({line[:2] for line in block}) < len(block):
+            self._report_doubled(block)
+        measured = []
+        for line in block:
+            if line.number is not None:
+                self.parts.setdefault(line.part, line.leader)
+                measured.append(self._voices.play(line, line.number))
+        if not measured and not self._reporter.skipped and not _has_notes(block):
+            hint = "a blank line or a directive ends a block, so join this to its notes"
+            self._reporter.error("block", block[0].leader, "this block has no note line", (), hint)
+        certain = [line for line in measured if line.certain]
+        agreed = certain[0] if certain and self._agree(certain) else None
+        for line in block:
+            if line.number is None:
+                if measured and line.part not in self.parts:
+                    self._report_silent_part(line)
+                self._dynamics.play(line, agreed)
+        if measured:
+            end = max([line.bar_ends[-1] for line in measured])
+            self._timeline.advance(end - self._timeline.now, block[0].leader)
+
+    def _report_doubled(self, block: Block) -> None:
+        first: dict[tuple[str, int | None], Line] = {}
+        for line in block:
+            if (earlier := first.setdefault((line.part, line.number), line)) is not line:
+                leader = shortened(self._reporter.text[line.leader.start : line.leader.end])
+                hint = "a blank line starts the next block"
+                message = f"this block already has a line for {leader}"
+                self._reporter.duplicate(line.leader, message, earlier.leader, hint)
+
+    def _report_silent_part(self, line: Line) -> None:
+        if not self._reporter.skipped and not _has_notes([line]):
+            message = f"the part '{shortened(line.part)}' has had no note line yet"
+            hint = self._reporter.suggest(line.part, self.parts)
+            self._reporter.error("unknown-part", line.leader, message, hint=hint)
+
+    def _agree(self, lines: list[Measured]) -> bool:
+        bar_ends = lines[0].bar_ends
+        for line in lines:
+            if line.bar_ends != bar_ends:
+                break
+        else:
+            return True
+        counts = [len(line.bar_ends) - 1 for line in lines]
+        if len(set(counts)) > 1:
+            labels = [f"{count} bar check{'s' * (count != 1)}" for count in counts]
+            self._report_odd([line.line.leader for line in lines], labels, "this line")
+            return False
+        beats, now = self._timeline.ticks.beats, self._timeline.now
+        lengths = [[b - a for a, b in pairwise([now, *line.bar_ends])] for line in lines]
+        bars = enumerate(zip(*lengths, strict=True))
+        uneven = [(bar, each) for bar, each in bars if len(set(each)) > 1]
+        spans = [self._bar_spans(line.line) for line in lines]
+        for bar, each in uneven[:_MOST_BARS_REPORTED]:
+            labels = [beats_text(beats(ticks)) for ticks in each]
+            subject = f"bar {bar + 1} of this line" if counts[0] else "this line"
+            self._report_odd([line[bar] for line in spans], labels, subject)
+        return False
+
+    def _report_odd(self, spans: Sequence[Span], labels: Sequence[str], subject: str) -> None:
+        """Blames the first line that differs from most, and shows what each of the rest has."""
+        usual = Counter(labels).most_common(1)[0][0]
+        odd = next(index for index, label in enumerate(labels) if label != usual)
+        others = "another has" if labels.count(usual) == 1 else "others have"
+        message = f"{subject} has {labels[odd]}, where {others} {usual}"
+        related = [pair for i, pair in enumerate(zip(spans, labels, strict=True)) if i != odd]
+        hint = "the note lines of a block must agree in their bar checks and beats"
+        self._reporter.error("bar-check", spans[odd], message, related, hint)
+
+    def _bar_spans(self, line: Line) -> list[Span]:
+        spans, start, after = [], None, line.leader.end
+        for word in line.words:
+            at = self._reporter.text.find(word, after)
+            if word == BAR:
+                spans.append(Span(at, at + 1) if start is None else Span(start, after))
+            start = None if word == BAR else start or at
+            after = at + len(word)
+        return [*spans, Span(start or after, after)]
+
+
+def _has_notes(lines: Block) -> bool:
+    """Whether dynamic lines are really note lines without a number, which has its own error."""
+    return any(":" in word for line in lines for word in line.words[:1])

@@ -1,0 +1,48 @@
+"""Settings that hold from a moment on, such as tunings, and what a repeat does to them."""
+
+from bisect import bisect_left
+from operator import itemgetter
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Changes(Generic[Value]):
+    """Each is a tick, a part or None for the default, and a value or None for unset."""
+
+    def __init__(self) -> None:
+        self.entries: list[tuple[int, str | None, Value | None]] = []
+        self._written: dict[str | None, list[tuple[int, Value | None]]] = {}
+        """For each part, the index and value of the entries that no repeat made."""
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def set(self, tick: int, part: str | None, value: Value | None) -> None:
+        self._written.setdefault(part, []).append((len(self.entries), value))
+        self.entries.append((tick, part, value))
+
+    def parts(self) -> list[str]:
+        """Those that have a value of their own at present."""
+        return [part for part, history in self._written.items() if part and history[-1][1]]
+
+    def passage(
+        self, first: int, last: int, start: int, end: int
+    ) -> list[tuple[int, str | None, Value | None]]:
+        """What replays the entries between two indexes and ticks, then puts back the present."""
+        inside = [entry for entry in self.entries[first:last] if entry[0] < end]
+        touched = {part for _, part, _ in inside}
+        before, after = [], []
+        for part, history in self._written.items():
+            index = bisect_left(history, first, key=itemgetter(0))
+            then, present = history[index - 1][1] if index else None, history[-1][1]
+            if then != present:
+                before.append((start, part, then))
+            if then != present or part in touched:
+                after.append((end, part, present))
+        return before + inside + after
+
+    def final(self) -> list[tuple[int, str | None, Value | None]]:
+        """Without those that another replaces at the same tick."""
+        last = {(tick, part): value for tick, part, value in self.entries}
+        return [(tick, part, value) for (tick, part), value in last.items()]

@@ -1,0 +1,70 @@
+"""A score's text with its macros expanded, and the way back to the real file."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from syntoniq.source import Span
+
+_LONGEST_WORD = 200
+
+
+class Trail(NamedTuple):
+    """How text came to be where it is, from the innermost step outwards."""
+
+    span: Span
+    message: str
+    outer: Trail | None
+
+
+@dataclass
+class Expansion:
+    """`text` is pieces of the real text. Without macros there are none, and it is the same."""
+
+    real_text: str
+    text: str
+    starts: list[int] = field(default_factory=list)
+    origins: list[tuple[Span, Trail | None]] = field(default_factory=list)
+    incomplete: bool = False
+    """Whether a macro with an error was left out."""
+
+    def real(self, span: Span) -> Span:
+        """Where expanded text was written. If that is in several places, its first part."""
+        if not self.starts:
+            return span
+        start, piece_end = self._real(span.start)
+        end = self._real(max(span.start, span.end - 1))[0] + 1
+        if end > piece_end and end - start < _LONGEST_WORD:
+            return Span(start, piece_end if "\n" in self.real_text[start:end] else end)
+        return Span(start, end if start < end <= piece_end else piece_end)
+
+    def trail(self, span: Span) -> Iterator[tuple[Span, str]]:
+        """The macro calls and parameters that brought text to `span`, as real places."""
+        if not self.starts:
+            return
+        pieces = self.origins[self._piece(span.start) : self._piece(span.end - 1) + 1]
+        trail = next((trail for _, trail in pieces if trail), None)
+        while trail:
+            yield trail.span, trail.message
+            trail = trail.outer
+
+    def expanded(self, offset: int) -> int | None:
+        """Where a real character first appears in `text`, if it does."""
+        if not self.starts:
+            return offset
+        for start, (origin, _) in zip(self.starts, self.origins, strict=True):
+            if origin.start <= offset < origin.end:
+                return start + offset - origin.start
+        return None
+
+    def _piece(self, offset: int) -> int:
+        return max(0, bisect_right(self.starts, offset) - 1)
+
+    def _real(self, offset: int) -> tuple[int, int]:
+        """A character's real offset, and that of the end of its piece."""
+        piece = self._piece(offset)
+        origin = self.origins[piece][0]
+        return min(origin.start + offset - self.starts[piece], origin.end), origin.end

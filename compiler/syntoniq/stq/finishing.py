@@ -1,0 +1,91 @@
+"""Makes a Score of a reading: checks the tempos as they finally fall, and puts all in order."""
+
+from dataclasses import replace
+from functools import cache
+
+from syntoniq.score import Score, Tempo, TimeSignature, TuningChange
+from syntoniq.stq.expansion import Expansion
+from syntoniq.stq.reading import Reading
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.strum import strummed
+from syntoniq.stq.timeline import START, Timeline
+from syntoniq.tempo import TempoMap
+
+
+def finish(reading: Reading) -> Score | None:
+    timeline, reporter, instruments = reading.timeline, reading.reporter, reading.instruments
+    _check_ramps(timeline, reporter)
+    if reporter.report.failed:
+        return None
+    notes = sorted(timeline.notes, key=START)
+    if timeline.strums:
+        notes = strummed(notes, timeline.strums.final())
+    score = Score(
+        reporter.report.source,
+        timeline.ticks.per_beat,
+        timeline.now,
+        notes=tuple(notes),
+        dynamics=tuple(sorted(timeline.dynamics, key=START)),
+        tempos=tuple(timeline.tempos),
+        marks=tuple(timeline.marks),
+        repeats=tuple(timeline.repeats),
+        time_signatures=tuple(
+            TimeSignature(tick, beats) for tick, _, beats in timeline.signatures.final() if beats
+        ),
+        tunings=tuple(map(TuningChange._make, timeline.tunings.final())),
+        scales={name: gamut.scale() for name, gamut in reading.scales.known.items()},
+        layouts=reading.mappings.layouts(),
+        midi_instruments=instruments.midi,
+        csound_instruments=instruments.csound,
+        csound_global_instruments=tuple(instruments.csound_global),
+        csound_template=instruments.template,
+    )
+    _check_timing(score, reporter)
+    return _in_real_file(score, reporter.expansion) if reading.macros else score
+
+
+def _check_ramps(timeline: Timeline, reporter: Reporter) -> None:
+    ramp: Tempo | None = None
+    reported = set()
+    for tempo in timeline.tempos:
+        if ramp and ramp.ramp and tempo.start < ramp.ramp[0]:
+            written = tempo.start > ramp.start and not tempo.depth and not ramp.depth
+            if (tempo.span, ramp.span) not in reported:
+                reported.add((tempo.span, ramp.span))
+                beats = timeline.ticks.beats
+                lasts = f"this runs from beat {beats(ramp.start)} to {beats(ramp.ramp[0])}"
+                say = reporter.error if written else reporter.warning
+                verb = "starts inside" if written else "cuts off"
+                message = f"this tempo, at beat {beats(tempo.start)}, {verb} a gradual change"
+                say("tempo", tempo.span, message, [(ramp.span, lasts)])
+            if written:
+                continue
+        ramp = tempo
+
+
+def _check_timing(score: Score, reporter: Reporter) -> None:
+    """Seconds are floats, which can lose a ramp between tempos many powers of ten apart."""
+    if ramps := [tempo for tempo in score.tempos if tempo.ramp]:
+        try:
+            TempoMap(score)
+        except (ValueError, ArithmeticError):
+            steepest = max(ramps, key=lambda t: t.bpm / t.ramp[1] if t.ramp else 0)
+            reporter.error("limit", steepest.span, "this tempo change is too steep to be timed")
+
+
+def _in_real_file(score: Score, expansion: Expansion) -> Score:
+    real = cache(expansion.real)
+    return replace(
+        score,
+        notes=tuple(
+            note._replace(segments=tuple(s._replace(span=real(s.span)) for s in note.segments))
+            for note in score.notes
+        ),
+        dynamics=tuple(event._replace(span=real(event.span)) for event in score.dynamics),
+        tempos=tuple(event._replace(span=real(event.span)) for event in score.tempos),
+        marks=tuple(event._replace(span=real(event.span)) for event in score.marks),
+        repeats=tuple(
+            event._replace(start_span=real(event.start_span), end_span=real(event.end_span))
+            for event in score.repeats
+        ),
+    )

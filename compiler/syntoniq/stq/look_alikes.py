@@ -1,0 +1,56 @@
+"""Characters that word processors and other notations put where Syntoniq wants ASCII."""
+
+import unicodedata
+
+from syntoniq.bounds import LiteralError
+
+_MEANT = {
+    "♯": "#",
+    "♭": "%",
+    "𝄪": "##",
+    "𝄫": "%%",
+    "♮": "",
+    "↑": "+",
+    "↓": "-",
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "×": "*",
+    "⁄": "/",
+    "½": "1/2",
+    "¼": "1/4",
+    "¾": "3/4",
+    "⅓": "1/3",
+    "⅔": "2/3",
+    "…": "...",
+    "«": "<<",
+    "»": ">>",
+    **dict.fromkeys("‘’′´`", "'"),
+    **dict.fromkeys("“”„″", '"'),
+}
+
+
+def foreign_character(word: str) -> LiteralError | None:
+    """The complaint about the first character in a word that belongs only in a string."""
+    character = next((c for c in word if c in _MEANT or not " " <= c <= "~"), None)
+    if character is None:
+        return None
+    if character in "‘’“”„":
+        straight = _MEANT[character]
+        return LiteralError(
+            f"the curly quote {character} must be a straight {straight}",
+            "turn off smart quotes in your editor",
+        )
+    meant = _MEANT.get(character, unicodedata.normalize("NFKC", character))
+    if not meant:
+        return LiteralError(f"'{character}' is not used: a plain letter is natural")
+    if meant != character and meant.isascii():
+        return LiteralError(f"'{character}' is written '{meant}' in Syntoniq")
+    code = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+    shown = f"'{character}' ({code})" if character.isprintable() else f"the invisible {code}"
+    return LiteralError(f"{shown} can appear only in a string or a comment")
+
+
+def explained(word: str, error: LiteralError) -> LiteralError:
+    """`error`, unless a look-alike character in the word is the cause."""
+    return foreign_character(word) or error

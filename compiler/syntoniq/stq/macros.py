@@ -1,0 +1,268 @@
+"""Macros: `$name(2,) { ... $1 ... $2 }` defines one, and `$name(a,b)` stands for its text."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple, NoReturn
+
+from syntoniq import limits
+from syntoniq.bounds import shortened
+from syntoniq.diagnostics import GiveUp, Report, did_you_mean
+from syntoniq.source import Span
+from syntoniq.stq.expansion import Expansion, Trail
+from syntoniq.stq.syntax import COMMENT, IDENTIFIER, STRING
+
+_DOLLAR = re.compile(rf"{STRING}|{COMMENT}|\$(?:(?P<number>[0-9]++)|(?P<name>{IDENTIFIER}))?")
+_PARAMETER = re.compile(r"\$([0-9]{1,3})(?![0-9])")
+_HEADER = re.compile(r"\((?P<header>[^()\n]{0,40}+)\)[^\S\n]*+\{")
+_COUNT = re.compile(r"\s*(?:([0-9]{1,2})\s*([^\w\s$\";{}]?))?\s*")
+_BRACE = re.compile(rf"{STRING}|{COMMENT}|[{{}}]")
+_IN_ARGUMENTS = re.compile(rf"{STRING}|[^\w ]")
+_REST_OF_LINE = re.compile(rf"[^\S\n]*+(?:{COMMENT})?(?:\n|\Z)")
+_PIECE_COST = 8
+"""Characters that each step of an expansion counts as, so that empty ones are limited too."""
+
+
+class Parameter(NamedTuple):
+    position: int
+    span: Span
+
+
+class Use(NamedTuple):
+    macro: Macro
+    arguments: list[Template]
+    span: Span
+
+
+Template = list[Span | Parameter | Use]
+Cost = Counter[int | None]
+"""A template's expanded size: characters under None, and how often each argument is used."""
+
+
+@dataclass
+class Macro:
+    name: str
+    span: Span
+    count: int
+    separator: str
+    multi_line: bool
+    body: Template
+    cost: Cost
+
+
+class _Scope(NamedTuple):
+    """A call being expanded, and the scope in which its arguments were written."""
+
+    use: Use
+    outer: _Scope | None
+
+
+def expand(report: Report) -> tuple[Expansion, dict[str, Macro]]:
+    text = report.source.text
+    if "$" not in text:
+        return Expansion(text, text), {}
+    reader = _Reader(report)
+    template = reader.template(Span(0, len(text)), None, 0)
+    size = 0
+    for part in template:
+        size += _cost([part])[None] - _PIECE_COST
+        if size > limits.FILE_BYTES and isinstance(part, Use):
+            message = f"with this macro expanded, the score passes {limits.FILE_BYTES >> 20} MB"
+            report.error("limit", part.span, message, related=[(part.macro.span, "defined here")])
+            raise GiveUp
+    writer = _Writer(report)
+    writer.write(template, None, None, 0)
+    expanded = "".join(text[start:end] for (start, end), _ in writer.origins)
+    expansion = Expansion(text, expanded, writer.starts, writer.origins, reader.incomplete)
+    return expansion, reader.macros
+
+
+def _cost(template: Template) -> Cost:
+    cost: Cost = Counter({None: _PIECE_COST * len(template)})
+    for part in template:
+        if isinstance(part, Span):
+            cost[None] += part.end - part.start
+        elif isinstance(part, Parameter):
+            cost[part.position] += 1
+        else:
+            cost[None] += part.macro.cost[None]
+            for position, argument in enumerate(part.arguments):
+                for key, amount in _cost(argument).items():
+                    cost[key] += amount * part.macro.cost[position]
+    return Counter({key: min(amount, 2 * limits.FILE_BYTES) for key, amount in cost.items()})
+
+
+def _too_deep(report: Report, span: Span) -> NoReturn:
+    report.error("limit", span, f"macros are nested more than {limits.NESTING} deep")
+    raise GiveUp
+
+
+class _Reader:
+    """Finds definitions and calls. A call can name only an earlier macro, so none recurs."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.text = report.source.text
+        self.macros: dict[str, Macro] = {}
+        self.broken: set[str] = set()
+        self.incomplete = False
+
+    def template(self, span: Span, count: int | None, depth: int) -> Template:
+        """`count` is the number of parameters, or None outside a definition."""
+        if depth > limits.NESTING:
+            _too_deep(self.report, span)
+        parts: Template = []
+        kept = at = span.start
+        while match := _DOLLAR.search(self.text, at, span.end):
+            at = match.end()
+            if match[0][0] == '"' and count:
+                for inner in _PARAMETER.finditer(self.text, *match.span()):
+                    if 0 < int(inner[1]) <= count:
+                        parameter = Parameter(int(inner[1]) - 1, Span(*inner.span()))
+                        parts += [Span(kept, inner.start()), parameter]
+                        kept = inner.end()
+            elif match[0][0] == "$":
+                parts.append(Span(kept, match.start()))
+                part, at = self._dollar(match, span.end, count, depth)
+                parts += [part] if part else []
+                kept = at
+        parts.append(Span(kept, span.end))
+        return [part for part in parts if not isinstance(part, Span) or part.start < part.end]
+
+    def _dollar(
+        self, match: re.Match[str], end: int, count: int | None, depth: int
+    ) -> tuple[Parameter | Use | None, int]:
+        span, name = Span(*match.span()), match["name"]
+        if digits := match["number"]:
+            if count and len(digits) < 3 and 0 < int(digits) <= count:
+                return Parameter(int(digits) - 1, span), span.end
+            where = "outside a macro" if count is None else f"in a macro that takes {count}"
+            self._error(span, f"there is no argument '{shortened(match[0])}' {where}")
+            return None, span.end
+        if not name or not self.text.startswith("(", span.end, end):
+            hint = "define one as $name(1,) { ... } and call it as $name(argument)"
+            self._error(span, "a macro has a name and parentheses", hint)
+            return None, span.end
+        if self.report.strict:
+            self.report.error("extension", span, "a macro is an extension to Syntoniq 1")
+        if header := _HEADER.match(self.text, span.end, end):
+            return None, self._define(name, span, header, end, nested=depth > 0)
+        return self._use(name, span, end, count, depth)
+
+    def _define(self, name: str, span: Span, header: re.Match[str], end: int, nested: bool) -> int:
+        level, close = 1, None
+        for brace in _BRACE.finditer(self.text, header.end(), end):
+            level += (brace[0] == "{") - (brace[0] == "}")
+            if not level:
+                close = brace.start()
+                break
+        form = _COUNT.fullmatch(header["header"])
+        if close is None:
+            self._error(span, f"the definition of '${shortened(name)}' has no closing '}}'")
+            raise GiveUp
+        if nested:
+            self._error(span, "a macro may not define a macro")
+        elif not form or (int(form[1] or 0) > 1 and not form[2]):
+            hint = "write the number of arguments and their separator, as in $name(2,)"
+            self._error(Span(*header.span("header")), "this is not a macro's header", hint)
+        elif name in self.macros:
+            message = f"the macro '${shortened(name)}' is already defined"
+            first = [(self.macros[name].span, "the first is here")]
+            self.report.error("duplicate", span, message, related=first)
+        else:
+            count, inside = int(form[1] or 0), Span(header.end(), close)
+            body = self.template(self._trimmed(inside), count, 1)
+            multi_line = self.text.find("\n", *inside) >= 0
+            self.macros[name] = Macro(name, span, count, form[2], multi_line, body, _cost(body))
+        self.broken.add(name)
+        return close + 1
+
+    def _use(
+        self, name: str, span: Span, end: int, count: int | None, depth: int
+    ) -> tuple[Use | None, int]:
+        macro = self.macros.get(name)
+        separator = macro.separator if macro and macro.count > 1 else ""
+        cuts, close = self._separators(span.end, end, separator)
+        if close is None:
+            self._error(span, "this macro call has no closing ')' on its line")
+            return None, cuts[-1]
+        whole = Span(span.start, close + 1)
+        if not macro:
+            if name not in self.broken:
+                hint = did_you_mean(name, self.macros) or "define a macro before it is used"
+                self._error(span, f"there is no macro '${shortened(name)}'", hint)
+            return None, whole.end
+        if len(cuts) > macro.count and separator == ",":
+            # A comma before another, a modifier or the end lowers a note.
+            cuts[1:] = [cut for cut in cuts[1:] if self.text[cut + 1] not in ",:)"]
+        spans = [
+            self._trimmed(Span(a + 1, b)) for a, b in zip(cuts, [*cuts[1:], close], strict=True)
+        ]
+        if macro.count == 0 and spans[0].start == spans[0].end:
+            spans = []
+        if len(spans) != macro.count:
+            takes = f"{macro.count} argument{'s' * (macro.count != 1)}"
+            self._error(whole, f"'${name}' takes {takes}, and is given {len(spans)}", macro=macro)
+            return None, whole.end
+        if macro.multi_line and not self._alone(whole, end):
+            message = f"'${name}' has several lines, so its call needs a line to itself"
+            self._error(whole, message, macro=macro)
+            return None, whole.end
+        arguments = [self.template(argument, count, depth + 1) for argument in spans]
+        return Use(macro, arguments, whole), whole.end
+
+    def _separators(self, opening: int, end: int, separator: str) -> tuple[list[int], int | None]:
+        """The offsets of `(` and each separator, and of `)`. Without one, where the line stops."""
+        cuts, level = [opening], 0
+        for match in _IN_ARGUMENTS.finditer(self.text, opening, end):
+            if match[0] in ("\n", ";"):
+                return [match.start()], None
+            level += (match[0] == "(") - (match[0] == ")")
+            if not level:
+                return cuts, match.start()
+            if level == 1 and match[0] == separator:
+                cuts.append(match.start())
+        return [end], None
+
+    def _alone(self, span: Span, end: int) -> bool:
+        before = self.text[self.text.rfind("\n", 0, span.start) + 1 : span.start]
+        return not before.strip() and bool(_REST_OF_LINE.match(self.text, span.end, end))
+
+    def _trimmed(self, span: Span) -> Span:
+        text = self.text[span.start : span.end]
+        start = span.end - len(text.lstrip())
+        return Span(start, start + len(text.strip()))
+
+    def _error(
+        self, span: Span, message: str, hint: str | None = None, macro: Macro | None = None
+    ) -> None:
+        self.incomplete = True
+        related = [(macro.span, "defined here")] if macro else []
+        self.report.error("macro", span, message, related=related, hint=hint)
+
+
+class _Writer:
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.starts: list[int] = []
+        self.origins: list[tuple[Span, Trail | None]] = []
+        self.size = 0
+
+    def write(
+        self, template: Template, scope: _Scope | None, trail: Trail | None, depth: int
+    ) -> None:
+        for part in template:
+            if isinstance(part, Span):
+                self.starts.append(self.size)
+                self.origins.append((part, trail))
+                self.size += part.end - part.start
+            elif isinstance(part, Use):
+                if depth >= limits.NESTING:
+                    _too_deep(self.report, part.span)
+                call = Trail(part.span, "in this macro call", trail)
+                self.write(part.macro.body, _Scope(part, scope), call, depth + 1)
+            elif scope:
+                used = Trail(part.span, "the macro uses the argument here", trail)
+                self.write(scope.use.arguments[part.position], scope.outer, used, depth)

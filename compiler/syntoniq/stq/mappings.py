@@ -1,0 +1,88 @@
+"""The directives that map scales onto keyboards."""
+
+from syntoniq.bounds import LiteralError, bounded, shortened
+from syntoniq.layout import IsomorphicMapping, Layout, ManualKey, ManualMapping, Placement
+from syntoniq.source import Span
+from syntoniq.stq import directives
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.scales import Gamut, Scales, refuse_note
+from syntoniq.stq.syntax import Word
+from syntoniq.stq.tables import read_grid
+from syntoniq.stq.tunings import Tunings
+
+_Definition = directives.DefineIsomorphicMapping | directives.DefineManualMapping
+
+
+class Mappings:
+    def __init__(self, scales: Scales, tunings: Tunings, reporter: Reporter) -> None:
+        self._scales = scales
+        self._tunings = tunings
+        self._reporter = reporter
+        self._defined: dict[str, tuple[IsomorphicMapping | ManualMapping, Span]] = {}
+        self._placed: dict[tuple[str, str], list[Placement]] = {}
+        self.lost: set[str] = set()
+        """Those whose definitions failed. Placing one is no further error."""
+
+    def layouts(self) -> tuple[Layout, ...]:
+        return tuple(Layout(*key, tuple(placements)) for key, placements in self._placed.items())
+
+    def define_isomorphic(self, directive: directives.DefineIsomorphicMapping) -> None:
+        if gamut := self._gamut(directive):
+            steps = (directive.steps_h, directive.steps_v, directive.base_degree)
+            self._add(IsomorphicMapping(directive.mapping, gamut.name, *steps), directive)
+
+    def define_manual(self, directive: directives.DefineManualMapping) -> None:
+        if not (gamut := self._gamut(directive)) or not directive.call.table:
+            return
+        grid, (row, column) = read_grid(directive.call.table, self._reporter)
+        rows = tuple(tuple(self._key(gamut, word) for word in words) for words in grid)
+        anchor = (len(rows) - 1 - row, column)
+        factors = (directive.h_factor, directive.v_factor)
+        self._reporter.within = None
+        mapping = ManualMapping(directive.mapping, gamut.name, rows[::-1], anchor, *factors)
+        self._add(mapping, directive)
+
+    def place(self, directive: directives.PlaceMapping) -> None:
+        name = directive.mapping
+        if name not in self._defined:
+            if name not in self.lost:
+                message = f"no mapping '{shortened(name)}' is defined before this"
+                hint = self._reporter.suggest(name, self._defined)
+                self._reporter.error(
+                    "unknown-mapping", directive.span("mapping"), message, (), hint
+                )
+            return
+        placement = Placement(
+            self._defined[name][0],
+            directive.base_pitch or self._tunings.of(None).base,
+            directive.anchor_row,
+            directive.anchor_col,
+            directive.rows_above,
+            directive.rows_below,
+            directive.cols_left,
+            directive.cols_right,
+        )
+        self._placed.setdefault((directive.layout, directive.keyboard), []).append(placement)
+
+    def _gamut(self, directive: _Definition) -> Gamut | None:
+        self.lost.add(directive.mapping)
+        if directive.scale is not None:
+            return self._scales.find(directive.scale, directive.span("scale"))
+        tuned = self._tunings.of(None)
+        return None if tuned.doubtful else tuned.gamut
+
+    def _key(self, gamut: Gamut, word: Word | None) -> ManualKey | None:
+        if word is None:
+            return None
+        try:
+            return ManualKey(word.text, bounded(gamut.interval(word.text)))
+        except LiteralError as error:
+            refuse_note(gamut, word.text, word.span, error, self._reporter)
+            return None
+
+    def _add(self, mapping: IsomorphicMapping | ManualMapping, directive: _Definition) -> None:
+        span = directive.span("mapping")
+        if mapping.name in self._defined:
+            message = f"the mapping '{shortened(mapping.name)}' is already defined"
+            self._reporter.duplicate(span, message, self._defined[mapping.name][1])
+        self._defined.setdefault(mapping.name, (mapping, span))

@@ -1,0 +1,121 @@
+"""The kinds of value that directives take: how each is written, checked and described."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Annotated
+
+from syntoniq import limits
+from syntoniq.bounds import LiteralError, shortened
+from syntoniq.pitch import Pitch
+from syntoniq.stq.items import split_note
+from syntoniq.stq.literals import parse_number, parse_pitch
+from syntoniq.stq.syntax import IDENTIFIER
+
+SMALLEST_CYCLE = 1e-9
+"""Octaves. A float cannot tell which way a smaller interval goes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    description: str
+    read: Callable[[str], object]
+    """Raises `LiteralError`."""
+    quoted: bool = False
+
+
+def _string(description: str, read: Callable[[str], str] = str) -> Kind:
+    return Kind(description, read, quoted=True)
+
+
+def whole(least: int, most: int = limits.LITERAL) -> Kind:
+    description = "a whole number"
+    if most < limits.LITERAL:
+        description += f" from {least} to {most}"
+    elif least >= 0:
+        description += f", {least} or more"
+
+    def read(text: str) -> int:
+        number = -parse_number(text[1:]) if text.startswith("-") else parse_number(text)
+        if number.denominator != 1 or not least <= number <= most:
+            raise LiteralError(f"{shortened(text)} is not {description}", code="value")
+        return number.numerator
+
+    return Kind(description, read)
+
+
+def _positive(what: str) -> Callable[[str], Fraction]:
+    def read(text: str) -> Fraction:
+        if not (number := parse_number(text)):
+            raise LiteralError(f"{what} must be above zero", code="value")
+        return number
+
+    return read
+
+
+def _rising(text: str) -> Pitch:
+    if (interval := parse_pitch(text)).octaves < SMALLEST_CYCLE:
+        raise LiteralError(f"this ratio must be above 1, and is {shortened(text)}", code="value")
+    return interval
+
+
+def _note(text: str) -> str:
+    split_note(text)
+    return text
+
+
+def _matching(pattern: str, rule: str) -> Callable[[str], str]:
+    matches = re.compile(pattern).fullmatch
+
+    def read(text: str) -> str:
+        if not matches(text):
+            raise LiteralError(rule, code="value")
+        return text
+
+    return read
+
+
+_WORD = "starts with a letter, and has only letters, digits and '_'"
+
+LABEL = _string("a mark's label in quotes")
+SCALE = _string("a scale's name in quotes")
+MAPPING = _string("a mapping's name in quotes")
+VARIABLE = _string("a variable's name in quotes")
+KEYBOARD = _string("a keyboard's name in quotes")
+PART = Kind("a part's name", _matching(IDENTIFIER, f"a part's name {_WORD}"))
+NOTE = Kind("a note", _note)
+PITCH = Kind("a pitch", parse_pitch)
+OFFSET = Kind("a number of beats", parse_number)
+LENGTH = Kind("a number of beats above zero", _positive("a duration"))
+
+Label = Annotated[str, LABEL]
+ScaleName = Annotated[str, SCALE]
+MappingName = Annotated[str, MAPPING]
+Variable = Annotated[str, VARIABLE]
+Keyboard = Annotated[str, KEYBOARD]
+Name = Annotated[str, _string("a name in quotes")]
+FileName = Annotated[
+    str,
+    _string(
+        "a path in quotes",
+        _matching(r"[^\x00-\x1f]+", "a path is not empty, and has no control characters"),
+    ),
+]
+InstrumentName = Annotated[
+    str,
+    _string("a name in quotes", _matching(rf"_*{IDENTIFIER}", f"a Csound name {_WORD}")),
+]
+Part = Annotated[str, PART]
+NoteName = Annotated[str, NOTE]
+AnyPitch = Annotated[Pitch, PITCH]
+Ratio = Annotated[Pitch, Kind("a ratio above 1", _rising)]
+Offset = Annotated[Fraction, OFFSET]
+Length = Annotated[Fraction, LENGTH]
+Bpm = Annotated[Fraction, Kind("a number above zero", _positive("a tempo"))]
+Integer = Annotated[int, whole(-limits.LITERAL)]
+Natural = Annotated[int, whole(0)]
+Count = Annotated[int, whole(1)]
+Divisions = Annotated[int, whole(2)]
+Program = Annotated[int, whole(1, 128)]
+Bank = Annotated[int, whole(1, 16384)]

@@ -1,0 +1,165 @@
+"""One reading of a score from top to bottom, which obeys each statement in turn."""
+
+from collections.abc import Callable
+from typing import Any
+
+from syntoniq.bounds import shortened
+from syntoniq.diagnostics import Report
+from syntoniq.source import Span
+from syntoniq.stq import directives
+from syntoniq.stq.binding import Failed, bind
+from syntoniq.stq.blocks import Blocks
+from syntoniq.stq.declaration import Directive
+from syntoniq.stq.instruments import Instruments
+from syntoniq.stq.macros import expand
+from syntoniq.stq.mappings import Mappings
+from syntoniq.stq.parser import parse
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.scales import Scales
+from syntoniq.stq.syntax import Block, Call, Statement, Table
+from syntoniq.stq.tables import check_unused
+from syntoniq.stq.ticks import Ticks
+from syntoniq.stq.timeline import Timeline
+from syntoniq.stq.tunings import Tunings
+
+_VERSION = 1
+_HEADER = f"syntoniq(version={_VERSION})"
+
+Step = Directive | Failed | Block | Table
+
+
+class Reading:
+    """Reads all it can, whatever errors it meets, so an editor can use what it leaves.
+
+    Only a limit stops it, with `GiveUp`.
+    """
+
+    def __init__(self, report: Report) -> None:
+        expansion, self.macros = expand(report)
+        self.reporter = reporter = Reporter(report, expansion)
+        self.steps = [self._bound(statement) for statement in parse(reporter)]
+        lines = [line for step in self.steps if isinstance(step, list) for line in step]
+        ticks = Ticks(lines, (s for s in self.steps if isinstance(s, Directive)), reporter)
+        self.timeline = Timeline(ticks, reporter)
+        self.scales = Scales(reporter)
+        self.tunings = Tunings(self.scales, self.timeline, reporter)
+        self.mappings = Mappings(self.scales, self.tunings, reporter)
+        self.instruments = Instruments(reporter)
+        self.blocks = Blocks(self.timeline, self.tunings, reporter)
+        self._header: Span | None = None
+        self._check_header()
+        self._obey()
+        self._check_parts()
+        self._check_nothing_open()
+
+    def _bound(self, statement: Statement) -> Step:
+        if not isinstance(statement, Call):
+            return statement
+        self.reporter.within = (statement.span, "in this directive")
+        bound = bind(statement, self.reporter)
+        self.reporter.within = None
+        return bound
+
+    def _obey(self) -> None:
+        actions: dict[type[Directive], Callable[[Any], None]] = {
+            directives.Syntoniq: self._version,
+            directives.DefineScale: self.scales.define,
+            directives.DefineGeneratedScale: self.scales.generate,
+            directives.ImportScale: self.scales.import_scala,
+            directives.UseScale: self.tunings.use_scale,
+            directives.SetBasePitch: self.tunings.set_base_pitch,
+            directives.Transpose: self.tunings.transpose,
+            directives.ResetTuning: self.tunings.reset,
+            directives.SavePitch: self.tunings.save_pitch,
+            directives.RestorePitch: self.tunings.restore_pitch,
+            directives.CheckPitch: self.tunings.check_pitch,
+            directives.Tempo: self.timeline.tempo,
+            directives.Mark: self.timeline.mark,
+            directives.Repeat: self.timeline.repeat,
+            directives.TimeSignature: self.timeline.time_signature,
+            directives.Strum: self.timeline.strum,
+            directives.MidiInstrument: self.instruments.choose_midi,
+            directives.CsoundInstrument: self.instruments.choose_csound,
+            directives.CsoundGlobalInstrument: self.instruments.add_global,
+            directives.CsoundTemplate: self.instruments.choose_template,
+            directives.DefineIsomorphicMapping: self.mappings.define_isomorphic,
+            directives.DefineManualMapping: self.mappings.define_manual,
+            directives.PlaceMapping: self.mappings.place,
+        }
+        for step in self.steps:
+            if isinstance(step, list):
+                self.blocks.play(step)
+            elif isinstance(step, Directive):
+                self.reporter.within = (step.call.span, "in this directive")
+                actions[type(step)](step)
+                if step.call.table and not step.table:
+                    self._misplaced(step.call.table)
+            elif isinstance(step, Failed):
+                self._recover(step)
+            else:
+                self._misplaced(step)
+            self.reporter.within = None
+        if self.steps:
+            self.timeline.make_room(0, _place(self.steps[-1]))
+
+    def _misplaced(self, table: Table) -> None:
+        takers = " or ".join(name for name, d in directives.BY_KEYWORD.items() if d.table)
+        self.reporter.error("syntax", table.opening, f"a '<<' block must follow {takers}")
+        check_unused(table, self.reporter)
+
+    def _recover(self, failed: Failed) -> None:
+        """Notes what a failed directive was to define, so that one mistake is one error."""
+        call, meant, values = failed
+        if call.table:
+            check_unused(call.table, self.reporter)
+        if meant is directives.UseScale:
+            self.tunings.doubt(values.get("part", ()), call.span)
+        elif meant is directives.SavePitch and "var" in values:
+            self.tunings.variables[values["var"]] = None
+        elif meant is directives.Syntoniq:
+            self._header = self._header or call.span
+        elif meant and meant.keyword.endswith("_scale") and "scale" in values:
+            self.scales.lose(values["scale"], call.span)
+        elif meant and meant is not directives.PlaceMapping and "mapping" in values:
+            self.mappings.lost.add(values["mapping"])
+
+    def _check_header(self) -> None:
+        first = self.steps[0] if self.steps else None
+        meant = first.meant if isinstance(first, Failed) else type(first)
+        if meant is not directives.Syntoniq:
+            span = _place(first) if first else Span(0, 1)
+            self.reporter.error("version", span, f"a score must start with {_HEADER}")
+
+    def _version(self, directive: directives.Syntoniq) -> None:
+        if directive.version != _VERSION:
+            message = f"there is no version {directive.version} of the language"
+            self.reporter.error(
+                "version", directive.span("version"), message, (), f"write {_HEADER}"
+            )
+        if self._header:
+            self.reporter.duplicate(directive.call.span, "the version is given twice", self._header)
+        self._header = self._header or directive.call.span
+
+    def _check_parts(self) -> None:
+        """An instrument for no part is an error. A tuning for none is legal, but likely a slip."""
+        reporter, parts = self.reporter, self.blocks.parts
+        for step in () if reporter.skipped else self.steps:
+            if isinstance(step, Directive) and (named := getattr(step, "part", ())):
+                playing = isinstance(step, directives.MidiInstrument | directives.CsoundInstrument)
+                for part, span in zip(named, step.spans("part"), strict=True):
+                    if part not in parts and (playing or parts):
+                        say = reporter.error if playing else reporter.warning
+                        message = f"the part '{shortened(part)}' has no note line"
+                        say("unknown-part", span, message, (), reporter.suggest(part, parts))
+
+    def _check_nothing_open(self) -> None:
+        for span, what in () if self.reporter.skipped else self.timeline.open.values():
+            ending = "note in the same voice" if what in ("tie", "glide") else "dynamic in the part"
+            hint = f"it needs a later {ending}"
+            self.reporter.error("unresolved", span, f"this {what} never ends", hint=hint)
+
+
+def _place(step: Step) -> Span:
+    if isinstance(step, list):
+        return step[0].leader
+    return step.opening if isinstance(step, Table) else step.call.span

@@ -1,0 +1,84 @@
+"""Reports problems at their places in the real file, wherever macros have moved the text."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import NoReturn
+
+from syntoniq import limits
+from syntoniq.bounds import LiteralError
+from syntoniq.diagnostics import Diagnostic, GiveUp, Place, Report, Severity, did_you_mean
+from syntoniq.source import Span
+from syntoniq.stq.expansion import Expansion
+
+Related = Iterable[tuple[Span, str]]
+
+_MOST_RELATED = 16
+_MOST_SUGGESTIONS = 50
+"""Each one compares a word with every choice, and nobody reads further."""
+
+
+class Reporter:
+    """Spans given to it are offsets into `text`, which has its macros expanded."""
+
+    def __init__(self, report: Report, expansion: Expansion) -> None:
+        self.report = report
+        self.expansion = expansion
+        self.text = expansion.text
+        self.within: tuple[Span, str] | None = None
+        """The construct being read, which is shown too if it starts on another line."""
+        self.skipped = expansion.incomplete
+        """Whether text was passed over, so that what now seems missing may not be."""
+
+    def error(
+        self, code: str, span: Span, message: str, related: Related = (), hint: str | None = None
+    ) -> None:
+        self._add("error", code, span, message, related, hint)
+
+    def warning(
+        self, code: str, span: Span, message: str, related: Related = (), hint: str | None = None
+    ) -> None:
+        self._add("warning", code, span, message, related, hint)
+
+    def refuse(self, span: Span, error: LiteralError) -> None:
+        self.error(error.code, span, str(error), hint=error.hint)
+
+    def duplicate(self, span: Span, message: str, first: Span, hint: str | None = None) -> None:
+        self.error("duplicate", span, message, [(first, "the first is here")], hint)
+
+    def extension(self, span: Span, what: str) -> None:
+        if self.report.strict:
+            self.error("extension", span, f"{what} is an extension to Syntoniq 1")
+
+    def give_up(self, span: Span, message: str) -> NoReturn:
+        self.error("limit", span, message)
+        raise GiveUp
+
+    def too_many_events(self, span: Span) -> NoReturn:
+        self.give_up(span, f"the score passes the limit of {limits.EVENTS:,} events here")
+
+    def suggest(self, word: str, choices: Iterable[str]) -> str | None:
+        if len(self.report.diagnostics) >= _MOST_SUGGESTIONS:
+            return None
+        return did_you_mean(word, choices)
+
+    def _add(
+        self,
+        severity: Severity,
+        code: str,
+        span: Span,
+        message: str,
+        related: Related,
+        hint: str | None,
+    ) -> None:
+        place = self._place(span)
+        others = [self._place(*other) for other in islice(related, _MOST_RELATED)]
+        if self.within:
+            opening = self._place(*self.within)
+            if all(opening.line != shown.line for shown in (place, *others)):
+                others.append(opening)
+        for call, words in islice(self.expansion.trail(span), _MOST_RELATED):
+            others.append(Place.at(self.report.source, call, words))
+        self.report.add(Diagnostic(severity, code, message, place, tuple(others), hint))
+
+    def _place(self, span: Span, message: str = "") -> Place:
+        return Place.at(self.report.source, self.expansion.real(span), message)

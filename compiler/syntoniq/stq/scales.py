@@ -1,0 +1,239 @@
+"""The scales that a score can name, and the intervals of their notes."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from syntoniq.bounds import LiteralError, bounded, bounded_power, shortened
+from syntoniq.built_in_scales import (
+    BUILT_IN_SCALES,
+    DEFAULT_SCALE,
+    JUST_INTONATION,
+    built_in_scale,
+    equal_scale,
+)
+from syntoniq.generated import Generator
+from syntoniq.named_scale import NamedScale
+from syntoniq.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.scala import read_scl
+from syntoniq.scale import Scale
+from syntoniq.source import Span, UnreadableError
+from syntoniq.stq.declaration import Directive
+from syntoniq.stq.directives import DefineGeneratedScale, DefineScale, ImportScale
+from syntoniq.stq.items import split_note
+from syntoniq.stq.parameters import SMALLEST_CYCLE
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.tables import read_scale
+
+MOST_DIVISIONS = 65_536
+"""In all of a score's generated scales: each division becomes a degree with a name."""
+_FURTHEST_CYCLES = 1000
+
+
+class UnknownNoteError(LiteralError):
+    """A well-formed name that the scale does not have."""
+
+
+@dataclass(eq=False)
+class Gamut:
+    """A scale while a score is read: every note that can be written in it."""
+
+    name: str
+    span: Span | None = None
+    """Where it is defined; None if it is built in."""
+    cycle: Pitch = OCTAVE
+    notes: dict[str, Pitch] = field(default_factory=dict)
+    """With a generator, those that the score has used so far."""
+    generator: Generator | None = None
+    places: dict[str, Span] = field(default_factory=dict)
+    """Where each name is written in its definition."""
+    broken: bool = False
+    """Whether an error may have cost it some notes."""
+    _intervals: dict[str, Pitch] = field(default_factory=dict)
+    _cycles: dict[int, Pitch] = field(default_factory=dict)
+
+    def interval(self, note: str) -> Pitch:
+        """Of a note with its cycle marks. Raises `LiteralError`."""
+        if note not in self._intervals:
+            name, cycles = split_note(note)
+            interval = self.notes.get(name) or self._generate(name)
+            if cycles:
+                if cycles not in self._cycles:
+                    self._cycles[cycles] = bounded_power(self.cycle, cycles)
+                interval *= self._cycles[cycles]
+            self._intervals[note] = interval
+        return self._intervals[note]
+
+    def foldable(self, interval: Pitch) -> Pitch:
+        """The interval, unless bringing it into one tiny cycle would be past the limits."""
+        cycles = math.trunc(interval.octaves / self.cycle.octaves)
+        if abs(cycles) > _FURTHEST_CYCLES:
+            message = f"this pitch is more than {_FURTHEST_CYCLES} cycles from the scale's root"
+            raise LiteralError(message, code="limit")
+        if cycles and cycles not in self._cycles:
+            self._cycles[cycles] = bounded_power(self.cycle, cycles)
+        return interval
+
+    def scale(self) -> Scale:
+        if not self.generator and not self.span:
+            return built_in_scale(self.name)
+        named = NamedScale(self.name, self.cycle, self.notes).scale()
+        if not self.generator:
+            return named
+        divisions = NamedScale(self.name, self.cycle, self.generator.named_divisions()).scale()
+        degrees = {degree.interval: degree for degree in (*divisions.degrees, *named.degrees)}
+        rising = sorted(degrees.values(), key=lambda degree: degree.interval.octaves)
+        return Scale(self.name, self.cycle, tuple(rising))
+
+    def _generate(self, name: str) -> Pitch:
+        missing = f"the scale '{shortened(self.name)}' has no note '{shortened(name)}'"
+        if not self.generator:
+            raise UnknownNoteError(missing, code="unknown-note")
+        try:
+            self.notes[name] = self.foldable(self.generator.pitch(name))
+        except LiteralError as error:
+            code = "unknown-note" if error.code == "syntax" else error.code
+            raise LiteralError(f"{missing}: {error}", error.hint, code) from None
+        return self.notes[name]
+
+
+class Scales:
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter = reporter
+        self.known: dict[str, Gamut] = {}
+        """Those defined, and the built-in ones that have been named."""
+        self._divisions = 0
+
+    def names(self) -> Iterable[str]:
+        return dict.fromkeys([*self.known, *BUILT_IN_SCALES])
+
+    def built_in(self, name: str) -> Gamut:
+        if name not in self.known:
+            if name == JUST_INTONATION:
+                self.known[name] = Gamut(name, generator=Generator())
+            else:
+                self.known[name] = Gamut(name, notes=dict(equal_scale(name).notes))
+        return self.known[name]
+
+    def find(self, name: str, span: Span) -> Gamut | None:
+        if name in self.known:
+            return self.known[name]
+        if name in BUILT_IN_SCALES:
+            return self.built_in(name)
+        if name == "default":
+            self._reporter.extension(span, f"'default' as a name for {DEFAULT_SCALE}")
+            return self.built_in(DEFAULT_SCALE)
+        hint = self._reporter.suggest(name, self.names())
+        divisions, _, kind = name.partition("-")
+        if kind == "EDO" and divisions.isdecimal() and len(divisions) < 6:
+            hint = f'define it first: define_generated_scale(scale="{name}" divisions={divisions})'
+        message = f"no scale '{shortened(name)}' is defined before this"
+        self._reporter.error("unknown-scale", span, message, hint=hint)
+        return None
+
+    def define(self, directive: DefineScale) -> None:
+        reporter = self._reporter
+        gamut = self._new(directive, directive.scale, directive.cycle_ratio)
+        errors = len(reporter.report.diagnostics)
+        entries = read_scale(directive.call.table, reporter) if directive.call.table else []
+        gamut.broken = len(reporter.report.diagnostics) > errors
+        pitches: dict[Pitch, Span] = {}
+        for pitch, span, names in entries:
+            if pitch and pitches.setdefault(pitch, span) != span:
+                hint = "list all the names of a pitch after it once"
+                reporter.duplicate(span, "the scale already has this pitch", pitches[pitch], hint)
+            try:
+                interval = gamut.foldable(pitch or UNISON)
+            except LiteralError as error:
+                reporter.refuse(span, error)
+                interval = UNISON
+            for name, place in names:
+                if gamut.places.setdefault(name, place) != place:
+                    message = f"the scale already has a note '{shortened(name)}'"
+                    reporter.duplicate(place, message, gamut.places[name])
+                gamut.notes.setdefault(name, interval)
+
+    def generate(self, directive: DefineGeneratedScale) -> None:
+        gamut = self._new(directive, directive.scale, directive.cycle_ratio)
+        interval = directive.divided_interval or directive.cycle_ratio
+        gamut.generator = Generator(directive.divisions, interval, directive.tolerance)
+        if interval.roots and directive.divided_interval:
+            self._reporter.extension(directive.span("divided_interval"), "an irrational ratio")
+        try:
+            self._divisions += directive.divisions or 0
+            if self._divisions > MOST_DIVISIONS:
+                self._divisions -= directive.divisions or 0
+                message = f"a score's scales have at most {MOST_DIVISIONS:,} divisions in all"
+                raise LiteralError(message, code="limit")
+            gamut.foldable(gamut.generator.step((directive.divisions or 1) - 1))
+        except LiteralError as error:
+            self._reporter.refuse(directive.span("divisions"), error)
+
+    def import_scala(self, directive: ImportScale) -> None:
+        report, span = self._reporter.report, directive.span("path")
+        gamut = self._new(directive, directive.scale, OCTAVE)
+        gamut.broken = True
+        path = report.source.path.parent / directive.path
+        report.dependencies.append(path)
+        try:
+            if (pitches := read_scl(path, report)) is None:
+                return
+            if pitches and pitches[-1].octaves >= SMALLEST_CYCLE:
+                gamut.cycle = bounded(pitches[-1])
+            elif pitches:
+                message = "the file's last pitch is not above 1/1, so the cycle is an octave"
+                self._reporter.warning("scala", span, message)
+            for number, pitch in enumerate([UNISON, *pitches]):
+                gamut.notes[f"s{number}"] = gamut.foldable(bounded(pitch))
+            gamut.broken = False
+        except UnreadableError as error:
+            hint = "the path is relative to the score's folder"
+            self._reporter.error("unreadable", span, f"{directive.path}: {error}", hint=hint)
+        except LiteralError as error:
+            self._reporter.error(error.code, span, f"{directive.path}: {error}")
+
+    def lose(self, name: str, span: Span) -> None:
+        """A definition failed. Its uses are no further errors."""
+        if name not in BUILT_IN_SCALES:
+            self.known.setdefault(name, Gamut(name, span, broken=True))
+
+    def _new(self, directive: Directive, name: str, cycle: Pitch) -> Gamut:
+        span = directive.span("scale")
+        gamut = Gamut(name, span, cycle)
+        if cycle.roots:
+            self._reporter.extension(directive.span("cycle_ratio"), "an irrational ratio")
+        if name in BUILT_IN_SCALES:
+            message = f"the scale '{name}' is built in"
+            self._reporter.error("duplicate", span, message, hint="choose another name")
+        elif (first := self.known.setdefault(name, gamut).span) and self.known[name] is not gamut:
+            message = f"the scale '{shortened(name)}' is already defined"
+            self._reporter.duplicate(span, message, first)
+        return gamut
+
+
+def refuse_note(
+    gamut: Gamut, note: str, span: Span, error: LiteralError, reporter: Reporter
+) -> None:
+    """Reports why a note has no pitch, with the likeliest cause."""
+    if not isinstance(error, UnknownNoteError):
+        reporter.refuse(span, error)
+        return
+    if gamut.broken:
+        return
+    name, message = split_note(note)[0], str(error)
+    stem = name.rstrip("^.&")
+    if other := next((n for n in (name.lower(), name.upper()) if n in gamut.notes), None):
+        message, hint = f"{message}: letter case matters", f"did you mean '{other}'?"
+    elif stem in gamut.notes:
+        hint = f"modifiers follow a colon: {stem}:{shortened(name[len(stem) :])}"
+    elif name.partition("|")[0] in gamut.notes:
+        hint = "a bar check needs a space on each side"
+    elif name.endswith("b") and f"{name[:-1]}%" in gamut.notes:
+        hint = f"a flat is written with %: {name[:-1]}%"
+    elif name[-1].isdigit() and name[:-1] in gamut.notes and not name[:-1][-1].isdigit():
+        hint = f"a duration goes first, as in 2:{name[:-1]}; cycles are marked with ' and ,"
+    else:
+        some = " ".join(shortened(n) for n, _ in zip(gamut.notes, range(24), strict=False))
+        hint = f"its notes are {some}{' …' * (len(gamut.notes) > 24)}"
+    related = [(gamut.span, "the scale is defined here")] if gamut.span else []
+    reporter.error(error.code, span, message, related, hint)

@@ -1,0 +1,61 @@
+"""A score's statements as the parser finds them, before they are given a meaning."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from syntoniq.source import Span
+
+IDENTIFIER = r"[A-Za-z][A-Za-z0-9_]*+"
+NOTE_NAME = r"[A-Za-z][A-Za-z0-9_*^/.|+\-!\\#%&]*+"
+STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+COMMENT = r";[^\n]*+"
+LEADER = rf"\[[^\S\n]*+(?P<part>{IDENTIFIER})(?:\.(?P<number>[0-9]++))?[^\S\n]*+\]"
+
+
+class Word(NamedTuple):
+    text: str
+    span: Span
+
+
+class Argument(NamedTuple):
+    name: str
+    name_span: Span
+    value: str
+    """Without the quotes and escapes of a string."""
+    span: Span
+    quoted: bool
+
+
+class Table(NamedTuple):
+    """A `<< >>` block: the words of each line."""
+
+    opening: Span
+    rows: list[list[Word]]
+
+
+@dataclass(slots=True)
+class Call:
+    """A directive as written."""
+
+    name: str
+    span: Span
+    """The name's."""
+    arguments: list[Argument] = field(default_factory=list)
+    table: Table | None = None
+    damaged: bool = False
+    """Whether a syntax error may have cost it an argument."""
+
+
+class Line(NamedTuple):
+    """A note line, or a dynamic line if it has no `number`."""
+
+    part: str
+    number: int | None
+    leader: Span
+    words: list[str]
+    """They follow the leader. Their places are found when they are needed."""
+
+
+Block = list[Line]
+Statement = Call | Block | Table
+"""A `Table` stands alone only by mistake."""

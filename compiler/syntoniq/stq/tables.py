@@ -1,0 +1,106 @@
+"""What stands between `<<` and `>>`: a scale's pitches and names, or a mapping's grid."""
+
+import re
+from typing import NamedTuple
+
+from syntoniq.bounds import LiteralError, shortened
+from syntoniq.pitch import Pitch
+from syntoniq.source import Span
+from syntoniq.stq.items import HOLD, split_note
+from syntoniq.stq.literals import parse_pitch
+from syntoniq.stq.look_alikes import explained
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.syntax import NOTE_NAME, Table, Word
+
+_NAME = re.compile(NOTE_NAME)
+_NAME_RULE = "a note name starts with a letter, and has letters, digits and _*^/.|+-!\\#%&"
+
+
+class Entry(NamedTuple):
+    pitch: Pitch | None
+    """None if it is malformed."""
+    span: Span
+    names: list[Word]
+
+
+class Grid(NamedTuple):
+    rows: list[list[Word | None]]
+    """From the top down. None is an unmapped key."""
+    anchor: tuple[int, int]
+
+
+def read_scale(table: Table, reporter: Reporter) -> list[Entry]:
+    reporter.within = (table.opening, "in this block")
+    entries: list[Entry] = []
+    for word in (word for row in table.rows for word in row):
+        if not word.text[0].isalpha():
+            entries.append(Entry(_pitch(word, reporter), word.span, []))
+            continue
+        if not entries:
+            hint = "a scale lists each pitch and then its names, as in 3/2 g"
+            reporter.error("syntax", word.span, "this name has no pitch before it", hint=hint)
+            entries.append(Entry(None, word.span, []))
+        if not _NAME.fullmatch(word.text):
+            error = LiteralError(f"'{shortened(word.text)}' is not a note name", _NAME_RULE)
+            reporter.refuse(word.span, explained(word.text, error))
+        entries[-1].names.append(word)
+    for entry in entries:
+        if entry.pitch and not entry.names:
+            reporter.error("syntax", entry.span, "this pitch has no note name after it")
+    if not entries:
+        reporter.error("value", table.opening, "a scale needs at least one note")
+    return entries
+
+
+def _pitch(word: Word, reporter: Reporter) -> Pitch | None:
+    try:
+        return parse_pitch(word.text)
+    except LiteralError as error:
+        reporter.refuse(word.span, explained(word.text, error))
+        return None
+
+
+def read_grid(table: Table, reporter: Reporter) -> Grid:
+    reporter.within = (table.opening, "in this block")
+    rows: list[list[Word | None]] = []
+    anchors: list[tuple[int, int]] = []
+    for row in table.rows:
+        if len(row) != len(first := table.rows[0]):
+            message = f"the rows of a mapping must be equally long, and this one has {len(row)}"
+            related = [(_whole(first), f"this one has {len(first)}")]
+            reporter.error("layout", _whole(row), message, related, "write ~ for an unmapped key")
+        anchors += [(len(rows), col) for col, word in enumerate(row) if word.text[0] == "@"]
+        rows.append([_key(word, reporter) for word in row])
+    spans = [table.rows[row][col].span for row, col in anchors]
+    for span in spans[1:]:
+        reporter.duplicate(span, "a mapping has only one anchor", spans[0])
+    if not anchors:
+        hint = "put @ before the key that place_mapping will position"
+        reporter.error("layout", table.opening, "this mapping has no anchor", hint=hint)
+    return Grid(rows, anchors[0] if anchors else (0, 0))
+
+
+def _key(word: Word, reporter: Reporter) -> Word | None:
+    note = word.text.removeprefix("@")
+    if note == HOLD:
+        return None
+    try:
+        if not note:
+            raise LiteralError("'@' is joined to the anchor's note, as in @c")
+        split_note(note)
+    except LiteralError as error:
+        reporter.refuse(word.span, error)
+        return None
+    return Word(note, Span(word.span.end - len(note), word.span.end))
+
+
+def _whole(row: list[Word]) -> Span:
+    return Span(row[0].span.start, row[-1].span.end)
+
+
+def check_unused(table: Table, reporter: Reporter) -> None:
+    """A block that no directive takes may have mistakes of its own."""
+    if table.rows:
+        is_grid = any(word.text[0] == "@" for row in table.rows for word in row)
+        is_grid &= not any(word.text[0] in "0123456789*^" for row in table.rows for word in row)
+        (read_grid if is_grid else read_scale)(table, reporter)

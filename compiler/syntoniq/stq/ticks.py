@@ -1,0 +1,86 @@
+"""Chooses the tick: the largest fraction of a beat that measures every time in a score."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from syntoniq import limits
+from syntoniq.source import Span
+from syntoniq.stq.declaration import Directive
+from syntoniq.stq.directives import Strum, Tempo, TimeSignature
+from syntoniq.stq.items import BAR, HOLD, written_beats
+from syntoniq.stq.literals import parse_number
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.syntax import Line
+
+FINEST_BITS = 256
+STACCATO = Fraction(1, 4)
+
+
+class Ticks:
+    def __init__(
+        self, lines: Sequence[Line], directives: Iterable[Directive], reporter: Reporter
+    ) -> None:
+        self.per_beat = 1
+        self._reporter = reporter
+        self._of_text: dict[str, int] = {}
+        _count_events(lines, reporter)
+        self._fit_words(lines)
+        strummed = False
+        for directive in directives:
+            if isinstance(directive, Tempo | TimeSignature | Strum):
+                strummed |= isinstance(directive, Strum)
+                for name in ("start_time", "duration", "beats", "gap"):
+                    if not self._fit(getattr(directive, name, None)):
+                        self._too_fine(directive.span(name))
+        if strummed:
+            self.per_beat *= 2  # A crowded strum falls back on half a gap.
+
+    def of(self, beats: Fraction) -> int:
+        return self.per_beat * beats.numerator // beats.denominator
+
+    def of_text(self, text: str) -> int:
+        """A duration or offset from a score line. Raises `LiteralError`."""
+        if text not in self._of_text:
+            self._of_text[text] = self.of(parse_number(text))
+        return self._of_text[text]
+
+    def beats(self, ticks: int) -> Fraction:
+        return Fraction(ticks, self.per_beat)
+
+    def _fit_words(self, lines: Sequence[Line]) -> None:
+        words: set[str] = set()
+        for line in lines:
+            words.update(line.words)
+        if any("." in word.rpartition(":")[2] for word in words if "." in word):
+            self._fit(STACCATO)
+        for text in sorted({_beats_in(word) for word in words if "/" in word or "." in word}):
+            if not self._fit(written_beats(text)):
+                places = (line.leader for line in lines for w in line.words if _beats_in(w) == text)
+                self._too_fine(next(places))
+
+    def _fit(self, beats: Fraction | None) -> bool:
+        if beats:
+            self.per_beat = math.lcm(self.per_beat, beats.denominator)
+        return self.per_beat.bit_length() <= FINEST_BITS
+
+    def _too_fine(self, span: Span) -> None:
+        message = f"the score's tuplets divide the beat into more than 2^{FINEST_BITS} parts"
+        self._reporter.give_up(span, message)
+
+
+def _beats_in(word: str) -> str:
+    """The part of a note or dynamic that is in beats, if any is."""
+    return word.partition("@")[2].rstrip("<>") if "@" in word else word.partition(":")[0]
+
+
+def _count_events(lines: Sequence[Line], reporter: Reporter) -> None:
+    if sum(len(line.words) for line in lines) <= limits.EVENTS:
+        return
+    events = 0
+    for line in lines:
+        silent = {w for w in set(line.words) if w in (BAR, HOLD) or w.partition(":")[2] == HOLD}
+        silent = {word for word in silent if not word[0].isalpha()}
+        events += len(line.words) - sum(map(silent.__contains__, line.words))
+        if events > limits.EVENTS:
+            reporter.too_many_events(line.leader)

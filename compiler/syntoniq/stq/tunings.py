@@ -1,0 +1,173 @@
+"""The tuning of each part as a score goes along, and the directives that change it."""
+
+from dataclasses import dataclass, field
+
+from syntoniq.bounds import LiteralError, bits, bounded, shortened
+from syntoniq.built_in_scales import DEFAULT_SCALE
+from syntoniq.pitch import MIDDLE_C, UNISON, Pitch
+from syntoniq.scale import Tuning
+from syntoniq.source import Span
+from syntoniq.stq import directives
+from syntoniq.stq.declaration import Directive
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.scales import Gamut, Scales, refuse_note
+from syntoniq.stq.timeline import Timeline
+
+_ALL_PITCH_BITS = 2**31
+"""Every turn of a comma pump makes new pitches, each longer than the last."""
+
+
+@dataclass(eq=False, slots=True)
+class Tuned:
+    """A scale on a base pitch, with the pitches worked out in it so far."""
+
+    gamut: Gamut
+    base: Pitch
+    doubtful: bool = False
+    """Whether a failed `use_scale` should have replaced the scale."""
+    pitches: dict[str, Pitch] = field(default_factory=dict)
+
+
+class Tunings:
+    def __init__(self, scales: Scales, timeline: Timeline, reporter: Reporter) -> None:
+        self._scales = scales
+        self._timeline = timeline
+        self._reporter = reporter
+        self._made: dict[tuple[Gamut, Pitch, bool], Tuned] = {}
+        self._current: dict[str | None, Tuned] = {}
+        self._bits = 0
+        self.variables: dict[str, Pitch | None] = {}
+        """None where the pitch could not be found."""
+        self.history: list[tuple[int, str | None, Tuned | None]] = []
+        """Each change with its offset in the text, for an editor to look up."""
+        self._start_afresh(Span(0, 0))
+
+    def of(self, part: str | None) -> Tuned:
+        return self._current.get(part) or self._current[None]
+
+    def pitch(self, tuned: Tuned, note: str, span: Span) -> Pitch | None:
+        """A note's pitch in Hz, or None once the reason is reported."""
+        if note not in tuned.pitches:
+            try:
+                tuned.pitches[note] = self._spend(tuned.base * tuned.gamut.interval(note), span)
+            except LiteralError as error:
+                refuse_note(tuned.gamut, note, span, error, self._reporter)
+                return None
+            if note.endswith(("'0", ",0")):
+                self._reporter.warning("value", span, "a cycle mark of 0 does nothing")
+        return tuned.pitches[note]
+
+    def use_scale(self, directive: directives.UseScale) -> None:
+        gamut = self._scales.find(directive.scale, directive.span("scale"))
+        if gamut is None:
+            self.doubt(directive.part, directive.call.span)
+            return
+        for part in directive.part or (None,):
+            self._set(part, gamut, self.of(part).base, directive.call.span)
+
+    def doubt(self, parts: tuple[str, ...], span: Span) -> None:
+        for part in parts or (None,):
+            self._set(part, self.of(part).gamut, self.of(part).base, span, doubtful=True)
+
+    def set_base_pitch(self, directive: directives.SetBasePitch) -> None:
+        for part in dict.fromkeys(directive.part) or (None,):
+            base = directive.absolute or self.of(part).base * (directive.relative or UNISON)
+            self._rebase(part, base, directive)
+
+    def transpose(self, directive: directives.Transpose) -> None:
+        for part in dict.fromkeys(directive.part) or (None,):
+            target = self.pitch(self.of(part), directive.pitch_from, directive.span("pitch_from"))
+            self._anchor(part, directive, "written", target)
+
+    def restore_pitch(self, directive: directives.RestorePitch) -> None:
+        target = self._variable(directive.var, directive.span("var"))
+        for part in directive.part or (None,):
+            self._anchor(part, directive, "note", target)
+
+    def reset(self, directive: directives.ResetTuning) -> None:
+        for part in directive.part or [part for part in self._current if part]:
+            if self._current.pop(part, None):
+                self._timeline.tunings.set(self._timeline.now, part, None)
+                self.history.append((directive.call.span.start, part, None))
+        if not directive.part:
+            self._start_afresh(directive.call.span)
+
+    def save_pitch(self, directive: directives.SavePitch) -> None:
+        found = self._in_each_part(directive.note, directive.span("note"), directive)
+        self._compare(found, directive, f"'{shortened(directive.note)}' differs between the parts")
+        self.variables[directive.var] = found[0][0]
+
+    def check_pitch(self, directive: directives.CheckPitch) -> None:
+        count = len(directive.note) * (len(directive.part) or 1)
+        if count + len(directive.var) + len(directive.pitch) < 2:
+            message = "'check_pitch' needs at least two notes, variables or pitches to compare"
+            self._reporter.error("parameter", directive.call.span, message)
+        self._timeline.make_room(count, directive.call.span)
+        found: list[tuple[Pitch | None, Span]] = []
+        for note, span in zip(directive.note, directive.spans("note"), strict=True):
+            found += self._in_each_part(note, span, directive)
+        for name, span in zip(directive.var, directive.spans("var"), strict=True):
+            found.append((self._variable(name, span), span))
+        found += zip(directive.pitch, directive.spans("pitch"), strict=True)
+        self._compare(found, directive, "these pitches are not all the same")
+
+    def _in_each_part(
+        self, note: str, span: Span, directive: directives.SavePitch | directives.CheckPitch
+    ) -> list[tuple[Pitch | None, Span]]:
+        places = directive.spans("part") if len(directive.part) > 1 else [span]
+        parts = zip(directive.part or (None,), places, strict=True)
+        return [(self.pitch(self.of(part), note, span), place) for part, place in parts]
+
+    def _compare(
+        self, found: list[tuple[Pitch | None, Span]], directive: Directive, message: str
+    ) -> None:
+        known = [(pitch, span) for pitch, span in found if pitch]
+        if len({pitch for pitch, _ in known}) > 1:
+            related = ((span, f"{shortened(str(p))} ({float(p):.3f} Hz)") for p, span in known)
+            cents = [pitch.cents for pitch, _ in known]
+            hint = f"they are {max(cents) - min(cents):.3f} cents apart"
+            self._reporter.error("pitch-check", directive.call.span, message, related, hint)
+
+    def _variable(self, name: str, span: Span) -> Pitch | None:
+        if name not in self.variables and not self._reporter.skipped:
+            message = f"no pitch is saved as '{shortened(name)}' before this"
+            hint = self._reporter.suggest(name, self.variables)
+            self._reporter.error("unknown-variable", span, message, hint=hint)
+        return self.variables.get(name)
+
+    def _anchor(
+        self, part: str | None, directive: Directive, parameter: str, target: Pitch | None
+    ) -> None:
+        """Moves a part's base so that the note in `parameter` has the pitch `target`."""
+        gamut, note = self.of(part).gamut, getattr(directive, parameter)
+        try:
+            interval = gamut.interval(note)
+        except LiteralError as error:
+            refuse_note(gamut, note, directive.span(parameter), error, self._reporter)
+            return
+        if target:
+            self._rebase(part, target / interval, directive)
+
+    def _rebase(self, part: str | None, base: Pitch, directive: Directive) -> None:
+        tuned, span = self.of(part), directive.call.span
+        try:
+            self._set(part, tuned.gamut, self._spend(base, span), span, doubtful=tuned.doubtful)
+        except LiteralError as error:
+            self._reporter.error(error.code, span, f"the base pitch cannot move there: {error}")
+
+    def _start_afresh(self, span: Span) -> None:
+        self._set(None, self._scales.built_in(DEFAULT_SCALE), MIDDLE_C, span)
+
+    def _set(
+        self, part: str | None, gamut: Gamut, base: Pitch, span: Span, *, doubtful: bool = False
+    ) -> None:
+        tuned = self._made.setdefault((gamut, base, doubtful), Tuned(gamut, base, doubtful))
+        self._current[part] = tuned
+        self._timeline.tunings.set(self._timeline.now, part, Tuning(gamut.name, tuned.base))
+        self.history.append((span.start, part, tuned))
+
+    def _spend(self, pitch: Pitch, span: Span) -> Pitch:
+        self._bits += bits(bounded(pitch))
+        if self._bits > _ALL_PITCH_BITS:
+            self._reporter.give_up(span, "the score's exact pitches would take too much memory")
+        return pitch

@@ -1,0 +1,163 @@
+"""Turns note lines into notes. Every note of a score passes through `Voices.play`."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from syntoniq.bounds import LiteralError
+from syntoniq.pitch import Pitch
+from syntoniq.score import DEFAULT_VELOCITY, Note, Segment
+from syntoniq.source import Span
+from syntoniq.stq.items import BAR, PLAIN, Items, Manner
+from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.syntax import Line
+from syntoniq.stq.ticks import STACCATO
+from syntoniq.stq.timeline import Timeline
+from syntoniq.stq.tunings import Tuned, Tunings
+
+Voice = tuple[str, int]
+
+
+class Measured(NamedTuple):
+    line: Line
+    bar_ends: list[int]
+    """The tick of each bar check, and of the line's end."""
+    certain: bool
+    """False if an error hides how long the line is."""
+
+
+@dataclass(slots=True)
+class _Held:
+    """A note that a tie or glide keeps sounding until the voice's next."""
+
+    index: int
+    """Its place among the timeline's notes, kept for it until it ends."""
+    segments: list[Segment]
+    manner: Manner
+    written_end: int
+    """Where it would end without staccato."""
+
+
+class Voices:
+    def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
+        self._timeline = timeline
+        self._tunings = tunings
+        self._reporter = reporter
+        self._items = Items(timeline.ticks.of_text)
+        self._held: dict[Voice, _Held] = {}
+        self._dot = timeline.ticks.of(STACCATO)
+
+    def play(self, line: Line, number: int) -> Measured:
+        # This loop is most of a compile, so it keeps to locals and skips NamedTuple's __new__.
+        part, _, (_, after), words = line
+        voice, tuned = (part, number), self._tunings.of(part)
+        items, pitch_of, find = self._items, tuned.pitches.get, self._reporter.text.find
+        add, new = self._timeline.notes.append, tuple.__new__
+        held = self._held.get(voice)
+        now, length, certain = self._timeline.now, 0, True
+        bar_ends: list[int] = []
+        for word in words:
+            at = find(word, after)
+            after = at + len(word)
+            if word == BAR:
+                bar_ends.append(now)
+                continue
+            ticks, note, manner = items[word]
+            if ticks:
+                length = ticks
+            elif not length:
+                length, certain = 1, False
+                if note or not manner:
+                    self._no_duration(word, Span(at, after))
+            end = now + length
+            if note and not manner and not held:
+                pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
+                segment = new(Segment, (now, end, pitch, None, new(Span, (at, after)), word))
+                add(new(Note, (now, end, part, number, DEFAULT_VELOCITY, (segment,), 0)))
+            elif note:
+                span = new(Span, (at, after))
+                if isinstance(manner, LiteralError):
+                    self._reporter.refuse(span, manner)
+                    manner = PLAIN
+                pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
+                segment = new(Segment, (now, end, pitch, None, span, word))
+                held = self._articulate(voice, held, segment, manner or PLAIN)
+            elif isinstance(manner, LiteralError):
+                self._reporter.refuse(Span(at, after), manner)
+                certain, held = False, held and self._release(voice, held)
+            elif held:
+                held.segments[-1] = held.segments[-1]._replace(end=end)
+                held.written_end = end
+            now = end
+        if not words or words[0] == BAR or words[-1] == BAR:
+            self._badly_bounded(line, after)
+            certain = False
+        bar_ends.append(now)
+        return Measured(line, bar_ends, certain)
+
+    def _articulate(
+        self, voice: Voice, held: _Held | None, segment: Segment, manner: Manner
+    ) -> _Held | None:
+        """Adds a note that has modifiers or follows a held one. Returns what is held after it."""
+        start, end = segment[:2]
+        velocity, tie, glide, dots = manner
+        if dots:
+            dots = max(0, min(dots, (end - start) // self._dot - 1))
+            segment = tuple.__new__(Segment, (start, end - dots * self._dot, *segment[2:]))
+        if held:
+            last = held.segments[-1]
+            if held.manner.glide or held.written_end < start:
+                stop = start if held.written_end < start else last.end
+                target = segment.pitch if held.manner.glide else None
+                held.segments[-1] = Segment(last.start, stop, last.pitch, target, *last[4:])
+            if not held.manner.tie or velocity != DEFAULT_VELOCITY:
+                held = self._release(voice, held)
+        if held:
+            self._timeline.tied_segments += 1
+            held.segments.append(segment)
+            held.manner, held.written_end = manner, end
+        else:
+            notes = self._timeline.notes
+            notes.append(tuple.__new__(Note, (*segment[:2], *voice, velocity, (segment,), 0)))
+            if not tie and not glide:
+                return None
+            held = self._held[voice] = _Held(len(notes) - 1, [segment], manner, end)
+        if not tie and not glide:
+            return self._release(voice, held)
+        self._timeline.open[voice] = (segment.span, "glide" if glide else "tie")
+        return held
+
+    def _release(self, voice: Voice, held: _Held) -> _Held | None:
+        """Ends a held note, after which nothing is held."""
+        notes, segments = self._timeline.notes, tuple(held.segments)
+        first = notes[held.index]
+        whole = (first.start, segments[-1].end, *voice, first.velocity, segments, 0)
+        notes[held.index] = tuple.__new__(Note, whole)
+        del self._held[voice], self._timeline.open[voice]
+        return None
+
+    def _pitch(self, tuned: Tuned, note: str, word: str, at: int) -> Pitch:
+        """After an error the base stands in, so that ties and lengths are still checked."""
+        if tuned.doubtful:
+            return tuned.base
+        start = at + word.index(note)
+        return self._tunings.pitch(tuned, note, Span(start, start + len(note))) or tuned.base
+
+    def _no_duration(self, word: str, span: Span) -> None:
+        hint = f"durations do not carry over from line to line: write 1:{word[:40]} for one beat"
+        self._reporter.error(
+            "duration", span, "the first note of a line needs a duration", (), hint
+        )
+
+    def _badly_bounded(self, line: Line, end: int) -> None:
+        reporter = self._reporter
+        if not line.words and not reporter.expansion.incomplete:
+            hint = "write a rest such as 4:~, or leave the line out"
+            reporter.error("syntax", line.leader, "this note line is empty", hint=hint)
+        if line.words[:1] == [BAR]:
+            at = reporter.text.find(BAR, line.leader.end)
+            reporter.error("bar-check", Span(at, at + 1), "a note line cannot start with '|'")
+        if line.words[1:][-1:] == [BAR]:
+            hint = "the end of the line is checked already"
+            reporter.error(
+                "bar-check", Span(end - 1, end), "a note line cannot end with '|'", (), hint
+            )
