@@ -1,0 +1,1 @@
+"""What the two computed notations, Tonedef and step sequences, have in common."""

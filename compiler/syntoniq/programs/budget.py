@@ -1,0 +1,127 @@
+"""What stops a program that runs away, and finds the loop or call that is to blame.
+
+Work is counted in steps, not seconds, so that a program compiles on every machine or on none.
+A step is about the work of one simple operation, and whatever takes memory costs steps.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TypeVar
+
+from syntoniq.diagnostics import Report
+from syntoniq.source import Span
+
+Exact = int | Fraction
+"""An int whenever it is whole, since arithmetic on a Fraction is many times slower."""
+
+STEPS = 10_000_000
+DEPTH = 60_000
+"""For the calls in progress, each weighed by how deep it lies in its own function."""
+BITS = 512
+"""For a numerator, a denominator, or the ticks in a beat."""
+
+_FRAMES_PER_DEPTH = 4
+_FRACTION_STEPS = 30
+_ENDLESS = "a loop or a recursion needs a condition that ends it"
+
+Argument = TypeVar("Argument")
+Result = TypeVar("Result")
+
+
+class Runaway(Exception):
+    """A limit was passed. Each loop and call that this unwinds adds itself as a suspect."""
+
+    def __init__(self, budget: Budget, reason: str, span: Span | None = None) -> None:
+        """`span` is where something grew too large, if that is what happened."""
+        super().__init__(reason)
+        self.span = span
+        self._too_deep = budget.depth > DEPTH
+        self._left = budget.left
+        self._steps: Counter[Span] = Counter()
+        self._calls: Counter[Span] = Counter()
+
+    def suspect(self, span: Span, left_at_start: int, *, call: bool = False) -> None:
+        """Each answers for the steps spent from its start to that of the suspect within it."""
+        self._steps[span] += left_at_start - self._left
+        self._left = left_at_start
+        self._calls[span] += call
+
+    def tell(self, report: Report, otherwise: Span) -> None:
+        ranking = self._calls if self._too_deep else self._steps
+        # A call that is in progress only once repeats nothing, so it made nothing grow.
+        suspects = [s for s, _ in ranking.most_common() if not self.span or self._calls[s] != 1]
+        if not suspects:
+            report.error("limit", self.span or otherwise, str(self))
+            return
+        what = "call" if self._calls[suspects[0]] else "loop"
+        related = [(self.span, "the limit is passed here")] if self.span else []
+        message = f"this {what} runs away: {self}"
+        report.error("limit", suspects[0], message, related=related, hint=_ENDLESS)
+
+
+class Budget:
+    __slots__ = ("depth", "left")
+
+    def __init__(self) -> None:
+        self.left = STEPS
+        """May be lowered directly by a bounded amount: the next `spend` or `call` notices."""
+        self.depth = 0
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise Runaway(self, f"the program takes more than {STEPS:,} steps")
+
+    def call(
+        self, body: Callable[[Argument], Result], argument: Argument, span: Span, depth: int
+    ) -> Result:
+        left = self.left
+        self.depth += depth
+        try:
+            if self.depth > DEPTH:
+                raise Runaway(self, "the calls in progress go too deep")
+            self.spend(6)
+            return body(argument)
+        except Runaway as runaway:
+            runaway.suspect(span, left, call=True)
+            raise
+        finally:
+            self.depth -= depth
+
+    def exact(self, number: Exact, span: Span) -> Exact:
+        """The result of arithmetic: paid for, within bounds, and an int if it is whole."""
+        if type(number) is int:
+            size = number.bit_length()
+        else:
+            size = max(number.numerator.bit_length(), number.denominator.bit_length())
+            self.spend(_FRACTION_STEPS + size // 8)
+            if number.denominator == 1:
+                number = number.numerator
+        if size > BITS:
+            raise Runaway(self, "a number has too many digits to be kept exact", span)
+        return number
+
+    def quotient(self, dividend: Exact, divisor: Exact, span: Span) -> Exact:
+        if type(dividend) is int and type(divisor) is int and not dividend % divisor:
+            return self.exact(dividend // divisor, span)
+        return self.exact(Fraction(dividend, divisor), span)
+
+
+@contextmanager
+def room_to_recurse() -> Iterator[None]:
+    """Lets `DEPTH` and the limit on nesting be what stops a program, not Python's own limit.
+
+    Calls from Python to Python use no C stack. So nothing that recurses here may do it through
+    a built-in, such as `map`, `hash` or a generator that `tuple` drains.
+    """
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(before + DEPTH * _FRAMES_PER_DEPTH)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)

@@ -1,0 +1,93 @@
+"""Operators by precedence. Each notation brings its own table and its own operands."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, TypeVar
+
+from syntoniq import limits
+from syntoniq.bounds import LiteralError, whole_number
+from syntoniq.diagnostics import GiveUp
+from syntoniq.programs.mistakes import Mistake
+from syntoniq.programs.tokens import Cursor, Token
+from syntoniq.source import Span
+
+T = TypeVar("T")
+
+
+@dataclass(slots=True)
+class Expression:
+    span: Span
+
+
+@dataclass(slots=True)
+class Name(Expression):
+    text: str
+
+
+@dataclass(slots=True)
+class Unary(Expression):
+    operator: Token
+    operand: Expression
+
+
+@dataclass(slots=True)
+class Chain(Expression):
+    """Operators of one level, from left to right. It is flat, so its length is no nesting."""
+
+    first: Expression
+    links: list[tuple[Token, Expression]]
+
+
+def precedence(*tightest_first: str) -> dict[str, int]:
+    """A table for `ExpressionParser.LEVELS`, from each level's operators with spaces between."""
+    levels = enumerate(reversed(tightest_first), 1)
+    return {operator: level for level, operators in levels for operator in operators.split()}
+
+
+class ExpressionParser(Cursor, ABC):
+    LEVELS: ClassVar[Mapping[str, int]]
+    _nesting = 0
+
+    @abstractmethod
+    def operand(self) -> Expression:
+        """What stands between operators."""
+
+    def operation(self, lowest: int = 1) -> Expression:
+        """Operands, joined by binary operators of level `lowest` or tighter."""
+        levels, start = self.LEVELS, self.token.start
+        left = self._unary()
+        while (level := levels.get(self.token.kind, 0)) >= lowest:
+            links = []
+            while levels.get(self.token.kind) == level:
+                links.append((self.take(), self.operation(level + 1)))
+            left = Chain(self.since(start), left, links)
+        return left
+
+    def nested(self, parse: Callable[[], T]) -> T:
+        """Every way for the grammar to contain itself goes through here."""
+        if self._nesting == limits.NESTING:
+            message = f"this is nested more than {limits.NESTING} levels deep"
+            self.report.error("limit", self.previous.span, message)
+            raise GiveUp
+        self._nesting += 1
+        try:
+            return parse()
+        finally:
+            self._nesting -= 1
+
+    def whole_number(self, digits: str) -> int:
+        """Digits of the token just taken."""
+        try:
+            return whole_number(digits)
+        except LiteralError as error:
+            raise Mistake(error.code, self.previous.span, str(error)) from None
+
+    def _unary(self) -> Expression:
+        if self.token.kind not in ("-", "!"):
+            return self.operand()
+        operator = self.take()
+        operand = self.nested(self._unary)
+        return Unary(self.since(operator.start), operator, operand)

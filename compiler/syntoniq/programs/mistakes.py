@@ -1,0 +1,26 @@
+"""Errors in a program, whether they are found by reading it or by running it."""
+
+from collections.abc import Iterable
+
+from syntoniq.diagnostics import Report, did_you_mean
+from syntoniq.source import Span
+
+_HINTED = 30
+
+
+class Mistake(Exception):
+    """Abandons the work at hand. Whoever can carry on from there reports it."""
+
+    def __init__(self, code: str, span: Span, message: str, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.code = code
+        self.span = span
+        self.hint = hint
+
+    def tell(self, report: Report) -> None:
+        report.error(self.code, self.span, str(self), hint=self.hint)
+
+
+def suggestion(report: Report, word: str, choices: Iterable[str]) -> str | None:
+    """`did_you_mean`, for the first problems of a file only, since each search is slow."""
+    return did_you_mean(word, choices) if len(report.diagnostics) < _HINTED else None

@@ -1,0 +1,85 @@
+"""A program's text as tokens, and a parser's place among them."""
+
+import re
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from syntoniq import limits
+from syntoniq.bounds import shortened
+from syntoniq.diagnostics import GiveUp, Report
+from syntoniq.programs.mistakes import Mistake
+from syntoniq.source import Span
+
+END = "end of file"
+NAME = r"[^\W\d]\w*"
+
+
+class Token(NamedTuple):
+    kind: str
+    """The name of the pattern's group; for a symbol or a keyword, its own text."""
+    text: str
+    start: int
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.start + len(self.text))
+
+    def __str__(self) -> str:
+        if self.kind in (END, "\n"):
+            return "the end of the file" if self.kind == END else "the end of the line"
+        return f"'{shortened(self.text)}'"
+
+
+def scan(report: Report, pattern: re.Pattern[str], keywords: Container[str]) -> Iterator[Token]:
+    """A token for each match of a named group, then `END`. What matches no group is skipped."""
+    count = end = 0
+    for match in pattern.finditer(report.source.text):
+        if (kind := match.lastgroup) is None:
+            continue
+        text = match[0]
+        if count == limits.EVENTS:
+            message = f"the program has more than {limits.EVENTS:,} words and symbols"
+            report.error("limit", Span(*match.span()), message)
+            raise GiveUp
+        count, end = count + 1, match.end()
+        yield Token(text if kind == "symbol" or text in keywords else kind, text, match.start())
+    yield Token(END, "", end)
+
+
+class Cursor:
+    def __init__(self, report: Report, tokens: list[Token]) -> None:
+        self.report = report
+        self.token = self.previous = tokens[0]
+        self.unread: set[str] = set()
+        """The words in text that was given up on. Their absence proves nothing later."""
+        self.index = 0
+        self._tokens = tokens
+        self._last = len(tokens) - 1
+
+    def take(self) -> Token:
+        taken = self.previous = self.token
+        if self.index < self._last:
+            self.index += 1
+            self.token = self._tokens[self.index]
+        return taken
+
+    def ahead(self, distance: int = 1) -> Token:
+        return self._tokens[min(self.index + distance, self._last)]
+
+    def accept(self, kind: str) -> Token | None:
+        return self.take() if self.token.kind == kind else None
+
+    def expect(self, kind: str, wanted: str | None = None) -> Token:
+        if self.token.kind != kind:
+            raise self.unexpected(wanted or f"'{kind}'")
+        return self.take()
+
+    def unexpected(self, wanted: str, hint: str | None = None) -> Mistake:
+        return Mistake("syntax", self.token.span, f"expected {wanted}, found {self.token}", hint)
+
+    def since(self, start: int) -> Span:
+        """From an offset to the end of the last token taken."""
+        return Span(start, self.previous.start + len(self.previous.text))
+
+    def give_up_since(self, index: int) -> None:
+        self.unread.update(token.text for token in self._tokens[index : self.index])

@@ -1,0 +1,32 @@
+"""Step sequences, which player heads read a step at a time: see docs/sequences.md.
+
+`parser` reads a program, `declarations` checks it and turns it into clips, and `player` plays
+one of those until it ends or repeats itself.
+"""
+
+from syntoniq.diagnostics import Report
+from syntoniq.programs.budget import Budget, Exact, Runaway, room_to_recurse
+from syntoniq.programs.mistakes import Mistake
+from syntoniq.score import Score
+from syntoniq.source import NOWHERE, Source
+from syntoniq.steps.declarations import Declarations
+from syntoniq.steps.parser import Parser
+from syntoniq.steps.player import Player
+
+
+def compile_source(source: Source, report: Report) -> Score | None:
+    budget = Budget()
+    try:
+        with room_to_recurse():
+            opening = Declarations(Parser(report).program(), report, budget).opening()
+            recording = opening and Player(report, budget).play(opening)
+        return recording.into_score(source, _name_of_key) if recording else None
+    except Mistake as mistake:
+        mistake.tell(report)
+    except Runaway as runaway:
+        runaway.tell(report, NOWHERE)
+    return None
+
+
+def _name_of_key(key: Exact) -> str:
+    return f"p:{float(key):g}"

@@ -1,0 +1,154 @@
+"""Sequences as a head plays them, and the other values of a running program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from syntoniq.bounds import shortened
+from syntoniq.programs.budget import Budget, Exact
+from syntoniq.programs.mistakes import Mistake
+from syntoniq.source import Span
+
+
+@dataclass(eq=False, slots=True)
+class Pattern:
+    """One pair of square brackets, whatever arguments it is played with."""
+
+    steps: list[Step] = field(default_factory=list)
+    flags: dict[str, int] = field(default_factory=dict)
+    """The index of each flag's step, by `Flag.key`."""
+    enclosing: Pattern | None = None
+    """The pattern that this is written inside."""
+
+
+@dataclass(eq=False, slots=True)
+class Clip:
+    """A pattern with its arguments. `Clips` makes equal ones the same object."""
+
+    pattern: Pattern
+    arguments: Arguments
+
+
+Value = Exact | bool | Clip | None
+"""None is undefined: the implicit value of a name that is unknown."""
+Arguments = tuple[Value, ...]
+Run = Callable[[Arguments], Value]
+
+
+class Clips:
+    """The search for a period compares clips at every turn, and does it by identity."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._known: dict[object, Clip] = {}
+
+    def of(self, pattern: Pattern, arguments: Arguments) -> Clip:
+        self._budget.spend(8 + sum([2 if type(a) is int else 8 for a in arguments]))
+        # Python holds that `true` equals 1.
+        key = pattern, arguments, *map(type, arguments)
+        return self._known.get(key) or self._known.setdefault(key, Clip(pattern, arguments))
+
+
+class Formula(NamedTuple):
+    """A checked expression."""
+
+    run: Run
+    span: Span
+
+    def number(self, arguments: Arguments) -> Exact:
+        return as_number(self.run(arguments), self.span)
+
+    def clip(self, arguments: Arguments) -> Clip:
+        return as_clip(self.run(arguments), self.span)
+
+
+def kind_of(value: Value) -> str:
+    if value is None:
+        return "undefined"
+    return {bool: "a boolean", Clip: "a sequence"}.get(type(value), "a number")
+
+
+def as_number(value: Value, span: Span) -> Exact:
+    if value is None or isinstance(value, bool | Clip):
+        raise Mistake("type", span, f"this must be a number, but it is {kind_of(value)}")
+    return value
+
+
+def as_boolean(value: Value, span: Span) -> bool:
+    if not isinstance(value, bool):
+        raise Mistake("type", span, f"this must be true or false, but it is {kind_of(value)}")
+    return value
+
+
+def as_clip(value: Value, span: Span) -> Clip:
+    if not isinstance(value, Clip):
+        hint = "a note is written with its key: p: 60" if kind_of(value) == "a number" else None
+        raise Mistake("type", span, f"this must be a sequence, but it is {kind_of(value)}", hint)
+    return value
+
+
+def missing_flag(label: str, span: Span, hint: str | None = None) -> Mistake:
+    return Mistake("unknown-flag", span, f"that sequence has no flag '{shortened(label)}'", hint)
+
+
+@dataclass(slots=True)
+class Step:
+    span: Span
+    cost: int = field(default=0, kw_only=True)
+    """What its expressions take from the budget."""
+
+
+@dataclass(slots=True)
+class Strike:
+    """A message with a pitch. Without a velocity it has the default."""
+
+    span: Span
+    key: Formula
+    velocity: Formula | None
+
+
+@dataclass(slots=True)
+class Sound(Step):
+    """A step that takes time, or waits for the sequences in it."""
+
+    messages: list[tuple[int, Strike | None]]
+    """For each voice that does not hold: its column, and its note or None for a rest."""
+    sequences: list[tuple[int, Formula]]
+    timed: bool
+    """Whether it lasts a step at least. One that holds only sequences does not."""
+
+
+@dataclass(slots=True)
+class Nest(Step):
+    sequence: Formula
+
+
+@dataclass(slots=True)
+class Together(Step):
+    """The one step of `a && b` or `a || b`. The clip's arguments are the operands."""
+
+    waits_for_all: bool
+
+
+@dataclass(slots=True)
+class Flag(Step):
+    label: str
+
+
+@dataclass(slots=True)
+class Jump(Step):
+    sequence: Formula
+    flag: str
+    """A key of the target's `flags`, or empty for its start."""
+
+
+@dataclass(slots=True)
+class SetSpeed(Step):
+    value: Formula
+
+
+@dataclass(slots=True)
+class SetStepDuration(Step):
+    value: Formula

@@ -1,0 +1,196 @@
+"""Checks the names in an expression, and makes the closure that works out its value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import chain
+
+from syntoniq.bounds import shortened
+from syntoniq.diagnostics import Report
+from syntoniq.programs.budget import Budget
+from syntoniq.programs.expressions import Chain, Expression, Name, Unary
+from syntoniq.programs.mistakes import Mistake, suggestion
+from syntoniq.source import Span
+from syntoniq.steps import operators, syntax
+from syntoniq.steps.clips import Arguments, Clips, Formula, Pattern, Run, Value
+
+
+def _undefined(arguments: Arguments) -> Value:
+    return None
+
+
+@dataclass(slots=True)
+class Definition:
+    """A declaration as its users see it."""
+
+    declaration: syntax.Declaration
+    parameters: dict[str, int]
+    run: Run = _undefined
+    """Set once the declaration has been checked, which may be after its users."""
+    cost: int = 0
+    _known: list[Value | Mistake] = field(default_factory=list)
+    _in_progress: bool = False
+
+    def constant(self, budget: Budget, span: Span, depth: int) -> Value:
+        """The value of one without parameters. It is worked out once, and so is its error."""
+        if self._in_progress:
+            name = self.declaration.name
+            raise Mistake("circular", span, f"{name} is defined in terms of itself")
+        if not self._known:
+            self._in_progress = True
+            try:
+                self._known.append(budget.call(self.run, (), span, depth))
+            except Mistake as mistake:
+                self._known.append(mistake)
+            finally:
+                self._in_progress = False
+        if isinstance(known := self._known[0], Mistake):
+            raise known.with_traceback(None)
+        return known
+
+
+@dataclass
+class Names:
+    """What all the declarations of a program share."""
+
+    definitions: dict[str, Definition]
+    unread: set[str]
+    report: Report
+    budget: Budget
+    clips: Clips
+
+
+class Formulas:
+    def __init__(
+        self,
+        names: Names,
+        parameters: dict[str, int],
+        pattern_of: Callable[[syntax.Brackets], Pattern],
+    ) -> None:
+        self.cost = 0
+        """A running total of what the expressions checked so far cost to work out."""
+        self._names = names
+        self._report = names.report
+        self._parameters = parameters
+        self._pattern_of = pattern_of
+        self._depth = 1
+
+    def check(self, expression: Expression) -> Formula:
+        self.cost += 3
+        self._depth += 1
+        run = self._run(expression)
+        self._depth -= 1
+        return Formula(run, expression.span)
+
+    def value_of(self, pair: syntax.Pair) -> Formula:
+        """A bare key stands for the value of that name, which may be undefined."""
+        key = pair.key
+        if pair.value or self.knows(key.text):
+            return self.check(pair.value or Name(key.span, key.text))
+        if key.text not in self._names.unread:
+            message = f"{key} has no value here, and nothing of that name is declared"
+            self._report.warning("undefined", key.span, message, hint=self._hint(key.text))
+        return Formula(_undefined, key.span)
+
+    def knows(self, name: str) -> bool:
+        return name in self._parameters or name in self._names.definitions
+
+    def of_pattern(self, pattern: Pattern) -> Run:
+        clip_of = self._names.clips.of
+        return lambda arguments: clip_of(pattern, arguments)
+
+    def _run(self, expression: Expression) -> Run:
+        budget = self._names.budget
+        match expression:
+            case syntax.Literal(value=value):
+                return lambda arguments: value
+            case Name():
+                return self._name(expression)
+            case syntax.Call():
+                return self._call(expression)
+            case syntax.Brackets():
+                return self.of_pattern(self._pattern_of(expression))
+            case Unary():
+                return operators.unary(expression.operator, self.check(expression.operand), budget)
+            case syntax.Choice():
+                branches = [(self.check(c), self.check(v)) for c, v in expression.branches]
+                return operators.choice(branches, self.check(expression.otherwise))
+        assert isinstance(expression, Chain)
+        first = self.check(expression.first)
+        links = [(sign, self.check(operand)) for sign, operand in expression.links]
+        self.cost += 2 * len(links)
+        if (sign := links[0][0]).kind in ("&&", "||"):
+            return operators.logical(sign, [first, *(o for _, o in links)], self._names.clips)
+        return operators.chained(first, links, budget)
+
+    def _hint(self, name: str) -> str | None:
+        return suggestion(self._report, name, chain(self._parameters, self._names.definitions))
+
+    def _definition(self, name: str, span: Span) -> Definition | None:
+        definition = self._names.definitions.get(name)
+        if not definition and name not in self._names.unread:
+            message = f"'{shortened(name)}' is not declared"
+            self._report.error("unknown-name", span, message, hint=self._hint(name))
+        return definition
+
+    def _name(self, name: Name) -> Run:
+        if (index := self._parameters.get(name.text)) is not None:
+            return lambda arguments: arguments[index]
+        if not (definition := self._definition(name.text, name.span)):
+            return _undefined
+        self._require(definition, {}, name.span)
+        budget, depth = self._names.budget, self._depth
+        return lambda arguments: definition.constant(budget, name.span, depth)
+
+    def _call(self, call: syntax.Call) -> Run:
+        name = call.name
+        if name.text in self._parameters:
+            self._report.error("arguments", call.span, f"the parameter {name} takes no arguments")
+            return _undefined
+        if not (definition := self._definition(name.text, name.span)):
+            return _undefined
+        given = self._arguments(call, definition)
+        budget, depth = self._names.budget, self._depth
+        if not definition.parameters:
+            return lambda arguments: definition.constant(budget, call.span, depth)
+        runs = [given[index].run for index in sorted(given)]
+
+        def run(arguments: Arguments) -> Value:
+            budget.left -= 6 + definition.cost
+            return budget.call(definition.run, (*[r(arguments) for r in runs],), call.span, depth)
+
+        return run
+
+    def _arguments(self, call: syntax.Call, definition: Definition) -> dict[int, Formula]:
+        """By parameter. An argument that names none takes the parameter in its own position."""
+        parameters, given = definition.parameters, {}
+        complete = True
+        for position, argument in enumerate(call.arguments):
+            index: int | None = position
+            if isinstance(argument, Expression):
+                span, formula = argument.span, self.check(argument)
+            elif argument.value or argument.key.text in parameters:
+                span, formula = argument.key.span, self.value_of(argument)
+                index = parameters.get(argument.key.text)
+            else:
+                span = argument.key.span
+                formula = self.check(Name(span, argument.key.text))
+            if index is not None and index < len(parameters) and index not in given:
+                given[index] = formula
+                continue
+            complete, hint = False, None
+            message = f"{call.name} has no parameter left for this argument"
+            if index is None and isinstance(argument, syntax.Pair):
+                message = f"{call.name} has no parameter {argument.key}"
+                hint = suggestion(self._report, argument.key.text, parameters)
+            self._report.error("arguments", span, message, hint=hint)
+        if complete:
+            self._require(definition, given, call.span)
+        return given
+
+    def _require(self, definition: Definition, given: dict[int, Formula], span: Span) -> None:
+        if len(given) < len(definition.parameters):
+            missing = next(p for p, index in definition.parameters.items() if index not in given)
+            message = f"{definition.declaration.name} needs a value for '{shortened(missing)}'"
+            self._report.error("arguments", span, message)

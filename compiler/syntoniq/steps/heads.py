@@ -1,0 +1,107 @@
+"""The tree of player heads. Every sequence in progress has one, and only the leaves move."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
+
+from syntoniq.programs.budget import Budget, Exact
+from syntoniq.steps.clips import Clip
+
+Path = tuple[int, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Head:
+    clip: Clip
+    step_duration: Exact
+    parent: Head | None = None
+    origin: int = 0
+    """Stands for where all of its ancestors are: equal places have equal numbers."""
+    path: Path = ()
+    """Which branch it took at each fork. Heads that are due together move in this order."""
+    depth: int = 0
+    shares_voices: bool = True
+    """Whether its voices are its parent's too, so that its notes end the parent's."""
+    index: int = 0
+    """Of the next step."""
+    children: dict[Head, None] = field(default_factory=dict)
+    waits_for_all: bool = True
+    landings: set[Hashable] = field(default_factory=set)
+    """Where its jumps have led at the time `landed`."""
+    landed: Exact = -1
+
+    @property
+    def at_end(self) -> bool:
+        return self.index == len(self.clip.pattern.steps)
+
+    @property
+    def is_inline(self) -> bool:
+        """Whether it plays a sequence that is written as a whole step of its parent's."""
+        enclosing = self.parent.clip.pattern if self.parent and self.shares_voices else None
+        return enclosing is not None and enclosing is self.clip.pattern.enclosing
+
+    def lineage(self) -> Iterator[Head]:
+        """Itself, then its ancestors."""
+        head: Head | None = self
+        while head:
+            yield head
+            head = head.parent
+
+
+class Heads:
+    """The leaves, and when each moves next."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._due: dict[Head, Exact] = {}
+        self._queue: list[tuple[Exact, Path, int, Head]] = []
+        self._serials = count()
+        self._origins: dict[Hashable, int] = {}
+
+    def wake(self, head: Head, time: Exact) -> None:
+        self._due[head] = time
+        heapq.heappush(self._queue, (time, head.path, next(self._serials), head))
+
+    def next_time(self) -> Exact | None:
+        while self._queue and self._queue[0][3] not in self._due:
+            heapq.heappop(self._queue)
+        return self._queue[0][0] if self._queue else None
+
+    def take(self) -> Head:
+        """The head that `next_time` is for."""
+        head = heapq.heappop(self._queue)[3]
+        del self._due[head]
+        return head
+
+    def spawn(self, parent: Head, clip: Clip, branch: int | None = None) -> Head:
+        """A child, on a branch of its own if it is one of several."""
+        path = parent.path if branch is None else (*parent.path, branch)
+        self._budget.spend(25 + len(path) // 4)
+        place = (parent.origin, parent.clip, parent.index, parent.step_duration, branch)
+        origin = self._origins.setdefault(place, len(self._origins) + 1)
+        child = Head(clip, parent.step_duration, parent, origin, path, parent.depth + 1)
+        parent.children[child] = None
+        return child
+
+    def stop_children(self, head: Head) -> list[Head]:
+        """Gives all the descendants that were stopped."""
+        stopped = list(head.children)
+        head.children.clear()
+        for descendant in stopped:
+            self._due.pop(descendant, None)
+            stopped += descendant.children
+            descendant.children.clear()
+        return stopped
+
+    def state(self, now: Exact) -> Hashable:
+        cost = 8 if type(now) is int else 60
+        self._budget.spend(cost * len(self._due))
+        places = [
+            (head.origin, head.clip, head.index, head.step_duration, time - now)
+            for head, time in self._due.items()
+        ]
+        places.sort(key=lambda place: place[0])
+        return tuple(places)

@@ -1,0 +1,237 @@
+"""Moves the heads through their steps until the music ends, or is back where it has been."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from syntoniq.diagnostics import GiveUp, Report
+from syntoniq.programs import recording
+from syntoniq.programs.budget import STEPS, Budget, Exact, Runaway
+from syntoniq.programs.mistakes import Mistake
+from syntoniq.programs.recording import GRAINS, Recording
+from syntoniq.source import Span
+from syntoniq.steps import clips
+from syntoniq.steps.clips import Clip, Pattern, as_clip
+from syntoniq.steps.heads import Head, Heads
+from syntoniq.steps.messages import Messages
+from syntoniq.steps.tape import Tape
+
+DEEPEST = 2000
+"""Sequences in progress inside one another."""
+_SILENCE = Clip(Pattern(), ())
+
+
+class Player:
+    """A method that performs a step gives the head that moves next, or None if all wait."""
+
+    def __init__(self, report: Report, budget: Budget) -> None:
+        self._report = report
+        self._budget = budget
+        self._heads = Heads(budget)
+        self._tape = Tape(budget)
+        self._messages = Messages(report, budget)
+        self._at_landmark = True
+        """Whether a head met a flag or the start of a sequence in this instant: every cycle
+        has such an instant, so the state is only compared at those."""
+        self._turns: dict[Span, set[Clip]] = defaultdict(set)
+        """For each jump and each recursion that loops, the sequences that it has led to."""
+        self._moving: Head | None = None
+
+    def play(self, opening: Clip) -> Recording | None:
+        try:
+            return self._play(opening)
+        except Runaway as runaway:
+            # After an error, what the program does is no longer what it says.
+            if self._report.failed:
+                return None
+            self._blame(runaway)
+            raise
+
+    def _blame(self, runaway: Runaway) -> None:
+        """Suspects what has started the most sequences: a plain loop only ever leads to one."""
+        counts = Counter({span: len(targets) for span, targets in self._turns.items()})
+        for head in list(self._moving.lineage() if self._moving else ())[:0:-1]:
+            steps = head.clip.pattern.steps[head.index - 1 : head.index]
+            counts.update(step.span for step in steps if not isinstance(step, clips.Together))
+        for span, count in counts.most_common(1):
+            if count > 1 or not runaway.span:
+                runaway.suspect(span, STEPS)
+
+    def _play(self, opening: Clip) -> Recording:
+        heads, tape = self._heads, self._tape
+        seen: dict[Hashable, Exact] = {}
+        heads.wake(Head(opening, GRAINS), 0)
+        while True:
+            while (time := heads.next_time()) == tape.now:
+                self._move(heads.take())
+            tape.end_instant()
+            if time is None:
+                return tape.finish()
+            if self._at_landmark:
+                first = seen.setdefault((heads.state(tape.now), tape.state()), tape.now)
+                if first != tape.now:
+                    return tape.finish(period_start=first)
+            tape.now, self._at_landmark = time, False
+
+    def _move(self, first: Head) -> None:
+        head: Head | None = first
+        while head:
+            steps = head.clip.pattern.steps
+            if head.index == len(steps):
+                head = self._leave(head)
+                continue
+            step, self._moving = steps[head.index], head
+            head.index += 1
+            self._budget.spend(8 + step.cost)
+            try:
+                head = _PERFORM[type(step)](self, head, step)
+            except Mistake as mistake:
+                # Playing on as though the step were empty finds the errors in later ones.
+                self._messages.tell(mistake)
+                assert head
+                self._wait(head, step.span)
+                return
+
+    def _wait(self, head: Head, span: Span) -> None:
+        time = self._tape.now + head.step_duration
+        self._budget.left -= 18
+        if type(time) is not int:
+            time = self._budget.exact(time, span)
+            self._budget.spend(150 + time.denominator.bit_length())
+        if time > recording.LONGEST:
+            raise Runaway(self._budget, recording.TOO_LONG, span)
+        self._heads.wake(head, time)
+
+    def _leave(self, head: Head) -> Head | None:
+        self._tape.release_all(head)
+        if not (parent := head.parent):
+            return None
+        del parent.children[head]
+        if parent.children and parent.waits_for_all:
+            return None
+        self._stop_children(parent)
+        return parent
+
+    def _stop_children(self, head: Head, sparing: Head | None = None) -> None:
+        """`sparing` is a descendant whose flags and control messages of this instant stand."""
+        if not head.children:
+            return
+        for stopped in self._heads.stop_children(head):
+            self._tape.release_all(stopped)
+            if not sparing or sparing.path[: len(stopped.path)] != stopped.path:
+                self._tape.erase(stopped)
+
+    def _sound(self, head: Head, step: clips.Sound) -> None:
+        arguments = head.clip.arguments
+        for column, strike in step.messages:
+            self._budget.left -= 16
+            if not strike:
+                self._tape.release(head, column)
+            elif (key := self._messages.key(strike.key, arguments)) is not None:
+                velocity = self._messages.velocity(strike.velocity, arguments)
+                self._tape.release(head, column)
+                if velocity:
+                    self._tape.strike(head, column, key, velocity, strike.span)
+        if not step.sequences:
+            self._wait(head, step.span)
+            return
+        sequences = [(column, formula.clip(arguments)) for column, formula in step.sequences]
+        head.waits_for_all = True
+        for column, clip in sequences:
+            self._tape.release(head, column)
+            child = self._enter(head, clip, column)
+            child.shares_voices = False
+            self._heads.wake(child, self._tape.now)
+        if step.timed:
+            self._wait(self._heads.spawn(head, _SILENCE, -1), step.span)
+
+    def _enter(self, parent: Head, clip: Clip, branch: int | None = None) -> Head:
+        self._at_landmark = True
+        if parent.depth == DEEPEST:
+            raise Runaway(self._budget, f"sequences are nested more than {DEEPEST} deep")
+        return self._heads.spawn(parent, clip, branch)
+
+    def _nest(self, head: Head, step: clips.Nest) -> Head:
+        clip = step.sequence.clip(head.clip.arguments)
+        # A sequence that ends by playing itself is a loop: it starts again on the same head.
+        finished: list[Head] = []
+        for outer in head.lineage():
+            if not outer.at_end or len(outer.children) > 1:
+                break
+            if outer.clip.pattern is clip.pattern:
+                for inner in finished:
+                    self._tape.hand_over(inner, outer)
+                self._heads.stop_children(outer)
+                outer.step_duration = head.step_duration
+                return self._land(outer, clip, 0, step.span)
+            if not outer.shares_voices:
+                break
+            finished.append(outer)
+            self._budget.left -= 4
+        return self._enter(head, clip)
+
+    def _together(self, head: Head, step: clips.Together) -> None:
+        head.waits_for_all = step.waits_for_all
+        for branch, part in enumerate(head.clip.arguments):
+            child = self._enter(head, as_clip(part, step.span), branch)
+            self._heads.wake(child, self._tape.now)
+
+    def _flag(self, head: Head, step: clips.Flag) -> Head:
+        self._at_landmark = True
+        self._tape.flag(head, step.label, step.span)
+        return head
+
+    def _jump(self, head: Head, step: clips.Jump) -> Head:
+        clip = step.sequence.clip(head.clip.arguments)
+        if (index := clip.pattern.flags.get(step.flag) if step.flag else 0) is None:
+            raise clips.missing_flag(step.flag, step.span)
+        target = next((outer for outer in head.lineage() if outer.clip is clip), None)
+        self._budget.spend(head.depth - (target.depth if target else 0))
+        if not target:
+            # A branch such as `{ [ @ Other # ] }` leaves the sequence that it is written in.
+            target = head
+            while target.parent and target.is_inline:
+                target = target.parent
+            self._tape.release_all(target)
+        self._stop_children(target, sparing=head)
+        return self._land(target, clip, index, step.span)
+
+    def _land(self, head: Head, clip: Clip, index: int, span: Span) -> Head:
+        self._at_landmark = True
+        self._budget.spend(12)
+        self._turns[span].add(clip)
+        if head.landed != self._tape.now:
+            head.landed, head.landings = self._tape.now, set()
+        head.clip, head.index = clip, index
+        if (landing := (clip, index, head.step_duration)) in head.landings:
+            message = "this loop takes no time, so it would never end"
+            hint = "flags, jumps and control messages take no time: put a note or a rest in it"
+            self._report.error("timeless", span, message, hint=hint)
+            raise GiveUp
+        head.landings.add(landing)
+        return head
+
+    def _set_speed(self, head: Head, step: clips.SetSpeed) -> Head:
+        if speed := self._messages.setting("speed", step.value, head.clip.arguments):
+            self._tape.speed(head, self._budget.exact(60 * speed, step.span), step.span)
+        return head
+
+    def _set_step_duration(self, head: Head, step: clips.SetStepDuration) -> Head:
+        if beats := self._messages.setting("stepDuration", step.value, head.clip.arguments):
+            head.step_duration = self._budget.quotient(
+                beats.numerator * GRAINS, beats.denominator, step.span
+            )
+        return head
+
+
+_PERFORM: dict[type[clips.Step], Callable[[Player, Head, Any], Head | None]] = {
+    clips.Sound: Player._sound,
+    clips.Nest: Player._nest,
+    clips.Together: Player._together,
+    clips.Flag: Player._flag,
+    clips.Jump: Player._jump,
+    clips.SetSpeed: Player._set_speed,
+    clips.SetStepDuration: Player._set_step_duration,
+}

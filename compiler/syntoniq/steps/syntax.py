@@ -1,0 +1,104 @@
+"""A step-sequence program as it is written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from syntoniq.programs.budget import Exact
+from syntoniq.programs.expressions import Expression
+from syntoniq.programs.tokens import Token
+from syntoniq.source import Span
+
+
+@dataclass(slots=True)
+class Literal(Expression):
+    value: Exact | bool
+
+
+@dataclass(slots=True)
+class Choice(Expression):
+    """`a ? b : c ? d : e`. It is flat, so its length is no nesting."""
+
+    branches: list[tuple[Expression, Expression]]
+    otherwise: Expression
+
+
+@dataclass(slots=True)
+class Pair:
+    """`key: value`; a bare key has no value."""
+
+    key: Token
+    value: Expression | None
+
+
+@dataclass(slots=True)
+class Call(Expression):
+    name: Token
+    arguments: list[Pair | Expression]
+
+
+@dataclass(slots=True)
+class Brackets(Expression):
+    steps: list[Step]
+
+
+@dataclass(slots=True)
+class Message:
+    span: Span
+    pairs: list[Pair]
+
+
+@dataclass(slots=True)
+class Rest:
+    pass
+
+
+@dataclass(slots=True)
+class Voices:
+    span: Span
+    voices: list[Message | Rest | Expression | None]
+    """None holds, and an expression is a nested sequence."""
+
+
+@dataclass(slots=True)
+class Flag:
+    span: Span
+    label: str
+
+    @property
+    def key(self) -> str:
+        """What a jump must match, since spaces are not significant."""
+        return self.label.replace(" ", "")
+
+
+@dataclass(slots=True)
+class Jump:
+    span: Span
+    sequence: Expression | None
+    """None for a jump within a sequence."""
+    flag: Flag
+    """An empty label is the start."""
+
+
+@dataclass(slots=True)
+class Control:
+    target: Token
+    pairs: list[Pair]
+
+
+Step = Voices | Flag | Jump | Control
+
+
+@dataclass(slots=True)
+class Declaration:
+    name: Token
+    parameters: list[Token]
+    value: Expression
+
+
+@dataclass(slots=True)
+class Program:
+    declarations: list[Declaration]
+    controls: list[Control]
+    unread: set[str]
+    """See `Cursor.unread`."""

@@ -1,0 +1,103 @@
+"""A Tonedef program as it is written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from syntoniq.programs.expressions import Expression
+from syntoniq.programs.tokens import Token
+from syntoniq.source import Span
+from syntoniq.tonedef.types import Type
+
+
+@dataclass(slots=True)
+class Literal(Expression):
+    type: Type
+    value: object
+
+
+@dataclass(slots=True)
+class SequenceLiteral(Expression):
+    items: list[Expression]
+
+
+@dataclass(slots=True)
+class Call(Expression):
+    name: Token
+    arguments: list[Expression]
+
+
+@dataclass(slots=True)
+class Assignment(Expression):
+    name: Token
+    value: Expression
+
+
+@dataclass(slots=True)
+class Series(Expression):
+    """Expressions with commas between. It has the value of the last."""
+
+    items: list[Expression]
+
+
+@dataclass(slots=True)
+class Declaration(Expression):
+    type: Type
+    name: Token
+    value: Expression | None = None
+
+
+@dataclass(slots=True)
+class Block:
+    statements: list[Statement]
+
+
+@dataclass(slots=True)
+class If:
+    """With all of its `else if`s, so that their number is no nesting."""
+
+    branches: list[tuple[Expression, Statement]]
+    otherwise: Statement | None
+
+
+@dataclass(slots=True)
+class Loop:
+    """`for`, or `while`, which has only a condition."""
+
+    span: Span
+    start: Expression | None
+    condition: Expression | None
+    step: Expression | None
+    body: Statement
+
+
+@dataclass(slots=True)
+class Foreach:
+    span: Span
+    variable: Declaration
+    values: Expression
+    body: Statement
+
+
+@dataclass(slots=True)
+class Return:
+    span: Span
+    value: Expression | None
+
+
+Statement = Expression | Block | If | Loop | Foreach | Return
+
+
+@dataclass(slots=True)
+class Function:
+    type: Type
+    name: Token
+    parameters: list[Declaration]
+    body: Block
+
+
+@dataclass(slots=True)
+class Program:
+    functions: list[Function]
+    unread: set[str]
+    """See `Cursor.unread`."""
