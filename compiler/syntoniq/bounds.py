@@ -32,16 +32,18 @@ def whole_number(digits: str) -> int:
     return int(significant)
 
 
-def bits(pitch: Pitch) -> int:
-    """Roughly the memory that a pitch's exact form takes."""
-    size = pitch.ratio.numerator.bit_length() + pitch.ratio.denominator.bit_length()
+def checked_bits(pitch: Pitch) -> int:
+    """Roughly the memory that a pitch's exact form takes. Raises if it is past a limit."""
+    top, bottom = pitch.ratio.as_integer_ratio()
+    size = top.bit_length() + bottom.bit_length()
     for _, power in pitch.roots:
         size += 1024 + 16 * power.denominator.bit_length()
+    _check(pitch.octaves, size)
     return size
 
 
 def bounded(pitch: Pitch) -> Pitch:
-    _check(pitch.octaves, bits(pitch))
+    checked_bits(pitch)
     return pitch
 
 

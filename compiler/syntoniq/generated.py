@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from string import ascii_uppercase
@@ -29,6 +29,7 @@ class Generator:
     divisions: int | None = None
     divided_interval: Pitch = OCTAVE
     tolerance: Pitch = UNISON
+    _steps: dict[int, Pitch] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def pitch(self, name: str) -> Pitch:
         """The interval of a name without cycle marks. Raises `LiteralError`, a ValueError."""
@@ -41,7 +42,10 @@ class Generator:
         return rule.step(steps + rule._round(octaves, direction))
 
     def step(self, number: int) -> Pitch:
-        return bounded_power(self.divided_interval, Fraction(number, self.divisions or 1))
+        if number not in self._steps:
+            exponent = Fraction(number, self.divisions or 1)
+            self._steps[number] = bounded_power(self.divided_interval, exponent)
+        return self._steps[number]
 
     def step_names(self) -> list[str]:
         """A name for each division: a letter if one rounds to it, else a pair, else `An`."""

@@ -22,13 +22,16 @@ class Pitch:
     __slots__ = ("_hash", "octaves", "ratio", "roots")
 
     def __init__(self, ratio: Fraction | int = 1, roots: Roots = ()) -> None:
-        if ratio <= 0:
+        top, bottom = ratio.as_integer_ratio()
+        if top <= 0:
             raise ValueError("a pitch must be above zero")
         self.ratio = ratio if isinstance(ratio, Fraction) else Fraction(ratio)
         self.roots = roots
-        self.octaves: float = math.log2(ratio.numerator) - math.log2(ratio.denominator)
+        octaves = math.log2(top) - math.log2(bottom)
         for prime, power in roots:
-            self.octaves += math.log2(prime) * (power.numerator / power.denominator)
+            top, bottom = power.as_integer_ratio()
+            octaves += math.log2(prime) * (top / bottom)
+        self.octaves: float = octaves
         self._hash = hash(self.octaves)
 
     @property
@@ -36,32 +39,53 @@ class Pitch:
         return 1200 * self.octaves
 
     def __float__(self) -> float:
+        if len(self.roots) > 16:
+            return math.exp2(self.octaves)  # The ratio alone may be beyond a float.
         value = self.ratio.numerator / self.ratio.denominator
         for prime, power in self.roots:
             value *= prime ** (power.numerator / power.denominator)
         return value
 
     def __mul__(self, other: Pitch) -> Pitch:
-        ratio = self.ratio * other.ratio
-        if not self.roots or not other.roots:
-            return Pitch(ratio, self.roots or other.roots)
-        powers = dict(self.roots)
-        for prime, power in other.roots:
-            powers[prime] = powers[prime] + power if prime in powers else power
-        return _reduced(ratio, powers)
+        # A score that keeps transposing multiplies for every note, so this works in integers.
+        top, bottom = other.ratio.as_integer_ratio()
+        roots = self.roots or other.roots
+        if self.roots and other.roots:
+            powers = dict(self.roots)
+            for prime, power in other.roots:
+                if prime in powers:
+                    a, b = powers.pop(prime).as_integer_ratio()
+                    c, d = power.as_integer_ratio()
+                    whole, rest = divmod(a * d + c * b, b * d)
+                    top *= prime**whole
+                    if rest:
+                        powers[prime] = _fraction(rest, b * d)
+                else:
+                    powers[prime] = power
+            roots = tuple(sorted(powers.items()))
+        return Pitch(_scaled(self.ratio, top, bottom), roots)
 
     def __truediv__(self, other: Pitch) -> Pitch:
         return self * other**-1
 
     def __pow__(self, exponent: Fraction | int) -> Pitch:
         """The size is unbounded, so check `octaves * exponent` first where a user chose it."""
-        powers = {prime: power * exponent for prime, power in self.roots}
-        if exponent.denominator == 1:
-            return _reduced(self.ratio**exponent.numerator, powers)
-        for number, sign in ((self.ratio.numerator, 1), (self.ratio.denominator, -1)):
-            for prime, count in _factors(number):
-                powers[prime] = powers.get(prime, Fraction(0)) + sign * count * exponent
-        return _reduced(Fraction(1), powers)
+        steps, divisions = exponent.as_integer_ratio()
+        powers = {prime: power.as_integer_ratio() for prime, power in self.roots}
+        ratio = self.ratio**steps if divisions == 1 else _fraction(1, 1)
+        if divisions > 1:
+            for number, sign in zip(self.ratio.as_integer_ratio(), (1, -1), strict=True):
+                for prime, count in _factors(number):
+                    a, b = powers.get(prime, (0, 1))
+                    powers[prime] = (a + sign * count * b, b)
+        top, bottom, roots = 1, 1, []
+        for prime, (a, b) in sorted(powers.items()):
+            whole, rest = divmod(a * steps, b * divisions)
+            top *= prime ** max(whole, 0)
+            bottom *= prime ** max(-whole, 0)
+            if rest:
+                roots.append((prime, _fraction(rest, b * divisions)))
+        return Pitch(_scaled(ratio, top, bottom), tuple(roots))
 
     def fold(self, cycle: Pitch) -> tuple[Pitch, int]:
         """This interval brought into [1, cycle), and how many cycles were taken off."""
@@ -74,10 +98,12 @@ class Pitch:
         return folded, cycles
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Pitch) and self.ratio == other.ratio and self.roots == other.roots
+        if not isinstance(other, Pitch) or self.octaves != other.octaves:
+            return False
+        return (self.ratio, self.roots) == (other.ratio, other.roots)
 
     def __lt__(self, other: Pitch) -> bool:
-        if self.roots == other.roots:
+        if abs(self.octaves - other.octaves) < 1e-6 and self.roots == other.roots:
             return self.ratio < other.ratio
         return self.octaves < other.octaves
 
@@ -98,16 +124,16 @@ class Pitch:
         return f"<Pitch {self}>"
 
 
-def _reduced(ratio: Fraction, powers: dict[int, Fraction]) -> Pitch:
-    roots = []
-    for prime in sorted(powers):
-        power = powers[prime]
-        if whole := power.numerator // power.denominator:
-            ratio = ratio * prime**whole if whole > 0 else ratio / prime**-whole
-            power -= whole
-        if power:
-            roots.append((prime, power))
-    return Pitch(ratio, tuple(roots))
+_fraction = lru_cache(maxsize=8192)(Fraction)
+
+
+def _scaled(ratio: Fraction, top: int, bottom: int) -> Fraction:
+    if top == bottom:
+        return ratio
+    a, b = ratio.as_integer_ratio()
+    if (a | b | top | bottom) >> 64:
+        return ratio * Fraction(top, bottom)  # Reduces crosswise, which suits a long comma pump.
+    return _fraction(a * top, b * bottom)
 
 
 @lru_cache(maxsize=4096)

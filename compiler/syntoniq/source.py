@@ -22,6 +22,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
+_STRIDE = 256
+"""Characters between the points whose byte offsets are known, however long a line is."""
 
 
 class Span(NamedTuple):
@@ -81,9 +83,13 @@ class Source:
         return cls(path, _LINE_END.sub("\n", text), encoding, mark, (*_LINE_END.findall(text),))
 
     def encode(self, text: str) -> bytes:
-        """`text` as this file's editor would save it."""
+        """`text` as this file's editor would save it. Line for line, each keeps its own end."""
         if self.line_ends:
-            text = text.replace("\n", self.line_ends[0])
+            *lines, last = text.split("\n")
+            # A lone CR could join the end of an empty line that follows it.
+            same = len(lines) == len(self.line_ends) and "\r" not in self.line_ends
+            ends = self.line_ends if same else self.line_ends[:1] * len(lines)
+            text = "".join(map(str.__add__, lines, ends)) + last
         return self.byte_order_mark + text.encode(self.encoding)
 
     def position(self, offset: int) -> tuple[int, int]:
@@ -97,20 +103,36 @@ class Source:
         return self._line_starts[line - 1] + min(column - 1, len(self.line(line)))
 
     def line(self, number: int) -> str:
-        starts = self._line_starts
-        end = starts[number] - 1 if number < len(starts) else len(self.text)
-        return self.text[starts[number - 1] : end]
+        # Kept, so that a thousand errors on one long line share its text.
+        if number not in self._lines:
+            starts = self._line_starts
+            end = starts[number] - 1 if number < len(starts) else len(self.text)
+            self._lines[number] = self.text[starts[number - 1] : end]
+        return self._lines[number]
 
     def byte_offset(self, offset: int) -> int:
         """Where a character lies in the file as it was saved."""
         line, column = self.position(offset)
-        start = self._line_starts[line - 1]
         if self._one_byte_each:
             return self._line_bytes[line - 1] + column - 1
-        return self._line_bytes[line - 1] + self._size(self.text[start:offset])
+        within = self._bytes_before(offset) - self._bytes_before(self._line_starts[line - 1])
+        return self._line_bytes[line - 1] + within
+
+    def _bytes_before(self, offset: int) -> int:
+        stride = offset // _STRIDE
+        return self._stride_bytes[stride] + self._size(self.text[stride * _STRIDE : offset])
 
     def _size(self, text: str) -> int:
         return len(text.encode(self.encoding, "replace"))
+
+    @cached_property
+    def _lines(self) -> dict[int, str]:
+        return {}
+
+    @cached_property
+    def _stride_bytes(self) -> list[int]:
+        starts = range(0, len(self.text), _STRIDE)
+        return list(accumulate((self._size(self.text[s : s + _STRIDE]) for s in starts), initial=0))
 
     @cached_property
     def _one_byte_each(self) -> bool:

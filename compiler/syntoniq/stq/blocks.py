@@ -45,7 +45,7 @@ class Blocks:
                     self._report_silent_part(line)
                 self._dynamics.play(line, agreed)
         if measured:
-            end = max([line.bar_ends[-1] for line in measured])
+            end = agreed.bar_ends[-1] if agreed else max(line.bar_ends[-1] for line in measured)
             self._timeline.advance(end - self._timeline.now, block[0].leader)
 
     def _report_doubled(self, block: Block) -> None:

@@ -21,43 +21,42 @@ _NEXT = re.compile(
     )""",
     re.VERBOSE,
 )
-_MOST_WORDS = 2 * limits.EVENTS
-"""Holds and bar checks are no events, so the exact count waits until the words are read."""
+_MOST_WORDS = 3 * limits.EVENTS
+"""Leaders, holds and bar checks are no events, so the exact count waits until the words are read."""
 
 
 def parse(reporter: Reporter) -> list[Statement]:
     text = reporter.text
     statements: list[Statement] = []
     block: Block | None = None
-    at, room = 0, _MOST_WORDS
+    numbers: dict[str | None, int | None] = {None: None}
+    at, room, new = 0, _MOST_WORDS, tuple.__new__
     while match := _NEXT.match(text, at):
         kind, at = match.lastgroup, match.end()
-        if kind is None:
-            continue
-        span = Span(*match.span("leader" if kind == "line" else kind))
         if kind == "line":
-            part, number, line = match.group("part", "number", "line")
-            words = line.split(None, room)
-            room -= len(words)
+            part, digits, line = match.group("part", "number", "line")
+            span, words = new(Span, match.span("leader")), line.split(None, room)
+            if digits not in numbers:
+                numbers[digits] = _note_number(digits, span, reporter)
             if block is None:
-                block = []
-                statements.append(block)
-            block.append(Line(part, _note_number(number, span, reporter), span, words))
-        elif kind == "stray":
-            reporter.skipped = True
-            reporter.refuse(span, _stray(match["stray"].rstrip()))
+                statements.append(block := [])
+            block.append(new(Line, (part, numbers[digits], span, words)))
+            room -= len(words) + 1
         elif kind == "blank":
             block = None
+        elif kind == "stray":
+            reporter.skipped = True
+            reporter.refuse(Span(*match.span(kind)), _stray(match[kind].rstrip()))
         elif kind == "call":
-            block, room = None, room - 2
-            statements.append(call := Call(match["call"], span))
+            block, room, span = None, room - 3, Span(*match.span(kind))
+            statements.append(call := Call(match[kind], span))
             reporter.within = (span, "in this directive")
             at = read_arguments(call, at, reporter)
             reporter.within = None
             reporter.skipped |= call.damaged
-        else:
+        elif kind == "table":
             block = None
-            table, at = read_table(span, reporter)
+            table, at = read_table(Span(*match.span(kind)), reporter)
             if statements and isinstance(last := statements[-1], Call) and not last.table:
                 last.table = table
             else:
@@ -67,11 +66,9 @@ def parse(reporter: Reporter) -> list[Statement]:
     return statements
 
 
-def _note_number(digits: str | None, leader: Span, reporter: Reporter) -> int | None:
-    if digits is None:
-        return None
+def _note_number(digits: str, leader: Span, reporter: Reporter) -> int:
     try:
-        return int(digits) if len(digits) < 10 else whole_number(digits)
+        return whole_number(digits)
     except LiteralError as error:
         reporter.refuse(leader, error)
         return -leader.start

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from syntoniq.bounds import LiteralError, bits, bounded, shortened
+from syntoniq.bounds import LiteralError, checked_bits, shortened
 from syntoniq.built_in_scales import DEFAULT_SCALE
 from syntoniq.pitch import MIDDLE_C, UNISON, Pitch
 from syntoniq.scale import Tuning
@@ -167,7 +167,7 @@ class Tunings:
         self.history.append((span.start, part, tuned))
 
     def _spend(self, pitch: Pitch, span: Span) -> Pitch:
-        self._bits += bits(bounded(pitch))
+        self._bits += checked_bits(pitch)
         if self._bits > _ALL_PITCH_BITS:
             self._reporter.give_up(span, "the score's exact pitches would take too much memory")
         return pitch

@@ -92,7 +92,7 @@ class Voices:
             self._badly_bounded(line, after)
             certain = False
         bar_ends.append(now)
-        return Measured(line, bar_ends, certain)
+        return new(Measured, (line, bar_ends, certain))
 
     def _articulate(
         self, voice: Voice, held: _Held | None, segment: Segment, manner: Manner

@@ -1,0 +1,62 @@
+"""The language describing itself, for the terminal and the editor."""
+
+from syntoniq.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION, built_in_scale, equal_scale
+from syntoniq.pitch import Pitch
+from syntoniq.stq.declaration import Directive, Parameter
+
+
+def summary(directive: type[Directive]) -> str:
+    return directive.help().partition("\n")[0]
+
+
+def signature(directive: type[Directive]) -> str:
+    """Such as `repeat(start= end= [times=])`."""
+    shown = [
+        f"{name}=" if p.required else f"[{name}={'...' * p.repeatable}]"
+        for name, p in directive.parameters.items()
+    ]
+    return f"{directive.keyword}({' '.join(shown)}){' << ... >>' * bool(directive.table)}"
+
+
+def paragraphs(directive: type[Directive]) -> list[str]:
+    """What a directive does, and the rules that bind its parameters together."""
+    rules = []
+    if directive.one_of:
+        rules.append(f"Give exactly one of {' and '.join(directive.one_of)}.")
+    if directive.together:
+        rules.append(f"Give {' and '.join(directive.together)} together, or neither.")
+    if directive.extension:
+        rules.append("This is an extension to Syntoniq 1.")
+    return [" ".join(text.split()) for text in (*directive.help().split("\n\n"), *rules)]
+
+
+def describe(parameter: Parameter) -> str:
+    facts = [parameter.kind.description]
+    if parameter.repeatable:
+        facts.append("repeatable")
+    elif parameter.default is None:
+        facts.append("optional")
+    elif not parameter.required:
+        facts.append(f"default {parameter.default}")
+    if parameter.extension:
+        facts.append("an extension")
+    return f"{parameter.help} ({'; '.join(facts)})"
+
+
+def built_in_definitions() -> str:
+    """The built-in scales as a score would define them, to copy under another name."""
+    return "\n\n".join(map(_definition, BUILT_IN_SCALES))
+
+
+def _definition(name: str) -> str:
+    if name == JUST_INTONATION:
+        return f'define_generated_scale(scale="{name}")'
+    names: dict[Pitch, list[str]] = {}
+    for note, interval in equal_scale(name).notes.items():
+        names.setdefault(interval, []).append(note)
+    divisions = len(built_in_scale(name).degrees)
+    lines = [
+        f"  {f'^{round(interval.octaves * divisions)}|{divisions}':>6} {' '.join(names[interval])}"
+        for interval in sorted(names)
+    ]
+    return "\n".join([f'define_scale(scale="{name}") <<', *lines, ">>"])

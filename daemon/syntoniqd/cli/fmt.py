@@ -1,0 +1,54 @@
+"""`syntoniqd fmt`: aligns the voices of scores by musical time."""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+
+
+@click.command("fmt")
+@click.argument("paths", nargs=-1, required=True, metavar="FILE...", type=click.Path())
+@click.option("--check", is_flag=True, help="Change nothing, and fail if a file would change.")
+def fmt(paths: tuple[str, ...], check: bool) -> None:
+    """Align the score blocks of Syntoniq files. A file with errors is left as it is."""
+    from syntoniqd.cli.check import scores_in
+
+    results = [_format(path, check) for path in dict.fromkeys(scores_in(map(Path, paths)))]
+    sys.exit(0 if all(results) else 1)
+
+
+def _format(path: Path, check: bool) -> bool:
+    from syntoniq.excerpt import printable
+    from syntoniq.files import write_atomically
+    from syntoniq.notations import compile_source
+    from syntoniq.source import Source, UnreadableError
+    from syntoniq.stq.formatter import format_source, is_syntoniq
+    from syntoniqd.cli.terminal import show_diagnostics
+
+    def say(outcome: str, *, well: bool) -> bool:
+        click.echo(printable(f"{path}: {outcome}"), err=not well)
+        return well
+
+    try:
+        source = Source.read(path)
+    except UnreadableError as error:
+        return say(f"error: {error}", well=False)
+    if not is_syntoniq(path):
+        return say("left as it is: only Syntoniq scores are formatted", well=True)
+    compilation = compile_source(source)
+    if not compilation.score:
+        show_diagnostics(compilation.diagnostics)
+        return say("left as it is, because it has errors", well=False)
+    text = format_source(source)
+    if text == source.text:
+        return True
+    if check:
+        return say("would be formatted", well=False)
+    if not os.access(path, os.W_OK):
+        return say("error: the file is read-only", well=False)
+    try:
+        write_atomically(path, source.encode(text))
+    except OSError as error:
+        return say(f"error: cannot write the file: {error.strerror}", well=False)
+    return say("formatted", well=True)
