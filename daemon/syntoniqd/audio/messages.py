@@ -1,0 +1,36 @@
+"""Csound's complaints, turned into diagnostics against the template's own lines."""
+
+import re
+
+from syntoniq.diagnostics import Diagnostic, Severity
+from syntoniq.template import Template
+
+_COMPLAINT = re.compile(
+    r"(?:^\W*|(?<=\),))(?:error:|INIT ERROR|PERF ERROR|Cannot open #include|Undefined macro)"
+    r"|ftable \d+: (?=\S)",
+    re.M | re.I,
+)
+_LINE = re.compile(r"\bline:? (\d+)", re.I)
+_PREFIX = re.compile(r"^\W*(?:error:|(?:INIT|PERF) ERROR.*?(?:line \d+|\)): )\s*", re.I)
+_COLOR = re.compile(r"\x1b\[[0-9;]*m")
+
+
+def complaints(output: str, template: Template, severity: Severity = "error") -> list[Diagnostic]:
+    output = _COLOR.sub("", output)
+    starts = [found.start() for found in _COMPLAINT.finditer(output)]
+    found: dict[int | None, Diagnostic] = {}
+    for start, end in zip(starts, [*starts[1:], None], strict=False):
+        text = output[start:end].strip()
+        numbered = _LINE.search("\n".join(text.split("\n")[:8]))
+        line = int(numbered[1]) if numbered else None
+        message = " ".join(_PREFIX.sub("", text.split("\n")[0]).split()).rstrip(":")
+        # The first complaint about a line is its cause, and the others follow from it.
+        found.setdefault(line, Diagnostic(severity, "csound", message, template.place(line)))
+    return list(found.values())
+
+
+def last_words(output: str) -> str:
+    """The likeliest reason in the output of a Csound that would not start."""
+    lines = [line.strip(" *") for line in _COLOR.sub("", output).splitlines() if line.strip(" *")]
+    telling = [line for line in lines if re.search("error|fail|cannot|could not|no ", line, re.I)]
+    return (telling or lines[-1:] or ["Csound gave no reason"])[0].split("Failed to init")[0]

@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.jack_server import JackServer
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """No test meets the settings, state, daemon or JACK server of whoever runs it."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
+    monkeypatch.setenv("SYNTONIQD_SOCKET", str(home / "socket"))
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", "syntoniqd-test-absent")
+    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+    monkeypatch.delenv("NOTIFY_SOCKET", raising=False)
+    monkeypatch.chdir(home)
+    return home
+
+
+@pytest.fixture
+def jack_server(private_home, monkeypatch):
+    """A JACK server of this test's own, which its processes find by default."""
+    with JackServer() as server:
+        monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
+        yield server

@@ -1,0 +1,104 @@
+"""A real JACK server with no sound card, and a client that records from it."""
+
+import os
+import subprocess
+import threading
+
+import jack
+import numpy as np
+
+from tests.support.waiting import wait_for
+
+jack.set_error_function(lambda message: None)
+jack.set_info_function(lambda message: None)
+
+
+class JackServer:
+    def __init__(self, rate=48000, period=256):
+        # JACK has room for eight server names, and frees one only on a clean exit.
+        self.name = f"syntoniqd-test-{os.getpid()}"
+        self.rate, self.period = rate, period
+        self.process = None
+
+    def start(self):
+        backend = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period)]
+        self.process = subprocess.Popen(
+            ["jackd", "-n", self.name, "-S", *backend],
+            env={**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        wait_for(self._answers, "the JACK server")
+
+    def stop(self):
+        if self.process:
+            self.process.terminate()
+            try:
+                self.process.wait(10)
+            except subprocess.TimeoutExpired:
+                self.process.kill()
+                self.process.wait()
+            self.process = None
+
+    def client(self, name):
+        return jack.Client(name, servername=self.name, no_start_server=True)
+
+    def _answers(self):
+        assert self.process.poll() is None, "jackd did not start"
+        try:
+            self.client("knock").close()
+        except jack.JackError:
+            return False
+        return True
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class JackRecorder:
+    """Records the first channel of another client, as a loudspeaker would get it."""
+
+    def __init__(self, server, source="syntoniqd"):
+        self.source, self.rate = source, server.rate
+        self.first_frame = None
+        self._blocks, self._lock = [], threading.Lock()
+        self._client = server.client("recorder")
+        self._input = self._client.inports.register("in")
+        self._client.set_process_callback(self._process)
+        self._client.activate()
+
+    def connect(self):
+        """Waits for the source to appear. Call it again after the source restarts."""
+        wait_for(self._connected, f"an audio port of {self.source}")
+        return self
+
+    def samples(self):
+        with self._lock:
+            blocks = list(self._blocks)
+        return np.concatenate(blocks) if blocks else np.zeros(0)
+
+    def _connected(self):
+        ports = self._client.get_ports(f"^{self.source}:", is_audio=True, is_output=True)
+        try:
+            if ports and not self._input.is_connected_to(ports[0]):
+                self._input.connect(ports[0])
+        except jack.JackError:
+            return False
+        return bool(ports)
+
+    def _process(self, frames):
+        if self.first_frame is None:
+            self.first_frame = self._client.last_frame_time
+        with self._lock:
+            self._blocks.append(self._input.get_array().copy())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._client.deactivate()
+        self._client.close()
