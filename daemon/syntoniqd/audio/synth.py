@@ -56,7 +56,7 @@ class Synth:
         self._numbers: dict[str, int] = {}
         self._named_voices: set[int] = set()
         self._open_tags: dict[Tag, int] = {}
-        self._serial = self._tap_read = 0
+        self._serial = self.tap_end = 0
         csound.createMessageBuffer(False)
         self._set_options("-d", "-m0", "--sample-accurate", f"--sample-rate={device.rate}")
         self._work_beside(orchestra)
@@ -161,9 +161,9 @@ class Synth:
     def take_tap(self) -> NDArray[np.float64]:
         """The output since the last call, a row for each frame. Only the last seconds are kept."""
         now = self.now - self.ksmps if self._thread else self.now
-        first = max(self._tap_read, now - self._tap_frames + self.device.rate // 2)
-        self._tap_read = max(now, first)
-        frames = np.arange(first, self._tap_read) % self._tap_frames
+        first = max(self.tap_end, now - self._tap_frames + self.device.rate // 2)
+        self.tap_end = max(now, first)
+        frames = np.arange(first, self.tap_end) % self._tap_frames
         tables = range(fittings.TAP_TABLE + 1, fittings.TAP_TABLE + 1 + self.channels)
         return np.stack([self._csound.table(table)[frames] for table in tables], axis=1)
 
