@@ -1,0 +1,149 @@
+"""A type 1 MIDI file in MPE, in which bends carry every note to its exact pitch.
+
+The bytes are written here because a library's object for each message would take most of
+the time that a large export has.
+"""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+from operator import itemgetter
+
+from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.export import ExportError
+from syntoniq.export.cues import DEFAULT_LEVEL
+from syntoniq.export.midi_notes import BEND_RANGE, Message, gradual, playable, voice_messages
+from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.score import Dynamic, MidiInstrument, Note, Score
+
+_MEMBERS = [channel for channel in range(1, 16) if channel != 9]
+"""The lower zone's channels, from 0, without General MIDI's drums."""
+_PAIRS = list(zip(_MEMBERS[::2], _MEMBERS[1::2], strict=True))
+_PORTS = 256
+_LONGEST_DELTA = 0x0FFFFFFF
+_TEXT, _NAME, _MARKER, _PORT, _END, _TEMPO, _METER = 0x01, 0x03, 0x06, 0x21, 0x2F, 0x51, 0x58
+_VOLUME, _BANK, _BANK_FINE = 7, 0, 32
+_BEND_RANGE_PARAMETER, _ZONE_PARAMETER = 0, 6
+
+
+def to_midi(score: Score) -> tuple[bytes, list[Diagnostic]]:
+    """The file, and warnings about what MIDI cannot hold."""
+    time = MidiTime(score)
+    notes, warnings = playable(score)
+    if time.quarters_per_beat > 1:
+        message = (
+            f"{time.slowest:g} bpm is too slow for MIDI, so each beat is written as "
+            f"{time.quarters_per_beat} quarter notes; the timing is unchanged"
+        )
+        tempo = min(score.tempos, key=lambda t: min(t.bpm, t.ramp[1] if t.ramp else t.bpm))
+        place = Place.at(score.source, tempo.span)
+        warnings.append(Diagnostic("warning", "midi-tempo", message, place))
+    dynamics: dict[str, list[Dynamic]] = defaultdict(list)
+    for dynamic in score.dynamics:
+        dynamics[dynamic.part].append(dynamic)
+    tracks = [list(_conductor(score, time))]
+    zoned: set[int] = set()
+    for (part, port), voices in _seating(notes).items():
+        setup = [_meta(_NAME, part.encode()), _meta(_PORT, bytes([port]))]
+        if port not in zoned:
+            zoned.add(port)
+            setup += _parameter(0, _ZONE_PARAMETER, 15)
+        instrument = score.midi_instruments.get(part) or score.midi_instruments.get(None)
+        channels = [channel for pair in voices for channel in pair]
+        for channel in channels:
+            setup += _channel_setup(channel, instrument)
+        track = [(0, message) for message in setup]
+        for tick, level in _levels(dynamics[part], time):
+            track += [(tick, _control(channel, _VOLUME, level)) for channel in channels]
+        for pair, voice in voices.items():
+            track += voice_messages(voice, pair, time)
+        tracks.append(track)
+    header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks), time.ticks_per_quarter)
+    end = time.tick(score.length)
+    return header + b"".join(_track(messages, end) for messages in tracks), warnings
+
+
+def _seating(notes: Iterable[Note]) -> dict[tuple[str, int], dict[tuple[int, int], list[Note]]]:
+    """For each part and port: the notes of the voice on each pair of channels."""
+    parts: dict[str, dict[int, list[Note]]] = defaultdict(lambda: defaultdict(list))
+    for note in notes:
+        parts[note.part][note.number].append(note)
+    voices = [voice for numbered in parts.values() for _, voice in sorted(numbered.items())]
+    if len(voices) > (most := _PORTS * len(_PAIRS)):
+        raise ExportError(f"a MIDI file holds {most} voices, and the score has {len(voices)}")
+    tracks: dict[tuple[str, int], dict[tuple[int, int], list[Note]]] = defaultdict(dict)
+    for seat, voice in enumerate(voices):
+        port, pair = divmod(seat, len(_PAIRS))
+        tracks[voice[0].part, port][_PAIRS[pair]] = voice
+    return tracks
+
+
+def _conductor(score: Score, time: MidiTime) -> Iterator[Message]:
+    yield 0, _meta(_NAME, score.source.path.stem.encode(errors="replace"))
+    for tick, micros in time.tempos():
+        yield tick, _meta(_TEMPO, micros.to_bytes(3))
+    for start, beats in score.time_signatures:
+        count, unit = (beats * time.quarters_per_beat).as_integer_ratio()
+        if count < 256 and unit.bit_count() == 1:  # MIDI has no way to write other bars
+            yield time.tick(start), _meta(_METER, bytes([count, unit.bit_length() + 1, 24, 8]))
+    for mark in score.marks:
+        yield time.tick(mark.start), _meta(_MARKER, mark.label.encode(errors="replace"))
+
+
+def _channel_setup(channel: int, instrument: MidiInstrument | None) -> Iterator[bytes]:
+    yield from _parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
+    if instrument:
+        coarse, fine = divmod((instrument.bank or 1) - 1, 128)
+        yield _control(channel, _BANK, coarse)
+        yield _control(channel, _BANK_FINE, fine)
+        yield bytes([0xC0 | channel, instrument.program - 1])
+
+
+def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]]:
+    levels = {0: math.ceil(DEFAULT_LEVEL * 127)}
+    for dynamic in dynamics:
+        start, level = time.tick(dynamic.start), dynamic.level
+        levels[start] = level
+        if dynamic.ramp:
+            hairpin = gradual(time, start, time.tick(dynamic.ramp[0]), level, dynamic.ramp[1], 1)
+            levels.update((tick, round(value)) for tick, value in hairpin)
+    return levels.items()
+
+
+def _parameter(channel: int, number: int, value: int) -> list[bytes]:
+    """Set a registered parameter, then deselect it so that nothing changes it by accident."""
+    controls = (101, 0), (100, number), (6, value), (38, 0), (101, 127), (100, 127)
+    return [_control(channel, *control) for control in controls]
+
+
+def _control(channel: int, controller: int, value: int) -> bytes:
+    return bytes([0xB0 | channel, controller, value])
+
+
+def _meta(kind: int, data: bytes = b"") -> bytes:
+    return bytes([0xFF, kind]) + _quantity(len(data)) + data
+
+
+def _track(messages: list[Message], end: int) -> bytes:
+    messages.sort(key=itemgetter(0))
+    messages.append((max(end, messages[-1][0]), _meta(_END)))
+    data, now, quantity = bytearray(), 0, cache(_quantity)
+    for tick, message in messages:
+        while tick - now > _LONGEST_DELTA:
+            data += quantity(_LONGEST_DELTA) + _meta(_TEXT)
+            now += _LONGEST_DELTA
+        data += quantity(tick - now) + message
+        now = tick
+    return struct.pack(">4sI", b"MTrk", len(data)) + data
+
+
+def _quantity(number: int) -> bytes:
+    """Seven bits a byte, with the top bit set on all but the last."""
+    septets = [number & 0x7F]
+    while number := number >> 7:
+        septets.append(number & 0x7F | 0x80)
+    return bytes(reversed(septets))

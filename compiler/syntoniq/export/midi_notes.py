@@ -1,0 +1,106 @@
+"""One voice's notes as MIDI keys and bends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import cycle
+
+from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.pitch import Pitch
+from syntoniq.score import Note, Score
+from syntoniq.source import Span
+
+BEND_RANGE = 48
+
+Message = tuple[int, bytes]
+"""A tick, and what is sent then."""
+Point = tuple[int, float]
+"""A tick, and a level or a pitch in MIDI's semitones."""
+
+_KEY_0 = math.log2(440) - 69 / 12
+_GLIDE_STEP = 0.02
+_STEPS_A_SECOND = 100
+_MOST_WARNINGS = 20
+
+
+def playable(score: Score) -> tuple[list[Note], list[Diagnostic]]:
+    """The notes that touch a key and stay within a bend of one, and warnings for the others."""
+    notes: list[Note] = []
+    skipped: dict[Span, None] = {}
+    for note in score.notes:
+        keys = [_semitones(p) for s in note.segments for p in (s.pitch, s.glide_to) if p]
+        low, high = min(keys), max(keys)
+        if -BEND_RANGE <= low < 127.5 and -0.5 < high <= 127 + BEND_RANGE:
+            notes.append(note)
+        else:
+            skipped[note.segments[0].span] = None
+    message = "this note is skipped: it goes outside MIDI's range, 8 Hz to 12.9 kHz"
+    places = [Place.at(score.source, span) for span in list(skipped)[:_MOST_WARNINGS]]
+    return notes, [Diagnostic("warning", "midi-range", message, place) for place in places]
+
+
+def voice_messages(notes: Iterable[Note], pair: tuple[int, int], time: MidiTime) -> list[Message]:
+    """Strikes alternate between the two channels, so that no bend touches a release tail."""
+    messages: list[Message] = []
+    channels = cycle(pair)
+    free = 0
+    for note in notes:
+        strikes = list(_strikes(_contour(note, time)))
+        ends = [*(points[0][0] for _, points in strikes[1:]), time.tick(note.end)]
+        for (key, points), end in zip(strikes, ends, strict=True):
+            # A note shorter than a tick still gets one, which may delay the next by as much.
+            channel, start = next(channels), max(points[0][0], free)
+            free = max(end, start + 1)
+            bends = [(max(tick, start), _bend(channel, pitch - key)) for tick, pitch in points]
+            messages += bends[0], (start, bytes((0x90 | channel, key, note.velocity))), *bends[1:]
+            messages.append((free, bytes((0x80 | channel, key, 64))))
+    return messages
+
+
+def gradual(
+    time: MidiTime, start: int, end: int, first: float, last: float, step: float
+) -> Iterator[Point]:
+    """The points after `start` of an even change, in steps no smaller or sooner than needed."""
+    begin = time.seconds(start)
+    seconds = time.seconds(end) - begin
+    count = math.ceil(min(abs(last - first) / step, seconds * _STEPS_A_SECOND, end - start))
+    for number in range(1, count):
+        share = number / count
+        yield time.tick_at(begin + seconds * share), first + (last - first) * share
+    yield end, last
+
+
+def _contour(note: Note, time: MidiTime) -> list[Point]:
+    points: list[Point] = []
+    for segment in note.segments:
+        start, pitch = time.tick(segment.start), _semitones(segment.pitch)
+        if not points or points[-1][1] != pitch:
+            points.append((start, pitch))
+        if segment.glide_to:
+            end, target = time.tick(segment.end), _semitones(segment.glide_to)
+            points += gradual(time, start, end, pitch, target, _GLIDE_STEP)
+    return points
+
+
+def _strikes(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
+    """As few keys as can reach all the points, each as near to its first pitch as it can be."""
+    first, lowest, highest = 0, 0, 127
+    for index, (_, pitch) in enumerate(points):
+        low = max(math.ceil(pitch - BEND_RANGE - 1e-6), 0)
+        high = min(math.floor(pitch + BEND_RANGE + 1e-6), 127)
+        if low > highest or high < lowest:
+            yield min(max(round(points[first][1]), lowest), highest), points[first:index]
+            first, lowest, highest = index, low, high
+        lowest, highest = max(lowest, low), min(highest, high)
+    yield min(max(round(points[first][1]), lowest), highest), points[first:]
+
+
+def _semitones(pitch: Pitch) -> float:
+    return 12 * (pitch.octaves - _KEY_0)
+
+
+def _bend(channel: int, semitones: float) -> bytes:
+    value = min(8192 + round(semitones * 8192 / BEND_RANGE), 16383)
+    return bytes((0xE0 | channel, value & 0x7F, value >> 7))

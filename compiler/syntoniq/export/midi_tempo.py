@@ -1,0 +1,79 @@
+"""A Score's time as a MIDI file counts it: ticks, and steady tempos in whole microseconds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from syntoniq.export import ExportError
+from syntoniq.export.ramps import slowest, steps, stretches
+from syntoniq.score import Score
+from syntoniq.tempo import TempoMap
+
+_MOST_TICKS = 0x7FFF
+_USUAL_TICKS = 960
+_LONGEST_QUARTER = 16.0
+"""Seconds. A tempo has 24 bits of microseconds."""
+_MOST_QUARTERS = 2**24
+_ERROR = 1e-4
+"""Seconds by which steady steps may stray from a ramp."""
+_STEADY_QUARTERS = 512
+"""Over this many, a tempo's rounding adds up to a quarter of a millisecond."""
+
+
+class MidiTime:
+    def __init__(self, score: Score) -> None:
+        self.tempo: TempoMap = TempoMap(score)
+        self._score_ticks: int = score.ticks_per_beat
+        self._stretches = list(stretches(self.tempo, score.length / score.ticks_per_beat))
+        self.slowest = slowest(self._stretches)
+        too_long = 60 / self.slowest / _LONGEST_QUARTER
+        self.quarters_per_beat: int = 2 ** max(0, math.ceil(math.log2(too_long)))
+        """1, unless a beat is longer than MIDI's longest quarter note."""
+        if self.quarters_per_beat * score.length > _MOST_QUARTERS * score.ticks_per_beat:
+            raise ExportError("the piece is too long, or its tempo too slow, for a MIDI file")
+        self.ticks_per_quarter = _resolution(score.ticks_per_beat)
+        self._per_beat: int = self.ticks_per_quarter * self.quarters_per_beat
+
+    def tick(self, score_tick: int) -> int:
+        return (2 * score_tick * self._per_beat + self._score_ticks) // (2 * self._score_ticks)
+
+    def tick_at(self, seconds: float) -> int:
+        return round(self.tempo.beat(seconds) * self._per_beat)
+
+    def seconds(self, tick: int) -> float:
+        return self.tempo.seconds(tick / self._per_beat)
+
+    def tempos(self) -> Iterator[tuple[int, int]]:
+        """Ticks and microseconds a quarter note. Errors are made up for as they add up."""
+        elapsed, last = 0.0, None
+        for start, end in pairwise(sorted(self._changes())):
+            quarters = (end - start) / self.ticks_per_quarter
+            due = self.seconds(end) * 1e6 - elapsed
+            bpm = self.tempo.bpm((start + end) / 2 / self._per_beat)
+            micros = round(60e6 / bpm / self.quarters_per_beat)
+            if abs(micros * quarters - due) > _ERROR * 1e6:
+                micros = round(due / quarters)
+            micros = min(max(micros, 1), 0xFFFFFF)
+            if micros != last:
+                yield start, micros
+            elapsed, last = elapsed + micros * quarters, micros
+
+    def _changes(self) -> set[int]:
+        ticks = {0}
+        for stretch, end in self._stretches:
+            # A steady step that spans a change of tempo by r strays by 7.5 r² / slope seconds.
+            ratio = math.sqrt(_ERROR * abs(stretch.slope) / 7.5)
+            marks = [round(beat * self._per_beat) for beat in steps(stretch, end, ratio)]
+            ticks.update(marks)
+            ticks.update(range(marks[0], marks[-1], _STEADY_QUARTERS * self.ticks_per_quarter))
+        return ticks if len(ticks) > 1 else {0, 1}
+
+
+def _resolution(ticks_per_beat: int) -> int:
+    """Ticks a quarter note that hold every tuplet exactly, or else as many as there can be."""
+    if (usual := math.lcm(ticks_per_beat, _USUAL_TICKS)) <= _MOST_TICKS:
+        return usual
+    step = ticks_per_beat if ticks_per_beat <= _MOST_TICKS else _USUAL_TICKS
+    return _MOST_TICKS // step * step

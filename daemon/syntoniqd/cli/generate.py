@@ -1,0 +1,96 @@
+"""`syntoniqd generate` and `csound-template`: taking the music out."""
+
+import gc
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from syntoniqd.cli.values import NUMBER
+
+_FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
+_FORMATS = ("json", "text", "csound", "midi", "wav", "scl", "kbm")
+
+
+@click.command("generate")
+@click.option("--score", "path", required=True, help="The score to export.", **_FILE)
+@click.option("--json", help="Write the timeline as JSON.", **_FILE)
+@click.option("--text", help="Write the timeline as text.", **_FILE)
+@click.option("--csound", help="Write a Csound file.", **_FILE)
+@click.option("--midi", help="Write a MIDI file in MPE.", **_FILE)
+@click.option("--wav", help="Render a sound file with Csound.", **_FILE)
+@click.option("--scl", help="Write the default tuning as a Scala scale.", **_FILE)
+@click.option("--kbm", help="Write the keyboard mapping for that scale.", **_FILE)
+@click.option("--csound-template", help="Use this template in place of the score's.", **_FILE)
+@click.option("--start-mark", metavar="MARK", help="Start at this mark.")
+@click.option("--end-mark", metavar="MARK", help="End at this mark.")
+@click.option("--skip-beats", type=NUMBER, default="0", help="Start this many beats later.")
+@click.option("--skip-end-beats", type=NUMBER, default="0", help="End this many beats sooner.")
+@click.option("--skip-repeats", is_flag=True, help="Leave out what repeats play again.")
+@click.option("--tempo-percent", type=NUMBER, default="100", help="Scale every tempo.")
+@click.option("--part", "parts", multiple=True, metavar="PART", help="Only this part; repeatable.")
+@click.option("--omit-parts", is_flag=True, help="Leave out the parts named by --part instead.")
+def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
+    """Export a score, or a region of it. With no output, only check it."""
+    from syntoniq.excerpt import printable
+    from syntoniq.export import ExportError
+    from syntoniq.notations import compile_file
+    from syntoniq.region import Region, RegionError
+    from syntoniq.template import TemplateError
+    from syntoniqd.cli.terminal import show_diagnostics
+    from syntoniqd.exporting.outputs import Exporter
+
+    outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
+    if not flags["tempo_percent"]:
+        raise click.BadParameter("it must be above zero", param_hint="'--tempo-percent'")
+    gc.disable()  # an export is many small objects, no cycles and a short life
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    compilation = compile_file(path)
+    show_diagnostics(compilation.diagnostics)
+    if compilation.score is None:
+        sys.exit(1)
+    try:
+        score = Region(**flags).of(compilation.score)
+        exporter = Exporter(
+            score,
+            compilation.dependencies,
+            lambda warning: show_diagnostics([warning]),
+            _Progress().show,
+            csound_template,
+        )
+        written = exporter.write(outputs)
+    except TemplateError as error:
+        show_diagnostics([error.diagnostic])
+        sys.exit(1)
+    except (RegionError, ExportError) as error:
+        click.echo(f"error: {printable(str(error))}", err=True)
+        sys.exit(1)
+    for line in [f"wrote {output}" for output in written] or [f"{path} has no errors"]:
+        click.echo(printable(line), err=True)
+
+
+@click.command("csound-template")
+def csound_template() -> None:
+    """Print the built-in Csound template, to start your own from."""
+    from syntoniq.template import BUILT_IN
+
+    click.echo(BUILT_IN.read_bytes(), nl=False)
+
+
+class _Progress:
+    """Once a render has taken a second: a running figure on a terminal, else a line a tenth."""
+
+    def __init__(self) -> None:
+        self._quiet_until = time.monotonic() + 1
+        self._in_place = sys.stderr.isatty()
+        self._shown = 0
+
+    def show(self, share: float) -> None:
+        percent = int(100 * share) if self._in_place else 10 * int(10 * share)
+        if percent > self._shown and time.monotonic() > self._quiet_until:
+            self._shown = percent
+            end = "\r" if self._in_place and percent < 100 else "\n"
+            click.echo(f"rendering: {percent}%{end}", err=True, nl=False)

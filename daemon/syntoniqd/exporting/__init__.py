@@ -1,0 +1,1 @@
+"""Writing a Score's outputs to files, when asked or after every save."""
