@@ -1,0 +1,86 @@
+"""The process that carries out one background export."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from syntoniq.diagnostics import Diagnostic
+from syntoniq.excerpt import render
+from syntoniq.export import ExportError
+from syntoniq.notations import compile_source
+from syntoniq.source import Source, UnreadableError
+from syntoniq.template import TemplateError
+from syntoniqd.exporting.job import GIVE_UP, Job, Outcome
+from syntoniqd.exporting.outputs import Exporter, refuse_clashes
+from syntoniqd.processes.parent import Parent
+
+
+def main() -> None:
+    # As an exception, so that Csound is stopped and drafts are removed on the way out.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    parent = Parent()
+    if (job := parent.receive()) == GIVE_UP:
+        return
+    listener = threading.Thread(target=_listen, args=[parent], daemon=True)
+    with contextlib.suppress(KeyboardInterrupt):
+        listener.start()
+        for outcome in _export(job):
+            parent.send(outcome)
+        parent.send(Outcome([], [], is_last=True))
+        listener.join()
+    parent.flush()
+
+
+def _listen(parent: Parent) -> None:
+    while parent.receive(timeout=0.2) != GIVE_UP:
+        parent.beat()
+    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+
+
+def _export(job: Job) -> Iterator[Outcome]:
+    try:
+        refuse_clashes(job.outputs)
+        compilation = compile_source(Source.decode(job.score, job.content))
+    except (ExportError, UnreadableError) as error:
+        yield Outcome([], [f"{job.score} was not exported: {error}"], is_last=False)
+        return
+    if compilation.score is None:
+        return  # a later save got in first, and its errors are shown like any others
+    # The quick outputs neither wait for a render nor fail with it, or with each other.
+    for names in ([name for name in job.outputs if name != "wav"], job.outputs.keys() & {"wav"}):
+        warnings: list[Diagnostic] = []
+        exporter = Exporter(compilation.score, compilation.dependencies, warnings.append)
+        written, problems = [], []
+        for name in names:
+            path = job.outputs[name]
+            try:
+                _prepare(path)
+                written += exporter.write({name: path}, only_changes=True)
+            except TemplateError as error:
+                problems.append(f"{path} was not exported: {_line(error.diagnostic)}")
+            except (ExportError, OSError) as error:
+                problems.append(f"{path} was not exported: {error}")
+        yield Outcome(written, [*problems, *map(_line, warnings)], is_last=False)
+
+
+def _prepare(path: Path) -> None:
+    """Make the output's folder, and remove any draft of it whose writer was killed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for draft in path.parent.glob(".*.tmp"):
+        name, _, pid = draft.stem[1:].rpartition(".")
+        if name == path.name and pid.isdecimal() and not psutil.pid_exists(int(pid[:9])):
+            draft.unlink(missing_ok=True)
+
+
+def _line(diagnostic: Diagnostic) -> str:
+    return render(diagnostic).split("\n")[0]
+
+
+if __name__ == "__main__":
+    main()
