@@ -19,7 +19,6 @@ _PARAMETER = re.compile(r"\$([0-9]{1,3})(?![0-9])")
 _HEADER = re.compile(r"\((?P<header>[^()\n]{0,40}+)\)[^\S\n]*+\{")
 _COUNT = re.compile(r"\s*(?:([0-9]{1,2})\s*([^\w\s$\";{}]?))?\s*")
 _BRACE = re.compile(rf"{STRING}|{COMMENT}|[{{}}]")
-_IN_ARGUMENTS = re.compile(rf"{STRING}|[^\w ]")
 _REST_OF_LINE = re.compile(rf"[^\S\n]*+(?:{COMMENT})?(?:\n|\Z)")
 _PIECE_COST = 8
 """Characters that each step of an expansion counts as, so that empty ones are limited too."""
@@ -63,6 +62,10 @@ def expand(report: Report) -> tuple[Expansion, dict[str, Macro]]:
     text = report.source.text
     if "$" not in text:
         return Expansion(text, text), {}
+    if text.count("$") > limits.EVENTS:
+        first = Span(text.index("$"), text.index("$") + 1)
+        report.error("limit", first, f"a score has at most {limits.EVENTS:,} '$' signs")
+        raise GiveUp
     reader = _Reader(report)
     template = reader.template(Span(0, len(text)), None, 0)
     size = 0
@@ -216,12 +219,15 @@ class _Reader:
     def _separators(self, opening: int, end: int, separator: str) -> tuple[list[int], int | None]:
         """The offsets of `(` and each separator, and of `)`. Without one, where the line stops."""
         cuts, level = [opening], 0
-        for match in _IN_ARGUMENTS.finditer(self.text, opening, end):
+        punctuation = re.compile(rf"{STRING}|[\n;(){re.escape(separator)}]")
+        for match in punctuation.finditer(self.text, opening, end):
             if match[0] in ("\n", ";"):
                 return [match.start()], None
             level += (match[0] == "(") - (match[0] == ")")
             if not level:
                 return cuts, match.start()
+            if level > limits.NESTING:
+                _too_deep(self.report, Span(*match.span()))
             if level == 1 and match[0] == separator:
                 cuts.append(match.start())
         return [end], None

@@ -18,7 +18,7 @@ class Mappings:
         self._scales = scales
         self._tunings = tunings
         self._reporter = reporter
-        self._defined: dict[str, tuple[IsomorphicMapping | ManualMapping, Span]] = {}
+        self.defined: dict[str, tuple[IsomorphicMapping | ManualMapping, Span]] = {}
         self._placed: dict[tuple[str, str], list[Placement]] = {}
         self.lost: set[str] = set()
         """Those whose definitions failed. Placing one is no further error."""
@@ -44,16 +44,16 @@ class Mappings:
 
     def place(self, directive: directives.PlaceMapping) -> None:
         name = directive.mapping
-        if name not in self._defined:
+        if name not in self.defined:
             if name not in self.lost:
                 message = f"no mapping '{shortened(name)}' is defined before this"
-                hint = self._reporter.suggest(name, self._defined)
+                hint = self._reporter.suggest(name, self.defined)
                 self._reporter.error(
                     "unknown-mapping", directive.span("mapping"), message, (), hint
                 )
             return
         placement = Placement(
-            self._defined[name][0],
+            self.defined[name][0],
             directive.base_pitch or self._tunings.of(None).base,
             directive.anchor_row,
             directive.anchor_col,
@@ -82,7 +82,7 @@ class Mappings:
 
     def _add(self, mapping: IsomorphicMapping | ManualMapping, directive: _Definition) -> None:
         span = directive.span("mapping")
-        if mapping.name in self._defined:
+        if mapping.name in self.defined:
             message = f"the mapping '{shortened(mapping.name)}' is already defined"
-            self._reporter.duplicate(span, message, self._defined[mapping.name][1])
-        self._defined.setdefault(mapping.name, (mapping, span))
+            self._reporter.duplicate(span, message, self.defined[mapping.name][1])
+        self.defined.setdefault(mapping.name, (mapping, span))

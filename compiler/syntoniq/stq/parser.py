@@ -22,7 +22,7 @@ _NEXT = re.compile(
     re.VERBOSE,
 )
 _MOST_WORDS = 3 * limits.EVENTS
-"""Leaders, holds and bar checks are no events, so the exact count waits until the words are read."""
+"""Leaders, holds and bar checks are no events, so the exact count comes later."""
 
 
 def parse(reporter: Reporter) -> list[Statement]:

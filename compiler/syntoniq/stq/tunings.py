@@ -38,12 +38,17 @@ class Tunings:
         self._bits = 0
         self.variables: dict[str, Pitch | None] = {}
         """None where the pitch could not be found."""
-        self.history: list[tuple[int, str | None, Tuned | None]] = []
+        self._history: list[tuple[int, str | None, Tuned | None]] = []
         """Each change with its offset in the text, for an editor to look up."""
         self._start_afresh(Span(0, 0))
 
     def of(self, part: str | None) -> Tuned:
         return self._current.get(part) or self._current[None]
+
+    def at(self, offset: int, part: str | None) -> Tuned:
+        """The tuning that a part had at a place in the text."""
+        then = {whose: tuned for start, whose, tuned in self._history if start < offset}
+        return then.get(part) or then.get(None) or self.of(part)
 
     def pitch(self, tuned: Tuned, note: str, span: Span) -> Pitch | None:
         """A note's pitch in Hz, or None once the reason is reported."""
@@ -88,7 +93,7 @@ class Tunings:
         for part in directive.part or [part for part in self._current if part]:
             if self._current.pop(part, None):
                 self._timeline.tunings.set(self._timeline.now, part, None)
-                self.history.append((directive.call.span.start, part, None))
+                self._history.append((directive.call.span.start, part, None))
         if not directive.part:
             self._start_afresh(directive.call.span)
 
@@ -164,7 +169,7 @@ class Tunings:
         tuned = self._made.setdefault((gamut, base, doubtful), Tuned(gamut, base, doubtful))
         self._current[part] = tuned
         self._timeline.tunings.set(self._timeline.now, part, Tuning(gamut.name, tuned.base))
-        self.history.append((span.start, part, tuned))
+        self._history.append((span.start, part, tuned))
 
     def _spend(self, pitch: Pitch, span: Span) -> Pitch:
         self._bits += checked_bits(pitch)

@@ -1,0 +1,78 @@
+import math
+import pickle
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from syntoniq.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.stq.literals import parse_number, parse_pitch
+
+exponents = st.builds(Fraction, st.integers(-5, 5), st.integers(2, 31))
+ratios = st.builds(Fraction, st.integers(1, 30), st.integers(1, 30)).map(Pitch)
+pitches = st.builds(lambda a, b, power: a * b**power, ratios, ratios, exponents)
+
+
+@pytest.mark.parametrize(
+    ("written", "canonical"),
+    [
+        ("*3/2", "3/2"),
+        ("^12|12", "2"),
+        ("^-1|12", "1/2*^11|12"),
+        ("9/4^1|2", "3/2"),
+        ("3/2^1|2", "1/2*^1|2*3^1|2"),
+        ("5^1|3*3^1|2*^2|8", "^1|4*3^1|2*5^1|3"),
+        ("65/2", "32.5"),
+        ("63/2", "63/2"),
+        ("100/3", "100/3"),
+        ("0001.50", "3/2"),
+    ],
+)
+def test_a_pitch_has_one_text(written, canonical):
+    assert str(parse_pitch(written)) == canonical
+
+
+@pytest.mark.parametrize("text", ["", "*", "0", "2*", "2**3", "1/0", "^1", "^1|0", "-2", "2.", "٣"])
+def test_a_malformed_pitch_is_a_value_error(text):
+    with pytest.raises(ValueError, match=r"pitch|exponent|zero"):
+        parse_pitch(text)
+
+
+def test_a_number_is_exact():
+    assert [parse_number(text) for text in ("0", "0.125", "1.5/12")] == [0, *[Fraction(1, 8)] * 2]
+
+
+@given(pitches, pitches)
+def test_multiplying_is_exact_and_agrees_with_floats(a, b):
+    assert a * b == b * a
+    assert a * b / b == a
+    assert hash(a * b / b) == hash(a)
+    assert math.isclose(float(a * b), float(a) * float(b))
+
+
+@given(pitches, exponents.filter(bool))
+def test_a_root_undoes_a_power(pitch, exponent):
+    assert (pitch**exponent) ** (1 / exponent) == pitch
+
+
+@given(pitches)
+def test_a_pitch_survives_text_and_pickling(pitch):
+    assert parse_pitch(str(pitch)) == pickle.loads(pickle.dumps(pitch)) == pitch
+
+
+@given(pitches, st.sampled_from([OCTAVE, Pitch(3), parse_pitch("^13|12")]))
+def test_folding_lands_within_the_cycle(pitch, cycle):
+    folded, cycles = pitch.fold(cycle)
+    assert UNISON <= folded < cycle
+    assert folded * cycle**cycles == pitch
+
+
+def test_ratios_too_close_for_a_float_still_compare():
+    assert Pitch(Fraction(10**30 + 1, 10**30)) > UNISON
+
+
+def test_a_pitch_with_many_roots_has_a_float():
+    primes = [n for n in range(60_000, 61_500) if all(n % d for d in range(2, 250))]
+    pitch = math.prod((Pitch(prime) ** Fraction(-1, 1000) for prime in primes), start=UNISON)
+    assert math.isclose(float(pitch), math.prod(prime**-0.001 for prime in primes))
