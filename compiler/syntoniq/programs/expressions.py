@@ -15,6 +15,7 @@ from syntoniq.programs.tokens import Cursor, Token
 from syntoniq.source import Span
 
 T = TypeVar("T")
+_SIGNS = ("-", "!")
 
 
 @dataclass(slots=True)
@@ -58,7 +59,7 @@ class ExpressionParser(Cursor, ABC):
     def operation(self, lowest: int = 1) -> Expression:
         """Operands, joined by binary operators of level `lowest` or tighter."""
         levels, start = self.LEVELS, self.token.start
-        left = self._unary()
+        left = self._unary() if self.token.kind in _SIGNS else self.operand()
         while (level := levels.get(self.token.kind, 0)) >= lowest:
             links = []
             while levels.get(self.token.kind) == level:
@@ -81,12 +82,12 @@ class ExpressionParser(Cursor, ABC):
     def whole_number(self, digits: str) -> int:
         """Digits of the token just taken."""
         try:
-            return whole_number(digits)
+            return int(digits) if 0 < len(digits) < 10 else whole_number(digits)
         except LiteralError as error:
             raise Mistake(error.code, self.previous.span, str(error)) from None
 
     def _unary(self) -> Expression:
-        if self.token.kind not in ("-", "!"):
+        if self.token.kind not in _SIGNS:
             return self.operand()
         operator = self.take()
         operand = self.nested(self._unary)

@@ -1,8 +1,9 @@
 """A program's text as tokens, and a parser's place among them."""
 
 import re
-from collections.abc import Container, Iterator
-from typing import NamedTuple
+from collections.abc import Container
+from dataclasses import dataclass
+from itertools import islice
 
 from syntoniq import limits
 from syntoniq.bounds import shortened
@@ -14,15 +15,17 @@ END = "end of file"
 NAME = r"[^\W\d]\w*"
 
 
-class Token(NamedTuple):
+@dataclass(slots=True)
+class Token:
     kind: str
     """The name of the pattern's group; for a symbol or a keyword, its own text."""
     text: str
     start: int
+    end: int
 
     @property
     def span(self) -> Span:
-        return Span(self.start, self.start + len(self.text))
+        return Span(self.start, self.end)
 
     def __str__(self) -> str:
         if self.kind in (END, "\n"):
@@ -30,20 +33,20 @@ class Token(NamedTuple):
         return f"'{shortened(self.text)}'"
 
 
-def scan(report: Report, pattern: re.Pattern[str], keywords: Container[str]) -> Iterator[Token]:
+def scan(report: Report, pattern: re.Pattern[str], keywords: Container[str]) -> list[Token]:
     """A token for each match of a named group, then `END`. What matches no group is skipped."""
-    count = end = 0
-    for match in pattern.finditer(report.source.text):
-        if (kind := match.lastgroup) is None:
-            continue
-        text = match[0]
-        if count == limits.EVENTS:
-            message = f"the program has more than {limits.EVENTS:,} words and symbols"
-            report.error("limit", Span(*match.span()), message)
-            raise GiveUp
-        count, end = count + 1, match.end()
-        yield Token(text if kind == "symbol" or text in keywords else kind, text, match.start())
-    yield Token(END, "", end)
+    matches = pattern.finditer(report.source.text)
+    tokens = [
+        Token(text if kind == "symbol" or text in keywords else kind, text, *match.span(kind))
+        for match in islice(matches, limits.EVENTS)
+        if (kind := match.lastgroup) and (text := match[kind])
+    ]
+    if surplus := next(matches, None):
+        message = f"the program has more than {limits.EVENTS:,} words and symbols"
+        report.error("limit", Span(*surplus.span()), message)
+        raise GiveUp
+    end = tokens[-1].end if tokens else 0
+    return [*tokens, Token(END, "", end, end)]
 
 
 class Cursor:
@@ -64,7 +67,8 @@ class Cursor:
         return taken
 
     def ahead(self, distance: int = 1) -> Token:
-        return self._tokens[min(self.index + distance, self._last)]
+        index = self.index + distance
+        return self._tokens[index if index < self._last else self._last]
 
     def accept(self, kind: str) -> Token | None:
         return self.take() if self.token.kind == kind else None
@@ -79,7 +83,7 @@ class Cursor:
 
     def since(self, start: int) -> Span:
         """From an offset to the end of the last token taken."""
-        return Span(start, self.previous.start + len(self.previous.text))
+        return Span(start, self.previous.end)
 
     def give_up_since(self, index: int) -> None:
         self.unread.update(token.text for token in self._tokens[index : self.index])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from syntoniq.bounds import shortened
 from syntoniq.programs.budget import Budget, Exact
@@ -51,7 +50,8 @@ class Clips:
         return self._known.get(key) or self._known.setdefault(key, Clip(pattern, arguments))
 
 
-class Formula(NamedTuple):
+@dataclass(slots=True)
+class Formula:
     """A checked expression."""
 
     run: Run

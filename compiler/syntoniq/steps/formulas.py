@@ -78,6 +78,9 @@ class Formulas:
 
     def check(self, expression: Expression) -> Formula:
         self.cost += 3
+        if isinstance(expression, syntax.Literal):
+            value = expression.value
+            return Formula(lambda arguments: value, expression.span)
         self._depth += 1
         run = self._run(expression)
         self._depth -= 1
@@ -103,8 +106,6 @@ class Formulas:
     def _run(self, expression: Expression) -> Run:
         budget = self._names.budget
         match expression:
-            case syntax.Literal(value=value):
-                return lambda arguments: value
             case Name():
                 return self._name(expression)
             case syntax.Call():
@@ -119,7 +120,7 @@ class Formulas:
         assert isinstance(expression, Chain)
         first = self.check(expression.first)
         links = [(sign, self.check(operand)) for sign, operand in expression.links]
-        self.cost += 2 * len(links)
+        self.cost += 4 * len(links)
         if (sign := links[0][0]).kind in ("&&", "||"):
             return operators.logical(sign, [first, *(o for _, o in links)], self._names.clips)
         return operators.chained(first, links, budget)

@@ -79,7 +79,7 @@ class Heads:
     def spawn(self, parent: Head, clip: Clip, branch: int | None = None) -> Head:
         """A child, on a branch of its own if it is one of several."""
         path = parent.path if branch is None else (*parent.path, branch)
-        self._budget.spend(25 + len(path) // 4)
+        self._budget.spend(35 + len(path) // 4)
         place = (parent.origin, parent.clip, parent.index, parent.step_duration, branch)
         origin = self._origins.setdefault(place, len(self._origins) + 1)
         child = Head(clip, parent.step_duration, parent, origin, path, parent.depth + 1)

@@ -18,12 +18,13 @@ T = TypeVar("T")
 _LABEL = r"(?:[^\S\n]*+(?!//)[^\s;\]{}%s])*+"
 _TOKEN = re.compile(
     rf"""
-      //.*
-    | (?P<name>{NAME})
-    | (?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)
-    | (?P<flag>\#{_LABEL % ""})
-    | (?P<jump>@(?:[^\S\n]*{NAME}(?=[^\S\n]*\([^@\n]*\#)|{_LABEL % "#"}))
-    | (?P<symbol>[=!<>]=|\|\||&&|\n|\S)
+    (?: //.*
+      | (?P<name>{NAME})
+      | (?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)
+      | (?P<flag>\#{_LABEL % ""})
+      | (?P<jump>@(?:[^\S\n]*{NAME}(?=[^\S\n]*\([^@\n]*\#)|{_LABEL % "#"}))
+      | (?P<symbol>[=!<>]=|\|\||&&|\n|\S)
+    ) [^\S\n]*
     """,
     re.VERBOSE,
 )
@@ -31,6 +32,7 @@ _DECIMALS = 30
 _SEPARATORS = ("\n", ";")
 _ENDS_STEP = {*_SEPARATORS, "]", END}
 _ENDS_VOICE = {*_ENDS_STEP, "|"}
+_ENDS_VALUE = {*_ENDS_VOICE, ","}
 _ENDS_OPERAND = {"name", "number", ")"}
 _CONTINUES_BELOW = {"+", "*", "/", "%", "<", "<=", ">", ">=", "==", "!=", "&&", "||", "?", "(", "{"}
 _CONTINUES_ABOVE = {"&&", "||", "?", ":", ")", "}"}
@@ -75,7 +77,7 @@ class Parser(ExpressionParser):
         first = self.index
         try:
             parsed = parse()
-            if self.token.kind not in (*_SEPARATORS, closer, END):
+            if self.token.kind not in ("\n", ";", closer, END):
                 raise self.unexpected("the end of the line", self._advice())
         except Mistake as mistake:
             mistake.tell(self.report)
@@ -118,7 +120,11 @@ class Parser(ExpressionParser):
         return items
 
     def _expression(self) -> Expression:
-        start, value = self.token.start, self.operation()
+        token = self.token
+        # Nearly every value in a long piece is a bare number.
+        if token.kind == "number" and self.ahead().kind in _ENDS_VALUE:
+            return self.operand()
+        start, value = token.start, self.operation()
         branches = []
         while self.accept("?"):
             branches.append((value, self.nested(self._expression)))
@@ -149,9 +155,11 @@ class Parser(ExpressionParser):
 
     def _number(self, token: Token) -> Exact:
         whole, _, decimals = token.text.partition(".")
-        if len(decimals := decimals.rstrip("0")) > _DECIMALS:
+        if not (decimals := decimals.rstrip("0")):
+            return self.whole_number(whole)
+        if len(decimals) > _DECIMALS:
             raise Mistake("limit", token.span, f"{token} has more than {_DECIMALS} decimal places")
-        return self.whole_number(whole) + (Fraction(f"0.{decimals}") if decimals else 0)
+        return self.whole_number(whole) + Fraction(int(decimals), 10 ** len(decimals))
 
     def _reference(self, name: Token) -> Expression:
         if self.token.kind != "(":
@@ -200,7 +208,7 @@ class Parser(ExpressionParser):
         target = self._named(_flag(jump))
         if self.token.kind not in ("flag", "("):
             return syntax.Jump(jump.span, None, target)
-        name = Token("name", target.label, jump.span.end - len(jump.text[1:].lstrip()))
+        name = Token("name", target.label, jump.end - len(jump.text[1:].lstrip()), jump.end)
         sequence = self._reference(name)
         flag = _flag(self.expect("flag"))
         return syntax.Jump(self.since(jump.start), sequence, flag)
@@ -228,7 +236,7 @@ class Parser(ExpressionParser):
             return syntax.Message(self.since(token.start), pairs)
         if token.kind == "name" and after in ("number", "="):
             message = f"expected ':' after {token}"
-            raise Mistake("syntax", Span(token.start, self.ahead().span.end), message)
+            raise Mistake("syntax", Span(token.start, self.ahead().end), message)
         return self._expression()
 
     def _pairs(self) -> list[syntax.Pair]:

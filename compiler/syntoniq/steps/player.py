@@ -8,7 +8,7 @@ from typing import Any
 
 from syntoniq.diagnostics import GiveUp, Report
 from syntoniq.programs import recording
-from syntoniq.programs.budget import STEPS, Budget, Exact, Runaway
+from syntoniq.programs.budget import Budget, Exact, Runaway
 from syntoniq.programs.mistakes import Mistake
 from syntoniq.programs.recording import GRAINS, Recording
 from syntoniq.source import Span
@@ -40,16 +40,17 @@ class Player:
         self._moving: Head | None = None
 
     def play(self, opening: Clip) -> Recording | None:
+        left = self._budget.left
         try:
             return self._play(opening)
         except Runaway as runaway:
             # After an error, what the program does is no longer what it says.
             if self._report.failed:
                 return None
-            self._blame(runaway)
+            self._blame(runaway, left)
             raise
 
-    def _blame(self, runaway: Runaway) -> None:
+    def _blame(self, runaway: Runaway, left_at_start: int) -> None:
         """Suspects what has started the most sequences: a plain loop only ever leads to one."""
         counts = Counter({span: len(targets) for span, targets in self._turns.items()})
         for head in list(self._moving.lineage() if self._moving else ())[:0:-1]:
@@ -57,7 +58,7 @@ class Player:
             counts.update(step.span for step in steps if not isinstance(step, clips.Together))
         for span, count in counts.most_common(1):
             if count > 1 or not runaway.span:
-                runaway.suspect(span, STEPS)
+                runaway.suspect(span, left_at_start)
 
     def _play(self, opening: Clip) -> Recording:
         heads, tape = self._heads, self._tape
@@ -174,6 +175,7 @@ class Player:
 
     def _together(self, head: Head, step: clips.Together) -> None:
         head.waits_for_all = step.waits_for_all
+        self._budget.spend(30 * len(head.clip.arguments))
         for branch, part in enumerate(head.clip.arguments):
             child = self._enter(head, as_clip(part, step.span), branch)
             self._heads.wake(child, self._tape.now)

@@ -32,7 +32,7 @@ def converted(value: Run, road: tuple[Conversion, ...], at: Site) -> Run:
             result = convert(result, at)
         return result
 
-    return run if road else value
+    return run
 
 
 def converting_left(operation: Operation, road: tuple[Conversion, ...]) -> Operation:
@@ -41,7 +41,7 @@ def converting_left(operation: Operation, road: tuple[Conversion, ...]) -> Opera
             left = convert(left, at)
         return operation(left, right, at)
 
-    return apply if road else operation
+    return apply
 
 
 def chained(first: Run, links: list[Link]) -> Run:
@@ -134,7 +134,7 @@ def visiting(items: Run, slot: int, body: Run, at: Site) -> Run:
             frame[slot] = waiting.pop()
             return True
 
-        at.budget.spend(10 + len(waiting))
+        at.budget.spend(20 + len(waiting))
         return looping(advance, body, constant(None), 4, at)(frame)
 
     return run

@@ -15,17 +15,19 @@ _CONTROL_WORDS = ("function", "if", "else", "while", "for", "foreach", "in", "re
 _KEYWORDS = {*TYPES, *_CONTROL_WORDS, "true", "false"}
 _TOKEN = re.compile(
     rf"""
-      /\*.*?\*/
-    | (?P<open_comment>/\*.*)
-    | (?P<identifier>{NAME})
-    | (?P<digits>[0-9]\w*(?:\.[0-9]+)?)
-    | (?P<pitch_name>\$[\w\#♯♭]*)
-    | (?P<quoted>"(?:[^"\\\n]|\\.)*+" | ["“”](?:[^"“”\\]|\\.)*+["“”])
-    | (?P<open_quote>["“”].*)
-    | (?P<symbol>//|\*\*|\^\^|::|@@|>>|<<|[=!<>]=|\|\||&&|\S)
+    (?: /\*.*?\*/
+      | (?P<open_comment>/\*.*)
+      | (?P<identifier>{NAME})
+      | (?P<digits>[0-9]\w*(?:\.[0-9]+)?)
+      | (?P<pitch_name>\$[\w\#♯♭]*)
+      | (?P<quoted>"(?:[^"\\\n]|\\.)*+" | ["“”](?:[^"“”\\]|\\.)*+["“”])
+      | (?P<open_quote>["“”].*)
+      | (?P<symbol>//|\*\*|\^\^|::|@@|>>|<<|[=!<>]=|\|\||&&|\S)
+    ) \s*
     """,
     re.VERBOSE | re.DOTALL,
 )
+_LITERALS = {"digits", "pitch_name", "quoted", "true", "false"}
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "“": "“", "”": "”"}
 _UNFINISHED = {"open_comment": "this comment has no */", "open_quote": "this string never ends"}
 _HINTS = {
@@ -42,7 +44,7 @@ class Expressions(ExpressionParser):
     )
 
     def __init__(self, report: Report) -> None:
-        super().__init__(report, list(scan(report, _TOKEN, _KEYWORDS)))
+        super().__init__(report, scan(report, _TOKEN, _KEYWORDS))
 
     def unexpected(self, wanted: str, hint: str | None = None) -> Mistake:
         if message := _UNFINISHED.get(self.token.kind):
@@ -83,6 +85,8 @@ class Expressions(ExpressionParser):
 
     def operand(self) -> Expression:
         token = self.token
+        if token.kind in _LITERALS:
+            return Literal(token.span, *self._literal(self.take()))
         if token.kind == "identifier":
             self.take()
             if not self.accept("("):
@@ -96,8 +100,6 @@ class Expressions(ExpressionParser):
         if self.accept("["):
             items = self._list("]")
             return SequenceLiteral(self.since(token.start), items)
-        if token.kind in ("digits", "pitch_name", "quoted", "true", "false"):
-            return Literal(token.span, *self._literal(self.take()))
         raise self.unexpected("a value", _HINTS.get(token.kind))
 
     def _list(self, closer: str) -> list[Expression]:

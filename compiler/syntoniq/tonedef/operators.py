@@ -69,7 +69,7 @@ def _distance(first: int, second: int, at: Site) -> int:
 
 
 def _stack(root: Tone, intervals: Intervals, at: Site) -> Chord:
-    at.budget.spend(9 * len(intervals))
+    at.budget.spend(14 * len(intervals))
     return phrases.chord_of([_moved(root, steps, span, at) for steps, span in intervals])
 
 
@@ -80,7 +80,7 @@ def _add(first: Chord, second: Chord, at: Site) -> Chord:
 
 
 def _run(root: Tone, intervals: Intervals, at: Site) -> Phrase:
-    at.budget.spend(20 * len(intervals))
+    at.budget.spend(24 * len(intervals))
     phrase = phrases.EMPTY
     for steps, span in intervals:
         phrase = phrases.append(phrase, phrases.phrase_of((_moved(root, steps, span, at),)), at)

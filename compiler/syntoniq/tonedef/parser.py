@@ -160,7 +160,7 @@ class Parser(Expressions):
     def _semicolon(self) -> None:
         if self.accept(";"):
             return
-        end = self.previous.span.end
+        end = self.previous.end
         if self.token.kind != "}" and "\n" not in self.report.source.text[end : self.token.start]:
             raise self.unexpected("';'")
         self.report.error("syntax", Span(end, end + 1), "expected ';' at the end of the statement")

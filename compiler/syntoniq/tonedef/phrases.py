@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -20,7 +21,8 @@ WHOLE = 4 * GRAINS
 _LONGEST_GROUP = 16
 
 
-class Site(NamedTuple):
+@dataclass(slots=True)
+class Site:
     """Where in the program a value is being worked out, and what pays for it."""
 
     span: Span
@@ -146,7 +148,7 @@ def merge(first: Phrase, second: Phrase, at: Site) -> Phrase:
 
 
 def in_rhythm(phrase: Phrase, rhythm: Rhythm, at: Site) -> Phrase:
-    at.budget.spend(25 * len(rhythm))
+    at.budget.spend(45 * len(rhythm))
     chords = filter(_sounds, phrase.chords(at))
     result = EMPTY
     for struck, length in rhythm:

@@ -1,6 +1,7 @@
 """Pitches, which a running program holds as MIDI key numbers."""
 
 import re
+from functools import lru_cache
 
 from syntoniq.programs.budget import Exact
 from syntoniq.programs.recording import LOWEST_KEY
@@ -13,6 +14,7 @@ _LITERAL = re.compile(r"\$([A-G])([#b]?)([0-9])")
 _ACCIDENTALS = {"": 0, "#": 1, "b": -1}
 
 
+@lru_cache(maxsize=256)
 def key_of_name(text: str) -> int | None:
     """A name stays in the octave of its digit: `$B#4` is `$C4`, and `$Cb4` is `$B4`."""
     if text == "$_":

@@ -21,9 +21,9 @@ class Stage:
         self._starts: list[tuple[Exact, Span]] = []
 
     def play(self, phrase: Phrase, at: Site) -> None:
-        at.budget.spend(15)
         self._starts.append((self._piece.length, at.span))
         self._piece = append(self._piece, phrase, at)
+        at.budget.spend(15 + phrase.size * self._piece.fineness // 8)
         if self._piece.length > LONGEST:
             raise at.too_large(TOO_LONG)
 

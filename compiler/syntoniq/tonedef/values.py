@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from syntoniq.bounds import shortened
 from syntoniq.diagnostics import Report
@@ -23,7 +24,8 @@ _LOGIC = {"&&": False, "||": True}
 """With the value of an operand that settles the result."""
 
 
-class Value(NamedTuple):
+@dataclass(slots=True)
+class Value:
     type: Type | None
     """None after an error, so that one mistake is reported once."""
     run: Run
@@ -60,7 +62,7 @@ class Values:
     def _converted(
         self, value: Value, wanted: Type | None, expression: Expression, role: str
     ) -> Run:
-        if value.type is None or wanted is None:
+        if value.type is wanted or value.type is None or wanted is None:
             return value.run
         if (road := self._road(value.type, wanted)) is None:
             message = f"{role} must be {wanted.with_article}, not {value.type.with_article}"
@@ -77,7 +79,8 @@ class Values:
 
     def _road(self, given: Type, wanted: Type) -> tuple[Conversion, ...] | None:
         road = conversions(given, wanted)
-        self.steps += sum(conversion.steps + 1 for conversion in road or ())
+        for conversion in road or ():
+            self.steps += conversion.steps + 1
         return road
 
     def _literal(self, literal: Literal) -> Value:
@@ -142,13 +145,14 @@ class Values:
             operands = (chain.first, *(operand for _, operand in chain.links))
             runs = [self.check_as(Type.BOOL, o, f"an operand of {operator}") for o in operands]
             return Value(Type.BOOL, closures.short_circuit(runs, _LOGIC[operator.kind]))
-        type, first = self.check(chain.first)
+        first = self.check(chain.first)
+        type = first.type
         links: list[closures.Link] = []
         for operator, operand in chain.links:
             # A note points at all of the expression that made it, and anything else at its sign.
             span = chain.span if operator.kind in (":", "^", "^^") else operator.span
             type = self._link(type, operator, operand, Site(span, self.budget), links)
-        return Value(type, closures.chained(first, links))
+        return Value(type, closures.chained(first.run, links))
 
     def _link(
         self,
@@ -172,7 +176,9 @@ class Values:
             hint = "scale a beat with //: b // 2 is half of b, and b // (1//2) is twice b"
             self.report.warning("rounded", operator.span, message, hint=hint)
         self.steps += meaning.steps
-        apply = closures.converting_left(meaning.apply, self._road(left, meaning.left) or ())
+        apply = meaning.apply
+        if left is not meaning.left:
+            apply = closures.converting_left(apply, self._road(left, meaning.left) or ())
         links.append((apply, self._converted(right, meaning.right, operand, "it"), at))
         return meaning.result
 
