@@ -1,8 +1,9 @@
 """Every setting, with its type and default. config/syntoniqd.yaml explains each."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import Field, dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 ReloadAt = Literal["mark", "loop", "beat"]
 Output = Literal["auto", "jack", "pulse", "alsa", "portaudio", "null"]
@@ -11,13 +12,14 @@ MidiApi = Literal["auto", "alsa", "jack"]
 TEMPO_PERCENT = (1, 1000)
 VOLUME_PERCENT = (0, 200)
 BUFFER_FRAMES = (16, 8192)
+PORTS = (0, 65535)
 
 
 @dataclass(frozen=True)
 class AudioSettings:
     output: Output = "auto"
     device: str | None = None
-    buffer: int = 256
+    buffer: int = field(default=256, metadata={"range": BUFFER_FRAMES})
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class KeyboardSettings:
 @dataclass(frozen=True)
 class WebSettings:
     enabled: bool = True
-    port: int = 8440
+    port: int = field(default=8440, metadata={"range": PORTS})
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,23 @@ class ExportSettings:
 @dataclass(frozen=True)
 class Settings:
     score: Path | None = None
-    loop: str | None = ".."
+    loop: str | None = field(default="..", metadata={"on": ".."})
     """None plays once."""
-    tempo_percent: float = 100
-    volume: float = 100
+    tempo_percent: float = field(default=100, metadata={"range": TEMPO_PERCENT})
+    volume: float = field(default=100, metadata={"range": VOLUME_PERCENT})
     click: bool = False
     reload_at: ReloadAt = "mark"
     audio: AudioSettings = field(default_factory=AudioSettings)
     keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
     web: WebSettings = field(default_factory=WebSettings)
     export: ExportSettings = field(default_factory=ExportSettings)
+
+
+def each_setting(settings: Any, prefix: str = "") -> Iterator[tuple[str, Field[Any], Any]]:
+    """The dotted key, declaration and value of each."""
+    for declared in fields(settings):
+        value = getattr(settings, declared.name)
+        if is_dataclass(value):
+            yield from each_setting(value, f"{prefix}{declared.name}.")
+        else:
+            yield prefix + declared.name, declared, value

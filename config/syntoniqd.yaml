@@ -1,0 +1,69 @@
+# Every setting of syntoniqd, at its default. Copy the lines that you want to change into
+#
+#   syntoniqd.yaml in the watched folder      for one project
+#   ~/.config/syntoniqd/config.yaml           for all of them
+#
+# Flags beat the project's file, which beats your own. A saved edit applies at once, except
+# under `web:`. A relative path starts from the folder of the file that gives it.
+
+# The score to play. With none, it is the one that was saved last.
+score: null
+
+# What to loop, between marks: a..b, a.., ..b, or a (up to the next mark).
+# .. is the whole piece, and off plays it once.
+loop: ..
+
+# A percentage of the written tempo, from 1 to 1000.
+tempo_percent: 100
+
+# A percentage, from 0 to 200. At 100 a template's output reaches the device unaltered.
+volume: 100
+
+# A click on every beat.
+click: false
+
+# Where a save takes over: mark (the next mark), loop (the loop's wrap) or beat (the next beat).
+reload_at: mark
+
+audio:
+  # jack, pulse, alsa, portaudio, or null, which is silent. auto takes the first that opens.
+  output: auto
+  # The output's own name for a device, such as hw:1 for alsa. With none, its default device.
+  device: null
+  # The device's period in frames, from 16 to 8192. Raise it if the sound crackles.
+  # A JACK server sets its own.
+  buffer: 256
+
+keyboard:
+  # Whether to look for MIDI keyboards.
+  enabled: true
+  # Where to look: auto, alsa or jack.
+  midi_api: auto
+  # What a key does: csound makes a sound, midi sends it to the port "syntoniqd", or both.
+  output: csound
+  # How that port tunes its notes: mpe (pitch bend) or mts (the MIDI Tuning Standard).
+  tuning: mpe
+  # On an ordinary keyboard, degrees gives each key the next degree of the scale, and
+  # nearest gives it the degree nearest to its usual interval.
+  piano: degrees
+  # The part whose tuning the keys follow. With none, the score's default tuning.
+  follow_part: null
+  # A Csound template for the keys. With none, the built-in instrument. A template is code.
+  template: null
+
+# The live view in a browser. A change here needs a restart.
+web:
+  enabled: true
+  # From 0 to 65535, where 0 takes any free port.
+  port: 8440
+
+# Files to write again after every good save. {name} stands for the score's name, and a
+# path that starts with it needs quotes: "{name}.wav". Their folders have to exist.
+export:
+  json: null    # the timeline, for programs
+  text: null    # the timeline, for people
+  csound: null  # a .csd that plays by itself
+  midi: null    # a MIDI file
+  wav: null     # the sound
+  scl: null     # the scale, in Scala's format
+  kbm: null     # its Scala keyboard mapping

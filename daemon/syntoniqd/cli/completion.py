@@ -1,0 +1,53 @@
+"""`syntoniqd completion`, and completing the live score's marks and parts."""
+
+import click
+from click.shell_completion import get_completion_class
+
+from syntoniqd.client import Client, ControlError
+
+_PATIENCE_SECONDS = 1
+
+
+@click.command("completion")
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+@click.pass_context
+def completion(ctx: click.Context, shell: str) -> None:
+    """Print the script that completes commands, marks and parts in a shell.
+
+    \b
+    bash, in ~/.bashrc:  eval "$(syntoniqd completion bash)"
+    zsh, in ~/.zshrc:    eval "$(syntoniqd completion zsh)"
+    fish, in ~/.config/fish/config.fish:  syntoniqd completion fish | source
+    """
+    script = get_completion_class(shell)
+    assert script
+    click.echo(script(ctx.find_root().command, {}, "syntoniqd", "_SYNTONIQD_COMPLETE").source())
+
+
+def complete_marks(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
+    return _offered(_labels(), incomplete)
+
+
+def complete_range(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
+    labels = _labels()
+    start, dots, _ = incomplete.partition("..")
+    later = labels[labels.index(start) + 1 :] if start in labels else labels
+    return _offered(labels + [f"{start}..{end}" for end in later if dots], incomplete)
+
+
+def complete_parts(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
+    try:
+        return _offered(Client(timeout=_PATIENCE_SECONDS).send("status")["parts"], incomplete)
+    except ControlError:
+        return []
+
+
+def _labels() -> list[str]:
+    try:
+        return [mark["label"] for mark in Client(timeout=_PATIENCE_SECONDS).send("marks")]
+    except ControlError:
+        return []
+
+
+def _offered(names: list[str], incomplete: str) -> list[str]:
+    return [n for n in dict.fromkeys(names) if n.startswith(incomplete) and n.isprintable()]

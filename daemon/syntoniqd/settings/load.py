@@ -1,0 +1,73 @@
+"""Settings from the user's file, the project's file and the flags, the last being strongest."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from syntoniq.diagnostics import Diagnostic, Report
+from syntoniq.source import Source, UnreadableError
+from syntoniqd.settings.reading import read_values
+from syntoniqd.settings.schema import Settings, each_setting
+
+PROJECT_FILE = "syntoniqd.yaml"
+
+
+def settings_files(project: Path, chosen: Path | None) -> list[Path]:
+    """The files that apply, weakest first. Only `chosen` has to exist: else FileNotFoundError."""
+    files = [platformdirs.user_config_path("syntoniqd") / "config.yaml", project / PROJECT_FILE]
+    if chosen:
+        if not os.path.exists(chosen):
+            raise FileNotFoundError(f"there is no settings file {chosen}")
+        files.append(chosen)
+    strongest_first = dict.fromkeys(file.absolute() for file in reversed(files))
+    return list(reversed(strongest_first))
+
+
+def load_settings(
+    files: list[Path], flags: Mapping[str, object]
+) -> tuple[Settings | None, list[Diagnostic]]:
+    """None if any file has an error. `flags` holds only those that were given, by dotted key."""
+    values: dict[str, object] = {}
+    diagnostics: list[Diagnostic] = []
+    for path in files:
+        if not os.path.lexists(path):
+            diagnostics += _misnamed(path)
+            continue
+        try:
+            report = Report(Source.read(path))
+        except UnreadableError as error:
+            diagnostics.append(Diagnostic.of_file(path, "setting", str(error)))
+            continue
+        values |= read_values(report)
+        diagnostics += report.diagnostics
+    if any(diagnostic.severity == "error" for diagnostic in diagnostics):
+        return None, diagnostics
+    settings = Settings()
+    for key, value in {**values, **flags}.items():
+        settings = _with(settings, key, value)
+    return settings, diagnostics
+
+
+def changed_keys(old: Settings, new: Settings) -> set[str]:
+    before = {key: value for key, _, value in each_setting(old)}
+    return {key for key, _, value in each_setting(new) if value != before[key]}
+
+
+def _with(settings: Any, key: str, value: object) -> Any:
+    name, _, rest = key.partition(".")
+    inner = _with(getattr(settings, name), rest, value) if rest else value
+    return replace(settings, **{name: inner})
+
+
+def _misnamed(wanted: Path) -> list[Diagnostic]:
+    path = wanted.with_suffix(".yml")
+    if not os.path.exists(path):
+        return []
+    found = Diagnostic.of_file(path, "setting", "this file is not read", f"name it {wanted.name}")
+    return [replace(found, severity="warning")]

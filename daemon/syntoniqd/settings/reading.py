@@ -1,0 +1,97 @@
+"""The settings that one file gives, and what is wrong with them."""
+
+from __future__ import annotations
+
+import contextlib
+
+import yaml
+
+from syntoniq.diagnostics import GiveUp, Report, did_you_mean
+from syntoniqd.settings.schema import Settings, each_setting
+from syntoniqd.settings.syntax import hint_for, parse, span_of
+from syntoniqd.settings.values import WrongValueError, meaning
+
+_DECLARED = {key: declared for key, declared, _ in each_setting(Settings())}
+_SECTIONS = dict.fromkeys(key.partition(".")[0] for key in _DECLARED if "." in key)
+
+
+def read_values(report: Report) -> dict[str, object]:
+    """By dotted key."""
+    reader = _Reader(report)
+    with contextlib.suppress(GiveUp):
+        if root := parse(report):
+            reader.section(root, "")
+    return reader.values
+
+
+class _Reader:
+    def __init__(self, report: Report) -> None:
+        self.values: dict[str, object] = {}
+        self._report = report
+        self._seen: dict[str, yaml.Node] = {}
+
+    def section(self, node: yaml.Node, prefix: str) -> None:
+        if isinstance(node, yaml.MappingNode):
+            for name, value in node.value:
+                self._entry(prefix, name, value)
+        elif not _is_blank(node):
+            message = f"'{prefix[:-1]}' is a section of" if prefix else "expected"
+            source, span = self._report.source, span_of(node)
+            hint = hint_for(source.line(source.position(span.start)[0]))
+            if prefix and not hint:
+                hint = f"indent some of these under it: {', '.join(_names_in(prefix))}"
+            self._report.error("setting", span, f"{message} 'name: value' lines", hint=hint)
+
+    def _entry(self, prefix: str, name: yaml.Node, value: yaml.Node) -> None:
+        if not isinstance(name, yaml.ScalarNode):
+            self._report.error("setting", span_of(name), "expected the name of a setting")
+            return
+        key = prefix + name.value
+        if key not in _DECLARED and key not in _SECTIONS:
+            message, hint = f"there is no setting '{key[:100]}'", _nearest(prefix, name.value)
+            self._report.error("setting", span_of(name), message, hint=hint)
+        elif key in self._seen:
+            first = [(span_of(self._seen[key]), "first given here")]
+            hint = "join the two sections" if key in _SECTIONS else "remove one of them"
+            message = f"'{key}' is given twice"
+            self._report.error("setting", span_of(name), message, related=first, hint=hint)
+        else:
+            self._seen[key] = name
+            if key in _SECTIONS:
+                self.section(value, f"{key}.")
+            elif not _is_blank(value):
+                self._value(key, value)
+
+    def _value(self, key: str, node: yaml.Node) -> None:
+        try:
+            if not isinstance(node, yaml.ScalarNode):
+                hint = "write it on the same line, in quotes if it starts with a bracket"
+                raise WrongValueError("takes a single value", hint)
+            folder = self._report.source.path.parent
+            quoted = node.style is not None
+            self.values[key] = meaning(_DECLARED[key], node.value, quoted=quoted, folder=folder)
+        except WrongValueError as error:
+            self._report.error("setting", span_of(node), f"'{key}' {error}", hint=error.hint)
+
+
+def _is_blank(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.ScalarNode) and not node.value and node.style is None
+
+
+def _names_in(prefix: str) -> list[str]:
+    inside = (key.removeprefix(prefix) for key in _DECLARED if key.startswith(prefix))
+    return list(dict.fromkeys(key.partition(".")[0] for key in inside))
+
+
+def _nearest(prefix: str, name: str) -> str:
+    if prefix and name in _names_in(""):
+        return f"'{name}' belongs in no section: remove the indentation"
+    if homes := [section for section in _SECTIONS if f"{section}.{name}" in _DECLARED]:
+        return f"'{name}' belongs indented under " + " or ".join(f"'{home}:'" for home in homes)
+    names = _names_in(prefix)
+    longer = [known for known in names if name in known.split("_")]
+    return (
+        (f"did you mean '{longer[0]}'?" if longer else None)
+        or did_you_mean(name, _DECLARED if "." in name else names)
+        or f"the settings here are {', '.join(names)}"
+    )

@@ -1,0 +1,84 @@
+"""What a setting's text means.
+
+The setting's own type decides, never YAML's guess. So `output: null` is the silent output,
+and `loop: 1.10` names the mark "1.10".
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import Field
+from pathlib import Path
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin
+
+from syntoniq.diagnostics import did_you_mean
+
+_ON = {"true", "yes", "on"}
+_OFF = {"false", "no", "off"}
+_NOTHING = _OFF | {"null", "none", "~"}
+_WHOLE = re.compile(r"[-+]?[0-9]{1,20}")
+_PERCENT = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+) ?%?")
+
+
+class WrongValueError(Exception):
+    """The message completes a sentence that starts with the setting's key."""
+
+    def __init__(self, message: str, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+def meaning(declared: Field[Any], text: str, *, quoted: bool, folder: Path) -> object:
+    if not quoted and text.startswith(tuple("“”„‘’«")):
+        raise WrongValueError("has curly quotes", 'use straight quotes ("), or none')
+    if not text.isprintable():
+        raise WrongValueError("holds a line break or a control character")
+    if get_origin(declared.type) is Literal:
+        return _choice(text, get_args(declared.type))
+    if declared.type is bool:
+        return _switch(text)
+    if declared.type in (int, float):
+        return _number(declared, text)
+
+    word = None if quoted else text.lower()
+    if NoneType in get_args(declared.type) and (word in _NOTHING or not text):
+        return None
+    is_path = Path in get_args(declared.type)
+    if word in _ON:
+        if "on" in declared.metadata:
+            return declared.metadata["on"]
+        hint = f'if "{text}" really is its name, put it in quotes'
+        raise WrongValueError(f"needs {'a file name' if is_path else 'a name'}", hint)
+    return Path(os.path.abspath(folder / os.path.expanduser(text))) if is_path else text
+
+
+def _choice(text: str, choices: tuple[str, ...]) -> str:
+    if text in choices:
+        return text
+    hint = did_you_mean(text, choices)
+    if text.lower() in _NOTHING:
+        hint = "did you mean 'null', the silent output?" if "null" in choices else None
+    listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+    raise WrongValueError(f"must be {listed}", hint or f"the default is '{choices[0]}'")
+
+
+def _switch(text: str) -> bool:
+    if text.lower() not in _ON | _OFF:
+        hint = did_you_mean(text, sorted(_ON | _OFF)) or "on, off, yes and no work too"
+        raise WrongValueError("must be true or false", hint)
+    return text.lower() in _ON
+
+
+def _number(declared: Field[Any], text: str) -> float:
+    low, high = declared.metadata["range"]
+    whole = declared.type is int
+    if (_WHOLE if whole else _PERCENT).fullmatch(text):
+        number = int(text) if whole else float(text.rstrip("%"))
+        if low <= number <= high:
+            return number
+    hint = f"the default is {declared.default}"
+    if not whole and re.fullmatch("[0-9]+,[0-9]+", text):
+        hint = "write a fraction with a point, and thousands with no separator"
+    raise WrongValueError(f"must be a {'whole ' * whole}number from {low} to {high}", hint)
