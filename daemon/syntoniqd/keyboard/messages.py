@@ -1,0 +1,158 @@
+"""What the daemon and the keyboard's process say to each other."""
+
+from __future__ import annotations
+
+import pickle
+from enum import Enum
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from syntoniq.palette import Palette
+    from syntoniqd.audio.orchestra import Orchestra
+    from syntoniqd.client import Json
+    from syntoniqd.settings.schema import AudioSettings, KeyboardSettings
+
+KINDS = ("launchpad", "hexboard", "piano")
+
+
+class Control(Enum):
+    """What a player can do to any keyboard."""
+
+    OCTAVE_UP = "octave-up"
+    OCTAVE_DOWN = "octave-down"
+    SUSTAIN = "sustain"
+    SHIFT = "shift"
+    TRANSPOSE = "transpose"
+    RESET = "reset"
+    PRINT = "print"
+
+
+def sealed(data: bytes) -> Any:
+    """Stands for a pickle's content, which is unpacked on arrival by the thread that reads.
+
+    So a large palette costs the daemon nothing, and holds up no key.
+    """
+    return _Sealed(data)
+
+
+class _Sealed:
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (self._data,)
+
+
+# To the keyboard.
+
+
+class Setup(NamedTuple):
+    keyboard: KeyboardSettings
+    audio: AudioSettings
+    orchestra: Orchestra | None
+    gain: float
+    tapped: bool
+
+
+class ActiveScore(NamedTuple):
+    palette: Palette | None
+    sections: list[str]
+
+
+class LayoutFiles(NamedTuple):
+    palettes: list[Palette]
+
+
+class Playhead(NamedTuple):
+    beat: float
+    sounding: list[float]
+    playing: bool
+
+
+class Ask(NamedTuple):
+    """For the list of layouts, after choosing one if it is named."""
+
+    number: int
+    layout: str | None
+
+
+class ScreenChoice(NamedTuple):
+    """Opens the screen if it is new."""
+
+    screen: int
+    kind: str | None
+    layout: str | None
+
+
+class ScreenKey(NamedTuple):
+    screen: int
+    row: int
+    col: int
+    down: bool
+
+
+class ScreenControl(NamedTuple):
+    screen: int
+    control: Control
+
+
+class ScreenClosed(NamedTuple):
+    screen: int
+
+
+class Panic(NamedTuple):
+    pass
+
+
+class Quit(NamedTuple):
+    pass
+
+
+# Either way.
+
+
+class Choices(NamedTuple):
+    layouts: dict[str, str]
+    """By kind of keyboard, and by the name of each device that chose on its own buttons."""
+
+
+# From the keyboard, besides blocks of audio.
+
+
+class Event(NamedTuple):
+    event: Json
+
+
+class Lack(NamedTuple):
+    """Why there is no MIDI or no audio, or None when there is."""
+
+    of: str
+    message: str | None
+
+
+class Complaint(NamedTuple):
+    message: str
+
+
+class Request(NamedTuple):
+    command: str
+    arguments: Json
+
+
+class Connected(NamedTuple):
+    devices: list[Json]
+
+
+class Answer(NamedTuple):
+    number: int
+    result: Json
+    error: str | None = None
+
+
+class View(NamedTuple):
+    screen: int
+    view: Json
+
+
+class Stranded(NamedTuple):
+    """Its audio or MIDI server has gone. JACK's library cannot be trusted after that."""
