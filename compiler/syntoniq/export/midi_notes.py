@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import cycle
 
 from syntoniq.diagnostics import Diagnostic, Place
@@ -21,7 +22,7 @@ Point = tuple[int, float]
 
 _KEY_0 = math.log2(440) - 69 / 12
 _GLIDE_STEP = 0.02
-_STEPS_A_SECOND = 100
+_STEPS_A_SECOND = 50
 _MOST_WARNINGS = 20
 
 
@@ -88,6 +89,8 @@ def _strikes(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
     """As few keys as can reach all the points, each as near to its first pitch as it can be."""
     first, lowest, highest = 0, 0, 127
     for index, (_, pitch) in enumerate(points):
+        if highest - BEND_RANGE <= pitch <= lowest + BEND_RANGE:
+            continue
         low = max(math.ceil(pitch - BEND_RANGE - 1e-6), 0)
         high = min(math.floor(pitch + BEND_RANGE + 1e-6), 127)
         if low > highest or high < lowest:
@@ -101,6 +104,7 @@ def _semitones(pitch: Pitch) -> float:
     return 12 * (pitch.octaves - _KEY_0)
 
 
+@lru_cache(maxsize=4096)
 def _bend(channel: int, semitones: float) -> bytes:
     value = min(8192 + round(semitones * 8192 / BEND_RANGE), 16383)
     return bytes((0xE0 | channel, value & 0x7F, value >> 7))

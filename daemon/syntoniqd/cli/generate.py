@@ -4,6 +4,8 @@ import gc
 import signal
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from syntoniqd.cli.values import NUMBER
 
 _FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
 _FORMATS = ("json", "text", "csound", "midi", "wav", "scl", "kbm")
+_QUIET_SECONDS = 1
 
 
 @click.command("generate")
@@ -46,8 +49,7 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
     if not flags["tempo_percent"]:
         raise click.BadParameter("it must be above zero", param_hint="'--tempo-percent'")
-    gc.disable()  # an export is many small objects, no cycles and a short life
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    click.get_current_context().with_resource(_brief_and_tidy())
     compilation = compile_file(path)
     show_diagnostics(compilation.diagnostics)
     if compilation.score is None:
@@ -80,11 +82,22 @@ def csound_template() -> None:
     click.echo(BUILT_IN.read_bytes(), nl=False)
 
 
+@contextmanager
+def _brief_and_tidy() -> Iterator[None]:
+    gc.disable()  # an export is many small objects, no cycles and a short life
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+        gc.enable()
+
+
 class _Progress:
-    """Once a render has taken a second: a running figure on a terminal, else a line a tenth."""
+    """Once a render has taken a while: a running figure on a terminal, else a line a tenth."""
 
     def __init__(self) -> None:
-        self._quiet_until = time.monotonic() + 1
+        self._quiet_until = time.monotonic() + _QUIET_SECONDS
         self._in_place = sys.stderr.isatty()
         self._shown = 0
 

@@ -16,7 +16,8 @@ from syntoniqd.settings.schema import ExportSettings
 _SETTLE_SECONDS = 0.2
 """Lets a burst of saves end, and the save that asked for the export reach the engine first."""
 _PATIENCE = 60
-_NICEST = 19
+_NICENESS = 10
+"""Low enough to leave the music alone, and not so low that a busy machine never exports."""
 
 
 class Exports:
@@ -107,6 +108,6 @@ class Exports:
 
 def _yield_processor(pid: int) -> None:
     with contextlib.suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, pid, _NICEST)
+        os.setpriority(os.PRIO_PROCESS, pid, _NICENESS)
         # Linux may share time between sessions first, and a child has a session of its own.
-        Path(f"/proc/{pid}/autogroup").write_text(str(_NICEST))
+        Path(f"/proc/{pid}/autogroup").write_text(str(_NICENESS))

@@ -26,6 +26,7 @@ from numpy.typing import NDArray
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.export import ExportError
 from syntoniq.export.csd import options
+from syntoniq.score import Instrument
 from syntoniq.template import Template, TemplateError, without_comments
 from syntoniqd.audio.messages import complaints, last_words
 
@@ -69,8 +70,7 @@ class Rendering:
         if found := complaints(output, self._template):
             raise TemplateError(found[0])
         if missing := _UNDEFINED.search(output):
-            message = f"the score needs instrument {missing[1]}, which the template does not define"
-            raise TemplateError(Diagnostic.of_file(self._template.path, "template", message))
+            raise missing_instrument(self._template, missing[1])
         if status := self._process.returncode:
             cause = signal.strsignal(-status) if status < 0 else last_words(output)
             raise ExportError(f"Csound could not render {self._template.path}: {cause}")
@@ -121,6 +121,11 @@ def rendering(template: Template, statements: list[str]) -> Iterator[Rendering]:
         stack.callback(process.wait)
         stack.callback(process.kill)
         yield Rendering(process, reader, folder / "log", template)
+
+
+def missing_instrument(template: Template, instrument: Instrument) -> TemplateError:
+    message = f"the score needs instrument {instrument}, which the template does not define"
+    return TemplateError(Diagnostic.of_file(template.path, "template", message))
 
 
 def _flags(template: Template) -> list[str]:

@@ -18,7 +18,8 @@ from syntoniq.export.cues import too_high
 from syntoniq.score import Score
 from syntoniq.template import Template
 from syntoniq.tempo import TempoMap
-from syntoniqd.exporting.offline import USUAL_RATE, Rendering, rendering
+from syntoniqd.audio.orchestra import Orchestra
+from syntoniqd.exporting.offline import USUAL_RATE, Rendering, missing_instrument, rendering
 
 _LONGEST_TAIL = 30
 _LONGEST_GAP = 3
@@ -37,6 +38,7 @@ def render(
     rate: int = USUAL_RATE,
 ) -> list[Diagnostic]:
     """Returns warnings. `on_progress` is told the share of the piece that is done."""
+    _check_instruments(score, template)
     seconds = duration(score, TempoMap(score))
     with rendering(template, statements(score, rate / 2, _LONGEST_TAIL)) as csound:
         skipped = too_high(score, csound.rate / 2)
@@ -47,6 +49,15 @@ def render(
             found = (Diagnostic.of_file(template.path, "sound", text) for text in problems)
             return [*skipped, *(replace(problem, severity="warning") for problem in found)]
     return render(score, template, file, on_progress, csound.rate)
+
+
+def _check_instruments(score: Score, template: Template) -> None:
+    """Csound cannot be left to notice: it gives an unused number to a named instrument."""
+    default = score.csound_instruments.get(None, 1)
+    needed = [score.csound_instruments.get(part, default) for part in score.parts]
+    needed += [instrument for instrument, _ in score.csound_global_instruments]
+    for instrument in filter(Orchestra(template).lacks, needed):
+        raise missing_instrument(template, instrument)
 
 
 def _record(
