@@ -19,7 +19,7 @@ _ROUNDING = 1e-12
 """Octaves by which a float may miss an exact division."""
 
 _UP = {letter: Fraction(n, n - 1) for n, letter in enumerate(ascii_uppercase[1:-1], 2)}
-_LETTERS = _UP | {letter.lower(): 1 / ratio for letter, ratio in _UP.items()}
+LETTERS = _UP | {letter.lower(): 1 / ratio for letter, ratio in _UP.items()}
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class Generator:
         top, bottom, steps, direction = 1, 1, 0, ""
         for match in _FACTOR.finditer(path):
             factor, letter, digits = match[0], match[1], match[2]
-            if factor in _LETTERS:
-                top *= _LETTERS[factor].numerator
-                bottom *= _LETTERS[factor].denominator
+            if factor in LETTERS:
+                top *= LETTERS[factor].numerator
+                bottom *= LETTERS[factor].denominator
             elif letter in ("A", "a") or factor in "+-":
                 count = whole_number(digits) if letter else 1
                 self._check_steps(factor, count)
@@ -134,7 +134,7 @@ class Generator:
 @cache
 def _short_names() -> list[tuple[str, float]]:
     """The letters and pairs of letters that lie above the root, with their size in octaves."""
-    sizes = {letter: math.log2(ratio) for letter, ratio in _LETTERS.items()}
+    sizes = {letter: math.log2(ratio) for letter, ratio in LETTERS.items()}
     pairs = [(a + b, sizes[a] + sizes[b]) for a in _UP for b in sizes if b.upper() >= a]
     # Rounded, so that equal ratios tie and the earlier letters win.
     return [(name, round(size, 13)) for name, size in [*sizes.items(), *pairs] if size > _ROUNDING]

@@ -3,7 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from syntoniq import compile_file
+from syntoniq import compile_file, limits
 from syntoniq.built_in_scales import built_in_scale
 from syntoniq.stq.directives import BY_KEYWORD
 from syntoniqd.cli import syntoniqd
@@ -70,6 +70,12 @@ def test_check_fails_on_a_missing_file_and_on_an_extension_when_strict(save, tmp
     assert "No such file" in run("check", tmp_path / "gone.stq").stderr
     path = save("syntoniq(version=1) strum(gap=1)")
     assert (run("check", path).exit_code, run("check", "--strict", path).exit_code) == (0, 1)
+
+
+def test_check_stops_a_compile_at_the_time_limit(save, monkeypatch):
+    monkeypatch.setattr(limits, "COMPILE_SECONDS", 0.01)
+    result = run("check", save("syntoniq(version=1)" + " tempo(bpm=9)" * 500_000))
+    assert (result.exit_code, "longer than the limit" in result.stderr) == (1, True)
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -72,6 +72,10 @@ def test_more_notes_than_the_limit_are_refused():
     assert [d.code for d in diagnostics("\n[p.0] 1:c" + " c" * limits.EVENTS)] == ["limit"]
 
 
+def test_text_past_the_size_of_a_file_is_refused():
+    assert [d.code for d in diagnostics(";" * limits.FILE_BYTES)] == ["limit"]
+
+
 def test_many_errors_on_one_long_line_share_its_text():
     found = compile_text(HEADER + "\n[p.0] 1:c" + " q" * 100_000).diagnostics
     assert len(found) == limits.DIAGNOSTICS + 2

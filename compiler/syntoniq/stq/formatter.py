@@ -11,9 +11,9 @@ from syntoniq.notations import NOTATIONS
 from syntoniq.source import Source
 from syntoniq.stq.items import BAR, split_dynamic, split_item
 from syntoniq.stq.literals import parse_number
-from syntoniq.stq.syntax import COMMENT, LEADER, STRING
+from syntoniq.stq.syntax import COMMENT, LEADER, OPEN_STRING
 
-_LINE = re.compile(rf"\s*+{LEADER}(?P<items>(?:{STRING}|[^;])*+)(?P<comment>{COMMENT})?")
+_LINE = re.compile(rf"\s*+{LEADER}(?P<items>(?:{OPEN_STRING}|[^;])*+)(?P<comment>{COMMENT})?")
 _TRAILING = " \t\xa0"
 
 

@@ -10,15 +10,15 @@ from typing import NamedTuple, NoReturn
 from syntoniq import limits
 from syntoniq.bounds import shortened
 from syntoniq.diagnostics import GiveUp, Report, did_you_mean
-from syntoniq.source import Span
+from syntoniq.source import NOWHERE, Span
 from syntoniq.stq.expansion import Expansion, Trail
-from syntoniq.stq.syntax import COMMENT, IDENTIFIER, STRING
+from syntoniq.stq.syntax import COMMENT, IDENTIFIER, OPEN_STRING
 
-_DOLLAR = re.compile(rf"{STRING}|{COMMENT}|\$(?:(?P<number>[0-9]++)|(?P<name>{IDENTIFIER}))?")
+_DOLLAR = re.compile(rf"{OPEN_STRING}|{COMMENT}|\$(?:(?P<number>[0-9]++)|(?P<name>{IDENTIFIER}))?")
 _PARAMETER = re.compile(r"\$([0-9]{1,3})(?![0-9])")
 _HEADER = re.compile(r"\((?P<header>[^()\n]{0,40}+)\)[^\S\n]*+\{")
 _COUNT = re.compile(r"\s*(?:([0-9]{1,2})\s*([^\w\s$\";{}]?))?\s*")
-_BRACE = re.compile(rf"{STRING}|{COMMENT}|[{{}}]")
+_BRACE = re.compile(rf"{OPEN_STRING}|{COMMENT}|[{{}}]")
 _REST_OF_LINE = re.compile(rf"[^\S\n]*+(?:{COMMENT})?(?:\n|\Z)")
 _PIECE_COST = 8
 """Characters that each step of an expansion counts as, so that empty ones are limited too."""
@@ -60,6 +60,9 @@ class _Scope(NamedTuple):
 
 def expand(report: Report) -> tuple[Expansion, dict[str, Macro]]:
     text = report.source.text
+    if len(text) > limits.FILE_BYTES:
+        report.error("limit", NOWHERE, f"the score is larger than {limits.FILE_BYTES >> 20} MB")
+        raise GiveUp
     if "$" not in text:
         return Expansion(text, text), {}
     if text.count("$") > limits.EVENTS:
@@ -219,7 +222,7 @@ class _Reader:
     def _separators(self, opening: int, end: int, separator: str) -> tuple[list[int], int | None]:
         """The offsets of `(` and each separator, and of `)`. Without one, where the line stops."""
         cuts, level = [opening], 0
-        punctuation = re.compile(rf"{STRING}|[\n;(){re.escape(separator)}]")
+        punctuation = re.compile(rf"{OPEN_STRING}|[\n;(){re.escape(separator)}]")
         for match in punctuation.finditer(self.text, opening, end):
             if match[0] in ("\n", ";"):
                 return [match.start()], None

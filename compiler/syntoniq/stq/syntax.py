@@ -8,6 +8,8 @@ from syntoniq.source import Span
 IDENTIFIER = r"[A-Za-z][A-Za-z0-9_]*+"
 NOTE_NAME = r"[A-Za-z][A-Za-z0-9_*^/.|+\-!\\#%&]*+"
 STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+OPEN_STRING = f"{STRING}?"
+"""Also one with no closing quote, which a search would otherwise try again at each escape."""
 COMMENT = r";[^\n]*+"
 LEADER = rf"\[[^\S\n]*+(?P<part>{IDENTIFIER})(?:\.(?P<number>[0-9]++))?[^\S\n]*+\]"
 

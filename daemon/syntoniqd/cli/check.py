@@ -1,12 +1,19 @@
 """`syntoniqd check`: compiles scores and shows what is wrong with them."""
 
+from __future__ import annotations
+
 import json
 import os
+import signal
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
+
+if TYPE_CHECKING:
+    from syntoniq import Compilation, Diagnostic
 
 _HIGHEST_HZ = 24_000
 """What a device at the usual 48 kHz can sound."""
@@ -18,16 +25,14 @@ _HIGHEST_HZ = 24_000
 @click.option("--strict", is_flag=True, help="Refuse our extensions to the Syntoniq language.")
 def check(paths: tuple[str, ...], as_json: bool, strict: bool) -> None:
     """Report the errors in scores, or in every score in a folder."""
-    from syntoniq.diagnostics import Diagnostic
     from syntoniq.excerpt import printable
     from syntoniq.export.cues import too_high
-    from syntoniq.notations import compile_file
     from syntoniqd.cli.terminal import show_diagnostics
 
     found: list[Diagnostic] = []
     files = list(dict.fromkeys(scores_in(map(Path, paths))))
     for path in files:
-        compilation = compile_file(path, strict=strict)
+        compilation = compile_in_time(path, strict=strict)
         for line in compilation.printed:
             click.echo("\n".join(map(printable, line.split("\n"))), err=as_json)
         diagnostics = list(compilation.diagnostics)
@@ -45,6 +50,29 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool) -> None:
             tally += f", {_count(warnings, 'warning')}"
         click.echo(f"checked {_count(len(files), 'score')}: {tally}", err=True)
     sys.exit(1 if errors else 0)
+
+
+class _OutOfTime(BaseException):
+    """No Exception, so that nothing in a front end takes it for its own."""
+
+
+def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:
+    """`compile_file` under the limit on compiling time, which the compiler has no clock for."""
+    from syntoniq import Compilation, Diagnostic, compile_file, limits
+
+    def stop(*_: object) -> None:
+        raise _OutOfTime
+
+    previous = signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, limits.COMPILE_SECONDS)
+    try:
+        return compile_file(path, strict=strict)
+    except _OutOfTime:
+        message = f"compiling takes longer than the limit of {limits.COMPILE_SECONDS} seconds"
+        return Compilation(None, (Diagnostic.of_file(path, "limit", message),))
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
 
 
 def scores_in(paths: Iterable[Path]) -> Iterator[Path]:

@@ -1,0 +1,1 @@
+"""The language server: diagnostics, help and rehearsal commands inside an editor."""

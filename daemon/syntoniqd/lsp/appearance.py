@@ -1,0 +1,59 @@
+"""How a score looks in the editor: its colours and its alignment."""
+
+from itertools import takewhile
+from operator import eq
+
+from lsprotocol import types
+
+from syntoniq.source import Span
+from syntoniq.stq.formatter import format_source
+from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.tokens import Role, scan
+
+# Standard types only, which every theme already has a colour for.
+_TYPES = {
+    Role.COMMENT: "comment",
+    Role.MACRO: "macro",
+    Role.DIRECTIVE: "function",
+    Role.PARAMETER: "parameter",
+    Role.STRING: "string",
+    Role.NUMBER: "number",
+    Role.PART: "namespace",
+    Role.NOTE: "enumMember",
+    Role.SIGN: "operator",
+}
+LEGEND = types.SemanticTokensLegend(token_types=list(_TYPES.values()), token_modifiers=[])
+
+
+def colours(page: Page) -> types.SemanticTokens:
+    """Five numbers a token, each place counted from the token before."""
+    text, previous = page.source.text, 0
+    index = {role: number for number, role in enumerate(_TYPES)}
+    data: list[int] = []
+    for token in scan(text):
+        start = token.span.start
+        lines = text.count("\n", previous, start)
+        origin = text.rfind("\n", previous, start) + 1 if lines else previous
+        data += [
+            lines,
+            page.units(text[origin:start]),
+            page.units(token.text),
+            index[token.role],
+            0,
+        ]
+        previous = start
+    return types.SemanticTokens(data)
+
+
+def alignment(page: Page) -> list[types.TextEdit]:
+    """An edit for each line that changes, which leaves the cursor and the line ends alone."""
+    edits, start = [], 0
+    lines = zip(page.source.text.split("\n"), format_source(page.source).split("\n"), strict=True)
+    for old, new in lines:
+        if old != new:
+            same = sum(takewhile(bool, map(eq, old, new)))
+            edits.append(
+                types.TextEdit(page.range(Span(start + same, start + len(old))), new[same:])
+            )
+        start += len(old) + 1
+    return edits

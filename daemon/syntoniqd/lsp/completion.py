@@ -1,0 +1,117 @@
+"""What could be typed at the cursor."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from lsprotocol import types
+from lsprotocol.types import CompletionItemKind as Icon
+
+from syntoniq.bounds import LiteralError
+from syntoniq.built_in_scales import BUILT_IN_SCALES
+from syntoniq.generated import LETTERS
+from syntoniq.source import Span
+from syntoniq.stq import manual, parameters
+from syntoniq.stq.directives import BY_KEYWORD, DefineScale, Mark
+from syntoniq.stq.reading import Reading
+from syntoniqd.lsp.analysis import scale_in
+from syntoniqd.lsp.hover import describe_interval
+from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.tokens import Role, Token, scan
+
+TRIGGERS = ["(", "=", '"', "[", "$", ":"]
+
+_MOST_GENERATED = 400
+_NAMES_SOMETHING_NEW = re.compile(r"(define|import)_(\w+_)?(?P<parameter>scale|mapping)")
+
+
+class _Choice(NamedTuple):
+    text: str
+    icon: Icon
+    detail: str | None = None
+
+
+def complete(page: Page, reading: Reading | None, position: types.Position) -> types.CompletionList:
+    """`reading` may be of a slightly earlier version, so only `page` says where the cursor is."""
+    text, offset = page.source.text, page.offset(position)
+    # With one more letter typed, there is always a token at the cursor to judge by.
+    typed = f"{text[:offset]}x{text[offset:]}"
+    token = next((token for token in scan(typed) if token.span.end > offset), None)
+    if not token or token.span.start > offset:
+        return types.CompletionList(is_incomplete=False, items=[])
+    start, end = token.span.start, offset
+    choices = list(_choices(token, reading))
+    if token.role is Role.STRING:
+        # Replacing from inside the quote suits editors that filter by the word being typed.
+        start, closed = start + 1, len(token.text) > 2 and token.text.endswith('"')
+        end = token.span.end - 2 if closed else offset
+        before, after = "", "" if closed else '"'
+    else:
+        is_value = token.parameter and token.role is not Role.PARAMETER
+        before = after = '"' if is_value and token.parameter and token.parameter.kind.quoted else ""
+    replaced = page.range(Span(start, end))
+    items = [
+        types.CompletionItem(
+            choice.text,
+            kind=choice.icon,
+            detail=choice.detail,
+            sort_text=f"{index:05}",
+            text_edit=types.TextEdit(replaced, before + _written(choice, token) + after),
+        )
+        for index, choice in enumerate(choices)
+    ]
+    return types.CompletionList(is_incomplete=False, items=items)
+
+
+def _written(choice: _Choice, token: Token) -> str:
+    if token.role is Role.PARAMETER:
+        return f"{choice.text}="
+    return re.sub(r'["\\]', r"\\\g<0>", choice.text) if choice.icon is Icon.Value else choice.text
+
+
+def _choices(token: Token, reading: Reading | None) -> Iterator[_Choice]:
+    directive = token.setting.directive
+    if token.role is Role.DIRECTIVE:
+        for keyword, declared in sorted(BY_KEYWORD.items()):
+            yield _Choice(keyword, Icon.Function, manual.summary(declared))
+    elif token.role is Role.PARAMETER and directive:
+        for name, parameter in directive.parameters.items():
+            if parameter.repeatable or name not in token.setting.arguments:
+                yield _Choice(name, Icon.Property, manual.describe(parameter))
+    elif token.role is Role.MACRO and reading:
+        yield from (_Choice(f"${name}", Icon.Function) for name in reading.macros)
+    elif token.role is Role.PART and reading:
+        yield from (_Choice(part, Icon.Module) for part in reading.blocks.parts)
+    elif token.role is Role.NOTE and reading and directive is not DefineScale:
+        yield from _notes(token, reading)
+    elif token.parameter and directive and directive is not Mark:
+        new = _NAMES_SOMETHING_NEW.fullmatch(directive.keyword)
+        if not new or new["parameter"] != token.parameter.name:
+            yield from (_Choice(name, Icon.Value) for name in _names(token.parameter.kind, reading))
+
+
+def _names(kind: parameters.Kind, reading: Reading | None) -> Iterable[str]:
+    if not reading:
+        return BUILT_IN_SCALES if kind is parameters.SCALE else ()
+    known: dict[parameters.Kind, Iterable[str]] = {
+        parameters.SCALE: reading.scales.names(),
+        parameters.LABEL: reading.timeline.bookmarks,
+        parameters.MAPPING: reading.mappings.defined,
+        parameters.VARIABLE: reading.tunings.variables,
+    }
+    return known.get(kind, ())
+
+
+def _notes(token: Token, reading: Reading) -> Iterator[_Choice]:
+    start = reading.reporter.expansion.expanded(token.setting.start)
+    token.setting.start = len(reading.reporter.text) if start is None else start
+    if not (gamut := scale_in(reading, token.setting)):
+        return
+    names = list(gamut.notes)
+    if generator := gamut.generator:
+        names = [*generator.step_names()[:_MOST_GENERATED], *names, *LETTERS]
+    for name in dict.fromkeys(names):
+        with suppress(LiteralError):
+            interval = generator.pitch(name) if generator else gamut.notes[name]
+            yield _Choice(name, Icon.Constant, describe_interval(interval))

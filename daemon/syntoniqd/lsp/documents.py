@@ -1,0 +1,68 @@
+"""Keeps each open document compiled, in the background, so that the server always answers."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+from syntoniq.diagnostics import Diagnostic
+from syntoniqd.lsp.analysis import Analysis, analyse
+from syntoniqd.lsp.positions import Page
+
+_Result = TypeVar("_Result")
+
+
+async def in_background(work: Callable[[], _Result]) -> _Result:
+    """On a daemon thread, since a pool would keep the process alive until its work was done."""
+    future: Future[_Result] = Future()
+
+    def run() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return await asyncio.wrap_future(future)
+
+
+class Document:
+    """One compile runs at a time, and versions typed meanwhile are skipped for the latest."""
+
+    def __init__(self, page: Page, publish: Callable[[Analysis], None]) -> None:
+        self.page = page
+        self.last: Analysis | None = None
+        """The latest to finish, which may be of an earlier version."""
+        self._publish = publish
+        self._stale = False
+        self._compiling = asyncio.ensure_future(self._compile())
+
+    def update(self, page: Page) -> None:
+        self.page, self._stale = page, True
+        if self._compiling.done():
+            self._compiling = asyncio.ensure_future(self._compile())
+
+    def close(self) -> None:
+        self._compiling.cancel()
+
+    async def analysis(self) -> Analysis:
+        """Of the text as it is now."""
+        return await asyncio.shield(self._compiling)
+
+    async def _compile(self) -> Analysis:
+        while True:
+            self._stale = False
+            self.last = await in_background(self._analyse)
+            if not self._stale:
+                self._publish(self.last)
+                return self.last
+
+    def _analyse(self) -> Analysis:
+        page = self.page
+        try:
+            return analyse(page)
+        except Exception as error:
+            fault = Diagnostic.of_file(page.source.path, "internal", f"internal error: {error!r}")
+            return Analysis(page, [fault], compiles=False)

@@ -1,0 +1,86 @@
+"""What to say about the word under the cursor."""
+
+from lsprotocol import types
+
+from syntoniq.bounds import LiteralError, bounded
+from syntoniq.pitch import Pitch
+from syntoniq.stq import manual
+from syntoniq.stq.literals import parse_pitch
+from syntoniq.stq.parameters import LABEL, PITCH, SCALE
+from syntoniq.stq.reading import Reading
+from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
+from syntoniqd.lsp.tokens import Role, Token, token_at, unquoted
+
+
+def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
+    if not (token := analysis.token_at(position)):
+        return None
+    token = _note_of(token, analysis.tokens)
+    try:
+        text = _about_language(token) or (
+            analysis.reading and _about_music(token, analysis.reading)
+        )
+    except LiteralError:
+        return None
+    if not text:
+        return None
+    # Plain text, so that names such as ^1|4*3 and users' labels show as they are.
+    contents = types.MarkupContent(types.MarkupKind.PlainText, text)
+    return types.Hover(contents, analysis.page.range(analysis.real(token.span)))
+
+
+def describe_interval(interval: Pitch) -> str:
+    return f"{interval} ({interval.cents:.3f} cents)"
+
+
+def _describe_pitch(pitch: Pitch) -> str:
+    return f"{pitch} ({float(pitch):.3f} Hz)"
+
+
+def _note_of(token: Token, tokens: list[Token]) -> Token:
+    """A duration or a modifier stands for its note."""
+    beside = {Role.NUMBER: token.span.end + 1, Role.SIGN: token.span.start - 1}
+    if token.role in beside and not token.setting.directive:
+        note = token_at(tokens, beside[token.role])
+        joined = token.role is Role.NUMBER or token.text.startswith(":")
+        if note and note.role is Role.NOTE and note.setting is token.setting and joined:
+            return note
+    return token
+
+
+def _about_language(token: Token) -> str | None:
+    directive, parameter = token.setting.directive, token.parameter
+    if token.role is Role.DIRECTIVE and directive:
+        return "\n\n".join([manual.signature(directive), *manual.paragraphs(directive)])
+    if token.role is Role.PARAMETER and parameter:
+        return manual.describe(parameter)
+    if token.role is Role.NUMBER and directive and (not parameter or parameter.kind is PITCH):
+        pitch = parse_pitch(token.text)
+        return f"{pitch} = {float(pitch):.3f}; as an interval, {pitch.cents:.3f} cents"
+    return None
+
+
+def _about_music(token: Token, reading: Reading) -> str | None:
+    kind, name = token.parameter and token.parameter.kind, unquoted(token.text)
+    if token.role is Role.NOTE:
+        return _about_note(token, reading)
+    if kind is LABEL and name in reading.timeline.bookmarks:
+        return f"{name}: beat {reading.timeline.ticks.beats(reading.timeline.bookmarks[name].tick)}"
+    if kind is SCALE and (gamut := reading.scales.known.get(name)) and not gamut.broken:
+        return f"{name}: repeats at {describe_interval(gamut.cycle)}"
+    return None
+
+
+def _about_note(token: Token, reading: Reading) -> str | None:
+    setting = token.setting
+    if not (gamut := scale_in(reading, setting)):
+        return None
+    interval = bounded(gamut.interval(token.text))
+    in_scale = f"{describe_interval(interval)} from the root of {gamut.name}"
+    if setting.directive and setting.directive.table:
+        return f"{token.text} = {in_scale}"
+    tuned = tuning_in(reading, setting)
+    if tuned.doubtful:
+        return None
+    pitch = _describe_pitch(bounded(tuned.base * interval))
+    return f"{token.text} = {pitch}\n{in_scale}\nbase pitch {_describe_pitch(tuned.base)}"

@@ -1,0 +1,70 @@
+"""Finding one's way: the marks as an outline, and where each name is defined."""
+
+import re
+
+from lsprotocol import types
+
+from syntoniq.bounds import LiteralError
+from syntoniq.source import Span
+from syntoniq.stq import parameters
+from syntoniq.stq.directives import SavePitch
+from syntoniq.stq.items import split_note
+from syntoniq.stq.reading import Reading
+from syntoniq.stq.syntax import IDENTIFIER
+from syntoniqd.lsp.analysis import Analysis, scale_in
+from syntoniqd.lsp.tokens import Role, Token, unquoted
+
+_MACRO = re.compile(rf"\$({IDENTIFIER})")
+
+
+def symbols(analysis: Analysis) -> list[types.DocumentSymbol]:
+    """A mark's range runs to the next, so an editor can show which section the cursor is in."""
+    page, marks = analysis.page, analysis.marks
+    ends = [*(span.start for _, span in marks[1:]), len(page.source.text)]
+    return [
+        types.DocumentSymbol(
+            label.strip() or '""',
+            types.SymbolKind.Event,
+            page.range(Span(span.start, max(end, span.end))),
+            page.range(span),
+        )
+        for (label, span), end in zip(marks, ends, strict=False)
+    ]
+
+
+def definition(analysis: Analysis, position: types.Position) -> types.Location | None:
+    page, reading = analysis.page, analysis.reading
+    if not reading:
+        return None
+    offset = page.offset(position)
+    macro = _MACRO.match(page.source.text, max(0, page.source.text.rfind("$", 0, offset + 1)))
+    if macro and macro.start() <= offset <= macro.end() and macro[1] in reading.macros:
+        return types.Location(page.uri, page.range(reading.macros[macro[1]].span))
+    if not (token := analysis.token_at(position)):
+        return None
+    if token.role is Role.STRING and token.parameter and token.parameter.name == "path":
+        path, top = page.source.path.parent / unquoted(token.text), types.Position(0, 0)
+        return types.Location(path.absolute().as_uri(), types.Range(top, top))
+    span = _defined_at(token, reading)
+    return types.Location(page.uri, page.range(analysis.real(span))) if span else None
+
+
+def _defined_at(token: Token, reading: Reading) -> Span | None:
+    kind, name = token.parameter and token.parameter.kind, unquoted(token.text)
+    if token.role is Role.PART:
+        return reading.blocks.parts.get(name)
+    if token.role is Role.NOTE and (gamut := scale_in(reading, token.setting)):
+        try:
+            return gamut.places.get(split_note(name)[0], gamut.span)
+        except LiteralError:
+            return None
+    if kind is parameters.LABEL and name in reading.timeline.bookmarks:
+        return reading.timeline.bookmarks[name].span
+    if kind is parameters.SCALE and name in reading.scales.known:
+        return reading.scales.known[name].span
+    if kind is parameters.MAPPING and name in reading.mappings.defined:
+        return reading.mappings.defined[name][1]
+    if kind is parameters.VARIABLE:
+        saves = [s.span("var") for s in reading.steps if isinstance(s, SavePitch) and s.var == name]
+        return max((span for span in saves if span <= token.span), default=None)
+    return None

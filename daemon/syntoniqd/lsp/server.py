@@ -1,0 +1,158 @@
+"""Connects the protocol's messages to the modules that answer them."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from syntoniq.stq.formatter import is_syntoniq
+from syntoniqd.client import ControlError
+from syntoniqd.lsp import appearance, completion, hover, navigation, rehearsal
+from syntoniqd.lsp.analysis import Analysis
+from syntoniqd.lsp.documents import Document, in_background
+from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.problems import problem
+
+_COMPLETION_PATIENCE = 0.5
+"""Seconds that completion waits for a compile before it makes do with the one before."""
+
+# Whole texts, because pygls applies partial edits as if form feeds and U+2028 ended lines.
+server = LanguageServer("syntoniqd", version("syntoniqd"), types.TextDocumentSyncKind.Full)
+_documents: dict[str, Document] = {}
+
+
+def _path(uri: str) -> Path:
+    return Path(to_fs_path(uri) or uri.rpartition("/")[2])
+
+
+def _page(uri: str) -> Page:
+    text = server.workspace.get_text_document(uri).source
+    encoding = types.PositionEncodingKind(server.workspace.position_encoding or "utf-16")
+    return Page.of(uri, _path(uri), text, encoding.value)
+
+
+def _document(identifier: types.TextDocumentIdentifier) -> Document:
+    if identifier.uri not in _documents:
+        raise JsonRpcInvalidParams(f"{identifier.uri} is not open")
+    return _documents[identifier.uri]
+
+
+def _publish(analysis: Analysis) -> None:
+    uri = analysis.page.uri
+    problems = [problem(analysis.page, diagnostic) for diagnostic in analysis.diagnostics]
+    number = server.workspace.get_text_document(uri).version
+    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, problems, number))
+
+
+def _tell(kind: types.MessageType, message: str) -> None:
+    server.window_show_message(types.ShowMessageParams(kind, message))
+
+
+@server.feature(types.TEXT_DOCUMENT_DID_OPEN)
+@server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
+def _changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams) -> None:
+    uri = params.text_document.uri
+    if uri in _documents:
+        _documents[uri].update(_page(uri))
+    else:
+        _documents[uri] = Document(_page(uri), _publish)
+
+
+@server.feature(types.TEXT_DOCUMENT_DID_SAVE)
+def _saved(params: types.DidSaveTextDocumentParams) -> None:
+    """Scala files are read from the disk, and may have changed there."""
+    for document in _documents.values():
+        if document.last and document.last.has_dependencies:
+            document.update(document.page)
+
+
+@server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
+def _closed(params: types.DidCloseTextDocumentParams) -> None:
+    uri = params.text_document.uri
+    if document := _documents.pop(uri, None):
+        document.close()
+    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
+
+
+@server.feature(types.TEXT_DOCUMENT_HOVER)
+async def _hover(params: types.HoverParams) -> types.Hover | None:
+    return hover.hover(await _document(params.text_document).analysis(), params.position)
+
+
+@server.feature(
+    types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=completion.TRIGGERS)
+)
+async def _complete(params: types.CompletionParams) -> types.CompletionList | None:
+    document = _document(params.text_document)
+    page = document.page
+    if not is_syntoniq(page.source.path):
+        return None
+    with suppress(TimeoutError):
+        await asyncio.wait_for(document.analysis(), _COMPLETION_PATIENCE if document.last else None)
+    reading = document.last.reading if document.last else None
+    return await in_background(partial(completion.complete, page, reading, params.position))
+
+
+@server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
+async def _symbols(params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
+    return navigation.symbols(await _document(params.text_document).analysis())
+
+
+@server.feature(types.TEXT_DOCUMENT_DEFINITION)
+async def _definition(params: types.DefinitionParams) -> types.Location | None:
+    return navigation.definition(await _document(params.text_document).analysis(), params.position)
+
+
+@server.feature(types.TEXT_DOCUMENT_FORMATTING)
+async def _format(params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:
+    analysis = await _document(params.text_document).analysis()
+    if not is_syntoniq(analysis.page.source.path):
+        return None
+    if not analysis.compiles:
+        _tell(types.MessageType.Info, "The score is not formatted while it has errors.")
+        return None
+    return await in_background(partial(appearance.alignment, analysis.page))
+
+
+@server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, appearance.LEGEND)
+async def _colours(params: types.SemanticTokensParams) -> types.SemanticTokens | None:
+    page = _document(params.text_document).page
+    if not is_syntoniq(page.source.path):
+        return None
+    return await in_background(partial(appearance.colours, page))
+
+
+@server.feature(types.TEXT_DOCUMENT_CODE_LENS)
+async def _lenses(params: types.CodeLensParams) -> list[types.CodeLens]:
+    return rehearsal.lenses(await _document(params.text_document).analysis())
+
+
+@server.feature(types.TEXT_DOCUMENT_CODE_ACTION)
+async def _actions(params: types.CodeActionParams) -> list[types.CodeAction]:
+    if params.context.only:
+        return []  # An editor that applies fixes on saving must not start the music.
+    return rehearsal.actions(await _document(params.text_document).analysis(), params.range.start)
+
+
+@server.command(rehearsal.PLAY)
+async def _play(uri: str, label: str) -> None:
+    await _rehearse(rehearsal.play, uri, label)
+
+
+@server.command(rehearsal.LOOP)
+async def _loop(uri: str, label: str) -> None:
+    await _rehearse(rehearsal.loop, uri, label)
+
+
+async def _rehearse(command: Callable[[Path, str], None], uri: str, label: str) -> None:
+    try:
+        await in_background(partial(command, _path(uri), label))
+    except ControlError as error:
+        _tell(types.MessageType.Error, str(error))

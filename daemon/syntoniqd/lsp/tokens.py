@@ -1,0 +1,159 @@
+"""What each word of a score is, judged by its place alone, so that broken text has tokens too."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
+
+from syntoniq.source import Span
+from syntoniq.stq.declaration import Directive, Parameter
+from syntoniq.stq.directives import BY_KEYWORD
+from syntoniq.stq.parameters import NOTE, PART
+from syntoniq.stq.syntax import COMMENT, IDENTIFIER, NOTE_NAME, OPEN_STRING
+
+
+class Role(Enum):
+    COMMENT = auto()
+    MACRO = auto()
+    DIRECTIVE = auto()
+    PARAMETER = auto()
+    STRING = auto()
+    NUMBER = auto()
+    PART = auto()
+    NOTE = auto()
+    SIGN = auto()
+
+
+@dataclass
+class Setting:
+    """The directive or score line that a token is in."""
+
+    start: int
+    directive: type[Directive] | None = None
+    arguments: dict[str, list[str]] = field(default_factory=dict)
+    """As written. A score line has its `part`."""
+
+    def value(self, name: str) -> str | None:
+        return unquoted(self.arguments[name][0]) if self.arguments.get(name) else None
+
+
+class Token(NamedTuple):
+    span: Span
+    role: Role
+    text: str
+    setting: Setting
+    parameter: Parameter | None = None
+    """The one that this names, or is the value of."""
+
+
+_ANYWHERE = rf"(?P<COMMENT>{COMMENT}) | (?P<MACRO>\$\w*+)"
+_NEW_STATEMENT = rf"(?P<end>\n(?=[^\S\n]*+(?:\[|{IDENTIFIER}\()))"
+_STRING = rf"(?P<STRING>{OPEN_STRING})"
+_NOTE = rf"(?P<NOTE>{NOTE_NAME}(?:[',][0-9]*+)?)"
+_TOP = re.compile(
+    rf"""{_ANYWHERE} | {_STRING} | (?P<line>\[) | (?P<table><<)
+      | (?P<DIRECTIVE>{IDENTIFIER})(?P<arguments>\s*+\()? | (?P<NUMBER>[0-9][0-9./]*+)""",
+    re.VERBOSE,
+)
+_ARGUMENTS = re.compile(
+    rf"""{_ANYWHERE} | {_STRING} | {_NEW_STATEMENT} | (?P<close>\)) | (?P<equals>=)
+      | (?P<word>[^\s()=;"$]++)(?P<named>(?=[^\S\n]*+=))?""",
+    re.VERBOSE,
+)
+_TABLE = re.compile(
+    rf"""{_ANYWHERE} | {_NEW_STATEMENT} | (?P<close>>>) | {_NOTE}
+      | (?P<NUMBER>[0-9*^][-0-9*^|./]*+) | (?P<SIGN>[@~])""",
+    re.VERBOSE,
+)
+_LINE = re.compile(
+    rf"""{_ANYWHERE} | {_STRING} | (?P<end>\n) | (?<=\[)(?P<PART>{IDENTIFIER}) | {_NOTE}
+      | (?P<NUMBER>[0-9][0-9./]*+):? | (?P<SIGN>:[^\s;$]*+|[|~<>])""",
+    re.VERBOSE,
+)
+
+
+def scan(text: str) -> Iterator[Token]:
+    at, setting = 0, Setting(0)
+    while match := _TOP.search(text, at):
+        at = match.end()
+        if match["DIRECTIVE"]:
+            setting = Setting(match.start(), BY_KEYWORD.get(match["DIRECTIVE"]))
+            yield _token(match, "DIRECTIVE", setting)
+            inside = _arguments(text, at, setting) if match["arguments"] else []
+        elif match["line"]:
+            setting = Setting(match.start())
+            inside = _run(_LINE, text, at, setting)
+        elif match["table"]:
+            inside = _run(_TABLE, text, at, setting)
+        else:
+            inside = [_token(match, match.lastgroup or "", setting)]
+        for token in inside:
+            at = token.span.end
+            if token.text:
+                yield token
+
+
+def token_at(tokens: list[Token], offset: int) -> Token | None:
+    """The one under a cursor, or just before it."""
+    index = bisect_right(tokens, offset, key=lambda token: token.span.start) - 1
+    return tokens[index] if index >= 0 and offset <= tokens[index].span.end else None
+
+
+def unquoted(text: str) -> str:
+    if not text.startswith('"'):
+        return text
+    return re.sub(r'\\(.)|"', lambda match: match[1] or "", text)
+
+
+def _token(match: re.Match[str], group: str, setting: Setting) -> Token:
+    return Token(Span(*match.span(group)), Role[group], match[group], setting)
+
+
+def _stop(offset: int, setting: Setting) -> Token:
+    """An empty token, which tells `scan` where to go on."""
+    return Token(Span(offset, offset), Role.SIGN, "", setting)
+
+
+def _run(pattern: re.Pattern[str], text: str, at: int, setting: Setting) -> list[Token]:
+    tokens: list[Token] = []
+    for match in pattern.finditer(text, at):
+        if match.lastgroup in ("end", "close"):
+            return [*tokens, _stop(match.end(), setting)]
+        if match.lastgroup == "PART":
+            setting.arguments["part"] = [match[0]]
+        tokens.append(_token(match, match.lastgroup or "", setting))
+    return [*tokens, _stop(len(text), setting)]
+
+
+def _arguments(text: str, at: int, setting: Setting) -> list[Token]:
+    declared = setting.directive.parameters if setting.directive else {}
+    tokens: list[Token] = []
+    name, assigning = "", False
+    for match in _ARGUMENTS.finditer(text, at):
+        kind, span = match.lastgroup, Span(*match.span())
+        if kind in ("end", "close"):
+            return [*tokens, _stop(span.end, setting)]
+        if kind in ("COMMENT", "MACRO"):
+            tokens.append(_token(match, kind, setting))
+        elif kind == "named" or (kind == "word" and not assigning and match[0][0].isalpha()):
+            name = match[0]
+            tokens.append(Token(span, Role.PARAMETER, name, setting, declared.get(name)))
+        elif kind != "equals":
+            parameter = declared.get(name) if assigning else None
+            setting.arguments.setdefault(name if assigning else "", []).append(match[0])
+            tokens.append(
+                Token(span, _value_role(match[0], parameter), match[0], setting, parameter)
+            )
+        assigning = kind == "equals"
+    return [*tokens, _stop(len(text), setting)]
+
+
+def _value_role(text: str, parameter: Parameter | None) -> Role:
+    if text.startswith('"'):
+        return Role.STRING
+    roles = {PART: Role.PART, NOTE: Role.NOTE}
+    return roles.get(parameter.kind, Role.NUMBER) if parameter else Role.NUMBER
