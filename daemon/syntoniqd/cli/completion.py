@@ -1,5 +1,8 @@
 """`syntoniqd completion`, and completing the live score's marks and parts."""
 
+import os
+import re
+
 import click
 from click.shell_completion import get_completion_class
 
@@ -50,4 +53,12 @@ def _labels() -> list[str]:
 
 
 def _offered(names: list[str], incomplete: str) -> list[str]:
-    return [n for n in dict.fromkeys(names) if n.startswith(incomplete) and n.isprintable()]
+    found = [n for n in dict.fromkeys(names) if n.startswith(incomplete) and n.isprintable()]
+    if os.environ.get("_SYNTONIQD_COMPLETE") != "bash_complete":
+        return found
+    # The other shells quote what they insert. Bash only closes a quote that the user opened.
+    word = os.environ["COMP_WORDS"].split("\n")[int(os.environ["COMP_CWORD"]) :]
+    if word and word[0].startswith("'"):
+        return [name.replace("'", "'\\''") for name in found]
+    special = r'["$`\\]' if word and word[0].startswith('"') else r"[^\w.,+%@/-]"
+    return [re.sub(special, r"\\\g<0>", name) for name in found]

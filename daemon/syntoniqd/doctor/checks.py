@@ -1,0 +1,139 @@
+"""Each thing that the daemon needs from the machine, and the fix when it is missing."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from syntoniqd.audio.device import OUTPUTS, wanted_outputs
+from syntoniqd.doctor import probe
+from syntoniqd.doctor.probe import Answer
+from syntoniqd.processes.priority import real_time_priority
+from syntoniqd.settings.schema import AudioSettings, KeyboardSettings, Settings
+
+Verdict = Literal["ok", "unused", "warning", "problem"]
+"""A problem stops the sound. What is unused does not work, but something else does its job."""
+
+_INSTALL_CSOUND = "sudo apt-get install csound libcsnd-dev"
+_AUDIO_GROUP = "join the audio group (sudo usermod -aG audio $USER) and log in again"
+_START_JACK = "start a JACK server (jackd -d alsa), or under PipeWire run: pw-jack syntoniqd ..."
+_OUTPUT_FIXES = {
+    "jack": _START_JACK,
+    "pulse": "systemctl --user start pipewire-pulse (or pulseaudio)",
+    "alsa": f"name a card from 'aplay -l' in audio.device, or {_AUDIO_GROUP}",
+    "portaudio": "it plays through ALSA or JACK, so mend one of those",
+}
+_MIDI_FIXES = {"alsa": f"sudo modprobe snd-seq; then {_AUDIO_GROUP}", "jack": _START_JACK}
+_HIGHEST_PRIORITY = 10
+"""Above that of any of the daemon's threads."""
+_INOTIFY_LIMITS = {"instances": (8, 1024), "watches": (1000, 524288)}
+"""How many have to be free, and a limit that is seldom reached."""
+
+
+class Finding(NamedTuple):
+    subject: str
+    verdict: Verdict
+    detail: str
+    fix: str | None = None
+
+
+def examine(settings: Settings) -> Iterator[Finding]:
+    library = _finding("Csound library", probe.ask("library"), "problem", _INSTALL_CSOUND)
+    yield library
+    yield _finding("Csound program", _program(), "problem", _INSTALL_CSOUND)
+    if library.verdict == "ok":
+        yield from _outputs(settings.audio)
+    else:
+        yield Finding("Audio", "problem", "no output can be tried without Csound", _INSTALL_CSOUND)
+    yield from _midi(settings.keyboard)
+    yield _priority()
+    yield from file_watches(Path("/proc"))
+
+
+def _finding(subject: str, answer: Answer, failure: Verdict, fix: str) -> Finding:
+    if answer.works:
+        return Finding(subject, "ok", answer.detail)
+    return Finding(subject, failure, answer.detail, fix)
+
+
+def _program() -> Answer:
+    if not (program := shutil.which("csound")):
+        return Answer(False, "not on the PATH; templates and .wav files need it")
+    try:
+        done = probe.run_quietly([program, "--version"])
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Answer(False, str(error))
+    version = re.search(r"version \d+\.\d+", done.stderr + done.stdout)
+    return Answer(bool(version), f"{program}, {version[0] if version else 'which does not run'}")
+
+
+def _outputs(settings: AudioSettings) -> Iterator[Finding]:
+    wanted = wanted_outputs(settings)
+    # One at a time, since two of them may be the same card. A device's name suits only one.
+    answers = {
+        name: probe.ask_output(name, settings if name in wanted else replace(settings, device=None))
+        for name in OUTPUTS
+    }
+    working = [name for name, answer in answers.items() if answer.works]
+    sounds = any(name in wanted for name in working)
+    for name, answer in answers.items():
+        needed = name in wanted and not sounds
+        fix = _OUTPUT_FIXES[name]
+        if needed and working:
+            fix = f"set audio.output to {working[0]}, or {fix}"
+        yield _finding(f"Audio: {name}", answer, "problem" if needed else "unused", fix)
+    if settings.output == "null":
+        yield Finding("Audio: null", "warning", "chosen, and silent", "set audio.output to auto")
+
+
+def _midi(settings: KeyboardSettings) -> Iterator[Finding]:
+    answers = {api: probe.ask("midi", api) for api in _MIDI_FIXES}
+    wanted = [api for api in answers if settings.enabled and settings.midi_api in ("auto", api)]
+    served = any(answers[api].works for api in wanted)
+    for api, answer in answers.items():
+        needed = api in wanted and not served
+        yield _finding(f"MIDI: {api}", answer, "warning" if needed else "unused", _MIDI_FIXES[api])
+
+
+def _priority() -> Finding:
+    with real_time_priority(_HIGHEST_PRIORITY):
+        granted = hasattr(os, "SCHED_FIFO") and os.sched_getscheduler(0) == os.SCHED_FIFO
+    detail = "allowed" if granted else "not allowed, so a busy machine may make the sound crackle"
+    fix = f"put '@audio - rtprio 95' in /etc/security/limits.d/audio.conf, {_AUDIO_GROUP}"
+    return _finding("Real-time priority", Answer(granted, detail), "warning", fix)
+
+
+def file_watches(proc: Path) -> Iterator[Finding]:
+    """Nothing on a system that has no inotify."""
+    used = _inotify_use(proc)
+    for name, (needed, ample) in _INOTIFY_LIMITS.items():
+        try:
+            limit = int((proc / f"sys/fs/inotify/max_user_{name}").read_text())
+        except (OSError, ValueError):
+            continue
+        roomy = limit - used[name] >= needed
+        detail = f"{used[name]} of {limit} in use{'' if roomy else ', so saves may be heard late'}"
+        setting = f"fs.inotify.max_user_{name}={max(ample, 2 * limit)}"
+        fix = f"echo {setting} | sudo tee -a /etc/sysctl.d/60-inotify.conf; sudo sysctl --system"
+        yield _finding(f"inotify {name}", Answer(roomy, detail), "warning", fix)
+
+
+def _inotify_use(proc: Path) -> dict[str, int]:
+    used = dict.fromkeys(_INOTIFY_LIMITS, 0)
+    for process in proc.glob("[0-9]*"):
+        with contextlib.suppress(OSError):  # it has ended, or is not ours to look at
+            mine = process.stat().st_uid == os.getuid()
+            for descriptor in os.listdir(process / "fd") if mine else ():
+                with contextlib.suppress(OSError):
+                    if os.readlink(process / "fd" / descriptor) == "anon_inode:inotify":
+                        facts = (process / "fdinfo" / descriptor).read_text()
+                        used["instances"] += 1
+                        used["watches"] += facts.count("inotify wd:")
+    return used
