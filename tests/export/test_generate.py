@@ -106,3 +106,11 @@ def test_an_interrupted_render_leaves_nothing_behind(ending, monkeypatch, tmp_pa
         assert b"Traceback" not in us.communicate()[1]
     wait_for_end(csound)
     assert files() == before
+
+
+def test_several_outputs_may_go_down_one_pipe():
+    save("\n[p.0] 1:c")
+    arguments = ["generate", "--score=piece.stq", "--text=/dev/stdout", "--scl=/dev/stdout"]
+    piped = subprocess.check_output([sys.executable, "-m", "syntoniqd", *arguments], text=True)
+    assert "v=72" in piped
+    assert "12-EDO" in piped

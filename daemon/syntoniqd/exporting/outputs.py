@@ -45,19 +45,19 @@ class Exporter:
         with ExitStack() as opened:
             # The slow one first: a template that is refreshed is read just before it is written.
             formats = sorted(outputs, key=lambda name: name != "wav")
-            contents = {
-                outputs[name]: opened.enter_context(self._content(name, outputs[name]))
-                for name in formats
+            made = {
+                name: opened.enter_context(self._content(name, outputs[name])) for name in formats
             }
+            contents = [(path, made[name]) for name, path in outputs.items()]
             if only_changes:
-                contents = {p: data for p, data in contents.items() if not _holds(p, data)}
+                contents = [(path, data) for path, data in contents if not _holds(path, data)]
             with ExitStack() as drafts:
-                for path, content in contents.items():
+                for path, content in contents:
                     drafts.enter_context(_writing(path))
                     content.seek(0)
                     with drafts.enter_context(replacing(path)).open("wb") as draft:
                         shutil.copyfileobj(content, draft)
-        return [path for path in outputs.values() if path in contents]
+        return [path for path, _ in contents]
 
     def _check(self, outputs: Mapping[str, Path]) -> None:
         """Refuse what could destroy an input, or could only fail after a long render."""
