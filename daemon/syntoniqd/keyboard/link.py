@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import itertools
+import math
+import time
 from collections.abc import Callable
 
 from syntoniq.bounds import shortened
@@ -16,6 +18,7 @@ from syntoniqd.processes.child import Child
 from syntoniqd.settings.schema import Settings
 
 _ANSWER_SECONDS = 10
+_SUSPECT_SECONDS = 30
 
 
 class Keyboards:
@@ -46,6 +49,7 @@ class Keyboards:
         self._child: Child | None = None
         self._leaving: set[asyncio.Task[None]] = set()
         self._started = False
+        self._last_stop = -math.inf
 
     @property
     def pid(self) -> int | None:
@@ -208,7 +212,11 @@ class Keyboards:
                         answer.set_result(message)
             case messages.View(number, view) if number in self._screens and self._child:
                 self._screens[number].on_view(view)
-            case messages.Stranded() if self._child:
+            case messages.Stranded(by_csound) if self._child:
+                if by_csound:
+                    before, self._last_stop = self._last_stop, time.monotonic()
+                    if self._setup.orchestra and self._last_stop - before < _SUSPECT_SECONDS:
+                        self._lost("keeps stopping")
                 self._child.restart()
             case Block() if self._on_audio:
                 self._on_audio(message)

@@ -156,3 +156,6 @@ class View(NamedTuple):
 
 class Stranded(NamedTuple):
     """Its audio or MIDI server has gone. JACK's library cannot be trusted after that."""
+
+    by_csound: bool
+    """Whether all that is known is that Csound stopped, which a template can also bring about."""

@@ -1,0 +1,52 @@
+"""The layouts that every keyboard has, whatever the score."""
+
+from fractions import Fraction
+from functools import cache
+
+from syntoniq.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION, built_in_scale
+from syntoniq.follow import fitted
+from syntoniq.generated import Generator
+from syntoniq.geometry import Geometry
+from syntoniq.keymap import Keymap
+from syntoniq.layout import Layout, ManualKey, ManualMapping, Placement
+from syntoniq.named_scale import NamedScale
+from syntoniq.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
+from syntoniq.scale import Scale
+from syntoniq.spelling import just_name
+
+_HARMONICS, _BOHLEN_PIERCE = "harmonics", "Bohlen-Pierce"
+_EQUAL = {f"{divisions}-EDO": divisions for divisions in (12, 17, 19, 31, 41, 53)}
+_JUST_RATIOS = "1 16/15 9/8 6/5 5/4 4/3 45/32 3/2 8/5 5/3 16/9 15/8"
+
+BUILT_IN_LAYOUTS = (*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE)
+
+
+def built_in_layout(name: str, geometry: Geometry, *, nearest: bool) -> Keymap:
+    if name == _HARMONICS:
+        return _harmonics(geometry)
+    return fitted(name, _scale(name), MIDDLE_C, geometry, nearest=nearest)
+
+
+@cache
+def _scale(name: str) -> Scale:
+    if name == JUST_INTONATION:
+        ratios = map(Fraction, _JUST_RATIOS.split())
+        return NamedScale(name, OCTAVE, {just_name(r): Pitch(r) for r in ratios}).scale()
+    if name in BUILT_IN_SCALES:
+        return built_in_scale(name)
+    rule = Generator(13, Pitch(3)) if name == _BOHLEN_PIERCE else Generator(_EQUAL[name])
+    return NamedScale(name, rule.divided_interval, rule.named_divisions()).scale()
+
+
+@cache
+def _harmonics(geometry: Geometry) -> Keymap:
+    """The first 64 of a low C, eight to a row. On a piano they start from that C's own key."""
+    keys = [ManualKey(just_name(Fraction(number)), Pitch(number)) for number in range(1, 65)]
+    width = len(keys) if geometry.shape == "piano" else 8
+    rows = tuple(tuple(keys[start : start + width]) for start in range(0, len(keys), width))
+    mapping = ManualMapping(_HARMONICS, JUST_INTONATION, rows, (0, 0), UNISON, UNISON)
+    corner = {"launchpad": (1, 1), "hexboard": (4, 3), "hexboard-60": (5, 2), "piano": (1, 36)}
+    region = {"rows_above": len(rows) - 1, "rows_below": 0, "cols_left": 0, "cols_right": width - 1}
+    placed = Placement(mapping, MIDDLE_C / Pitch(4), *corner[geometry.name], **region)
+    layout = Layout(_HARMONICS, geometry.name, (placed,))
+    return Keymap(layout, {JUST_INTONATION: _scale(JUST_INTONATION)})

@@ -1,0 +1,75 @@
+"""The layouts that a keyboard can choose among, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from syntoniq.bounds import shortened
+from syntoniq.built_in_layouts import BUILT_IN_LAYOUTS, built_in_layout
+from syntoniq.built_in_scales import DEFAULT_SCALE, built_in_scale
+from syntoniq.follow import FOLLOW, fitted
+from syntoniq.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60, Geometry
+from syntoniq.keymap import Keymap
+from syntoniq.palette import Palette
+from syntoniq.pitch import MIDDLE_C
+from syntoniq.scale import Tuning
+
+Offers = dict[str, Callable[[], Keymap]]
+"""By name. A keymap is made only when it is chosen."""
+
+_Offer = tuple[str, Geometry, Callable[[], Keymap]]
+_TURNED = "/60"
+
+
+@dataclass(frozen=True)
+class Repertoire:
+    score: Palette | None = None
+    files: Sequence[Palette] = ()
+    """Those that hold layouts and no notes."""
+    tuning: Tuning = Tuning(DEFAULT_SCALE, MIDDLE_C)  # noqa: RUF009
+    """The one to follow."""
+    nearest: bool = False
+
+    def offers(self, keyboard: str) -> Offers:
+        """Of two with one name, the first hides the second.
+
+        Nothing tells how a HexBoard is being held, so it has the layouts of both ways. A turned
+        one gains `/60` if an upright one has its name.
+        """
+        geometry = GEOMETRIES[keyboard]
+        both_ways = geometry is HEXBOARD
+        geometries = [geometry, HEXBOARD_60] if both_ways else [geometry]
+        declared = list(_declared([self.score] if self.score else [], geometries))
+        filed = list(_declared(self.files, geometries))
+        follow, *built_in = (offer for way in geometries for offer in self._fitted(way))
+        found = [*declared, follow, *filed] if self.score else [*filed, follow]
+        found += built_in
+        upright = {name for name, way, _ in found if way is geometry}
+        offers: Offers = {}
+        for name, way, make in found:
+            offers.setdefault(name + _TURNED * (way is not geometry and name in upright), make)
+        return offers
+
+    def _fitted(self, geometry: Geometry) -> Iterator[_Offer]:
+        yield FOLLOW, geometry, partial(self._follow, geometry)
+        for name in BUILT_IN_LAYOUTS:
+            yield name, geometry, partial(built_in_layout, name, geometry, nearest=self.nearest)
+
+    def _follow(self, geometry: Geometry) -> Keymap:
+        name, base = self.tuning
+        scale = (self.score.scales.get(name) if self.score else None) or built_in_scale(name)
+        return fitted(FOLLOW, scale, base, geometry, nearest=self.nearest)
+
+
+def no_such_layout(name: str, names: Iterable[str]) -> str:
+    return f"there is no layout '{shortened(name)}'; there are: {', '.join(dict.fromkeys(names))}"
+
+
+def _declared(palettes: Sequence[Palette], geometries: list[Geometry]) -> Iterator[_Offer]:
+    ways = {geometry.name: geometry for geometry in geometries}
+    for palette in palettes:
+        for layout in palette.layouts:
+            if layout.keyboard in ways:
+                yield layout.name, ways[layout.keyboard], partial(Keymap, layout, palette.scales)

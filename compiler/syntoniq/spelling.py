@@ -1,0 +1,76 @@
+"""Writing a key's pitch as a note that can be typed into a score."""
+
+import contextlib
+from bisect import bisect_left
+from fractions import Fraction
+from functools import lru_cache
+from string import ascii_uppercase
+
+from syntoniq.bounds import LiteralError
+from syntoniq.built_in_scales import JUST_INTONATION
+from syntoniq.keymap import Key, fold
+from syntoniq.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.scale import Tuning, cycle_marks
+from syntoniq.stq.items import split_note
+
+_SIMPLE_RATIO = 10**6
+
+
+def spell(key: Key, tuning: Tuning | None = None) -> tuple[str, Pitch]:
+    """A note of the key's scale, and the base pitch on which it has the key's pitch.
+
+    The base is that of `tuning` if possible, or else the mapping's. Where tiling or
+    transposing has left the scale, it is whatever the key's own note needs.
+    """
+    bases = [tuning.base] if tuning and tuning.scale == key.scale.name else []
+    for base in (*bases, key.base):
+        with contextlib.suppress(LiteralError):
+            if text := _note(key, key.pitch / base):
+                return text, base
+    return key.note, key.pitch / key.note_interval
+
+
+@lru_cache(maxsize=1024)
+def just_name(ratio: Fraction) -> str:
+    """A generated name for a ratio, with its cycle marks."""
+    folded, cycles = Pitch(ratio).fold(OCTAVE)
+    rest, letters = folded.ratio, []
+    if not _is_step(rest) and _is_step(2 / rest):
+        rest, letters = rest / 2, ["B"]
+    while rest != 1:
+        # The step from harmonic n - 1 to n has no prime above n, so the largest goes first.
+        top, bottom = rest.as_integer_ratio()
+        number = max(top, bottom) if _is_step(rest) else max(map(_largest_prime, (top, bottom)))
+        letter = ascii_uppercase[number - 1] if number < 26 else f"Z{number}"
+        upward = top % number == 0
+        rest /= Fraction(number, number - 1) ** (1 if upward else -1)
+        letters.append(letter if upward else letter.lower())
+    return ("".join(sorted(letters)) or "A") + cycle_marks(cycles)
+
+
+def _is_step(ratio: Fraction) -> bool:
+    return abs(ratio.numerator - ratio.denominator) == 1
+
+
+def _note(key: Key, interval: Pitch) -> str | None:
+    scale = key.scale
+    apart, cycles = fold(interval / key.note_interval, scale.cycle)
+    if apart == UNISON:
+        name, written = split_note(key.note)
+        return name + cycle_marks(written + cycles)
+    folded, cycles = fold(interval, scale.cycle)
+    index = bisect_left(scale.degrees, folded, key=lambda degree: degree.interval)
+    if index < len(scale.degrees) and (degree := scale.degrees[index]).interval == folded:
+        return degree.name + cycle_marks(degree.cycles + cycles)
+    simple = not interval.roots and max(interval.ratio.as_integer_ratio()) < _SIMPLE_RATIO
+    return just_name(interval.ratio) if simple and scale.name == JUST_INTONATION else None
+
+
+def _largest_prime(number: int) -> int:
+    divisor = 2
+    while divisor * divisor <= number:
+        if number % divisor:
+            divisor += 1
+        else:
+            number //= divisor
+    return number

@@ -1,0 +1,26 @@
+"""`syntoniqd keyboard`: lists the running daemon's keyboards and layouts, or chooses one."""
+
+import click
+
+from syntoniqd.client import Client
+
+
+@click.command("keyboard")
+@click.argument("layout", required=False)
+def keyboard(layout: str | None) -> None:
+    """List the keyboards and their layouts, or choose LAYOUT on all that have it."""
+    result = Client().send("keyboard", layout=layout)
+    lines = [
+        f"{device['name']} ({device['model']}): {device['layout']}"
+        for device in result["keyboards"]
+    ] or ["no keyboard is connected"]
+    for kind, names in result["layouts"].items():
+        chosen = result["chosen"][kind]
+        if layout is None:
+            listed = ", ".join(f"[{name}]" if name == chosen else name for name in names)
+            lines.append(f"{kind} layouts: {listed}")
+        elif chosen == layout:
+            lines.append(f"{kind} layout: {chosen}")
+    for line in lines:
+        # Not `printable`, whose import would load the compiler into a command that must be quick.
+        click.echo("".join(c if c.isprintable() else "?" for c in line))

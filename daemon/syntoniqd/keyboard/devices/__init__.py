@@ -1,0 +1,1 @@
+"""Each make of keyboard: the bytes that it sends and understands."""

@@ -1,0 +1,107 @@
+"""What every make of keyboard does, and what those with lights have in common."""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import mido
+
+from syntoniq.geometry import RowCol
+from syntoniq.keymap import Color
+from syntoniqd.keyboard.hands import Hands
+from syntoniqd.keyboard.messages import Control
+
+Send = Callable[[bytes], None]
+
+KEYS_A_TURN = 24
+"""How many keys of a new layout are worked out before the ports are looked at again."""
+
+_CONTROL_COLORS: dict[Control, Color] = {
+    Control.OCTAVE_UP: "blue",
+    Control.OCTAVE_DOWN: "blue",
+    Control.SUSTAIN: "green",
+    Control.SHIFT: "cyan",
+    Control.TRANSPOSE: "purple",
+    Control.RESET: "red",
+    Control.PRINT: "grey",
+}
+
+
+class Light(NamedTuple):
+    color: Color
+    bright: bool
+
+
+class Device(ABC):
+    kind: str
+    model: str
+
+    def __init__(self, hands: Hands) -> None:
+        self.hands = hands
+
+    @abstractmethod
+    def hear(self, message: mido.Message) -> None: ...
+
+    def paint(self) -> bool:
+        """Bring the lights up to date, or some way towards it. True once they are."""
+        return True
+
+    def leave(self) -> None:  # noqa: B027
+        """Go back to the mode that it has without us."""
+
+
+class LitDevice(Device):
+    """Sends only the lights that differ from what it last sent."""
+
+    def __init__(self, hands: Hands, send: Send, *, lights_a_message: int, waking: float) -> None:
+        super().__init__(hands)
+        self._send, self._lights_a_message = send, lights_a_message
+        self._awake_at = time.monotonic() + waking
+        self._shown: dict[int, Light | None] = {}
+
+    def paint(self) -> bool:
+        if not self.hands.keymap.prepare(KEYS_A_TURN) or time.monotonic() < self._awake_at:
+            return False
+        wanted = self._lights()
+        changes = [pair for pair in wanted.items() if pair not in self._shown.items()]
+        for start in range(0, len(changes), self._lights_a_message):
+            self._send(self._colors(changes[start : start + self._lights_a_message]))
+        self._shown = wanted
+        return True
+
+    @abstractmethod
+    def _lights(self) -> dict[int, Light | None]:
+        """Every light by its index. None is dark."""
+
+    @abstractmethod
+    def _colors(self, changes: list[tuple[int, Light | None]]) -> bytes: ...
+
+    def _key_lights(self) -> Iterator[tuple[RowCol, Light | None]]:
+        keymap, stage, marked = self.hands.keymap, self.hands.stage, self.hands.marked
+        played = stage.played()
+        for place in keymap.geometry.places:
+            if key := keymap.key(place):
+                bright = key.pitch in played or key.pitch in stage.scored or place == marked
+                yield place, Light(key.color, bright)
+            else:
+                yield place, None
+
+    def _control_lights(self, controls: dict[int, Control]) -> dict[int, Light | None]:
+        engaged = self.hands.engaged
+        return {i: Light(_CONTROL_COLORS[c], c in engaged) for i, c in controls.items()}
+
+    def _work(self, control: Control, down: bool) -> None:
+        if down:
+            self.hands.press_control(control)
+        else:
+            self.hands.release_control(control)
+
+
+def velocity_of(message: mido.Message) -> int | None:
+    """0 for a key's release, and None for any other kind of message."""
+    if message.type == "note_on":
+        return int(message.velocity)
+    return 0 if message.type == "note_off" else None

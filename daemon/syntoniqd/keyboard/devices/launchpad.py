@@ -1,0 +1,144 @@
+"""Novation's Launchpad Pro MK3, X and Mini MK3, in programmer mode."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import mido
+
+from syntoniq.keymap import RGB
+from syntoniqd.keyboard.devices.device import Light, LitDevice, Send, velocity_of
+from syntoniqd.keyboard.hands import Hands
+from syntoniqd.keyboard.messages import Control, Request
+
+_RIGHT_COLUMN = tuple(range(89, 28, -10))
+_NEXT_PAGE = 19
+_DIM = 0.14
+
+
+class Buttons(NamedTuple):
+    """By controller number. Where layouts and sections share buttons, sections come last."""
+
+    controls: dict[int, Control]
+    play: int
+    layouts: tuple[int, ...]
+    sections: tuple[int, ...] = _RIGHT_COLUMN
+
+
+class Model(NamedTuple):
+    name: str
+    number: int
+    lights_a_message: int
+    buttons: Buttons
+
+
+_PRO = Buttons(
+    {
+        90: Control.SHIFT,
+        94: Control.TRANSPOSE,
+        95: Control.SUSTAIN,
+        80: Control.OCTAVE_UP,
+        70: Control.OCTAVE_DOWN,
+        60: Control.RESET,
+        10: Control.PRINT,
+    },
+    play=20,
+    layouts=tuple(range(101, 109)),
+)
+_SMALL = Buttons(
+    {
+        91: Control.OCTAVE_UP,
+        92: Control.OCTAVE_DOWN,
+        93: Control.SHIFT,
+        94: Control.TRANSPOSE,
+        95: Control.SUSTAIN,
+        96: Control.RESET,
+        97: Control.PRINT,
+    },
+    play=98,
+    layouts=_RIGHT_COLUMN,
+)
+
+MODELS = {
+    bytes.fromhex("00 20 29 23 01"): Model("Launchpad Pro MK3", 0x0E, 106, _PRO),
+    bytes.fromhex("00 20 29 03 01"): Model("Launchpad X", 0x0C, 81, _SMALL),
+    bytes.fromhex("00 20 29 13 01"): Model("Launchpad Mini MK3", 0x0D, 81, _SMALL),
+}
+"""By identity."""
+
+
+class Launchpad(LitDevice):
+    kind = "launchpad"
+
+    def __init__(self, hands: Hands, send: Send, model: Model) -> None:
+        super().__init__(hands, send, lights_a_message=model.lights_a_message, waking=0)
+        self.model, self._buttons = model.name, model.buttons
+        self._header = bytes.fromhex("F0 00 20 29 02") + bytes([model.number])
+        self._page = 0
+        send(self._header + bytes.fromhex("0E 01 F7"))
+
+    def leave(self) -> None:
+        self._send(self._header + bytes.fromhex("0E 00 F7"))
+
+    def hear(self, message: mido.Message) -> None:
+        if velocity := velocity_of(message):
+            self.hands.press(message.note, divmod(message.note, 10), velocity)
+        elif velocity == 0:
+            self.hands.release(message.note)
+        elif message.is_cc() and message.control in self._buttons.controls:
+            self._work(self._buttons.controls[message.control], message.value > 0)
+        elif message.is_cc() and message.value:
+            self._press_button(message.control)
+
+    def _press_button(self, button: int) -> None:
+        stage = self.hands.stage
+        layouts, sections = self._on_show()
+        if button == self._buttons.play:
+            stage.send(Request("pause" if stage.playhead.playing else "play", {}))
+        elif button == _NEXT_PAGE:
+            self._page = (self._page + 1) % len(self._pages())
+            stage.stale = True
+        elif button in layouts:
+            self.hands.choose(layouts[button])
+        elif button in sections:
+            stage.send(Request("loop", {"range": sections[button]}))
+
+    def _pages(self) -> list[list[str]]:
+        names, size = self.hands.layouts, len(self._buttons.layouts)
+        pages = [names[start : start + size] for start in range(0, len(names), size)]
+        shared = self._buttons.layouts == self._buttons.sections
+        return [*pages, []] if shared and self.hands.stage.sections else pages
+
+    def _on_show(self) -> tuple[dict[int, str], dict[int, str]]:
+        """The layouts and the sections that have a button just now."""
+        buttons, pages = self._buttons, self._pages()
+        page = pages[self._page % len(pages)]
+        hidden = page and buttons.layouts == buttons.sections
+        sections = [] if hidden else self.hands.stage.sections
+        return (
+            dict(zip(buttons.layouts, page, strict=False)),
+            dict(zip(buttons.sections, sections, strict=False)),
+        )
+
+    def _lights(self) -> dict[int, Light | None]:
+        buttons, chosen = self._buttons, self.hands.layout
+        layouts, sections = self._on_show()
+        return {
+            **{10 * row + col: light for (row, col), light in self._key_lights()},
+            **self._control_lights(buttons.controls),
+            **dict.fromkeys((*buttons.layouts, *buttons.sections)),
+            **{button: Light("yellow", name == chosen) for button, name in layouts.items()},
+            **dict.fromkeys(sections, Light("orange", False)),
+            buttons.play: Light("green", self.hands.stage.playhead.playing),
+            _NEXT_PAGE: Light("grey", self._page % len(self._pages()) > 0),
+        }
+
+    def _colors(self, changes: list[tuple[int, Light | None]]) -> bytes:
+        entries = (bytes([3, index, *_levels(light)]) for index, light in changes)
+        return self._header + b"\x03" + b"".join(entries) + b"\xf7"
+
+
+def _levels(light: Light | None) -> list[int]:
+    if light is None:
+        return [0, 0, 0]
+    return [int(level / 2 * (1 if light.bright else _DIM)) for level in RGB[light.color]]

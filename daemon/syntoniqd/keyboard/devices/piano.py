@@ -1,0 +1,24 @@
+"""Any ordinary MIDI keyboard."""
+
+import mido
+
+from syntoniqd.keyboard.devices.device import Device, velocity_of
+
+_PEDAL, _ALL_SOUND_OFF, _RESET_CONTROLLERS, _ALL_NOTES_OFF = 64, 120, 121, 123
+
+
+class Piano(Device):
+    kind = "piano"
+    model = "MIDI keyboard"
+
+    def hear(self, message: mido.Message) -> None:
+        if velocity := velocity_of(message):
+            self.hands.press((message.channel, message.note), (1, message.note), velocity)
+        elif velocity == 0:
+            self.hands.release((message.channel, message.note))
+        elif message.is_cc(_PEDAL):
+            self.hands.pedal(message.value >= 64)
+        elif message.is_cc(_RESET_CONTROLLERS):
+            self.hands.pedal(False)
+        elif message.is_cc(_ALL_SOUND_OFF) or message.is_cc(_ALL_NOTES_OFF):
+            self.hands.let_go()

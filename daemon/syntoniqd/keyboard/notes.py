@@ -1,0 +1,76 @@
+"""The notes that are being played, on all keyboards together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+from syntoniq.keymap import Key
+from syntoniq.scale import Tuning
+from syntoniq.spelling import spell
+from syntoniqd.client import Json
+
+
+@dataclass(frozen=True, eq=False)
+class Note:
+    """It keeps the key as it was when pressed, whatever becomes of the layout."""
+
+    key: Key
+    velocity: int
+    tuning: Tuning
+    """The score's at that moment, in which the note is spelled if it can be."""
+
+    @cached_property
+    def described(self) -> Json:
+        text, base = spell(self.key, self.tuning)
+        return {**self.key.as_json(), "text": text, "scale": self.key.scale.name, "base": str(base)}
+
+
+class Outlet(Protocol):
+    """Where notes are heard. It may ignore the end of one that it did not start."""
+
+    def start(self, note: Note) -> None: ...
+
+    def end(self, note: Note) -> None: ...
+
+    def silence(self) -> None: ...
+
+
+class Notes:
+    def __init__(self) -> None:
+        self.sounding: dict[Note, None] = {}
+        """In the order struck."""
+        self._outlets: list[Outlet] = []
+
+    def add_outlet(self, outlet: Outlet) -> None:
+        self._outlets.append(outlet)
+        for note in self.sounding:
+            outlet.start(note)
+
+    def remove_outlet(self, outlet: Outlet) -> None:
+        self._outlets.remove(outlet)
+        outlet.silence()
+
+    def start(self, note: Note) -> None:
+        self.sounding[note] = None
+        for outlet in self._outlets:
+            outlet.start(note)
+
+    def end(self, note: Note) -> None:
+        if note in self.sounding:
+            del self.sounding[note]
+            for outlet in self._outlets:
+                outlet.end(note)
+
+    def silence(self) -> None:
+        self.sounding.clear()
+        for outlet in self._outlets:
+            outlet.silence()
+
+    def chord(self) -> list[Json]:
+        """Each pitch once, rising, with its distance from the lowest."""
+        notes = {note.key.pitch: note for note in self.sounding}
+        rising = sorted(notes)
+        above = [(notes[pitch], pitch / rising[0]) for pitch in rising]
+        return [{**note.described, "ratio": str(by), "cents": by.cents} for note, by in above]

@@ -1,0 +1,108 @@
+"""The keyboard's connections to the world, kept as the settings ask and the machine allows."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+
+from syntoniqd.keyboard import messages
+from syntoniqd.keyboard.midi_out import MidiOut, Mpe, Mts
+from syntoniqd.keyboard.plugs import Plugs
+from syntoniqd.keyboard.ports import OWN_NAME, MidiError, MidiSystem, Port, open_midi
+from syntoniqd.keyboard.sound import Sound
+from syntoniqd.keyboard.stage import Stage
+
+_RETRY_SECONDS = 0.5
+_FLUSH_SECONDS = 0.05
+
+
+class Rig:
+    def __init__(self, stage: Stage, setup: messages.Setup) -> None:
+        self.plugs: Plugs | None = None
+        self._stage, self._setup = stage, setup
+        self._sound: Sound | None = None
+        self._midi: MidiSystem | None = None
+        self._midi_out: tuple[MidiOut, Port] | None = None
+        self._listeners: set[str] = set()
+        self._next_try = 0.0
+
+    def configure(self, setup: messages.Setup) -> None:
+        """Closes what no longer fits, for `tend` to open afresh."""
+        old, new, self._setup = self._setup.keyboard, setup.keyboard, setup
+        if self._sound and (new.output == "midi" or not self._sound.adopt(setup)):
+            self._close_sound()
+        if new.midi_api != old.midi_api:
+            self._close_midi()
+        if new.output == "csound" or new.tuning != old.tuning:
+            self._close_midi_out()
+
+    def stranded(self) -> messages.Stranded | None:
+        if self._midi and self._midi.gone:
+            return messages.Stranded(by_csound=False)
+        if self._sound and not self._sound.running:
+            return messages.Stranded(by_csound=True)
+        return None
+
+    def tend(self) -> bool:
+        """Open what is missing and look for devices. False if the sound has stalled."""
+        if self._sound and self._sound.output_arrived:
+            self._close_sound()
+        if not self._sound and self._setup.keyboard.output != "midi":
+            self._sound = Sound(self._setup, self._stage.send)
+            self._stage.notes.add_outlet(self._sound)
+        if not self._midi and time.monotonic() >= self._next_try:
+            self._open_midi()
+        if self._midi and self._setup.keyboard.output != "csound":
+            with contextlib.suppress(MidiError):
+                self._tend_midi_out(self._midi)
+        if self.plugs:
+            self.plugs.scan()
+        return not self._sound or self._sound.tend()
+
+    def close(self) -> None:
+        self._close_midi()
+        self._close_sound()
+
+    def _open_midi(self) -> None:
+        try:
+            self._midi = open_midi(self._setup.keyboard.midi_api)
+        except MidiError as error:
+            self._next_try = time.monotonic() + _RETRY_SECONDS
+            message = f"no MIDI system ({error}); keyboards will be found once there is one"
+            self._stage.send(messages.Lack("midi", message))
+        else:
+            self._stage.send(messages.Lack("midi", None))
+            self.plugs = Plugs(self._midi, self._stage)
+
+    def _tend_midi_out(self, midi: MidiSystem) -> None:
+        if not self._midi_out:
+            port = midi.open_virtual(f"{OWN_NAME}-midi", OWN_NAME)
+            outlet: MidiOut = (Mpe if self._setup.keyboard.tuning == "mpe" else Mts)(port.send)
+            self._midi_out, self._listeners = (outlet, port), set()
+            self._stage.notes.add_outlet(outlet)
+        outlet, port = self._midi_out
+        before, self._listeners = self._listeners, set(midi.peers(port))
+        if self._listeners - before:
+            outlet.greet()
+
+    def _close_sound(self) -> None:
+        if self._sound:
+            self._stage.notes.remove_outlet(self._sound)
+            self._sound.close()
+            self._sound = None
+
+    def _close_midi_out(self) -> None:
+        if self._midi_out:
+            outlet, port = self._midi_out
+            self._stage.notes.remove_outlet(outlet)
+            time.sleep(_FLUSH_SECONDS)
+            port.close()
+            self._midi_out = None
+
+    def _close_midi(self) -> None:
+        self._close_midi_out()
+        if self.plugs and self._midi:
+            self.plugs.close()
+            self._midi.close()
+        self.plugs = self._midi = None
+        self._stage.stale = True
