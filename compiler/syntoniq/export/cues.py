@@ -100,6 +100,8 @@ class CueSheet:
     lanes: tuple[Lane, ...]
     cues: Cues
     tempo: TempoMap
+    incomplete: bool
+    """Whether notes were left out."""
 
 
 def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
@@ -137,7 +139,7 @@ def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     seconds_of = tempo.all_seconds(beats[0] + beats[1]).__getitem__
     seconds = [list(map(seconds_of, column)) for column in beats]
     cues = Cues(len(lanes), lane_column, *beats[:2], *seconds[:2], *values, beats[2], seconds[2])
-    return CueSheet(parts, lanes, cues, tempo)
+    return CueSheet(parts, lanes, cues, tempo, any(f >= highest_hz for f in hz.values()))
 
 
 def too_high(score: Score, highest_hz: float) -> list[Diagnostic]:

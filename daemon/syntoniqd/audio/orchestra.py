@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from syntoniq.score import Instrument
-from syntoniq.template import Template, without_comments
+from syntoniq.template import BUILT_IN, Template, read_template, without_comments
 
 _INSTRUMENT = re.compile(r"^[ \t]*instr\b([^\n]*)\n(.*?)^[ \t]*endin\b", re.S | re.M)
 _OPCODE = re.compile(r"^[ \t]*opcode\s+(\w+)(.*?)^[ \t]*endop\b", re.S | re.M)
@@ -161,6 +161,11 @@ class Orchestra:
                     seen.add(word)
                     texts.append(self._definitions[word])
         return "\n".join(texts)
+
+
+@cache
+def built_in_orchestra() -> Orchestra:
+    return Orchestra(read_template(BUILT_IN, []))
 
 
 def _instrument(name: str) -> Instrument:

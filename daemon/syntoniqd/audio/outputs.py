@@ -6,15 +6,10 @@ import itertools
 import threading
 from collections.abc import Callable
 
-from syntoniq.template import BUILT_IN, read_template
 from syntoniqd.audio.device import Device, DeviceError, describe, wanted_outputs
-from syntoniqd.audio.orchestra import Orchestra
+from syntoniqd.audio.orchestra import built_in_orchestra
 from syntoniqd.audio.synth import Synth
 from syntoniqd.settings.schema import AudioSettings
-
-
-def built_in_orchestra() -> Orchestra:
-    return Orchestra(read_template(BUILT_IN, []))
 
 
 def open_first(

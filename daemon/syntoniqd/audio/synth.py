@@ -8,7 +8,6 @@ from __future__ import annotations
 import contextlib
 import os
 import time
-from collections.abc import Iterator
 
 import ctcsound
 import numpy as np
@@ -21,6 +20,7 @@ from syntoniqd.audio import fittings
 from syntoniqd.audio.device import Device, DeviceError
 from syntoniqd.audio.messages import complaints, last_words
 from syntoniqd.audio.orchestra import Orchestra
+from syntoniqd.processes.priority import real_time_priority
 
 Tag = float
 """An instrument's number with a fraction that tells one of its notes from the others."""
@@ -67,7 +67,7 @@ class Synth:
         self.channels: int = csound.nchnls()
         self._tap_frames = _TAP_SECONDS * device.rate // self.ksmps * self.ksmps if tapped else 0
         self._set_options(*device.options(client, self.ksmps, low_latency=low_latency))
-        with _real_time_priority(device):
+        with real_time_priority(4 if device.output != "offline" else 0):
             own = fittings.fittings(self.channels, self._tap_frames)
             if csound.start() or not self._compile(own):
                 raise self._failure()
@@ -133,8 +133,8 @@ class Synth:
     def click(self, at: int, *, accent: bool) -> None:
         self._send_exactly(at, fittings.CLICK, self.device.rate // 25, accent)
 
-    def set_gain(self, gain: float, seconds: float = 0.02) -> None:
-        self._send(NOW, fittings.SET_GAIN, _UNHURRIED, gain, seconds)
+    def set_gain(self, gain: float, seconds: float = 0.02, at: int = NOW) -> None:
+        self._send(self._block(at), fittings.SET_GAIN, _UNHURRIED, gain, seconds)
 
     def can_install(self, orchestra: Orchestra) -> bool:
         """Whether it can replace the present one with no break in the sound."""
@@ -271,18 +271,3 @@ class Synth:
         if orchestra.template.path != BUILT_IN:
             with contextlib.suppress(OSError):
                 os.chdir(orchestra.template.path.parent)
-
-
-@contextlib.contextmanager
-def _real_time_priority(device: Device) -> Iterator[None]:
-    """Threads started inside inherit it, where the system allows it."""
-    raised = False
-    if device.output != "offline":
-        with contextlib.suppress(OSError, AttributeError):
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(4))
-            raised = True
-    try:
-        yield
-    finally:
-        if raised:
-            os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))

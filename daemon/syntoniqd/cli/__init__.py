@@ -59,6 +59,11 @@ def main() -> None:
         _fail(f"internal error: {error!r}; set SYNTONIQD_DEBUG=1 to see where")
 
 
+def echo(line: str, *, err: bool = False) -> None:
+    """Print users' text so that a terminal obeys none of it, without loading the compiler."""
+    click.echo("".join(c if c.isprintable() else "\ufffd" for c in line), err=err)
+
+
 def _fail(message: str) -> None:
-    click.echo(f"error: {''.join(c if c.isprintable() else '?' for c in message)}", err=True)
+    echo(f"error: {message}", err=True)
     sys.exit(1)

@@ -1,0 +1,153 @@
+"""`--record`: the score and the keyboard, mixed into a 24-bit WAV file.
+
+The header is rewritten with every block, so the file is whole however the daemon ends.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import queue
+import struct
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from syntoniqd.audio.tape import Block
+
+Frames = NDArray[np.float32]
+
+_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
+_LARGEST = 2**32 - 2**20
+_KEYBOARD_LAG_SECONDS = 0.25
+
+
+class Recorder:
+    """The score engine's output sets the pace, and the keyboard's is laid over it."""
+
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
+        """Raises OSError if the file cannot be made. `warn` is called from another thread."""
+        self.path, self._warn = path, warn
+        self._first_path = path
+        if path.is_file() and path.stat().st_size:
+            kept = _unused_name(path, "old")
+            path.rename(kept)
+            warn(f"{path.name} was there already, and is now {kept.name}")
+        self._file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+        self._size, self._rate, self._failing = 0, 0, False
+        self._held: Frames = np.zeros((0, 0), np.float32)
+        self._written = 0
+        self._clock_offset = 0.0
+        """The frame of the recording that falls on the monotonic clock's zero."""
+        self._keyboard_offset = 0
+        self._early: list[tuple[int, Frames]] = []
+        self._queue: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
+
+    def add_score(self, block: Block) -> None:
+        self._queue.put(lambda: self._extend(block))
+
+    def add_keyboard(self, block: Block) -> None:
+        self._queue.put(lambda: self._overlay(block))
+
+    def close(self) -> None:
+        self._queue.put(None)
+        self._thread.join(10)
+
+    def _work(self) -> None:
+        while job := self._queue.get():
+            job()
+        self._write(len(self._held))
+        os.close(self._file)
+
+    def _extend(self, block: Block) -> None:
+        if (block.rate, block.channels) != (self._rate, self._held.shape[1]):
+            self._write(len(self._held))
+            if self._size:
+                self._next_file()
+            self._rate, self._held = block.rate, np.zeros((0, block.channels), np.float32)
+        self._held = np.concatenate([self._held, _frames(block)])
+        self._clock_offset = self._written + len(self._held) - block.taken * block.rate
+        self._write(len(self._held) - round(_KEYBOARD_LAG_SECONDS * block.rate))
+
+    def _overlay(self, block: Block) -> None:
+        if block.rate != self._rate:
+            return
+        # The engines have separate sample clocks. Once matched they stay so, unless one stalls.
+        offset = round(self._clock_offset + block.taken * block.rate) - block.end
+        if abs(offset - self._keyboard_offset) > block.rate // 20:
+            self._keyboard_offset = offset
+        frames = _frames(block)
+        frames = frames[:, np.arange(self._held.shape[1]) % block.channels]
+        self._early = [
+            *self._early[-50:],
+            (block.end + self._keyboard_offset - len(frames), frames),
+        ]
+
+    def _write(self, count: int) -> None:
+        if count <= 0:
+            return
+        frames, self._held = self._held[:count].copy(), self._held[count:]
+        for start, keys in self._early:
+            first, last = max(start, self._written), min(start + len(keys), self._written + count)
+            if first < last:
+                into = slice(first - self._written, last - self._written)
+                frames[into] += keys[first - start : last - start]
+        self._written += count
+        self._early = [(at, keys) for at, keys in self._early if at + len(keys) > self._written]
+        whole = np.clip(np.round(np.nan_to_num(frames) * 2**23), -(2**23), 2**23 - 1).astype("<i4")
+        self._append(whole.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
+
+    def _append(self, data: bytes) -> None:
+        if self._size + len(data) > _LARGEST:
+            self._next_file()
+        try:
+            if os.pwrite(self._file, data, _HEADER.size + self._size) < len(data):
+                raise OSError(0, "No space left on device")
+            self._size += len(data)
+            os.pwrite(self._file, self._header(), 0)
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                os.ftruncate(self._file, _HEADER.size + self._size)
+            if not self._failing:
+                self._warn(
+                    f"cannot record to {self.path} ({error.strerror}). What was recorded is "
+                    "kept, the music goes on, and recording resumes when it can"
+                )
+            self._failing = True
+        else:
+            if self._failing:
+                self._warn(f"recording to {self.path} again")
+            self._failing = False
+
+    def _next_file(self) -> None:
+        """A WAV file has one format, and holds at most 4 GB."""
+        path = _unused_name(self._first_path, "part")
+        try:
+            file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+        except OSError as error:
+            self._warn(f"the recording has ended: cannot make {path} ({error.strerror})")
+            file = os.open(os.devnull, os.O_WRONLY)
+        else:
+            self._warn(f"the recording goes on in {path}")
+        os.close(self._file)
+        self.path, self._file, self._size = path, file, 0
+
+    def _header(self) -> bytes:
+        channels, rate, size = self._held.shape[1], self._rate, self._size
+        form = (16, 1, channels, rate, rate * channels * 3, channels * 3, 24)
+        return _HEADER.pack(b"RIFF", 36 + size, b"WAVE", b"fmt ", *form, b"data", size)
+
+
+def _frames(block: Block) -> Frames:
+    return np.frombuffer(block.data, np.float32).reshape(-1, block.channels)
+
+
+def _unused_name(path: Path, word: str) -> Path:
+    names = (path.with_stem(f"{path.stem}-{word}{n}") for n in itertools.count(1))
+    return next(name for name in names if not name.exists())

@@ -1,0 +1,1 @@
+"""From a saved file to a playable Version, in a process of its own."""

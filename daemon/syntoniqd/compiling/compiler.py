@@ -1,0 +1,113 @@
+"""The daemon's side of the compile worker: which file is compiled next."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable
+from pathlib import Path
+
+from syntoniq import limits
+from syntoniq.diagnostics import Diagnostic
+from syntoniqd.compiling.version import Job, Outcome
+from syntoniqd.processes.child import Child
+
+_RETRY_SECONDS = 0.05
+_YIELD_SECONDS = 1.5
+"""How long a save waits for a compile that no longer matters as much, before ending it."""
+
+
+class Compiler:
+    """Saves go before background checks, and a newer save of a file replaces an older one."""
+
+    def __init__(
+        self, on_outcome: Callable[[Job, Outcome], None], warn: Callable[[str], None]
+    ) -> None:
+        self._on_outcome, self._warn = on_outcome, warn
+        self._urgent: dict[Path, Job] = {}
+        self._background: dict[Path, Job] = {}
+        self._running: Job | None = None
+        self._running_urgent = self._ready = False
+        self._fatal: Job | None = None
+        self._timers: list[asyncio.TimerHandle] = []
+        self.process = Child(
+            "syntoniqd.compiling.worker",
+            on_start=self._started,
+            on_message=self._finished,
+            on_loss=self._lost,
+            may_be_busy=True,
+        )
+
+    def request(self, job: Job, *, urgent: bool = True) -> None:
+        if urgent or job.path in self._urgent:
+            self._background.pop(job.path, None)
+            self._urgent.pop(job.path, None)
+            self._urgent[job.path] = job
+        else:
+            self._background[job.path] = job
+        running = self._running
+        if urgent and running and (running.path == job.path or not self._running_urgent):
+            self._after(_YIELD_SECONDS, self._give_way)
+        self._next()
+
+    def _next(self) -> None:
+        queue = self._urgent or self._background
+        if self._ready and queue and not self._running:
+            self._running, self._running_urgent = (
+                queue.pop(next(iter(queue))),
+                queue is self._urgent,
+            )
+            self.process.send(self._running)
+            self._after(limits.COMPILE_SECONDS, self._overran)
+
+    def _started(self) -> None:
+        self._ready = True
+        self._next()
+
+    def _finished(self, outcome: Outcome) -> None:
+        job, urgent = self._take_running(), self._running_urgent
+        if job and job.path not in self._urgent:
+            if outcome.unsettled:
+                loop = asyncio.get_running_loop()
+                loop.call_later(_RETRY_SECONDS, lambda: self.request(job, urgent=urgent))
+            else:
+                self._on_outcome(job, outcome)
+        self._next()
+
+    def _lost(self, cause: str) -> None:
+        self._ready = False
+        self._warn(f"the compiler {cause}; starting it again")
+        if self._running and self._running is self._fatal:
+            self._refuse("internal", f"the compiler {cause} twice while compiling this file")
+        else:
+            self._fatal = self._running
+            self._put_back()
+
+    def _overran(self) -> None:
+        self._restart()
+        self._refuse("limit", f"compiling took more than {limits.COMPILE_SECONDS} s")
+
+    def _give_way(self) -> None:
+        self._restart()
+        self._put_back()
+
+    def _restart(self) -> None:
+        self._ready = False
+        self.process.restart()
+
+    def _refuse(self, code: str, message: str) -> None:
+        if job := self._running:
+            problem = Diagnostic.of_file(job.path, code, message)
+            self._finished(Outcome(job.path, diagnostics=(problem,), dependencies=job.dependencies))
+
+    def _put_back(self) -> None:
+        if (job := self._take_running()) and job.path not in self._urgent:
+            self.request(job, urgent=self._running_urgent)
+
+    def _take_running(self) -> Job | None:
+        while self._timers:
+            self._timers.pop().cancel()
+        job, self._running = self._running, None
+        return job
+
+    def _after(self, seconds: float, action: Callable[[], None]) -> None:
+        self._timers.append(asyncio.get_running_loop().call_later(seconds, action))

@@ -1,0 +1,33 @@
+"""The compile worker's process."""
+
+import gc
+import math
+import signal
+
+from syntoniq.diagnostics import Diagnostic
+from syntoniqd.compiling.build import build
+from syntoniqd.compiling.version import Job, Outcome
+from syntoniqd.processes.parent import Parent
+
+
+def main() -> None:
+    signal.signal(signal.SIGIO, signal.SIG_IGN)  # see saving.is_being_written
+    parent = Parent()
+    parent.vouch(math.inf)
+    gc.disable()  # so that collecting happens between jobs, when nobody is waiting
+    while True:
+        job: Job = parent.receive()
+        try:
+            outcome = build(job)
+        except Exception as error:
+            cause = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error!r}"
+            problem = Diagnostic.of_file(job.path, "internal", f"the compiler {cause}")
+            outcome = Outcome(job.path, diagnostics=(problem,))
+        parent.send(outcome)
+        parent.flush()
+        del outcome
+        gc.collect(1)
+
+
+if __name__ == "__main__":
+    main()

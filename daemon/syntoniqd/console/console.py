@@ -1,0 +1,105 @@
+"""Tells the musician what matters: plain lines for a log, and more on a terminal."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import os
+import sys
+import termios
+import tty
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from syntoniq.diagnostics import Diagnostic
+from syntoniq.excerpt import printable, render
+from syntoniqd.cli.terminal import wants_color
+from syntoniqd.client import Json
+from syntoniqd.console import keys
+from syntoniqd.console.position_line import position_line
+from syntoniqd.console.screen import Screen
+from syntoniqd.session.news import News, Notice
+from syntoniqd.session.session import Session
+from syntoniqd.session.status import playing_status
+
+_MOST_SHOWN = 10
+_STYLES = {"warning": "\x1b[1;33m", "error": "\x1b[1;31m"}
+
+
+class Console(contextlib.ExitStack):
+    def __init__(self, news: News) -> None:
+        super().__init__()
+        self._news, self._started_in = news, _working_folder()
+        self._color = wants_color(sys.stdout)
+        self._screen = Screen(sys.stdout)
+        self.callback(self._screen.close)
+        news.notices.listen(self._show)
+
+    def follow(self, session: Session, request: Callable[[str, Json], None]) -> None:
+        """On a terminal, keep the position on the last line and take single keys."""
+        if not self._screen.is_live:
+            return
+        self._news.changes.listen(
+            lambda _: self._screen.set_footer(printable(position_line(playing_status(session))))
+        )
+        if not _owns_terminal():
+            return
+        loop, stdin = asyncio.get_running_loop(), sys.stdin.fileno()
+
+        def read_keys() -> None:
+            typed = b""
+            with contextlib.suppress(OSError):
+                typed = os.read(stdin, 64)
+            if not typed:
+                loop.remove_reader(stdin)
+            piece = session.stage.newest.piece if session.stage.newest else None
+            for key in keys.keys_in(typed.decode(errors="ignore")):
+                if command := keys.command_for(key, playing_status(session), piece):
+                    request(*command)
+                elif key in ("?", "h"):
+                    self._screen.print(keys.HELP)
+
+        self.callback(_restore, stdin, termios.tcgetattr(stdin))
+        tty.setcbreak(stdin)
+        loop.add_reader(stdin, read_keys)
+        self.callback(loop.remove_reader, stdin)
+        self._screen.print(keys.HELP)
+
+    def _show(self, notice: Notice) -> None:
+        for diagnostic in notice.diagnostics[:_MOST_SHOWN]:
+            self._screen.print(render(self._shortened(diagnostic), color=self._color))
+        text = printable(notice.text)
+        if len(notice.diagnostics) > _MOST_SHOWN:
+            text += " ('syntoniqd check' shows them all)"
+        if style := _STYLES.get(notice.level):
+            label = f"{style}{notice.level}\x1b[0m" if self._color else notice.level
+            text = f"{label}: {text}"
+        self._screen.print(text)
+
+    def _shortened(self, diagnostic: Diagnostic) -> Diagnostic:
+        """With paths as seen from the musician's shell, where they can be clicked."""
+        places = [
+            replace(place, file=place.file.removeprefix(f"{self._started_in}/"))
+            for place in (diagnostic.place, *diagnostic.related)
+        ]
+        return replace(diagnostic, place=places[0], related=tuple(places[1:]))
+
+
+def _owns_terminal() -> bool:
+    """A background job that touched the terminal would be stopped."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+    return False
+
+
+def _restore(stdin: int, modes: list[int | list[bytes | int]]) -> None:
+    with contextlib.suppress(termios.error):
+        if _owns_terminal():
+            termios.tcsetattr(stdin, termios.TCSANOW, modes)
+
+
+def _working_folder() -> Path:
+    with contextlib.suppress(OSError):
+        return Path.cwd()
+    return Path("/")

@@ -1,0 +1,54 @@
+"""Lines that scroll above one that is redrawn. A terminal that stalls holds up nobody."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import threading
+from collections import deque
+from typing import TextIO
+
+_CLEAR_LINE = "\r\x1b[K"
+
+
+class Screen:
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.is_live = stream.isatty() and os.environ.get("TERM") != "dumb"
+        self._lines: deque[str] = deque(maxlen=5000)
+        self._footer = ""
+        self._closing = False
+        self._wake = threading.Event()
+        self._thread = threading.Thread(target=self._draw_forever, daemon=True)
+        self._thread.start()
+
+    def print(self, text: str) -> None:
+        self._lines.append(text)
+        self._wake.set()
+
+    def set_footer(self, text: str) -> None:
+        if text != self._footer:
+            self._footer = text
+            self._wake.set()
+
+    def close(self) -> None:
+        self._footer, self._closing = "", True
+        self._wake.set()
+        self._thread.join(1)
+
+    def _draw_forever(self) -> None:
+        while self._wake.wait():
+            self._wake.clear()
+            closing = self._closing
+            text = "".join(f"{self._lines.popleft()}\n" for _ in range(len(self._lines)))
+            if self.is_live:
+                width = shutil.get_terminal_size().columns - 1
+                text = f"{_CLEAR_LINE}{text}{self._footer[:width]}"
+            # Not through the stream's buffer, whose lock Python needs in order to exit.
+            data = text.encode(self._stream.encoding, "replace")
+            with contextlib.suppress(OSError):
+                while data:
+                    data = data[os.write(self._stream.fileno(), data) :]
+            if closing:
+                return

@@ -1,0 +1,1 @@
+"""The one set of commands, and the socket over which clients send them."""

@@ -1,0 +1,144 @@
+"""`syntoniqd watch` from start to finish."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import os
+import signal
+import socket
+import traceback
+from collections.abc import AsyncIterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from syntoniqd.client import ControlError, Json, socket_path
+from syntoniqd.console.console import Console
+from syntoniqd.control.claim import claim
+from syntoniqd.control.commands import Commands
+from syntoniqd.control.server import ControlServer
+from syntoniqd.service.notify import Notifier
+from syntoniqd.session.news import News
+from syntoniqd.session.preferences import Preferences
+from syntoniqd.session.session import Session
+from syntoniqd.settings.load import settings_files
+
+if TYPE_CHECKING:
+    from syntoniqd.audio.recorder import Recorder
+
+_FIRST_SOUND_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Launch:
+    root: Path
+    flags: Mapping[str, object]
+    """The settings given on the command line, by dotted key."""
+    config: Path | None
+    record: Path | None
+    paused: bool
+
+
+def run(launch: Launch) -> None:
+    files = settings_files(launch.root, launch.config)
+    signal.signal(signal.SIGIO, signal.SIG_IGN)  # see saving.is_being_written
+    with claim(socket_path(), launch.root) as listener:
+        asyncio.run(Daemon(launch, files, listener).run())
+
+
+class Daemon:
+    def __init__(self, launch: Launch, files: list[Path], listener: socket.socket) -> None:
+        self._launch, self._files, self._listener = launch, files, listener
+        self._news = News(launch.root)
+        self._notifier = Notifier()
+        self._tasks: set[asyncio.Task[Any]] = set()
+
+    async def run(self) -> None:
+        launch, news, loop = self._launch, self._news, asyncio.get_running_loop()
+        loop.set_exception_handler(self._survive)
+        with Console(news) as console:
+            os.chdir("/")  # the folder that we were started in may be deleted
+            news.tell(f"watching {launch.root}")
+            news.notices.listen(lambda notice: self._notifier.status(notice.text))
+            async with self._recorder() as recorder:
+                preferences = Preferences(news, self._files, launch.flags)
+                session = Session(launch.root, news, preferences, recorder, self._request)
+                self._commands = Commands(session)
+                server = ControlServer(self._commands, news.events)
+                for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                    if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                        loop.add_signal_handler(number, session.finished.set)
+                try:
+                    await session.start(paused=launch.paused)
+                    console.follow(session, self._request)
+                    await self._serve(session, server)
+                finally:
+                    self._notifier.stopping()
+                    await session.stop()
+                    server.stop()
+
+    async def _serve(self, session: Session, server: ControlServer) -> None:
+        # Sound comes first: loading the web server would take a core from the engines.
+        sounding = asyncio.Event()
+        stop_listening = self._news.changes.listen(
+            lambda _: sounding.set() if session.stage.output else None
+        )
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
+        stop_listening()
+        async with self._live_view(session):
+            await server.start(self._listener)
+            self._notifier.ready()
+            while not session.finished.is_set():
+                if self._notifier.watchdog_interval:
+                    self._notifier.watchdog()
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(
+                        session.finished.wait(), self._notifier.watchdog_interval
+                    )
+
+    @contextlib.asynccontextmanager
+    async def _live_view(self, session: Session) -> AsyncIterator[None]:
+        yield
+
+    @contextlib.asynccontextmanager
+    async def _recorder(self) -> AsyncIterator[Recorder | None]:
+        if not (path := self._launch.record):
+            yield None
+            return
+        from syntoniqd.audio.recorder import Recorder
+
+        loop = asyncio.get_running_loop()
+
+        def warn(text: str) -> None:
+            loop.call_soon_threadsafe(self._news.warn, text)
+
+        try:
+            recorder = Recorder(path, warn)
+        except OSError as error:
+            raise ControlError(f"cannot record to {path}: {error.strerror}") from None
+        self._news.tell(f"recording to {path}")
+        try:
+            yield recorder
+        finally:
+            await asyncio.to_thread(recorder.close)
+
+    def _request(self, command: str, arguments: Json) -> None:
+        """Run a command for a key or a button, which has nowhere to show a refusal."""
+
+        async def attempt() -> None:
+            try:
+                await self._commands.run(command, arguments)
+            except ControlError as error:
+                self._news.warn(str(error))
+
+        task = asyncio.create_task(attempt())
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def _survive(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        error = context.get("exception")
+        if error and os.environ.get("SYNTONIQD_DEBUG"):
+            traceback.print_exception(error)
+        self._news.warn(f"internal error, and the music goes on: {error or context['message']!r}")

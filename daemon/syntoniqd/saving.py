@@ -1,0 +1,36 @@
+"""Telling whether a file has changed, and whether its editor has finished with it."""
+
+import contextlib
+import fcntl
+import os
+import sys
+from pathlib import Path
+
+Signature = tuple[int, int, int] | None
+
+
+def signature(path: Path) -> Signature:
+    """Inode, size and time of change; None for a file that is not there."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_ctime_ns
+
+
+def is_being_written(path: Path) -> bool:
+    """Whether any process has it open for writing. False where that cannot be known.
+
+    Linux refuses a read lease on such a file. The caller must ignore SIGIO, which it gets
+    if a writer arrives in the instant that the lease is held.
+    """
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, ValueError):
+            descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+            try:
+                fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+            except BlockingIOError:
+                return True
+            finally:
+                os.close(descriptor)
+    return False

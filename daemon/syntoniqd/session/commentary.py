@@ -1,0 +1,76 @@
+"""The score engine's doings as events, and in the musician's words."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from syntoniqd.compiling.version import Version
+from syntoniqd.engine.orders import Opened, Position, Tidings
+from syntoniqd.session.news import News, counted
+from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
+from syntoniqd.transport.loop import Loop
+
+
+class Commentary:
+    def __init__(self, news: News) -> None:
+        self._news = news
+        self._score: Path | None = None
+        self._tempo_percent = 0.0
+
+    def armed(self, version: Version, position: Position) -> None:
+        beat, mark = position.takeover or (position.beat, None)
+        beats = max(0.0, beat - position.beat)
+        self._publish("armed", version, mark=mark, beats=beats)
+        if position.takeover:
+            saved = "saved" if version.path == self._score else self._news.name(version.path)
+            wait = counted(round(beats, 1 if beats < 2 else 0), "beat")
+            self._news.tell(f"{saved}, takes over {takeover_place(position)} in {wait}")
+
+    def swapped(self, version: Version, mark: str | None, position: Position) -> None:
+        self._publish("swapped", version, mark=mark)
+        if version.path != self._score:
+            verb = "playing" if position.state == "playing" else "ready to play"
+            self._news.tell(f"{verb} {self._news.name(version.path)}")
+        else:
+            self._news.tell(f"version {version.number} took over{f' at {mark!r}' if mark else ''}")
+        self._score = version.path
+
+    def opened(self, output: Opened, before: Opened | None) -> None:
+        device, problem = output
+        if problem and not (before and before.problem):
+            lost = f"{before.device.output} went away" if before else "no audio output opens"
+            self._news.error(
+                f"{lost}, so there is NO SOUND. Everything else runs on a silent clock, and "
+                f"sound will start when an output does. 'syntoniqd doctor' can help ({problem})"
+            )
+        elif not problem and (not before or before.problem or before.device != device):
+            silent = device.output == "null"
+            sound = f"sound goes to {device.output} at {device.rate} Hz"
+            self._news.tell("running on a silent clock, as asked" if silent else sound)
+
+    def passed(self, tiding: Tidings, loop: Loop | None) -> None:
+        match tiding:
+            case Marked(_, label, beat):
+                self._news.events.send({"event": "mark", "mark": label, "beat": beat})
+            case Wrapped(_, beat, percent):
+                self._news.events.send({"event": "wrap", "beat": beat, "tempo_percent": percent})
+                if loop and loop.speed_up and percent != self._tempo_percent:
+                    self._news.tell(f"tempo {percent:g}%")
+                self._tempo_percent = percent
+            case Ended():
+                self._news.tell("reached the end; 'syntoniqd play' starts it again")
+            case LoopOpened(_, problem, text):
+                self._news.warn(f"the loop is now '{text}': {problem}")
+
+    def _publish(self, event: str, version: Version, **details: object) -> None:
+        about = {"score": str(version.path), "version": version.number}
+        self._news.events.send({"event": event, **about, **details})
+
+
+def takeover_place(position: Position) -> str:
+    beat, mark = position.takeover or (0, None)
+    if mark is not None:
+        return f"at '{mark}'"
+    if position.loop and abs(beat - position.loop[1]) < 1e-6:
+        return "at the loop's wrap"
+    return f"at beat {beat:g}"

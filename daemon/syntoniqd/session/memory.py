@@ -1,0 +1,83 @@
+"""Taking up a rehearsal where the last run left it."""
+
+from __future__ import annotations
+
+import asyncio
+from dataclasses import replace
+from pathlib import Path
+
+from syntoniqd.session.news import News
+from syntoniqd.session.preferences import Preferences
+from syntoniqd.settings.load import changed_keys, load_settings
+from syntoniqd.settings.schema import Settings
+from syntoniqd.state import SavedState, load_state, save_state, state_path
+
+_SETTLE_SECONDS = 0.1
+
+
+class Memory:
+    """Flags beat the saved state, and so does a settings file that is newer than it."""
+
+    def __init__(self, root: Path, news: News, preferences: Preferences) -> None:
+        self._root, self._news = root, news
+        self._kept = saved = load_state(root, news.warn)
+        self._wanted: SavedState | None = None
+        self._writer: asyncio.Task[None] | None = None
+        self._failing = False
+        settings = preferences.settings
+        given = SavedState(
+            settings.score, bool(settings.score), settings.loop, settings.tempo_percent, (), ()
+        )
+        self.start = given
+        if saved:
+            overruled = {*preferences.flags, *self._edited_since(preferences.files)}
+            if "score" in overruled or not (saved.score and saved.score.exists()):
+                saved = replace(saved, score=given.score, pinned=given.pinned)
+            elif given.pinned and not saved.pinned:
+                saved = replace(saved, score=given.score, pinned=True)
+            fresh = {
+                key: getattr(given, key) for key in ("loop", "tempo_percent") if key in overruled
+            }
+            self.start = replace(saved, **fresh)
+        if restored := _differences(self.start, given):
+            news.tell(f"as you left it: {', '.join(restored)}")
+
+    def keep(self, state: SavedState) -> None:
+        self._wanted = state
+        if state != self._kept and (self._writer is None or self._writer.done()):
+            self._writer = asyncio.create_task(self._write())
+
+    async def flush(self) -> None:
+        if self._writer:
+            await self._writer
+
+    async def _write(self) -> None:
+        while self._wanted and self._wanted != self._kept:
+            await asyncio.sleep(_SETTLE_SECONDS)
+            self._kept = state = self._wanted
+            try:
+                await asyncio.to_thread(save_state, self._root, state)
+                self._failing = False
+            except OSError as error:
+                if not self._failing:
+                    self._news.warn(f"cannot keep the loop and tempo for next time: {error}")
+                self._failing = True
+
+    def _edited_since(self, files: list[Path]) -> set[str]:
+        try:
+            saved_at = state_path(self._root).stat().st_mtime
+            newer = [file for file in files if file.exists() and file.stat().st_mtime > saved_at]
+        except OSError:
+            return set()
+        return changed_keys(Settings(), load_settings(newer, {})[0] or Settings())
+
+
+def _differences(state: SavedState, usual: SavedState) -> list[str]:
+    found = {
+        f"pinned to {state.score and state.score.name}": state.pinned and not usual.pinned,
+        f"loop {state.loop or 'off'}": state.loop != usual.loop,
+        f"tempo {state.tempo_percent:g}%": state.tempo_percent != usual.tempo_percent,
+        f"muted {' '.join(state.muted)}": bool(state.muted),
+        f"solo {' '.join(state.soloed)}": bool(state.soloed),
+    }
+    return [text for text, differs in found.items() if differs]

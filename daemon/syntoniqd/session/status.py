@@ -1,0 +1,91 @@
+"""The answer to `status`. docs/protocol.md describes each field."""
+
+from __future__ import annotations
+
+import os
+
+from syntoniq.diagnostics import Diagnostic
+from syntoniqd.client import Json
+from syntoniqd.session.session import Session
+from syntoniqd.session.stage import Stage
+from syntoniqd.transport.loop import bounds
+
+
+def status_of(session: Session) -> Json:
+    return {
+        **playing_status(session),
+        "project": str(session.root),
+        "scores": [str(path) for path in session.project.scores],
+        "pinned": session.project.pinned,
+        "diagnostics": [diagnostic.as_json() for diagnostic in diagnostics_of(session)],
+        "audio": _audio(session.stage),
+        "keyboards": session.keyboards.status(),
+        "recording": str(session.recorder.path) if session.recorder else None,
+        "web": session.web_address,
+        "processes": {
+            "daemon": os.getpid(),
+            "compiler": session.project.compiler.process.pid,
+            "engine": session.stage.process.pid,
+            "keyboard": session.keyboards.pid,
+        },
+    }
+
+
+def playing_status(session: Session) -> Json:
+    """The part of the status that moves with the music."""
+    stage = session.stage
+    at, controls = stage.position, stage.controls
+    piece = stage.playing.piece if stage.playing else None
+    score = piece.path if piece else session.project.active
+    takeover = at.takeover if stage.armed else None
+    return {
+        "state": at.state if piece else "stopped",
+        "score": str(score) if score else None,
+        "version": piece.version if piece else None,
+        "armed": stage.armed.number if stage.armed else None,
+        "takeover": takeover and {"beat": takeover[0], "mark": takeover[1]},
+        "beat": at.beat,
+        "beats": float(piece.beats) if piece else 0,
+        "bar": piece.bar(at.beat) if piece else None,
+        "mark": at.mark,
+        "loop": _loop(stage),
+        "loop_beats": at.loop,
+        "pending": {"goto": at.pending_jump, "loop": at.pending_loop},
+        "bpm": at.bpm,
+        "tempo_percent": at.tempo_percent,
+        "volume": controls.volume,
+        "click": controls.click,
+        "reload_at": controls.reload_at,
+        "parts": list(piece.sheet.parts) if piece else [],
+        "muted": sorted(controls.mix.muted),
+        "soloed": sorted(controls.mix.soloed),
+    }
+
+
+def diagnostics_of(session: Session) -> list[Diagnostic]:
+    """The active score's come first."""
+    project = session.project
+    outcomes = sorted(project.outcomes.values(), key=lambda o: (o.path != project.active, o.path))
+    found = [diagnostic for outcome in outcomes for diagnostic in outcome.diagnostics]
+    others = (session.stage, session.preferences, project.keyboard_template)
+    return list(dict.fromkeys(found + [d for other in others if other for d in other.diagnostics]))
+
+
+def _loop(stage: Stage) -> str | None:
+    version = stage.newest if stage.position.pending_loop else stage.playing
+    if stage.loop and version:
+        return bounds(version.piece, stage.loop.text).text
+    return stage.loop.text if stage.loop else None
+
+
+def _audio(stage: Stage) -> Json:
+    if stage.output is None:
+        return {"output": None, "device": None, "rate": None, "buffer": None, "problem": None}
+    device, problem = stage.output
+    return {
+        "output": device.output,
+        "device": device.name,
+        "rate": device.rate,
+        "buffer": device.period,
+        "problem": problem,
+    }

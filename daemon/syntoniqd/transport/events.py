@@ -1,0 +1,97 @@
+"""What the transport hands out. Events of one voice come in order; `time` is the output's."""
+
+from typing import NamedTuple
+
+from syntoniqd.transport.piece import Piece
+
+Voice = tuple[str, int]
+"""A part and a note number."""
+
+
+class Slide(NamedTuple):
+    """An exponential move, or with no `seconds` a steady value."""
+
+    value: float
+    target: float = 0
+    seconds: float = 0
+
+
+class Strike(NamedTuple):
+    time: float
+    voice: Voice
+    pitch: Slide
+    velocity: float
+    seconds: float
+    """As things stand. The note lasts until its `Release`."""
+
+
+class Retune(NamedTuple):
+    time: float
+    voice: Voice
+    pitch: Slide
+
+
+class Carry(NamedTuple):
+    """A sounding note goes on into another version or pass, for `seconds` more."""
+
+    time: float
+    voice: Voice
+    pitch: Slide
+    velocity: float
+    seconds: float
+
+
+class Release(NamedTuple):
+    time: float
+    voice: Voice
+
+
+class Level(NamedTuple):
+    time: float
+    part: str
+    level: Slide
+
+
+class Click(NamedTuple):
+    time: float
+    accent: bool
+
+
+class Entered(NamedTuple):
+    """Playing goes on from a new place, or in a new version. The levels and notes follow."""
+
+    time: float
+    piece: Piece
+
+
+class Swapped(NamedTuple):
+    time: float
+    piece: Piece
+    mark: str | None
+
+
+class Marked(NamedTuple):
+    time: float
+    label: str
+    beat: float
+
+
+class Wrapped(NamedTuple):
+    time: float
+    beat: float
+    tempo_percent: float
+
+
+class Ended(NamedTuple):
+    time: float
+
+
+class LoopOpened(NamedTuple):
+    time: float
+    problem: str
+    text: str
+
+
+Sound = Strike | Retune | Carry | Release | Level | Click | Entered
+News = Swapped | Marked | Wrapped | Ended | LoopOpened
+Event = Sound | News

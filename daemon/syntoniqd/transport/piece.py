@@ -1,0 +1,153 @@
+"""One version of a score, as the transport finds its way around it."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from syntoniq.export.cues import CueSheet, cue_sheet
+from syntoniq.score import Score
+
+
+class Landmark(NamedTuple):
+    label: str
+    occurrence: int
+    """From 0. A repeat copies the marks inside it."""
+    tick: int
+    position: float
+
+
+class Meter(NamedTuple):
+    beat: Fraction
+    beats_in_bar: Fraction
+    first_bar: int
+
+
+@dataclass(frozen=True)
+class Piece:
+    path: str
+    version: int
+    sheet: CueSheet
+    marks: tuple[Landmark, ...]
+    meters: tuple[Meter, ...]
+    ticks_per_beat: int
+    beats: Fraction
+    period_start: Fraction | None
+    """The beat from which endless music repeats itself."""
+
+    @classmethod
+    def of(cls, score: Score, version: int, highest_hz: float = math.inf) -> Piece:
+        sheet = cue_sheet(score, highest_hz)
+        seen: Counter[str] = Counter()
+        marks = []
+        for tick, label, *_ in score.marks:
+            position = sheet.tempo.seconds(tick / score.ticks_per_beat)
+            marks.append(Landmark(label, seen[label], tick, position))
+            seen[label] += 1
+        return cls(
+            str(score.source.path),
+            version,
+            sheet,
+            tuple(marks),
+            tuple(_meters(score)),
+            score.ticks_per_beat,
+            score.beat(score.length),
+            None if score.period_start is None else score.beat(score.period_start),
+        )
+
+    @cached_property
+    def end(self) -> float:
+        return self.position(self.beats)
+
+    def position(self, beat: Fraction | int) -> float:
+        """Exactly equal to the start of the cues on that beat."""
+        return self.sheet.tempo.seconds(float(beat))
+
+    def beat(self, position: float) -> float:
+        return self.sheet.tempo.beat(position)
+
+    def beat_of(self, mark: Landmark | None) -> Fraction:
+        """With no mark, the top of the piece."""
+        return Fraction(mark.tick if mark else 0, self.ticks_per_beat)
+
+    def find(self, label: str, occurrence: int = 0) -> Landmark | None:
+        return self._named.get((label, occurrence))
+
+    def marks_at(self, position: float) -> tuple[Landmark, ...]:
+        first = bisect_left(self.marks, position, key=_position)
+        return self.marks[first : bisect_right(self.marks, position, key=_position)]
+
+    def last_mark(self, position: float) -> Landmark | None:
+        """At or before a position."""
+        index = bisect_right(self.marks, position, key=_position)
+        return self.marks[index - 1] if index else None
+
+    def marks_after(self, position: float) -> Iterator[Landmark]:
+        first = bisect_right(self.marks, position, key=_position)
+        return (self.marks[index] for index in range(first, len(self.marks)))
+
+    def next_beat(self, position: float, origin: Fraction) -> Fraction:
+        """The first beat past a position that is a whole number of beats from `origin`."""
+        beat = origin + math.floor(self.beat(position) - origin)
+        for _ in range(2):
+            if self.position(beat) <= position:
+                beat += 1
+        return beat
+
+    def bar(self, beat: float) -> int | None:
+        """Counted from 1, in a piece that has a time signature."""
+        meter = self._meter(beat)
+        if meter is None:
+            return None
+        return meter.first_bar + math.floor((beat - meter.beat) / meter.beats_in_bar + 1e-9)
+
+    def start_of_bar(self, bar: int) -> Fraction | None:
+        index = bisect_right(self.meters, bar, key=lambda meter: meter.first_bar)
+        if not index:
+            return None
+        meter = self.meters[index - 1]
+        beat = meter.beat + (bar - meter.first_bar) * meter.beats_in_bar
+        return beat if beat < self.beats else None
+
+    def pulses(self, start: float, end: float) -> Iterator[tuple[float, bool]]:
+        """The position of each beat in a window, and whether it begins a bar."""
+        beat = Fraction(math.floor(self.beat(start)))
+        if (bar := self.bar(self.beat(start))) is not None:
+            bar_start = self.start_of_bar(bar) or Fraction(0)
+            beat = bar_start + max(0, math.floor(self.beat(start) - bar_start))
+        while (position := self.position(beat)) < end:
+            bar = self.bar(float(beat))
+            if position >= start:
+                yield position, bar is not None and self.start_of_bar(bar) == beat
+            next_bar = None if bar is None else self.start_of_bar(bar + 1)
+            beat = next_bar if next_bar is not None and beat < next_bar < beat + 1 else beat + 1
+
+    def _meter(self, beat: float) -> Meter | None:
+        index = bisect_right(self.meters, beat + 1e-9, key=lambda meter: float(meter.beat))
+        return self.meters[index - 1] if index else None
+
+    @cached_property
+    def _named(self) -> dict[tuple[str, int], Landmark]:
+        return {(mark.label, mark.occurrence): mark for mark in self.marks}
+
+
+def _position(mark: Landmark) -> float:
+    return mark.position
+
+
+def _meters(score: Score) -> list[Meter]:
+    """Whatever precedes the first signature is a pickup, and belongs to no bar."""
+    meters: list[Meter] = []
+    for tick, beats in dict(score.time_signatures).items():
+        beat, bar = score.beat(tick), 1
+        if meters:
+            last = meters[-1]
+            bar = last.first_bar + math.ceil((beat - last.beat) / last.beats_in_bar)
+        meters.append(Meter(beat, beats, bar))
+    return meters

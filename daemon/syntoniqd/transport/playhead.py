@@ -1,0 +1,44 @@
+"""A position that moves with time."""
+
+from fractions import Fraction
+
+
+class Playhead:
+    """Times are measured from one exact origin, so that no rounding builds up over passes."""
+
+    def __init__(self) -> None:
+        self.position = 0.0
+        self.tempo_percent = 100.0
+        self._origin = Fraction(0)
+        self._origin_time = 0.0
+        self._origin_position = 0.0
+
+    def time_at(self, position: float) -> float:
+        return self._origin_time + self.seconds(position - self._origin_position)
+
+    def position_at(self, time: float) -> float:
+        return self._origin_position + (time - self._origin_time) * self.tempo_percent / 100
+
+    def seconds(self, distance: float) -> float:
+        """How long a distance between positions takes."""
+        return distance * 100 / self.tempo_percent
+
+    @property
+    def time(self) -> float:
+        return self.time_at(self.position)
+
+    def place(self, position: float, time: float) -> None:
+        self._set_origin(Fraction(time), position)
+
+    def leap(self, position: float, wait: float = 0) -> None:
+        """Go on from another position, at the very time that this one is reached."""
+        travelled = self.seconds(self.position - self._origin_position)
+        self._set_origin(self._origin + Fraction(travelled) + Fraction(wait), position)
+
+    def set_tempo(self, percent: float) -> None:
+        self.leap(self.position)
+        self.tempo_percent = percent
+
+    def _set_origin(self, time: Fraction, position: float) -> None:
+        self._origin, self._origin_time = time, float(time)
+        self._origin_position = self.position = position

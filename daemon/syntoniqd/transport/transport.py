@@ -1,0 +1,332 @@
+"""The rules of playing, looping and reloading.
+
+`advance` returns the events up to a time. A command acts at `now`, the time up to which
+events have been handed out, so nothing once handed out is ever taken back.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from typing import Literal
+
+from syntoniqd.settings.schema import ReloadAt
+from syntoniqd.transport import boundaries
+from syntoniqd.transport.events import (
+    Click,
+    Ended,
+    Entered,
+    Event,
+    LoopOpened,
+    Marked,
+    Swapped,
+    Wrapped,
+)
+from syntoniqd.transport.loop import WHOLE_PIECE, Bounds, Loop, bounds, find_place
+from syntoniqd.transport.piece import Piece
+from syntoniqd.transport.playhead import Playhead
+from syntoniqd.transport.voices import Mix, Voices
+
+State = Literal["playing", "paused", "stopped"]
+
+_SHORTEST_PASS = 0.01
+"""Seconds. A shorter loop waits this long, or its passes would outrun the machine."""
+
+
+class Transport:
+    def __init__(self, piece: Piece, loop: Loop | None, now: float = 0) -> None:
+        """It starts stopped, at the top. With no loop it plays once."""
+        self.piece, self.loop, self.now = piece, loop, now
+        self.armed: Piece | None = None
+        self.state: State = "stopped"
+        self.reload_at: ReloadAt = "mark"
+        self.clicking = False
+        self.pending_jump: str | None = None
+        self.pending_loop: Loop | None = None
+        self.playhead = Playhead()
+        self._events: list[Event] = [Swapped(now, piece, None)]
+        self.voices = Voices(lambda event: self._events.append(event))
+        self._count_in: deque[Click] = deque()
+        self._entered = False
+        self._striking = True
+        self._bounds = Bounds(Fraction(0), piece.beats, WHOLE_PIECE)
+        self._end = piece.end
+        self._find_loop()
+        self._rewind()
+
+    @property
+    def loop_bounds(self) -> Bounds | None:
+        return self._bounds if self.loop else None
+
+    def advance(self, until: float) -> list[Event]:
+        while self.state == "playing" and self._step(until):
+            pass
+        self.now = max(self.now, until)
+        events, self._events = self._events, []
+        return events
+
+    def skip(self, until: float) -> list[Event]:
+        """Catch up after a stall: the pulse goes on, and what was missed is not struck."""
+        self._striking = False
+        events = self.advance(until)
+        self._striking = True
+        if self._under_way:
+            self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
+        return [event for event in events if not isinstance(event, Click)]
+
+    def arm(self, piece: Piece) -> None:
+        self.armed = piece
+        if not self._under_way:
+            self._swap_at_rest()
+
+    def play(self) -> None:
+        if self.state != "playing":
+            from_the_top = self.state == "stopped" and self.playhead.position == self._top()
+            self.state = "playing"
+            self.playhead.place(self.playhead.position, self.now)
+            if from_the_top:
+                self._start_count_in()
+
+    def pause(self) -> None:
+        if self.state == "playing":
+            self._halt("paused")
+
+    def stop(self) -> None:
+        self._halt("stopped")
+        self._rewind()
+
+    def seek(self, beat: float) -> None:
+        """Move at once, as when taking up where another engine left off."""
+        self._jump(min(self.piece.sheet.tempo.seconds(beat), math.nextafter(self.piece.end, 0)))
+
+    def goto(self, place: str, *, now: bool = False) -> None:
+        self.pending_jump = place
+        if now or not self._under_way:
+            self._obey()
+
+    def set_loop(self, loop: Loop | None, *, now: bool = False) -> None:
+        self.pending_loop = loop
+        if loop is None:
+            self.loop = None
+            self._find_loop()
+            self._find_end()
+        elif now or not self._under_way:
+            self._obey()
+
+    def set_tempo(self, percent: float) -> None:
+        """It ends a speed-up: the musician has taken over."""
+        self.loop = self.loop and replace(self.loop, speed_up=None)
+        self.playhead.set_tempo(percent)
+        if self._under_way:
+            self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
+
+    def set_mix(self, mix: Mix) -> None:
+        if self._under_way:
+            self.voices.remix(mix, self.piece, self.playhead.position, self.playhead.time_at)
+        self.voices.mix = mix
+
+    def strike_again(self) -> None:
+        """Bring back the notes in flight, for an output that has lost them."""
+        self.voices.release_all(self.now)
+        if self._under_way:
+            self._enter()
+
+    def next_takeover(self) -> float:
+        """The position at which the armed version is due."""
+        position = self.playhead.position
+        beats = self.reload_at == "beat"
+        for stop in islice(boundaries.stops(self.piece, position, self._end, beats=beats), 2000):
+            if self._leaps_at(stop) or self._counterpart(stop) is not None:
+                return stop
+        return self._end
+
+    @property
+    def _under_way(self) -> bool:
+        """Playing, and neither counting in nor about to start."""
+        return self.state == "playing" and self._entered
+
+    def _step(self, until: float) -> bool:
+        """Play up to the next stop and deal with it. False if `until` comes first."""
+        head = self.playhead
+        while self._count_in and self._count_in[0].time < until:
+            self._events.append(self._count_in.popleft())
+        if not self._entered:
+            if head.time >= until:
+                return False
+            self._enter()
+            self._announce_marks()
+        waiting = self.armed or self.pending_jump is not None or self.pending_loop
+        beats = self.reload_at == "beat" and bool(waiting)
+        stop = next(boundaries.stops(self.piece, head.position, self._end, beats=beats), self._end)
+        if head.time_at(stop) >= until:
+            self._play_to(max(head.position, min(head.position_at(until), math.nextafter(stop, 0))))
+            return False
+        self._play_to(stop)
+        self._arrive()
+        return True
+
+    def _play_to(self, position: float) -> None:
+        start, clock = self.playhead.position, self.playhead.time_at
+        self.voices.play(self.piece, start, position, clock, strike=self._striking)
+        if self.clicking:
+            pulses = self.piece.pulses(start, position)
+            self._events += (Click(clock(at), accent) for at, accent in pulses)
+        self.playhead.position = position
+
+    def _arrive(self) -> None:
+        position = self.playhead.position
+        if self._leaps_at(position) and self._obey():
+            return
+        in_loop = position <= self.piece.position(self._bounds.end)
+        if (target := self._counterpart(position)) is not None:
+            self._take_armed()
+            if target < (self.piece.position(self._bounds.end) if in_loop else self.piece.end):
+                self.voices.leave(position, self.playhead.time, self.piece, target)
+                self.playhead.leap(target)
+                self._find_end()
+                self._enter()
+                self._announce_marks()
+            else:
+                self._wrap()
+        elif position >= self._end:
+            self._take_armed()
+            self._wrap()
+        else:
+            self._announce_marks()
+
+    def _leaps_at(self, stop: float) -> bool:
+        """Whether a waiting jump, loop or other score is due there."""
+        switch = self.armed is not None and self.armed.path != self.piece.path
+        if not (switch or self.pending_jump is not None or self.pending_loop):
+            return False
+        return stop >= self._end or boundaries.is_boundary(self.piece, stop, self.reload_at)
+
+    def _counterpart(self, stop: float) -> float | None:
+        if self.armed is None:
+            return None
+        return boundaries.counterpart(self.piece, stop, self.armed, self.reload_at)
+
+    def _obey(self) -> bool:
+        """Carry out what was waiting for a boundary. True if the playhead leapt."""
+        place, loop = self.pending_jump, self.pending_loop
+        self.pending_jump = self.pending_loop = None
+        coming = self.armed or self.piece
+        switch = coming.path != self.piece.path
+        target = None if place is None else find_place(coming, place)
+        if loop:
+            self.loop = loop
+            self._find_loop(warn=self.armed is None)
+        start, end = (self.piece.position(beat) for beat in self._bounds[:2])
+        inside = start <= self.playhead.position < end and not self._bounds.problem
+        restart = loop and (not inside or loop.count_in or loop.speed_up or self.state == "stopped")
+        if target is None and not switch and not restart:
+            self._find_end()
+            return False
+        self._take_armed()
+        self._jump(self._top() if target is None else self.piece.position(target))
+        if loop and loop.speed_up:
+            self.playhead.set_tempo(loop.speed_up.first)
+        if loop and self.state == "playing":
+            self._start_count_in()
+        elif loop and loop.count_in:
+            self.state = "stopped"  # so that `play` counts in
+        return True
+
+    def _wrap(self) -> None:
+        head = self.playhead
+        if self.loop is None:
+            self._events.append(Ended(head.time))
+            self.voices.release_all(head.time)
+            self.stop()
+            return
+        start, end = (self.piece.position(beat) for beat in self._bounds[:2])
+        if self._bounds[:2] == (self.piece.period_start, self.piece.beats):
+            self.voices.leave_for_period(head.time, self.piece, start)
+        else:
+            self.voices.release_all(head.time)
+        head.leap(start, wait=max(0, _SHORTEST_PASS - head.seconds(end - start)))
+        if self.loop.speed_up:
+            head.set_tempo(self.loop.speed_up.after(head.tempo_percent))
+        self._events.append(Wrapped(head.time, float(self._bounds.start), head.tempo_percent))
+        self._find_end()
+        self._enter()
+        self._announce_marks()
+
+    def _jump(self, position: float) -> None:
+        if self._under_way:
+            self.voices.release_all(self.playhead.time)
+            self.playhead.leap(position)
+        else:
+            self.playhead.place(position, self.now)
+        self._entered = False
+        self._count_in.clear()
+        self._find_end()
+
+    def _halt(self, state: State) -> None:
+        self.voices.release_all(self.now)
+        self.state, self._entered = state, False
+        self._count_in.clear()
+        self._swap_at_rest()
+        self._obey()
+
+    def _swap_at_rest(self) -> None:
+        old, position = self.piece, self.playhead.position
+        at_top = position == self._top()
+        in_loop = position < old.position(self._bounds.end)
+        if not self._take_armed():
+            return
+        position = boundaries.nearest_counterpart(old, position, self.piece)
+        end = self.piece.position(self._bounds.end) if in_loop else self.piece.end
+        if at_top or old.path != self.piece.path or position >= end:
+            position = self._top()
+        self.playhead.leap(position)
+        self._find_end()
+
+    def _take_armed(self) -> bool:
+        if self.armed is None:
+            return False
+        marks = self.piece.marks_at(self.playhead.position) if self._under_way else ()
+        time = self.playhead.time if self._under_way else self.now
+        self.piece, self.armed = self.armed, None
+        self._events.append(Swapped(time, self.piece, marks[-1].label if marks else None))
+        self._find_loop()
+        return True
+
+    def _enter(self) -> None:
+        head, self._entered = self.playhead, True
+        self._events.append(Entered(head.time, self.piece))
+        self.voices.enter(self.piece, head.position, head.time_at, strike=self._striking)
+
+    def _announce_marks(self) -> None:
+        for mark in self.piece.marks_at(self.playhead.position):
+            beat = float(self.piece.beat_of(mark))
+            self._events.append(Marked(self.playhead.time, mark.label, beat))
+
+    def _start_count_in(self) -> None:
+        if self.loop and (count := self.loop.count_in):
+            head = self.playhead
+            beat = head.seconds(60 / self.piece.sheet.tempo.bpm(self.piece.beat(head.position)))
+            self._count_in.extend(Click(head.time + n * beat, n == 0) for n in range(count))
+            head.leap(head.position, wait=count * beat)
+
+    def _rewind(self) -> None:
+        self.playhead.place(self._top(), self.now)
+        self._find_end()
+
+    def _top(self) -> float:
+        """Where playing starts: the loop's start, except that endless music has a lead-in."""
+        return 0.0 if self._bounds.text == WHOLE_PIECE else self.piece.position(self._bounds.start)
+
+    def _find_loop(self, *, warn: bool = True) -> None:
+        known_problem = self._bounds.problem and self._bounds.text
+        self._bounds = found = bounds(self.piece, self.loop.text if self.loop else WHOLE_PIECE)
+        if warn and found.problem and found.text != known_problem:
+            self._events.append(LoopOpened(self.now, found.problem, found.text))
+
+    def _find_end(self) -> None:
+        """A playhead that was sent past the loop plays to the end of the piece."""
+        loop_end = self.piece.position(self._bounds.end)
+        self._end = loop_end if self.playhead.position < loop_end else self.piece.end
