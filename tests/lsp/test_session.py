@@ -3,6 +3,8 @@ import os
 import pytest
 
 from tests.lsp.editor import CURSOR, Editor
+from tests.support.daemon import Daemon
+from tests.support.scores import project, score
 
 SCORE = """syntoniq(version=1) ; 🎻 é
 define_scale(scale="pent") << 1 do 5/4 mi 3/2 so >>
@@ -19,9 +21,13 @@ restore_pitch(note=A var="fifth") repeat(start="🎺 intro" end="end")
 
 
 @pytest.fixture(scope="module")
-def session(tmp_path_factory):
-    no_daemon = {"SYNTONIQD_SOCKET": str(tmp_path_factory.mktemp("run") / "socket")}
-    with Editor(os.environ | no_daemon) as editor:
+def socket(tmp_path_factory):
+    return str(tmp_path_factory.mktemp("run") / "socket")
+
+
+@pytest.fixture(scope="module")
+def session(socket):
+    with Editor(os.environ | {"SYNTONIQD_SOCKET": socket}) as editor:
         yield editor
 
 
@@ -189,6 +195,24 @@ def test_each_mark_offers_to_play_and_loop_and_says_if_no_daemon_runs(editing):
     assert [action["command"] for action in actions] == commands[:2]
     editor.run(commands[0])
     assert "no daemon is running" in editor.shown_message()
+
+
+def test_lenses_play_and_loop_in_the_running_daemon(editing, socket, tmp_path, monkeypatch):
+    monkeypatch.setenv("SYNTONIQD_SOCKET", socket)
+    other = project(tmp_path, "[p.0] 1:h100")
+    text = score("= a\n[p.0] 64:h200\n= b\n[p.0] 1/2:h300 h400\n= c\n[p.0] 64:h500")
+    (tmp_path / "mine.stq").write_text(text)
+    editor = editing(text=text + 'mark(label="unsaved")', name="mine.stq")
+    commands = [lens["command"] for lens in editor.ask("codeLens")]
+    play, loop = ({c["arguments"][1]: c for c in commands[first::2]} for first in (0, 1))
+    with Daemon(tmp_path, "--score", other, "--paused", "--reload-at", "beat") as daemon:
+        editor.run(play["c"])
+        daemon.wait_heard(500)
+        editor.run(loop["b"])
+        daemon.wait_heard(300, 400, 300, 400)
+        assert daemon.heard()[0] == 500
+        editor.run(play["unsaved"])
+        assert "unsaved" in editor.shown_message()
 
 
 def test_a_slow_compile_delays_neither_other_answers_nor_the_exit(tmp_path):

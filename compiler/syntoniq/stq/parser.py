@@ -1,6 +1,8 @@
 """Divides a score into directives and score blocks, and finds its way on after an error."""
 
 import re
+from itertools import islice
+from operator import attrgetter
 
 from syntoniq import limits
 from syntoniq.bounds import LiteralError, shortened, whole_number
@@ -8,7 +10,16 @@ from syntoniq.source import Span
 from syntoniq.stq.calls import GAP, read_arguments, read_table
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
-from syntoniq.stq.syntax import COMMENT, IDENTIFIER, LEADER, Block, Call, Line, Statement
+from syntoniq.stq.syntax import (
+    COMMENT,
+    IDENTIFIER,
+    LEADER,
+    OPEN_STRING,
+    Block,
+    Call,
+    Line,
+    Statement,
+)
 
 _NEXT = re.compile(
     rf"""[^\S\n]*+(?:
@@ -21,11 +32,19 @@ _NEXT = re.compile(
     )""",
     re.VERBOSE,
 )
+_EVENT = re.compile(
+    rf"""{COMMENT} | {OPEN_STRING} | <<[^>]*+
+      | (?<![^\s\])]) (?P<event>
+            (?:tempo|mark|repeat)\( | [0-9]++@ | (?:[0-9./]++:)?+ {IDENTIFIER} (?!\s*+[=(])
+        )""",
+    re.VERBOSE,
+)
 _MOST_WORDS = 3 * limits.EVENTS
-"""Leaders, holds and bar checks are no events, so the exact count comes later."""
+"""Bounds what is no event: leaders, holds, bar checks and other directives."""
 
 
 def parse(reporter: Reporter) -> list[Statement]:
+    _count_events(reporter)
     text = reporter.text
     statements: list[Statement] = []
     block: Block | None = None
@@ -64,6 +83,14 @@ def parse(reporter: Reporter) -> list[Statement]:
         if room < 0:
             reporter.too_many_events(span)
     return statements
+
+
+def _count_events(reporter: Reporter) -> None:
+    """Refuses a score that plainly has too many, before anything is built for them."""
+    if len(reporter.text) > limits.EVENTS:
+        events = filter(attrgetter("lastgroup"), _EVENT.finditer(reporter.text))
+        if excess := next(islice(events, limits.EVENTS, None), None):
+            reporter.too_many_events(Span(*excess.span()))
 
 
 def _note_number(digits: str, leader: Span, reporter: Reporter) -> int:

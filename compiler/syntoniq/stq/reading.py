@@ -128,7 +128,9 @@ class Reading:
         meant = first.meant if isinstance(first, Failed) else type(first)
         if meant is not directives.Syntoniq:
             span = _place(first) if first else Span(0, 1)
+            self.reporter.within = (Span(0, 0), "it belongs up here")
             self.reporter.error("version", span, f"a score must start with {_HEADER}")
+            self.reporter.within = None
 
     def _version(self, directive: directives.Syntoniq) -> None:
         if directive.version != _VERSION:

@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from syntoniq import limits
 from syntoniq.source import Span
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import Strum, Tempo, TimeSignature
-from syntoniq.stq.items import BAR, HOLD, written_beats
+from syntoniq.stq.items import written_beats
 from syntoniq.stq.literals import parse_number
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
@@ -24,7 +23,6 @@ class Ticks:
         self.per_beat = 1
         self._reporter = reporter
         self._of_text: dict[str, int] = {}
-        _count_events(lines, reporter)
         self._fit_words(lines)
         strummed = False
         for directive in directives:
@@ -72,15 +70,3 @@ class Ticks:
 def _beats_in(word: str) -> str:
     """The part of a note or dynamic that is in beats, if any is."""
     return word.partition("@")[2].rstrip("<>") if "@" in word else word.partition(":")[0]
-
-
-def _count_events(lines: Sequence[Line], reporter: Reporter) -> None:
-    if sum(len(line.words) for line in lines) <= limits.EVENTS:
-        return
-    events = 0
-    for line in lines:
-        silent = {w for w in set(line.words) if w in (BAR, HOLD) or w.partition(":")[2] == HOLD}
-        silent = {word for word in silent if not word[0].isalpha()}
-        events += len(line.words) - sum(map(silent.__contains__, line.words))
-        if events > limits.EVENTS:
-            reporter.too_many_events(line.leader)
