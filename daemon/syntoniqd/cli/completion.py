@@ -24,7 +24,9 @@ def completion(ctx: click.Context, shell: str) -> None:
     """
     script = get_completion_class(shell)
     assert script
-    click.echo(script(ctx.find_root().command, {}, "syntoniqd", "_SYNTONIQD_COMPLETE").source())
+    source = script(ctx.find_root().command, {}, "syntoniqd", "_SYNTONIQD_COMPLETE").source()
+    # Without -r, bash would take the quoting off a mark's name again.
+    click.echo(source.replace(" read type value", " read -r type value"))
 
 
 def complete_marks(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
