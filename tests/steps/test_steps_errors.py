@@ -125,7 +125,7 @@ _STEPS = "p:1 p:2|p:3 - , #a #b @a @b @A#a @Main# {A} {Main} {A&&[,]} {A||Main} 
 _WORDS = "[ ] { } ( ) ; , | || && ? : = # @ $ head p n f A 1 0.5 - / // true é"
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=150)
 @given(
     st.one_of(
         st.lists(st.sampled_from(_STEPS.split()), unique=True).map(";".join),

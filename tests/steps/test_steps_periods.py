@@ -1,5 +1,7 @@
 """A program that never ends is a lead-in and one period."""
 
+from fractions import Fraction
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -48,6 +50,11 @@ def test_loops_of_different_lengths_repeat_when_they_meet_again():
         two = [ $ head stepDuration: 5 / 4; # b; p: 2; -; @ b ]
         Root = three && two"""
     assert period(sequence(text)) == (0, 15)
+
+
+def test_a_period_is_exact_in_any_division_of_the_beat():
+    text = "$ head stepDuration: 1 / 17\nRoot = [ #a; p: 1; -; @a ] && [ #b; p: 2; -; -; @b ]"
+    assert period(sequence(text)) == (0, Fraction(6, 17))
 
 
 def test_an_endless_loop_ends_when_any_stops_it():
@@ -102,7 +109,7 @@ _LOOPS = st.builds(
 )
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=40)
 @given(st.lists(_LOOPS, min_size=1, max_size=3).map(" && ".join))
 def test_looping_the_period_is_the_same_as_playing_on(loops):
     played_on = sequence(f"Root = {loops} || [ $ head stepDuration: 120; , ]")

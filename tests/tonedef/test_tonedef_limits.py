@@ -76,6 +76,11 @@ def test_nesting_has_its_limit(nest):
     assert "nested" in only_error(tonedef(nest(limits.NESTING + 1))).message
 
 
+def test_work_that_no_loop_or_call_explains_is_blamed_on_main(small_budget):
+    error = only_error(tonedef(f'phrase p = $C4:1; {"p = p @@ p;" * 16} play(p << "1");'))
+    assert (error.code, error.place.column) == ("limit", len("int function m"))
+
+
 def test_long_chains_are_not_nesting():
     branches = " else ".join(f"if (n == {n}) play($C4:1);" for n in range(500))
     body = f"int n = 499; {branches} play({' @@ '.join(['$D4:1'] * 500)});"
@@ -108,7 +113,7 @@ _VALUES = st.recursive(
 _WORDS = 'int note function main if else for foreach in return { } ( ) [ ] ; , = " /* $ n - é'
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=150)
 @given(
     st.one_of(
         _VALUES.map("play({});".format),

@@ -70,7 +70,7 @@ def test_arithmetic(expression, value):
     [
         "1 < 2 && 2 <= 2 && 3 > 2 && 2 >= 2 && 2 == 2 && 1 != 2",
         "!(2 < 2 || 3 <= 2 || 2 > 2 || 1 >= 2 || 1 == 2 || 2 != 2)",
-        "1//3 > 1//4 && 2//4 == 1//2 && 1//2 > 0 && 1//11 < 1//10",
+        "1//3 > 1//4 && 2//4 == 1//2 && 1//2 > 0 && 1//17 < 1//16",
         "$B5 < $C6 && $C#4 == $Db4 && $_ < $C0 && $_ == $_",
         "$_ < $C0 ^^ -9",
         "$C4 : 1 < $D4 : 1//4 && $C4 : 1//4 < $C4 : 1 && $C4 : 1 == $C4 : 2//2",
@@ -182,7 +182,7 @@ def test_append_binds_tighter_than_plus():
 
 
 def test_any_division_of_the_beat_is_exact():
-    assert heard("$C4:1//11 @@ $D4:1//13") == [(0, F(4, 11), 60), (F(4, 11), F(4, 13), 62)]
+    assert heard("$C4:1//17 @@ $D4:1//19") == [(0, F(4, 17), 60), (F(4, 17), F(4, 19), 62)]
 
 
 def test_multiplying_a_beat_rounds_it_down_with_a_warning():

@@ -18,7 +18,7 @@ from syntoniq.scale import Tuning
 from syntoniq.score import Mark, Note, Score, Segment, Tempo, TuningChange
 from syntoniq.source import NOWHERE, Source, Span
 
-GRAINS = 2**8 * 3**3 * 5**2 * 7
+GRAINS = 2**8 * 3**3 * 5**2 * 7 * 11 * 13
 """A program counts time in grains, this many to the beat, so that usual lengths are ints."""
 LONGEST = limits.LITERAL * GRAINS
 PART = "main"

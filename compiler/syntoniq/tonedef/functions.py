@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from syntoniq.diagnostics import Report
-from syntoniq.programs.budget import Budget
+from syntoniq.diagnostics import GiveUp, Report
+from syntoniq.programs.budget import Budget, Runaway
 from syntoniq.programs.expressions import Expression
 from syntoniq.programs.mistakes import suggestion
 from syntoniq.source import NOWHERE
@@ -23,7 +23,7 @@ _RETURNED = closures.constant(True)
 
 def check_program(
     program: Program, report: Report, budget: Budget, stage: Stage
-) -> Callable[[], object] | None:
+) -> Callable[[], None] | None:
     """What runs `main`. It is only fit to call if nothing was reported."""
     routines = {
         "play": Routine(Type.VOID, [Type.PHRASE], stage.play),
@@ -54,7 +54,15 @@ def check_program(
     if main.type is not Type.INT or main.parameters:
         message = "'main' must return an int and have no parameters"
         report.error("type", main.name.span, message, hint=_MAIN)
-    return lambda: routines["main"].body([])
+
+    def run() -> None:
+        try:
+            routines["main"].body([])
+        except Runaway as runaway:
+            runaway.tell(report, main.name.span)
+            raise GiveUp from None
+
+    return run
 
 
 class _Statements:
