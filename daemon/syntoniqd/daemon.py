@@ -71,7 +71,7 @@ class Daemon:
                         loop.add_signal_handler(number, session.finished.set)
                 try:
                     await session.start(paused=launch.paused)
-                    console.follow(session, self._request)
+                    console.follow(session, self._attempt)
                     await self._serve(session, server)
                 finally:
                     self._notifier.stopping()
@@ -124,16 +124,15 @@ class Daemon:
         finally:
             await asyncio.to_thread(recorder.close)
 
-    def _request(self, command: str, arguments: Json) -> None:
+    async def _attempt(self, command: str, arguments: Json) -> None:
         """Run a command for a key or a button, which has nowhere to show a refusal."""
+        try:
+            await self._commands.run(command, arguments)
+        except ControlError as error:
+            self._news.warn(str(error))
 
-        async def attempt() -> None:
-            try:
-                await self._commands.run(command, arguments)
-            except ControlError as error:
-                self._news.warn(str(error))
-
-        task = asyncio.create_task(attempt())
+    def _request(self, command: str, arguments: Json) -> None:
+        task = asyncio.create_task(self._attempt(command, arguments))
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 

@@ -9,6 +9,14 @@ from pathlib import Path
 Signature = tuple[int, int, int] | None
 
 
+def is_file_name(name: str) -> bool:
+    """Whether the system could be asked about it at all."""
+    try:
+        return b"\0" not in os.fsencode(name)
+    except UnicodeError:
+        return False
+
+
 def signature(path: Path) -> Signature:
     """Inode, size and time of change; None for a file that is not there."""
     try:

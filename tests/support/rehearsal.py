@@ -31,12 +31,14 @@ class Rehearsal:
         self.performance = Performance(self._synth, self._reopen, begin)
         self._lead = round(LOOKAHEAD_SECONDS * RATE)
 
-    def save(self, text=None, path=None):
+    def save(self, text=None, path=None, *, broken=False):
         """With no text, it is a file that the score depends on that has changed."""
         path = path or self.path
         if text is not None:
             path.write_text(text)
-        if version := self._compile(path):
+        version = self._compile(path)
+        assert (version is None) == broken, self.diagnostics
+        if version:
             self.order(orders.Arm(version))
 
     def order(self, order):

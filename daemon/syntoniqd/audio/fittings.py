@@ -15,7 +15,8 @@ FREQUENCY = 20000
 TAP_TABLE = 9900
 """Plus the channel, from 1: a ring of the latest output."""
 
-_ROOM = 200
+_ROOM = 120
+"""Well short of 200: a running Csound loses a new named instrument that gets that number."""
 
 
 def fittings(channels: int, tap_frames: int) -> str:

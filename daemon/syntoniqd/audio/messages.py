@@ -22,11 +22,18 @@ def complaints(output: str, template: Template, severity: Severity = "error") ->
     for start, end in zip(starts, [*starts[1:], None], strict=False):
         text = output[start:end].strip()
         numbered = _LINE.search("\n".join(text.split("\n")[:8]))
-        line = int(numbered[1]) if numbered else None
+        line = int(numbered[1]) if numbered else _line_of_include(text, template)
         message = " ".join(_PREFIX.sub("", text.split("\n")[0]).split()).rstrip(":")
         # The first complaint about a line is its cause, and the others follow from it.
         found.setdefault(line, Diagnostic(severity, "csound", message, template.place(line)))
     return list(found.values())
+
+
+def _line_of_include(complaint: str, template: Template) -> int | None:
+    """Csound gives no line for a file that it cannot include."""
+    name = complaint.split("\n")[0].partition("#include'd file ")[2].strip()
+    lines = enumerate(template.orchestra.split("\n"), 1)
+    return next((n for n, line in lines if name and name in line and "include" in line), None)
 
 
 def last_words(output: str) -> str:

@@ -8,7 +8,7 @@ import os
 import sys
 import termios
 import tty
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,7 +36,7 @@ class Console(contextlib.ExitStack):
         self.callback(self._screen.close)
         news.notices.listen(self._show)
 
-    def follow(self, session: Session, request: Callable[[str, Json], None]) -> None:
+    def follow(self, session: Session, run: Callable[[str, Json], Awaitable[None]]) -> None:
         """On a terminal, keep the position on the last line and take single keys."""
         if not self._screen.is_live:
             return
@@ -46,6 +46,7 @@ class Console(contextlib.ExitStack):
         if not _owns_terminal():
             return
         loop, stdin = asyncio.get_running_loop(), sys.stdin.fileno()
+        pressed: asyncio.Queue[str] = asyncio.Queue()
 
         def read_keys() -> None:
             typed = b""
@@ -53,14 +54,21 @@ class Console(contextlib.ExitStack):
                 typed = os.read(stdin, 64)
             if not typed:
                 loop.remove_reader(stdin)
-            piece = session.stage.newest.piece if session.stage.newest else None
             for key in keys.keys_in(typed.decode(errors="ignore")):
+                pressed.put_nowait(key)
+
+        async def obey_keys() -> None:
+            # One at a time, since what a key means depends on what the last one did.
+            while True:
+                key = await pressed.get()
+                piece = session.stage.newest.piece if session.stage.newest else None
                 if command := keys.command_for(key, playing_status(session), piece):
-                    request(*command)
+                    await run(*command)
                 elif key in ("?", "h"):
                     self._screen.print(keys.HELP)
 
         self.callback(_restore, stdin, termios.tcgetattr(stdin))
+        self.callback(asyncio.create_task(obey_keys()).cancel)
         tty.setcbreak(stdin)
         loop.add_reader(stdin, read_keys)
         self.callback(loop.remove_reader, stdin)

@@ -11,6 +11,7 @@ from typing import Any
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control import arguments
 from syntoniqd.engine import orders
+from syntoniqd.saving import is_file_name
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
 from syntoniqd.settings.schema import TEMPO_PERCENT, VOLUME_PERCENT
@@ -67,8 +68,8 @@ class Commands:
         await self._steer(orders.SetLoop(loop, now))
 
     async def use(self, file: str | None) -> None:
-        if file is not None and "\0" in file:
-            raise ControlError("a file's name cannot hold a null character")
+        if file is not None and not is_file_name(file):
+            raise ControlError("no file can have that name")
         await self._session.use(None if file is None else self._session.root / file)
         await self._stage.settled()
 

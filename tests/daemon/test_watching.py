@@ -1,0 +1,139 @@
+"""The installed command, from a save to the sound."""
+
+import os
+import shutil
+import signal
+
+import numpy as np
+import pytest
+
+from tests.support.audio import RATE, cents, pitch, runs
+from tests.support.daemon import Daemon, run_command
+from tests.support.editors import rename_over
+from tests.support.jack_server import JackRecorder
+from tests.support.scores import score
+from tests.support.waiting import wait_for
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    rename_over(path, path.read_text().replace(old, new))
+
+
+def test_saves_reach_a_jack_server_on_the_beat(piece, jack_server):
+    def version(base):
+        notes = [f"1/2:h{base + 10 * n} ~" for n in range(4)]
+        return score("= a\n[p.0] {} {}\n= b\n[p.0] {} {}".format(*notes), bpm=293)
+
+    piece.write_text(version(100))
+    with Daemon(piece.parent, "--audio", "jack") as daemon, JackRecorder(jack_server) as speaker:
+        speaker.connect()
+        assert daemon.status()["audio"]["rate"] == 48000
+        daemon.wait_event("wrap")
+        rename_over(piece, version(300))
+        daemon.wait_heard(300, 310, 320, 330, 300)
+        wait_for(lambda: {300, 310} <= {run.hz for run in runs(speaker.samples())})
+        played = runs(daemon.samples())
+    beats = np.array([run.start - played[0].start for run in played]) / (RATE * 60 / 293)
+    assert np.abs(beats - beats.round()).max() * RATE * 60 / 293 <= 1
+    first_new = next(index for index, run in enumerate(played) if run.hz >= 300)
+    assert played[first_new].hz in (300, 320)
+    assert all(run.hz >= 300 for run in played[first_new:])
+    assert [run.hz % 100 for run in played] == list(beats.round() % 4 * 10)
+
+
+def test_nothing_but_a_good_new_save_changes_the_sound(piece):
+    good, template = piece.read_text(), piece.with_name("meter.csd")
+    before = set(piece.parent.iterdir())
+    with Daemon(piece.parent) as daemon:
+        piece.write_text(good)
+        damage = [
+            (lambda: piece.write_text(good.replace("1:h200", "1:h201")), "h201"),
+            (lambda: piece.write_text(""), "syntoniq"),
+            (piece.unlink, "cannot read"),
+            (lambda: (edit(template, "outs", "outz?"), piece.write_text(good)), "syntax error"),
+        ]
+        for harm, words in damage:
+            harm()
+            daemon.wait_status(diagnostics=lambda found, words=words: words in str(found))
+        edit(template, "outz?", "outs")
+        daemon.wait_status(diagnostics=[])
+        with piece.open("w") as slow:
+            slow.write(good.split('mark(label="b")')[0])
+            slow.flush()
+            daemon.wait_event("wrap", after=len(daemon.events))
+            daemon.wait_event("mark", after=len(daemon.events), mark="b")
+            slow.write('mark(label="b")\n[p.0] 2:h1')
+        daemon.wait_heard(110, 1)
+        assert [e["version"] for e in daemon.events if e["event"] == "armed"] == [2]
+        assert set(daemon.heard()) == {100, 110, 200, 210, 1}
+        assert daemon.wait_event("error")["diagnostics"][0]["line"] == 8
+        assert "saved, takes over at " in daemon.console
+    assert set(piece.parent.iterdir()) == before
+
+
+def test_the_score_with_notes_that_was_saved_last_plays_unless_one_is_pinned(piece):
+    older, scales = piece.with_name("older.stq"), piece.with_name("scales.stq")
+    older.write_text(score("= x\n[p.0] 1:h500"))
+    os.utime(older, (0, 0))
+    scales.write_text(score(""))
+    with Daemon(piece.parent) as daemon:
+        assert daemon.status()["score"] == str(piece)
+        scales.write_text(score("; more"))
+        daemon.wait_console("scales.stq is fine")
+        assert daemon.status()["armed"] is None
+        edit(older, "500", "600")
+        daemon.wait_heard(600)
+        assert run_command("use", piece).returncode == 0
+        daemon.wait_status(score=str(piece), pinned=True)
+        edit(older, "600", "700")
+        daemon.wait_console("'syntoniqd use older.stq' plays it")
+        refusal = run_command("use", "scales.stq")
+        assert (refusal.returncode, refusal.stderr) == (
+            1,
+            "error: cannot play scales.stq: it has no notes\n",
+        )
+        daemon.send("use", file=None)
+        edit(older, "700", "800")
+        daemon.wait_heard(800)
+        assert 700 not in daemon.heard()
+
+
+def test_an_empty_folder_waits_for_its_first_score_and_survives_being_replaced(piece, tmp_path):
+    shutil.copytree(piece.parent, tmp_path / "copy")
+    piece.unlink()
+    with Daemon(piece.parent, "--audio", "jack") as daemon:
+        assert daemon.status()["state"] == "stopped"
+        assert "NO SOUND" in daemon.console
+        piece.write_text(score("[p.0] 4:h440", template=None))
+        daemon.wait_status(state="playing")
+        assert abs(cents(pitch(daemon.record(0.3)), 440)) < 0.5
+        shutil.rmtree(piece.parent)
+        daemon.wait_status(diagnostics=bool, state="playing")
+        shutil.copytree(tmp_path / "copy", piece.parent)
+        daemon.wait_heard(100, 110, 200)
+
+
+def test_a_scala_file_outside_the_folder_reloads(piece, tmp_path):
+    scl = tmp_path / "two.scl"
+    scl.write_text("two\n2\n3/2\n2/1\n")
+    body = 'import_scale(scale="x" path="../two.scl") use_scale(scale="x")\n'
+    piece.write_text(score(body + "set_base_pitch(absolute=100)\n[p.0] 1:s0 s1"))
+    with Daemon(piece) as daemon:
+        daemon.wait_heard(100, 150)
+        edit(scl, "3/2", "7/4")
+        daemon.wait_heard(100, 175)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_fades_out_and_exits_cleanly(piece, how):
+    piece.write_text(score("[p.0] 400:h1000"))
+    with Daemon(piece) as daemon:
+        daemon.wait_heard(1000)
+        daemon.process.send_signal(how)
+        assert daemon.process.wait(20) == 0
+    samples = daemon.samples()
+    fade = samples[np.flatnonzero(samples > 0.0999)[-1] :]
+    assert fade[-1] == 0
+    assert np.abs(np.diff(fade)).max() < 0.0001
+    assert not os.path.exists(os.environ["SYNTONIQD_SOCKET"])
