@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -32,6 +33,22 @@ class Compilation:
 def is_score(path: Path) -> bool:
     """Whether a file in a project is a score, and no hidden file or editor's backup."""
     return path.suffix.lower() in NOTATIONS and not path.name.startswith((".", "#", "~$"))
+
+
+def find_scores(root: Path) -> list[Path]:
+    """At any depth and through links, but in no hidden folder."""
+    found, visited = [], {os.path.realpath(root)}
+    for folder, subfolders, names in os.walk(root, followlinks=True):
+        found += filter(is_score, (Path(folder, name) for name in sorted(names)))
+        # A folder goes by its own name in preference to a link's.
+        candidates = sorted((Path(folder, name).is_symlink(), name) for name in subfolders)
+        subfolders.clear()
+        for _, name in candidates:
+            real = os.path.realpath(Path(folder, name))
+            if not name.startswith(".") and real not in visited:
+                visited.add(real)
+                subfolders.append(name)
+    return found
 
 
 def compile_file(path: Path | str, *, strict: bool = False) -> Compilation:

@@ -26,6 +26,13 @@ def signature(path: Path) -> Signature:
     return status.st_ino, status.st_size, status.st_ctime_ns
 
 
+def modified(path: Path) -> int:
+    """When it was saved, in nanoseconds; 0 for a file that is not there."""
+    with contextlib.suppress(OSError):
+        return path.stat().st_mtime_ns
+    return 0
+
+
 def is_being_written(path: Path) -> bool:
     """Whether any process has it open for writing. False where that cannot be known.
 

@@ -17,7 +17,7 @@ from watchdog import events
 from watchdog.observers import Observer
 from watchdog.observers.api import ObservedWatch
 
-from syntoniq.notations import is_score
+from syntoniq.notations import find_scores, is_score
 from syntoniqd.saving import Signature, signature
 
 if sys.platform == "linux":
@@ -40,23 +40,6 @@ _HEEDED: list[type[events.FileSystemEvent]] = [
     events.DirMovedEvent,
     events.DirDeletedEvent,
 ]
-
-
-def find_scores(root: Path) -> list[Path]:
-    """At any depth and through links, but in no hidden folder."""
-    found, visited = [], {os.path.realpath(root)}
-    for folder, subfolders, names in os.walk(root, followlinks=True):
-        found += [path for name in sorted(names) if is_score(path := Path(folder, name))]
-        unseen = []
-        for name in sorted(subfolders, key=lambda name: (Path(folder, name).is_symlink(), name)):
-            if (
-                not name.startswith(".")
-                and (real := os.path.realpath(f"{folder}/{name}")) not in visited
-            ):
-                visited.add(real)
-                unseen.append(name)
-        subfolders[:] = unseen
-    return found
 
 
 class Watcher(events.FileSystemEventHandler):

@@ -6,9 +6,10 @@ import signal
 
 import pytest
 
+from syntoniq.notations import find_scores
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.version import Job
-from syntoniqd.watcher import Watcher, find_scores
+from syntoniqd.watcher import Watcher
 from tests.support.audio import RATE
 from tests.support.editors import SAVES
 

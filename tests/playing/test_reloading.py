@@ -185,6 +185,7 @@ def test_after_a_stall_missed_notes_are_dropped_and_the_pulse_holds(rehearse):
         (200, RATE),
         (210, 1.25 * RATE),
     ]
+    assert rehearsal.performance.position().missed == 3
 
 
 def test_another_score_waits_for_a_boundary_and_starts_from_its_top(rehearse, tmp_path):

@@ -30,7 +30,7 @@ class Device:
             return ["-n"]
         # Csound's own buffer has to be whole control blocks, and its ring has to hold a
         # period of the device's besides one of its own.
-        wanted = max(self.period // 4, 32) if low_latency else self.period
+        wanted = max(self.period // 8, 32) if low_latency else self.period
         buffer = ksmps * max(1, round(wanted / ksmps))
         periods = -(-self.period // buffer) * (1 if low_latency and self.output == "jack" else 2)
         device = self.name or ("default" if self.output == "alsa" else None)

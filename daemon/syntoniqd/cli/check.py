@@ -77,15 +77,10 @@ def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:
 
 def scores_in(paths: Iterable[Path]) -> Iterator[Path]:
     """Each file as given, and the scores at any depth in each folder, hidden ones aside."""
-    from syntoniq.notations import is_score
+    from syntoniq.notations import find_scores
 
     for path in paths:
-        if not os.path.isdir(path):
-            yield path
-            continue
-        for folder, folders, names in os.walk(path):
-            folders[:] = sorted(name for name in folders if not name.startswith("."))
-            yield from filter(is_score, (Path(folder, name) for name in sorted(names)))
+        yield from find_scores(path) if os.path.isdir(path) else [path]
 
 
 def _count(number: int, noun: str) -> str:

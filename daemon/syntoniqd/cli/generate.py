@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from syntoniqd.cli.check import compile_in_time
 from syntoniqd.cli.values import NUMBER
 
 _FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
@@ -40,7 +41,6 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     """Export a score, or a region of it. With no output, only check it."""
     from syntoniq.excerpt import printable
     from syntoniq.export import ExportError
-    from syntoniq.notations import compile_file
     from syntoniq.region import Region, RegionError
     from syntoniq.template import TemplateError
     from syntoniqd.cli.terminal import show_diagnostics
@@ -50,7 +50,7 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     if not flags["tempo_percent"]:
         raise click.BadParameter("it must be above zero", param_hint="'--tempo-percent'")
     click.get_current_context().with_resource(_brief_and_tidy())
-    compilation = compile_file(path)
+    compilation = compile_in_time(path)
     show_diagnostics(compilation.diagnostics)
     if compilation.score is None:
         sys.exit(1)

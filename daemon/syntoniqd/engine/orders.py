@@ -101,6 +101,7 @@ class Position:
     takeover: tuple[float, str | None] | None = None
     """The beat and mark at which the armed version is due."""
     sounding: tuple[float, ...] = ()
+    missed: int = 0
     lead: float = 0
 
 

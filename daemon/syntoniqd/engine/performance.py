@@ -118,6 +118,7 @@ class Performance:
             pending_loop=transport.pending_loop.text if transport.pending_loop else None,
             takeover=takeover,
             sounding=tuple(transport.voices.frequencies(head.position)),
+            missed=transport.voices.missed,
             lead=self._lookahead,
         )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from pathlib import Path
 
 from syntoniqd.compiling.version import Version
@@ -10,12 +11,15 @@ from syntoniqd.session.news import News, counted
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
 
+_STALL_NEWS_SECONDS = 10
+
 
 class Commentary:
     def __init__(self, news: News) -> None:
         self._news = news
         self._score: Path | None = None
-        self._tempo_percent = 0.0
+        self._tempo_percent = self._quiet_until = 0.0
+        self._missed = 0
 
     def armed(self, version: Version, position: Position) -> None:
         beat, mark = position.takeover or (position.beat, None)
@@ -47,6 +51,13 @@ class Commentary:
             silent = device.output == "null"
             sound = f"sound goes to {device.output} at {device.rate} Hz"
             self._news.tell("running on a silent clock, as asked" if silent else sound)
+
+    def missed(self, total: int) -> None:
+        self._missed = min(self._missed, total)  # a new engine counts from 0
+        if total > self._missed and time.monotonic() > self._quiet_until:
+            dropped = counted(total - self._missed, "note")
+            self._news.warn(f"the machine stalled, and missed {dropped}")
+            self._missed, self._quiet_until = total, time.monotonic() + _STALL_NEWS_SECONDS
 
     def passed(self, tiding: Tidings, loop: Loop | None) -> None:
         match tiding:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from syntoniqd.saving import modified
 from syntoniqd.session.news import News
 from syntoniqd.session.preferences import Preferences
 from syntoniqd.settings.load import changed_keys, load_settings
@@ -42,6 +44,11 @@ class Memory:
         if restored := _differences(self.start, given):
             news.tell(f"as you left it: {', '.join(restored)}")
 
+    def first_of(self, scores: list[Path]) -> Path | None:
+        """The score that was playing, unless another has been saved since."""
+        others = (score for score in scores if score != self.start.score)
+        return self.start.score if self.start.score in scores and not self._newer(others) else None
+
     def keep(self, state: SavedState) -> None:
         self._wanted = state
         if state != self._kept and (self._writer is None or self._writer.done()):
@@ -64,12 +71,11 @@ class Memory:
                 self._failing = True
 
     def _edited_since(self, files: list[Path]) -> set[str]:
-        try:
-            saved_at = state_path(self._root).stat().st_mtime
-            newer = [file for file in files if file.exists() and file.stat().st_mtime > saved_at]
-        except OSError:
-            return set()
-        return changed_keys(Settings(), load_settings(newer, {})[0] or Settings())
+        return changed_keys(Settings(), load_settings(self._newer(files), {})[0] or Settings())
+
+    def _newer(self, files: Iterable[Path]) -> list[Path]:
+        kept_at = modified(state_path(self._root))
+        return [file for file in files if modified(file) > kept_at]
 
 
 def _differences(state: SavedState, usual: SavedState) -> list[str]:

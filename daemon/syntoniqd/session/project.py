@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -15,6 +14,7 @@ from syntoniqd.audio.orchestra import Orchestra
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.compiler import Compiler
 from syntoniqd.compiling.version import Job, Outcome, Version
+from syntoniqd.saving import modified
 from syntoniqd.session.news import Channel, News, counted
 
 
@@ -61,7 +61,7 @@ class Project:
 
     def survey(self, scores: Iterable[Path], first: Path | None = None) -> None:
         """Check each score. With none active, the first good one with notes will be."""
-        latest_first = sorted(scores, key=_modified, reverse=True)
+        latest_first = sorted(scores, key=modified, reverse=True)
         for path in dict.fromkeys([first, *latest_first] if first else latest_first):
             if path not in self.outcomes and path not in self._unchecked:
                 self._unchecked.add(path)
@@ -204,9 +204,3 @@ def _why_not(outcome: Outcome) -> str:
 def _no_notes(path: Path) -> Diagnostic:
     message = "this version has no notes, so it does not take over"
     return Diagnostic("warning", "no-notes", message, Place(str(path), 1, 1))
-
-
-def _modified(path: Path) -> int:
-    with contextlib.suppress(OSError):
-        return path.stat().st_mtime_ns
-    return 0

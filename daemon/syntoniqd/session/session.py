@@ -77,7 +77,7 @@ class Session:
         self.preferences.changed.listen(self._apply)
         self.news.changes.listen(self._changed)
         scores = await self._watcher.start()
-        project.survey(scores, first=start.score if start.score in scores else None)
+        project.survey(scores, first=self._memory.first_of(scores))
         self._checked(None)
 
     async def stop(self) -> None:

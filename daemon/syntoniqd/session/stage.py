@@ -150,6 +150,7 @@ class Stage:
         if message.position.version:
             for number in [n for n in self._unannounced if n <= message.orders_done]:
                 self._commentary.armed(self._unannounced.pop(number), message.position)
+        self._commentary.missed(message.position.missed)
         for tiding in message.tidings:
             self._heed(tiding)
         self._news.changes.send(None)

@@ -54,6 +54,7 @@ def playing_status(session: Session) -> Json:
         "bpm": at.bpm,
         "tempo_percent": at.tempo_percent,
         "volume": controls.volume,
+        "missed_notes": at.missed,
         "click": controls.click,
         "reload_at": controls.reload_at,
         "parts": list(piece.sheet.parts) if piece else [],

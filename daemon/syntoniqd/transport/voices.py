@@ -29,6 +29,8 @@ class Voices:
         self._emit = emit
         self._sounding: dict[Voice, Cue] = {}
         self.mix = Mix()
+        self.missed = 0
+        """How many notes were not struck, because their time had passed."""
 
     def frequencies(self, position: float) -> list[float]:
         return [cue.value_at(position) for cue in self._sounding.values()]
@@ -46,7 +48,9 @@ class Voices:
             if cue.strikes:
                 if before := self._sounding.get(voice):
                     self._release(voice, clock(min(before.note_end, cue.start)))
-                if strike and self.mix.lets_through(part, parts):
+                wanted = self.mix.lets_through(part, parts)
+                self.missed += wanted and not strike
+                if wanted and strike:
                     self._sounding[voice] = cue
                     self._emit(Strike(time, voice, slide, cue.velocity, clock(cue.note_end) - time))
             elif voice in self._sounding:
