@@ -26,15 +26,6 @@ instr SetPartParamRamp
   chnset expon:k(p6, p3, p7), Schannel
 endin
 
-; Adds a sound to the mix, from 0 (left) to 1 (right). Use chnmix or +=, since
-; `gaMix = gaMix + aSound` clicks when a note starts in the middle of a control block.
-opcode Place, 0, ai
-  aSound, iSide xin
-  aLeft, aRight pan2 aSound, iSide
-  chnmix aLeft, "left"
-  chnmix aRight, "right"
-endop
-
 ; The flute and the drone. A note is given its part (p4), voice (p5) and velocity (p6).
 instr 1
   Spitch = sprintf("p%d_freq_%d", p4, p5)
@@ -53,7 +44,11 @@ instr 1
 
   aBreath butterbp rand:a(0.5, 2), 2 * kHz, kHz / 4
   aSwell linsegr 0, 0.09, 1, 0.3, 0
-  Place 0.24 * p6 * kLevel * aSwell * (poscil:a(1, kHz, giFlute) + aBreath), 0.45
+  aSound = 0.17 * p6 * kLevel * aSwell * (poscil:a(1, kHz, giFlute) + aBreath)
+
+  ; Mix with chnmix or +=. `gaMix = gaMix + aSound` clicks when a note starts mid-block.
+  chnmix aSound, "left"
+  chnmix aSound, "right"
 endin
 
 ; A bell keeps the pitch that it was struck at, and rings on after its note ends.
@@ -65,7 +60,10 @@ instr Bell
   aRing += poscil:a(expon:a(0.2, 0.6, 0.002), 3 * iHz)
   aRing += poscil:a(expon:a(0.12, 0.15, 0.001), 5.4 * iHz)  ; the clink of the hammer
   aStrike linsegr 0, 0.003, 1, 2.5, 0
-  Place 0.3 * p6 * iLevel * aStrike * aRing, limit(0.2 + 0.35 * log2(iHz / 280), 0.15, 0.85)
+  iSide limit 0.2 + 0.35 * log2(iHz / 280), 0.15, 0.85  ; the high bells hang on the right
+  aLeft, aRight pan2 0.3 * p6 * iLevel * aStrike * aRing, iSide
+  chnmix aLeft, "left"
+  chnmix aRight, "right"
 endin
 
 ; The global instrument: it runs all the time, and is the only one that reaches the output.

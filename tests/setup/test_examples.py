@@ -6,7 +6,7 @@ import pytest
 from syntoniq.notations import compile_file
 from syntoniqd.cli.check import scores_in
 from tests.support.audio import RATE, cents, pitch, read_wav
-from tests.support.daemon import run_command
+from tests.support.daemon import Daemon, run_command
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -50,3 +50,10 @@ def test_the_example_template_plays_in_tune_and_its_reverb_rings_on():
     assert abs(cents(pitch(left[RATE : 2 * RATE]), 288 * 5 / 4)) < 0.5
     assert 0.02 < np.abs(left).max() < 0.9
     assert np.abs(left[round(7.5 * RATE) :]).max() > 0.001
+
+
+def test_the_example_template_plays_live():
+    with Daemon(EXAMPLES / "bells.stq") as daemon:
+        daemon.wait_status(state="playing")
+        assert 0.02 < np.abs(daemon.record(0.25)).max() < 0.9
+        assert daemon.status()["diagnostics"] == []
