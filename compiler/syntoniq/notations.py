@@ -37,7 +37,8 @@ def is_score(path: Path) -> bool:
 
 def find_scores(root: Path) -> list[Path]:
     """At any depth and through links, but in no hidden folder."""
-    found, visited = [], {os.path.realpath(root)}
+    found: list[Path] = []
+    visited = {os.path.realpath(root)}
     for folder, subfolders, names in os.walk(root, followlinks=True):
         found += filter(is_score, (Path(folder, name) for name in sorted(names)))
         # A folder goes by its own name in preference to a link's.

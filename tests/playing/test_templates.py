@@ -124,6 +124,21 @@ def test_named_instruments_can_be_added_while_playing_and_numbered_ones_too(rehe
     assert rehearsal.restarts == 0
 
 
+def test_opcodes_can_be_defined_edited_and_added(rehearse):
+    def opcode(name, factor):
+        return f"opcode {name}, k, k\n  kIn xin\n  xout kIn * {factor}\nendop\ninstr 1\n"
+
+    def edit(text):
+        return text.replace("instr 1\n", opcode("Scaled", 2)).replace("* kHz", "* Scaled(kHz)")
+
+    rehearsal = rehearse(PIECE, edit=edit).until(0.1)
+    edit_template(rehearsal, "kIn * 2", "kIn * 3")
+    edit_template(rehearsal.until(0.6), "instr 1\n", opcode("Again", 10))
+    edit_template(rehearsal, "Scaled(kHz)", "Again(Scaled(kHz))")
+    assert rehearsal.until(1.5).heard() == [200, 220, 600, 630, 3000, 3300]
+    assert rehearsal.restarts == 0
+
+
 STANDING = {
     "by the score": ('csound_global_instrument(name="Clock")\n', added(CLOCK)),
     "by the orchestra": ("", added(CLOCK + 'schedule "Clock", 0, -1')),

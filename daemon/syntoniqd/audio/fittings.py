@@ -99,7 +99,8 @@ def placeholders(instruments: list[Instrument]) -> str:
 
     Csound gives a named instrument the lowest free number, and lets a numbered one that is
     compiled later replace it. These push the named ones up, though never past a numbered
-    one that they would have run before.
+    one that they would have run before. The last reserves the fittings' numbers: Csound
+    crashes if it has to make room for those once a template has defined an opcode.
     """
     numbered = {i for i in instruments if isinstance(i, int)}
     named = len(instruments) - len(numbered)
@@ -109,4 +110,5 @@ def placeholders(instruments: list[Instrument]) -> str:
             free.append(number)
         elif len(free) >= max(named, 1):
             break
-    return "".join(f"instr {number}\nendin\n" for number in free[: max(0, len(free) - named)])
+    reserved = [*free[: max(0, len(free) - named)], MASTER]
+    return "".join(f"instr {number}\nendin\n" for number in reserved)
