@@ -1,10 +1,12 @@
 """The running daemon, on JACK with a keyboard plugged in: how soon it acts, and what it costs."""
 
+import contextlib
 import statistics
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import jack
 import numpy as np
 import psutil
 
@@ -43,7 +45,8 @@ class Ear:
     def _connect(self) -> None:
         for port in self._client.get_ports("^syntoniqd(-[0-9]+)?:", is_audio=True)[:1]:
             if not self._input.number_of_connections:
-                self._input.connect(port)
+                with contextlib.suppress(jack.JackError):  # a port that is coming or going
+                    self._input.connect(port)
 
     def _listen(self, frames: int) -> None:
         if self._input.get_array().any():

@@ -1,0 +1,92 @@
+"""Feeds mutated files to each parser: python -m benchmarks.fuzz [SECONDS_EACH]
+
+A finding is any exception, a Score that cannot be played, or a compile of over five seconds.
+"""
+
+import random
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from syntoniq import compile_file
+from syntoniq.excerpt import render
+from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.piece import Piece
+from syntoniqd.transport.transport import Transport
+
+_ROOT = Path(__file__).parent.parent
+_SCALA = b"! x.scl\nA scale\n 5\n!\n 9/8\n 408.\n-5.0 low\n 2957/2048!Gb\n 2\n"
+_IMPORTER = 'syntoniq(version=1) import_scale(scale="x" path="x.scl") use_scale(scale="x")\n'
+_AWKWARD = [b"0", b"-1", b"4294967295", b"1/0", b"0.001", b"9" * 30, b"\r", b"\0", b"\xe2\x80\x9c"]
+
+
+def seeds(suffix: str) -> list[bytes]:
+    """The examples, and the code blocks of that notation's page."""
+    if suffix == ".scl":
+        return [_SCALA]
+    page = {".stq": "language", ".td": "tonedef", ".seq": "sequences"}[suffix]
+    text = (_ROOT / "docs" / f"{page}.md").read_text()
+    blocks = re.findall(r"^```\w*\n(.*?)^```", text, re.S | re.M)
+    start = "syntoniq(version=1)\n" if suffix == ".stq" else ""
+    found = [(block if start in block else start + block).encode() for block in blocks]
+    return found + [path.read_bytes() for path in (_ROOT / "examples").glob(f"*{suffix}")]
+
+
+def mutated(chance: random.Random, corpus: list[bytes]) -> bytes:
+    tokens, others = (re.findall(rb"\w+|\s+|.", chance.choice(corpus), re.S) for _ in range(2))
+    for _ in range(chance.choice([1, 1, 1, 2, 3, 8])):
+        at, start = chance.randrange(len(tokens) + 1), chance.randrange(len(others))
+        borrowed = others[start : start + chance.choice([1, 1, 3, 20])]
+        tokens[at : at + chance.choice([0, 1, 1, 4])] = chance.choice(
+            [
+                [],
+                borrowed,
+                borrowed,
+                borrowed * 300,
+                [chance.choice(_AWKWARD)],
+                [chance.randbytes(1)],
+            ]
+        )
+    return b"".join(tokens)
+
+
+def attempt(score: Path) -> bool:
+    """Whether it compiled."""
+    result = compile_file(score)
+    assert result.score or result.diagnostics
+    for diagnostic in result.diagnostics[:20]:
+        render(diagnostic)
+    if result.score and 0 < len(result.score.notes) < 5000:
+        transport = Transport(Piece.of(result.score, 1, 24000), Loop())
+        transport.play()
+        transport.advance(min(1.5 * transport.piece.end, 1000))
+    return result.score is not None
+
+
+def fuzz(suffix: str, seconds: float, folder: Path) -> int:
+    chance, corpus, target = random.Random(suffix), seeds(suffix), folder / f"x{suffix}"
+    score = folder / "importer.stq" if suffix == ".scl" else target
+    (folder / "importer.stq").write_text(_IMPORTER + "[p.0] 1:s0 s0'\n")
+    deadline, runs, good, findings = time.monotonic() + seconds, 0, 0, 0
+    while (start := time.monotonic()) < deadline:
+        target.write_bytes(data := mutated(chance, corpus))
+        runs += 1
+        try:
+            if attempt(score):
+                good += 1
+                if 0 < len(data) < 5000 and len(corpus) < 2000:
+                    corpus.append(data)
+            assert time.monotonic() - start < 5, "slow"
+        except Exception as error:
+            findings += 1
+            print(f"{error!r} on {target.rename(folder / f'finding-{runs}{suffix}')}")
+    print(f"{suffix}: {runs} files, of which {good} compiled; {findings} findings")
+    return findings
+
+
+if __name__ == "__main__":
+    each = float(sys.argv[1]) if sys.argv[1:] else 180
+    scratch = Path(tempfile.mkdtemp(prefix="syntoniqd-fuzz-"))
+    sys.exit(any([fuzz(suffix, each, scratch) for suffix in (".stq", ".td", ".seq", ".scl")]))  # noqa: C419

@@ -1,0 +1,1 @@
+"""A long rehearsal on JACK, and what its recording shows: python -m benchmarks.soak [MINUTES]"""

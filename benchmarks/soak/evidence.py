@@ -1,0 +1,120 @@
+"""What the soak run's recording and processes show."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+from benchmarks.bench import Figure
+from benchmarks.soak import piece
+from syntoniq import compile_text
+from syntoniqd.transport.events import Strike
+from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.piece import Piece
+from syntoniqd.transport.transport import Transport
+from tests.support.audio import RATE, runs
+from tests.support.jack_server import JackServer
+
+_BEAT = RATE * 60 / piece.BPM
+_BLOCK = 32
+
+
+class GlitchCounter:
+    """Counts the gaps in a client's hum. A period that Csound did not fill in time is zeros."""
+
+    def __init__(self, server: JackServer, *sources: str) -> None:
+        self._client = server.client("glitches")
+        self._inputs = {source: self._client.inports.register(source) for source in sources}
+        self._humming = dict.fromkeys(sources, False)
+        self.gaps = dict.fromkeys(sources, 0)
+        self._client.set_process_callback(self._listen)
+        self._client.activate()
+        for source, port in self._inputs.items():
+            port.connect(self._client.get_ports(f"^{source}:", is_audio=True, is_output=True)[0])
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _listen(self, frames: int) -> None:
+        for source, port in self._inputs.items():
+            humming = bool(port.get_array().all())
+            self.gaps[source] += self._humming[source] and not humming
+            self._humming[source] = humming
+
+
+class Footprint(NamedTuple):
+    megabytes: float
+    threads: int
+    descriptors: int
+
+    @classmethod
+    def of(cls, family: list[psutil.Process]) -> "Footprint":
+        return cls(
+            sum(process.memory_info().rss for process in family) / 1e6,
+            sum(process.num_threads() for process in family),
+            sum(process.num_fds() for process in family),
+        )
+
+
+def growth(footprints: list[Footprint]) -> Iterator[Figure]:
+    """The second fifth of the run against the last. The first is for warming up."""
+    fifths = np.array_split(np.array(footprints), 5)
+    early, late = (np.percentile(fifths[index], 25, axis=0, method="lower") for index in (1, 4))
+    for name, unit, allowed, before, after in zip(
+        ("memory", "threads", "descriptors"), ("MB", "", ""), (5, 0, 0), early, late, strict=True
+    ):
+        detail = f"from {before:.0f} to {after:.0f}"
+        yield Figure(f"growth in {name}", after - before, unit, allowed, detail=detail)
+
+
+def notes(left: np.ndarray) -> Iterator[Figure]:
+    """The recording runs from before the first note until after `stop`."""
+    sounding = np.flatnonzero(left)
+    hummed = left[sounding[0] : np.flatnonzero(left > piece.HUM_HZ / 10000 - 0.001)[-1]]
+    hz = np.round(hummed * 10000) - piece.HUM_HZ
+    tune = np.where(hz >= piece.DRONE_HZ, hz - piece.DRONE_HZ, hz)
+    highest = piece.TUNE_HZ + piece.VERSIONS * piece.BEATS
+    played = runs(tune / 10000, shortest=1)
+    wrong = [run for run in played if not piece.TUNE_HZ <= run.hz < highest]
+    played = [run for run in played if piece.TUNE_HZ <= run.hz < highest]
+    beats = np.array([run.start - played[0].start for run in played]) / _BEAT
+    steps = np.diff(beats.round())
+    overlong = [run for run in played[:-1] if abs(run.end - run.start - _BEAT / 2) > _BLOCK + 1]
+    places = [divmod(int(run.hz) - piece.TUNE_HZ, piece.VERSIONS) for run in played]
+    astray = [
+        now
+        for (before, now), step in zip(pairwise(places), steps, strict=True)
+        if step == 1 and now[0] % piece.BEATS_IN_SECTION and now != (before[0] + 1, before[1])
+    ]
+    swaps = sum(before[1] != now[1] for before, now in pairwise(places))
+    yield Figure("notes lost", (steps[steps > 1] - 1).sum(), "", 0, detail=f"of {len(played)}")
+    yield Figure("notes doubled, or breaks in the hum", len(wrong) + (steps < 1).sum(), "", 0)
+    yield Figure("notes hanging or cut short", len(overlong) + bool(hz[-RATE // 10]), "", 0)
+    yield Figure("swaps or jumps away from a mark", len(astray), "", 0, detail=f"{swaps} swaps")
+    yield Figure("worst onset", np.abs(beats - beats.round()).max() * _BEAT, "samples", 1)
+
+
+def keys(right: np.ndarray, pressed: int) -> Figure:
+    heard = runs(right)
+    faults = abs(len(heard) - pressed) + sum(
+        r.hz != 1000 or r.end - r.start > 3 * RATE for r in heard
+    )
+    return Figure("keys lost, doubled or hanging", faults, "", 0, detail=f"of {pressed}")
+
+
+def simulated_day() -> Figure:
+    """The same piece through the transport alone, with a save every ten seconds."""
+    versions = [Piece.of(compile_text(piece.version(n)).score, n) for n in range(piece.VERSIONS)]
+    transport, beat, worst = Transport(versions[0], Loop()), 0, Fraction(0)
+    transport.play()
+    for step in range(1, 24 * 360 + 1):
+        for event in transport.advance(step * 10):
+            if isinstance(event, Strike) and event.voice[0] == "tune":
+                worst = max(worst, abs(Fraction(event.time) - Fraction(60 * beat, piece.BPM)))
+                beat += 1
+        transport.arm(versions[step % piece.VERSIONS])
+    measure = "worst onset in 24 simulated hours"
+    return Figure(measure, float(worst * RATE), "samples", 1, detail=f"{beat} notes")
