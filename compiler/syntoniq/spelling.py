@@ -11,7 +11,6 @@ from syntoniq.built_in_scales import JUST_INTONATION
 from syntoniq.keymap import Key, fold
 from syntoniq.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.scale import Tuning, cycle_marks
-from syntoniq.stq.items import split_note
 
 _SIMPLE_RATIO = 10**6
 
@@ -56,8 +55,9 @@ def _note(key: Key, interval: Pitch) -> str | None:
     scale = key.scale
     apart, cycles = fold(interval / key.note_interval, scale.cycle)
     if apart == UNISON:
-        name, written = split_note(key.note)
-        return name + cycle_marks(written + cycles)
+        name, up, above = key.note.partition("'")
+        name, down, below = name.partition(",")
+        return name + cycle_marks(int(above or len(up)) - int(below or len(down)) + cycles)
     folded, cycles = fold(interval, scale.cycle)
     index = bisect_left(scale.degrees, folded, key=lambda degree: degree.interval)
     if index < len(scale.degrees) and (degree := scale.degrees[index]).interval == folded:

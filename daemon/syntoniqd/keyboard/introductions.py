@@ -79,15 +79,15 @@ class Introductions:
                 self._untried[source] = rest
             if name in free:
                 with contextlib.suppress(MidiError):
-                    self._asking = source, self._midi.open_output(name)
+                    self._asking = source, self._midi.connect("out", name)
                     self._asking[1].send(_WHO_ARE_YOU)
                     self._asked[name] = time.monotonic()
 
     def partner(self, source: str) -> Port | None:
-        """The output that made this input reply, which is now the caller's to close."""
-        self.forget(source)
+        """The output that made this input reply, which is now the caller's to disconnect."""
         if not self._asked:
             return None
+        self.forget(source)
         # A slow reply can come while another device is being asked.
         name = max(self._asked, key=lambda n: (_client(n) == _client(source), self._asked[n]))
         del self._asked[name]
@@ -95,7 +95,7 @@ class Introductions:
             (_, port), self._asking = self._asking, None
             return port
         with contextlib.suppress(MidiError):
-            return self._midi.open_output(name)
+            return self._midi.connect("out", name)
         return None
 
     def forget(self, source: str) -> None:
@@ -103,7 +103,7 @@ class Introductions:
 
     def hang_up(self) -> None:
         if self._asking:
-            self._asking[1].close()
+            self._midi.disconnect(self._asking[1])
             self._asking = None
 
 

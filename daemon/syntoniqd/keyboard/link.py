@@ -172,7 +172,7 @@ class Keyboards:
             leaving.add_done_callback(self._leaving.discard)
             self._child, self._devices = None, []
             for screen in list(self._screens.values()):
-                screen.on_view({"type": "off"})
+                screen.show({"type": "off"})
 
     def _set_up(self, setup: messages.Setup) -> None:
         if setup != self._setup:
@@ -185,7 +185,7 @@ class Keyboards:
 
     def _brief(self) -> None:
         self._devices = []
-        screens = [messages.ScreenChoice(n, s.kind, None) for n, s in self._screens.items()]
+        screens = [screen.choice for screen in self._screens.values()]
         state = (self._setup, self._score, self._files, self._playhead, self._choices)
         for message in (*state, *screens, *self._asked):
             self._send(message)
@@ -196,8 +196,8 @@ class Keyboards:
                 self._publish(event)
             case messages.Lack(of, text) if text != self._lacks.get(of):
                 self._lacks[of] = text
-                if text:
-                    self._publish({"event": "keyboard", "state": f"no-{of}", "message": text})
+                state, text = (f"no-{of}", text) if text else (of, f"the keyboard has {of} now")
+                self._publish({"event": "keyboard", "state": state.lower(), "message": text})
             case messages.Complaint(text):
                 self._warn(text)
             case messages.Request(command, arguments):
@@ -211,7 +211,7 @@ class Keyboards:
                     if ask.number == number and not answer.done():
                         answer.set_result(message)
             case messages.View(number, view) if number in self._screens and self._child:
-                self._screens[number].on_view(view)
+                self._screens[number].show(view)
             case messages.Stranded(by_csound) if self._child:
                 if by_csound:
                     before, self._last_stop = self._last_stop, time.monotonic()
@@ -240,17 +240,22 @@ class Screen:
         send: Callable[[object], None],
         forget: Callable[[], object],
     ) -> None:
-        self.on_view = on_view
-        self.kind: str | None = None
-        self._number, self._send, self._forget = number, send, forget
+        self._number, self._on_view, self._send, self._forget = number, on_view, send, forget
+        self.choice = messages.ScreenChoice(number, None, None)
+        """For a process that starts later: the kind, and a layout that has not been shown yet."""
+
+    def show(self, view: Json) -> None:
+        if view["type"] == "layout":
+            self.choice = self.choice._replace(layout=None)
+        self._on_view(view)
 
     def choose(self, keyboard: str | None, layout: str | None) -> None:
         """None leaves either as it is. Hardware of the same kind takes the layout too."""
         if keyboard is not None and keyboard not in KINDS:
             raise ControlError(f"the keyboard must be one of: {', '.join(KINDS)}")
         _check_name(layout)
-        self.kind = keyboard or self.kind
-        self._send(messages.ScreenChoice(self._number, self.kind, layout))
+        self.choice = messages.ScreenChoice(self._number, keyboard or self.choice.kind, layout)
+        self._send(self.choice)
 
     def press(self, row: int, col: int) -> None:
         self._key(row, col, down=True)

@@ -19,6 +19,8 @@ from syntoniqd.keyboard.stage import Stage
 
 _OUTPUT_SECONDS = 0.25
 """How long after its input a device's output may still be expected."""
+_OPENING_SECONDS = 0.05
+"""Of one scan, so that a whole studio's ports at once do not make the process look hung."""
 _FAREWELL_SECONDS = 0.05
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
 
@@ -39,6 +41,7 @@ class _Plug:
 
 class Plugs:
     def __init__(self, midi: MidiSystem, stage: Stage) -> None:
+        self.last_heard = 0.0
         self._midi, self._stage = midi, stage
         self._introductions = Introductions(midi)
         self._plugs: dict[str, _Plug] = {}
@@ -59,6 +62,7 @@ class Plugs:
         """Play what has arrived."""
         for plug in self._plugs.values():
             for message in plug.source.receive():
+                self.last_heard = time.monotonic()
                 if (identity := identity_in(message)) is None:
                     plug.device.hear(message)
                 elif not plug.output:
@@ -79,12 +83,14 @@ class Plugs:
                 if plug.announced:
                     self._announce("unplugged", plug)
         arrived, self._outputs = [name for name in outputs if name not in self._outputs], outputs
+        deadline = time.monotonic() + _OPENING_SECONDS
         for name in inputs:
-            if name not in self._plugs:
+            if name in self._plugs:
+                if arrived and not self._plugs[name].output:
+                    self._introductions.begin(name, arrived)
+            elif time.monotonic() < deadline:
                 self._plug_in(name)
                 self.listen()
-            elif arrived and not self._plugs[name].output:
-                self._introductions.begin(name, arrived)
         self._introductions.go_on(self._free_outputs())
         for name, plug in self._plugs.items():
             waiting = time.monotonic() < plug.since + _OUTPUT_SECONDS
@@ -119,16 +125,18 @@ class Plugs:
         name = next(name for name in names if name not in taken)
         with contextlib.suppress(MidiError):
             self._plugs[port] = _Plug(
-                self._midi.open_input(port), Piano(self._hands("piano", name))
+                self._midi.connect("in", port), Piano(self._hands("piano", name))
             )
             self._introductions.begin(port, self._free_outputs())
 
     def _recognise(self, plug: _Plug, identity: bytes) -> None:
         plug.output = output = self._introductions.partner(plug.source.name)
+        if not output:
+            return
         before, name = plug.device, plug.device.hands.name
-        if output and (model := launchpad.MODELS.get(identity[:5])):
+        if model := launchpad.MODELS.get(identity[:5]):
             plug.device = launchpad.Launchpad(self._hands("launchpad", name), output.send, model)
-        elif output and identity.startswith(hexboard.IDENTITY):
+        elif identity.startswith(hexboard.IDENTITY):
             plug.device = hexboard.HexBoard(self._hands("hexboard", name), output.send)
         if plug.device is not before:
             before.hands.let_go()
@@ -146,7 +154,7 @@ class Plugs:
         self._introductions.forget(plug.source.name)
         plug.device.hands.let_go()
         for port in plug.ports:
-            port.close()
+            self._midi.disconnect(port)
 
     def _announce(self, state: str, plug: _Plug) -> None:
         plug.announced = self._stage.stale = True

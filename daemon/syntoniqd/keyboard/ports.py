@@ -1,4 +1,4 @@
-"""The MIDI system and its ports, through RtMidi.
+"""A MIDI system and its ports, through RtMidi.
 
 Inputs are polled. A callback would run Python on JACK's thread, where any wait for the
 interpreter stalls every client's audio, and where it deadlocks with opening or closing a port.
@@ -9,52 +9,54 @@ from __future__ import annotations
 import contextlib
 import itertools
 import os
-import time
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import mido
 import rtmidi
 
-from syntoniqd.settings.schema import MidiApi
-
 OWN_NAME = "syntoniqd"
+
+Direction = Literal["in", "out"]
 
 _QUEUE = 8192
 _MESSAGES_A_TURN = 256
-_END_OF_SYSEX = b"\xf7"
 
 
 class MidiError(Exception):
     """A MIDI system or a port that does not open. The message says why."""
 
 
+@dataclass(eq=False)
 class Port:
-    """One of ours, and the name of the port at its other end."""
+    """One of ours."""
 
-    def __init__(self, midi: Any, name: str, own_name: str) -> None:
-        self.name, self.own_name = name, own_name
-        self._midi = midi
+    midi: Any
+    own_name: str
+    name: str = ""
+    """Of the port at its other end."""
 
     def send(self, message: bytes) -> None:
         with contextlib.suppress(rtmidi.RtMidiError):  # unplugged, which the next scan will find
-            self._midi.send_message(message)
+            self.midi.send_message(message)
 
     def receive(self) -> Iterator[mido.Message]:
         """What has arrived, less whatever is malformed."""
         for _ in range(_MESSAGES_A_TURN):
-            if (received := self._midi.get_message()) is None:
+            if (received := self.midi.get_message()) is None:
                 return
             yield from mido.parse_all(received[0])
 
     def close(self) -> None:
-        self._midi.delete()
+        self.midi.delete()
 
 
 class MidiSystem:
-    """ALSA's sequencer, or whichever system is the platform's own."""
+    """ALSA's sequencer, or whichever system is the platform's own. Raises `MidiError`."""
 
     gone = False
+    """Whether its server has left."""
 
     def __init__(self, api: int) -> None:
         self._api = api
@@ -64,28 +66,29 @@ class MidiSystem:
     def list_ports(self) -> tuple[list[str], list[str]]:
         """Those that we can read from, and those that we can write to."""
         with _opening():
-            inputs, outputs = (list(filter(None, side.get_ports())) for side in self._listers)
+            inputs, outputs = (list(filter(None, side.midi.get_ports())) for side in self._listers)
         return inputs, outputs
 
-    def open_input(self, name: str) -> Port:
-        with _opening():
-            client = self._client_name()
-            midi = rtmidi.MidiIn(self._api, client, _QUEUE)
-        midi.ignore_types(sysex=False)
-        return self._attach(midi, Port(midi, name, f"{client}:in"))
+    def connect(self, direction: Direction, name: str) -> Port:
+        port = self._new_port(direction)
+        try:
+            with _opening():
+                port.midi.open_port(port.midi.get_ports().index(name), direction)
+        except MidiError:
+            port.close()
+            raise
+        port.name = name
+        return port
 
-    def open_output(self, name: str) -> Port:
-        with _opening():
-            client = self._client_name()
-            midi = rtmidi.MidiOut(self._api, client)
-        return self._attach(midi, Port(midi, name, f"{client}:out"))
+    def disconnect(self, port: Port) -> None:
+        port.close()
 
     def open_virtual(self, client: str, name: str) -> Port:
         """An output for others to connect to."""
         with _opening():
             midi = rtmidi.MidiOut(self._api, client)
             midi.open_virtual_port(name)
-        return Port(midi, "", f"{client}:{name}")
+        return Port(midi, f"{client}:{name}")
 
     def peers(self, port: Port) -> list[str]:
         """What it is connected to, as far as the system tells."""
@@ -96,117 +99,29 @@ class MidiSystem:
 
     def close(self) -> None:
         for lister in self._listers:
-            lister.delete()
+            lister.close()
 
     def _begin(self) -> None:
         # Kept for good, since making new ones for each look would use up ALSA's clients.
+        self._listers = self._new_port("in"), self._new_port("out")
+
+    def _new_port(self, direction: Direction) -> Port:
+        """Not open yet."""
+        client = f"{OWN_NAME}-keys-{os.getpid()}-{next(self._serials)}"
         with _opening():
-            self._listers = rtmidi.MidiIn(self._api, OWN_NAME), rtmidi.MidiOut(self._api, OWN_NAME)
-
-    def _attach(self, midi: Any, port: Port) -> Port:
-        try:
-            with _opening():
-                self._connect(midi, port)
-        except MidiError:
-            port.close()
-            raise
-        return port
-
-    def _connect(self, midi: Any, port: Port) -> None:
-        midi.open_port(midi.get_ports().index(port.name), port.own_name.rpartition(":")[2])
-
-    def _client_name(self) -> str:
-        return f"{OWN_NAME}-keys-{os.getpid()}-{next(self._serials)}"
+            if direction == "out":
+                return Port(rtmidi.MidiOut(self._api, client), f"{client}:out")
+            midi = rtmidi.MidiIn(self._api, client, _QUEUE)
+        midi.ignore_types(sysex=False)
+        return Port(midi, f"{client}:in")
 
 
-class JackMidi(MidiSystem):
-    """RtMidi carries the bytes, and a plain JACK client sees to the graph.
-
-    RtMidi's own listing can crash while ports vanish, and it cannot tell that the server has
-    gone, or that a device has left and come back between two looks.
-    """
-
-    def __init__(self) -> None:
-        super().__init__(rtmidi.API_UNIX_JACK)
-
-    def list_ports(self) -> tuple[list[str], list[str]]:
-        self._flusher.send(_END_OF_SYSEX)
-        with self._asking():
-            ports = [(port.name, port.is_output) for port in self._graph.get_ports(is_midi=True)]
-        return [name for name, out in ports if out], [name for name, out in ports if not out]
-
-    def peers(self, port: Port) -> list[str]:
-        with contextlib.suppress(MidiError), self._asking():
-            return [peer.name for peer in self._graph.get_all_connections(port.own_name)]
-        return []
-
-    def aliases(self, name: str) -> list[str]:
-        with contextlib.suppress(MidiError), self._asking():
-            return list(self._graph.get_port_by_name(name).aliases)
-        return []
-
-    def close(self) -> None:
-        self._flusher.close()
-        self._graph.close()
-
-    def _begin(self) -> None:
-        try:
-            import jack
-        except OSError:
-            raise MidiError("the JACK library is not installed") from None
-        self._refusal = jack.JackError
-        try:
-            self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
-        except jack.JackError:
-            raise MidiError("no JACK server is running") from None
-        self._graph.set_shutdown_callback(self._server_left)
-        # After a SysEx message that lacks its end, RtMidi holds back every key until one comes.
-        try:
-            self._flusher = self.open_virtual(self._client_name(), "flush")
-        except MidiError:
-            self._graph.close()
-            raise
-
-    def _server_left(self, *_: object) -> None:
-        self.gone = True
-
-    def _connect(self, midi: Any, port: Port) -> None:
-        midi.open_virtual_port(port.own_name.rpartition(":")[2])
-        with self._asking():
-            if isinstance(midi, rtmidi.MidiIn):
-                self._graph.connect(port.name, port.own_name)
-                self._graph.connect(self._flusher.own_name, port.own_name)
-            else:
-                self._graph.connect(port.own_name, port.name)
-        # A connection holds from the server's next period, and anything sent sooner is lost.
-        deadline = time.monotonic() + 0.25
-        while port.name not in self.peers(port) and time.monotonic() < deadline:
-            time.sleep(0.001)
-
-    @contextlib.contextmanager
-    def _asking(self) -> Iterator[None]:
-        try:
-            yield
-        # Those besides JACK's own come from a port that vanished in the middle of the call.
-        except (self._refusal, RuntimeError, AssertionError, UnicodeError) as error:
-            raise MidiError(str(error)) from None
-
-
-def open_midi(api: MidiApi) -> MidiSystem:
-    """`auto` takes one system only, since a bridge shows the same keyboard on both."""
-    reasons = []
-    if api != "jack":
-        native = [a for a in rtmidi.get_compiled_api() if a != rtmidi.API_UNIX_JACK]
-        try:
-            return MidiSystem(native[0])
-        except (MidiError, IndexError):
-            reasons.append("there is no ALSA sequencer")
-    if api != "alsa":
-        try:
-            return JackMidi()
-        except MidiError as error:
-            reasons.append(str(error))
-    raise MidiError(" and ".join(reasons))
+def open_native() -> MidiSystem:
+    for api in rtmidi.get_compiled_api():
+        if api != rtmidi.API_UNIX_JACK:
+            with contextlib.suppress(MidiError):
+                return MidiSystem(api)
+    raise MidiError("there is no ALSA sequencer")
 
 
 @contextlib.contextmanager

@@ -6,11 +6,13 @@ import contextlib
 import time
 
 from syntoniqd.keyboard import messages
+from syntoniqd.keyboard.jack_ports import JackMidi
 from syntoniqd.keyboard.midi_out import MidiOut, Mpe, Mts
 from syntoniqd.keyboard.plugs import Plugs
-from syntoniqd.keyboard.ports import OWN_NAME, MidiError, MidiSystem, Port, open_midi
+from syntoniqd.keyboard.ports import OWN_NAME, MidiError, MidiSystem, Port, open_native
 from syntoniqd.keyboard.sound import Sound
 from syntoniqd.keyboard.stage import Stage
+from syntoniqd.settings.schema import MidiApi
 
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
@@ -65,13 +67,13 @@ class Rig:
 
     def _open_midi(self) -> None:
         try:
-            self._midi = open_midi(self._setup.keyboard.midi_api)
+            self._midi = _first_midi(self._setup.keyboard.midi_api)
         except MidiError as error:
             self._next_try = time.monotonic() + _RETRY_SECONDS
             message = f"no MIDI system ({error}); keyboards will be found once there is one"
-            self._stage.send(messages.Lack("midi", message))
+            self._stage.send(messages.Lack("MIDI", message))
         else:
-            self._stage.send(messages.Lack("midi", None))
+            self._stage.send(messages.Lack("MIDI", None))
             self.plugs = Plugs(self._midi, self._stage)
 
     def _tend_midi_out(self, midi: MidiSystem) -> None:
@@ -106,3 +108,15 @@ class Rig:
             self._midi.close()
         self.plugs = self._midi = None
         self._stage.stale = True
+
+
+def _first_midi(api: MidiApi) -> MidiSystem:
+    """`auto` takes one system only, since a bridge shows the same keyboard on both."""
+    reasons = []
+    for name, opener in (("alsa", open_native), ("jack", JackMidi)):
+        if api in (name, "auto"):
+            try:
+                return opener()
+            except MidiError as error:
+                reasons.append(str(error))
+    raise MidiError(" and ".join(reasons))

@@ -21,6 +21,8 @@ from syntoniqd.processes.priority import real_time_priority
 
 _POLL_SECONDS = 0.002
 """Well within a period of 256 frames, so a key makes the next one wherever it falls."""
+_RESTING_POLL_SECONDS, _REST_SECONDS = 0.005, 3
+"""Waking is most of what an unplayed keyboard costs. The first key may be one period later."""
 _TEND_SECONDS = 0.1
 _PAINT_SECONDS = 0.02
 
@@ -53,9 +55,13 @@ class Service:
         rig.close()
 
     def _patience(self) -> float:
-        if self._stage.stale or (self._rig.plugs and self._rig.plugs.listening):
-            return _POLL_SECONDS
-        return max(0, self._next_tend - time.monotonic())
+        now, plugs = time.monotonic(), self._rig.plugs
+        if plugs and plugs.listening:
+            return (
+                _POLL_SECONDS if now < plugs.last_heard + _REST_SECONDS else _RESTING_POLL_SECONDS
+            )
+        due = min(self._next_tend, self._next_paint) if self._stage.stale else self._next_tend
+        return max(_POLL_SECONDS, due - now)
 
     def _obey(self, message: object) -> None:
         stage = self._stage

@@ -1,0 +1,235 @@
+"""The real daemon, with emulated devices on a real JACK server."""
+
+import shutil
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import psutil
+import pytest
+
+from tests.support.audio import METER, cents, pitch
+from tests.support.daemon import Daemon, run_command
+from tests.support.devices import WHO_ARE_YOU, HexBoard, Launchpad, MidiDevice, Piano
+from tests.support.jack_server import JackRecorder, JackServer
+from tests.support.waiting import wait_for
+
+JACK = ("--audio", "jack", "--midi-api", "jack", "--paused")
+
+
+def tuned(base, layout=""):
+    return f"""syntoniq(version=1)
+use_scale(scale="19-EDO") set_base_pitch(absolute={base})
+{layout}
+mark(label="verse")
+[p.0] 1:c d
+mark(label="chorus")
+[p.0] 1:e f
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "piece.stq").write_text(tuned(300))
+    return tmp_path
+
+
+@pytest.fixture
+def metered(folder):
+    shutil.copy(METER, folder)
+    (folder / "syntoniqd.yaml").write_text("keyboard: {template: meter.csd}\n")
+    return folder
+
+
+class Ear(JackRecorder):
+    def __init__(self, server):
+        super().__init__(server, "syntoniqd-keyboard")
+
+    def wait_for_sum(self, hz):
+        """With the meter template: until the sounding frequencies add up to this."""
+
+        def level():
+            return self.connect().samples()[-1:].sum()
+
+        wait_for(lambda: abs(level() * 10000 - hz) < 0.01, f"{hz} Hz in all")
+
+    def wait_for_silence(self):
+        wait_for(lambda: not self.samples()[-2048:].any(), "silence")
+
+    def next_pitch(self):
+        wait_for(lambda: self.samples()[-256:].any(), "a note")
+        start = len(self.samples())
+        wait_for(lambda: len(self.samples()) > start + 12000, "the recording")
+        return pitch(self.samples()[start : start + 12000])
+
+
+def connected(daemon, count):
+    return daemon.wait_status(keyboards=lambda found: len(found) == count)["keyboards"]
+
+
+def tuned_in(daemon):
+    """The daemon, once its keyboard has the first score's tuning."""
+    daemon.wait_status(version=bool)
+    daemon.send("keyboard")
+    return daemon
+
+
+def save(daemon, path, text):
+    version = daemon.status()["version"]
+    path.write_text(text)
+    daemon.wait_status(version=lambda now: now != version)
+    daemon.send("keyboard")
+
+
+def test_keys_are_in_tune_through_a_save_a_typo_and_a_replug(jack_server, folder):
+    with Launchpad(jack_server) as pad, Daemon(folder, *JACK) as daemon, Ear(jack_server) as ear:
+        tuned_in(daemon)
+        pad.wait_until_ready()
+        ear.connect()
+
+        def sound_of_second_key():
+            pad.press(4, 4)
+            hz = ear.next_pitch()
+            pad.release(4, 4)
+            ear.wait_for_silence()
+            return hz
+
+        tone = 2 ** (3 / 19)
+        assert abs(cents(sound_of_second_key(), 300 * tone)) < 0.5
+        assert daemon.wait_event("key", text="d", scale="19-EDO")["pitch"] == "300*^3|19"
+        save(daemon, folder / "piece.stq", tuned(411))
+        (folder / "piece.stq").write_text(tuned("oops"))
+        daemon.wait_event("error")
+        assert abs(cents(sound_of_second_key(), 411 * tone)) < 0.5
+        pad.unplug()
+        pad.plug()
+        pad.wait_until_ready()
+        assert abs(cents(sound_of_second_key(), 411 * tone)) < 0.5
+        assert np.abs(daemon.samples()).max() > 0.02
+
+        pad.tap_button(79)
+        daemon.wait_status(loop="chorus")
+        pad.tap_button(20)
+        daemon.wait_status(state="playing")
+        daemon.process.terminate()
+        wait_for(lambda: not pad.taken_over, "the Launchpad's normal mode")
+    assert not pad.faults
+
+
+def test_several_keyboards_play_at_once_whatever_else_happens(jack_server, metered):
+    with ExitStack() as stack:
+        daemon = stack.enter_context(Daemon(metered, "--audio", "jack", "--paused", record=False))
+        ear = stack.enter_context(Ear(jack_server)).connect()
+        made = [
+            Launchpad(jack_server, "X"),
+            Launchpad(jack_server, "Mini MK3"),
+            HexBoard(jack_server),
+            Piano(jack_server),
+            MidiDevice(jack_server, "Midi Through"),
+            MidiDevice(jack_server, "Launchpad X-01", "LPX DAW"),
+        ]
+        x, mini, board, piano, *shunned = map(stack.enter_context, made)
+        tuned_in(daemon)
+        piano.wait_until_ready().press(60)
+        ear.wait_for_sum(300)
+        kinds = sorted(device["kind"] for device in connected(daemon, 4))
+        assert kinds == ["hexboard", "launchpad", "launchpad", "piano"]
+        assert not any(device.heard or device.received for device in shunned)
+        assert set(piano.received) == {WHO_ARE_YOU}
+
+        save(daemon, metered / "piece.stq", tuned(500))
+        daemon.child("engine").kill()
+        x.wait_until_ready().press(4, 3)
+        board.wait_until_ready().press(65)
+        ear.wait_for_sum(300 + 500 + 500)
+        piano.release(60)
+        x.unplug()
+        ear.wait_for_sum(500)
+
+        mini.wait_until_ready()
+        for _ in range(5):
+            mini.send(*["F8"] * 200)
+        mini.send("90", "90 2B", "2B 40", "F4", "E0 01", "F0 7E 00 06 02 F7", "F0 01 02 F7")
+        mini.send("F0 00 20 29")
+        mini.press(4, 3)
+        ear.wait_for_sum(1000)
+        daemon.send("panic")
+        ear.wait_for_sum(0)
+
+        assert "piano layout: harmonics" in run_command("keyboard", "harmonics").stdout
+        refused = run_command("keyboard", "nonesuch")
+        assert refused.returncode == 1
+        assert "follow, 12-EDO" in refused.stderr
+        assert not [*mini.faults, *board.faults]
+
+        board.received.clear()
+        daemon.child("keyboard").kill()
+        wait_for(lambda: WHO_ARE_YOU in board.received, "the new process")
+        assert {device["layout"] for device in connected(daemon, 3)} == {"harmonics"}
+        piano.press(38)
+        ear.wait_for_sum(3 * 55 * 2**0.25)
+
+
+def test_a_synthesizer_is_left_with_no_note_on(jack_server, folder):
+    (folder / "syntoniqd.yaml").write_text("keyboard: {output: midi}\n")
+    with Piano(jack_server) as piano, MidiDevice(jack_server, "syntoniqd-synth") as synth:
+        with Daemon(folder, *JACK, record=False) as daemon:
+            tuned_in(daemon)
+            synth.listen_to("syntoniqd-midi:syntoniqd")
+            wait_for(lambda: bytes.fromhex("B0 06 0F") in synth.received, "the MPE configuration")
+            piano.wait_until_ready().press(60, velocity=77)
+            wait_for(lambda: bytes([0x91, 62, 77]) in synth.received, "the note")
+        assert bytes([0x81, 62, 0]) in synth.received
+
+
+def test_midi_is_found_when_jack_starts_late_and_when_it_restarts(metered, monkeypatch):
+    server = JackServer()
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
+    with Daemon(metered, "--audio", "jack", "--paused", record=False) as daemon:
+        daemon.wait_console("no MIDI system")
+        for _ in range(2):
+            with server, Piano(server) as piano, Ear(server) as ear:
+                connected(daemon, 1)
+                piano.press(60)
+                ear.wait_for_sum(300)
+                said = daemon.console.count("no MIDI system")
+            connected(daemon, 0)
+    assert said <= 2
+
+
+def test_a_template_that_ends_csound_gives_way_to_the_built_in_one(jack_server, metered):
+    trap = "instr 1\n  if p6 > 0.9 then\n    exitnow\n  endif\n"
+    (metered / "meter.csd").write_text(METER.read_text().replace("instr 1\n", trap))
+    with Piano(jack_server) as piano, Daemon(metered, *JACK, record=False) as daemon:
+
+        def dropped():
+            piano.press(60, velocity=127)
+            time.sleep(0.1)
+            return "with the built-in instrument" in daemon.console
+
+        wait_for(dropped, "the template to be dropped")
+        connected(daemon, 1)
+        with Ear(jack_server) as ear:
+            ear.connect()
+            piano.press(60, velocity=127)
+            assert abs(cents(ear.next_pitch(), 300)) < 0.5
+
+
+def test_200_replugs_leak_nothing(jack_server, folder):
+    with ExitStack() as stack:
+        daemon = stack.enter_context(Daemon(folder, "--midi-api", "jack", "--paused", record=False))
+        pads = [stack.enter_context(Launchpad(jack_server, name=f"Pad {n}")) for n in range(4)]
+
+        def holdings():
+            connected(daemon, len(pads))
+            process = psutil.Process(daemon.status()["processes"]["keyboard"])
+            ports = pads[0].client.get_ports()
+            return process.pid, process.num_threads(), process.num_fds(), len(ports)
+
+        before = holdings()
+        for _ in range(200 // len(pads)):
+            for pad in pads:
+                pad.unplug()
+                pad.plug()
+            wait_for(lambda: all(pad.taken_over for pad in pads), "programmer mode")
+        wait_for(lambda: holdings() == before, f"the process, threads, files and ports of {before}")
