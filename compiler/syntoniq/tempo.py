@@ -56,10 +56,9 @@ class TempoMap:
     def seconds(self, beat: float) -> float:
         return self._stretch(beat).seconds_at(beat)
 
-    def all_seconds(self, beats: Iterable[float]) -> dict[float, float]:
-        """`seconds` for many beats, worked out once for each distinct one."""
+    def all_seconds(self, beats: Iterable[float]) -> list[float]:
         stretches, starts = self.stretches, self._beats
-        return {b: stretches[bisect_right(starts, b) - 1].seconds_at(b) for b in set(beats)}
+        return [stretches[bisect_right(starts, beat) - 1].seconds_at(beat) for beat in beats]
 
     def beat(self, seconds: float) -> float:
         return self.stretches[max(0, bisect_right(self._seconds, seconds) - 1)].beat_at(seconds)

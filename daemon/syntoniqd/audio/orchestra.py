@@ -46,7 +46,12 @@ class Orchestra:
         rate, control_rate = found.pop("sr", "44100"), found.pop("kr", None)
         if control_rate and "ksmps" not in found:
             found["ksmps"] = _quotient(rate, control_rate)
-        return found
+        return found | self.environment
+
+    @cached_property
+    def environment(self) -> dict[str, str]:
+        """Faust's plugin brings in a whole compiler: 60 MB and most of Csound's start-up."""
+        return {"CS_OMIT_LIBS": "" if "faust" in self._code else "libfaustcsound"}
 
     @cached_property
     def instruments(self) -> dict[Instrument, str]:

@@ -51,6 +51,7 @@ class Synth:
             ctcsound.CSOUNDINIT_NO_SIGNAL_HANDLER | ctcsound.CSOUNDINIT_NO_ATEXIT
         )
         self.orchestra, self.device = orchestra, device
+        os.environ.update(orchestra.environment)
         self._csound = csound = ctcsound.Csound()
         self._thread: ctcsound.CsoundPerformanceThread | None = None
         self._numbers: dict[str, int] = {}

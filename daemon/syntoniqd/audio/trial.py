@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -34,7 +35,7 @@ def try_template(
     score += [f"i {_field(i)} 0.01 0.03 1 1 0.5" for i in played if not orchestra.lacks(i)]
     score += [f"i {_field(i)} 0 0.04" for i in standing if not orchestra.lacks(i)]
     try:
-        status, output = _perform(orchestra.first_load().code, "\n".join(score), path.parent)
+        status, output = _perform(orchestra, "\n".join(score))
     except subprocess.TimeoutExpired:
         message = f"the template did not play a short note in {_SECONDS} s"
         return [Diagnostic.of_file(path, "csound", message, "is there an endless loop in it?")]
@@ -59,7 +60,8 @@ def _field(instrument: Instrument) -> str:
     return str(instrument) if isinstance(instrument, int) else f'"{instrument}"'
 
 
-def _perform(code: str, score: str, folder: Path) -> tuple[int, str]:
+def _perform(orchestra: Orchestra, score: str) -> tuple[int, str]:
+    code, folder = orchestra.first_load().code, orchestra.template.path.parent
     if (code, score, folder) in _passed:
         return 0, ""
     if not (program := shutil.which("csound")):
@@ -74,6 +76,7 @@ def _perform(code: str, score: str, folder: Path) -> tuple[int, str]:
             # The limit on processor time ends an endless loop even if the daemon is killed.
             ["sh", "-c", f'ulimit -t {_SECONDS + 1}; exec "$@"', "sh", program, *options, *files],
             cwd=scratch,
+            env=os.environ | orchestra.environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,

@@ -16,7 +16,7 @@ import psutil
 
 from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
 
-_CHECK_SECONDS = 0.1
+_CHECK_SECONDS = 0.25
 _STARTUP_SECONDS = 15
 
 
@@ -35,7 +35,7 @@ class Child:
         on_start: Callable[[], None],
         on_message: Callable[[Any], None],
         on_loss: Callable[[str], None],
-        patience: float = 1.0,
+        patience: float = 0.75,
         may_be_busy: bool = False,
     ) -> None:
         self._module = module
@@ -130,7 +130,7 @@ class Child:
                 (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
                 message = pickle.loads(await reader.readexactly(size))
                 if message is HEARTBEAT:
-                    self._checks_left = round(self._patience / _CHECK_SECONDS)
+                    self._checks_left = round(self._patience / _CHECK_SECONDS) + 1
                 elif not self._dismissed:
                     try:
                         self._on_message(message)
@@ -144,7 +144,7 @@ class Child:
         while self._checks_left > 0:
             await asyncio.sleep(_CHECK_SECONDS)
             self._checks_left -= 1
-            if self._may_be_busy and self._checks_left < 5:
+            if self._may_be_busy and self._checks_left < 2:
                 with contextlib.suppress(psutil.Error):
                     before, used = used, sum(psutil.Process(pid).cpu_times()[:2])
                     self._checks_left += used > before
