@@ -1,6 +1,7 @@
 """Feeds mutated files to each parser: python -m benchmarks.fuzz [SECONDS_EACH]
 
 A finding is any exception, a Score that cannot be played, or a compile of over five seconds.
+Times are the processor's.
 """
 
 import random
@@ -69,8 +70,8 @@ def fuzz(suffix: str, seconds: float, folder: Path) -> int:
     chance, corpus, target = random.Random(suffix), seeds(suffix), folder / f"x{suffix}"
     score = folder / "importer.stq" if suffix == ".scl" else target
     (folder / "importer.stq").write_text(_IMPORTER + "[p.0] 1:s0 s0'\n")
-    deadline, runs, good, findings = time.monotonic() + seconds, 0, 0, 0
-    while (start := time.monotonic()) < deadline:
+    deadline, runs, good, findings = time.process_time() + seconds, 0, 0, 0
+    while (start := time.process_time()) < deadline:
         target.write_bytes(data := mutated(chance, corpus))
         runs += 1
         try:
@@ -78,7 +79,7 @@ def fuzz(suffix: str, seconds: float, folder: Path) -> int:
                 good += 1
                 if 0 < len(data) < 5000 and len(corpus) < 2000:
                     corpus.append(data)
-            assert time.monotonic() - start < 5, "slow"
+            assert time.process_time() - start < 5, "slow"
         except Exception as error:
             findings += 1
             print(f"{error!r} on {target.rename(folder / f'finding-{runs}{suffix}')}")

@@ -4,9 +4,12 @@ import contextlib
 import fcntl
 import os
 import sys
+import time
 from pathlib import Path
 
 Signature = tuple[int, int, int] | None
+
+_ABANDONED_SECONDS = 30
 
 
 def is_file_name(name: str) -> bool:
@@ -36,10 +39,11 @@ def modified(path: Path) -> int:
 def is_being_written(path: Path) -> bool:
     """Whether any process has it open for writing. False where that cannot be known.
 
-    Linux refuses a read lease on such a file. The caller must ignore SIGIO, which it gets
+    Some programs never close a file, so one that has long been left alone counts as finished.
+    Linux refuses a read lease on an open file. The caller must ignore SIGIO, which it gets
     if a writer arrives in the instant that the lease is held.
     """
-    if sys.platform == "linux":
+    if sys.platform == "linux" and time.time() - modified(path) / 1e9 < _ABANDONED_SECONDS:
         with contextlib.suppress(OSError, ValueError):
             descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
             try:

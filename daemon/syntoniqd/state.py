@@ -20,6 +20,7 @@ import platformdirs
 
 from syntoniq.files import write_atomically
 from syntoniq.source import Source, UnreadableError
+from syntoniqd.saving import is_file_name
 from syntoniqd.settings.schema import TEMPO_PERCENT
 
 _FORMAT = 1
@@ -95,7 +96,7 @@ def _understood(saved: dict[str, Any]) -> SavedState:
         return tuple(take(key, list, sound=lambda names: all(type(n) is str for n in names)))
 
     slowest, fastest = TEMPO_PERCENT
-    score = take("score", str, NoneType, sound=lambda name: name is None or _is_file_name(name))
+    score = take("score", str, NoneType, sound=lambda name: name is None or is_file_name(name))
     return SavedState(
         score=Path(score) if score else None,
         pinned=take("pinned", bool),
@@ -104,13 +105,6 @@ def _understood(saved: dict[str, Any]) -> SavedState:
         muted=parts("muted"),
         soloed=parts("soloed"),
     )
-
-
-def _is_file_name(name: str) -> bool:
-    try:
-        return b"\0" not in os.fsencode(name)
-    except UnicodeError:
-        return False
 
 
 def _set_aside(path: Path) -> str:

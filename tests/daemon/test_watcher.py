@@ -1,6 +1,7 @@
 """Every way of saving is noticed."""
 
 import asyncio
+import os
 import shutil
 import signal
 
@@ -127,3 +128,9 @@ def test_a_file_that_is_still_open_for_writing_is_not_compiled(piece, name):
     with piece.with_name(name).open("a"):
         assert build(Job(piece, RATE)).unsettled
     assert build(Job(piece, RATE)).version
+
+
+def test_a_file_that_is_never_closed_is_compiled_in_the_end(piece):
+    with piece.open("a"):
+        os.utime(piece, (0, 0))
+        assert build(Job(piece, RATE)).version

@@ -27,7 +27,7 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool) -> None:
     """Report the errors in scores, or in every score in a folder."""
     from syntoniq.excerpt import printable
     from syntoniq.export.cues import too_high
-    from syntoniqd.cli.terminal import show_diagnostics
+    from syntoniqd.terminal import show_diagnostics
 
     found: list[Diagnostic] = []
     files = list(dict.fromkeys(scores_in(map(Path, paths))))

@@ -24,7 +24,7 @@ def _format(path: Path, check: bool) -> bool:
     from syntoniq.notations import compile_source
     from syntoniq.source import Source, UnreadableError
     from syntoniq.stq.formatter import format_source, is_syntoniq
-    from syntoniqd.cli.terminal import show_diagnostics
+    from syntoniqd.terminal import show_diagnostics
 
     def say(outcome: str, *, well: bool) -> bool:
         click.echo(printable(f"{path}: {outcome}"), err=not well)

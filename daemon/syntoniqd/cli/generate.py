@@ -43,8 +43,8 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     from syntoniq.export import ExportError
     from syntoniq.region import Region, RegionError
     from syntoniq.template import TemplateError
-    from syntoniqd.cli.terminal import show_diagnostics
     from syntoniqd.exporting.outputs import Exporter
+    from syntoniqd.terminal import show_diagnostics
 
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
     if not flags["tempo_percent"]:

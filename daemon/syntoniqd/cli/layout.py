@@ -27,8 +27,8 @@ def layout(path: str, keyboard: str, name: str | None, as_json: bool) -> None:
     from syntoniq.notations import compile_file
     from syntoniq.palette import Palette
     from syntoniq.repertoire import Repertoire, no_such_layout
-    from syntoniqd.cli.terminal import show_diagnostics, wants_color
     from syntoniqd.client import ControlError
+    from syntoniqd.terminal import show_diagnostics, wants_color
 
     compilation = compile_file(path)
     show_diagnostics(compilation.diagnostics)

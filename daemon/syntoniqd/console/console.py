@@ -14,7 +14,6 @@ from pathlib import Path
 
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.excerpt import printable, render
-from syntoniqd.cli.terminal import wants_color
 from syntoniqd.client import Json
 from syntoniqd.console import keys
 from syntoniqd.console.position_line import position_line
@@ -22,6 +21,7 @@ from syntoniqd.console.screen import Screen
 from syntoniqd.session.news import News, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
+from syntoniqd.terminal import wants_color
 
 _MOST_SHOWN = 10
 _STYLES = {"warning": "\x1b[1;33m", "error": "\x1b[1;31m"}
