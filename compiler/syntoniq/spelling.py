@@ -34,7 +34,7 @@ def just_name(ratio: Fraction) -> str:
     """A generated name for a ratio, with its cycle marks."""
     folded, cycles = Pitch(ratio).fold(OCTAVE)
     rest, letters = folded.ratio, []
-    if not _is_step(rest) and _is_step(2 / rest):
+    if rest != 1 and not _is_step(rest) and _is_step(2 / rest):
         rest, letters = rest / 2, ["B"]
     while rest != 1:
         # The step from harmonic n - 1 to n has no prime above n, so the largest goes first.

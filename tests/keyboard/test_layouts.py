@@ -200,3 +200,8 @@ def test_the_layout_command_names_the_layouts_that_there_are(tmp_path):
     refusal = run_layout(tmp_path, "--layout", "yours").exception
     assert isinstance(refusal, ControlError)
     assert "there are: mine, follow" in str(refusal)
+
+
+def test_simple_ratios_have_short_just_names():
+    ratios = map(Fraction, ["1", "4", "3", "7/4", "45/32"])
+    assert list(map(just_name, ratios)) == ["A", "A'2", "C'", "Bh", "EI"]

@@ -57,7 +57,7 @@ class Ear(JackRecorder):
         wait_for(lambda: not self.samples()[-2048:].any(), "silence")
 
     def next_pitch(self):
-        wait_for(lambda: self.samples()[-256:].any(), "a note")
+        wait_for(lambda: self.connect().samples()[-256:].any(), "a note")
         start = len(self.samples())
         wait_for(lambda: len(self.samples()) > start + 12000, "the recording")
         return pitch(self.samples()[start : start + 12000])
@@ -170,31 +170,41 @@ def test_several_keyboards_play_at_once_whatever_else_happens(jack_server, meter
         ear.wait_for_sum(3 * 55 * 2**0.25)
 
 
-def test_a_synthesizer_is_left_with_no_note_on(jack_server, folder):
-    (folder / "syntoniqd.yaml").write_text("keyboard: {output: midi}\n")
-    with Piano(jack_server) as piano, MidiDevice(jack_server, "syntoniqd-synth") as synth:
-        with Daemon(folder, *JACK, record=False) as daemon:
+def test_a_held_note_follows_the_settings_to_a_synthesizer_and_ends_on_exit(jack_server, metered):
+    with (
+        Piano(jack_server) as piano,
+        MidiDevice(jack_server, "syntoniqd-synth") as synth,
+        Ear(jack_server) as ear,
+    ):
+        with Daemon(metered, *JACK, record=False) as daemon:
             tuned_in(daemon)
+            piano.wait_until_ready().press(60)
+            ear.wait_for_sum(300)
+            (metered / "syntoniqd.yaml").write_text("keyboard: {output: midi}\n")
             synth.listen_to("syntoniqd-midi:syntoniqd")
             wait_for(lambda: bytes.fromhex("B0 06 0F") in synth.received, "the MPE configuration")
-            piano.wait_until_ready().press(60, velocity=77)
-            wait_for(lambda: bytes([0x91, 62, 77]) in synth.received, "the note")
-        assert bytes([0x81, 62, 0]) in synth.received
+            piano.press(79, velocity=77)
+            wait_for(lambda: bytes([0x92, 74, 77]) in synth.received, "the note")
+            assert not synth.client.get_ports("syntoniqd-keyboard:")
+        assert {bytes([0x81, 62, 0]), bytes([0x82, 74, 0])} <= set(synth.received)
 
 
-def test_midi_is_found_when_jack_starts_late_and_when_it_restarts(metered, monkeypatch):
+def test_keys_play_when_jack_starts_late_and_when_it_restarts(folder, monkeypatch):
     server = JackServer()
     monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
-    with Daemon(metered, "--audio", "jack", "--paused", record=False) as daemon:
-        daemon.wait_console("no MIDI system")
+    with ExitStack() as stack:
+        # Stopped last: a server that still has a Csound attached does not free its name.
+        stack.callback(server.stop)
+        daemon = stack.enter_context(Daemon(folder, "--audio", "jack", "--paused", record=False))
+        tuned_in(daemon).wait_console("no MIDI system")
         for _ in range(2):
-            with server, Piano(server) as piano, Ear(server) as ear:
+            server.stop()
+            connected(daemon, 0)
+            server.start()
+            with Piano(server) as piano, Ear(server) as ear:
                 connected(daemon, 1)
                 piano.press(60)
-                ear.wait_for_sum(300)
-                said = daemon.console.count("no MIDI system")
-            connected(daemon, 0)
-    assert said <= 2
+                assert abs(cents(ear.next_pitch(), 300)) < 0.5
 
 
 def test_a_template_that_ends_csound_gives_way_to_the_built_in_one(jack_server, metered):

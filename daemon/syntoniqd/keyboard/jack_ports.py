@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import rtmidi
 
@@ -20,7 +20,9 @@ _CONNECT_SECONDS = 0.1
 
 
 class JackMidi(MidiSystem):
-    def __init__(self) -> None:
+    def __init__(self, on_gone: Callable[[], None]) -> None:
+        """`on_gone` is called on a thread of JACK's, after which any call here may crash."""
+        self._on_gone = on_gone
         self._spares: dict[Port, float] = {}
         """Since when. Making a port takes many periods, in which no key is read."""
         self._flusher: Port | None = None
@@ -80,10 +82,7 @@ class JackMidi(MidiSystem):
             self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
         except jack.JackError:
             raise MidiError("no JACK server is running") from None
-        self._graph.set_shutdown_callback(self._server_left)
-
-    def _server_left(self, *_: object) -> None:
-        self.gone = True
+        self._graph.set_shutdown_callback(lambda *_: self._on_gone())
 
     def _open(self, direction: Direction) -> Port:
         port = self._new_port(direction)

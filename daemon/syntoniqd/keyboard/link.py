@@ -213,21 +213,31 @@ class Keyboards:
             case messages.View(number, view) if number in self._screens and self._child:
                 self._screens[number].show(view)
             case messages.Stranded(by_csound) if self._child:
-                if by_csound:
-                    before, self._last_stop = self._last_stop, time.monotonic()
-                    if self._setup.orchestra and self._last_stop - before < _SUSPECT_SECONDS:
-                        self._lost("keeps stopping")
+                if by_csound and self._setup.orchestra and self._stopped_again():
+                    self._drop_template("keeps stopping")
                 self._child.restart()
             case Block() if self._on_audio:
                 self._on_audio(message)
 
     def _lost(self, cause: str) -> None:
         self._devices = []
-        remedy = "starting it again"
-        if self._setup.orchestra and cause != "was killed":
-            remedy += f" with the built-in instrument, not {self._setup.orchestra.template.path}"
-            self._setup = self._setup._replace(orchestra=None)
-        self._warn(f"the keyboard's process {cause}; {remedy}")
+        suspect = self._setup.orchestra and cause != "was killed"
+        if suspect and (cause.startswith("crashed") or self._stopped_again()):
+            self._drop_template(cause)
+        else:
+            self._warn(f"the keyboard's process {cause}; starting it again")
+
+    def _stopped_again(self) -> bool:
+        """Csound also stops when its device goes, so once is no proof against a template."""
+        before, self._last_stop = self._last_stop, time.monotonic()
+        return self._last_stop - before < _SUSPECT_SECONDS
+
+    def _drop_template(self, cause: str) -> None:
+        self._setup = self._setup._replace(orchestra=None)
+        self._warn(
+            f"the keyboard's process {cause}; starting it again with the built-in instrument "
+            "until keyboard.template is next saved"
+        )
 
 
 class Screen:

@@ -55,9 +55,6 @@ class Port:
 class MidiSystem:
     """ALSA's sequencer, or whichever system is the platform's own. Raises `MidiError`."""
 
-    gone = False
-    """Whether its server has left."""
-
     def __init__(self, api: int) -> None:
         self._api = api
         self._serials = itertools.count(1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import time
+from functools import partial
 
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.jack_ports import JackMidi
@@ -12,7 +13,6 @@ from syntoniqd.keyboard.plugs import Plugs
 from syntoniqd.keyboard.ports import OWN_NAME, MidiError, MidiSystem, Port, open_native
 from syntoniqd.keyboard.sound import Sound
 from syntoniqd.keyboard.stage import Stage
-from syntoniqd.settings.schema import MidiApi
 
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
@@ -27,6 +27,7 @@ class Rig:
         self._midi_out: tuple[MidiOut, Port] | None = None
         self._listeners: set[str] = set()
         self._next_try = 0.0
+        self._stranded = False
 
     def configure(self, setup: messages.Setup) -> None:
         """Closes what no longer fits, for `tend` to open afresh."""
@@ -38,15 +39,13 @@ class Rig:
         if new.output == "csound" or new.tuning != old.tuning:
             self._close_midi_out()
 
-    def stranded(self) -> messages.Stranded | None:
-        if self._midi and self._midi.gone:
-            return messages.Stranded(by_csound=False)
-        if self._sound and not self._sound.running:
-            return messages.Stranded(by_csound=True)
-        return None
-
     def tend(self) -> bool:
         """Open what is missing and look for devices. False if the sound has stalled."""
+        if self._sound and not self._sound.running:
+            self._stage.silence()
+            self._strand(by_csound=True)
+        if self._stranded:
+            return False
         if self._sound and self._sound.output_arrived:
             self._close_sound()
         if not self._sound and self._setup.keyboard.output != "midi":
@@ -65,9 +64,27 @@ class Rig:
         self._close_midi()
         self._close_sound()
 
+    def _strand(self, *, by_csound: bool) -> None:
+        """Ask to be ended and started again."""
+        if not self._stranded:
+            self._stranded = True
+            self._stage.send(messages.Stranded(by_csound))
+
+    def _first_midi(self) -> MidiSystem:
+        """`auto` takes one system only, since a bridge shows the same keyboard on both."""
+        reasons = []
+        open_jack = partial(JackMidi, partial(self._strand, by_csound=False))
+        for name, opener in (("alsa", open_native), ("jack", open_jack)):
+            if self._setup.keyboard.midi_api in (name, "auto"):
+                try:
+                    return opener()
+                except MidiError as error:
+                    reasons.append(str(error))
+        raise MidiError(" and ".join(reasons))
+
     def _open_midi(self) -> None:
         try:
-            self._midi = _first_midi(self._setup.keyboard.midi_api)
+            self._midi = self._first_midi()
         except MidiError as error:
             self._next_try = time.monotonic() + _RETRY_SECONDS
             message = f"no MIDI system ({error}); keyboards will be found once there is one"
@@ -108,15 +125,3 @@ class Rig:
             self._midi.close()
         self.plugs = self._midi = None
         self._stage.stale = True
-
-
-def _first_midi(api: MidiApi) -> MidiSystem:
-    """`auto` takes one system only, since a bridge shows the same keyboard on both."""
-    reasons = []
-    for name, opener in (("alsa", open_native), ("jack", JackMidi)):
-        if api in (name, "auto"):
-            try:
-                return opener()
-            except MidiError as error:
-                reasons.append(str(error))
-    raise MidiError(" and ".join(reasons))

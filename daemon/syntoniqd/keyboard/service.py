@@ -108,10 +108,6 @@ class Service:
         return messages.Answer(ask.number, result)
 
     def _tend(self) -> None:
-        if stranded := self._rig.stranded():
-            self._stage.silence()
-            self._parent.send(stranded)
-            time.sleep(60)  # The daemon ends this process and starts another.
         if self._rig.tend():
             self._parent.beat()
         self._next_tend = time.monotonic() + _TEND_SECONDS
