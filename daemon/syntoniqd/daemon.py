@@ -100,7 +100,13 @@ class Daemon:
 
     @contextlib.asynccontextmanager
     async def _live_view(self, session: Session) -> AsyncIterator[None]:
-        yield
+        if not (web := session.preferences.settings.web).enabled:
+            yield
+            return
+        from syntoniqd.web.listener import live_view
+
+        async with live_view(session, self._commands, web.port):
+            yield
 
     @contextlib.asynccontextmanager
     async def _recorder(self) -> AsyncIterator[Recorder | None]:

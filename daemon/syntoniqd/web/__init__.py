@@ -1,0 +1,1 @@
+"""The live view: a page in the browser, and the server behind it."""

@@ -1,0 +1,62 @@
+// The keyboard: its kind, layout, controls and lights.
+
+import { on, send } from "./daemon.js";
+import { byId, setOptions } from "./dom.js";
+import { releaseAll, setTypingKeys } from "./fingers.js";
+import { drawKeys, placeName } from "./grid.js";
+import { typingKeys } from "./typing.js";
+
+const KIND_NAMES = { launchpad: "Launchpad", hexboard: "HexBoard", piano: "Piano" };
+const controls = [...byId("controls").children];
+let layout = null;
+let lights = { lit: [], score: [], controls: [] };
+let elements = new Map();
+
+function draw() {
+  if (!layout) return;
+  const typing = typingKeys(layout);
+  setTypingKeys(typing);
+  elements = drawKeys(byId("keys"), layout, new Map(typing.map(({ place, cap }) => [place, cap])));
+  light();
+}
+
+function light() {
+  const places = (list) => new Set(list.map((place) => placeName(...place)));
+  const [lit, scored] = [places(lights.lit), places(lights.score)];
+  for (const [place, { classList }] of elements) {
+    classList.toggle("lit", lit.has(place));
+    classList.toggle("scored", scored.has(place));
+  }
+  for (const button of controls.filter((control) => control.hasAttribute("aria-pressed"))) {
+    button.setAttribute("aria-pressed", lights.controls.includes(button.dataset.control));
+  }
+}
+
+on("layout", (message) => {
+  if (message.kind !== layout?.kind) releaseAll();
+  layout = message;
+  byId("no-keys").hidden = true;
+  document.querySelector("main").dataset.shape = layout.shape;
+  setOptions(byId("kind"), layout.kinds.map((kind) => [kind, KIND_NAMES[kind] ?? kind]), layout.kind);
+  setOptions(byId("layout"), layout.layouts.map((name) => [name, name]), layout.layout);
+  draw();
+});
+on("lights", (message) => {
+  lights = message;
+  light();
+});
+on("off", () => {
+  layout = null;
+  byId("no-keys").hidden = false;
+  byId("no-keys").textContent = "The keyboard is switched off by the setting keyboard.enabled.";
+});
+on("open", () => localStorage.keyboard && send("choose", localStorage.keyboard, null));
+
+byId("kind").onchange = ({ target }) => {
+  localStorage.keyboard = target.value;
+  send("choose", target.value, null);
+};
+byId("layout").onchange = ({ target }) => send("choose", null, target.value);
+for (const button of controls) button.onclick = () => send("control", button.dataset.control);
+// Only a piano's keys stretch to fill their space.
+new ResizeObserver(() => layout?.shape === "piano" && draw()).observe(byId("board"));

@@ -1,0 +1,15 @@
+// Each module listens to the daemon for what it shows.
+
+import "./chord.js";
+import "./keyboard.js";
+import "./notices.js";
+import "./parts.js";
+import "./problems.js";
+import "./roll.js";
+import "./shortcuts.js";
+import "./theme.js";
+import "./transcript.js";
+import "./transport.js";
+import { connect } from "./daemon.js";
+
+connect();

@@ -1,0 +1,83 @@
+// Painting notes: a bar for a steady pitch, and a slope for a glide.
+
+import { clamp } from "./numbers.js";
+import { color, font, partColorName } from "./theme.js";
+
+/** With more notes than this in view, they are plain and have no names. */
+const CROWD = 600;
+const NAME_PX = 13;
+
+const thickness = (view) => clamp(view.height / (view.high - view.low) / 15, 4, 13);
+
+function trace(pen, view, note, width) {
+  const [left, right] = [view.x(note.beat), view.x(note.end)];
+  // Round ends reach past their points. A tie reaches back to meet the note before it.
+  const inset = Math.min(width / 2 + 0.75, (right - left) / 2 - 0.05);
+  const from = view.y(note.pitch);
+  pen.moveTo(note.struck ? left + inset : left - width / 2, from);
+  if (!note.struck) pen.lineTo(left, from);
+  pen.lineTo(right - inset, view.y(note.to));
+}
+
+function stroke(pen, view, notes, style, { alpha = 1, wider = 0 } = {}) {
+  const width = thickness(view);
+  Object.assign(pen, { strokeStyle: style, fillStyle: style, globalAlpha: alpha });
+  Object.assign(pen, { lineWidth: Math.max(1, width + wider), lineCap: "round", lineJoin: "round" });
+  const plain = notes.length > CROWD;
+  pen.beginPath();
+  for (const note of notes) {
+    if (plain && note.pitch === note.to) {
+      const [left, height] = [view.x(note.beat), Math.max(1, width / 2 + wider)];
+      pen.fillRect(left, view.y(note.pitch) - height / 2, Math.max(1, view.x(note.end) - left - 1), height);
+    } else {
+      trace(pen, view, note, width);
+    }
+  }
+  pen.stroke();
+}
+
+/** `heard` says for each part whether it sounds. */
+export function paintNotes(pen, view, notes, heard) {
+  for (const [part, own] of Map.groupBy(notes, (note) => note.part)) {
+    stroke(pen, view, own, color(partColorName(part)), { alpha: heard[part] ? 1 : 0.2 });
+  }
+}
+
+export function paintSounding(pen, view, notes) {
+  for (const note of notes) {
+    const own = color(partColorName(note.part));
+    stroke(pen, view, [note], own, { alpha: 0.3, wider: 9 });
+    stroke(pen, view, [note], own, { wider: 2 });
+  }
+}
+
+/** A note that will go is ringed, and one that will come is solid. */
+export function paintChanges(pen, view, { leaving, coming }) {
+  const inView = (note) => note.end > view.start && note.beat < view.end;
+  const [going, arriving] = [leaving.filter(inView), coming.filter(inView)];
+  stroke(pen, view, going, color("--armed"), { wider: 3 });
+  stroke(pen, view, going, color("--card"), { wider: -1 });
+  stroke(pen, view, arriving, color("--armed"), { alpha: 0.25, wider: 11 });
+  stroke(pen, view, arriving, color("--armed"), { wider: 2 });
+}
+
+/** Above each note, wherever that hides no other name. */
+export function paintNoteNames(pen, view, notes, score) {
+  if (notes.length > CROWD) return;
+  Object.assign(pen, { font: font(NAME_PX, 600), textAlign: "left", textBaseline: "alphabetic" });
+  Object.assign(pen, { fillStyle: color("--ink"), strokeStyle: color("--card"), lineWidth: 3 });
+  pen.globalAlpha = 0.85;
+  const taken = [];
+  for (const note of notes) {
+    const { tuning } = score.tunings.at(note.beat, score.parts[note.part]);
+    const name = note.struck && tuning.nameOf(note.pitch);
+    if (!name) continue;
+    const [x, y] = [view.x(note.beat) + 2, view.y(note.pitch) - thickness(view) / 2 - 3];
+    const right = x + pen.measureText(name).width;
+    const hides = (other) => other.right + 2 > x && Math.abs(other.y - y) < NAME_PX;
+    if (right > view.x(note.end) + 8 || view.x(note.end) - x < 10 || taken.some(hides)) continue;
+    taken.push({ right, y });
+    pen.strokeText(name, x, y);
+    pen.fillText(name, x, y);
+  }
+}

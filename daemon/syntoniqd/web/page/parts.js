@@ -1,0 +1,44 @@
+// Each part's colour, with its mute and solo.
+
+import { command } from "./daemon.js";
+import { byId, html } from "./dom.js";
+import { isHeard, onStageChange, stage } from "./stage.js";
+import { partColorName } from "./theme.js";
+
+let shown = [];
+
+export function toggleMute(index) {
+  const { parts, muted } = stage.status;
+  if (index >= parts.length) return;
+  command(muted.includes(parts[index]) ? "unmute" : "mute", { parts: [parts[index]] });
+}
+
+export function toggleSolo(index) {
+  const { parts, soloed } = stage.status;
+  if (index >= parts.length) return;
+  const wanted = (part, place) => soloed.includes(part) !== (place === index);
+  command("solo", { parts: parts.filter(wanted) });
+}
+
+function chip(part, index) {
+  const mute = html("button", { class: "name", "aria-label": `Mute ${part}`, title: `Mute ${part}` }, part);
+  const solo = html("button", { class: "solo", "aria-label": `Solo ${part}`, title: `Solo ${part}` }, "S");
+  mute.onclick = () => toggleMute(index);
+  solo.onclick = () => toggleSolo(index);
+  const element = html("div", { class: "part" }, mute, solo);
+  element.style.setProperty("--part", `var(${partColorName(index)})`);
+  return { part, element, mute, solo };
+}
+
+onStageChange(() => {
+  const { parts, muted, soloed } = stage.status;
+  if (parts.length !== shown.length || shown.some(({ part }, index) => part !== parts[index])) {
+    shown = parts.map(chip);
+    byId("parts").replaceChildren(...shown.map(({ element }) => element));
+  }
+  for (const { part, element, mute, solo } of shown) {
+    element.classList.toggle("silent", !isHeard(part));
+    mute.setAttribute("aria-pressed", muted.includes(part));
+    solo.setAttribute("aria-pressed", soloed.includes(part));
+  }
+});

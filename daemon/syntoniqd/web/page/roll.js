@@ -1,0 +1,147 @@
+// The piano roll. While the page stands still, a frame moves only the playhead.
+
+import { changesBetween } from "./changes.js";
+import { on } from "./daemon.js";
+import { byId, setText } from "./dom.js";
+import { steerByHand } from "./gestures.js";
+import { Marks } from "./marks.js";
+import { paintChanges, paintNoteNames, paintNotes, paintSounding } from "./notes.js";
+import { HAIR, counted } from "./numbers.js";
+import { heardBeat, isMoving } from "./playhead.js";
+import * as ruling from "./ruling.js";
+import { isHeard, onStageChange, stage } from "./stage.js";
+import { showBeat } from "./transport.js";
+import { View } from "./view.js";
+
+const ZOOM = 1.5;
+const view = new View();
+const marks = new Marks(view, redraw);
+let versions = { playing: null, armed: null, changes: null };
+/** What the canvases show now. */
+let painted = { start: null, notes: [], tuning: null, sounding: null };
+let frameIsDue = false;
+let lastFrame = 0;
+
+function wake() {
+  if (!frameIsDue) requestAnimationFrame(frame);
+  frameIsDue = true;
+}
+
+function redraw() {
+  painted.start = null;
+  wake();
+}
+
+function frame(now) {
+  frameIsDue = false;
+  const [{ playing: score, status }, ms] = [stage, Math.min(now - lastFrame, 50)];
+  lastFrame = now;
+  if (!score) return;
+  const beat = Math.min(heardBeat(now), score.beats);
+  if (marks.isHeld) marks.scroll(ms);
+  else if (view.following) view.follow(beat, status.loop_beats, ms);
+  const heard = score.parts.map(isHeard);
+  const leader = score.tunings.leader(score.parts.filter(isHeard));
+  if (painted.start !== view.start) paintPage(score, heard, leader);
+  const { tuning } = score.tunings.at(beat >= view.start && beat < view.end ? beat : view.start, leader);
+  if (tuning !== painted.tuning) {
+    painted.tuning = tuning;
+    setText(byId("scale"), tuning.scale.name);
+    ruling.paintNames(blank("names"), view, tuning, painted.notes);
+  }
+  const sounding = isMoving() ? score.notesBetween(beat, beat).filter((note) => heard[note.part]) : [];
+  if (painted.sounding?.length !== sounding.length || sounding.some((n, i) => n !== painted.sounding[i])) {
+    painted.sounding = sounding;
+    paintSounding(blank("sounding"), view, sounding);
+  }
+  byId("playhead").style.transform = `translateX(${view.x(beat)}px)`;
+  marks.showBeat(beat);
+  showBeat(beat);
+  if (isMoving() || marks.isHeld || (view.following && view.isTurning)) wake();
+}
+
+function paintPage(score, heard, leader) {
+  const [pen, { loop_beats: looped, takeover }] = [blank("notes"), stage.status];
+  const notes = score.notesBetween(view.start, view.end);
+  const loop = looped && looped[1] - looped[0] < score.beats - HAIR ? looped : null;
+  ruling.paintDegrees(pen, view, score, leader, notes);
+  ruling.paintBars(pen, view, score);
+  ruling.paintMarks(pen, view, score.sections);
+  paintNotes(pen, view, notes, heard);
+  paintNoteNames(pen, view, notes.filter((note) => heard[note.part]), score);
+  if (loop) ruling.paintLoop(pen, view, loop);
+  if (versions.changes) paintChanges(pen, view, versions.changes);
+  if (takeover) ruling.paintTakeover(pen, view, takeover.beat);
+  marks.show(score, loop);
+  painted = { start: view.start, notes, tuning: null, sounding: null };
+}
+
+/** A canvas's pen, on a clean sheet at the screen's own resolution. */
+function blank(id) {
+  const canvas = byId(id);
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((n) => Math.round(n * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = canvas.getContext("2d");
+  pen.reset();
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return pen;
+}
+
+function reframe(isNewPiece) {
+  const { playing, armed, changes } = versions;
+  if (playing) view.frame(playing, changes ? armed : playing, isNewPiece);
+}
+
+function armedText({ takeover, armed_score: next, score, loop_beats: loop }) {
+  const wraps = loop && Math.abs(takeover.beat - loop[1]) < HAIR;
+  const place = takeover.mark ?? (wraps ? "the loop's wrap" : `beat ${+(takeover.beat + 1).toFixed(2)}`);
+  const count = versions.changes?.count;
+  const what = next !== score ? next : count ? `Saved: a change to ${counted(count, "note")}` : "The save";
+  return `${what} takes over at ${place}`;
+}
+
+function setFollowing(following) {
+  view.following = following;
+  byId("follow").setAttribute("aria-pressed", following);
+  redraw();
+}
+
+function zoomTime(factor) {
+  const x = view.x(heardBeat(performance.now()));
+  view.zoomTime(factor, x >= 0 && x <= view.width ? x : view.width / 2);
+  redraw();
+}
+
+onStageChange(() => {
+  const { playing, armed, status } = stage;
+  if (playing !== versions.playing || armed !== versions.armed) {
+    const isNewPiece = playing?.path !== versions.playing?.path;
+    const changes = armed && armed.path === playing?.path ? changesBetween(playing, armed) : null;
+    versions = { playing, armed, changes };
+    reframe(isNewPiece);
+  }
+  byId("empty").hidden = status.version !== null;
+  byId("armed").hidden = !status.takeover;
+  if (status.takeover) setText(byId("armed"), armedText(status));
+  redraw();
+});
+on("position", wake);
+addEventListener("themechange", redraw);
+new ResizeObserver(([{ contentRect }]) => {
+  Object.assign(view, { width: contentRect.width || 1, height: contentRect.height || 1 });
+  reframe(false);
+  redraw();
+}).observe(byId("paper"));
+
+steerByHand(byId("paper"), view, (movedAway) => setFollowing(view.following && !movedAway));
+byId("follow").onclick = () => setFollowing(!view.following);
+byId("zoom-in").onclick = () => zoomTime(ZOOM);
+byId("zoom-out").onclick = () => zoomTime(1 / ZOOM);
+byId("zoom-pitch").onclick = () => {
+  view.zoomPitch(ZOOM, view.height / 2);
+  redraw();
+};
+byId("fit").onclick = () => {
+  view.fit();
+  redraw();
+};

@@ -1,0 +1,108 @@
+// The paper under the notes: the scale's degrees and their names, bars, marks and the loop.
+
+import { color, font } from "./theme.js";
+
+const LEAST_RULE_PX = 2.5;
+const LEAST_STRETCH_PX = 12;
+const NAME_PX = 14;
+const MOST_DEGREES = 2000;
+
+function ink(pen, name, alpha) {
+  pen.fillStyle = color(name);
+  pen.globalAlpha = alpha;
+}
+
+const degreesInView = (tuning, view) => tuning.degrees(view.low, view.high, MOST_DEGREES);
+
+/** A test of whether one of these notes is on a degree. */
+function usedBy(notes) {
+  const rounded = (pitch) => Math.round(pitch * 1e5);
+  const used = new Set(notes.map((note) => rounded(note.pitch)));
+  return (degree) => used.has(rounded(degree.pitch));
+}
+
+/**
+ * Each stretch of time is ruled in its own tuning, so a transposition shows as a step. Where the
+ * degrees would run together, only the roots and those that `notes` use are ruled.
+ */
+export function paintDegrees(pen, view, score, part, notes) {
+  const isUsed = usedBy(notes);
+  for (let beat = view.start; beat < view.end; ) {
+    const { tuning, until } = score.tunings.at(beat, part);
+    const left = view.x(beat);
+    beat = Math.max(Math.min(until, view.end), view.beatAt(left + LEAST_STRETCH_PX));
+    let degrees = degreesInView(tuning, view);
+    if (degrees.length > view.height / LEAST_RULE_PX) degrees = degrees.filter((d) => d.root || isUsed(d));
+    const faint = degrees.length > view.height / 7 ? 0.055 : 0.09;
+    for (const { pitch, root } of degrees) {
+      ink(pen, "--ink", root ? 0.3 : faint);
+      pen.fillRect(left, Math.floor(view.y(pitch)), view.x(beat) - left, 1);
+    }
+  }
+}
+
+/** As many as fit: the roots first, then those that `notes` use, then the plainest. */
+export function paintNames(pen, view, tuning, notes) {
+  const isUsed = usedBy(notes);
+  const rank = (degree) => (degree.root ? 0 : degree.bare.length + (isUsed(degree) ? 0 : 99));
+  const taken = [];
+  const right = pen.canvas.clientWidth;
+  Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
+  for (const degree of degreesInView(tuning, view).sort((a, b) => rank(a) - rank(b))) {
+    const y = Math.floor(view.y(degree.pitch));
+    const isClear = taken.every((other) => Math.abs(other - y) >= NAME_PX);
+    if (!isClear || y < NAME_PX / 2 || y > view.height - NAME_PX / 2) continue;
+    taken.push(y);
+    ink(pen, degree.root ? "--ink" : "--soft", 1);
+    pen.font = font(NAME_PX, degree.root ? 700 : 400);
+    pen.fillText(degree.name, right - 10, y, right - 14);
+    pen.fillRect(right - 5, y, 5, 1);
+  }
+}
+
+export function paintBars(pen, view, score) {
+  Object.assign(pen, { font: font(13), textAlign: "left", textBaseline: "bottom" });
+  let numbered = -Infinity;
+  for (let beat = Math.floor(view.start); beat < view.end; ) {
+    const bar = score.barAt(beat);
+    const x = Math.round(view.x(bar?.start ?? beat));
+    const next = bar?.end ?? Math.min(Math.floor(beat) + 1, score.meters[0]?.beat ?? Infinity);
+    if (view.x(next) - x >= 8) {
+      ink(pen, "--ink", bar ? 0.13 : 0.06);
+      pen.fillRect(x, 0, 1, view.height);
+    }
+    if (bar && x - numbered > 44) {
+      ink(pen, "--soft", 1);
+      pen.fillText(bar.number, x + 5, view.height - 3);
+      numbered = x;
+    }
+    beat = Math.max(next, view.beatAt(view.x(beat) + 4));
+  }
+}
+
+export function paintMarks(pen, view, sections) {
+  Object.assign(pen, { font: font(NAME_PX, 600), textAlign: "left", textBaseline: "top" });
+  for (const { section, left, right } of sections.spread(view)) {
+    ink(pen, "--soft", 0.55);
+    pen.fillRect(Math.round(left), 0, 2, view.height);
+    ink(pen, "--soft", 1);
+    const [text, x] = [section.labels.join(" · "), Math.max(left, 0) + 8];
+    if (x + pen.measureText(text).width < right) pen.fillText(text, x, 4);
+  }
+}
+
+/** What lies outside the loop is veiled. */
+export function paintLoop(pen, view, [start, end]) {
+  const [left, right] = [view.x(start), view.x(end)];
+  ink(pen, "--desk", 0.6);
+  pen.fillRect(0, 0, Math.max(left, 0), view.height);
+  pen.fillRect(right, 0, Math.max(view.width - right, 0), view.height);
+  ink(pen, "--accent", 1);
+  for (const x of [left, right - 2]) pen.fillRect(Math.round(x), 0, 2, view.height);
+}
+
+export function paintTakeover(pen, view, beat) {
+  ink(pen, "--armed", 1);
+  const x = Math.round(Math.min(view.x(beat), beat <= view.end ? view.width - 3 : Infinity));
+  for (let y = 0; y < view.height; y += 14) pen.fillRect(x, y, 3, 9);
+}

@@ -1,0 +1,70 @@
+// One version of a score, read from what roll.py sends. Pitches are in octaves above 1 Hz.
+
+import { HAIR, lastAtOrBefore } from "./numbers.js";
+import { Sections } from "./sections.js";
+import { Tunings } from "./tunings.js";
+
+export class Score {
+  constructor(buffer) {
+    const length = new DataView(buffer).getUint32(0, true);
+    const heading = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
+    const { version, path, beats, parts } = heading;
+    Object.assign(this, { version, path, beats, parts });
+    this.marks = heading.marks.map(([label, occurrence, beat]) => ({ label, occurrence, beat }));
+    this.meters = heading.meters.map(([beat, length, bar]) => ({ beat, length, bar }));
+    this.sections = new Sections(this.marks, beats);
+    this.tunings = new Tunings(heading);
+    /** In order of starting. A tie or glide is a further note that is not `struck`. */
+    this.notes = readNotes(heading, buffer, 4 + length);
+    this.low = this.notes.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
+    this.high = this.notes.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
+    if (!this.notes.length) [this.low, this.high] = [8, 9];
+    let reach = 0;
+    this.reaches = this.notes.map((note) => (reach = Math.max(reach, note.end)));
+  }
+
+  notesBetween(start, end) {
+    const first = lastAtOrBefore(this.reaches, start, (reach) => reach) + 1;
+    const last = lastAtOrBefore(this.notes, end);
+    return this.notes.slice(first, last + 1).filter((note) => note.end > start + HAIR);
+  }
+
+  /** In beats: a quarter of the notes are no longer than this. */
+  get shortNote() {
+    const lengths = Float64Array.from(this.notes, (note) => note.end - note.beat).sort();
+    return lengths[lengths.length >> 2] || 1;
+  }
+
+  /** The bar's number and first beat, in a piece that has a time signature. */
+  barAt(beat) {
+    const index = lastAtOrBefore(this.meters, beat);
+    if (index < 0) return null;
+    const meter = this.meters[index];
+    const bars = Math.floor((beat - meter.beat) / meter.length + HAIR);
+    const start = meter.beat + bars * meter.length;
+    const end = Math.min(start + meter.length, this.meters[index + 1]?.beat ?? Infinity);
+    return { number: meter.bar + bars, start, end };
+  }
+}
+
+function readNotes({ cues, columns, lanes }, buffer, offset) {
+  const at = (index) => offset + index * cues * 8;
+  const column = (name) => new Float64Array(buffer, at(columns.indexOf(name)), cues);
+  const [beat, end, hz, target, velocity, strikes] = [
+    "beat", "end_beat", "value", "target", "velocity", "strikes",
+  ].map(column);
+  const notes = [];
+  new Uint32Array(buffer, at(columns.length), cues).forEach((lane, row) => {
+    if (lanes[lane] === null) return; // a part's level
+    notes.push({
+      part: lanes[lane],
+      beat: beat[row],
+      end: end[row],
+      pitch: Math.log2(hz[row]),
+      to: Math.log2(target[row] || hz[row]),
+      velocity: velocity[row],
+      struck: strikes[row] > 0,
+    });
+  });
+  return notes;
+}

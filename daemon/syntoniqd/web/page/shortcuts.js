@@ -1,0 +1,77 @@
+// Shortcuts, and the list of them. Letters and digits need Shift, since alone they play notes.
+
+import { command } from "./daemon.js";
+import { byId, chooseNext, html } from "./dom.js";
+import { toggleMute, toggleSolo } from "./parts.js";
+import { stage } from "./stage.js";
+import { loopSection, stepMark } from "./transport.js";
+import { isSpokenFor } from "./typing.js";
+
+const control = (name) => document.querySelector(`[data-control="${name}"]`);
+
+/** Each does a function, or presses a button. */
+const SHORTCUTS = [
+  ["Space", "Play or pause", byId("play")],
+  ["Backspace", "Stop", byId("stop")],
+  ["←", "Previous mark", () => stepMark(-1)],
+  ["→", "Next mark", () => stepMark(1)],
+  ["Shift L", "Loop this section", loopSection],
+  ["Shift A", "Loop the whole piece", byId("loop-all")],
+  ["Shift O", "Loop off or on", byId("loop")],
+  ["-", "Slower", byId("slower")],
+  ["=", "Faster", byId("faster")],
+  ["Shift T", "Written tempo", byId("tempo")],
+  ["Shift C", "Click", byId("click")],
+  ["Shift 1-9", "Mute a part", toggleMute],
+  ["Alt Shift 1-9", "Solo a part", toggleSolo],
+  ["Shift 0", "Hear all parts", () => command("unmute")],
+  ["Shift N", "Next score", () => chooseNext(byId("score"))],
+  ["Shift K", "Next kind of keyboard", () => chooseNext(byId("kind"))],
+  ["Shift Y", "Next layout", () => chooseNext(byId("layout"))],
+  ["↑", "Octave up", control("octave-up")],
+  ["↓", "Octave down", control("octave-down")],
+  ["Shift S", "Sustain", control("sustain")],
+  ["[", "Zoom out", byId("zoom-out")],
+  ["]", "Zoom in", byId("zoom-in")],
+  ["Shift W", "Fit the whole piece", byId("fit")],
+  ["Shift F", "Follow the playhead", byId("follow")],
+  ["Escape", "Silence every note", () => command("panic")],
+  ["Shift /", "This list", byId("help")],
+];
+const REPEATING = ["-", "=", "[", "]"];
+const SIGNS = {
+  ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓",
+  Minus: "-", Equal: "=", BracketLeft: "[", BracketRight: "]", Slash: "/",
+};
+
+/** A letter goes by what it types, as it stands for a word. The rest go by position. */
+function nameOf({ code, key, altKey, shiftKey }) {
+  const position = SIGNS[code] ?? code.replace(/^Digit[1-9]/, "1-9").replace(/^(Digit|Key)/, "");
+  const name = shiftKey && /^[a-z]$/i.test(key) ? key.toUpperCase() : position;
+  return `${altKey ? "Alt " : ""}${shiftKey ? "Shift " : ""}${name}`;
+}
+
+addEventListener("keydown", (event) => {
+  const name = nameOf(event);
+  const [, , action] = SHORTCUTS.find(([keys]) => keys === name) ?? [];
+  const pressesFocus = name === "Space" && event.target.matches("button");
+  if (!action || !stage.status || isSpokenFor(event) || pressesFocus) return;
+  event.preventDefault();
+  if (event.repeat && !REPEATING.includes(name)) return;
+  if (action instanceof Element) action.click();
+  else action(Number(event.code.at(-1)) - 1);
+});
+
+// After the mouse has used a control, the computer's keys go back to the music.
+let byPointer = false;
+addEventListener("pointerdown", () => (byPointer = true), true);
+addEventListener("keydown", () => (byPointer = false), true);
+addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
+addEventListener("change", ({ target }) => byPointer && target.blur());
+
+for (const [keys, meaning, action] of SHORTCUTS) {
+  const entry = html("div", {}, html("dt", {}, html("kbd", {}, keys)), html("dd", {}, meaning));
+  byId("shortcut-list").append(entry);
+  if (action instanceof Element) action.title = `${meaning} (${keys})`;
+}
+byId("help").onclick = () => byId("shortcuts").showModal();

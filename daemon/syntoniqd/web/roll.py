@@ -1,0 +1,62 @@
+"""One version of a score as the page draws it. page/score.js reads the format.
+
+It is the length of a JSON heading in four bytes, the heading, and then the cue sheet's own
+columns, so that the daemon spends no time on each note.
+"""
+
+from __future__ import annotations
+
+import json
+import pickle
+
+from syntoniq.export.cues import Cue
+from syntoniq.palette import Palette
+from syntoniq.scale import Scale
+from syntoniqd.client import Json
+from syntoniqd.compiling.version import Version
+
+_COLUMNS = ("beat", "end_beat", "value", "target", "velocity", "strikes")
+
+
+def roll_of(version: Version) -> bytes:
+    piece, cues = version.piece, version.piece.sheet.cues
+    parts = {name: index for index, name in enumerate(piece.sheet.parts)}
+    heading = {
+        "version": version.number,
+        "path": piece.path,
+        "beats": float(piece.beats),
+        "parts": list(parts),
+        "lanes": [None if lane.number is None else parts[lane.part] for lane in piece.sheet.lanes],
+        "marks": [(m.label, m.occurrence, m.tick / piece.ticks_per_beat) for m in piece.marks],
+        "meters": [(float(m.beat), float(m.beats_in_bar), m.first_bar) for m in piece.meters],
+        "cues": len(cues.lane),
+        "columns": _COLUMNS,
+        **_tunings(pickle.loads(version.palette)),
+    }
+    text = json.dumps(heading).encode()
+    text += b" " * (-(4 + len(text)) % 8)  # a browser reads doubles only where they are aligned
+    columns = [cues.columns[Cue._fields.index(name) - 1] for name in _COLUMNS]
+    return b"".join([len(text).to_bytes(4, "little"), text, *columns, cues.lane])
+
+
+def _tunings(palette: Palette) -> Json:
+    """Pitches are in octaves: above 1 Hz for a base, and above the base for a degree."""
+    used = {tuning.scale for changes in palette.tunings.values() for _, tuning in changes if tuning}
+    return {
+        "scales": [_scale(name, palette.scales[name]) for name in used],
+        "tunings": [
+            (
+                part,
+                [
+                    (beat, tuning and (tuning.scale, tuning.base.octaves))
+                    for beat, tuning in changes
+                ],
+            )
+            for part, changes in palette.tunings.items()
+        ],
+    }
+
+
+def _scale(name: str, scale: Scale) -> Json:
+    degrees = [(degree.interval.octaves, degree.name, degree.cycles) for degree in scale.degrees]
+    return {"name": name, "cycle": scale.cycle.octaves, "degrees": degrees}

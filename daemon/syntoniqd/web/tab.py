@@ -1,0 +1,118 @@
+"""One open page: what it asks for, and its keyboard."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import json
+import time
+
+from aiohttp import WSMsgType, web
+
+from syntoniqd.client import ControlError, Json
+from syntoniqd.control.commands import Commands
+from syntoniqd.keyboard.link import Screen
+from syntoniqd.session.session import Session
+from syntoniqd.web import views
+from syntoniqd.web.outbox import Outbox
+
+_COMMANDS = {
+    *("play", "pause", "stop", "goto", "loop", "tempo", "volume", "click"),
+    *("mute", "solo", "unmute", "panic", "use"),
+}
+_MESSAGE_BYTES = 64 * 1024
+_MESSAGES_A_SECOND = 500
+_WAITING_COMMANDS = 32
+_HEARTBEAT_SECONDS = 10
+
+
+class Tab:
+    def __init__(self, request: web.Request, session: Session, commands: Commands) -> None:
+        self._request, self._session, self._commands = request, session, commands
+        self.outbox = Outbox()
+        self._socket = web.WebSocketResponse(
+            heartbeat=_HEARTBEAT_SECONDS, compress=False, max_msg_size=_MESSAGE_BYTES
+        )
+        self._asked: asyncio.Queue[tuple[str, Json]] = asyncio.Queue(_WAITING_COMMANDS)
+        """Commands take turns here, so that no key waits for one."""
+
+    async def converse(self) -> web.WebSocketResponse:
+        await self._socket.prepare(self._request)
+        screen = self._session.keyboards.open_screen(self._show_keyboard)
+        tasks = [asyncio.create_task(self._write()), asyncio.create_task(self._obey())]
+        try:
+            await self._read(screen)
+        finally:
+            screen.close()
+            for task in tasks:
+                task.cancel()
+            self.hang_up()
+        return self._socket
+
+    def hang_up(self) -> None:
+        """With no goodbye, for which a stalled tab would keep us waiting."""
+        if transport := self._request.transport:
+            transport.abort()
+
+    def _show_keyboard(self, view: Json) -> None:
+        self.outbox.set_state("lights" if view["type"] == "lights" else "keys", view)
+
+    async def _write(self) -> None:
+        with contextlib.suppress(ConnectionError):
+            while True:
+                message = await self.outbox.take()
+                if isinstance(message, bytes):
+                    await self._socket.send_bytes(message)
+                else:
+                    await self._socket.send_str(message)
+
+    async def _read(self, screen: Screen) -> None:
+        count, since = 0, time.monotonic()
+        async for message in self._socket:
+            if message.type is WSMsgType.TEXT:
+                try:
+                    self._heed(message.data, screen)
+                except ControlError as error:
+                    self._refuse(error)
+            if (count := count + 1) == _MESSAGES_A_SECOND:
+                await asyncio.sleep(since + 1 - time.monotonic())
+                count, since = 0, time.monotonic()
+            await asyncio.sleep(0)
+
+    def _heed(self, text: str, screen: Screen) -> None:
+        try:
+            request = json.loads(text)
+        except (ValueError, RecursionError):
+            request = None
+        match request:
+            case ["press", row, col]:
+                screen.press(row, col)
+            case ["release", row, col]:
+                screen.release(row, col)
+            case ["control", name]:
+                screen.control(name)
+            case ["choose", keyboard, layout]:
+                screen.choose(keyboard, layout)
+            case ["command", str(name), dict(arguments)] if name in _COMMANDS:
+                if self._asked.full():
+                    raise ControlError("too many commands at once")
+                self._asked.put_nowait((name, arguments))
+            case _:
+                raise ControlError("the live view cannot ask for that")
+
+    async def _obey(self) -> None:
+        while True:
+            name, arguments = await self._asked.get()
+            try:
+                if name == "use" and arguments.get("file") is not None:
+                    self._check_score(arguments["file"])
+                await self._commands.run(name, arguments)
+            except ControlError as error:
+                self._refuse(error)
+
+    def _check_score(self, file: object) -> None:
+        if file not in views.score_names(self._session):
+            raise ControlError("the live view plays only the scores of the watched folder")
+
+    def _refuse(self, error: ControlError) -> None:
+        self.outbox.add_event(views.notice("warning", str(error)))
