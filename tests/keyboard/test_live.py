@@ -203,7 +203,9 @@ def test_keys_play_when_jack_starts_late_and_when_it_restarts(folder, monkeypatc
             server.start()
             with Piano(server) as piano, Ear(server) as ear:
                 connected(daemon, 1)
+                seen = len(daemon.events)
                 piano.press(60)
+                daemon.wait_event("key", after=seen)
                 assert abs(cents(ear.next_pitch(), 300)) < 0.5
 
 
