@@ -17,7 +17,7 @@ from syntoniqd.web import views
 from syntoniqd.web.outbox import Outbox
 
 _COMMANDS = {
-    *("play", "pause", "stop", "goto", "loop", "tempo", "volume", "click"),
+    *("play", "pause", "stop", "goto", "loop", "tempo", "click"),
     *("mute", "solo", "unmute", "panic", "use"),
 }
 _MESSAGE_BYTES = 64 * 1024

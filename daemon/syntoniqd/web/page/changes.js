@@ -23,7 +23,7 @@ export function changesBetween(old, fresh) {
     const shift = anchors[index].old - anchors[index].fresh;
     const room = anchors[index + 1]?.old ?? Infinity;
     const [beat, end] = [note.beat + shift, Math.min(note.end + shift, room)];
-    if (beat < end) coming.push({ ...note, beat, end });
+    if (beat < end) coming.push({ ...note, beat, end, name: fresh.nameOf(note) });
   }
   const leaving = [...unmatched.values()].flat();
   return { leaving, coming, count: Math.max(added, leaving.length) };
@@ -36,7 +36,8 @@ function sharedMarks(old, fresh) {
   const anchors = [{ name: "", old: 0, fresh: 0 }];
   for (const mark of old.marks) {
     const beat = freshBeats.get(name(mark));
-    if (beat >= anchors.at(-1).fresh) anchors.push({ name: name(mark), old: mark.beat, fresh: beat });
+    const isInOrder = beat >= anchors.at(-1).fresh;
+    if (isInOrder) anchors.push({ name: name(mark), old: mark.beat, fresh: beat });
   }
   return anchors;
 }

@@ -28,7 +28,8 @@ function nearJust({ ratio, cents }) {
   for (let bottom = 1; !fraction(ratio) && bottom <= LARGEST_DENOMINATOR; bottom++) {
     const top = Math.round(bottom * 2 ** (cents / 1200));
     const off = cents - 1200 * Math.log2(top / bottom);
-    if (Math.abs(off) < NEAR_CENTS) return `${top}/${bottom} ${off < 0 ? "−" : "+"}${Math.abs(off).toFixed(1)}¢`;
+    const [sign, size] = [off < 0 ? "−" : "+", Math.abs(off)];
+    if (size < NEAR_CENTS) return `${top}/${bottom} ${sign}${size.toFixed(1)}¢`;
   }
   return "";
 }

@@ -6,6 +6,9 @@ import { font } from "./theme.js";
 const HEXAGON_ROW = 86.6;
 const HEXAGON = "M0-54.3 47-27.1V27.1L0 54.3-47 27.1V-27.1z";
 const WHITE_PLACES = [0, 0.5, 1, 1.5, 2, 3, 3.5, 4, 4.5, 5, 5.5, 6];
+/** In less room than this, five octaves' names could not be read. */
+const WHOLE_PIANO_PX = 1200;
+const SHORT_PIANO = [48, 84];
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
 
 export const placeName = (row, col) => `${row},${col}`;
@@ -33,7 +36,11 @@ const SHAPES = {
     return {
       at: [(Math.floor(col / 12) * 7 + WHITE_PLACES[col % 12]) * 100, 0],
       face: rectangle(width, 0, bottom),
-      texts: { name: [0, bottom - 52, 42, room], interval: [0, bottom - 16, 28, room], cap: [0, bottom - 104, 32, room] },
+      texts: {
+        name: [0, bottom - 44, 38, room],
+        interval: [0, bottom - 14, 26, room],
+        cap: [0, bottom - 88, 28, room],
+      },
       kind: black ? "black" : "white",
     };
   },
@@ -46,20 +53,23 @@ function label(kind, text, [x, y, size, room]) {
 }
 
 /** `caps` has the computer key that plays each place. Returns the keys' elements by place. */
-export function drawKeys(board, { shape, keys }, caps) {
+export function drawKeys(board, { shape, keys: all }, caps) {
+  const isCut = shape === "piano" && board.clientWidth < WHOLE_PIANO_PX;
+  const keys = all.filter(({ col }) => !isCut || (col >= SHORT_PIANO[0] && col <= SHORT_PIANO[1]));
   const whites = keys.filter((key) => !isBlack(key.col)).length;
   const pianoHeight = (whites * 100 * board.clientHeight) / (board.clientWidth || 1);
   const elements = new Map();
   for (const key of keys) {
     const { at, face, texts, kind = "" } = SHAPES[shape](key, pianoHeight);
     const place = placeName(key.row, key.col);
-    const attributes = { class: `key ${kind} ${key.color ?? "unmapped"}`, transform: `translate(${at})` };
-    const element = svg("g", attributes, face);
+    const classes = `key ${kind} ${key.color ?? "unmapped"}`;
+    const element = svg("g", { class: classes, transform: `translate(${at})` }, face);
     if (key.name !== null) {
       element.dataset.place = place;
       element.setAttribute("role", "button");
       element.setAttribute("aria-label", `${key.name}, ${key.hz.toFixed(1)} Hz`);
-      element.append(label("name", key.name, texts.name), label("interval", key.interval, texts.interval));
+      element.append(label("name", key.name, texts.name));
+      element.append(label("interval", key.interval, texts.interval));
       if (caps.has(place)) element.append(label("cap", caps.get(place), texts.cap));
     }
     elements.set(place, element);

@@ -37,7 +37,8 @@ on("layout", (message) => {
   layout = message;
   byId("no-keys").hidden = true;
   document.querySelector("main").dataset.shape = layout.shape;
-  setOptions(byId("kind"), layout.kinds.map((kind) => [kind, KIND_NAMES[kind] ?? kind]), layout.kind);
+  const kinds = layout.kinds.map((kind) => [kind, KIND_NAMES[kind] ?? kind]);
+  setOptions(byId("kind"), kinds, layout.kind);
   setOptions(byId("layout"), layout.layouts.map((name) => [name, name]), layout.layout);
   draw();
 });

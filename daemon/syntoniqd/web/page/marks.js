@@ -10,6 +10,7 @@ import { goTo } from "./transport.js";
 import { View } from "./view.js";
 
 const SECTION_PX = 70;
+const MOST_PAGES = 8;
 const DRAG_PX = 10;
 const EDGE_PX = 24;
 
@@ -24,8 +25,9 @@ export class Marks {
   #reach = new View();
   #drag = null;
 
-  constructor(view, redraw) {
-    Object.assign(this, { view, redraw });
+  /** `follow` brings the roll back to the playhead. */
+  constructor(view, redraw, follow) {
+    Object.assign(this, { view, redraw, follow });
     const row = this.#row;
     row.onpointerdown = (event) => this.#grab(event);
     row.onpointermove = (event) => this.#pull(event);
@@ -91,7 +93,7 @@ export class Marks {
   #frame(sections, beats) {
     const [{ view }, reach] = [this, this.#reach];
     const readable = (beats / sections.playable.length) * (view.width / SECTION_PX);
-    const span = clamp(readable, view.span, beats);
+    const span = clamp(readable, view.span, Math.min(beats, view.span * MOST_PAGES));
     const start = span < beats ? (view.start * (beats - span)) / (beats - view.span) : 0;
     Object.assign(reach, { width: view.width, start, span });
     byId("window").hidden = span <= view.span;
@@ -103,8 +105,13 @@ export class Marks {
     const title = section.isCopy ? `${text}, repeated` : text;
     const button = html("button", { title, "aria-label": `Go to ${title}` }, text);
     // A pointer's clicks come through the row, which holds it; these are the keyboard's.
-    button.onclick = (event) => event.detail || goTo(section, event.shiftKey);
+    button.onclick = (event) => event.detail || this.#goTo(section, event);
     return button;
+  }
+
+  #goTo(section, { shiftKey }) {
+    goTo(section, shiftKey);
+    this.follow();
   }
 
   #xOf(event) {
@@ -129,8 +136,8 @@ export class Marks {
   #drop(event) {
     if (this.#drag?.pointer !== event.pointerId) return;
     const { chosen } = this;
-    if (!chosen) goTo(this.#drag.section, event.shiftKey);
+    if (!chosen) this.#goTo(this.#drag.section, event);
     else if (chosen.range !== null) command("loop", { range: chosen.range, now: event.shiftKey });
-    else notify({ level: "warning", text: "that loop has no name: another mark's label reads the same" });
+    else notify({ level: "warning", text: "that range reads the same as another mark's label" });
   }
 }

@@ -22,13 +22,14 @@ function trace(pen, view, note, width) {
 function stroke(pen, view, notes, style, { alpha = 1, wider = 0 } = {}) {
   const width = thickness(view);
   Object.assign(pen, { strokeStyle: style, fillStyle: style, globalAlpha: alpha });
-  Object.assign(pen, { lineWidth: Math.max(1, width + wider), lineCap: "round", lineJoin: "round" });
+  Object.assign(pen, { lineWidth: width + wider, lineCap: "round", lineJoin: "round" });
   const plain = notes.length > CROWD;
   pen.beginPath();
   for (const note of notes) {
     if (plain && note.pitch === note.to) {
       const [left, height] = [view.x(note.beat), Math.max(1, width / 2 + wider)];
-      pen.fillRect(left, view.y(note.pitch) - height / 2, Math.max(1, view.x(note.end) - left - 1), height);
+      const length = Math.max(1, view.x(note.end) - left - 1);
+      pen.fillRect(left, view.y(note.pitch) - height / 2, length, height);
     } else {
       trace(pen, view, note, width);
     }
@@ -59,23 +60,23 @@ export function paintChanges(pen, view, { leaving, coming }) {
   stroke(pen, view, going, color("--card"), { wider: -1 });
   stroke(pen, view, arriving, color("--armed"), { alpha: 0.25, wider: 11 });
   stroke(pen, view, arriving, color("--armed"), { wider: 2 });
+  paintNoteNames(pen, view, arriving, (note) => note.name);
 }
 
 /** Above each note, wherever that hides no other name. */
-export function paintNoteNames(pen, view, notes, score) {
+export function paintNoteNames(pen, view, notes, nameOf) {
   if (notes.length > CROWD) return;
   Object.assign(pen, { font: font(NAME_PX, 600), textAlign: "left", textBaseline: "alphabetic" });
   Object.assign(pen, { fillStyle: color("--ink"), strokeStyle: color("--card"), lineWidth: 3 });
   pen.globalAlpha = 0.85;
   const taken = [];
   for (const note of notes) {
-    const { tuning } = score.tunings.at(note.beat, score.parts[note.part]);
-    const name = note.struck && tuning.nameOf(note.pitch);
+    const name = note.struck && nameOf(note);
     if (!name) continue;
     const [x, y] = [view.x(note.beat) + 2, view.y(note.pitch) - thickness(view) / 2 - 3];
     const right = x + pen.measureText(name).width;
     const hides = (other) => other.right + 2 > x && Math.abs(other.y - y) < NAME_PX;
-    if (right > view.x(note.end) + 8 || view.x(note.end) - x < 10 || taken.some(hides)) continue;
+    if (right > view.x(note.end) + 24 || view.x(note.end) - x < 10 || taken.some(hides)) continue;
     taken.push({ right, y });
     pen.strokeText(name, x, y);
     pen.fillText(name, x, y);

@@ -21,8 +21,9 @@ export function toggleSolo(index) {
 }
 
 function chip(part, index) {
-  const mute = html("button", { class: "name", "aria-label": `Mute ${part}`, title: `Mute ${part}` }, part);
-  const solo = html("button", { class: "solo", "aria-label": `Solo ${part}`, title: `Solo ${part}` }, "S");
+  const button = (kind, title, text) =>
+    html("button", { class: kind, title, "aria-label": title }, text);
+  const [mute, solo] = [button("name", `Mute ${part}`, part), button("solo", `Solo ${part}`, "S")];
   mute.onclick = () => toggleMute(index);
   solo.onclick = () => toggleSolo(index);
   const element = html("div", { class: "part" }, mute, solo);

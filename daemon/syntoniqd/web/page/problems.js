@@ -19,7 +19,7 @@ function showHeading() {
 }
 
 const item = ({ severity, where, message, excerpt }) =>
-  html("li", { class: severity }, html("code", {}, where), message, html("pre", {}, excerpt));
+  html("li", { class: severity }, html("code", {}, where), " ", message, html("pre", {}, excerpt));
 
 on("problems", (message) => {
   problems = message;

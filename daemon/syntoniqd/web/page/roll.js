@@ -6,16 +6,17 @@ import { byId, setText } from "./dom.js";
 import { steerByHand } from "./gestures.js";
 import { Marks } from "./marks.js";
 import { paintChanges, paintNoteNames, paintNotes, paintSounding } from "./notes.js";
-import { HAIR, counted } from "./numbers.js";
+import { HAIR, clamp, counted } from "./numbers.js";
 import { heardBeat, isMoving } from "./playhead.js";
 import * as ruling from "./ruling.js";
+import { WHOLE_PIECE } from "./sections.js";
 import { isHeard, onStageChange, stage } from "./stage.js";
 import { showBeat } from "./transport.js";
 import { View } from "./view.js";
 
 const ZOOM = 1.5;
 const view = new View();
-const marks = new Marks(view, redraw);
+const marks = new Marks(view, redraw, () => setFollowing(true));
 let versions = { playing: null, armed: null, changes: null };
 /** What the canvases show now. */
 let painted = { start: null, notes: [], tuning: null, sounding: null };
@@ -43,21 +44,26 @@ function frame(now) {
   const heard = score.parts.map(isHeard);
   const leader = score.tunings.leader(score.parts.filter(isHeard));
   if (painted.start !== view.start) paintPage(score, heard, leader);
-  const { tuning } = score.tunings.at(beat >= view.start && beat < view.end ? beat : view.start, leader);
-  if (tuning !== painted.tuning) {
-    painted.tuning = tuning;
-    setText(byId("scale"), tuning.scale.name);
-    ruling.paintNames(blank("names"), view, tuning, painted.notes);
-  }
-  const sounding = isMoving() ? score.notesBetween(beat, beat).filter((note) => heard[note.part]) : [];
-  if (painted.sounding?.length !== sounding.length || sounding.some((n, i) => n !== painted.sounding[i])) {
-    painted.sounding = sounding;
-    paintSounding(blank("sounding"), view, sounding);
-  }
+  showScale(score.tunings.at(clamp(beat, view.start, view.end), leader).tuning);
+  showSounding(isMoving() ? score.notesBetween(beat, beat).filter((note) => heard[note.part]) : []);
   byId("playhead").style.transform = `translateX(${view.x(beat)}px)`;
   marks.showBeat(beat);
   showBeat(beat);
   if (isMoving() || marks.isHeld || (view.following && view.isTurning)) wake();
+}
+
+function showScale(tuning) {
+  if (tuning === painted.tuning) return;
+  painted.tuning = tuning;
+  setText(byId("scale"), tuning.scale.name);
+  ruling.paintNames(blank("names"), view, tuning, painted.notes);
+}
+
+function showSounding(notes) {
+  const before = painted.sounding;
+  if (before?.length === notes.length && notes.every((note, n) => note === before[n])) return;
+  painted.sounding = notes;
+  paintSounding(blank("sounding"), view, notes);
 }
 
 function paintPage(score, heard, leader) {
@@ -68,8 +74,10 @@ function paintPage(score, heard, leader) {
   ruling.paintBars(pen, view, score);
   ruling.paintMarks(pen, view, score.sections);
   paintNotes(pen, view, notes, heard);
-  paintNoteNames(pen, view, notes.filter((note) => heard[note.part]), score);
-  if (loop) ruling.paintLoop(pen, view, loop);
+  const named = notes.filter((note) => heard[note.part]);
+  paintNoteNames(pen, view, named, (note) => score.nameOf(note));
+  // The lead-in of endless music is outside the loop, but is played all the same.
+  if (loop) ruling.paintLoop(pen, view, loop, stage.status.loop !== WHOLE_PIECE);
   if (versions.changes) paintChanges(pen, view, versions.changes);
   if (takeover) ruling.paintTakeover(pen, view, takeover.beat);
   marks.show(score, loop);
@@ -79,7 +87,8 @@ function paintPage(score, heard, leader) {
 /** A canvas's pen, on a clean sheet at the screen's own resolution. */
 function blank(id) {
   const canvas = byId(id);
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((n) => Math.round(n * devicePixelRatio));
+  const width = Math.round(canvas.clientWidth * devicePixelRatio);
+  const height = Math.round(canvas.clientHeight * devicePixelRatio);
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const pen = canvas.getContext("2d");
   pen.reset();
@@ -94,10 +103,10 @@ function reframe(isNewPiece) {
 
 function armedText({ takeover, armed_score: next, score, loop_beats: loop }) {
   const wraps = loop && Math.abs(takeover.beat - loop[1]) < HAIR;
-  const place = takeover.mark ?? (wraps ? "the loop's wrap" : `beat ${+(takeover.beat + 1).toFixed(2)}`);
+  const unmarked = wraps ? "the loop's wrap" : `beat ${+(takeover.beat + 1).toFixed(2)}`;
   const count = versions.changes?.count;
-  const what = next !== score ? next : count ? `Saved: a change to ${counted(count, "note")}` : "The save";
-  return `${what} takes over at ${place}`;
+  const save = count ? `Saved: a change to ${counted(count, "note")}` : "The save";
+  return `${next === score ? save : next} takes over at ${takeover.mark ?? unmarked}`;
 }
 
 function setFollowing(following) {
@@ -119,6 +128,7 @@ onStageChange(() => {
     const changes = armed && armed.path === playing?.path ? changesBetween(playing, armed) : null;
     versions = { playing, armed, changes };
     reframe(isNewPiece);
+    if (isNewPiece) setFollowing(true);
   }
   byId("empty").hidden = status.version !== null;
   byId("armed").hidden = !status.takeover;

@@ -6,13 +6,12 @@ const LEAST_RULE_PX = 2.5;
 const LEAST_STRETCH_PX = 12;
 const NAME_PX = 14;
 const MOST_DEGREES = 2000;
+const FEW_DEGREES = 24;
 
 function ink(pen, name, alpha) {
   pen.fillStyle = color(name);
   pen.globalAlpha = alpha;
 }
-
-const degreesInView = (tuning, view) => tuning.degrees(view.low, view.high, MOST_DEGREES);
 
 /** A test of whether one of these notes is on a degree. */
 function usedBy(notes) {
@@ -30,9 +29,12 @@ export function paintDegrees(pen, view, score, part, notes) {
   for (let beat = view.start; beat < view.end; ) {
     const { tuning, until } = score.tunings.at(beat, part);
     const left = view.x(beat);
+    const isBrief = beat > view.start && view.x(until) - left < 2 * LEAST_STRETCH_PX;
     beat = Math.max(Math.min(until, view.end), view.beatAt(left + LEAST_STRETCH_PX));
-    let degrees = degreesInView(tuning, view);
-    if (degrees.length > view.height / LEAST_RULE_PX) degrees = degrees.filter((d) => d.root || isUsed(d));
+    let degrees = tuning.degrees(view.low, view.high, isBrief ? FEW_DEGREES : MOST_DEGREES);
+    if (degrees.length > view.height / LEAST_RULE_PX) {
+      degrees = degrees.filter((degree) => degree.root || isUsed(degree));
+    }
     const faint = degrees.length > view.height / 7 ? 0.055 : 0.09;
     for (const { pitch, root } of degrees) {
       ink(pen, "--ink", root ? 0.3 : faint);
@@ -48,7 +50,8 @@ export function paintNames(pen, view, tuning, notes) {
   const taken = [];
   const right = pen.canvas.clientWidth;
   Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
-  for (const degree of degreesInView(tuning, view).sort((a, b) => rank(a) - rank(b))) {
+  const degrees = tuning.degrees(view.low, view.high, MOST_DEGREES);
+  for (const degree of degrees.sort((a, b) => rank(a) - rank(b))) {
     const y = Math.floor(view.y(degree.pitch));
     const isClear = taken.every((other) => Math.abs(other - y) >= NAME_PX);
     if (!isClear || y < NAME_PX / 2 || y > view.height - NAME_PX / 2) continue;
@@ -82,7 +85,8 @@ export function paintBars(pen, view, score) {
 
 export function paintMarks(pen, view, sections) {
   Object.assign(pen, { font: font(NAME_PX, 600), textAlign: "left", textBaseline: "top" });
-  for (const { section, left, right } of sections.spread(view)) {
+  for (const { section, right } of sections.spread(view)) {
+    const left = view.x(section.beat);
     ink(pen, "--soft", 0.55);
     pen.fillRect(Math.round(left), 0, 2, view.height);
     ink(pen, "--soft", 1);
@@ -91,10 +95,9 @@ export function paintMarks(pen, view, sections) {
   }
 }
 
-/** What lies outside the loop is veiled. */
-export function paintLoop(pen, view, [start, end]) {
+export function paintLoop(pen, view, [start, end], veilsTheRest) {
   const [left, right] = [view.x(start), view.x(end)];
-  ink(pen, "--desk", 0.6);
+  ink(pen, "--desk", veilsTheRest ? 0.6 : 0);
   pen.fillRect(0, 0, Math.max(left, 0), view.height);
   pen.fillRect(right, 0, Math.max(view.width - right, 0), view.height);
   ink(pen, "--accent", 1);

@@ -29,6 +29,11 @@ export class Score {
     return this.notes.slice(first, last + 1).filter((note) => note.end > start + HAIR);
   }
 
+  /** In its own part's tuning. Null for a pitch that is not in that scale. */
+  nameOf(note) {
+    return this.tunings.at(note.beat, this.parts[note.part]).tuning.nameOf(note.pitch);
+  }
+
   /** In beats: a quarter of the notes are no longer than this. */
   get shortNote() {
     const lengths = Float64Array.from(this.notes, (note) => note.end - note.beat).sort();

@@ -2,7 +2,9 @@
 
 import { lastAtOrBefore } from "./numbers.js";
 
+export const WHOLE_PIECE = "..";
 const LEAST_PX = 14;
+const LABEL_PX = 64;
 
 export class Sections {
   /** Marks on one beat share a section, and music before the first has one with no labels. */
@@ -33,11 +35,15 @@ export class Sections {
   /** Those in a view, with their edges in pixels, leaving out any that would be crowded. */
   spread(view) {
     const shown = [];
-    for (let index = this.indexAt(view.start); this.playable[index]?.beat <= view.end; index++) {
+    const [from, to] = [this.indexAt(view.start), this.indexAt(view.end)];
+    const least = to - from > view.width / (2 * LEAST_PX) ? LABEL_PX : LEAST_PX;
+    for (let index = from; index <= to && index < this.playable.length; index++) {
       const [section, last] = [this.playable[index], shown.at(-1)];
-      const [left, right] = [view.x(section.beat), view.x(section.end)];
-      if (last && left - last.left < LEAST_PX) last.right = right;
-      else shown.push({ section, index, left, right });
+      const [own, right] = [view.x(section.beat), view.x(section.end)];
+      const left = last ? Math.max(own, last.left + least) : own;
+      const fits = left === own || right - left >= least;
+      if (last) last.right = fits ? left : right;
+      if (fits) shown.push({ section, index, left, right });
     }
     return shown;
   }

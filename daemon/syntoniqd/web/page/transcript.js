@@ -12,7 +12,8 @@ let beats = [];
 const quoted = (text) => `"${text.replace(/["\\]/g, "\\$&")}"`;
 
 function block(run) {
-  const chords = run.map(({ notes }) => notes.toSorted((a, b) => b.hz - a.hz).map((note) => note.text));
+  const falling = (notes) => notes.toSorted((a, b) => b.hz - a.hz);
+  const chords = run.map(({ notes }) => falling(notes).map((note) => note.text));
   const widths = chords.map((chord) => Math.max(...chord.map((text) => text.length)));
   const voices = Math.max(...chords.map((chord) => chord.length));
   const line = (_, voice) => {
@@ -29,7 +30,10 @@ function show() {
     else runs.push([beat]);
   }
   const text = byId("transcript");
-  const written = (run, index) => [html("small", {}, `${index ? "\n" : ""}${run[0].tuning}\n`), block(run)];
+  const written = (run, index) => [
+    html("small", {}, `${index ? "\n" : ""}${run[0].tuning}\n`),
+    block(run),
+  ];
   text.replaceChildren(...runs.flatMap(written));
   text.parentElement.scrollTop = text.parentElement.scrollHeight;
   byId("copy").disabled = byId("clear").disabled = !beats.length;
@@ -51,5 +55,5 @@ byId("clear").onclick = () => {
 byId("copy").onclick = () =>
   navigator.clipboard.writeText(byId("transcript").textContent).then(
     () => notify({ level: "info", text: "copied the last notes" }),
-    () => notify({ level: "warning", text: "the browser refused to copy; select the text instead" }),
+    () => notify({ level: "warning", text: "the browser will not copy; select the text" }),
   );

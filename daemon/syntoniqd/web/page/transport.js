@@ -3,9 +3,9 @@
 import { command, on } from "./daemon.js";
 import { byId, setOptions, setText } from "./dom.js";
 import { HAIR, clamp } from "./numbers.js";
+import { WHOLE_PIECE } from "./sections.js";
 import { onStageChange, stage } from "./stage.js";
 
-const WHOLE_PIECE = "..";
 const TEMPO_STEP = 5;
 let shownBeat = 0;
 let lastLoop = WHOLE_PIECE;
@@ -43,7 +43,7 @@ export function showBeat(beat) {
   const bar = stage.playing.barAt(within);
   const count = Math.floor(within - (bar?.start ?? 0) + HAIR) + 1;
   setText(byId("mark"), sections.all[sections.indexAt(beat)].labels.at(-1) ?? "");
-  setText(byId("count"), bar ? `bar ${bar.number} · ${count}` : `beat ${count}`);
+  setText(byId("count"), bar ? `bar ${bar.number} · beat ${count}` : `beat ${count}`);
 }
 
 function changeTempo(step) {
@@ -80,7 +80,8 @@ on("notice", () => stage.status && showScores()); // a choice may have been refu
 
 byId("play").onclick = () => command(stage.status.state === "playing" ? "pause" : "play");
 byId("stop").onclick = () => command("stop");
-byId("loop").onclick = () => command("loop", { range: stage.status.loop === null ? lastLoop : null });
+byId("loop").onclick = () =>
+  command("loop", { range: stage.status.loop === null ? lastLoop : null });
 byId("loop-all").onclick = () => command("loop", { range: WHOLE_PIECE });
 byId("slower").onclick = () => changeTempo(-TEMPO_STEP);
 byId("faster").onclick = () => changeTempo(TEMPO_STEP);

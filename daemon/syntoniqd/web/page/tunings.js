@@ -63,5 +63,6 @@ class Tuning {
 
 function written([, name, cycles], turn) {
   const marks = cycles + turn;
-  return name + (marks ? (marks > 0 ? "'" : ",") : "") + (Math.abs(marks) > 1 ? Math.abs(marks) : "");
+  if (!marks) return name;
+  return name + (marks > 0 ? "'" : ",") + (Math.abs(marks) > 1 ? Math.abs(marks) : "");
 }

@@ -15,10 +15,12 @@ export function typingKeys({ shape, keys }) {
   if (shape === "piano") {
     return [...PIANO.keys].map((character, step) => typingKey(character, 1, PIANO.first + step));
   }
-  const middle = Math.floor(Math.max(...keys.map((key) => key.row)) / 2);
-  const left = Math.min(...keys.filter((key) => key.row === middle).map((key) => key.col));
+  const bottom = Math.floor(Math.max(...keys.map((key) => key.row)) / 2) - 1;
+  // Hexagons lean as a computer's rows do, so the top row is the one that starts furthest in.
+  const topRow = keys.filter((key) => key.row === bottom + ROWS.length - 1);
+  const left = Math.min(...topRow.map((key) => key.col));
   return ROWS.flatMap((characters, row) =>
-    [...characters].map((character, col) => typingKey(character, middle - 1 + row, left + col)),
+    [...characters].map((character, col) => typingKey(character, bottom + row, left + col)),
   );
 }
 
