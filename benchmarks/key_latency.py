@@ -1,33 +1,26 @@
 """From a key to its first sample: the daemon beside the `csound` program reading MIDI itself.
 
-Run it from the repository's root: python -m benchmarks.key_latency
-
 One JACK client plays the keys and listens, so both ends are read off one frame clock.
 """
 
 import contextlib
 import itertools
-import json
-import os
 import random
 import subprocess
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from unittest.mock import patch
+from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import scores
+from benchmarks.bench import ON_JACK, Figure, studio
 from tests.support.daemon import Daemon
 from tests.support.devices import Piano
 from tests.support.jack_server import JackServer
 from tests.support.waiting import wait_for
-
-PERIOD = 256
-LARGE_SCORE_NOTES = 100_000
 
 _NOTE = """
 sr = 48000
@@ -53,6 +46,13 @@ f 0 3600
 """Both sides play it. A note is a steady level, so a gap in one is a glitch."""
 
 
+class Latency(NamedTuple):
+    median: float
+    high: float
+    """The 99th percentile. Both are in ms."""
+    glitches: int
+
+
 class Player(Piano):
     """A piano with an ear."""
 
@@ -69,14 +69,13 @@ class Player(Piano):
 
         self._ear.connect(wait_for(ports, f"the output of {client}")[0])
 
-    def play(self, presses: int) -> dict[str, float]:
+    def play(self, presses: int) -> Latency:
         chance, latencies, glitches = random.Random(0), [], 0
         for _ in range(presses):
             latency, gaps = self._tap(chance)
             latencies.append(1000 * latency / self.client.samplerate)
             glitches += gaps
-        median, p99 = np.percentile(latencies, [50, 99]).round(2)
-        return {"median_ms": float(median), "p99_ms": float(p99), "glitches": glitches}
+        return Latency(*np.percentile(latencies, [50, 99]), glitches)
 
     def _tap(self, chance: random.Random) -> tuple[int, int]:
         sent, heard = len(self.sent_at), len(self._edges)
@@ -96,27 +95,28 @@ class Player(Piano):
             self._edges += [self.client.last_frame_time + int(at) for at in changes]
 
 
-def measure(presses: int = 200) -> dict[str, dict[str, float]]:
-    """The median and 99th percentile in ms, and the glitches, for each of three conditions."""
-    with tempfile.TemporaryDirectory() as scratch, JackServer(period=PERIOD) as server:
-        home, project = Path(scratch), Path(scratch, "project")
-        project.mkdir()
+def measure(presses: int = 200) -> Iterator[Figure]:
+    with studio() as (project, server):
         (project / "level.csd").write_text(_TEMPLATE)
         (project / "syntoniqd.yaml").write_text("keyboard: {template: level.csd}\n")
-        (project / "piece.stq").write_text(_score(4, 0))
-        private = {
-            "JACK_DEFAULT_SERVER": server.name,
-            "JACK_NO_START_SERVER": "1",
-            "SYNTONIQD_SOCKET": str(home / "socket"),
-            "XDG_CONFIG_HOME": str(home / "config"),
-            "XDG_STATE_HOME": str(home / "state"),
-        }
-        with patch.dict(os.environ, private), contextlib.redirect_stdout(sys.stderr):
-            return _plain_csound(server, project, presses) | _daemon(server, project, presses)
+        (project / "piece.stq").write_text(scores.chorale(32))
+        theirs = _plain_csound(server, project, presses)
+        ours, busy = _daemon(server, project, presses)
+    detail = f"medians of {ours.median:.1f} and {theirs.median:.1f} ms"
+    yield Figure(
+        "key to first sample, against `csound`",
+        ours.median / theirs.median,
+        "",
+        0.75,
+        detail=detail,
+    )
+    measure = "its 99th percentile over that median, while 100,000 notes recompile"
+    yield Figure(measure, busy.high - ours.median, "ms", round(1000 * 256 / server.rate, 2))
+    yield Figure("glitches in those keys", ours.glitches + busy.glitches, "", 0)
 
 
-def _plain_csound(server: JackServer, project: Path, presses: int) -> dict[str, dict[str, float]]:
-    options = ["-+rtaudio=jack", "-+rtmidi=jack", "-odac", f"-b{PERIOD}", f"-B{2 * PERIOD}", "-dm0"]
+def _plain_csound(server: JackServer, project: Path, presses: int) -> Latency:
+    options = ["-+rtaudio=jack", "-+rtmidi=jack", "-odac", "-b256", "-B512", "-dm0"]
     with Player(server) as player:
         command = ["csound", *options, "-+jack_client=plain", f"-M{player.name}", "level.csd"]
         quiet = subprocess.DEVNULL
@@ -124,26 +124,25 @@ def _plain_csound(server: JackServer, project: Path, presses: int) -> dict[str, 
             try:
                 player.hear("plain")
                 player.wait_until_ready()
-                return {"csound": player.play(presses)}
+                return player.play(presses)
             finally:
                 csound.terminate()
 
 
-def _daemon(server: JackServer, project: Path, presses: int) -> dict[str, dict[str, float]]:
-    flags = ("--audio", "jack", "--midi-api", "jack")
-    with Player(server) as player, Daemon(project, *flags, record=False) as daemon:
+def _daemon(server: JackServer, project: Path, presses: int) -> tuple[Latency, Latency]:
+    with Player(server) as player, Daemon(project, *ON_JACK, record=False) as daemon:
         daemon.wait_status(keyboards=bool)
         player.hear("syntoniqd-keyboard")
-        figures = {"syntoniqd": player.play(presses)}
+        calm = player.play(presses)
         with _saving(daemon, project / "piece.stq"):
-            return figures | {"syntoniqd_recompiling": player.play(presses)}
+            return calm, player.play(presses)
 
 
 @contextlib.contextmanager
 def _saving(daemon: Daemon, path: Path) -> Iterator[None]:
     """Each version is saved as soon as the one before has been compiled."""
     done = threading.Event()
-    versions = [_score(LARGE_SCORE_NOTES, turn) for turn in range(2)]
+    versions = [scores.with_one_note_changed(scores.chorale(100_000), turn) for turn in range(2)]
 
     def save() -> None:
         for text in itertools.cycle(versions):
@@ -160,14 +159,3 @@ def _saving(daemon: Daemon, path: Path) -> Iterator[None]:
     finally:
         done.set()
         saver.join()
-
-
-def _score(notes: int, seed: int) -> str:
-    chance = random.Random(seed)
-    bars = (" ".join(chance.choices("cdefgab", k=4)) for _ in range(notes // 4))
-    lines = (f'mark(label="m{n}")\n' * (n % 4 == 0) + f"[p.0] 1/4:{b}" for n, b in enumerate(bars))
-    return "syntoniq(version=1)\n" + "\n\n".join(lines) + "\n"
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))

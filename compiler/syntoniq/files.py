@@ -1,10 +1,17 @@
-"""Writing a file so that a reader, or a crash, sees the old one or the whole new one."""
+"""When a file was saved, and writing one so that it is the old one or the whole new one."""
 
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+
+def modified(path: Path) -> int:
+    """When it was saved, in nanoseconds; 0 for a file that is not there."""
+    with suppress(OSError, ValueError):
+        return path.stat().st_mtime_ns
+    return 0
 
 
 @contextmanager

@@ -9,12 +9,14 @@ from pathlib import Path
 
 from syntoniq import limits
 from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.files import modified
 from syntoniq.source import Source, Span, UnreadableError
 
 BUILT_IN = Path(__file__).with_name("export") / "built_in.csd"
 
 _TEXT_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"|\{\{.*?\}\})|/\*.*?\*/|(?:;|//)[^\n]*', re.S)
 _INCLUDE = re.compile(r"\s*#\s*include\s+(\S)(.+?)\1")
+_SOUND_FILE = re.compile(r'"([^"\n%\0]+\.(?:wav|aiff?|flac|ogg|mp3|sf2))"', re.I)
 _GENERATED = re.compile(r";; BEGIN SYNTONIQ.*?;; END SYNTONIQ", re.S)
 
 
@@ -30,6 +32,8 @@ class Template:
     orchestra: str
     statements: str
     """The score section, less what lies between the markers."""
+    sounds: tuple[tuple[Path, int], ...]
+    """The sound files that it names, each with the time at which it was saved."""
     origins: tuple[tuple[str, int], ...] = field(compare=False)
     """The file and line of each line of `orchestra`."""
 
@@ -60,12 +64,11 @@ def read_template(path: Path, dependencies: list[Path]) -> Template:
     first_line, score = _section(source, "CsScore") or (1, "")
     score = _GENERATED.sub(lambda generated: "\n" * generated[0].count("\n"), score)
     statements = includer.lines(path, first_line, score)
-    return Template(
-        path,
-        "\n".join(text for text, _ in lines),
-        "\n".join(text for text, _ in statements).strip(),
-        tuple(origin for _, origin in lines),
-    )
+    code, score = ("\n".join(text for text, _ in part) for part in (lines, statements))
+    names = dict.fromkeys(_SOUND_FILE.findall(without_comments(f"{code}\n{score}")))
+    sounds = tuple((path.parent / name, modified(path.parent / name)) for name in names)
+    dependencies += (sound for sound, _ in sounds)
+    return Template(path, code, score.strip(), sounds, tuple(origin for _, origin in lines))
 
 
 def without_comments(code: str) -> str:

@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+from syntoniq.files import modified
+
 Signature = tuple[int, int, int] | None
 
 _ABANDONED_SECONDS = 30
@@ -27,13 +29,6 @@ def signature(path: Path) -> Signature:
     except (OSError, ValueError):
         return None
     return status.st_ino, status.st_size, status.st_ctime_ns
-
-
-def modified(path: Path) -> int:
-    """When it was saved, in nanoseconds; 0 for a file that is not there."""
-    with contextlib.suppress(OSError):
-        return path.stat().st_mtime_ns
-    return 0
 
 
 def is_being_written(path: Path) -> bool:

@@ -36,6 +36,9 @@ def test_a_killed_or_hung_engine_comes_back_in_the_same_loop_tempo_and_mutes(pie
             replaced(daemon, "engine", harm)
             daemon.wait_heard(200, 210, 200, since=len(daemon.samples()) + RATE // 4)
         assert set(daemon.heard()) == {200, 210}
+        daemon.child("engine").suspend()
+        daemon.send("loop", range="a")
+        daemon.wait_heard(100)
         assert (daemon.status()["tempo_percent"], daemon.status()["diagnostics"]) == (150, [])
 
 
@@ -76,6 +79,18 @@ def test_jack_may_start_late_go_away_and_come_back_at_another_rate(piece, jack_s
                 wait_for(lambda speaker=speaker: (abs(speaker.samples() - 0.021) < 1e-6).any())
             jack_server.stop()
         daemon.wait_console("jack went away")
+
+
+def test_a_frozen_jack_server_is_left_and_taken_up_again(piece, jack_server):
+    with Daemon(piece, "--audio", "jack", record=False) as daemon:
+        server = psutil.Process(jack_server.process.pid)
+        server.suspend()
+        try:
+            daemon.wait_status(audio=lambda audio: "stopped answering" in str(audio["problem"]))
+            daemon.wait_event("wrap", after=len(daemon.events))
+        finally:
+            server.resume()
+        daemon.wait_status(audio=lambda audio: audio["output"] == "jack")
 
 
 def test_a_full_disk_keeps_the_recording_and_the_music(piece):

@@ -87,7 +87,7 @@ def test_the_score_with_notes_that_was_saved_last_plays_unless_one_is_pinned(pie
         assert run_command("use", piece).returncode == 0
         daemon.wait_status(score=str(piece), pinned=True)
         edit(older, "600", "700")
-        daemon.wait_console("'syntoniqd use older.stq' plays it")
+        daemon.wait_console("to play it: syntoniqd use older.stq")
         refusal = run_command("use", "scales.stq")
         assert (refusal.returncode, refusal.stderr) == (
             1,
@@ -112,6 +112,16 @@ def test_an_empty_folder_waits_for_its_first_score_and_survives_being_replaced(p
         daemon.wait_status(diagnostics=bool, state="playing")
         shutil.copytree(tmp_path / "copy", piece.parent)
         daemon.wait_heard(100, 110, 200)
+
+
+def test_an_edit_of_a_global_instrument_is_heard_at_that_save(piece):
+    template = piece.with_name("meter.csd")
+    edit(template, "instr 1\n", "instr Hum\n  outch 1, a(0.05)\nendin\ninstr 1\n")
+    piece.write_text(score('csound_global_instrument(name="Hum")\n[p.0] 1:h100'))
+    with Daemon(piece) as daemon:
+        daemon.wait_heard(600)
+        edit(template, "0.05", "0.07")
+        daemon.wait_heard(800)
 
 
 def test_a_scala_file_outside_the_folder_reloads(piece, tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.version import Job
+from syntoniqd.engine.orders import Panic
 from tests.support.audio import METER, RATE, cents, pitch
 from tests.support.scores import project, score
 
@@ -144,6 +145,7 @@ STANDING = {
     "by the orchestra": ("", added(CLOCK + 'schedule "Clock", 0, -1')),
     "always on": ("", added(CLOCK + 'alwayson "Clock"')),
     "by the template's score": ("", added(CLOCK, 'i "Clock" 0 3600')),
+    "by another": ("", added(CLOCK + 'instr 9\nschedule "Clock", 0, -1\nendin', "i 9 0 0.1")),
 }
 
 
@@ -155,6 +157,44 @@ def test_a_global_instrument_runs_on_until_it_is_itself_edited(rehearse, directi
     assert rehearsal.at(1.2, channel=1) == pytest.approx(1.26, abs=0.005)
     edit_template(rehearsal, "0, 100, 10", "0, 50, 5")
     assert rehearsal.until(2).at(1.9, channel=1) == pytest.approx(0.44, abs=0.03)
+
+
+@pytest.mark.parametrize(("directive", "edit"), STANDING.values(), ids=STANDING)
+def test_panic_starts_a_global_instrument_afresh(rehearse, directive, edit):
+    rehearsal = rehearse(directive + PIECE, edit=edit).until(0.6)
+    rehearsal.order(Panic())
+    assert rehearsal.until(1).at(0.9, channel=1) == pytest.approx(0.3, abs=0.005)
+
+
+def test_a_long_note_in_the_templates_score_outlasts_the_piece(rehearse):
+    rehearsal = rehearse(PIECE, edit=added(CLOCK, 'i "Clock" 0 10')).until(11)
+    assert rehearsal.at(10.5, channel=1) == pytest.approx(10.56, abs=0.005)
+
+
+def test_a_table_is_not_resized_under_a_note(rehearse):
+    def edit(text):
+        return added("giWave ftgen 1, 0, 65536, 10, 1")(text).replace(
+            "aOn * 0", "poscil:a(1, 9, 1)"
+        )
+
+    rehearsal = rehearse("[p.0] 2:h100:~\n= b\n[p.0] 4:h100", edit=edit).until(0.1)
+    edit_template(rehearsal, "65536", "4096")
+    assert (rehearsal.until(1.2).at(1.1), rehearsal.restarts) == (pytest.approx(100), 1)
+
+
+def test_a_sound_file_is_a_dependency(tmp_path):
+    found = problems(tmp_path, added('giSound ftgen 0, 0, 0, 1, "bell.wav", 0, 0, 0'))
+    assert "bell.wav" in found[0].message
+    assert tmp_path / "bell.wav" in build(Job(tmp_path / "piece.stq", RATE)).dependencies
+
+
+def test_what_may_be_declared_only_once_is_not_declared_again(rehearse):
+    rehearsal = rehearse(PIECE, edit=added('zakinit 2, 2\ngkShared chnexport "shared", 3')).until(
+        0.1
+    )
+    edit_template(rehearsal, "kHz / 10000", "kHz / 1000")
+    assert rehearsal.until(0.7).heard()[-1] == 2000
+    assert rehearsal.performance.synth.complaints() == []
 
 
 def test_a_new_header_leaves_a_short_gap_and_loses_no_note(rehearse):

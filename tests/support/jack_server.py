@@ -1,5 +1,7 @@
 """A real JACK server with no sound card, and a client that records from it."""
 
+import fcntl
+import itertools
 import os
 import subprocess
 import threading
@@ -13,10 +15,22 @@ jack.set_error_function(lambda message: None)
 jack.set_info_function(lambda message: None)
 
 
+def _free_name():
+    """JACK has room for eight names and keeps that of a killed server, so the same few are used."""
+    for number in itertools.count(1):
+        name = f"syntoniqd-test-{number}"
+        lock = os.open(f"/tmp/{name}-{os.getuid()}.lock", os.O_CREAT | os.O_RDWR)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            os.close(lock)
+        else:
+            return name, lock
+
+
 class JackServer:
     def __init__(self, rate=48000, period=256):
-        # JACK has room for eight server names, and frees one only on a clean exit.
-        self.name = f"syntoniqd-test-{os.getpid()}"
+        self.name, self._lock = _free_name()
         self.rate, self.period = rate, period
         self.process = None
 
@@ -27,6 +41,8 @@ class JackServer:
             env={**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            restore_signals=False,  # or SIGPIPE kills it as it tells its clients that it is leaving
+            pass_fds=[self._lock],
         )
         wait_for(self._answers, "the JACK server")
 
@@ -57,6 +73,7 @@ class JackServer:
 
     def __exit__(self, *_):
         self.stop()
+        os.close(self._lock)
 
 
 class JackRecorder:

@@ -32,7 +32,8 @@ class Device:
         # period of the device's besides one of its own.
         wanted = max(self.period // 8, 32) if low_latency else self.period
         buffer = ksmps * max(1, round(wanted / ksmps))
-        periods = -(-self.period // buffer) * (1 if low_latency and self.output == "jack" else 2)
+        spare = 1 if low_latency and self.output == "jack" else 2
+        periods = max(-(-self.period // buffer), round(spare * self.period / buffer))
         device = self.name or ("default" if self.output == "alsa" else None)
         separator = "" if self.output == "portaudio" else ":"
         return [

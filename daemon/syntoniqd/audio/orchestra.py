@@ -5,34 +5,27 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple
 
 from syntoniq.score import Instrument
 from syntoniq.template import BUILT_IN, Template, read_template, without_comments
 
+HEADER = re.compile(r"^[ \t]*(sr|kr|ksmps|nchnls|nchnls_i|0dbfs|A4)[ \t]*=([^\n]*)", re.M)
+_START = r"""(?:schedule|alwayson|turnon|event_i[ \t(]*"i"[ \t]*,|scoreline_i[ \t(]*"i)
+    [ \t(]*\\?"?(\w+)"""
+STARTER = re.compile(rf"^[ \t]*{_START}[^\n]*", re.M | re.X)
+
+CONTRACT = ("SetPartParam", "SetPartParamRamp")
+FOREVER_SECONDS = 10**8
+
 _INSTRUMENT = re.compile(r"^[ \t]*instr\b([^\n]*)\n(.*?)^[ \t]*endin\b", re.S | re.M)
 _OPCODE = re.compile(r"^[ \t]*opcode\s+(\w+)(.*?)^[ \t]*endop\b", re.S | re.M)
 _MACRO = re.compile(r"^[ \t]*#\s*define\s+(\w+)[^#]*#((?:\\#|[^#])*)#", re.M)
-_HEADER = re.compile(r"^[ \t]*(sr|kr|ksmps|nchnls|nchnls_i|0dbfs|A4)[ \t]*=([^\n]*)", re.M)
-_STARTER = re.compile(
-    r"""^[ \t]*(?:schedule|alwayson|turnon|event_i[ \t(]*"i"[ \t]*,|scoreline_i[ \t(]*"i)
-        [ \t(]*\\?"?(\w+)[^\n]*""",
-    re.M | re.X,
-)
-_GLOBAL_SIGNAL = re.compile(r"^[ \t]*g[ak]\w*[ \t]+init\b[^\n]*", re.M)
-_READS_LENGTH = re.compile(r"\b(p3|x?adsr|passign|pindex|ihold)\b|\bp\(")
+_READS_LENGTH = re.compile(r"\b(p3|x?adsr|passign|pindex|ihold|subinstr)\b|\bp\(")
 _STATEMENT = re.compile(r"^[ \t]*[a-zA-Z#].*(?:\n(?![ \t]*[a-zA-Z#]).*)*", re.M)
 _NOT_LIVE = re.compile(r"[aestvx]|f\s*0\b")
 _SCORE_NOTE = re.compile(r'i\s*"?(\w+)')
-
-
-class Update(NamedTuple):
-    """How to get from one orchestra to another in a running Csound."""
-
-    code: str
-    statements: str
-    stopped: frozenset[Instrument]
-    """Running instruments that end first, because they changed or are no longer wanted."""
+_WHOLE_PIECE = re.compile(r'^(i\s*[\w".]+\s+0\s+)(?:z|[1-9][0-9]+(?:\.[0-9]*)?)(?!\S)')
+_TABLE = re.compile(r"(?:\bftgen[ \t(]+|^f\s*)([1-9][0-9]*)[\s,]+[^\s,]+[\s,]+([^\s,]+)(.*)", re.M)
 
 
 @dataclass(frozen=True)
@@ -42,7 +35,7 @@ class Orchestra:
     @cached_property
     def header(self) -> dict[str, str]:
         """What cannot change without starting Csound again. The rate is the device's."""
-        found = {name: value.strip() for name, value in _HEADER.findall(self._top_level)}
+        found = {name: value.strip() for name, value in HEADER.findall(self.top_level)}
         rate, control_rate = found.pop("sr", "44100"), found.pop("kr", None)
         if control_rate and "ksmps" not in found:
             found["ksmps"] = _quotient(rate, control_rate)
@@ -67,10 +60,41 @@ class Orchestra:
         """Of the instruments that have a name in place of a number."""
         return [i for i in self.instruments if isinstance(i, str) and i.isidentifier()]
 
-    @property
-    def tables(self) -> list[str]:
-        """The statements of its own score that start no instrument."""
-        return [statement for statement in self._statements if not statement.startswith("i")]
+    @cached_property
+    def top_level(self) -> str:
+        """The code that runs on loading, with all else blanked so that offsets hold."""
+        code = self._code
+        for pattern in (_MACRO, _INSTRUMENT, _OPCODE):
+            code = pattern.sub(lambda block: re.sub(".", " ", block[0]), code)
+        return code
+
+    @cached_property
+    def statements(self) -> list[str]:
+        """The template's own score, less what would end the performance or bend its clock.
+
+        A note of ten seconds or more from time 0 is meant to last the piece, which now loops.
+        """
+        found = (s.strip() for s in _STATEMENT.findall(without_comments(self.template.statements)))
+        live = (statement for statement in found if not _NOT_LIVE.match(statement))
+        return [_WHOLE_PIECE.sub(rf"\g<1>{FOREVER_SECONDS}", statement) for statement in live]
+
+    @cached_property
+    def standing(self) -> dict[Instrument, list[str]]:
+        """The instruments that the template starts by itself, and the lines that do it."""
+        lines = [(start[1], start[0].strip()) for start in STARTER.finditer(self.top_level)]
+        lines += [(note[1], s) for s in self.statements if (note := _SCORE_NOTE.match(s))]
+        found: dict[Instrument, list[str]] = {}
+        for name, line in lines:
+            found.setdefault(_instrument(name), []).append(line)
+        return found
+
+    @cached_property
+    def table_sizes(self) -> dict[str, object]:
+        """By number. A table of size 0 is as large as its sound file, whatever that is."""
+        tables = _TABLE.findall("\n".join([self.top_level, *self.statements]))
+        return {
+            n: (rest, self.template.sounds) if size == "0" else size for n, size, rest in tables
+        }
 
     def lacks(self, instrument: Instrument) -> bool:
         numbered_by_macro = any("$" in str(name) for name in self.instruments)
@@ -84,69 +108,23 @@ class Orchestra:
         """
         return instrument in self._holdable
 
-    def first_load(self) -> Update:
-        control_rate = f"ksmps = {self.header.get('ksmps', 10)}"
-        code = self.template.orchestra
-        sets_ksmps = any(name == "ksmps" for name, _ in _HEADER.findall(self._top_level))
-        for line in reversed(list(_HEADER.finditer(self._top_level))):
-            if line[1] in ("sr", "kr"):
-                kept = control_rate if line[1] == "kr" and not sets_ksmps else ""
-                code = _replace(code, line, kept)
-        return Update(code + "\n", "\n".join(self._statements), frozenset())
-
-    def update_from(self, old: Orchestra) -> Update:
-        """Leaves out whatever would start again, or reset, what is running unchanged."""
-        before, after = old._standing, self._standing
-        stopped = frozenset(i for i in before if before[i] != after.get(i) or self.differs(old, i))
-        signals = {line.strip() for line in _GLOBAL_SIGNAL.findall(old._top_level)}
-        running = {line for i in before.keys() - stopped for line in before[i]}
-        omitted = [
-            line
-            for pattern in (_HEADER, _STARTER, _GLOBAL_SIGNAL)
-            for line in pattern.finditer(self._top_level)
-            if pattern is _HEADER or line[0].strip() in signals | running
-        ]
-        code = self.template.orchestra
-        for line in sorted(omitted, key=lambda line: -line.start()):
-            code = _replace(code, line, "")
-        statements = [line for line in self._statements if line not in running]
-        return Update(code + "\n", "\n".join(statements), stopped)
-
-    def differs(self, old: Orchestra, instrument: Instrument) -> bool:
-        return self._reach(instrument) != old._reach(instrument)
+    def family(self, instrument: Instrument) -> dict[Instrument, str]:
+        """An instrument and those that it starts, each with all the code that it uses."""
+        members, found = [instrument], {}
+        for member in members:
+            if member not in found:
+                found[member] = self._reach(member)
+                members += map(_instrument, re.findall(rf"\b{_START}", found[member], re.X))
+        return {member: code for member, code in found.items() if member in self.instruments}
 
     @cached_property
     def _code(self) -> str:
         return without_comments(self.template.orchestra)
 
     @cached_property
-    def _top_level(self) -> str:
-        code = self._code
-        for pattern in (_MACRO, _INSTRUMENT, _OPCODE):
-            code = pattern.sub(lambda block: re.sub(".", " ", block[0]), code)
-        return code
-
-    @cached_property
-    def _statements(self) -> list[str]:
-        """The template's own score, less what would end the performance or bend its clock."""
-        found = (s.strip() for s in _STATEMENT.findall(without_comments(self.template.statements)))
-        return [statement for statement in found if not _NOT_LIVE.match(statement)]
-
-    @cached_property
-    def _standing(self) -> dict[Instrument, list[str]]:
-        """The instruments that the template starts by itself, and the lines that do it."""
-        starts = [*_STARTER.finditer(self._top_level)]
-        lines = [(start[1], start[0].strip()) for start in starts]
-        lines += [(note[1], s) for s in self._statements if (note := _SCORE_NOTE.match(s))]
-        found: dict[Instrument, list[str]] = {}
-        for name, line in lines:
-            found.setdefault(_instrument(name), []).append(line)
-        return found
-
-    @cached_property
     def _definitions(self) -> dict[str, str]:
         """What a word can stand for: an opcode, a macro or a global constant."""
-        constants = re.findall(r"^[ \t]*(g[iS]\w*)([^\n]*)", self._top_level, re.M)
+        constants = re.findall(r"^[ \t]*(g[iS]\w*)([^\n]*)", self.top_level, re.M)
         found = [*_OPCODE.findall(self._code), *_MACRO.findall(self._code), *constants]
         definitions: dict[str, str] = {}
         for name, body in found:
@@ -175,12 +153,6 @@ def built_in_orchestra() -> Orchestra:
 
 def _instrument(name: str) -> Instrument:
     return int(name) if re.fullmatch("[0-9]{1,9}", name) else name
-
-
-def _replace(code: str, line: re.Match[str], text: str) -> str:
-    """Replace a line's code, keeping its comment: that may be the start of a longer one."""
-    start = line.start() + len(line[0]) - len(line[0].lstrip())
-    return code[:start] + text + code[line.start() + len(line[0].rstrip()) :]
 
 
 def _quotient(rate: str, control_rate: str) -> str:

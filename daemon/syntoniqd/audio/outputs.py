@@ -13,12 +13,14 @@ from syntoniqd.settings.schema import AudioSettings
 
 
 def open_first(
-    settings: AudioSettings, start: Callable[[Device], Synth]
+    settings: AudioSettings, start: Callable[[Device], Synth], frozen: str | None = None
 ) -> tuple[Synth, str | None]:
     """A running Synth, and why it is on the silent clock if no wanted output opened."""
     reasons = []
     for output in wanted_outputs(settings):
         try:
+            if output == frozen:
+                raise DeviceError("it has stopped answering")
             return start(describe(output, settings)), None
         except DeviceError as error:
             reasons.append(f"{output}: {error}")

@@ -100,7 +100,7 @@ class Recorder:
                 frames[into] += keys[first - start : last - start]
         self._written += count
         self._early = [(at, keys) for at, keys in self._early if at + len(keys) > self._written]
-        whole = np.clip(np.round(np.nan_to_num(frames) * 2**23), -(2**23), 2**23 - 1).astype("<i4")
+        whole = np.round(np.clip(np.nan_to_num(frames), -1, 1 - 2**-23) * 2**23).astype("<i4")
         self._append(whole.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
 
     def _append(self, data: bytes) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import os
 import time
+from collections.abc import Iterable
 
 import ctcsound
 import numpy as np
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.score import Instrument
 from syntoniq.template import BUILT_IN
-from syntoniqd.audio import fittings
+from syntoniqd.audio import fittings, loading
 from syntoniqd.audio.device import Device, DeviceError
 from syntoniqd.audio.messages import complaints, last_words
 from syntoniqd.audio.orchestra import Orchestra
@@ -57,11 +58,11 @@ class Synth:
         self._numbers: dict[str, int] = {}
         self._named_voices: set[int] = set()
         self._open_tags: dict[Tag, int] = {}
-        self._serial = self.tap_end = 0
+        self._serial = self._questions = self.tap_end = 0
         csound.createMessageBuffer(False)
         self._set_options("-d", "-m0", "--sample-accurate", f"--sample-rate={device.rate}")
         self._work_beside(orchestra)
-        load = orchestra.first_load()
+        load = loading.first_load(orchestra)
         if csound.compileOrc(load.code + fittings.placeholders(list(orchestra.instruments))):
             raise self._failure()
         self.ksmps: int = csound.ksmps()
@@ -140,18 +141,21 @@ class Synth:
     def can_install(self, orchestra: Orchestra) -> bool:
         """Whether it can replace the present one with no break in the sound."""
         displaced = orchestra.instruments.keys() & self._numbers.values()
-        return orchestra.header == self.orchestra.header and not displaced
+        return loading.fits(self.orchestra, orchestra) and not displaced
 
-    def install(self, orchestra: Orchestra) -> bool:
-        """Use it for notes that start from now on. False if Csound refuses it."""
-        update = orchestra.update_from(self.orchestra)
-        stops = "".join(f"turnoff2_i {self._number(i)}, 0, 0\n" for i in update.stopped)
+    def install(self, orchestra: Orchestra, restarted: Iterable[Instrument] = ()) -> bool:
+        """Use it for notes that start from now on. False if Csound refuses it.
+
+        The `restarted` instruments are cut off, and started again if the template starts them.
+        """
+        load = loading.update(self.orchestra, orchestra, restarted)
+        stops = "".join(f"turnoff2_i {self._number(i)}, 0, 0\n" for i in load.stopped)
         self._work_beside(orchestra)
-        if (stops and not self._compile(stops)) or not self._compile(update.code):
+        if (stops and not self._compile(stops)) or not self._compile(load.code):
             return False
         self.orchestra = orchestra
         self._learn_numbers()
-        self._read_statements(update.statements)
+        self._read_statements(load.statements)
         return True
 
     def complaints(self) -> list[Diagnostic]:
@@ -219,18 +223,23 @@ class Synth:
         return self._numbers.get(instrument, fittings.NOTHING)
 
     def _learn_numbers(self) -> None:
-        """Events name an instrument by its number, which Csound chooses."""
-        names = [name for name in self.orchestra.names if name not in self._numbers]
-        asks = (f'chnset nstrnum("{name}"), "syntoniqd_{name}_number"\n' for name in names)
-        if not names or not self._compile("".join(asks)):
-            return
+        """Events name an instrument by the number that Csound chooses for it.
+
+        Waiting for the answer also makes sure that all code before it has been taken in.
+        """
+        self._questions += 1
+        asked = {f"syntoniqd_{name}_number": name for name in self.orchestra.names}
+        lines = [f'chnset nstrnum("{name}"), "{channel}"' for channel, name in asked.items()]
+        self._compile("\n".join([*lines, f'chnset {self._questions}, "syntoniqd_answered"', ""]))
         deadline = time.monotonic() + 0.5
-        for name in names:
-            channel = f"syntoniqd_{name}_number"
-            while not self._csound.controlChannel(channel)[0] and time.monotonic() < deadline:
-                time.sleep(0.001)
-            if (number := int(self._csound.controlChannel(channel)[0])) > 0:
-                self._numbers[name] = number
+        while (
+            self._channel("syntoniqd_answered") != self._questions and time.monotonic() < deadline
+        ):
+            time.sleep(0.001)
+        self._numbers |= {name: n for c, name in asked.items() if (n := self._channel(c)) > 0}
+
+    def _channel(self, name: str) -> int:
+        return int(self._csound.controlChannel(name)[0])
 
     def _compile(self, code: str) -> bool:
         # The performing thread holds Csound's lock nearly always, so a call that needs the

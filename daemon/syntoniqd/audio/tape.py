@@ -26,6 +26,6 @@ def cut(synth: Synth) -> Block | None:
     frames = synth.take_tap()
     if not len(frames):
         return None
-    data = frames.astype("float32").tobytes()
+    data = frames.clip(-4, 4).astype("float32").tobytes()
     rate = synth.device.rate
     return Block(data, synth.channels, rate, synth.tap_end, time.monotonic(), not frames.any())

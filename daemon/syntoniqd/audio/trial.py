@@ -13,13 +13,13 @@ from pathlib import Path
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.score import Instrument
 from syntoniqd.audio.device import RATE
+from syntoniqd.audio.loading import first_load
 from syntoniqd.audio.messages import complaints, last_words
-from syntoniqd.audio.orchestra import Orchestra
+from syntoniqd.audio.orchestra import CONTRACT, Orchestra
 
-CONTRACT = ("SetPartParam", "SetPartParamRamp")
 _SECONDS = 3
-_passed: deque[tuple[str, str, Path]] = deque(maxlen=8)
-"""Only passes are remembered: a failure may lie in a sound file that is about to arrive."""
+_passed: deque[tuple[Orchestra, str]] = deque(maxlen=8)
+"""Only passes are remembered: a failure may lie in a file that is about to arrive."""
 
 
 def try_template(
@@ -28,7 +28,7 @@ def try_template(
     """The errors in loading it and sounding a note on each instrument that is `played`."""
     path = orchestra.template.path
     played, standing = list(dict.fromkeys(played)), list(standing)
-    score = [*orchestra.tables]
+    score = [statement for statement in orchestra.statements if not statement.startswith("i")]
     for name, value in (("amp", 0.5), ("notes", 1), ("freq_1", 440)):
         score.append(f'i "SetPartParam" 0 0.01 1 "{name}" {value}')
     score.append('i "SetPartParamRamp" 0.01 0.01 1 "amp" 0.5 0.6')
@@ -61,8 +61,8 @@ def _field(instrument: Instrument) -> str:
 
 
 def _perform(orchestra: Orchestra, score: str) -> tuple[int, str]:
-    code, folder = orchestra.first_load().code, orchestra.template.path.parent
-    if (code, score, folder) in _passed:
+    code, folder = first_load(orchestra).code, orchestra.template.path.parent
+    if (orchestra, score) in _passed:
         return 0, ""
     if not (program := shutil.which("csound")):
         raise FileNotFoundError(0, "it is not installed")
@@ -85,5 +85,5 @@ def _perform(orchestra: Orchestra, score: str) -> tuple[int, str]:
         )
     output = done.stderr.decode(errors="replace")
     if not done.returncode and "ERROR" not in output:
-        _passed.append((code, score, folder))
+        _passed.append((orchestra, score))
     return done.returncode, output

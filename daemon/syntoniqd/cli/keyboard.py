@@ -2,6 +2,7 @@
 
 import click
 
+from syntoniqd.cli import echo
 from syntoniqd.client import Client
 
 
@@ -22,5 +23,4 @@ def keyboard(layout: str | None) -> None:
         elif chosen == layout:
             lines.append(f"{kind} layout: {chosen}")
     for line in lines:
-        # Not `printable`, whose import would load the compiler into a command that must be quick.
-        click.echo("".join(c if c.isprintable() else "?" for c in line))
+        echo(line)

@@ -39,7 +39,9 @@ def _one_of(choices: Any) -> click.Choice[str]:
 )
 @click.option("--midi-api", type=_one_of(schema.MidiApi), help="Where keyboards are found.")
 @click.option("--record", type=_FILE, metavar="FILE.wav", help="Record all that is played.")
-@click.option("--web", type=click.IntRange(*schema.PORTS), metavar="PORT", help="For the live view.")
+@click.option(
+    "--web", type=click.IntRange(*schema.PORTS), metavar="PORT", help="For the live view."
+)
 @click.option("--no-web", is_flag=True, help="Serve no live view.")
 @click.option(
     "--config",

@@ -20,6 +20,9 @@ from syntoniqd.compiling.version import Job, Outcome, Version
 from syntoniqd.saving import is_being_written, signature
 from syntoniqd.transport.piece import Piece
 
+_HASHED_BYTES = 1 << 18
+"""A larger dependency, such as a sound file, is taken to change whenever it is saved."""
+
 
 def build(job: Job) -> Outcome:
     """Never from a file that is half written."""
@@ -109,6 +112,9 @@ def _digest(text: str, dependencies: list[Path]) -> str:
     digest = hashlib.sha256(text.encode(errors="replace"))
     for path in dependencies:
         digest.update(b"\0")
-        with contextlib.suppress(UnreadableError):
-            digest.update(read_bytes(path))
+        if (found := signature(path)) and found[1] > _HASHED_BYTES:
+            digest.update(repr(found).encode())
+        else:
+            with contextlib.suppress(UnreadableError):
+                digest.update(read_bytes(path))
     return digest.hexdigest()

@@ -5,9 +5,8 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
+import signal
 import sys
-import termios
-import tty
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from pathlib import Path
@@ -18,12 +17,14 @@ from syntoniqd.client import Json
 from syntoniqd.console import keys
 from syntoniqd.console.position_line import position_line
 from syntoniqd.console.screen import Screen
+from syntoniqd.console.seat import Seat
 from syntoniqd.session.news import News, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
 from syntoniqd.terminal import wants_color
 
 _MOST_SHOWN = 10
+_SUSPEND = "Ctrl-Z"
 _STYLES = {"warning": "\x1b[1;33m", "error": "\x1b[1;31m"}
 
 
@@ -40,22 +41,16 @@ class Console(contextlib.ExitStack):
         """On a terminal, keep the position on the last line and take single keys."""
         if not self._screen.is_live:
             return
-        self._news.changes.listen(
-            lambda _: self._screen.set_footer(printable(position_line(playing_status(session))))
-        )
-        if not _owns_terminal():
-            return
-        loop, stdin = asyncio.get_running_loop(), sys.stdin.fileno()
         pressed: asyncio.Queue[str] = asyncio.Queue()
 
-        def read_keys() -> None:
-            typed = b""
-            with contextlib.suppress(OSError):
-                typed = os.read(stdin, 64)
-            if not typed:
-                loop.remove_reader(stdin)
-            for key in keys.keys_in(typed.decode(errors="ignore")):
+        def typed(text: str) -> None:
+            for key in keys.keys_in(text):
                 pressed.put_nowait(key)
+
+        def draw(_: None) -> None:
+            shown = seat.taken or not os.isatty(0)
+            line = position_line(playing_status(session)) if shown else ""
+            self._screen.set_footer(printable(line))
 
         async def obey_keys() -> None:
             # One at a time, since what a key means depends on what the last one did.
@@ -64,15 +59,27 @@ class Console(contextlib.ExitStack):
                 piece = session.stage.newest.piece if session.stage.newest else None
                 if command := keys.command_for(key, playing_status(session), piece):
                     await run(*command)
+                elif key == _SUSPEND:
+                    await suspend()
                 elif key in ("?", "h"):
                     self._screen.print(keys.HELP)
 
-        self.callback(_restore, stdin, termios.tcgetattr(stdin))
+        async def suspend() -> None:
+            """The engine would play on, with no daemon there to stop it."""
+            was_playing = session.stage.position.state == "playing"
+            await run("pause", {})
+            seat.leave()
+            os.kill(os.getpid(), signal.SIGSTOP)
+            if was_playing:
+                await run("play", {})
+
+        seat = Seat(typed)
+        self.callback(seat.close)
         self.callback(asyncio.create_task(obey_keys()).cancel)
-        tty.setcbreak(stdin)
-        loop.add_reader(stdin, read_keys)
-        self.callback(loop.remove_reader, stdin)
-        self._screen.print(keys.HELP)
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTSTP, pressed.put_nowait, _SUSPEND)
+        self._news.changes.listen(draw)
+        if seat.taken:
+            self._screen.print(keys.HELP)
 
     def _show(self, notice: Notice) -> None:
         for diagnostic in notice.diagnostics[:_MOST_SHOWN]:
@@ -92,19 +99,6 @@ class Console(contextlib.ExitStack):
             for place in (diagnostic.place, *diagnostic.related)
         ]
         return replace(diagnostic, place=places[0], related=tuple(places[1:]))
-
-
-def _owns_terminal() -> bool:
-    """A background job that touched the terminal would be stopped."""
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
-    return False
-
-
-def _restore(stdin: int, modes: list[int | list[bytes | int]]) -> None:
-    with contextlib.suppress(termios.error):
-        if _owns_terminal():
-            termios.tcsetattr(stdin, termios.TCSANOW, modes)
 
 
 def _working_folder() -> Path:

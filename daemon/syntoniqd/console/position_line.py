@@ -12,17 +12,21 @@ def position_line(status: Json) -> str:
         return f"{_SIGNS['stopped']} nothing to play yet"
     takeover, pending = status["takeover"], status["pending"]
     tempo = f"{status['bpm']:.0f} bpm"
+    muted, soloed = (
+        ",".join(p for p in status["parts"] if p in status[key]) for key in ("muted", "soloed")
+    )
     fields = [
         f"{_SIGNS[status['state']]} {Path(status['score']).name}",
         status["mark"],
         status["bar"] and f"bar {status['bar']}",
         f"beat {status['beat']:.1f}/{status['beats']:g}",
-        takeover and f"save due in {takeover['beat'] - status['beat']:.1f}",
+        status["count_in"] and f"counting in: {status['count_in']}",
+        takeover and f"takeover in {takeover['beat'] - status['beat']:.1f}",
         pending["goto"] and f"next {pending['goto']}",
         tempo if status["tempo_percent"] == 100 else f"{tempo} ({status['tempo_percent']:g}%)",
         f"{'next ' if pending['loop'] else ''}loop {status['loop'] or 'off'}",
-        status["muted"] and f"muted {','.join(status['muted'])}",
-        status["soloed"] and f"solo {','.join(status['soloed'])}",
+        muted and f"muted {muted}",
+        soloed and f"solo {soloed}",
         status["click"] and "click",
     ]
     return "  ".join(field for field in fields if field)

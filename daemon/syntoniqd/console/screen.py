@@ -38,13 +38,15 @@ class Screen:
         self._thread.join(1)
 
     def _draw_forever(self) -> None:
+        footer = ""
         while self._wake.wait():
             self._wake.clear()
             closing = self._closing
             text = "".join(f"{self._lines.popleft()}\n" for _ in range(len(self._lines)))
-            if self.is_live:
+            drawn, footer = footer, self._footer
+            if drawn or footer:  # in the background there is neither, and the prompt is left alone
                 width = shutil.get_terminal_size().columns - 1
-                text = f"{_CLEAR_LINE}{text}{self._footer[:width]}"
+                text = f"{_CLEAR_LINE}{text}{footer[:width]}"
             # Not through the stream's buffer, whose lock Python needs in order to exit.
             data = text.encode(self._stream.encoding, "replace")
             with contextlib.suppress(OSError):

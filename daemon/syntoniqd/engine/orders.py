@@ -15,7 +15,7 @@ from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.transport import State
 from syntoniqd.transport.voices import Mix
 
-Blame = Literal["template", "unknown", "outside"]
+Blame = Literal["template", "unknown", "output", "outside"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Open(NamedTuple):
     audio: AudioSettings
     orchestra: Orchestra | None
     recording: bool
+    frozen: str | None = None
+    """An output that has stopped answering, and would hang whoever opens it."""
 
 
 class Begin(NamedTuple):
@@ -101,6 +103,7 @@ class Position:
     takeover: tuple[float, str | None] | None = None
     """The beat and mark at which the armed version is due."""
     sounding: tuple[float, ...] = ()
+    count_in: int = 0
     missed: int = 0
     lead: float = 0
 

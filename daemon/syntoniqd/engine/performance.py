@@ -118,6 +118,7 @@ class Performance:
             pending_loop=transport.pending_loop.text if transport.pending_loop else None,
             takeover=takeover,
             sounding=tuple(transport.voices.frequencies(head.position)),
+            count_in=transport.count_in,
             missed=transport.voices.missed,
             lead=self._lookahead,
         )
@@ -126,7 +127,10 @@ class Performance:
         # The clock moves a period at a time, so a long period needs a longer lookahead.
         period = max(synth.device.period, synth.ksmps) / synth.device.rate
         self._lookahead = max(LOOKAHEAD_SECONDS, 3 * period + 0.025)
-        self._player = Player(synth, time, synth.now + round(self._lookahead * synth.device.rate))
+        # A new Csound's clock leaps ahead at first, as it fills the device's buffers.
+        filled = 0 if synth.device.output == "offline" else 4 * synth.device.period
+        start = max(synth.now, filled) + round(self._lookahead * synth.device.rate)
+        self._player = Player(synth, time, start)
 
     def _adjust(self, controls: orders.Controls, *, fade: float) -> None:
         transport = self.transport

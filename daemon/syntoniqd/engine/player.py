@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from syntoniq.export.cues import CueSheet
 from syntoniq.score import Instrument
-from syntoniqd.audio.orchestra import Orchestra
+from syntoniqd.audio.orchestra import CONTRACT, FOREVER_SECONDS, Orchestra
 from syntoniqd.audio.synth import NOW, Synth, Tag
 from syntoniqd.compiling.version import Version
 from syntoniqd.transport.events import (
@@ -26,7 +26,6 @@ from syntoniqd.transport.events import (
 
 Key = TypeVar("Key")
 
-_FOREVER_SECONDS = 10**8
 _INSTALL_SECONDS = 0.03
 """The least time before a boundary at which a new orchestra is sure to be ready for it."""
 
@@ -101,32 +100,31 @@ class Player:
                 self._install()
 
     def panic(self, time: float) -> None:
-        """Cut off every tail, a reverb's too."""
-        at = self._sample(time)
+        """Cut off every note and tail. Whatever should always run, as a reverb does, restarts."""
+        orchestra = self.synth.orchestra
         for instrument in set(self._instruments.values()):
-            self.synth.silence(at, instrument)
-        for instrument, tag in self._globals.items():
-            self.synth.end(at, tag, release=False)
-            self._globals[instrument] = self._start_global(at, instrument)
+            self.synth.silence(self._sample(time), instrument)  # for notes that are still queued
+        self.synth.install(orchestra, orchestra.instruments.keys() - CONTRACT)
+        self._run_globals(list(self._globals), restarted=set(self._globals))
 
     def _install(self) -> None:
         if not self._due or self.refused_at is not None:
             return
         (at, _, version), self._due = self._due, None
         old, new = self.synth.orchestra, version.orchestra
-        if old != new and not self.synth.install(new):
+        edited = {i for i in self._globals if old != new and old.family(i) != new.family(i)}
+        if old != new and not self.synth.install(new, edited):
             self.refused_at = at
-            return
-        wanted = [i for i in version.global_instruments if not new.lacks(i)]
-        for instrument in list(self._globals):
-            if instrument not in wanted or (old != new and new.differs(old, instrument)):
-                self.synth.end(NOW, self._globals.pop(instrument), release=False)
+        else:
+            self._run_globals([i for i in version.global_instruments if not new.lacks(i)], edited)
+
+    def _run_globals(self, wanted: list[Instrument], restarted: set[Instrument]) -> None:
+        for instrument in restarted | self._globals.keys() - wanted:
+            self.synth.end(NOW, self._globals.pop(instrument), release=False)
         for instrument in wanted:
             if instrument not in self._globals:
-                self._globals[instrument] = self._start_global(NOW, instrument)
-
-    def _start_global(self, at: int, instrument: Instrument) -> Tag:
-        return self.synth.strike(at, _FOREVER_SECONDS * self.synth.device.rate, instrument)
+                frames = FOREVER_SECONDS * self.synth.device.rate
+                self._globals[instrument] = self.synth.strike(NOW, frames, instrument)
 
     def _cast(self, at: int, sheet: CueSheet) -> None:
         """Take the sheet's numbers, except that a sounding note keeps the channels it reads."""

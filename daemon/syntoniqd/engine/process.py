@@ -71,7 +71,8 @@ class Engine:
             return Synth(orchestra, device, tapped=self._opening.recording, gain=gain)
 
         self._parent.vouch(_OPENING_SECONDS)
-        self._synth, problem = open_first(self._opening.audio, start)
+        self._synth, problem = open_first(self._opening.audio, start, self._opening.frozen)
+        self._opening = self._opening._replace(frozen=None)
         self._parent.vouch(0)
         if self._lookout:
             self._lookout.cancel()
@@ -112,7 +113,7 @@ class Engine:
     def _give_up(self, *, spinning: bool) -> NoReturn:
         """A thread that is stuck inside Csound cannot be stopped, so the process has to go."""
         endless = orders.Trouble("is caught in an endless loop", "template")
-        deaf = orders.Trouble("is not being asked for sound by its output", "outside")
+        deaf = orders.Trouble("has lost its output", "output")
         self._tidings.append(endless if spinning else deaf)
         self._report()
         self._parent.flush()

@@ -31,7 +31,7 @@ class TemplateRecord:
         return self._last_suspected - before < _FORGIVEN_SECONDS
 
     def drop(self, orchestra: Orchestra, cause: str) -> Diagnostic:
-        message = f"Csound {cause} with this template, so the last good one plays in its place"
+        message = f"Csound {cause} with this template, so an earlier or the built-in one plays"
         problem = Diagnostic.of_file(orchestra.template.path, "csound", message)
         self._dropped[orchestra] = problem
         self._played = [played for played in self._played if played != orchestra]
@@ -42,5 +42,8 @@ class TemplateRecord:
         problem = self._dropped.get(version.orchestra)
         if problem is None:
             return version, None
-        stand_in = self._played[-1] if self._played else built_in_orchestra()
+        # Another score's template may lack this one's instruments, or need its own global ones.
+        path = version.orchestra.template.path
+        earlier = [played for played in self._played if played.template.path == path]
+        stand_in = earlier[-1] if earlier else built_in_orchestra()
         return replace(version, orchestra=stand_in), problem

@@ -26,9 +26,11 @@ class Commentary:
         beats = max(0.0, beat - position.beat)
         self._publish("armed", version, mark=mark, beats=beats)
         if position.takeover:
-            saved = "saved" if version.path == self._score else self._news.name(version.path)
             wait = counted(round(beats, 1 if beats < 2 else 0), "beat")
-            self._news.tell(f"{saved}, takes over {takeover_place(position)} in {wait}")
+            if version.path == self._score:
+                self._news.tell(f"saved, takes over {_takeover_place(position)} in {wait}")
+            else:
+                self._news.tell(f"{self._news.name(version.path)} takes over in {wait}")
 
     def swapped(self, version: Version, mark: str | None, position: Position) -> None:
         self._publish("swapped", version, mark=mark)
@@ -78,7 +80,7 @@ class Commentary:
         self._news.events.send({"event": event, **about, **details})
 
 
-def takeover_place(position: Position) -> str:
+def _takeover_place(position: Position) -> str:
     beat, mark = position.takeover or (0, None)
     if mark is not None:
         return f"at '{mark}'"

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import asyncio
 import os
+import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.files import modified
 from syntoniqd.audio.device import RATE
 from syntoniqd.audio.orchestra import Orchestra
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.compiler import Compiler
 from syntoniqd.compiling.version import Job, Outcome, Version
-from syntoniqd.saving import modified
 from syntoniqd.session.news import Channel, News, counted
 
 
@@ -181,7 +182,7 @@ class Project:
             self._news.warn(f"{name} has {counted(len(found), 'warning')}", found)
         elif not quietly:
             other = outcome.version and self.active and self.active != outcome.path
-            aside = f"; 'syntoniqd use {name}' plays it" if other else ""
+            aside = f"; to play it: syntoniqd use {shlex.quote(name)}" if other else ""
             self._news.tell(f"{name} is fine{aside}")
 
 

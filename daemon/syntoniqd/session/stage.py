@@ -42,6 +42,9 @@ class Stage:
         """By the number of the order that arms each."""
         self._versions: dict[int, Version] = {}
         self._trouble: orders.Trouble | None = None
+        self._frozen: str | None = None
+        self._moves: list[orders.Goto | orders.SetLoop | orders.Play | orders.Halt] = []
+        """Orders to move that the engine has not been seen to carry out."""
         self._answered = asyncio.Event()
         self.process = Child(
             "syntoniqd.engine.process",
@@ -94,6 +97,8 @@ class Stage:
             case orders.Halt(rewind) if rewind or self.position.state == "playing":
                 self.position = replace(self.position, state="stopped" if rewind else "paused")
         if self.playing:
+            if isinstance(order, orders.Goto | orders.SetLoop | orders.Play | orders.Halt):
+                self._moves = [*(m for m in self._moves if type(m) is not type(order)), order]
             self._send(order)
         self._news.changes.send(None)
 
@@ -114,8 +119,9 @@ class Stage:
             self.process.send(order)
 
     def _opening(self, audio: AudioSettings) -> orders.Open:
+        frozen, self._frozen = self._frozen, None
         orchestra = self.playing.orchestra if self.playing else None
-        return orders.Open(audio, orchestra, recording=self._on_audio is not None)
+        return orders.Open(audio, orchestra, self._on_audio is not None, frozen)
 
     def _begin(self) -> None:
         if self.playing:
@@ -134,8 +140,8 @@ class Stage:
             self._begin()
             if self.armed:
                 self._send(orders.Arm(self.armed))
-            if self.position.pending_jump is not None:
-                self._send(orders.Goto(self.position.pending_jump, now=False))
+            for move in self._moves:
+                self._send(move)
 
     def _hear(self, message: orders.Bulletin | Block) -> None:
         if isinstance(message, Block):
@@ -146,6 +152,7 @@ class Stage:
             # An earlier position would undo an order that is still on its way.
             if self.playing:
                 self.position = message.position
+            self._moves = [move for move in self._moves if _is_pending(move, message.position)]
             self._answered.set()
         if message.position.version:
             for number in [n for n in self._unannounced if n <= message.orders_done]:
@@ -183,6 +190,8 @@ class Stage:
         blame: orders.Blame = "unknown" if cause.startswith("crashed") else "outside"
         trouble, self._trouble = self._trouble or orders.Trouble(cause, blame), None
         self._news.error(f"the score engine {trouble.cause}; starting it again")
+        if trouble.blame == "output" and self.output and self.output.device.output != "null":
+            self._frozen = self.output.device.output
         self._judge(*trouble)
 
     def _judge(self, cause: str, blame: orders.Blame) -> bool:
@@ -201,3 +210,9 @@ class Stage:
         self._versions = {v.number: v for v in [self.armed] if v}
         self._news.error("the template was dropped", [problem], self.playing.path)
         return True
+
+
+def _is_pending(move: orders.Steering, position: orders.Position) -> bool:
+    if isinstance(move, orders.Goto):
+        return position.pending_jump is not None
+    return isinstance(move, orders.SetLoop) and position.pending_loop is not None

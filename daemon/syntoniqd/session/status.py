@@ -54,6 +54,7 @@ def playing_status(session: Session) -> Json:
         "bpm": at.bpm,
         "tempo_percent": at.tempo_percent,
         "volume": controls.volume,
+        "count_in": at.count_in,
         "missed_notes": at.missed,
         "click": controls.click,
         "reload_at": controls.reload_at,

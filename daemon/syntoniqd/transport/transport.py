@@ -61,6 +61,11 @@ class Transport:
     def loop_bounds(self) -> Bounds | None:
         return self._bounds if self.loop else None
 
+    @property
+    def count_in(self) -> int:
+        """The clicks that are still to come."""
+        return len(self._count_in)
+
     def advance(self, until: float) -> list[Event]:
         while self.state == "playing" and self._step(until):
             pass
@@ -92,7 +97,7 @@ class Transport:
 
     def pause(self) -> None:
         if self.state == "playing":
-            self._halt("paused")
+            self._halt("stopped" if self._count_in else "paused")  # so that `play` counts in anew
 
     def stop(self) -> None:
         self._halt("stopped")
