@@ -224,13 +224,14 @@ def test_a_typed_chord_is_shown_as_ratios_and_copied_as_a_score(studio, page, tm
 
 def test_closing_a_tab_releases_its_keys(studio, page):
     in_twelve(studio, page)
-    other = page.context.new_page()
+    keyboard, other = studio.daemon.child("keyboard"), page.context.new_page()
     other.goto(studio.address)
     other.mouse.move(*middle(key(other, "c")))
     other.mouse.down()
     wait_for(lambda: studio.daemon.samples()[-2000:].any(), "the note")
     other.close()
     wait_for(lambda: not studio.daemon.samples()[-2000:].any(), "silence")
+    assert studio.daemon.child("keyboard") == keyboard  # a restart would be silent too
 
 
 def test_labels_and_file_names_are_text_and_a_score_can_be_chosen(studio, page):
