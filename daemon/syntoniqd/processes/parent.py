@@ -46,7 +46,7 @@ class Parent:
 
     def beat(self) -> None:
         """Show that the work is going on. Call it at least a few times a second."""
-        if time.monotonic() - self._last_beat > 0.19 and self._outbox.empty():
+        if time.monotonic() - self._last_beat > 0.19:
             self._last_beat = time.monotonic()
             self.send(HEARTBEAT)
 
