@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from syntoniq.score import DEFAULT_BPM, Score
@@ -55,10 +54,6 @@ class TempoMap:
 
     def seconds(self, beat: float) -> float:
         return self._stretch(beat).seconds_at(beat)
-
-    def all_seconds(self, beats: Iterable[float]) -> list[float]:
-        stretches, starts = self.stretches, self._beats
-        return [stretches[bisect_right(starts, beat) - 1].seconds_at(beat) for beat in beats]
 
     def beat(self, seconds: float) -> float:
         return self.stretches[max(0, bisect_right(self._seconds, seconds) - 1)].beat_at(seconds)

@@ -79,7 +79,7 @@ class Daemon:
                     server.stop()
 
     async def _serve(self, session: Session, server: ControlServer) -> None:
-        # Sound comes first: loading the web server would take a core from the engines.
+        # Sound comes first: the keyboard's process would take a core from the engine.
         sounding = asyncio.Event()
         stop_listening = self._news.changes.listen(
             lambda _: sounding.set() if session.stage.output else None
@@ -87,6 +87,7 @@ class Daemon:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
         stop_listening()
+        session.keyboards.start()
         async with self._live_view(session):
             await server.start(self._listener)
             self._notifier.ready()

@@ -2,7 +2,7 @@
 
 A template's contract has a channel for each voice's frequency and each part's level. Each
 channel is a lane here, and a cue sets a lane or moves it exponentially. Cues are stored as
-columns of machine numbers, so that a sheet of any size passes between processes at once.
+one array of machine numbers, so that a sheet of any size passes between processes at once.
 """
 
 from __future__ import annotations
@@ -13,15 +13,17 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
-from operator import attrgetter, itemgetter
-from typing import Any, NamedTuple
+from itertools import starmap, takewhile
+from operator import itemgetter
+from typing import NamedTuple
 
 from syntoniq.diagnostics import Diagnostic, Place
 from syntoniq.score import Instrument, Note, Score, Segment
 from syntoniq.tempo import TempoMap
 
 DEFAULT_LEVEL = 0.5
+
+_VOICE = itemgetter(Note._fields.index("part"), Note._fields.index("number"))
 
 
 class Lane(NamedTuple):
@@ -67,35 +69,51 @@ class Cue(NamedTuple):
         return float(self.value * (self.target / self.value) ** progress)
 
 
-class Cues:
-    """Cues in time order."""
+_Row = tuple[float, float, float, float, float, float, float, float]
+_STORED = ("beat", "end_beat", "note_end_beat", "lane", "value", "target", "velocity", "strikes")
+_PACKED = struct.Struct(f"{len(_STORED)}d")
 
-    def __init__(self, lanes: int, lane_column: list[int], *columns: list[float]) -> None:
-        self.lane = array("I", lane_column)
-        self.columns = [
-            array("d", struct.pack(f"{len(c)}d", *c)) for c in columns
-        ]  # twice as quick
-        """One for each field of `Cue` after `lane`."""
-        self._starts = self.columns[Cue._fields.index("start") - 1]
+
+class Cues:
+    """Cues in time order. Their seconds are worked out as they are read, not with each save."""
+
+    def __init__(self, rows: list[_Row], lanes: int, tempo: TempoMap) -> None:
+        self._tempo = tempo
+        self._numbers = array("d", b"".join(starmap(_PACKED.pack, rows)))
         self._rows_of_lane = [array("I") for _ in range(lanes)]
-        for row, lane in enumerate(self.lane):
-            self._rows_of_lane[lane].append(row)
+        for index, row in enumerate(rows):
+            self._rows_of_lane[int(row[3])].append(index)
+
+    def __len__(self) -> int:
+        return len(self._numbers) // len(_STORED)
 
     def __iter__(self) -> Iterator[Cue]:
-        return self._rows(0, len(self.lane))
+        return map(self._cue, range(len(self)))
+
+    def column(self, field: str) -> array[float]:
+        """Any field of `Cue` that is not in seconds."""
+        return self._numbers[_STORED.index(field) :: len(_STORED)]
 
     def between(self, start: float, end: float) -> Iterator[Cue]:
         """Those that start from `start` up to but not at `end`, in seconds."""
-        return self._rows(bisect_left(self._starts, start), bisect_left(self._starts, end))
+        rows = range(len(self))
+        first = bisect_left(rows, start, key=self._start)
+        return map(self._cue, takewhile(lambda row: self._start(row) < end, rows[first:]))
 
     def last_before(self, lane: int, seconds: float) -> Cue | None:
         rows = self._rows_of_lane[lane]
-        index = bisect_left(rows, seconds, key=self._starts.__getitem__)
-        return next(self._rows(rows[index - 1], rows[index - 1] + 1)) if index else None
+        index = bisect_left(rows, seconds, key=self._start)
+        return self._cue(rows[index - 1]) if index else None
 
-    def _rows(self, first: int, last: int) -> Iterator[Cue]:
-        columns = (column[first:last] for column in self.columns)
-        return map(Cue._make, zip(self.lane[first:last], *columns, strict=True))
+    def _start(self, row: int) -> float:
+        return self._tempo.seconds(self._numbers[row * len(_STORED)])
+
+    def _cue(self, row: int) -> Cue:
+        stored = _PACKED.unpack_from(self._numbers, row * _PACKED.size)
+        beat, end_beat, note_end_beat, lane, value, target, velocity, strikes = stored
+        start, end, note_end = map(self._tempo.seconds, stored[:3])
+        times = beat, end_beat, start, end
+        return Cue(int(lane), *times, value, target, velocity, strikes, note_end_beat, note_end)
 
 
 @dataclass(frozen=True)
@@ -109,31 +127,20 @@ class CueSheet:
 
 
 _LaneOf = dict[tuple[str, int | None], int]
-_Row = tuple[int, int, int, int, float, float, float, float]
-"""A cue's lane, its start, end and note's end in ticks, then value, target, velocity, strikes."""
 
 
 def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     """Notes that reach `highest_hz` are left out; `too_high` has the warnings for them."""
     parts, lanes = _cast(score)
     lane_of = {(lane.part, lane.number): index for index, lane in enumerate(lanes)}
-    sounded, highest = _note_rows(score.notes, lane_of)
+    sounded, highest = _note_rows(score.notes, lane_of, score.ticks_per_beat)
     if highest >= highest_hz:
         low_enough = [note for note in score.notes if max(map(_top, note.segments)) < highest_hz]
-        sounded, _ = _note_rows(low_enough, lane_of)
+        sounded, _ = _note_rows(low_enough, lane_of, score.ticks_per_beat)
     # Levels go first within a tick, for instruments that read theirs only as a note starts.
-    rows = sorted([*_level_rows(score, lane_of), *sounded], key=itemgetter(1))
-    fields: list[Any] = list(chain.from_iterable(rows))
-    lane_column, starts, ends, note_ends, *values = (fields[field::8] for field in range(8))
+    rows = sorted([*_level_rows(score, lane_of), *sounded], key=itemgetter(0))
     tempo = TempoMap(score)
-    beat_of = {tick: tick / score.ticks_per_beat for tick in {*starts, *ends}}
-    seconds_of = dict(zip(beat_of, tempo.all_seconds(beat_of.values()), strict=True))
-    beats, seconds = (
-        [list(map(of.__getitem__, ticks)) for ticks in (starts, ends, note_ends)]
-        for of in (beat_of, seconds_of)
-    )
-    cues = Cues(len(lanes), lane_column, *beats[:2], *seconds[:2], *values, beats[2], seconds[2])
-    return CueSheet(parts, lanes, cues, tempo, highest >= highest_hz)
+    return CueSheet(parts, lanes, Cues(rows, len(lanes), tempo), tempo, highest >= highest_hz)
 
 
 def too_high(score: Score, highest_hz: float) -> list[Diagnostic]:
@@ -159,39 +166,45 @@ def _top(segment: Segment) -> float:
     return max(float(segment.pitch), float(segment.glide_to or 0))
 
 
-def _note_rows(notes: Iterable[Note], lane_of: _LaneOf) -> tuple[list[_Row], float]:
+def _note_rows(notes: Iterable[Note], lane_of: _LaneOf, ticks: int) -> tuple[list[_Row], float]:
     """Also the highest frequency."""
     rows: list[_Row] = []
     known: dict[int, float] = {}  # notes share their Pitch objects, and an id is quick to hash
     highest_target = 0.0
-    for _, note_end, part, number, velocity, segments, _ in notes:
-        lane, strikes = lane_of[part, number], 1.0
+    for _, last_tick, part, number, velocity, segments, _ in notes:
+        lane, last, strength, strikes = (
+            lane_of[part, number],
+            last_tick / ticks,
+            velocity / 127,
+            1.0,
+        )
         for start, end, pitch, glide_to, _, _ in segments:
             hz, target = known.get(id(pitch)) or known.setdefault(id(pitch), float(pitch)), 0.0
             if glide_to is not None:
                 highest_target = max(highest_target, target := float(glide_to))
-            rows.append((lane, start, end, note_end, hz, target, velocity / 127, strikes))
+            rows.append((start / ticks, end / ticks, last, lane, hz, target, strength, strikes))
             strikes = 0.0
     return rows, max([highest_target, *known.values()])
 
 
 def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:
-    for start, part, level, ramp, *_ in score.dynamics:
+    for tick, part, level, ramp, *_ in score.dynamics:
         if (lane := lane_of.get((part, None))) is None:
             continue
-        if ramp is None or ramp[0] == start:
-            yield lane, start, start, start, level / 127, 0, 0, 0
+        start = tick / score.ticks_per_beat
+        if ramp is None or ramp[0] == tick:
+            yield start, start, start, lane, level / 127, 0, 0, 0
             continue
         # An exponential ramp cannot touch zero.
-        end, end_level = ramp
-        yield lane, start, end, end, max(level, 1) / 127, max(end_level, 1) / 127, 0, 0
+        end, end_level = ramp[0] / score.ticks_per_beat, ramp[1]
+        yield start, end, end, lane, max(level, 1) / 127, max(end_level, 1) / 127, 0, 0
         if end_level == 0:
-            yield lane, end, end, end, 0, 0, 0, 0
+            yield end, end, end, lane, 0, 0, 0, 0
 
 
 def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     """Number the parts and voices in order of their first notes."""
-    voices = list(dict.fromkeys(map(attrgetter("part", "number"), score.notes)))
+    voices = list(dict.fromkeys(map(_VOICE, score.notes)))
     default = score.csound_instruments.get(None, 1)
     instrument_of = {part: score.csound_instruments.get(part, default) for part, _ in voices}
     polyphony = Counter(i for i, _ in {(instrument_of[part], number) for part, number in voices})

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import click
 
+from syntoniqd.processes.launch import COMPILER, ENGINE, launch_early
 from syntoniqd.settings import schema
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -52,8 +53,6 @@ def watch(
     target: Path, paused: bool, record: Path | None, config: Path | None, **given: Any
 ) -> None:
     """Play a folder's scores, and swap in each save at the next mark."""
-    from syntoniqd.daemon import Launch, run
-
     root = (target if target.is_dir() else target.parent).resolve()
     if not target.is_dir():
         if given["score"]:
@@ -61,7 +60,11 @@ def watch(
         given["score"] = target
     if given["score"]:
         given["score"] = _score_path(given["score"], root)
-    run(Launch(root, _flags(given), config, record and record.absolute(), paused))
+    flags = _flags(given)
+    launch_early(ENGINE, COMPILER)
+    from syntoniqd.daemon import Launch, run
+
+    run(Launch(root, flags, config, record and record.absolute(), paused))
 
 
 def _score_path(score: Path, root: Path) -> Path:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import pickle
+from collections.abc import Callable
 from pathlib import Path
 
 from syntoniq.diagnostics import Diagnostic, Place
@@ -24,26 +25,26 @@ _HASHED_BYTES = 1 << 18
 """A larger dependency, such as a sound file, is taken to change whenever it is saved."""
 
 
-def build(job: Job) -> Outcome:
-    """Never from a file that is half written."""
+def build(job: Job, keep: Callable[[object], None] = lambda _: None) -> Outcome:
+    """Never from a file that is half written. `keep` may put off the freeing of the Score."""
     files = [job.path, *job.dependencies]
     before = [signature(path) for path in files]
     if any(map(is_being_written, files)):
         return Outcome(job.path, unsettled=True)
-    outcome = _keyboard_template(job.path) if job.keyboard_template else _score(job)
+    outcome = _keyboard_template(job.path) if job.keyboard_template else _score(job, keep)
     found = set(outcome.dependencies).difference(files)
     if before != [signature(path) for path in files] or any(map(is_being_written, found)):
         return Outcome(job.path, unsettled=True)
     return outcome
 
 
-def _score(job: Job) -> Outcome:
+def _score(job: Job, keep: Callable[[object], None]) -> Outcome:
     try:
         source = Source.read(job.path)
     except UnreadableError as error:
         problem = Diagnostic.of_file(job.path, "unreadable", str(error))
         return Outcome(job.path, str(error), (problem,), missing=not job.path.exists())
-    compiled = compile_source(source)
+    keep(compiled := compile_source(source))
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
     version = palette = None
     if (score := compiled.score) and score.notes:

@@ -5,6 +5,7 @@ import math
 import signal
 
 from syntoniq.diagnostics import Diagnostic
+from syntoniq.notations import compile_text
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.processes.parent import Parent
@@ -14,18 +15,20 @@ def main() -> None:
     signal.signal(signal.SIGIO, signal.SIG_IGN)  # see saving.is_being_written
     parent = Parent()
     parent.vouch(math.inf)
-    gc.disable()  # so that collecting happens between jobs, when nobody is waiting
+    compile_text("")  # loads the front end while the daemon is still finding its scores
+    gc.disable()  # so that freeing happens between jobs, when nobody is waiting
     while True:
         job: Job = parent.receive()
+        spent: list[object] = []
         try:
-            outcome = build(job)
+            outcome = build(job, spent.append)
         except Exception as error:
             cause = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error!r}"
             problem = Diagnostic.of_file(job.path, "internal", f"the compiler {cause}")
             outcome = Outcome(job.path, diagnostics=(problem,))
         parent.send(outcome)
         parent.flush()
-        del outcome
+        del outcome, spent
         gc.collect(1)
 
 

@@ -5,15 +5,14 @@ import contextlib
 import os
 import pickle
 import signal
-import socket
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
 import psutil
 
+from syntoniqd.processes.launch import launch
 from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
 
 _CHECK_SECONDS = 0.25
@@ -91,23 +90,12 @@ class Child:
 
     async def _run_once(self) -> str:
         self._hung = self._dismissed = False
-        ours, theirs = socket.socketpair()
-        quiet = None if os.environ.get("SYNTONIQD_DEBUG") else subprocess.DEVNULL
-        with ours, theirs:
-            # Its own session, so that Ctrl-C reaches the daemon alone, which fades out first.
-            self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", self._module, str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=quiet,
-                stderr=quiet,
-                start_new_session=True,
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            )
-            theirs.close()
+        process, ours = launch(self._module)
+        self._process = process
+        with ours:
             guard = asyncio.create_task(self._guard(process.pid))
             try:
-                reader, self._writer = await asyncio.open_unix_connection(sock=ours)
+                reader, self._writer = await asyncio.open_unix_connection(sock=ours, limit=1 << 24)
                 self._on_start()
                 await self._listen(reader)
             finally:

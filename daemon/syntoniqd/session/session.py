@@ -110,7 +110,6 @@ class Session:
         # The output waits for the first score, so as to open once, with its template.
         if not self.stage.is_open and (self.stage.playing or project.surveyed):
             self.stage.open(self.preferences.settings.audio)
-            self.keyboards.start()
             if not self.stage.playing:
                 self.news.tell("nothing to play yet: save a score with notes in this folder")
         self.news.changes.send(None)

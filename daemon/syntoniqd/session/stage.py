@@ -13,6 +13,7 @@ from syntoniqd.audio.tape import Block
 from syntoniqd.compiling.version import Version
 from syntoniqd.engine import orders
 from syntoniqd.processes.child import Child
+from syntoniqd.processes.launch import ENGINE
 from syntoniqd.session.blame import TemplateRecord
 from syntoniqd.session.commentary import Commentary
 from syntoniqd.session.news import Channel, News
@@ -47,7 +48,7 @@ class Stage:
         """Orders to move that the engine has not been seen to carry out."""
         self._answered = asyncio.Event()
         self.process = Child(
-            "syntoniqd.engine.process",
+            ENGINE,
             on_start=self._brief,
             on_message=self._hear,
             on_loss=self._lost,

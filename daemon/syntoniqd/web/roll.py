@@ -1,15 +1,15 @@
 """One version of a score as the page draws it. page/score.js reads the format.
 
 It is the length of a JSON heading in four bytes, the heading, and then the cue sheet's own
-columns, so that the daemon spends no time on each note.
+columns, so that the daemon spends next to no time on each note.
 """
 
 from __future__ import annotations
 
 import json
 import pickle
+from array import array
 
-from syntoniq.export.cues import Cue
 from syntoniq.palette import Palette
 from syntoniq.scale import Scale
 from syntoniqd.client import Json
@@ -29,14 +29,14 @@ def roll_of(version: Version) -> bytes:
         "lanes": [None if lane.number is None else parts[lane.part] for lane in piece.sheet.lanes],
         "marks": [(m.label, m.occurrence, m.tick / piece.ticks_per_beat) for m in piece.marks],
         "meters": [(float(m.beat), float(m.beats_in_bar), m.first_bar) for m in piece.meters],
-        "cues": len(cues.lane),
+        "cues": len(cues),
         "columns": _COLUMNS,
         **_tunings(pickle.loads(version.palette)),
     }
     text = json.dumps(heading).encode()
     text += b" " * (-(4 + len(text)) % 8)  # a browser reads doubles only where they are aligned
-    columns = [cues.columns[Cue._fields.index(name) - 1] for name in _COLUMNS]
-    return b"".join([len(text).to_bytes(4, "little"), text, *columns, cues.lane])
+    lanes = array("I", map(int, cues.column("lane")))
+    return b"".join([len(text).to_bytes(4, "little"), text, *map(cues.column, _COLUMNS), lanes])
 
 
 def _tunings(palette: Palette) -> Json:
