@@ -31,12 +31,12 @@ def version(number: int) -> str:
 
 
 def template(edit: int) -> str:
-    outs = f"iEdit = {edit}\n  outch 1, aOn * kHz / 10000\nendin\n{_HUM}"
+    outs = f"iEdit = {edit}\n  outs aOn * kHz / 10000, aOn * 0\nendin\n{_HUM}"
     return re.sub(r"outs .*\nendin\n", outs, METER.read_text())
 
 
 def keyboard_template() -> str:
-    return re.sub(r"outs .*", "outch 2, aOn * 0.1", METER.read_text())
+    return re.sub(r"outs .*", "outs aOn * 0, aOn * 0.1", METER.read_text())
 
 
 def plain_hum() -> str:

@@ -245,3 +245,11 @@ def test_200_replugs_leak_nothing(jack_server, folder):
                 pad.plug()
             wait_for(lambda: all(pad.taken_over for pad in pads), "programmer mode")
         wait_for(lambda: holdings() == before, f"the process, threads, files and ports of {before}")
+
+
+def test_a_key_that_is_held_while_recording_sounds_on(metered, jack_server):
+    with Piano(jack_server) as piano, Daemon(metered, *JACK) as daemon:
+        piano.wait_until_ready().press(60)
+        daemon.wait_heard(300)
+        assert np.median(daemon.record(2.5)[-4800:]) * 10000 == pytest.approx(300, abs=0.01)
+        assert "stopped responding" not in daemon.console

@@ -136,6 +136,12 @@ def test_the_click_is_on_each_beat_and_stronger_on_each_bar(rehearse):
     assert list(strengths > 0.3) == [True, False, False, True, False, False]
 
 
+def test_the_click_is_exact_over_a_sounding_note(rehearse):
+    samples = rehearse("[p.0] 9:h100", bpm=187, click=True).until(2).samples()
+    clicks = np.flatnonzero(np.diff(samples) > 0.15) + 1
+    assert list(clicks) == [round(beat * RATE * 60 / 187) for beat in range(1, 7)]
+
+
 def test_a_count_in_clicks_before_the_first_pass_only(rehearse):
     rehearsal = rehearse("= a\n[p.0] 2:~\n= b\n[p.0] 1/2:h200 ~").until(0.1)
     rehearsal.order(SetLoop(Loop("b", count_in=3), now=False))

@@ -65,7 +65,7 @@ def fittings(channels: int, tap_frames: int) -> str:
     instr {CLICK} ; p4 is 1 on the first beat of a bar
       aDecay expon 0dbfs * (0.2 + 0.15 * p4), p3, 0dbfs * 0.0001
       aClick poscil aDecay, 1568 + 525 * p4, -1, 0.25
-      {"outch 1, aClick, 2, aClick" if channels > 1 else "outch 1, aClick"}
+      {"out aClick, aClick" if channels > 1 else "out aClick"}
     endin
 
     instr {SET_GAIN} ; p4 gain, p5 seconds to reach it
