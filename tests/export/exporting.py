@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 from click.testing import CliRunner
 
-from syntoniqd.cli import syntoniqd
+from syntoniqd.cli.group import syntoniqd
 from tests.stq.scoring import HEADER
 from tests.support.audio import METER, read_wav
 from tests.support.waiting import wait_for

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from syntoniqd.cli import syntoniqd
 from syntoniqd.cli.completion import complete_marks, complete_parts, complete_range
+from syntoniqd.cli.group import syntoniqd
 from tests.support.daemon import COMMAND, Daemon
 
 SCORE = """syntoniq(version=1)

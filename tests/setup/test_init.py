@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from syntoniq import compile_text
 from syntoniq.diagnostics import Report
 from syntoniq.source import Source
-from syntoniqd.cli import syntoniqd
+from syntoniqd.cli.group import syntoniqd
 from syntoniqd.settings.reading import read_values
 from syntoniqd.settings.schema import Settings, each_setting
 

@@ -100,7 +100,7 @@ def test_with_no_arguments_run_watches_the_examples_from_the_just_one(machine):
 
 
 def test_a_wheel_holds_every_file_of_both_packages(tmp_path):
-    litter = shutil.ignore_patterns("__pycache__", "*.egg-info", ".*", "*~")
+    litter = shutil.ignore_patterns("__pycache__", ".*", "*~")
     for folder in ("compiler", "daemon", "config", "systemd"):
         shutil.copytree(ROOT / folder, tmp_path / folder, symlinks=True, ignore=litter)
     for name in ("pyproject.toml", "README.md"):
@@ -111,7 +111,7 @@ def test_a_wheel_holds_every_file_of_both_packages(tmp_path):
         for path in (tmp_path / top).rglob("*")
         if not path.is_dir()
     }
-    build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
+    build = "from hatchling.build import build_wheel; build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
         held = {name: wheel.read(name) for name in wheel.namelist() if ".dist-info/" not in name}

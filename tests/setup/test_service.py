@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from syntoniqd.cli import syntoniqd
+from syntoniqd.cli.group import syntoniqd
 from syntoniqd.service.unit import unit_path, unit_text
 from tests.support.daemon import COMMAND, run_command
 

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from syntoniq import compile_file, limits
 from syntoniq.built_in_scales import built_in_scale
 from syntoniq.stq.directives import BY_KEYWORD
-from syntoniqd.cli import syntoniqd
+from syntoniqd.cli.group import syntoniqd
 from tests.stq.scoring import compiled, music
 
 UNTIDY = 'syntoniq(version=1)\nmark(label="café") ; ½\n[p.0] 1:c   d\n[p.10] 2:e\n\n[p.0] 1:c\n'

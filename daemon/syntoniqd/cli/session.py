@@ -7,35 +7,15 @@ from pathlib import Path
 
 import click
 
-from syntoniqd.cli import echo
-from syntoniqd.client import Client, Json, socket_path
-from syntoniqd.console.position_line import position_line
+from syntoniqd.cli.printing import print_marks, print_status
+from syntoniqd.client import Client, socket_path
 
 
 @click.command("status")
 @click.option("--json", "as_json", is_flag=True, help="Print all of it, for a program.")
 def status(as_json: bool) -> None:
     """Show what is playing, and any errors."""
-    found = Client().send("status")
-    if as_json:
-        click.echo(json.dumps(found, indent=2))
-        return
-    echo(f"{found['state']}: {position_line(found)[2:]}")
-    rows = {
-        "project": found["project"],
-        "score": found["score"] and found["score"] + (" (pinned)" if found["pinned"] else ""),
-        "parts": " ".join(found["parts"]),
-        "volume": f"{found['volume']:g}%",
-        "audio": _audio(found["audio"]),
-        "keyboards": ", ".join(f"{k['name']} ({k['layout']})" for k in found["keyboards"]),
-        "recording": found["recording"],
-        "live view": found["web"],
-    }
-    for name, value in rows.items():
-        if value:
-            echo(f"{name:>10}  {value}")
-    for d in found["diagnostics"]:
-        echo(f"{d['file']}:{d['line']}:{d['column']}: {d['severity']}[{d['code']}]: {d['message']}")
+    print_status(Client().send("status"), as_json=as_json)
 
 
 @click.command("events")
@@ -49,13 +29,7 @@ def events() -> None:
 @click.command("marks")
 def marks() -> None:
     """List the active score's marks."""
-    found = Client().send("marks")
-    width = max((len(mark["label"]) for mark in found), default=0)
-    for mark in found:
-        bar = f"  bar {mark['bar']}" if mark["bar"] else ""
-        echo(f"{mark['label']:<{width}}  beat {mark['beat']:g}{bar}")
-    if not found:
-        click.echo('the score has no marks; mark(label="verse") makes one', err=True)
+    print_marks(Client().send("marks"))
 
 
 @click.command("use")
@@ -78,11 +52,3 @@ def quit_daemon() -> None:
     deadline = time.monotonic() + 5
     while socket_path().exists() and time.monotonic() < deadline:
         time.sleep(0.01)  # so that a recording is whole, and a new daemon can start, on return
-
-
-def _audio(audio: Json) -> str:
-    if audio["output"] is None:
-        return "not open yet"
-    if audio["problem"]:
-        return f"none, so a silent clock ({audio['problem']})"
-    return f"{audio['output']}, {audio['rate']} Hz, {audio['buffer']} frames"
