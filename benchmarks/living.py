@@ -86,9 +86,10 @@ def _save_to_armed(daemon: Daemon, path: Path, notes: int, target: int) -> Figur
         next(event for event in events if event["event"] == "armed")
         times.append(1000 * (time.perf_counter() - start))
         time.sleep(0.25)
-    median, high = np.percentile(times[1:], [50, 95])
+    low, median, high = np.percentile(times[1:], [0, 50, 95])
     measure = f"save to armed while playing, one note in {notes:,}"
-    return Figure(measure, median, "ms", target, detail=f"95th percentile {high:.0f} ms")
+    detail = f"fastest {low:.0f} ms, 95th percentile {high:.0f} ms"
+    return Figure(measure, median, "ms", target, detail=detail)
 
 
 def _command() -> Figure:

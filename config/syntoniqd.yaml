@@ -58,7 +58,7 @@ web:
   port: 8440
 
 # Files to write again after every good save. {name} stands for the score's name, and a
-# path that starts with it needs quotes: "{name}.wav". Their folders have to exist.
+# path that starts with it needs quotes: "{name}.wav". Missing folders are made.
 export:
   json: null    # the timeline, for programs
   text: null    # the timeline, for people

@@ -72,9 +72,8 @@ def growth(footprints: list[Footprint]) -> Iterator[Figure]:
 
 def notes(left: np.ndarray) -> Iterator[Figure]:
     """The recording runs from before the first note until after `stop`."""
-    sounding = np.flatnonzero(left)
-    hummed = left[sounding[0] : np.flatnonzero(left > piece.HUM_HZ / 10000 - 0.001)[-1]]
-    hz = np.round(hummed * 10000) - piece.HUM_HZ
+    hz = np.round(left * 10000) - piece.HUM_HZ
+    hz = hz[np.flatnonzero(left)[0] : np.flatnonzero(hz >= 0)[-1]]  # up to the last fade
     tune = np.where(hz >= piece.DRONE_HZ, hz - piece.DRONE_HZ, hz)
     highest = piece.TUNE_HZ + piece.VERSIONS * piece.BEATS
     played = runs(tune / 10000, shortest=1)
