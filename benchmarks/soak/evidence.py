@@ -49,25 +49,39 @@ class Footprint(NamedTuple):
     megabytes: float
     threads: int
     descriptors: int
+    engine_megabytes: float
 
     @classmethod
-    def of(cls, family: list[psutil.Process]) -> "Footprint":
+    def of(cls, family: dict[str, psutil.Process]) -> "Footprint":
+        megabytes = {name: process.memory_info().rss / 1e6 for name, process in family.items()}
         return cls(
-            sum(process.memory_info().rss for process in family) / 1e6,
-            sum(process.num_threads() for process in family),
-            sum(process.num_fds() for process in family),
+            sum(megabytes.values()),
+            sum(process.num_threads() for process in family.values()),
+            sum(process.num_fds() for process in family.values()),
+            megabytes["engine"],
         )
 
 
-def growth(footprints: list[Footprint]) -> Iterator[Figure]:
-    """The second fifth of the run against the last. The first is for warming up."""
-    fifths = np.array_split(np.array(footprints), 5)
-    early, late = (np.percentile(fifths[index], 25, axis=0, method="lower") for index in (1, 4))
-    for name, unit, allowed, before, after in zip(
-        ("memory", "threads", "descriptors"), ("MB", "", ""), (5, 0, 0), early, late, strict=True
+def growth(footprints: list[Footprint], template_edits: list[int]) -> Iterator[Figure]:
+    """The second fifth of the run against the last. The first is for warming up.
+
+    A running Csound frees no code that it has compiled. What the engine gains in the seconds after
+    a template edit is also shown apart, so that it hides no other leak.
+    """
+    megabytes, threads, descriptors, engine = np.array(footprints).T
+    after_edit = np.isin(range(len(engine)), np.add.outer(template_edits, range(1, 4)))
+    kept = np.cumsum(np.diff(engine, prepend=engine[0]) * after_edit)
+    for name, values, unit, allowed in (
+        ("memory", megabytes, "MB", None),
+        ("memory, template edits aside", megabytes - kept, "MB", 5),
+        ("threads", threads, "", 0),
+        ("descriptors", descriptors, "", 0),
     ):
-        detail = f"from {before:.0f} to {after:.0f}"
-        yield Figure(f"growth in {name}", after - before, unit, allowed, detail=detail)
+        fifths = np.array_split(values, 5)
+        early, late = (np.percentile(fifths[index], 25, method="lower") for index in (1, 4))
+        detail = f"from {early:.0f} to {late:.0f}"
+        yield Figure(f"growth in {name}", late - early, unit, allowed, detail=detail)
+    yield Figure("memory kept for each template edit", kept[-1] / len(template_edits), "MB")
 
 
 def notes(left: np.ndarray) -> Iterator[Figure]:
