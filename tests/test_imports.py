@@ -19,7 +19,7 @@ DAEMON_LAYERS = [
     "engine keyboard exporting watcher state starter service",
     "compiling",
     "audio transport",
-    "settings processes saving terminal client __init__",
+    "settings processes saving claims terminal client __init__",
 ]
 """Each may import those on the lines below it, and nothing beside or above it."""
 

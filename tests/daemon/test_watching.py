@@ -147,3 +147,27 @@ def test_a_signal_fades_out_and_exits_cleanly(piece, how):
     assert fade[-1] == 0
     assert np.abs(np.diff(fade)).max() < 0.0001
     assert not os.path.exists(os.environ["SYNTONIQD_SOCKET"])
+
+
+def test_an_export_replaces_no_recording_score_or_settings(piece):
+    other, settings = piece.with_name("other.stq"), piece.with_name("syntoniqd.yaml")
+    other.write_text(kept := score(""))
+    with Daemon(piece.parent) as daemon:
+        daemon.wait_status(version=bool)
+        take = daemon.recording.stat().st_ino
+        outputs = f"export: {{wav: {daemon.recording}, text: other.stq, json: syntoniqd.yaml}}"
+        settings.write_text(outputs)
+        for refusal in ("is being recorded to", "overwrite a score", "that the project reads"):
+            daemon.wait_console(refusal)
+        by_hand = run_command("generate", "--score", piece, "--midi", daemon.recording)
+        assert "is being recorded to" in by_hand.stderr
+    assert daemon.recording.stat().st_ino == take
+    assert (other.read_text(), settings.read_text()) == (kept, outputs)
+
+
+def test_a_save_at_the_end_of_a_loop_is_not_announced_at_the_mark_beyond_it(piece):
+    with Daemon(piece.parent, "--loop", "a", record=False) as daemon:
+        daemon.wait_event("wrap")
+        edit(piece, "1:h100 h110", "1:h110 h100")
+        daemon.wait_console("took over at 'a'")
+        assert "takes over at the loop's wrap" in daemon.console

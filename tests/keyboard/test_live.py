@@ -1,5 +1,6 @@
 """The real daemon, with emulated devices on a real JACK server."""
 
+import re
 import shutil
 import time
 from contextlib import ExitStack
@@ -186,7 +187,30 @@ def test_a_held_note_follows_the_settings_to_a_synthesizer_and_ends_on_exit(jack
             piano.press(79, velocity=77)
             wait_for(lambda: bytes([0x92, 74, 77]) in synth.received, "the note")
             assert not synth.client.get_ports("syntoniqd-keyboard:")
-        assert {bytes([0x81, 62, 0]), bytes([0x82, 74, 0])} <= set(synth.received)
+            (metered / "syntoniqd.yaml").write_text("keyboard: {output: midi, tuning: mts}\n")
+            wait_for(lambda: bytes([0x90, 74, 77]) in synth.received, "the note, tuned by MTS")
+        ends = [(0x81, 62, 0), (0x82, 74, 0), (0x80, 62, 0), (0x80, 74, 0)]
+        assert set(map(bytes, ends)) <= set(synth.received)
+
+
+def test_a_template_that_sounds_only_through_its_reverb_plays_the_keys(jack_server, metered):
+    sent = 'chnmix aOn * kHz / 10000, "out"\nendin\n'
+    room = 'instr Room\n  aAll chnget "out"\n  outs aAll, aAll\n  chnclear "out"\nendin\n'
+    (metered / "meter.csd").write_text(re.sub("outs .*\nendin\n", sent + room, METER.read_text()))
+    with Piano(jack_server) as piano, Daemon(metered, *JACK, record=False) as daemon:
+        tuned_in(daemon)
+        piano.wait_until_ready().press(60)
+        with Ear(jack_server) as ear:
+            ear.wait_for_sum(300)
+
+
+def test_a_followed_part_that_the_score_lacks_is_reported_once(folder):
+    (folder / "syntoniqd.yaml").write_text("keyboard: {follow_part: q}\n")
+    with Daemon(folder, "--paused", record=False) as daemon:
+        daemon.wait_console("there is no part 'q'")
+        (folder / "piece.stq").write_text(tuned(310))
+        daemon.wait_status(version=2)
+    assert daemon.console.count("the parts are: p") == 1
 
 
 def test_keys_play_when_jack_starts_late_and_when_it_restarts(folder, monkeypatch):

@@ -140,6 +140,7 @@ def test_a_file_reads_the_same_however_an_editor_saved_it(saved):
         ("click: ture", 1, 8, "did you mean 'true'"),
         ("export.wav: true", 1, 13, "needs a file name"),
         ("export:\n  wav: {name}.wav", 2, 14, "in quotes"),
+        ("export.kbm: out/{nmae}.kbm", 1, 13, "cannot fill in {nmae}"),
         ("loop: [a, b]", 1, 7, "single value"),
         ("loop: “a..b”", 1, 7, "curly quotes"),
         ('score: "a\\0b"', 1, 8, "control character"),

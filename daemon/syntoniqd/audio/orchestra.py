@@ -21,6 +21,8 @@ _INSTRUMENT = re.compile(r"^[ \t]*instr\b([^\n]*)\n(.*?)^[ \t]*endin\b", re.S | 
 _OPCODE = re.compile(r"^[ \t]*opcode\s+(\w+)(.*?)^[ \t]*endop\b", re.S | re.M)
 _MACRO = re.compile(r"^[ \t]*#\s*define\s+(\w+)[^#]*#((?:\\#|[^#])*)#", re.M)
 _READS_LENGTH = re.compile(r"\b(p3|x?adsr|passign|pindex|ihold|subinstr)\b|\bp\(")
+_OUTPUTS = re.compile(r"(?<![\w\"])out(?:s[12]?|q[1-4]?|ch?|rg|[hoxz]|32|all)?\b")
+_FIELDS = re.compile(r"\bp[4-6]\b")
 _STATEMENT = re.compile(r"^[ \t]*[a-zA-Z#].*(?:\n(?![ \t]*[a-zA-Z#]).*)*", re.M)
 _NOT_LIVE = re.compile(r"[aestvx]|f\s*0\b")
 _SCORE_NOTE = re.compile(r'i\s*"?(\w+)')
@@ -116,6 +118,16 @@ class Orchestra:
                 found[member] = self._reach(member)
                 members += map(_instrument, re.findall(rf"\b{_START}", found[member], re.X))
         return {member: code for member, code in found.items() if member in self.instruments}
+
+    def mixers_for(self, instrument: Instrument) -> list[Instrument]:
+        """Those that have to run for it to be heard, if the template leaves them to the score."""
+        running = (self.family(i).values() for i in (instrument, *self.standing))
+        if any(_OUTPUTS.search(code) for family in running for code in family):
+            return []
+        codes = {i: self._reach(i) for i in self.instruments}
+        return [
+            i for i, code in codes.items() if _OUTPUTS.search(code) and not _FIELDS.search(code)
+        ]
 
     @cached_property
     def _code(self) -> str:

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from syntoniqd.audio.tape import Block
+from syntoniqd.claims import create_claimed
 
 Frames = NDArray[np.float32]
 
@@ -37,7 +38,7 @@ class Recorder:
             kept = _unused_name(path, "old")
             path.rename(kept)
             warn(f"{path.name} was there already, and is now {kept.name}")
-        self._file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+        self._file = create_claimed(path, os.O_TRUNC)
         self._size, self._rate, self._failing = 0, 0, False
         self._held: Frames = np.zeros((0, 0), np.float32)
         self._written = 0
@@ -129,7 +130,7 @@ class Recorder:
         """A WAV file has one format, and holds at most 4 GB."""
         path = _unused_name(self._first_path, "part")
         try:
-            file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+            file = create_claimed(path, os.O_EXCL)
         except OSError as error:
             self._warn(f"the recording has ended: cannot make {path} ({error.strerror})")
             file = os.open(os.devnull, os.O_WRONLY)

@@ -10,6 +10,7 @@ class Job(NamedTuple):
     score: Path
     content: bytes
     outputs: dict[str, Path]
+    spared: tuple[Path, ...]
 
     def supersedes(self, older: "Job") -> bool:
         return self.score == older.score or set(older.outputs.values()) <= {*self.outputs.values()}

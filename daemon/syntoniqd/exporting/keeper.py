@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from syntoniq.source import UnreadableError, read_bytes
@@ -33,7 +33,7 @@ class Exports:
         self._worker: asyncio.Task[None] | None = None
         self._stopped = False
 
-    def refresh(self, score: Path, settings: ExportSettings) -> None:
+    def refresh(self, score: Path, settings: ExportSettings, spared: Iterable[Path] = ()) -> None:
         """Export the score as it is now, in place of any older export to the same files."""
         outputs = {
             name: Path(str(path).replace("{name}", score.stem))
@@ -44,7 +44,7 @@ class Exports:
             return
         try:
             # Read now, so that a broken save that follows cannot cost this one its export.
-            job = Job(score, read_bytes(score), outputs)
+            job = Job(score, read_bytes(score), outputs, tuple(spared))
         except UnreadableError as error:
             self._on_problem(f"{score} was not exported: {error}")
             return

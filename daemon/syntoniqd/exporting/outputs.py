@@ -21,8 +21,10 @@ from syntoniq.export.midi import to_midi
 from syntoniq.export.scala import to_kbm, to_scl
 from syntoniq.export.text import to_text
 from syntoniq.files import replacing
+from syntoniq.notations import is_score
 from syntoniq.score import Score
 from syntoniq.template import BUILT_IN, Template, TemplateError, read_template
+from syntoniqd.claims import is_claimed
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
 
@@ -38,6 +40,8 @@ class Exporter:
     on_progress: Callable[[float], None] = lambda share: None
     template: Path | None = None
     """In place of the score's own."""
+    spared: Sequence[Path] = ()
+    """What the rest of the project reads."""
 
     def write(self, outputs: Mapping[str, Path], *, only_changes: bool = False) -> list[Path]:
         """Returns the files that were written."""
@@ -68,6 +72,10 @@ class Exporter:
             for source, role in inputs.items():
                 if _same(path, source) and (not refreshes or role != "its template"):
                     raise ExportError(f"the {name} output {path} would overwrite {role}")
+            if os.path.isfile(path) and is_score(Path(os.path.realpath(path))):
+                raise ExportError(f"the {name} output {path} would overwrite a score")
+            if is_claimed(path):
+                raise ExportError(f"the {name} output {path} is being recorded to")
             with _writing(path):
                 if path.is_dir():
                     raise ExportError(f"cannot write {path}: it is a folder")
@@ -79,7 +87,8 @@ class Exporter:
         return self.template or self.score.template_path or BUILT_IN
 
     def _inputs(self) -> dict[Path, str]:
-        inputs = dict.fromkeys(self.dependencies, "a file that the score reads")
+        inputs = dict.fromkeys(self.spared, "a file that the project reads")
+        inputs |= dict.fromkeys(self.dependencies, "a file that the score reads")
         for template in filter(None, (self.score.template_path, self.template)):
             read: list[Path] = []
             with suppress(TemplateError):  # reported only by an output that needs the template

@@ -48,14 +48,16 @@ def _export(job: Job) -> Iterator[Outcome]:
         refuse_clashes(job.outputs)
         compilation = compile_source(Source.decode(job.score, job.content))
     except (ExportError, UnreadableError) as error:
-        yield Outcome([], [f"{job.score} was not exported: {error}"], is_last=False)
+        yield Outcome([], [f"nothing was exported from {job.score}: {error}"], is_last=False)
         return
     if compilation.score is None:
         return  # a later save got in first, and its errors are shown like any others
     # The quick outputs neither wait for a render nor fail with it, or with each other.
     for names in ([name for name in job.outputs if name != "wav"], job.outputs.keys() & {"wav"}):
         warnings: list[Diagnostic] = []
-        exporter = Exporter(compilation.score, compilation.dependencies, warnings.append)
+        exporter = Exporter(
+            compilation.score, compilation.dependencies, warnings.append, spared=job.spared
+        )
         written, problems = [], []
         for name in names:
             path = job.outputs[name]

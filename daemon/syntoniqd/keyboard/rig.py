@@ -36,8 +36,12 @@ class Rig:
             self._close_sound()
         if new.midi_api != old.midi_api:
             self._close_midi()
-        if new.output == "csound" or new.tuning != old.tuning:
+        if new.output == "csound":
             self._close_midi_out()
+        if self._midi_out and new.tuning != old.tuning:
+            outlet, port = self._midi_out
+            self._stage.notes.remove_outlet(outlet)
+            self._send_notes_to(port)  # the same one, which the synthesizer is connected to
 
     def tend(self) -> bool:
         """Open what is missing and look for devices. False if the sound has stalled."""
@@ -94,15 +98,18 @@ class Rig:
             self.plugs = Plugs(self._midi, self._stage)
 
     def _tend_midi_out(self, midi: MidiSystem) -> None:
-        if not self._midi_out:
-            port = midi.open_virtual(f"{OWN_NAME}-midi", OWN_NAME)
-            outlet: MidiOut = (Mpe if self._setup.keyboard.tuning == "mpe" else Mts)(port.send)
-            self._midi_out, self._listeners = (outlet, port), set()
-            self._stage.notes.add_outlet(outlet)
-        outlet, port = self._midi_out
+        outlet, port = self._midi_out or self._send_notes_to(
+            midi.open_virtual(f"{OWN_NAME}-midi", OWN_NAME)
+        )
         before, self._listeners = self._listeners, set(midi.peers(port))
         if self._listeners - before:
             outlet.greet()
+
+    def _send_notes_to(self, port: Port) -> tuple[MidiOut, Port]:
+        outlet: MidiOut = (Mpe if self._setup.keyboard.tuning == "mpe" else Mts)(port.send)
+        self._midi_out, self._listeners = (outlet, port), set()
+        self._stage.notes.add_outlet(outlet)
+        return self._midi_out
 
     def _close_sound(self) -> None:
         if self._sound:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from syntoniq.score import Instrument
-from syntoniqd.audio.orchestra import Orchestra, built_in_orchestra
+from syntoniqd.audio.orchestra import FOREVER_SECONDS, Orchestra, built_in_orchestra
 from syntoniqd.audio.outputs import Lookout, open_first
 from syntoniqd.audio.synth import NOW, Synth, Tag
 from syntoniqd.audio.tape import cut
@@ -49,6 +49,9 @@ class Sound:
         send(messages.Lack("audio", trouble and f"the keyboard has no audio output ({trouble})"))
         self._synth.set_level(NOW, _PART, _LEVEL)
         self._synth.set_polyphony(NOW, _PART, _CHORD)
+        self._mixers = self._synth.orchestra.mixers_for(_INSTRUMENT)
+        for mixer in self._mixers:
+            self._synth.strike(NOW, FOREVER_SECONDS * self._synth.device.rate, mixer)
         self._voices: dict[Note, _Voice] = {}
         self._free = deque(range(1, _VOICES + 1))
         """The longest silent first, since a template's release tail may still read its voice."""
@@ -72,8 +75,11 @@ class Sound:
             return False
         if setup.orchestra == before.orchestra:
             return True
+        orchestra = _orchestra(setup)
+        if self._mixers or orchestra.mixers_for(_INSTRUMENT):
+            return False
         self._complained.clear()
-        return self._synth.can_install(_orchestra(setup)) and self._synth.install(_orchestra(setup))
+        return self._synth.can_install(orchestra) and self._synth.install(orchestra)
 
     def start(self, note: Note) -> None:
         synth, hz = self._synth, float(note.key.pitch)

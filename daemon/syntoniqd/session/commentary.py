@@ -38,7 +38,9 @@ class Commentary:
             verb = "playing" if position.state == "playing" else "ready to play"
             self._news.tell(f"{verb} {self._news.name(version.path)}")
         else:
-            self._news.tell(f"version {version.number} took over{f' at {mark!r}' if mark else ''}")
+            # After a wrap or a jump, the music is not at the mark that it left from.
+            where = f" at '{position.mark}'" if mark and position.mark else ""
+            self._news.tell(f"version {version.number} took over{where}")
         self._score = version.path
 
     def opened(self, output: Opened, before: Opened | None) -> None:
@@ -82,8 +84,6 @@ class Commentary:
 
 def _takeover_place(position: Position) -> str:
     beat, mark = position.takeover or (0, None)
-    if mark is not None:
-        return f"at '{mark}'"
     if position.loop and abs(beat - position.loop[1]) < 1e-6:
         return "at the loop's wrap"
-    return f"at beat {beat:g}"
+    return f"at beat {beat:g}" if mark is None else f"at '{mark}'"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import pickle
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from syntoniqd.session.preferences import Preferences
 from syntoniqd.session.project import Project
 from syntoniqd.session.stage import Stage
 from syntoniqd.state import SavedState
-from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.loop import Loop, unknown_name
 from syntoniqd.transport.voices import Mix
 from syntoniqd.watcher import Watcher
 
@@ -55,6 +56,7 @@ class Session:
         self._layout_files: dict[str, bytes] = {}
         self._pinned_by_command = self._memory.start.pinned and not preferences.settings.score
         self._once_by_flag = preferences.flags.get("loop", "") is None
+        self._following_problem: str | None = None
         self._background: set[asyncio.Task[None]] = set()
 
     async def start(self, *, paused: bool) -> None:
@@ -99,7 +101,11 @@ class Session:
 
     def _compiled(self, version: Version) -> None:
         self.stage.arm(version)
-        self._exports.refresh(version.path, self.preferences.settings.export)
+        self._export(version)
+
+    def _export(self, version: Version) -> None:
+        spared = {*self.project.files, *self.preferences.files}
+        self._exports.refresh(version.path, self.preferences.settings.export, spared)
 
     def _checked(self, _: None) -> None:
         project = self.project
@@ -117,6 +123,16 @@ class Session:
     def _took_over(self, version: Version) -> None:
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
         self.keyboards.set_score(version.palette, sections)
+        self._check_followed_part(version)
+
+    def _check_followed_part(self, version: Version) -> None:
+        part, parts = self.preferences.settings.keyboard.follow_part, version.piece.sheet.parts
+        problem = None
+        if part and part not in parts and part not in pickle.loads(version.palette).tunings:
+            problem = unknown_name("part", part, list(parts))
+            if problem != self._following_problem:
+                self.news.warn(f"the keys follow the default tuning: {problem}")
+        self._following_problem = problem
 
     def _changed(self, _: None) -> None:
         stage, at = self.stage, self.stage.position
@@ -159,9 +175,11 @@ class Session:
         if "audio" in sections and stage.is_open:
             stage.open(settings.audio)
         if "export" in sections and stage.newest:
-            self._exports.refresh(stage.newest.path, settings.export)
+            self._export(stage.newest)
         if "keyboard.template" in keys:
             self.project.set_keyboard_template(settings.keyboard.template)
+        if "keyboard.follow_part" in keys and stage.playing:
+            self._check_followed_part(stage.playing)
         self.keyboards.configure(settings)
 
     async def _pin_from_settings(self, file: Path | None) -> None:

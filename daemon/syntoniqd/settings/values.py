@@ -8,17 +8,19 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import Field
+from dataclasses import Field, fields
 from pathlib import Path
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
 from syntoniq.diagnostics import did_you_mean
+from syntoniqd.settings.schema import ExportSettings
 
 _ON = {"true", "yes", "on"}
 _OFF = {"false", "no", "off"}
 _NOTHING = _OFF | {"null", "none", "~"}
 _WHOLE = re.compile(r"[-+]?[0-9]{1,20}")
+_PLACEHOLDER = re.compile(r"\{(?!name\})\w*\}")
 _PERCENT = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+) ?%?")
 
 
@@ -51,6 +53,8 @@ def meaning(declared: Field[Any], text: str, *, quoted: bool, folder: Path) -> o
             return declared.metadata["on"]
         hint = f'if "{text}" really is its name, put it in quotes'
         raise WrongValueError(f"needs {'a file name' if is_path else 'a name'}", hint)
+    if declared in fields(ExportSettings) and (unknown := _PLACEHOLDER.search(text)):
+        raise WrongValueError(f"cannot fill in {unknown[0]}", "{name} is the score's name")
     return Path(os.path.abspath(folder / os.path.expanduser(text))) if is_path else text
 
 

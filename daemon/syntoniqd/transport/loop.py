@@ -59,7 +59,7 @@ def bounds(piece: Piece, text: str) -> Bounds:
         assert last is not None
         known = find_place(piece, last) is not None
         backwards = f"'{last}' does not come after {repr(first) if first else 'the start'}"
-        missing = f"nor is there '{last}'" if problems else unknown(piece, last)
+        missing = f"there is no '{last}' either" if problems else unknown(piece, last)
         problems.append(backwards if known else missing)
         end, last = piece.beats, ""
     return Bounds(start, end, f"{first}..{last}" if problems else text, "; ".join(problems) or None)
