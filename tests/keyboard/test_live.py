@@ -58,10 +58,13 @@ class Ear(JackRecorder):
         wait_for(lambda: not self.samples()[-2048:].any(), "silence")
 
     def next_pitch(self):
-        wait_for(lambda: self.connect().samples()[-256:].any(), "a note")
-        start = len(self.samples())
-        wait_for(lambda: len(self.samples()) > start + 12000, "the recording")
-        return pitch(self.samples()[start : start + 12000])
+        """Of a stretch with no dropout: a busy machine's would shift the phase."""
+
+        def measured():
+            stretch = self.connect().samples()[-12000:]
+            return len(stretch) == 12000 and stretch.reshape(-1, 8).any(1).all() and pitch(stretch)
+
+        return wait_for(measured, "an unbroken note")
 
 
 def connected(daemon, count):

@@ -9,6 +9,7 @@ import threading
 import jack
 import numpy as np
 
+from syntoniqd.processes.turns import jack_turn
 from tests.support.waiting import wait_for
 
 jack.set_error_function(lambda message: None)
@@ -26,6 +27,13 @@ def _free_name():
             os.close(lock)
         else:
             return name, lock
+
+
+class _Client(jack.Client):
+    def close(self, ignore_errors=True):
+        if self._ptr:  # it is called again on collection, which may be within a turn
+            with jack_turn():
+                super().close(ignore_errors)
 
 
 class JackServer:
@@ -57,7 +65,8 @@ class JackServer:
             self.process = None
 
     def client(self, name):
-        return jack.Client(name, servername=self.name, no_start_server=True)
+        with jack_turn():
+            return _Client(name, servername=self.name, no_start_server=True)
 
     def _answers(self):
         assert self.process.poll() is None, "jackd did not start"

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+from contextlib import closing
 from dataclasses import dataclass
 
+from syntoniqd.processes.turns import jack_turn
 from syntoniqd.settings.schema import AudioSettings
 
 RATE = 48000
@@ -60,10 +62,7 @@ def describe(output: str, settings: AudioSettings) -> Device:
     except OSError:
         raise DeviceError("the JACK library is not installed") from None
     try:
-        client = jack.Client("syntoniqd-probe", no_start_server=True)
+        with jack_turn(), closing(jack.Client("syntoniqd-probe", no_start_server=True)) as client:
+            return Device(output, client.samplerate, client.blocksize, settings.device)
     except jack.JackError:
         raise DeviceError("no JACK server is running") from None
-    try:
-        return Device(output, client.samplerate, client.blocksize, settings.device)
-    finally:
-        client.close()

@@ -22,6 +22,7 @@ from syntoniqd.audio.device import Device, DeviceError
 from syntoniqd.audio.messages import complaints, last_words
 from syntoniqd.audio.orchestra import Orchestra
 from syntoniqd.processes.priority import real_time_priority
+from syntoniqd.processes.turns import jack_turn
 
 Tag = float
 """An instrument's number with a fraction that tells one of its notes from the others."""
@@ -71,7 +72,9 @@ class Synth:
         self._set_options(*device.options(client, self.ksmps, low_latency=low_latency))
         with real_time_priority(4 if device.output != "offline" else 0):
             own = fittings.fittings(self.channels, self._tap_frames)
-            if csound.start() or not self._compile(own):
+            with self._turn():
+                failed = csound.start()
+            if failed or not self._compile(own):
                 raise self._failure()
             self._learn_numbers()
             self._read_statements(load.statements)
@@ -178,13 +181,17 @@ class Synth:
             pass
 
     def close(self) -> None:
-        if self._thread:
-            self._thread.stop()
-            self._thread.join()
-            self._thread = None
-        self._csound.cleanup()
+        with self._turn():
+            if self._thread:
+                self._thread.stop()
+                self._thread.join()
+                self._thread = None
+            self._csound.cleanup()
         self._csound.destroyMessageBuffer()
         del self._csound
+
+    def _turn(self) -> contextlib.AbstractContextManager[None]:
+        return jack_turn() if self.device.output == "jack" else contextlib.nullcontext()
 
     def _set(self, at: int, part: int, name: int, value: float) -> None:
         self._send(self._block(at), self._number("SetPartParam"), 0.1, part, name, value)

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 import rtmidi
 
 from syntoniqd.keyboard.ports import OWN_NAME, Direction, MidiError, MidiSystem, Port
+from syntoniqd.processes.turns import jack_turn
 
 _END_OF_SYSEX = b"\xf7"
 _SPARE_SECONDS = 2
@@ -69,8 +70,17 @@ class JackMidi(MidiSystem):
 
     def close(self) -> None:
         for port in filter(None, (*self._spares, self._flusher)):
+            self.close_port(port)
+        with jack_turn():
+            self._graph.close()
+
+    def close_port(self, port: Port) -> None:
+        with jack_turn():
             port.close()
-        self._graph.close()
+
+    def open_virtual(self, client: str, name: str) -> Port:
+        with jack_turn():
+            return super().open_virtual(client, name)
 
     def _begin(self) -> None:
         try:
@@ -79,13 +89,15 @@ class JackMidi(MidiSystem):
             raise MidiError("the JACK library is not installed") from None
         self._refusal = jack.JackError
         try:
-            self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
+            with jack_turn():
+                self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
         except jack.JackError:
             raise MidiError("no JACK server is running") from None
         self._graph.set_shutdown_callback(lambda *_: self._on_gone())
 
     def _open(self, direction: Direction) -> Port:
-        port = self._new_port(direction)
+        with jack_turn():
+            port = self._new_port(direction)
         try:
             with self._asking():
                 port.midi.open_virtual_port(direction)
@@ -93,7 +105,7 @@ class JackMidi(MidiSystem):
                     self._flusher = self._flusher or self._open("out")
                     self._graph.connect(self._flusher.own_name, port.own_name)
         except MidiError:
-            port.close()
+            self.close_port(port)
             raise
         return port
 
@@ -110,7 +122,7 @@ class JackMidi(MidiSystem):
         oldest = next(iter(self._spares), None)
         if oldest and time.monotonic() > self._spares[oldest] + _SPARE_SECONDS:
             del self._spares[oldest]
-            oldest.close()
+            self.close_port(oldest)
 
     @contextlib.contextmanager
     def _asking(self) -> Iterator[None]:

@@ -80,6 +80,10 @@ class MidiSystem:
     def disconnect(self, port: Port) -> None:
         port.close()
 
+    def close_port(self, port: Port) -> None:
+        """For good, where `disconnect` may keep it for another device."""
+        port.close()
+
     def open_virtual(self, client: str, name: str) -> Port:
         """An output for others to connect to."""
         with _opening():

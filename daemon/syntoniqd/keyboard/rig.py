@@ -118,11 +118,11 @@ class Rig:
             self._sound = None
 
     def _close_midi_out(self) -> None:
-        if self._midi_out:
+        if self._midi and self._midi_out:
             outlet, port = self._midi_out
             self._stage.notes.remove_outlet(outlet)
             time.sleep(_FLUSH_SECONDS)
-            port.close()
+            self._midi.close_port(port)
             self._midi_out = None
 
     def _close_midi(self) -> None:
