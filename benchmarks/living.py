@@ -45,7 +45,7 @@ class Ear:
     def _connect(self) -> None:
         for port in self._client.get_ports("^syntoniqd(-[0-9]+)?:", is_audio=True)[:1]:
             if not self._input.number_of_connections:
-                with contextlib.suppress(jack.JackError):  # a port that is coming or going
+                with contextlib.suppress(jack.JackError, ValueError):  # one coming or going
                     self._input.connect(port)
 
     def _listen(self, frames: int) -> None:

@@ -31,9 +31,12 @@ def _free_name():
 
 class _Client(jack.Client):
     def close(self, ignore_errors=True):
-        if self._ptr:  # it is called again on collection, which may be within a turn
-            with jack_turn():
-                super().close(ignore_errors)
+        with jack_turn():
+            super().close(ignore_errors)
+
+    def __del__(self):
+        """Collection may come within a turn, so it takes none."""
+        super().close()
 
 
 class JackServer:

@@ -25,6 +25,8 @@ Frames = NDArray[np.float32]
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _LARGEST = 2**32 - 2**20
 _KEYBOARD_LAG_SECONDS = 0.25
+_STALL_SECONDS = 2
+"""How long the rest of a key's sound is waited for, and how far it may be out of step."""
 
 
 class Recorder:
@@ -45,6 +47,8 @@ class Recorder:
         self._clock_offset = 0.0
         """The frame of the recording that falls on the monotonic clock's zero."""
         self._keyboard_offset = 0
+        self._mid_note: int | None = None
+        """The frame at which the keyboard's last block broke off, if it was still sounding."""
         self._early: list[tuple[int, Frames]] = []
         self._queue: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._work, daemon=True)
@@ -74,21 +78,26 @@ class Recorder:
             self._rate, self._held = block.rate, np.zeros((0, block.channels), np.float32)
         self._held = np.concatenate([self._held, _frames(block)])
         self._clock_offset = self._written + len(self._held) - block.taken * block.rate
-        self._write(len(self._held) - round(_KEYBOARD_LAG_SECONDS * block.rate))
+        ready = len(self._held) - round(_KEYBOARD_LAG_SECONDS * block.rate)
+        if self._mid_note is not None and self._mid_note >= self._written:
+            overdue = len(self._held) - _STALL_SECONDS * block.rate
+            ready = min(ready, max(self._mid_note - self._written, overdue))
+        self._write(ready)
 
     def _overlay(self, block: Block) -> None:
         if block.rate != self._rate:
             return
         # The engines have separate sample clocks. Once matched they stay so, unless one stalls.
+        # Matching them again in mid-note would tear it.
+        frames = _frames(block)[:, np.arange(self._held.shape[1]) % block.channels]
+        begin = block.end - len(frames)
         offset = round(self._clock_offset + block.taken * block.rate) - block.end
-        if abs(offset - self._keyboard_offset) > block.rate // 20:
+        goes_on = begin + self._keyboard_offset == self._mid_note
+        if abs(offset - self._keyboard_offset) > block.rate * (_STALL_SECONDS if goes_on else 0.05):
             self._keyboard_offset = offset
-        frames = _frames(block)
-        frames = frames[:, np.arange(self._held.shape[1]) % block.channels]
-        self._early = [
-            *self._early[-50:],
-            (block.end + self._keyboard_offset - len(frames), frames),
-        ]
+        self._keyboard_offset = max(self._keyboard_offset, self._written - begin)  # late, not lost
+        self._early = [*self._early[-50:], (begin + self._keyboard_offset, frames)]
+        self._mid_note = block.end + self._keyboard_offset if frames[-1].any() else None
 
     def _write(self, count: int) -> None:
         if count <= 0:
