@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import jack
 import numpy as np
 
 from benchmarks import scores
@@ -64,10 +65,14 @@ class Player(Piano):
         self._ear = self.client.inports.register("ear")
 
     def hear(self, client: str) -> None:
-        def ports() -> list[object]:
-            return self.client.get_ports(f"^{client}:", is_audio=True, is_output=True)
+        def connected() -> bool:
+            for port in self.client.get_ports(f"^{client}:", is_audio=True, is_output=True)[:1]:
+                with contextlib.suppress(jack.JackError):  # its client is not active yet
+                    self._ear.connect(port)
+                    return True
+            return False
 
-        self._ear.connect(wait_for(ports, f"the output of {client}")[0])
+        wait_for(connected, f"the output of {client}")
 
     def play(self, presses: int) -> Latency:
         chance, latencies, glitches = random.Random(0), [], 0
