@@ -1,5 +1,7 @@
 """The keyboard's sound, mixed into the recording whenever its blocks arrive."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -28,3 +30,18 @@ def test_a_key_is_recorded_whole_through_a_stall(tmp_path, arrivals):
     recording = read_wav(tmp_path / "take.wav")[:, 0]
     assert [(run.hz, run.end - run.start) for run in runs(recording)] == [(1000, 3 * TENTH)]
     assert len(recording) == 39 * TENTH
+
+
+def test_the_file_is_a_wav_after_every_write(tmp_path, monkeypatch):
+    path, write, beginnings = tmp_path / "take.wav", os.pwrite, set()
+
+    def watched(*arguments):
+        count = write(*arguments)
+        beginnings.add(path.read_bytes()[:4])
+        return count
+
+    monkeypatch.setattr(os, "pwrite", watched)
+    recorder = Recorder(path, pytest.fail)
+    recorder.add_score(block(1))
+    recorder.close()
+    assert beginnings == {b"RIFF"}

@@ -117,6 +117,8 @@ class Recorder:
         if self._size + len(data) > _LARGEST:
             self._next_file()
         try:
+            if not self._size:
+                os.pwrite(self._file, self._header(), 0)
             if os.pwrite(self._file, data, _HEADER.size + self._size) < len(data):
                 raise OSError(0, "No space left on device")
             self._size += len(data)
