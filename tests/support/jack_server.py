@@ -1,10 +1,12 @@
 """A real JACK server with no sound card, and a client that records from it."""
 
+import ctypes
 import fcntl
 import itertools
 import os
 import subprocess
 import threading
+from ctypes.util import find_library
 
 import jack
 import numpy as np
@@ -12,8 +14,10 @@ import numpy as np
 from syntoniqd.processes.turns import jack_turn
 from tests.support.waiting import wait_for
 
-jack.set_error_function(lambda message: None)
-jack.set_info_function(lambda message: None)
+# Silenced in C: closing a client cancels its threads, and one in a Python callback keeps the GIL.
+_libjack, _nothing = ctypes.CDLL(find_library("jack")), ctypes.CDLL(None).getpid
+_libjack.jack_set_error_function(_nothing)
+_libjack.jack_set_info_function(_nothing)
 
 
 def _free_name():
