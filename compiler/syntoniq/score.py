@@ -13,6 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from syntoniq.csound.fields import Fields
 from syntoniq.layout import Layout
 from syntoniq.pitch import Pitch
 from syntoniq.scale import Scale, Tuning
@@ -141,6 +142,8 @@ class Score:
     """By part; None is the default."""
     csound_instruments: Mapping[str | None, Instrument] = field(default_factory=dict)
     """By part; None is the default, and without one it is instrument 1."""
+    csound_fields: Mapping[str | None, Fields] = field(default_factory=dict)
+    """For those of `csound_instruments` that have them."""
     csound_global_instruments: tuple[GlobalInstrument, ...] = ()
     csound_template: str | None = None
     """As written: relative to the score's folder."""

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from syntoniq import limits
+from syntoniq.csound.contract import BEGIN, END
+from syntoniq.csound.embedded import embedded_files, without_embedded
 from syntoniq.diagnostics import Diagnostic, Place
 from syntoniq.files import modified
 from syntoniq.source import Source, Span, UnreadableError
@@ -16,8 +18,12 @@ BUILT_IN = Path(__file__).with_name("export") / "built_in.csd"
 
 _TEXT_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"|\{\{.*?\}\})|/\*.*?\*/|(?:;|//)[^\n]*', re.S)
 _INCLUDE = re.compile(r"\s*#\s*include\s+(\S)(.+?)\1")
-_SOUND_FILE = re.compile(r'"([^"\n%\0]+\.(?:wav|aiff?|flac|ogg|mp3|sf2))"', re.I)
-_GENERATED = re.compile(r";; BEGIN SYNTONIQ.*?;; END SYNTONIQ", re.S)
+_FILE_NAME = re.compile(r'"([^"\n%\0\\]{1,250}\.[A-Za-z][A-Za-z0-9]{0,4})"')
+_WRITES = re.compile(r"\b(fout|fprint|dumpk|soundout|ftsave|ftaudio|fiopen|pvsfwrite|print|puts)")
+_STRING_VARIABLE = re.compile(r"\bg?S\w*")
+_SEARCHED = re.compile(r"--env:(?:SSDIR|SADIR|SFDIR|MFDIR|INCDIR)\+?=(.*)")
+_GENERATED = re.compile(f"{BEGIN}.*?{END}", re.S)
+_HEADER = r"(?:^[ \t]*{0}[ \t]*=|--{0}=)[ \t]*(.*)"
 
 
 class TemplateError(Exception):
@@ -32,8 +38,13 @@ class Template:
     orchestra: str
     statements: str
     """The score section, less what lies between the markers."""
-    sounds: tuple[tuple[Path, int], ...]
-    """The sound files that it names, each with the time at which it was saved."""
+    options: tuple[str, ...]
+    """The words of <CsOptions>, with their quotes."""
+    embedded: tuple[tuple[str, bytes], ...]
+    score_program: str | None
+    """What `<CsScore bin=...>` names, which turns `statements` into Csound's own."""
+    files: tuple[tuple[str, Path, int], ...]
+    """Those that it seems to read as it plays: the name, the file, and when that was saved."""
     origins: tuple[tuple[str, int], ...] = field(compare=False)
     """The file and line of each line of `orchestra`."""
 
@@ -46,29 +57,49 @@ class Template:
         indent = len(text) - len(text.lstrip())
         return Place(*self.origins[index], indent + 1, len(text.strip()), text)
 
+    def header(self, name: str) -> str | None:
+        """What an option, or else the orchestra, writes as the value of such as `0dbfs`."""
+        text = "\n".join([without_comments(self.orchestra), *self.options])
+        found: list[str] = re.findall(_HEADER.format(name), text, re.M)
+        return found[-1].strip() if found else None
+
 
 def read_template(path: Path, dependencies: list[Path]) -> Template:
     """Adds each file that it reads or misses to `dependencies`, even if it then raises."""
     dependencies.append(path)
     try:
-        source = Source.read(path)
-    except UnreadableError as error:
+        whole = Source.read(path).text
+        embedded = embedded_files(whole)
+    except (UnreadableError, ValueError) as error:
         raise TemplateError(Diagnostic.of_file(path, "template", str(error))) from None
+    source = Source(path, without_embedded(whole))
     orchestra = _section(source, "CsInstruments")
     if orchestra is None:
         message = "the template has no <CsInstruments> ... </CsInstruments> section"
         hint = "'syntoniqd csound-template' prints one to start from"
         raise TemplateError(Diagnostic.of_file(path, "template", message, hint))
-    includer = _Includer(path.parent, dependencies)
+    options = _options(source)
+    folders = _folders(path.parent, options)
+    includer = _Includer(folders, embedded, dependencies)
     lines = includer.lines(path, *orchestra)
     first_line, score = _section(source, "CsScore") or (1, "")
     score = _GENERATED.sub(lambda generated: "\n" * generated[0].count("\n"), score)
     statements = includer.lines(path, first_line, score)
     code, score = ("\n".join(text for text, _ in part) for part in (lines, statements))
-    names = dict.fromkeys(_SOUND_FILE.findall(without_comments(f"{code}\n{score}")))
-    sounds = tuple((path.parent / name, modified(path.parent / name)) for name in names)
-    dependencies += (sound for sound, _ in sounds)
-    return Template(path, code, score.strip(), sounds, tuple(origin for _, origin in lines))
+    names = [name for name in _files_read(f"{code}\n{score}") if name not in embedded]
+    files = [(name, f / name, modified(f / name)) for name in names for f in folders]
+    dependencies += (file for _, file, _ in files)
+    program = re.search(r'^[ \t]*<CsScore\s+bin="([^"\n]*)"', source.text, re.M)
+    return Template(
+        path,
+        code,
+        score.strip(),
+        options,
+        tuple(embedded.items()),
+        program[1] if program else None,
+        tuple(files),
+        tuple(origin for _, origin in lines),
+    )
 
 
 def without_comments(code: str) -> str:
@@ -88,11 +119,37 @@ def _section(source: Source, tag: str) -> tuple[int, str] | None:
     return source.position(opening.end())[0], source.text[opening.end() : end].replace("\xa0", " ")
 
 
+def _options(source: Source) -> tuple[str, ...]:
+    _, text = _section(source, "CsOptions") or (1, "")
+    text = re.sub(r'("[^"\n]*")|/\*(?s:.*?)\*/|(?:;|(?<!\S)(?:#|//)).*', r"\1", text)
+    return tuple(re.findall(r'(?:"[^"\n]*"|\S)+', text))
+
+
+def _folders(home: Path, options: tuple[str, ...]) -> list[Path]:
+    """Where Csound looks for a file."""
+    lists = [found[1] for o in options if (found := _SEARCHED.match(o.replace('"', "")))]
+    lists += (os.environ.get(name, "") for name in ("INCDIR", "SSDIR", "SADIR"))
+    return list(dict.fromkeys(home / name for name in ["", *re.split("[:;]", ";".join(lists))]))
+
+
+def _files_read(code: str) -> list[str]:
+    """One that it writes must not count, or playing it would reload it."""
+    lines = without_comments(code).split("\n")
+    written = {v for line in lines if _WRITES.search(line) for v in _STRING_VARIABLE.findall(line)}
+    reading = (
+        line
+        for line in lines
+        if not (_WRITES.search(line) or _INCLUDE.match(line))
+        and written.isdisjoint(_STRING_VARIABLE.findall(line)[:1])
+    )
+    return list(dict.fromkeys(_FILE_NAME.findall("\n".join(reading))))
+
+
 class _Includer:
-    def __init__(self, folder: Path, dependencies: list[Path]) -> None:
-        searched = re.split("[:;]", os.environ.get("INCDIR", ""))
-        self._folders = [folder, *(Path(name) for name in searched if name)]
-        self._dependencies = dependencies
+    def __init__(
+        self, folders: list[Path], embedded: dict[str, bytes], dependencies: list[Path]
+    ) -> None:
+        self._folders, self._embedded, self._dependencies = folders, embedded, dependencies
         self._open: list[str] = []
         self._size = 0
 
@@ -116,6 +173,8 @@ class _Includer:
         return found
 
     def _find(self, name: str, beside: Path) -> Source | None:
+        if name in self._embedded:
+            return Source(beside / name, self._embedded[name].decode(errors="replace"))
         for folder in dict.fromkeys([beside, *self._folders]):
             self._dependencies.append(folder / name)
             try:

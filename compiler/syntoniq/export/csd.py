@@ -6,51 +6,56 @@ import os
 import re
 from pathlib import Path
 
+from syntoniq.csound.contract import BEGIN, END, missing_instruments
+from syntoniq.csound.fields import Units
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.export.csound import statements
 from syntoniq.score import Score
 from syntoniq.source import Source, UnreadableError
 from syntoniq.template import Template, TemplateError, without_comments
 
-_BEGIN, _END = ";; BEGIN SYNTONIQ", ";; END SYNTONIQ"
 _INCLUDE = re.compile(r"#\s*include\s+(\S)(.+?)\1")
 _STRING = re.compile(r'"([^"\n]*)"')
-_WRITES = re.compile(r"\b(fout|fprint|dumpk|soundout|ftsave|ftaudio)")
 _OPTIONS = re.compile(r"<CsOptions>(.*?)</CsOptions>", re.S)
 
 
 def to_csd(score: Score, template: Template, folder: Path | None) -> str:
     """The file as it should be when saved in `folder`; None if that is not known."""
     source = _read(template.path)
-    before, begin, rest = source.text.partition(_BEGIN)
-    _, end, after = rest.partition(_END)
+    before, _, rest = _completed(source.text, template).partition(BEGIN)
+    _, end, after = rest.partition(END)
     if not end:
-        message = f"the template has no '{_END if begin else _BEGIN}' line"
-        hint = f"the notes go between '{_BEGIN}' and '{_END}', inside <CsScore>"
+        message = f"the template has no '{END}' line"
+        hint = f"the notes go between '{BEGIN}' and '{END}', inside <CsScore>"
         raise TemplateError(Diagnostic.of_file(template.path, "template", message, hint))
     home = template.path.parent.resolve()
     if folder is None or folder.resolve() != home:
-        sounds = sound_files(template)
+        sounds = {name for name, path, _ in template.files if os.path.isfile(path)}
         before, after = (_seen_from(folder, home, text, sounds) for text in (before, after))
         if any(f'"{name}"' not in source.text for name in sounds):  # named in an included file
             before = _searching(home, before)
-    text = "\n".join([before + begin, *statements(score), end + after])
+    text = "\n".join([before + BEGIN, *statements(score, _units(score, template)), END + after])
     return text.replace("\n", "\r\n") if source.line_ends[:1] == ("\r\n",) else text
 
 
-def sound_files(template: Template) -> dict[str, Path]:
-    """The files that the template seems to read as it plays, such as samples, by their names."""
-    lines = without_comments(f"{template.orchestra}\n{template.statements}").split("\n")
-    readers = "\n".join(line for line in lines if not _WRITES.search(line))
-    named = {name: template.path.parent / name for name in _STRING.findall(readers) if "." in name}
-    return {name: path for name, path in named.items() if os.path.isfile(path)}
+def _completed(text: str, template: Template) -> str:
+    """With our own of whatever it lacks of the contract."""
+    ours = missing_instruments(without_comments(template.orchestra))
+    score = "" if "</CsScore>" in text else "\n<CsScore>\n</CsScore>"
+    text = text.replace("</CsInstruments>", f"{ours}</CsInstruments>{score}", 1)
+    if BEGIN in text:
+        return text
+    return re.sub(r"(?m)^[^;\n]*?<CsScore\b[^>]*>", rf"\g<0>\n{BEGIN}\n{END}\n", text, count=1)
 
 
-def options(template: Template) -> list[str]:
-    """The words of the template's <CsOptions>."""
-    found = _OPTIONS.search(_read(template.path).text)
-    text = re.sub(r"(?m)(?:;|^\s*#).*", "", found[1]) if found else ""
-    return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|\S)+', text)]
+def _units(score: Score, template: Template) -> Units:
+    try:
+        return Units(float(template.header("0dbfs") or 32768), float(template.header("A4") or 440))
+    except ValueError:
+        if not score.csound_fields:
+            return Units(1, 440)
+        message = "to export notes with 'fields', the template's 0dbfs and A4 must be plain numbers"
+        raise TemplateError(Diagnostic.of_file(template.path, "template", message)) from None
 
 
 def _read(path: Path) -> Source:
@@ -60,7 +65,7 @@ def _read(path: Path) -> Source:
         raise TemplateError(Diagnostic.of_file(path, "template", str(error))) from None
 
 
-def _seen_from(folder: Path | None, home: Path, text: str, sounds: dict[str, Path]) -> str:
+def _seen_from(folder: Path | None, home: Path, text: str, sounds: set[str]) -> str:
     """Code written in `home`, with the files that it names as they are reached from `folder`."""
     code = without_comments(text)
     spans = {string.span(1) for string in _STRING.finditer(code) if string[1] in sounds}

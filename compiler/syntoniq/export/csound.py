@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 
+from syntoniq.csound.fields import Units, field_values
 from syntoniq.export import ExportError
 from syntoniq.export.cues import DEFAULT_LEVEL, Cue, CueSheet, cue_sheet
 from syntoniq.export.ramps import bpm_at, slowest, steps, stretches
@@ -27,9 +28,9 @@ The length of a block is up to the template, so the value is repeated at growing
 """
 
 
-def statements(score: Score, highest_hz: float = math.inf, linger: float = 0) -> list[str]:
-    """What goes between a template's markers. Csound runs `linger` seconds past the end."""
-    sheet = cue_sheet(score, highest_hz)
+def statements(score: Score, units: Units) -> list[str]:
+    """What goes between a template's markers."""
+    sheet = cue_sheet(score)
     length = score.length / score.ticks_per_beat
     clock = _Clock(sheet.tempo, length)
     voices = _voices(sheet)
@@ -44,10 +45,10 @@ def statements(score: Score, highest_hz: float = math.inf, linger: float = 0) ->
     for part in sheet.parts.values():
         lines.append(f'i "SetPartParam" 0 0.01 {part.number} "amp" {DEFAULT_LEVEL}')
         lines.append(f'i "SetPartParam" 0 0.01 {part.number} "notes" {part.polyphony}')
-    lines += _music(score, sheet, clock, voices)
+    lines += _music(score, sheet, clock, voices, units)
     for instrument, tail in score.csound_global_instruments:
         lines.append(f"i {_p1(instrument)} 0 {clock.text(clock.at(length + float(tail)))}")
-    end = sheet.tempo.beat(duration(score, sheet.tempo) + linger)
+    end = sheet.tempo.beat(duration(score, sheet.tempo))
     return [*lines, f"f 0 {clock.text(clock.at(end))}"] if end else lines
 
 
@@ -89,7 +90,9 @@ def _tempo_points(stretch: Stretch, end: float) -> Iterator[tuple[float, float]]
         yield from ((first, 60 / (lengths[0] + shift)), (last, 60 / (lengths[1] + shift)))
 
 
-def _music(score: Score, sheet: CueSheet, clock: _Clock, voices: list[str]) -> Iterator[str]:
+def _music(
+    score: Score, sheet: CueSheet, clock: _Clock, voices: list[str], units: Units
+) -> Iterator[str]:
     at, text, hair = clock.at, clock.text, clock.hair
     number = cache("{:.10g}".format)
     parts = [sheet.parts[lane.part].number for lane in sheet.lanes]
@@ -118,7 +121,17 @@ def _music(score: Score, sheet: CueSheet, clock: _Clock, voices: list[str]) -> I
             # The hairs also keep both ends off a block's edge, where Csound can be a block late.
             length = text(max(at(cue.note_end_beat) - start - 2 * hair, hair))
             fields = f"{parts[lane]} {sheet.lanes[lane].slot} {number(cue.velocity)}"
+            if (part := sheet.parts[sheet.lanes[lane].part]).fields:
+                note = cue.value, _level(sheet, cue), cue.velocity, part.polyphony
+                fields = " ".join(map(number, field_values(part.fields, units, *note)))
             yield f"i {voices[lane]} {text(start + hair)} {length} {fields}"
+
+
+def _level(sheet: CueSheet, note: Cue) -> float:
+    """Of a note's part, as it starts."""
+    lane = sheet.parts[sheet.lanes[note.lane].part].number - 1
+    cue = sheet.cues.last_before(lane, note.start + _ERROR)
+    return cue.value_at(note.start) if cue else DEFAULT_LEVEL
 
 
 def _settled(sheet: CueSheet, ramp: Cue) -> Iterator[tuple[float, float]]:

@@ -13,10 +13,11 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import starmap, takewhile
+from itertools import groupby, starmap, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
+from syntoniq.csound.fields import Fields
 from syntoniq.diagnostics import Diagnostic, Place
 from syntoniq.score import Instrument, Note, Score, Segment
 from syntoniq.tempo import TempoMap
@@ -40,6 +41,8 @@ class Part(NamedTuple):
     instrument: Instrument
     polyphony: int
     """The template's `notes`: how many distinct note numbers play on that instrument."""
+    fields: Fields = ()
+    """With none, a note is given the contract's part, voice and velocity."""
 
 
 class Cue(NamedTuple):
@@ -133,9 +136,10 @@ def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     """Notes that reach `highest_hz` are left out; `too_high` has the warnings for them."""
     parts, lanes = _cast(score)
     lane_of = {(lane.part, lane.number): index for index, lane in enumerate(lanes)}
-    sounded, highest = _note_rows(score.notes, lane_of, score.ticks_per_beat)
+    notes = list(_steady(score.notes, parts)) if score.csound_fields else score.notes
+    sounded, highest = _note_rows(notes, lane_of, score.ticks_per_beat)
     if highest >= highest_hz:
-        low_enough = [note for note in score.notes if max(map(_top, note.segments)) < highest_hz]
+        low_enough = [note for note in notes if max(map(_top, note.segments)) < highest_hz]
         sounded, _ = _note_rows(low_enough, lane_of, score.ticks_per_beat)
     # Levels go first within a tick, for instruments that read theirs only as a note starts.
     rows = sorted([*_level_rows(score, lane_of), *sounded], key=itemgetter(0))
@@ -160,6 +164,36 @@ def too_high(score: Score, highest_hz: float) -> list[Diagnostic]:
         )
         for span, top in list(found.items())[:20]
     ]
+
+
+def lost_glides(score: Score) -> list[Diagnostic]:
+    """A warning for the first glide in each part whose instrument is told its pitch only once."""
+    if not score.csound_fields:
+        return []
+    parts, _ = _cast(score)
+    notes = (note for note in reversed(score.notes) if parts[note.part].fields)
+    first = {note.part: s.span for note in notes for s in note.segments if s.glide_to}
+    return [
+        Diagnostic(
+            "warning",
+            "template",
+            f"'{part}' cannot glide: an instrument with 'fields' keeps the pitch that it starts at",
+            Place.at(score.source, span),
+        )
+        for part, span in first.items()
+    ]
+
+
+def _steady(notes: Iterable[Note], parts: dict[str, Part]) -> Iterator[Note]:
+    """Where the pitch is a field, each new pitch has to be a new note."""
+    for note in notes:
+        if not parts[note.part].fields:
+            yield note
+            continue
+        for _, group in groupby(note.segments, lambda segment: segment.pitch):
+            tied = list(group)
+            whole = tied[0]._replace(end=tied[-1].end, glide_to=None)
+            yield note._replace(start=whole.start, end=whole.end, segments=(whole,))
 
 
 def _top(segment: Segment) -> float:
@@ -208,8 +242,12 @@ def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     default = score.csound_instruments.get(None, 1)
     instrument_of = {part: score.csound_instruments.get(part, default) for part, _ in voices}
     polyphony = Counter(i for i, _ in {(instrument_of[part], number) for part, number in voices})
+    fields = {
+        part: score.csound_fields.get(part if part in score.csound_instruments else None, ())
+        for part in instrument_of
+    }
     parts = {
-        name: Part(number, instrument, polyphony[instrument])
+        name: Part(number, instrument, polyphony[instrument], fields[name])
         for number, (name, instrument) in enumerate(instrument_of.items(), 1)
     }
     lanes = [Lane(name, None) for name in parts]

@@ -12,6 +12,7 @@ from syntoniq.stq.parameters import (
     Bpm,
     Count,
     Divisions,
+    FieldList,
     FileName,
     InstrumentName,
     Integer,
@@ -240,6 +241,11 @@ class CsoundInstrument(Directive):
     number: _InstrumentNumber = None
     name: _InstrumentName = None
     part: _Players = ()
+    fields: Annotated[
+        FieldList | None,
+        "What p4 onward are: amp, db, hz, pch, midi, velocity or a number for each.",
+        EXTENSION,
+    ] = None
 
 
 @directive

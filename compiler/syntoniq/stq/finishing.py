@@ -37,6 +37,7 @@ def finish(reading: Reading) -> Score | None:
         layouts=reading.mappings.layouts(),
         midi_instruments=instruments.midi,
         csound_instruments=instruments.csound,
+        csound_fields=instruments.csound_fields,
         csound_global_instruments=tuple(instruments.csound_global),
         csound_template=instruments.template,
     )

@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from syntoniq.bounds import shortened
+from syntoniq.csound.fields import Fields
 from syntoniq.score import GlobalInstrument, Instrument, MidiInstrument
 from syntoniq.source import Span
 from syntoniq.stq import directives
@@ -16,6 +17,7 @@ class Instruments:
         self._reporter = reporter
         self.midi: dict[str | None, MidiInstrument] = {}
         self.csound: dict[str | None, Instrument] = {}
+        self.csound_fields: dict[str | None, Fields] = {}
         self.csound_global: list[GlobalInstrument] = []
         self.template: str | None = None
         self._places: dict[str, Span] = {}
@@ -26,6 +28,8 @@ class Instruments:
 
     def choose_csound(self, directive: directives.CsoundInstrument) -> None:
         self._assign(self.csound, directive.name or directive.number or 1, "Csound", directive)
+        if directive.fields:
+            self.csound_fields.update(dict.fromkeys(directive.part or [None], directive.fields))
 
     def add_global(self, directive: directives.CsoundGlobalInstrument) -> None:
         instrument = directive.name or directive.number or 1

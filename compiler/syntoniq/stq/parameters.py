@@ -8,6 +8,7 @@ from typing import Annotated
 
 from syntoniq import limits
 from syntoniq.bounds import LiteralError, shortened
+from syntoniq.csound.fields import Fields, read_fields
 from syntoniq.pitch import Pitch
 from syntoniq.stq.items import split_note
 from syntoniq.stq.literals import parse_number, parse_pitch
@@ -25,7 +26,7 @@ class Kind:
     quoted: bool = False
 
 
-def _string(description: str, read: Callable[[str], str] = str) -> Kind:
+def _string(description: str, read: Callable[[str], object] = str) -> Kind:
     return Kind(description, read, quoted=True)
 
 
@@ -106,6 +107,7 @@ InstrumentName = Annotated[
     str,
     _string("a name in quotes", _matching(rf"_*{IDENTIFIER}", f"a Csound name {_WORD}")),
 ]
+FieldList = Annotated[Fields, _string("a list of fields in quotes", read_fields)]
 Part = Annotated[str, PART]
 NoteName = Annotated[str, NOTE]
 AnyPitch = Annotated[Pitch, PITCH]

@@ -1,0 +1,1 @@
+"""What a Csound template is given, and what it may hold."""

@@ -1,0 +1,30 @@
+"""What every template has. One that lacks a piece of it gets ours."""
+
+import re
+
+BEGIN, END = ";; BEGIN SYNTONIQ", ";; END SYNTONIQ"
+
+_INSTRUMENTS = {
+    "SetPartParam": """
+instr SetPartParam
+  chnset p6, sprintf("p%d_%s", p4, strget(p5))
+  turnoff
+endin
+""",
+    "SetPartParamRamp": """
+instr SetPartParamRamp
+  Schannel = sprintf("p%d_%s", p4, strget(p5))
+  chnset p6, Schannel
+  chnset expon:k(p6, p3, p7), Schannel
+endin
+""",
+}
+
+CONTRACT = tuple(_INSTRUMENTS)
+
+
+def missing_instruments(code: str) -> str:
+    """Our code for those that an orchestra, given without its comments, does not define."""
+    defined = " ".join(re.findall(r"^[ \t]*instr\b(.*)", code, re.M))
+    names = set(re.findall(r"\w+", defined))
+    return "".join(text for name, text in _INSTRUMENTS.items() if name not in names)

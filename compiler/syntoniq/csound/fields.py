@@ -1,0 +1,57 @@
+"""`csound_instrument(fields=...)`: a note's p4 onward, for an ordinary Csound instrument."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from syntoniq.bounds import LiteralError, shortened
+from syntoniq.diagnostics import did_you_mean
+
+Fields = tuple[str | float, ...]
+
+NAMES = ("amp", "db", "hz", "pch", "midi", "velocity")
+
+_MOST = 100
+_CONSTANT = re.compile(r"[-+]?(?:[0-9]{1,15}\.?[0-9]*|\.[0-9]+)")
+_QUIETEST = 1e-6
+
+
+class Units(NamedTuple):
+    """The template's `0dbfs` and `A4`."""
+
+    full_scale: float
+    a4: float
+
+
+def read_fields(text: str) -> Fields:
+    """Raises `LiteralError`."""
+    words = text.replace(",", " ").split()
+    known = f"{', '.join(NAMES)} or a number"
+    if not 0 < len(words) <= _MOST:
+        raise LiteralError(f"give 1 to {_MOST} fields, each of them {known}", code="value")
+    for word in words:
+        if word not in NAMES and not _CONSTANT.fullmatch(word):
+            message = f"'{shortened(word)}' is no field: each is {known}"
+            raise LiteralError(message, code="value", hint=did_you_mean(word.lower(), NAMES))
+    return tuple(word if word in NAMES else float(word) for word in words)
+
+
+def field_values(
+    fields: Fields, units: Units, hz: float, level: float, velocity: float, polyphony: int
+) -> Iterator[float]:
+    """`level` and `velocity` run from 0 to 1. The voices of an instrument share its loudness."""
+    amp = units.full_scale * level * velocity / math.sqrt(polyphony)
+    key = 69 + 12 * math.log2(hz / units.a4)
+    octave, semitones = divmod(round(key, 6), 12)
+    values = {
+        "amp": amp,
+        "db": 20 * math.log10(max(amp, units.full_scale * _QUIETEST)),
+        "hz": hz,
+        "pch": octave + 3 + semitones / 100,
+        "midi": key,
+        "velocity": round(velocity * 127),
+    }
+    return (values[field] if isinstance(field, str) else field for field in fields)
