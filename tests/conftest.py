@@ -15,13 +15,17 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
-    """No test meets the settings, state, daemon or JACK server of whoever runs it."""
+    """No test meets the settings, state, daemon, cards or sound servers of whoever runs it."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
     monkeypatch.setenv("SYNTONIQD_SOCKET", str(home / "socket"))
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "syntoniqd-test-absent")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+    monkeypatch.setenv("PULSE_SERVER", f"unix:{home}/absent")
+    monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", str(home))
+    (home.parent / "alsa.conf").touch()
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(home.parent / "alsa.conf"))
     monkeypatch.delenv("NOTIFY_SOCKET", raising=False)
     monkeypatch.chdir(home)
     return home

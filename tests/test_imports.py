@@ -16,9 +16,12 @@ DAEMON_LAYERS = [
     "console web",
     "control",
     "session",
-    "engine keyboard exporting watcher state starter service",
+    "keyboard exporting watcher state starter service",
+    "engine playback",
     "compiling",
-    "audio transport",
+    "rendering",
+    "csound transport",
+    "audio",
     "settings processes saving claims terminal client __init__",
 ]
 """Each may import those on the lines below it, and nothing beside or above it."""

@@ -82,7 +82,7 @@ class Daemon:
         # Sound comes first: the keyboard's process would take a core from the engine.
         sounding = asyncio.Event()
         stop_listening = self._news.changes.listen(
-            lambda _: sounding.set() if session.stage.output else None
+            lambda _: sounding.set() if session.stage.output and session.surveyed else None
         )
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)

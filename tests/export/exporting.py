@@ -17,7 +17,8 @@ from tests.support.audio import METER, read_wav
 from tests.support.waiting import wait_for
 
 METER_48K = METER.read_text().replace("sr = 44100\nkr = 1378.125\n", "sr = 48000\n")
-HANGING = METER_48K.replace("  aOn linseg", "  while 1 == 1 do\n  od\n  aOn linseg")
+HANGING = METER_48K.replace("  aOn linseg", "  while kHz < 440 do\n  od\n  aOn linseg")
+"""It passes its trial, and hangs on middle C."""
 
 
 class Struck(NamedTuple):

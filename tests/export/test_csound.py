@@ -146,7 +146,7 @@ def test_a_note_too_high_for_the_rate_is_skipped_with_a_warning():
     assert {found.hz for found in runs(read_wav("piece.wav")[:, 0])} == {400}
 
 
-def test_clipping_is_a_warning():
+def test_a_sound_that_is_too_loud_is_turned_down_with_a_warning():
     template = save(METER_48K.replace("/ 10000", "/ 200"), "t.csd")
     assert "6.0 dB too high" in generate(NOTE, "--wav=piece.wav", f"--csound-template={template}")
     assert read_wav("piece.wav")[:, 0].min() >= 0
@@ -157,8 +157,7 @@ def test_clipping_is_a_warning():
     [
         (METER_48K.replace("aOn linseg", "aOn lnseg"), f"t.csd:{LINE}:3: error[csound]"),
         (METER_48K.replace("aOn linseg 1, 1, 1", "aOn oscil 1, 1, 77"), f"t.csd:{LINE}:3: error"),
-        (METER_48K.replace("instr 1\n", "instr 2\n"), "needs instrument 1"),
-        (METER_48K.replace("instr SetPartParam\n", "instr Set\n"), "instrument SetPartParam"),
+        (METER_48K.replace("instr 1\n", "instr 2\n"), "has no instrument 1"),
         (with_code('#include "gone.orc"'), "gone.orc"),
         ("", "<CsInstruments>"),
     ],
@@ -166,7 +165,6 @@ def test_clipping_is_a_warning():
         "syntax",
         "missing table",
         "missing instrument",
-        "no contract",
         "missing include",
         "empty",
     ],
@@ -178,7 +176,7 @@ def test_a_broken_template_is_explained_and_changes_no_output(template, words):
     assert Path("a.wav").read_text() == Path("a.mid").read_text() == "earlier"
 
 
-def test_a_template_needs_its_markers():
+def test_a_first_marker_needs_the_second():
     save(METER_48K.replace(";; END SYNTONIQ", ""), "t.csd")
     assert "END SYNTONIQ" in generate(NOTE, "--csound=a", "--csound-template=t.csd", status=1)
 

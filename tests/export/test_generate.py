@@ -9,6 +9,8 @@ import pytest
 
 from syntoniqd.cli import generate as command
 from tests.export.exporting import HANGING, METER_48K, generate, save, wait_for_end
+from tests.support.daemon import hide_csound, run_command
+from tests.support.processes import spinning
 from tests.support.waiting import wait_for
 
 PIECE = """import_scale(scale="s" path="s.scl") csound_template(path="t.csd")
@@ -73,10 +75,12 @@ def test_a_score_without_notes_exports():
     assert generate("", *EVERYTHING, "--wav=a.wav").count("wrote") == 7
 
 
-def test_only_a_wav_needs_csound(monkeypatch):
+def test_only_a_wav_needs_csounds_library_and_nothing_needs_its_program(monkeypatch):
     monkeypatch.setenv("PATH", "")
-    assert generate("\n[p.0] 1:c", *EVERYTHING).count("wrote") == 6
-    assert "not installed" in generate("\n[p.0] 1:c", "--wav=a.wav", status=1)
+    assert generate("\n[p.0] 1:c", "--wav=a.wav").count("wrote") == 1
+    hide_csound(monkeypatch)
+    assert run_command("generate", "--score=piece.stq", *EVERYTHING).stderr.count("wrote") == 6
+    assert "apt-get install" in run_command("generate", "--score=piece.stq", "--wav=a.wav").stderr
 
 
 def test_a_long_render_shows_its_progress(monkeypatch):
@@ -87,7 +91,7 @@ def test_a_long_render_shows_its_progress(monkeypatch):
 
 
 def test_a_render_that_makes_no_progress_is_given_up(monkeypatch):
-    monkeypatch.setattr("syntoniqd.exporting.offline._PATIENCE", 0.3)
+    monkeypatch.setattr("syntoniqd.exporting.wav._PATIENCE", 0.3)
     flags = "--wav=a.wav", f"--csound-template={save(HANGING, 't.csd')}"
     assert "endless loop" in generate("\n[p.0] 1:c", *flags, status=1)
 
@@ -101,11 +105,12 @@ def test_an_interrupted_render_leaves_nothing_behind(ending, monkeypatch, tmp_pa
     with psutil.Popen(
         [sys.executable, "-m", "syntoniqd", *arguments], stderr=subprocess.PIPE
     ) as us:
-        [csound] = wait_for(lambda: [c for c in us.children() if c.name() == "csound"], "Csound")
+        csound = wait_for(lambda: spinning(us), "Csound")
         us.send_signal(ending)
         assert b"Traceback" not in us.communicate()[1]
     wait_for_end(csound)
     assert files() == before
+    wait_for(lambda: not any(tmp_path.iterdir()), "the temporary files to go")
 
 
 def test_several_outputs_may_go_down_one_pipe():

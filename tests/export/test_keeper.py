@@ -2,20 +2,14 @@ import asyncio
 from pathlib import Path
 
 import psutil
-import pytest
 
 from syntoniqd.exporting.keeper import Exports
 from syntoniqd.settings.schema import ExportSettings
 from tests.export.exporting import HANGING, METER_48K, save, wait_for_end
+from tests.support.processes import forked, spinning
 from tests.support.waiting import wait_for
 
 PLAYED = 'csound_template(path="t.csd") tempo(bpm=240)\n[p.0] 1:c\n'
-
-
-@pytest.fixture(autouse=True)
-def barely_yielding(monkeypatch):
-    """At its real priority the exporter would keep these tests waiting on a busy machine."""
-    monkeypatch.setattr("syntoniqd.exporting.keeper._NICENESS", psutil.Process().nice() + 1)
 
 
 class Desk:
@@ -44,16 +38,11 @@ def at_desk(test):
             await desk.exports.stop()
 
     def run():
-        before = set(psutil.Process().children())
         asyncio.run(session())
-        assert set(psutil.Process().children()) <= before
+        wait_for(lambda: not (forked("exporting") or forked("rendering")), "its processes to end")
         assert not list(Path().rglob("*.tmp"))
 
     return run
-
-
-def renders():
-    return [p for p in psutil.Process().children(recursive=True) if p.name() == "csound"]
 
 
 @at_desk
@@ -87,7 +76,7 @@ async def test_an_output_that_names_an_input_is_refused_and_the_others_are_writt
 async def test_a_newer_save_ends_a_render_that_hangs(desk):
     save(HANGING, "t.csd")
     desk.refresh(save(PLAYED), wav="a.wav")
-    [csound] = await desk.until(renders)
+    csound = await desk.until(spinning)
     assert csound.nice() > psutil.Process().nice()
     save(METER_48K, "t.csd")
     desk.refresh(save(PLAYED), wav="a.wav")
@@ -99,7 +88,7 @@ async def test_a_newer_save_ends_a_render_that_hangs(desk):
 async def test_stopping_abandons_a_render(desk):
     save(HANGING, "t.csd")
     desk.refresh(save(PLAYED), wav="a.wav")
-    [csound] = await desk.until(renders)
+    csound = await desk.until(spinning)
     await desk.exports.stop()
     wait_for_end(csound)
     assert (Path("a.wav").exists(), desk.problems) == (False, [])

@@ -33,7 +33,12 @@ class Tab:
 
 def keyboards_with(events, blocks):
     return Keyboards(
-        SETTINGS, publish=events.append, warn=print, request=print, on_audio=blocks.append
+        SETTINGS,
+        publish=events.append,
+        warn=print,
+        request=print,
+        on_sound_change=print,
+        on_audio=blocks.append,
     )
 
 

@@ -19,3 +19,10 @@ def rehearse(tmp_path):
             return stack.enter_context(Rehearsal(path, **options))
 
         yield start
+
+
+@pytest.fixture(params=["6", "7"], ids="Csound {}".format)
+def each_csound(request, monkeypatch):
+    monkeypatch.setenv("SYNTONIQD_CSOUND", request.param)
+    monkeypatch.setattr("syntoniqd.rendering.trial._passed", {})
+    return request.param

@@ -5,8 +5,8 @@ import os
 import numpy as np
 import pytest
 
+from syntoniqd.audio.block import Block
 from syntoniqd.audio.recorder import Recorder
-from syntoniqd.audio.tape import Block
 from tests.support.audio import RATE, read_wav, runs
 
 TENTH = RATE // 10
@@ -15,7 +15,7 @@ TENTH = RATE // 10
 def block(tenths, level=0.0, late=0.0):
     """The tenth of a second that ends after that many."""
     data = np.full(TENTH, level, np.float32).tobytes()
-    return Block(data, 1, RATE, tenths * TENTH, tenths / 10 + late, not level)
+    return Block(data, 1, RATE, tenths * TENTH, tenths / 10 + late)
 
 
 @pytest.mark.parametrize("arrivals", [(5, 6, 7), (5, 7, 7), (5, 14, 14), (12, 12, 13)])

@@ -5,13 +5,17 @@ import pytest
 
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.version import Job
-from syntoniqd.engine.orders import Panic
+from syntoniqd.engine.orders import Complaint, Panic
 from tests.support.audio import METER, RATE, cents, pitch
+from tests.support.processes import forked
 from tests.support.scores import project, score
+from tests.support.waiting import wait_for
 
 PIECE = "= a\n[p.0] 1:h100 h110\n= b\n[p.0] 1:h200 h210\n"
 CLOCK = "instr Clock\n  outch 2, linseg:a(0, 100, 10)\nendin\n"
 """A global instrument that shows on the right channel how long it has run."""
+
+pytestmark = pytest.mark.usefixtures("each_csound")
 
 
 def added(code, statements=""):
@@ -42,7 +46,6 @@ def test_an_edit_takes_over_at_the_mark_and_not_a_note_earlier(rehearse):
     rehearsal = rehearse("[p.0] 9/5:h100 1/5:h110\n= b\n[p.0] 1:h200").until(0.1)
     edit_template(rehearsal, "kHz / 10000", "kHz / 1000")
     assert rehearsal.until(0.75).heard() == [100, 110, 2000]
-    assert rehearsal.restarts == 0
 
 
 def test_a_note_held_through_an_edit_still_ends(rehearse):
@@ -63,7 +66,7 @@ def test_a_broken_template_changes_nothing(rehearse):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("aBad oscilli 1, 440", "syntax error"),
+        ("aBad oscilli 1, 440", "oscilli"),
         ('aBad oscili "loud"', "oscili"),
         ("aBad oscili 1, kNever", "kNever"),
         ("aBad oscili 1, 440, 77", "77"),
@@ -122,7 +125,6 @@ def test_named_instruments_can_be_added_while_playing_and_numbered_ones_too(rehe
     second = 'csound_instrument(name="Flat" part=q)\n[p.0] 1:h1\n= b\n[p.0] 1:h200 h210\n[q.0] 2:h1'
     rehearsal.save(score(second))
     assert rehearsal.until(1).heard() == [100, 110, 900, 910]
-    assert rehearsal.restarts == 0
 
 
 def test_opcodes_can_be_defined_edited_and_added(rehearse):
@@ -137,7 +139,6 @@ def test_opcodes_can_be_defined_edited_and_added(rehearse):
     edit_template(rehearsal.until(0.6), "instr 1\n", opcode("Again", 10))
     edit_template(rehearsal, "Scaled(kHz)", "Again(Scaled(kHz))")
     assert rehearsal.until(1.5).heard() == [200, 220, 600, 630, 3000, 3300]
-    assert rehearsal.restarts == 0
 
 
 STANDING = {
@@ -150,25 +151,34 @@ STANDING = {
 
 
 @pytest.mark.parametrize(("directive", "edit"), STANDING.values(), ids=STANDING)
-def test_a_global_instrument_runs_on_until_it_is_itself_edited(rehearse, directive, edit):
+def test_a_global_instrument_runs_on_through_saves_and_is_not_doubled_by_an_edit(
+    rehearse, directive, edit
+):
     rehearsal = rehearse(directive + PIECE, edit=edit).until(0.1)
+    rehearsal.save(score(directive + PIECE.replace("h200", "h300")))
+    assert rehearsal.until(1.3).at(1.2, channel=1) == pytest.approx(1.2, abs=0.005)
     edit_template(rehearsal, "kHz / 10000", "kHz / 1000")
-    rehearsal.until(1.3)
-    assert rehearsal.at(1.2, channel=1) == pytest.approx(1.26, abs=0.005)
-    edit_template(rehearsal, "0, 100, 10", "0, 50, 5")
-    assert rehearsal.until(2).at(1.9, channel=1) == pytest.approx(0.44, abs=0.03)
+    assert rehearsal.until(2).at(1.9, channel=1) == pytest.approx(0.41, abs=0.005)
+    assert (rehearsal.runs()[-2].hz, rehearsal.runs()[-2].start) == (3000, 1.5 * RATE)
+
+
+def test_a_drone_and_a_held_note_cross_over_without_a_dip(rehearse):
+    hum = added("instr Hum\n  outch 2, a(0.1)\nendin", 'i "Hum" 0 60')
+    rehearsal = rehearse("[p.0] 2:h100:~\n= b\n[p.0] 2:h100", edit=hum).until(0.1)
+    edit_template(rehearsal, "ksmps = 32", "ksmps = 7")
+    assert np.abs(rehearsal.until(0.9).frames() - [0.01, 0.1]).max() < 1e-6
 
 
 @pytest.mark.parametrize(("directive", "edit"), STANDING.values(), ids=STANDING)
 def test_panic_starts_a_global_instrument_afresh(rehearse, directive, edit):
     rehearsal = rehearse(directive + PIECE, edit=edit).until(0.6)
     rehearsal.order(Panic())
-    assert rehearsal.until(1).at(0.9, channel=1) == pytest.approx(0.3, abs=0.005)
+    assert rehearsal.until(1).at(0.9, channel=1) == pytest.approx(0.24, abs=0.005)
 
 
 def test_a_long_note_in_the_templates_score_outlasts_the_piece(rehearse):
-    rehearsal = rehearse(PIECE, edit=added(CLOCK, 'i "Clock" 0 10')).until(11)
-    assert rehearsal.at(10.5, channel=1) == pytest.approx(10.56, abs=0.005)
+    rehearsal = rehearse(PIECE, edit=added(CLOCK, 'i "Clock" 0 10'), volume=50).until(11)
+    assert rehearsal.at(10.5, channel=1) == pytest.approx(10.5 / 2, abs=0.005)
 
 
 def test_a_table_is_not_resized_under_a_note(rehearse):
@@ -179,7 +189,7 @@ def test_a_table_is_not_resized_under_a_note(rehearse):
 
     rehearsal = rehearse("[p.0] 2:h100:~\n= b\n[p.0] 4:h100", edit=edit).until(0.1)
     edit_template(rehearsal, "65536", "4096")
-    assert (rehearsal.until(1.2).at(1.1), rehearsal.restarts) == (pytest.approx(100), 1)
+    assert [(r.hz, r.start, r.end) for r in rehearsal.until(1.2).runs()] == [(100, 0, 1.2 * RATE)]
 
 
 def test_a_sound_file_is_a_dependency(tmp_path):
@@ -194,14 +204,31 @@ def test_what_may_be_declared_only_once_is_not_declared_again(rehearse):
     )
     edit_template(rehearsal, "kHz / 10000", "kHz / 1000")
     assert rehearsal.until(0.7).heard()[-1] == 2000
-    assert rehearsal.performance.synth.complaints() == []
+    assert rehearsal.tidings(Complaint) == []
 
 
-def test_a_new_header_leaves_a_short_gap_and_loses_no_note(rehearse):
-    rehearsal = rehearse(PIECE).until(0.1)
-    edit_template(rehearsal, "kr = 1378.125\nksmps = 32", "kr = 4410")
-    assert rehearsal.until(1.3).heard() == [100, 110, 200, 210, 100]
-    assert (rehearsal.restarts, rehearsal.performance.synth.ksmps) == (1, 10)
+@pytest.mark.parametrize(
+    "header", ["kr = 4410\nnchnls = 2\n0dbfs = 1", "ksmps = 1000\nnchnls = 6\n0dbfs = 1\nA4 = 432"]
+)
+def test_a_new_header_leaves_no_gap(rehearse, header):
+    rehearsal = rehearse(PIECE.replace("1:h200 h210", "2:h200")).until(0.1)
+    edit_template(rehearsal, "kr = 1378.125\nksmps = 32\nnchnls = 2\n0dbfs = 1", header)
+    assert [(run.hz, run.start) for run in rehearsal.until(1).runs()] == [
+        (100, 0),
+        (110, RATE / 4),
+        (200, RATE / 2),
+    ]
+
+
+def test_the_old_versions_tails_ring_out_and_then_it_goes(rehearse):
+    def with_tail(template):
+        return template.replace("aOn linseg 1, 1, 1", "aOn linsegr 1, 1, 1, 1, 0")
+
+    rehearsal = rehearse("[p.0] 2:h1000\n= b\n[p.0] 40:~", edit=with_tail).until(0.1)
+    edit_template(rehearsal, "kHz / 10000", "kHz / 20000")
+    assert rehearsal.until(1.1).at(1) == pytest.approx(500, rel=0.01)
+    rehearsal.until(5)
+    wait_for(lambda: len(forked("rendering")) == 1, "the old renderer to end")
 
 
 def test_an_instrument_that_reads_p3_is_told_its_true_length(rehearse):

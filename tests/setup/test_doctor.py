@@ -1,21 +1,9 @@
-import os
 import re
 import sys
-from pathlib import Path
-
-import pytest
 
 from syntoniqd.doctor import probe
 from syntoniqd.doctor.checks import file_watches
-from tests.support.daemon import run_command
-
-
-@pytest.fixture(autouse=True)
-def no_other_outputs(private_home, monkeypatch):
-    """Whoever runs the tests may have a sound card, and a sound server."""
-    (private_home / "alsa.conf").touch()
-    monkeypatch.setenv("ALSA_CONFIG_PATH", str(private_home / "alsa.conf"))
-    monkeypatch.setenv("PULSE_SERVER", f"unix:{private_home}/absent")
+from tests.support.daemon import hide_csound, run_command
 
 
 def doctor():
@@ -30,18 +18,16 @@ def test_one_output_that_works_is_enough(jack_server):
     done, verdicts = doctor()
     assert done.returncode == 0
     working = {subject for subject, verdict in verdicts.items() if verdict == "ok"}
-    assert working >= {"Csound library", "Csound program", "Audio: jack", "MIDI: jack"}
+    assert working >= {"Csound library", "Audio: jack", "MIDI: jack"}
     assert verdicts["Audio: pulse"] == verdicts["Audio: alsa"] == "unused"
     assert verdicts.keys() >= {"Real-time priority", "inotify watches"}
 
 
 def test_without_csound_it_says_what_to_install_and_checks_the_rest(monkeypatch):
-    Path("ctcsound.py").write_text("import ctypes; ctypes.CDLL('libcsound-absent.so')")
-    monkeypatch.setenv("PYTHONPATH", os.getcwd())
-    monkeypatch.setenv("PATH", os.getcwd())
+    hide_csound(monkeypatch)
     done, verdicts = doctor()
     assert done.returncode == 1
-    assert verdicts["Csound library"] == verdicts["Csound program"] == "problem"
+    assert verdicts["Csound library"] == "problem"
     assert "apt-get install csound libcsnd-dev" in done.stdout
     assert verdicts["MIDI: jack"] == "warning"
 

@@ -21,23 +21,34 @@ def run_command(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=60, **options)
 
 
+def hide_csound(monkeypatch):
+    """From the commands that are run from now on."""
+    Path("hidden").mkdir()
+    for package in ("ctcsound", "cycsound"):
+        Path(f"hidden/{package}.py").write_text("import ctypes; ctypes.CDLL('libabsent.so')")
+    monkeypatch.setenv("PYTHONPATH", os.path.abspath("hidden"))
+
+
 class Daemon:
     """`with Daemon(folder) as daemon:` watches it on the silent clock, and records.
 
     Flags come after those defaults, so `"--audio", "jack"` or `"--web", "0"` changes them.
+    On a sound `server` it is given no flag about audio at all.
     """
 
-    def __init__(self, target, *flags, record=True, env=None):
+    def __init__(self, target, *flags, record=True, env=None, server=None):
         beside = Path(os.environ["SYNTONIQD_SOCKET"]).parent
         self.recording, self._log = beside / "recording.wav", beside / "console.log"
         self.client, self.events = Client(), []
-        defaults = ["--audio", "null", *([] if "--web" in flags else ["--no-web"])]
+        defaults = [] if "--web" in flags else ["--no-web"]
+        defaults += [] if server else ["--audio", "null"]
+        launcher, env = (server.launcher, server.environment) if server else ((), env)
         if record:
             self.recording.unlink(missing_ok=True)
             defaults += ["--record", self.recording]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [COMMAND, "watch", *map(str, [target, *defaults, *flags])],
+                [*launcher, COMMAND, "watch", *map(str, [target, *defaults, *flags])],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
@@ -115,7 +126,7 @@ class Daemon:
         wait_for(lambda: wanted in so_far(), f"the notes{wanted}")
 
     def child(self, name):
-        """The process of the "compiler", the "engine" or the "keyboard"."""
+        """The process of one of the "processes" in the status."""
         return psutil.Process(wait_for(lambda: self.status()["processes"][name], name))
 
     def _subscribe(self):

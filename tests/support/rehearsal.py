@@ -1,35 +1,37 @@
-"""The live path from a saved file to samples, run offline on Csound's sample clock."""
+"""The live path from a saved file to samples, with real renderers, on a clock of frames alone."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from syntoniqd.audio.device import Device
-from syntoniqd.audio.synth import Synth
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.version import Job
 from syntoniqd.engine import orders
-from syntoniqd.engine.performance import LOOKAHEAD_SECONDS, Performance
+from syntoniqd.engine.feed import LOOKAHEAD_SECONDS
+from syntoniqd.engine.performance import Performance
 from syntoniqd.transport.loop import Loop
 from tests.support.audio import RATE, runs
 
-_TICK = 384
+_STEP = 480
+_LOADING_SECONDS = 30
 
 
 class Rehearsal:
-    """Times are seconds from the first beat. A command acts 60 ms after it is given."""
+    """Times are seconds from the first beat. A command acts 60 ms after it is given.
 
-    def __init__(self, path, loop="..", tempo_percent=100, **controls):
-        self.path, self.diagnostics, self.restarts = path, (), 0
-        self._number, self._blocks, self._elapsed = 0, [], 0
+    A renderer loads and renders in no time at all, unless a test replaces `tend` or `overdue`.
+    """
+
+    def __init__(self, path, loop="..", tempo_percent=100, channels=2, **controls):
+        self.path, self.diagnostics = path, ()
+        self._number, self._blocks, self._heard, self._channels = 0, [], 0, channels
         version = self._compile(path)
         assert version, self.diagnostics
         self.controls = orders.Controls(**controls)
-        self._synth = self._open(version.orchestra, 1)
         loop = loop and Loop(loop)
         begin = orders.Begin(version, self.controls, tempo_percent, loop, "playing", None)
-        self.performance = Performance(self._synth, self._reopen, begin)
-        self._lead = round(LOOKAHEAD_SECONDS * RATE)
+        self.performance = Performance(begin, RATE)
+        self.tend()
 
     def save(self, text=None, path=None, *, broken=False):
         """With no text, it is a file that the score depends on that has changed."""
@@ -43,24 +45,30 @@ class Rehearsal:
 
     def order(self, order):
         self.performance.obey(order)
+        self.tend()
 
     def adjust(self, **controls):
         self.controls = replace(self.controls, **controls)
         self.order(self.controls)
 
     def until(self, seconds, *, stalled=False):
-        """While `stalled`, Csound goes on but Python does not."""
-        end = self._lead + round(seconds * RATE)
-        while self._elapsed < end:
-            if not stalled:
-                self.performance.tick()
-            self._synth.perform(self._synth.now + min(_TICK, end - self._elapsed))
-            self._blocks.append(self._synth.take_tap())
-            self._elapsed += len(self._blocks[-1])
+        """While `stalled`, the output goes on but the engine does not."""
+        performance, self._heard = self.performance, round(seconds * RATE)
+        ahead = round((seconds + LOOKAHEAD_SECONDS) * RATE)
+        while (count := min(_STEP, ahead - performance.lead - performance.frame)) > 0:
+            if stalled:
+                performance.skip(count)
+                self._blocks.append(np.zeros((count, self._channels)))
+            else:
+                self.tend()
+                self._blocks.append(performance.render(count, self._channels, self.overdue))
         return self
 
+    def frames(self):
+        return np.concatenate(self._blocks)[: self._heard].astype(float)
+
     def samples(self, channel=0):
-        return np.concatenate([block[:, channel] for block in self._blocks])[self._lead :]
+        return self.frames()[:, channel]
 
     def at(self, seconds, channel=0):
         """With the meter template: the Hz (channel 0) or the level (1) at a moment."""
@@ -75,22 +83,20 @@ class Rehearsal:
     def tidings(self, kind):
         return [tiding for tiding in self.performance.tidings if isinstance(tiding, kind)]
 
+    def tend(self):
+        self.performance.tend(_LOADING_SECONDS)
+
+    def overdue(self):
+        return False
+
     def _compile(self, path):
         outcome = build(Job(path, RATE))
         self.diagnostics, self._number = outcome.diagnostics, self._number + 1
         version = outcome.version
         return version and replace(version, piece=replace(version.piece, version=self._number))
 
-    def _open(self, orchestra, gain):
-        return Synth(orchestra, Device("offline"), tapped=True, gain=gain)
-
-    def _reopen(self, orchestra, gain):
-        self._synth.close()
-        self._synth, self.restarts = self._open(orchestra, gain), self.restarts + 1
-        return self._synth
-
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        self._synth.close()
+        self.performance.close()

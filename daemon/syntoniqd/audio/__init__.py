@@ -1,1 +1,1 @@
-"""Sound: devices, templates, and the process that plays the score."""
+"""Sound as samples: devices, mixing and recording."""

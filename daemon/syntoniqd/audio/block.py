@@ -1,31 +1,25 @@
-"""Stretches of an engine's output, on their way to the recorder."""
+"""Stretches of sound."""
 
 from __future__ import annotations
 
-import time
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-if TYPE_CHECKING:
-    from syntoniqd.audio.synth import Synth
+if TYPE_CHECKING:  # the daemon's own process loads numpy only to record
+    import numpy as np
+    from numpy.typing import NDArray
+
+Frames: TypeAlias = "NDArray[np.float32]"
+"""A row for each frame and a column for each channel, with 1 as full scale."""
 
 
 class Block(NamedTuple):
+    """What was sent to an output, on its way to the recorder."""
+
     data: bytes
     """Interleaved 32-bit floats."""
     channels: int
     rate: int
     end: int
-    """Where it ends on its engine's sample clock."""
+    """Where it ends on its sender's sample clock."""
     taken: float
-    """The same moment on the monotonic clock, which all processes share."""
-    silent: bool
-
-
-def cut(synth: Synth) -> Block | None:
-    """A tapped Synth's output since the last cut."""
-    frames = synth.take_tap()
-    if not len(frames):
-        return None
-    data = frames.clip(-4, 4).astype("float32").tobytes()
-    rate = synth.device.rate
-    return Block(data, synth.channels, rate, synth.tap_end, time.monotonic(), not frames.any())
+    """When the output takes that end, on the monotonic clock, which all processes share."""

@@ -1,68 +1,101 @@
-"""The audio outputs, and the Csound options that open each."""
+"""What every audio output is and does."""
 
 from __future__ import annotations
 
-import os
-from contextlib import closing
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from syntoniqd.processes.turns import jack_turn
+from syntoniqd.audio.block import Frames
 from syntoniqd.settings.schema import AudioSettings
 
 RATE = 48000
 """Asked of every output but JACK, which has its own."""
 
 OUTPUTS = ("jack", "pulse", "alsa", "portaudio")
+"""The best first."""
+SERVERS = OUTPUTS[:2]
+MOST_CHANNELS = 32
+
+Pull = Callable[[int, int], Frames]
+"""Gives the next so many frames of so many channels. It is called on the output's own thread."""
 
 
 class DeviceError(Exception):
-    """An output that does not open. The message says why."""
+    """An output that does not open, or has gone. The message says why."""
+
+
+class NoSuchDeviceError(DeviceError):
+    def __init__(self, name: str, others: Iterable[str]) -> None:
+        listed = ", ".join(others)
+        there = f"these exist: {listed}" if listed else "none exists"
+        super().__init__(f"there is no device '{name}'; {there}")
+
+
+class Device(NamedTuple):
+    """An output as it really is."""
+
+    output: str
+    """One of `OUTPUTS`, or "null", a silent clock."""
+    rate: int = RATE
+    channels: int = 2
+    period: int = 256
+    burst: int = 256
+    """The most frames that it takes at once."""
+    latency: float = 0
+    """Seconds from taking a frame to sounding it."""
+    sink: str | None = None
+    """Where the sound goes, by the system's own name."""
+
+
+class Routing(NamedTuple):
+    """What the user has changed in a mixer or a patchbay. It outlives the server."""
+
+    sink: str | None = None
+    made: frozenset[tuple[int, str]] = frozenset()
+    broken: frozenset[tuple[int, str]] = frozenset()
+    """JACK connections: one of our channels, from 0, and the other port."""
 
 
 @dataclass(frozen=True)
-class Device:
-    output: str
-    """One of `OUTPUTS`; "null", a silent clock; or "offline", where the caller makes time."""
+class Request:
+    settings: AudioSettings
+    client: str = "syntoniqd"
+    channels: int = 2
     rate: int = RATE
-    period: int = 256
-    name: str | None = None
+    """For the silent clock."""
+    growth: int = 1
+    """How many times the buffer that `settings` asks for."""
+    periods: int = 3
+    """In the output's buffer, where we have a say in that."""
+    routing: Routing = Routing()  # noqa: RUF009
 
-    def options(self, client: str, ksmps: int, *, low_latency: bool) -> list[str]:
-        if self.output == "offline":
-            return ["-n"]
-        # Csound's own buffer has to be whole control blocks, and its ring has to hold a
-        # period of the device's besides one of its own.
-        wanted = max(self.period // 8, 32) if low_latency else self.period
-        buffer = ksmps * max(1, round(wanted / ksmps))
-        spare = 1 if low_latency and self.output == "jack" else 2
-        periods = max(-(-self.period // buffer), round(spare * self.period / buffer))
-        device = self.name or ("default" if self.output == "alsa" else None)
-        separator = "" if self.output == "portaudio" else ":"
-        return [
-            f"-+rtaudio={'pa_cb' if self.output == 'portaudio' else self.output}",
-            f"-odac{separator}{device}" if device and self.output != "null" else "-odac",
-            f"-b{buffer}",
-            f"-B{buffer * (periods + 1)}",
-            f"-+jack_client={client}",
-            f"-+output_stream={client}",
-        ]
+    @property
+    def period(self) -> int:
+        return min(self.settings.buffer * self.growth, max(self.settings.buffer, 4096))
+
+
+class Output(ABC):
+    """It starts pulling as it is made, or raises `DeviceError`."""
+
+    device: Device
+    routing = Routing()
+    underruns = 0
+    stall_seconds = 0.7
+    """How long it may go without pulling."""
+
+    @abstractmethod
+    def tend(self) -> None:
+        """Keeps `device` and `routing` true. Raises `DeviceError` once the output has gone."""
+
+    @abstractmethod
+    def adapt(self, request: Request) -> bool:
+        """Take more channels or a larger buffer. False if it has to be opened anew for that."""
+
+    @abstractmethod
+    def close(self) -> None: ...
 
 
 def wanted_outputs(settings: AudioSettings) -> tuple[str, ...]:
     return OUTPUTS if settings.output == "auto" else (settings.output,)
-
-
-def describe(output: str, settings: AudioSettings) -> Device:
-    """The device as it would be opened. Raises `DeviceError` if it is known not to be there."""
-    if output != "jack":
-        return Device(output, RATE, settings.buffer, settings.device)
-    os.environ["JACK_NO_START_SERVER"] = "1"
-    try:
-        import jack
-    except OSError:
-        raise DeviceError("the JACK library is not installed") from None
-    try:
-        with jack_turn(), closing(jack.Client("syntoniqd-probe", no_start_server=True)) as client:
-            return Device(output, client.samplerate, client.blocksize, settings.device)
-    except jack.JackError:
-        raise DeviceError("no JACK server is running") from None

@@ -4,57 +4,99 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from syntoniqd.audio.device import Device, DeviceError, describe, wanted_outputs
-from syntoniqd.audio.orchestra import built_in_orchestra
-from syntoniqd.audio.synth import Synth
-from syntoniqd.settings.schema import AudioSettings
+import numpy as np
 
+from syntoniqd.audio.block import Frames
+from syntoniqd.audio.device import (
+    SERVERS,
+    DeviceError,
+    NoSuchDeviceError,
+    Output,
+    Pull,
+    Request,
+)
+from syntoniqd.processes.priority import real_time_priority
 
-def open_first(
-    settings: AudioSettings, start: Callable[[Device], Synth], frozen: str | None = None
-) -> tuple[Synth, str | None]:
-    """A running Synth, and why it is on the silent clock if no wanted output opened."""
-    reasons = []
-    for output in wanted_outputs(settings):
-        try:
-            if output == frozen:
-                raise DeviceError("it has stopped answering")
-            return start(describe(output, settings)), None
-        except DeviceError as error:
-            reasons.append(f"{output}: {error}")
-    return start(describe("null", settings)), "; ".join(reasons)
+_RETRY_SECONDS = 0.3
+_CARDS_EVERY = 5
 
 
-def try_output(output: str, settings: AudioSettings) -> Device:
-    """Open an output for a moment. Raises `DeviceError` if it does not work."""
-    device = describe(output, settings)
-    Synth(built_in_orchestra(), device, client="syntoniqd-probe").close()
-    return device
+def open_output(name: str, request: Request, pull: Pull) -> Output:
+    """Each system's library is loaded only if it is asked for. Raises `DeviceError`."""
+    with real_time_priority(4):
+        if name == "pulse":
+            from syntoniqd.audio.pulse_output import PulseOutput
+
+            return PulseOutput(request, pull)
+        if name == "jack":
+            try:
+                from syntoniqd.audio.jack_output import JackOutput
+            except OSError:
+                raise DeviceError("the JACK library is not installed") from None
+            return JackOutput(request, pull)
+        from syntoniqd.audio.miniaudio_output import MiniaudioOutput
+
+        return MiniaudioOutput(name, request, pull)
 
 
-class Lookout:
-    """Tries the wanted outputs in the background, until one opens or it is cancelled."""
+def silence(count: int, channels: int) -> Frames:
+    return np.zeros((count, channels), np.float32)
 
-    def __init__(self, settings: AudioSettings) -> None:
-        self.found = False
-        self._cancelled = threading.Event()
-        threading.Thread(target=self._look, args=(settings,), daemon=True).start()
 
-    def cancel(self) -> None:
-        self._cancelled.set()
+class Switch:
+    """Stands between an output and its sound, which it gets only once it is the chosen one."""
 
-    def _look(self, settings: AudioSettings) -> None:
-        for attempt in itertools.count(1):
-            if self._cancelled.wait(0.5):
-                return
-            # Asking for JACK costs next to nothing; the others each need a Csound.
-            for output in wanted_outputs(settings):
-                if output == "jack" or attempt % 10 == 0:
-                    try:
-                        try_output(output, settings)
-                    except DeviceError:
-                        continue
-                    self.found = True
+    def __init__(self) -> None:
+        self.pull: Pull = silence
+        self.pulls = 0
+        self.pulling = False
+
+    def __call__(self, count: int, channels: int) -> Frames:
+        self.pulling = True
+        frames = self.pull(count, channels)
+        self.pulling, self.pulls = False, self.pulls + 1
+        return frames
+
+
+class Found(NamedTuple):
+    output: Output
+    switch: Switch
+
+
+class Search:
+    """Tries outputs until one opens. In a thread, since a frozen server never answers."""
+
+    def __init__(self, names: Sequence[str], request: Callable[[], Request]) -> None:
+        self.found: Found | None = None
+        self.tried_all = False
+        self._errors: dict[str, DeviceError] = {}
+        threading.Thread(target=self._search, args=(names, request), daemon=True).start()
+
+    @property
+    def reasons(self) -> str:
+        return "; ".join(f"{name}: {error}" for name, error in list(self._errors.items()))
+
+    @property
+    def wrong_device(self) -> str | None:
+        """For each output that would have worked with another device."""
+        errors = list(self._errors.items())
+        wrong = [f"{n}: {e}" for n, e in errors if isinstance(e, NoSuchDeviceError)]
+        return "; ".join(wrong) or None
+
+    def _search(self, names: Sequence[str], request: Callable[[], Request]) -> None:
+        for attempt in itertools.count():
+            # Asking a server costs next to nothing, but ALSA reads all its configuration.
+            often = [name for name in names if name in SERVERS] or names
+            for name in often if attempt % _CARDS_EVERY else names:
+                self._errors.setdefault(name, DeviceError("it has stopped answering"))
+                try:
+                    self.found = Found(open_output(name, request(), switch := Switch()), switch)
                     return
+                except DeviceError as error:
+                    self._errors[name] = error
+            self.tried_all = True
+            time.sleep(_RETRY_SECONDS)

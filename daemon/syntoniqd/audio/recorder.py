@@ -15,12 +15,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from syntoniqd.audio.tape import Block
+from syntoniqd.audio.block import Block, Frames
+from syntoniqd.audio.guard import Limiter
+from syntoniqd.audio.mixing import add_channels
 from syntoniqd.claims import create_claimed
-
-Frames = NDArray[np.float32]
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _LARGEST = 2**32 - 2**20
@@ -76,6 +75,7 @@ class Recorder:
             if self._size:
                 self._next_file()
             self._rate, self._held = block.rate, np.zeros((0, block.channels), np.float32)
+            self._limiter = Limiter(block.rate, lambda text: self._warn(f"in the recording {text}"))
         self._held = np.concatenate([self._held, _frames(block)])
         self._clock_offset = self._written + len(self._held) - block.taken * block.rate
         ready = len(self._held) - round(_KEYBOARD_LAG_SECONDS * block.rate)
@@ -89,7 +89,7 @@ class Recorder:
             return
         # The engines have separate sample clocks. Once matched they stay so, unless one stalls.
         # Matching them again in mid-note would tear it.
-        frames = _frames(block)[:, np.arange(self._held.shape[1]) % block.channels]
+        frames = _frames(block)
         begin = block.end - len(frames)
         offset = round(self._clock_offset + block.taken * block.rate) - block.end
         goes_on = begin + self._keyboard_offset == self._mid_note
@@ -107,11 +107,10 @@ class Recorder:
             first, last = max(start, self._written), min(start + len(keys), self._written + count)
             if first < last:
                 into = slice(first - self._written, last - self._written)
-                frames[into] += keys[first - start : last - start]
+                add_channels(frames[into], keys[first - start : last - start])
         self._written += count
         self._early = [(at, keys) for at, keys in self._early if at + len(keys) > self._written]
-        whole = np.round(np.clip(np.nan_to_num(frames), -1, 1 - 2**-23) * 2**23).astype("<i4")
-        self._append(whole.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
+        self._append(in_24_bits(self._limiter.apply(frames)))
 
     def _append(self, data: bytes) -> None:
         if self._size + len(data) > _LARGEST:
@@ -154,6 +153,11 @@ class Recorder:
         channels, rate, size = self._held.shape[1], self._rate, self._size
         form = (16, 1, channels, rate, rate * channels * 3, channels * 3, 24)
         return _HEADER.pack(b"RIFF", 36 + size, b"WAVE", b"fmt ", *form, b"data", size)
+
+
+def in_24_bits(frames: Frames) -> bytes:
+    whole = np.rint(np.clip(frames, -1, 1 - 2**-23) * 2**23).astype("<i4")
+    return whole.reshape(-1, 1).view(np.uint8)[:, :3].tobytes()
 
 
 def _frames(block: Block) -> Frames:

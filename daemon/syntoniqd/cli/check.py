@@ -13,31 +13,36 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from syntoniq import Compilation, Diagnostic
+    from syntoniq import Compilation, Diagnostic, Score
 
-_HIGHEST_HZ = 24_000
-"""What a device at the usual 48 kHz can sound."""
+_RATE = 48_000
+"""That of a usual device."""
 
 
 @click.command("check")
 @click.argument("paths", nargs=-1, required=True, metavar="FILE|DIR...", type=click.Path())
 @click.option("--json", "as_json", is_flag=True, help="Print the diagnostics as a JSON list.")
 @click.option("--strict", is_flag=True, help="Refuse our extensions to the Syntoniq language.")
-def check(paths: tuple[str, ...], as_json: bool, strict: bool) -> None:
+@click.option("--templates", is_flag=True, help="Also try the Csound templates, which runs them.")
+def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) -> None:
     """Report the errors in scores, or in every score in a folder."""
     from syntoniq.excerpt import printable
-    from syntoniq.export.cues import too_high
+    from syntoniq.export.cues import lost_glides, too_high
     from syntoniqd.terminal import show_diagnostics
 
     found: list[Diagnostic] = []
+    unchecked: set[Path] = set()
     files = list(dict.fromkeys(scores_in(map(Path, paths))))
     for path in files:
         compilation = compile_in_time(path, strict=strict)
         for line in compilation.printed:
             click.echo("\n".join(map(printable, line.split("\n"))), err=as_json)
         diagnostics = list(compilation.diagnostics)
-        if compilation.score:
-            diagnostics += too_high(compilation.score, _HIGHEST_HZ)
+        if (score := compilation.score) and templates:
+            diagnostics += [d for d in _tried(score) if d not in found]
+        elif score:
+            diagnostics += [*too_high(score, _RATE / 2), *lost_glides(score)]
+            unchecked.update(filter(None, [score.template_path]))
         if not as_json:
             show_diagnostics(diagnostics)
         found += diagnostics
@@ -49,7 +54,23 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool) -> None:
         if warnings := len(found) - errors:
             tally += f", {_count(warnings, 'warning')}"
         click.echo(f"checked {_count(len(files), 'score')}: {tally}", err=True)
+    if unchecked:
+        left = _count(len(unchecked), "Csound template")
+        click.echo(f"{left} not checked, since that runs its code: add --templates", err=True)
     sys.exit(1 if errors else 0)
+
+
+def _tried(score: Score) -> list[Diagnostic]:
+    from syntoniqd.client import ControlError
+    from syntoniqd.compiling.prepare import prepare
+    from syntoniqd.csound.binding import MissingCsoundError, library
+
+    try:
+        if score.template_path:
+            library()
+    except MissingCsoundError as error:
+        raise ControlError(f"no template can be tried. {error}") from None
+    return prepare(score, score.template_path, _RATE, [])[1]
 
 
 class _OutOfTime(BaseException):

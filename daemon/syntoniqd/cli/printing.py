@@ -49,4 +49,9 @@ def _audio(audio: Json) -> str:
         return "not open yet"
     if audio["problem"]:
         return f"none, so a silent clock ({audio['problem']})"
-    return f"{audio['output']}, {audio['rate']} Hz, {audio['buffer']} frames"
+    sink = f" to {audio['sink']}" if audio["sink"] else ""
+    ahead = f", {audio['lookahead_ms']:.0f} ms look-ahead" if audio["lookahead_ms"] else ""
+    return (
+        f"{audio['output']}{sink}, {audio['rate']} Hz, {audio['buffer']} frames, "
+        f"{audio['latency_ms']:.0f} ms latency{ahead}, underruns: {audio['underruns']}"
+    )

@@ -7,10 +7,17 @@ from typing import Any, get_args
 
 import click
 
-from syntoniqd.processes.launch import COMPILER, ENGINE, launch_early
+from syntoniqd.processes.spawn import start_fork_server
 from syntoniqd.settings import schema
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
+_PRELOADED = (
+    "syntoniqd.playback.process",
+    "syntoniqd.engine.process",
+    "syntoniqd.rendering.process",
+    "syntoniqd.compiling.worker",
+    "ctcsound",
+)
 
 
 def _one_of(choices: Any) -> click.Choice[str]:
@@ -61,7 +68,7 @@ def watch(
     if given["score"]:
         given["score"] = _score_path(given["score"], root)
     flags = _flags(given)
-    launch_early(ENGINE, COMPILER)
+    start_fork_server(*_PRELOADED)  # it loads on another core while the daemon loads
     from syntoniqd.daemon import Launch, run
 
     run(Launch(root, flags, config, record and record.absolute(), paused))

@@ -8,18 +8,13 @@ import pickle
 from collections.abc import Callable
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic, Place
-from syntoniq.export.cues import too_high
+from syntoniq.diagnostics import Diagnostic
 from syntoniq.notations import compile_source
 from syntoniq.palette import Palette
-from syntoniq.score import Instrument, Score
-from syntoniq.source import Source, Span, UnreadableError, read_bytes
-from syntoniq.template import TemplateError, read_template
-from syntoniqd.audio.orchestra import Orchestra, built_in_orchestra
-from syntoniqd.audio.trial import try_template
-from syntoniqd.compiling.version import Job, Outcome, Version
+from syntoniq.source import Source, UnreadableError, read_bytes
+from syntoniqd.compiling.prepare import prepare, prepare_for_keys
+from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.saving import is_being_written, signature
-from syntoniqd.transport.piece import Piece
 
 _HASHED_BYTES = 1 << 18
 """A larger dependency, such as a sound file, is taken to change whenever it is saved."""
@@ -31,7 +26,7 @@ def build(job: Job, keep: Callable[[object], None] = lambda _: None) -> Outcome:
     before = [signature(path) for path in files]
     if any(map(is_being_written, files)):
         return Outcome(job.path, unsettled=True)
-    outcome = _keyboard_template(job.path) if job.keyboard_template else _score(job, keep)
+    outcome = _keyboard_template(job.path, job.rate) if job.keyboard_template else _score(job, keep)
     found = set(outcome.dependencies).difference(files)
     if before != [signature(path) for path in files] or any(map(is_being_written, found)):
         return Outcome(job.path, unsettled=True)
@@ -48,65 +43,21 @@ def _score(job: Job, keep: Callable[[object], None]) -> Outcome:
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
     version = palette = None
     if (score := compiled.score) and score.notes:
-        version = _version(score, job.rate / 2, diagnostics, dependencies)
+        version, found = prepare(score, score.template_path, job.rate, dependencies)
+        diagnostics += found
     elif score:
         palette = pickle.dumps(Palette.of(score))
     # The same text plays differently if a new sample rate, or sound file, changes the findings.
     digest = _digest(source.text + repr([d.message for d in diagnostics]), dependencies)
-    found = tuple(dict.fromkeys(dependencies))
-    return Outcome(job.path, digest, tuple(diagnostics), found, compiled.printed, version, palette)
+    files = tuple(dict.fromkeys(dependencies))
+    return Outcome(job.path, digest, tuple(diagnostics), files, compiled.printed, version, palette)
 
 
-def _version(
-    score: Score, highest_hz: float, diagnostics: list[Diagnostic], dependencies: list[Path]
-) -> Version | None:
-    piece = Piece.of(score, 0, highest_hz)
-    if piece.sheet.incomplete:
-        diagnostics += too_high(score, highest_hz)
-    played = [part.instrument for part in piece.sheet.parts.values()]
-    standing = [entry.instrument for entry in score.csound_global_instruments]
-    if score.template_path is None:
-        orchestra = built_in_orchestra()
-        diagnostics += [
-            _not_built_in(score, i) for i in dict.fromkeys(played + standing) if orchestra.lacks(i)
-        ]
-    else:
-        loaded, errors = _orchestra(score.template_path, dependencies, played, standing)
-        diagnostics += errors
-        if loaded is None:
-            return None
-        orchestra = loaded
-    return Version(piece, orchestra, tuple(standing), pickle.dumps(Palette.of(score)))
-
-
-def _keyboard_template(path: Path) -> Outcome:
+def _keyboard_template(path: Path, rate: int) -> Outcome:
     dependencies: list[Path] = []
-    orchestra, errors = _orchestra(path, dependencies, [1], [])
-    digest = _digest("", dependencies)
-    return Outcome(path, digest, tuple(errors), tuple(dependencies), orchestra=orchestra)
-
-
-def _orchestra(
-    path: Path, dependencies: list[Path], played: list[Instrument], standing: list[Instrument]
-) -> tuple[Orchestra | None, list[Diagnostic]]:
-    try:
-        orchestra = Orchestra(read_template(path, dependencies))
-    except TemplateError as error:
-        return None, [error.diagnostic]
-    errors = try_template(orchestra, played, standing)
-    return None if errors else orchestra, errors
-
-
-def _not_built_in(score: Score, instrument: Instrument) -> Diagnostic:
-    written = f'"{instrument}"' if isinstance(instrument, str) else f"={instrument}"
-    start = max(0, score.source.text.find(written))
-    return Diagnostic(
-        "warning",
-        "template",
-        f"the built-in template has no instrument '{instrument}', so its own sound stands in",
-        Place.at(score.source, Span(start, start + len(written))),
-        hint="name the template that defines it with csound_template",
-    )
+    orchestra, found = prepare_for_keys(path, rate, dependencies)
+    digest = _digest(repr([d.message for d in found]), dependencies)
+    return Outcome(path, digest, tuple(found), tuple(dependencies), orchestra=orchestra)
 
 
 def _digest(text: str, dependencies: list[Path]) -> str:

@@ -10,7 +10,6 @@ from syntoniq import limits
 from syntoniq.diagnostics import Diagnostic
 from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.processes.child import Child
-from syntoniqd.processes.launch import COMPILER
 
 _RETRY_SECONDS = 0.05
 _YIELD_SECONDS = 1.5
@@ -31,7 +30,7 @@ class Compiler:
         self._fatal: Job | None = None
         self._timers: list[asyncio.TimerHandle] = []
         self.process = Child(
-            COMPILER,
+            "syntoniqd.compiling.worker",
             on_start=self._started,
             on_message=self._finished,
             on_loss=self._lost,

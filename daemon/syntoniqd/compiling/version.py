@@ -7,7 +7,7 @@ from pathlib import Path
 
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.score import Instrument
-from syntoniqd.audio.orchestra import Orchestra
+from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.transport.piece import Piece
 
 

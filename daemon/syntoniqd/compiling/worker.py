@@ -3,6 +3,7 @@
 import gc
 import math
 import signal
+import socket
 
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.notations import compile_text
@@ -11,9 +12,9 @@ from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.processes.parent import Parent
 
 
-def main() -> None:
+def main(line: socket.socket) -> None:
     signal.signal(signal.SIGIO, signal.SIG_IGN)  # see saving.is_being_written
-    parent = Parent()
+    parent = Parent(line)
     parent.vouch(math.inf)
     compile_text("")  # loads the front end while the daemon is still finding its scores
     gc.disable()  # so that freeing happens between jobs, when nobody is waiting
@@ -30,7 +31,3 @@ def main() -> None:
         parent.flush()
         del outcome, spent
         gc.collect(1)
-
-
-if __name__ == "__main__":
-    main()

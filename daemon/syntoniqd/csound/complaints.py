@@ -6,24 +6,32 @@ from syntoniq.diagnostics import Diagnostic, Severity
 from syntoniq.template import Template
 
 _COMPLAINT = re.compile(
-    r"(?:^\W*|(?<=\),))(?:error:|INIT ERROR|PERF ERROR|Cannot open #include|Undefined macro)"
+    r"(?:^\W*|(?<=\),))(?:error:|syntax error|(?:INIT|PERF) ERROR"
+    r"|Cannot open #include|Undefined macro)"
     r"|ftable \d+: (?=\S)",
     re.M | re.I,
 )
 _LINE = re.compile(r"\bline:? (\d+)", re.I)
 _PREFIX = re.compile(r"^\W*(?:error:|(?:INIT|PERF) ERROR.*?(?:line \d+|\)): )\s*", re.I)
+_OWN_PLACE = re.compile(r",\s+line \d+.*")
 _COLOR = re.compile(r"\x1b\[[0-9;]*m")
 
 
-def complaints(output: str, template: Template, severity: Severity = "error") -> list[Diagnostic]:
+def complaints(
+    output: str, template: Template, lines: dict[int, int], severity: Severity
+) -> list[Diagnostic]:
+    """`lines` leads from Csound's line numbers to those of the template's orchestra."""
     output = _COLOR.sub("", output)
     starts = [found.start() for found in _COMPLAINT.finditer(output)]
     found: dict[int | None, Diagnostic] = {}
     for start, end in zip(starts, [*starts[1:], None], strict=False):
         text = output[start:end].strip()
         numbered = _LINE.search("\n".join(text.split("\n")[:8]))
-        line = int(numbered[1]) if numbered else _line_of_include(text, template)
-        message = " ".join(_PREFIX.sub("", text.split("\n")[0]).split()).rstrip(":")
+        line = lines.get(int(numbered[1])) if numbered else _line_of_include(text, template)
+        first = _OWN_PLACE.sub("", _PREFIX.sub("", text.split("\n")[0]))
+        message = " ".join(first.split()).rstrip(":")
+        if message.startswith("note deleted") or "INIT ERROR" in message:
+            continue  # it only counts the errors before it
         # The first complaint about a line is its cause, and the others follow from it.
         found.setdefault(line, Diagnostic(severity, "csound", message, template.place(line)))
     return list(found.values())

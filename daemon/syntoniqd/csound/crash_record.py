@@ -1,49 +1,47 @@
-"""Deciding when a template is what keeps bringing the score engine down."""
+"""Which templates have brought Csound down, and what plays in their place."""
 
 from __future__ import annotations
 
+import math
 import time
-from dataclasses import replace
 
 from syntoniq.diagnostics import Diagnostic
-from syntoniqd.audio.orchestra import Orchestra, built_in_orchestra
-from syntoniqd.compiling.version import Version
-from syntoniqd.engine.orders import Blame
+from syntoniqd.csound.orchestra import Orchestra, built_in_orchestra
 
 _FORGIVEN_SECONDS = 20
+_REMEMBERED = 8
 
 
-class TemplateRecord:
+class CrashRecord:
     def __init__(self) -> None:
         self._played: list[Orchestra] = []
         """The latest few that were not dropped, the newest last."""
         self._dropped: dict[Orchestra, Diagnostic] = {}
-        self._last_suspected = -float("inf")
+        self._last_suspected = -math.inf
 
     def playing(self, orchestra: Orchestra) -> None:
-        self._played = [*(o for o in self._played[-4:] if o != orchestra), orchestra]
+        self._played = [*(o for o in self._played[-_REMEMBERED:] if o != orchestra), orchestra]
 
-    def is_guilty(self, blame: Blame) -> bool:
-        """A doubtful failure is let pass, unless another came just before it."""
-        if blame != "unknown":
-            return blame == "template"
+    def happened_again(self) -> bool:
+        """Note a failure, and say whether another came just before it."""
         before, self._last_suspected = self._last_suspected, time.monotonic()
         return self._last_suspected - before < _FORGIVEN_SECONDS
 
     def drop(self, orchestra: Orchestra, cause: str) -> Diagnostic:
-        message = f"Csound {cause} with this template, so an earlier or the built-in one plays"
-        problem = Diagnostic.of_file(orchestra.template.path, "csound", message)
-        self._dropped[orchestra] = problem
         self._played = [played for played in self._played if played != orchestra]
-        return problem
+        other = (
+            "the built-in one" if self._stand_in(orchestra).is_built_in else "its last good version"
+        )
+        message = f"Csound {cause} with this template, so {other} plays until it is edited"
+        self._dropped[orchestra] = Diagnostic.of_file(orchestra.template.path, "csound", message)
+        return self._dropped[orchestra]
 
-    def vetted(self, version: Version) -> tuple[Version, Diagnostic | None]:
-        """The version as it may be played, and the problem if its template had to be replaced."""
-        problem = self._dropped.get(version.orchestra)
-        if problem is None:
-            return version, None
+    def vetted(self, orchestra: Orchestra) -> tuple[Orchestra, Diagnostic | None]:
+        """The one to play, and the problem if that is another."""
+        problem = self._dropped.get(orchestra)
+        return self._stand_in(orchestra) if problem else orchestra, problem
+
+    def _stand_in(self, orchestra: Orchestra) -> Orchestra:
         # Another score's template may lack this one's instruments, or need its own global ones.
-        path = version.orchestra.template.path
-        earlier = [played for played in self._played if played.template.path == path]
-        stand_in = earlier[-1] if earlier else built_in_orchestra()
-        return replace(version, orchestra=stand_in), problem
+        earlier = [o for o in self._played if o.template.path == orchestra.template.path]
+        return earlier[-1] if earlier else built_in_orchestra()

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import os
-import re
-import shutil
-import subprocess
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from syntoniqd.audio.device import OUTPUTS, wanted_outputs
+from syntoniqd.csound.binding import INSTALL
 from syntoniqd.doctor import probe
 from syntoniqd.doctor.probe import Answer
 from syntoniqd.processes.priority import real_time_priority
@@ -21,14 +19,13 @@ from syntoniqd.settings.schema import AudioSettings, KeyboardSettings, Settings
 Verdict = Literal["ok", "unused", "warning", "problem"]
 """A problem stops the sound. What is unused does not work, but something else does its job."""
 
-_INSTALL_CSOUND = "sudo apt-get install csound libcsnd-dev"
 _AUDIO_GROUP = "join the audio group (sudo usermod -aG audio $USER) and log in again"
 _START_JACK = "start a JACK server (jackd -d alsa), or under PipeWire run: pw-jack syntoniqd ..."
 _OUTPUT_FIXES = {
     "jack": _START_JACK,
     "pulse": "systemctl --user start pipewire-pulse (or pulseaudio)",
     "alsa": f"name a card from 'aplay -l' in audio.device, or {_AUDIO_GROUP}",
-    "portaudio": "it plays through ALSA or JACK, so mend one of those",
+    "portaudio": "it is the platform's own output, which on Linux is ALSA",
 }
 _MIDI_FIXES = {"alsa": f"sudo modprobe snd-seq; then {_AUDIO_GROUP}", "jack": _START_JACK}
 _HIGHEST_PRIORITY = 10
@@ -45,13 +42,10 @@ class Finding(NamedTuple):
 
 
 def examine(settings: Settings) -> Iterator[Finding]:
-    library = _finding("Csound library", probe.ask("library"), "problem", _INSTALL_CSOUND)
-    yield library
-    yield _finding("Csound program", _program(), "problem", _INSTALL_CSOUND)
-    if library.verdict == "ok":
-        yield from _outputs(settings.audio)
-    else:
-        yield Finding("Audio", "problem", "no output can be tried without Csound", _INSTALL_CSOUND)
+    library = probe.ask("library")
+    found, _, fix = library.detail.partition(": ")
+    yield _finding("Csound library", Answer(library.works, found), "problem", fix or INSTALL)
+    yield from _outputs(settings.audio)
     yield from _midi(settings.keyboard)
     yield _priority()
     yield from file_watches(Path("/proc"))
@@ -63,17 +57,6 @@ def _finding(subject: str, answer: Answer, failure: Verdict, fix: str) -> Findin
     return Finding(subject, failure, answer.detail, fix)
 
 
-def _program() -> Answer:
-    if not (program := shutil.which("csound")):
-        return Answer(False, "not on the PATH; templates and .wav files need it")
-    try:
-        done = probe.run_quietly([program, "--version"])
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return Answer(False, str(error))
-    version = re.search(r"version \d+\.\d+", done.stderr + done.stdout)
-    return Answer(bool(version), f"{program}, {version[0] if version else 'which does not run'}")
-
-
 def _outputs(settings: AudioSettings) -> Iterator[Finding]:
     wanted = wanted_outputs(settings)
     # One at a time, since two of them may be the same card. A device's name suits only one.
@@ -82,10 +65,12 @@ def _outputs(settings: AudioSettings) -> Iterator[Finding]:
         for name in OUTPUTS
     }
     working = [name for name, answer in answers.items() if answer.works]
-    sounds = any(name in wanted for name in working)
+    sounds = next((name for name in working if name in wanted), None)
     for name, answer in answers.items():
         needed = name in wanted and not sounds
         fix = _OUTPUT_FIXES[name]
+        if name == sounds:
+            answer = answer._replace(detail=f"{answer.detail}; this one plays")
         if needed and working:
             fix = f"set audio.output to {working[0]}, or {fix}"
         yield _finding(f"Audio: {name}", answer, "problem" if needed else "unused", fix)

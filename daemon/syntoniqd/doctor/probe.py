@@ -9,13 +9,16 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict
 from typing import NamedTuple
 
 from syntoniqd.settings.schema import AudioSettings
 
 PATIENCE_SECONDS = 15.0
+_LISTEN_SECONDS = 0.4
 
 
 class Answer(NamedTuple):
@@ -53,17 +56,29 @@ def answer_of(command: list[str]) -> Answer:
 
 
 def _library() -> str:
-    import ctcsound
+    from syntoniqd.csound.binding import version
 
-    version = ctcsound.Csound().version()
-    return f"version {version // 1000}.{version % 1000 // 10}"
+    return "version {}.{}".format(*version())
 
 
-def _output(output: str, settings: str) -> str:
-    from syntoniqd.audio.outputs import try_output
+def _output(name: str, settings: str) -> str:
+    from syntoniqd.audio.device import Request
+    from syntoniqd.audio.outputs import Switch, open_output
 
-    device = try_output(output, AudioSettings(**json.loads(settings)))
-    return f"{device.rate} Hz, {device.period} frames a period"
+    request = Request(AudioSettings(**json.loads(settings)), "syntoniqd-probe")
+    with closing(open_output(name, request, switch := Switch())) as output:
+        time.sleep(_LISTEN_SECONDS)
+        deadline = time.monotonic() + output.stall_seconds
+        while switch.pulls < 2 and time.monotonic() < deadline:
+            time.sleep(0.05)
+        output.tend()
+        device = output.device
+    if switch.pulls < 2:
+        raise OSError("it opens, but takes no sound")
+    return (
+        f"{device.sink or 'not connected'}: {device.rate} Hz, {device.period} frames a period, "
+        f"{1000 * device.latency:.0f} ms latency"
+    )
 
 
 def _midi(api: str) -> str:

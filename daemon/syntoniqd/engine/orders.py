@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from syntoniq.diagnostics import Diagnostic
 from syntoniqd.audio.device import Device
-from syntoniqd.audio.orchestra import Orchestra
 from syntoniqd.compiling.version import Version
-from syntoniqd.settings.schema import AudioSettings, ReloadAt
+from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.settings.schema import ReloadAt
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.transport import State
 from syntoniqd.transport.voices import Mix
-
-Blame = Literal["template", "unknown", "output", "outside"]
 
 
 @dataclass(frozen=True)
@@ -29,13 +27,10 @@ class Controls:
 
 
 class Open(NamedTuple):
-    """The first order, and again for each change of output."""
+    """The first order, and again whenever the output changes in anything but its rate."""
 
-    audio: AudioSettings
-    orchestra: Orchestra | None
+    device: Device
     recording: bool
-    frozen: str | None = None
-    """An output that has stopped answering, and would hang whoever opens it."""
 
 
 class Begin(NamedTuple):
@@ -79,11 +74,23 @@ class Panic(NamedTuple):
     pass
 
 
+class Substitute(NamedTuple):
+    """The answer to `RendererLost`. The two may be the same, to try it again."""
+
+    lost: Orchestra
+    instead: Orchestra
+
+    def applied_to(self, version: Version) -> Version:
+        return (
+            replace(version, orchestra=self.instead) if version.orchestra == self.lost else version
+        )
+
+
 class Quit(NamedTuple):
     pass
 
 
-Steering = Arm | Controls | Play | Halt | Goto | SetLoop | SetTempo | Panic
+Steering = Arm | Controls | Play | Halt | Goto | SetLoop | SetTempo | Panic | Substitute
 Order = Open | Begin | Steering | Quit
 
 
@@ -113,22 +120,49 @@ class TookOver(NamedTuple):
     mark: str | None
 
 
-class Opened(NamedTuple):
-    device: Device
-    problem: str | None
+class Armed(NamedTuple):
+    """Its renderer is ready, if it needs a new one."""
+
+    version: int
 
 
-class Trouble(NamedTuple):
-    """Csound stopped by itself."""
-
+class RendererLost(NamedTuple):
+    orchestra: Orchestra
     cause: str
-    blame: Blame
+    by_template: bool
 
 
-Tidings = TookOver | Marked | Wrapped | Ended | LoopOpened | Opened | Trouble | Diagnostic
+class Complaint(NamedTuple):
+    """About a template as it plays, or with none about the whole mix."""
+
+    orchestra: Orchestra | None
+    about: Diagnostic | str
+
+    def as_diagnostic(self) -> Diagnostic | None:
+        """None if no template is to blame."""
+        if isinstance(self.about, Diagnostic):
+            return self.about
+        if self.orchestra is None:
+            return None
+        found = Diagnostic.of_file(self.orchestra.template.path, "sound", self.about)
+        return replace(found, severity="warning")
+
+
+class Underrun(NamedTuple):
+    """The score was not rendered in time."""
+
+    grew: bool = False
+    """Whether the look-ahead has been made longer for it."""
+
+
+Tidings = (
+    Armed | TookOver | Marked | Wrapped | Ended | LoopOpened | RendererLost | Complaint | Underrun
+)
 
 
 class Bulletin(NamedTuple):
     orders_done: int
     position: Position
     tidings: list[Tidings]
+    lookahead: float
+    """Seconds."""

@@ -1,39 +1,46 @@
-"""Keeps the transport a little ahead of Csound's sample clock, and obeys the daemon.
+"""Turns the transport's events into the score's samples, and obeys the daemon.
 
-It never waits and reads no other clock, so tests run it offline, sample for sample.
+Its only clock is the frames that it is asked for, so live playing, `--wav` and the tests all
+get the same sound from it.
 """
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 
-from syntoniqd.audio.orchestra import Orchestra
-from syntoniqd.audio.synth import Synth
+import numpy as np
+
+from syntoniqd.audio.block import Frames
+from syntoniqd.audio.guard import Limiter
+from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, add_channels, click
+from syntoniqd.compiling.version import Version
 from syntoniqd.engine import orders
-from syntoniqd.engine.player import Player
+from syntoniqd.engine.tracks import Tracks
+from syntoniqd.rendering.messages import Globals, Priority
 from syntoniqd.transport import events
 from syntoniqd.transport.transport import Transport
 
-LOOKAHEAD_SECONDS = 0.06
-"""Longer would ride out longer stalls, but commands and saves have 100 ms to be heard in."""
-
-_FADE_SECONDS = 0.02
-
-Reopen = Callable[[Orchestra, float], Synth]
-"""Closes the running Synth, and starts another with an orchestra and a gain."""
-
 
 class Performance:
-    def __init__(self, synth: Synth, reopen: Reopen, begin: orders.Begin) -> None:
-        self.tidings: list[orders.Tidings] = []
-        self._reopen = reopen
+    def __init__(self, begin: orders.Begin, rate: int, priority: Priority = "usual") -> None:
+        self.tidings: list[orders.Tidings] = [orders.Armed(begin.version.number)]
+        self.frame = 0
+        """The next to be rendered. It stays at 0 until the first renderer is ready."""
+        self.deferred: deque[orders.Steering] = deque()
+        """Orders that may name a place in the version that is still loading."""
+        self._rate, self._started = rate, False
+        self._tracks = Tracks(rate, priority, self.tidings.append)
         self._version = begin.version
-        self._versions = {begin.version.number: begin.version}
-        self._controls = orders.Controls()
-        self._reopen_at: int | None = None
-        self._attach(synth, 0)
+        self._armed: Version | None = None
+        self._loading: Version | None = None
+        self._clicks: list[tuple[int, Frames]] = []
+        self._volume = Fader(begin.controls.volume / 100)
+        self._limiter = Limiter(
+            rate, lambda text: self.tidings.append(orders.Complaint(None, text))
+        )
         self.transport = transport = Transport(begin.version.piece, begin.loop)
-        self._adjust(begin.controls, fade=0)
+        self._adjust(begin.controls)
         transport.playhead.set_tempo(begin.tempo_percent)
         if begin.beat is not None:
             transport.seek(begin.beat)
@@ -43,59 +50,67 @@ class Performance:
             transport.pause()
 
     @property
-    def synth(self) -> Synth:
-        return self._player.synth
+    def lead(self) -> int:
+        """How many frames the transport is ahead of `frame`."""
+        return self._tracks.lead
 
-    def tick(self) -> None:
-        """Call it every 10 ms or so while playing."""
-        player, transport = self._player, self.transport
-        if player.refused_at is not None:
-            self._change_csound(player.refused_at)
-            return
-        player.keep_up()
-        now, device = player.time, self.synth.device
-        too_late = now + device.period / device.rate
-        if transport.now < too_late:
-            self._perform(transport.skip(too_late))
-        self._perform(transport.advance(now + self._lookahead))
+    def tend(self, seconds: float = 0) -> None:
+        """Load renderers, waiting that long for each, and put those that are ready to work."""
+        tracks, transport = self._tracks, self.transport
+        versions = filter(None, (self._version, self._armed, self._loading))
+        tracks.prepare((version.orchestra for version in versions), seconds)
+        if self._started:
+            self._advance(self.frame)
+        if tracks.is_ready(self._version.orchestra):  # at the start, or after a panic or a crash
+            tracks.take(self._version, transport.now)
+            transport.restate()
+        self._started |= not tracks.is_loading(self._version.orchestra)
+        if self._loading and not tracks.is_loading(self._loading.orchestra):
+            self._armed, self._loading = self._loading, None
+            self.tidings.append(orders.Armed(self._armed.number))
+            transport.arm(self._armed.piece)
+        self._perform(transport.advance(transport.now))
+        while self.deferred and not self._loading:
+            self._obey(self.deferred.popleft())
+
+    def render(self, count: int, channels: int, overdue: Callable[[], bool]) -> Frames:
+        """A renderer that is `overdue` is left out until it has caught up."""
+        mix, start = np.zeros((count, channels), np.float32), self.frame
+        if not self._started:
+            return mix
+        self._advance(start + count)
+        if self._tracks.mix_into(mix, start, overdue):
+            self.transport.retime()
+        for at, sound in self._clicks:
+            heard = sound[max(0, start - at) : max(0, start + count - at)]
+            add_channels(mix[max(0, at - start) :][: len(heard)], heard)
+        self.frame += count
+        self._clicks = [(at, sound) for at, sound in self._clicks if at + len(sound) > self.frame]
+        return self._limiter.apply(self._volume.apply(mix, start))
+
+    def skip(self, count: int) -> None:
+        """Catch up after a stall: the pulse goes on, and what was missed is not struck."""
+        if self._started:
+            self.frame += count
+            self._advance(self.frame)
+            self.transport.retime()
 
     def obey(self, order: orders.Steering) -> None:
-        self.tick()
-        transport = self.transport
-        match order:
-            case orders.Arm(version):
-                self._versions = {v.number: v for v in (self._version, version)}
-                transport.arm(version.piece)
-            case orders.Controls():
-                self._adjust(order, fade=_FADE_SECONDS)
-            case orders.SetTempo(percent):
-                transport.set_tempo(percent)
-            case orders.Play(place):
-                if place is not None:
-                    transport.goto(place, now=True)
-                transport.play()
-            case orders.Halt(rewind):
-                transport.stop() if rewind else transport.pause()
-            case orders.Goto(place, now):
-                transport.goto(place, now=now)
-            case orders.SetLoop(loop, now):
-                transport.set_loop(loop, now=now)
-            case orders.Panic():
-                transport.voices.release_all(transport.now)
-        self._perform(transport.advance(transport.now))
-        if isinstance(order, orders.Panic):
-            self._player.panic(transport.now)
+        moves = isinstance(order, orders.Goto | orders.SetLoop | orders.Play | orders.Halt)
+        plain = isinstance(order, orders.Halt) or order == orders.Play()
+        if moves and self._loading and (self.deferred or not plain):
+            self.deferred.append(order)
+        else:
+            self._obey(order)
 
-    def change_output(self) -> None:
-        """Go on from the same place in a new Csound."""
-        self._reopen_at = None
-        synth = self._reopen(self._version.orchestra, self._controls.volume / 100)
-        self.transport.voices.release_all(self.transport.now)
-        self._player.refused_at = 0  # those notes went with the old Csound
-        self._perform(self.transport.advance(self.transport.now))
-        self._attach(synth, self.transport.now)
-        self._player.take(self._version, self.transport.now)
-        self.transport.strike_again()
+    def fade_out(self, seconds: float) -> None:
+        self._volume.move(0, self.frame, round(seconds * self._rate))
+
+    def end_global_instruments(self) -> None:
+        self._tracks.play(Globals(self.frame / self._rate, ()))
+
+    def close(self) -> None:
+        self._tracks.close()
 
     def position(self) -> orders.Position:
         transport = self.transport
@@ -119,43 +134,69 @@ class Performance:
             takeover=takeover,
             sounding=tuple(transport.voices.frequencies(head.position)),
             count_in=transport.count_in,
-            missed=transport.voices.missed,
-            lead=self._lookahead,
+            missed=self._tracks.missed,
         )
 
-    def _attach(self, synth: Synth, time: float) -> None:
-        # The clock moves a period at a time, so a long period needs a longer lookahead.
-        period = max(synth.device.period, synth.ksmps) / synth.device.rate
-        self._lookahead = max(LOOKAHEAD_SECONDS, 3 * period + 0.025)
-        # A new Csound's clock leaps ahead at first, as it fills the device's buffers.
-        filled = 0 if synth.device.output == "offline" else 4 * synth.device.period
-        start = max(synth.now, filled) + round(self._lookahead * synth.device.rate)
-        self._player = Player(synth, time, start)
+    def _obey(self, order: orders.Steering) -> None:
+        transport = self.transport
+        match order:
+            case orders.Arm(version):
+                self._loading = version
+            case orders.Controls():
+                frames = round(VOLUME_SECONDS * self._rate)
+                self._volume.move(order.volume / 100, self.frame, frames)
+                self._adjust(order)
+            case orders.SetTempo(percent):
+                transport.set_tempo(percent)
+            case orders.Play(place):
+                if place is not None:
+                    transport.goto(place, now=True)
+                transport.play()
+            case orders.Halt(rewind):
+                transport.stop() if rewind else transport.pause()
+            case orders.Goto(place, now):
+                transport.goto(place, now=now)
+            case orders.SetLoop(loop, now):
+                transport.set_loop(loop, now=now)
+            case orders.Panic():
+                transport.voices.release_all(transport.now)
+                self._tracks.panic(transport.now)
+            case orders.Substitute():
+                self._substitute(order)
+        self._perform(transport.advance(transport.now))
 
-    def _adjust(self, controls: orders.Controls, *, fade: float) -> None:
+    def _substitute(self, order: orders.Substitute) -> None:
+        self._version = order.applied_to(self._version)
+        self._armed = self._armed and order.applied_to(self._armed)
+        self._loading = self._loading and order.applied_to(self._loading)
+        self._tracks.try_again(order.lost)
+
+    def _adjust(self, controls: orders.Controls) -> None:
         transport = self.transport
         if controls.mix != transport.voices.mix:
             transport.set_mix(controls.mix)
-        self.synth.set_gain(controls.volume / 100, fade)
         transport.clicking, transport.reload_at = controls.click, controls.reload_at
-        self._controls = controls
+
+    def _advance(self, frame: int) -> None:
+        until = max((frame + self.lead) / self._rate, self.transport.now)
+        self._perform(self.transport.advance(until))
 
     def _perform(self, happenings: list[events.Event]) -> None:
         for event in happenings:
             if isinstance(event, events.Swapped):
-                self._version = self._versions[event.piece.version]
-                self._player.take(self._version, event.time)
-                self.tidings.append(orders.TookOver(self._version.number, event.mark))
+                self._swap(event)
+            elif isinstance(event, events.Click):
+                if (at := round(event.time * self._rate)) >= self.frame:
+                    self._clicks.append((at, click(self._rate, accent=event.accent)))
             elif isinstance(event, events.Sound):
-                self._player.play(event)
+                self._tracks.play(event)
             else:
                 self.tidings.append(event)
 
-    def _change_csound(self, boundary: int) -> None:
-        """Let the old version play up to the boundary and fade. The transport waits."""
-        if self._reopen_at is None:
-            self.synth.set_gain(0, _FADE_SECONDS, boundary)
-            device = self.synth.device
-            self._reopen_at = boundary + round(_FADE_SECONDS * device.rate) + 3 * device.period
-        elif self.synth.now >= self._reopen_at:
-            self.change_output()
+    def _swap(self, event: events.Swapped) -> None:
+        if self._armed and self._armed.piece is event.piece:
+            if self._armed.orchestra != self._version.orchestra:
+                self._limiter.rearm()
+            self._version, self._armed = self._armed, None
+        self._tracks.take(self._version, event.time)
+        self.tidings.append(orders.TookOver(self._version.number, event.mark))

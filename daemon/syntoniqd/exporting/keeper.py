@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
-import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -16,8 +14,6 @@ from syntoniqd.settings.schema import ExportSettings
 _SETTLE_SECONDS = 0.2
 """Lets a burst of saves end, and the save that asked for the export reach the engine first."""
 _PATIENCE = 60
-_NICENESS = 10
-"""Low enough to leave the music alone, and not so low that a busy machine never exports."""
 
 
 class Exports:
@@ -74,8 +70,6 @@ class Exports:
         over = self._over = asyncio.Event()
 
         def begin() -> None:
-            if child.pid:
-                _yield_processor(child.pid)
             child.send(GIVE_UP if over.is_set() else job)
 
         def hear(outcome: Outcome) -> None:
@@ -104,10 +98,3 @@ class Exports:
             await over.wait()
         finally:
             await child.stop(GIVE_UP)
-
-
-def _yield_processor(pid: int) -> None:
-    with contextlib.suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, pid, _NICENESS)
-        # Linux may share time between sessions first, and a child has a session of its own.
-        Path(f"/proc/{pid}/autogroup").write_text(str(_NICENESS))

@@ -15,7 +15,7 @@ from typing import IO
 
 from syntoniq.diagnostics import Diagnostic
 from syntoniq.export import ExportError
-from syntoniq.export.csd import sound_files, to_csd
+from syntoniq.export.csd import to_csd
 from syntoniq.export.json import to_json
 from syntoniq.export.midi import to_midi
 from syntoniq.export.scala import to_kbm, to_scl
@@ -23,7 +23,7 @@ from syntoniq.export.text import to_text
 from syntoniq.files import replacing
 from syntoniq.notations import is_score
 from syntoniq.score import Score
-from syntoniq.template import BUILT_IN, Template, TemplateError, read_template
+from syntoniq.template import BUILT_IN, TemplateError, read_template
 from syntoniqd.claims import is_claimed
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
@@ -92,7 +92,7 @@ class Exporter:
         for template in filter(None, (self.score.template_path, self.template)):
             read: list[Path] = []
             with suppress(TemplateError):  # reported only by an output that needs the template
-                read += sound_files(read_template(template, read)).values()
+                read_template(template, read)
             inputs |= dict.fromkeys(read, "a file that the template reads")
             inputs[template] = "its template"
         return inputs | {BUILT_IN: "the built-in template", self.score.source.path: "the score"}
@@ -105,19 +105,17 @@ class Exporter:
 
             # A file with no name leaves nothing behind, however a long render ends.
             with _writing(path), tempfile.TemporaryFile(dir=folder) as sound:
-                self._warn(render(self.score, self._read_template(), sound, self.on_progress))
+                template = self.template or self.score.template_path
+                self._warn(render(self.score, template, sound, self.on_progress))
                 yield sound
         elif name == "midi":
             data, warnings = to_midi(self.score)
             self._warn(warnings)
             yield BytesIO(data)
         elif name == "csound":
-            yield _encoded(to_csd(self.score, self._read_template(), folder))
+            yield _encoded(to_csd(self.score, read_template(self._template_path, []), folder))
         else:
             yield _encoded(_TEXT_FORMATS[name](self.score))
-
-    def _read_template(self) -> Template:
-        return read_template(self._template_path, [])
 
     def _warn(self, warnings: list[Diagnostic]) -> None:
         for warning in warnings:

@@ -1,108 +1,122 @@
-"""A Score as a 24-bit sound file, which ends when the last tail has died away."""
+"""A Score as a 24-bit sound file: the live performance, played once and as fast as it goes."""
 
 from __future__ import annotations
 
-import math
+import os
+import time
 import wave
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.diagnostics import Diagnostic, Place
 from syntoniq.export import ExportError
-from syntoniq.export.csound import duration, statements
-from syntoniq.export.cues import too_high
+from syntoniq.export.csound import duration
 from syntoniq.score import Score
-from syntoniq.template import Template
-from syntoniq.tempo import TempoMap
-from syntoniqd.audio.orchestra import Orchestra
-from syntoniqd.exporting.offline import USUAL_RATE, Rendering, missing_instrument, rendering
+from syntoniq.template import TemplateError
+from syntoniqd.audio.block import Frames
+from syntoniqd.audio.device import RATE
+from syntoniqd.audio.mixing import LONGEST_GAP_SECONDS, LONGEST_TAIL_SECONDS, SILENCE
+from syntoniqd.audio.recorder import in_24_bits
+from syntoniqd.compiling.prepare import prepare
+from syntoniqd.compiling.version import Version
+from syntoniqd.csound.binding import MissingCsoundError, library
+from syntoniqd.engine import orders
+from syntoniqd.engine.performance import Performance
+from syntoniqd.rendering.trial import LOADING_SECONDS
 
-_LONGEST_TAIL = 30
-_LONGEST_GAP = 3
-"""Seconds of silence after which no echo is expected."""
-_SILENCE = 1e-5
-_BLOCK = 8192
-_FULL_SCALE = 2**23
+_PATIENCE = 60
+"""Seconds to wait for the next samples."""
+_BLOCK = 4096
 _MOST_BYTES = 2**32 - 64
 
 
 def render(
-    score: Score,
-    template: Template,
-    file: IO[bytes],
-    on_progress: Callable[[float], None],
-    rate: int = USUAL_RATE,
+    score: Score, template: Path | None, file: IO[bytes], on_progress: Callable[[float], None]
 ) -> list[Diagnostic]:
     """Returns warnings. `on_progress` is told the share of the piece that is done."""
-    _check_instruments(score, template)
-    seconds = duration(score, TempoMap(score))
-    with rendering(template, statements(score, rate / 2, _LONGEST_TAIL)) as csound:
-        skipped = too_high(score, csound.rate / 2)
-        # Only Csound can say what rate a template sets, and only once it has the notes.
-        if csound.rate == rate or not (skipped or too_high(score, rate / 2)):
-            problems = _record(csound, seconds, file, on_progress)
-            csound.check()
-            found = (Diagnostic.of_file(template.path, "sound", text) for text in problems)
-            return [*skipped, *(replace(problem, severity="warning") for problem in found)]
-    return render(score, template, file, on_progress, csound.rate)
-
-
-def _check_instruments(score: Score, template: Template) -> None:
-    """Csound cannot be left to notice: it gives an unused number to a named instrument."""
-    default = score.csound_instruments.get(None, 1)
-    needed = [score.csound_instruments.get(part, default) for part in score.parts]
-    needed += [instrument for instrument, _ in score.csound_global_instruments]
-    for instrument in filter(Orchestra(template).lacks, needed):
-        raise missing_instrument(template, instrument)
-
-
-def _record(
-    csound: Rendering, seconds: float, file: IO[bytes], on_progress: Callable[[float], None]
-) -> list[str]:
-    if (seconds + _LONGEST_TAIL) * csound.rate * csound.channels * 3 > _MOST_BYTES:
+    try:
+        library()
+    except MissingCsoundError as error:
+        raise ExportError(f"a .wav cannot be made. {error}") from None
+    version, warnings = prepare(score, template, None, [])
+    if version is None:
+        raise TemplateError(next(found for found in warnings if found.severity == "error"))
+    rate, channels = version.orchestra.rate or RATE, version.orchestra.channels
+    seconds = duration(score, version.piece.sheet.tempo)
+    if (seconds + LONGEST_TAIL_SECONDS) * rate * channels * 3 > _MOST_BYTES:
         raise ExportError(
             f"the piece lasts {seconds / 3600:,.1f} hours, more than a .wav file can hold; "
             "export a region of it"
         )
-    frames = round(seconds * csound.rate)
-    written, peak = 0, 0.0
-    with wave.open(file, "wb") as wav:
-        wav.setparams((csound.channels, 3, csound.rate, 0, "NONE", ""))
-        for block in _until_silence(csound, frames):
-            peak = float(np.abs(block).max(initial=peak))
-            wav.writeframesraw(_in_24_bits(block))
+    frames, written = round(seconds * rate), 0
+    with closing(_Rendering(version, rate)) as rendering, wave.open(file, "wb") as wav:
+        wav.setparams((channels, 3, rate, 0, "NONE", ""))
+        for block in rendering.until_silence(frames):
+            wav.writeframesraw(in_24_bits(block))
             written += len(block)
             on_progress(min(written / max(frames, 1), 1))
-    problems = []
-    if not math.isfinite(peak):
-        problems.append("the template made samples that are not numbers")
-    elif peak > 1:
-        problems.append(f"the sound clips: its peak is {20 * math.log10(peak):.1f} dB too high")
-    if written > frames + (_LONGEST_TAIL - 0.5) * csound.rate:
-        problems.append(f"the sound has not died away {_LONGEST_TAIL} s after the end, and is cut")
-    return problems
+        if written > frames + (LONGEST_TAIL_SECONDS - 0.5) * rate:
+            rendering.warn(
+                f"the sound has not died away {LONGEST_TAIL_SECONDS} s after the end, and is cut"
+            )
+    return [*warnings, *rendering.warnings]
 
 
-def _until_silence(csound: Rendering, frames: int) -> Iterator[NDArray[np.float32]]:
-    """All `frames` of the piece, then whatever still sounds."""
-    while frames and len(block := csound.read(min(frames, _BLOCK))):
-        frames -= len(block)
-        yield block
-    quiet: list[NDArray[np.float32]] = []
-    for _ in range(_LONGEST_TAIL * csound.rate // _BLOCK):
-        block = csound.read(_BLOCK)
-        if len(sounding := np.flatnonzero((np.abs(block) > _SILENCE).any(axis=1))):
-            yield from (*quiet, block[: sounding[-1] + 1])
-            quiet, block = [], block[sounding[-1] + 1 :]
-        quiet.append(block)
-        if len(quiet) > _LONGEST_GAP * csound.rate / _BLOCK:
-            return
+class _Rendering:
+    def __init__(self, version: Version, rate: int) -> None:
+        self.warnings: list[Diagnostic] = []
+        self._orchestra, self._rate = version.orchestra, rate
+        begin = orders.Begin(version, orders.Controls(), 100, None, "playing", None)
+        in_background = os.getpriority(os.PRIO_PROCESS, 0) > 0
+        self._performance = Performance(begin, rate, "low" if in_background else "usual")
 
+    def until_silence(self, frames: int) -> Iterator[Frames]:
+        """All `frames` of the piece, then whatever still sounds."""
+        self._performance.tend(LOADING_SECONDS + 1)
+        for start in range(0, frames, _BLOCK):
+            yield self._next(min(frames - start, _BLOCK))
+        self._performance.end_global_instruments()
+        quiet: list[Frames] = []
+        for _ in range(LONGEST_TAIL_SECONDS * self._rate // _BLOCK):
+            block = self._next(_BLOCK)
+            if len(sounding := np.flatnonzero((np.abs(block) > SILENCE).any(axis=1))):
+                yield from (*quiet, block[: sounding[-1] + 1])
+                quiet, block = [], block[sounding[-1] + 1 :]
+            quiet.append(block)
+            if len(quiet) > LONGEST_GAP_SECONDS * self._rate / _BLOCK:
+                return
 
-def _in_24_bits(block: NDArray[np.float32]) -> bytes:
-    scaled = np.rint(np.clip(np.nan_to_num(block), -1, 1 - 1 / _FULL_SCALE) * _FULL_SCALE)
-    return scaled.astype("<i4").reshape(-1, 1).view(np.uint8)[:, :3].tobytes()
+    def warn(self, text: str) -> None:
+        place = Place(str(self._orchestra.template.path), 1, 1)
+        self.warnings.append(Diagnostic("warning", "sound", text, place))
+
+    def close(self) -> None:
+        self._performance.close()
+
+    def _next(self, count: int) -> Frames:
+        """Raises if Csound has had to drop a note, or has failed."""
+        performance, path = self._performance, self._orchestra.template.path
+        deadline = time.monotonic() + _PATIENCE
+        block = performance.render(
+            count, self._orchestra.channels, lambda: time.monotonic() > deadline
+        )
+        for tiding in performance.tidings:
+            match tiding:
+                case orders.Complaint(_, Diagnostic() as found):
+                    raise TemplateError(replace(found, severity="error"))
+                case orders.Complaint(_, str(text)):
+                    self.warn(text)
+                case orders.RendererLost(_, cause):
+                    raise ExportError(f"Csound {cause} with {path}")
+                case orders.Underrun():
+                    raise ExportError(
+                        f"Csound made no progress in {_PATIENCE} seconds; "
+                        f"look for an endless loop in {path}"
+                    )
+        performance.tidings.clear()
+        return block

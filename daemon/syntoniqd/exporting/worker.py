@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import signal
+import socket
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,12 +20,14 @@ from syntoniq.template import TemplateError
 from syntoniqd.exporting.job import GIVE_UP, Job, Outcome
 from syntoniqd.exporting.outputs import Exporter, refuse_clashes
 from syntoniqd.processes.parent import Parent
+from syntoniqd.processes.priority import yield_processor
 
 
-def main() -> None:
+def main(line: socket.socket) -> None:
+    yield_processor()
     # As an exception, so that Csound is stopped and drafts are removed on the way out.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    parent = Parent()
+    parent = Parent(line)
     if (job := parent.receive()) == GIVE_UP:
         return
     listener = threading.Thread(target=_listen, args=[parent], daemon=True)
@@ -82,7 +85,3 @@ def _prepare(path: Path) -> None:
 
 def _line(diagnostic: Diagnostic) -> str:
     return render(diagnostic).split("\n")[0]
-
-
-if __name__ == "__main__":
-    main()

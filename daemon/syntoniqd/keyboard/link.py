@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import asyncio
 import itertools
-import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 
 from syntoniq.bounds import shortened
-from syntoniqd.audio.orchestra import Orchestra
-from syntoniqd.audio.tape import Block
+from syntoniqd.audio.block import Block
 from syntoniqd.client import ControlError, Json
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.messages import KINDS, Control, sealed
+from syntoniqd.keyboard.sound_link import SoundLink
 from syntoniqd.processes.child import Child
 from syntoniqd.settings.schema import Settings
 
 _ANSWER_SECONDS = 10
-_SUSPECT_SECONDS = 30
 
 
 class Keyboards:
@@ -31,12 +28,18 @@ class Keyboards:
         publish: Callable[[Json], None],
         warn: Callable[[str], None],
         request: Callable[[str, Json], None],
+        on_sound_change: Callable[[], None],
         on_audio: Callable[[Block], None] | None,
     ) -> None:
-        self._publish, self._warn, self._request, self._on_audio = publish, warn, request, on_audio
-        self._setup = messages.Setup(
-            settings.keyboard, settings.audio, None, settings.volume / 100, on_audio is not None
+        self._publish, self._warn, self._request = publish, warn, request
+        self.sound = SoundLink(
+            settings,
+            on_ready=lambda: self._send(messages.StrikeAgain()),
+            on_change=on_sound_change,
+            warn=warn,
+            on_audio=on_audio,
         )
+        self._setup = messages.Setup(settings.keyboard)
         self._score = messages.ActiveScore(None, [])
         self._files = messages.LayoutFiles([])
         self._playhead = messages.Playhead(0, [], False)
@@ -49,7 +52,6 @@ class Keyboards:
         self._child: Child | None = None
         self._leaving: set[asyncio.Task[None]] = set()
         self._started = False
-        self._last_stop = -math.inf
 
     @property
     def pid(self) -> int | None:
@@ -66,7 +68,10 @@ class Keyboards:
         await asyncio.gather(*self._leaving)
 
     def configure(self, settings: Settings) -> None:
-        self._set_up(self._setup._replace(keyboard=settings.keyboard, audio=settings.audio))
+        if settings.keyboard != self._setup.keyboard:
+            self._setup = messages.Setup(settings.keyboard)
+            self._send(self._setup)
+        self.sound.set_audio(settings.audio)
         self._run_if_wanted()
 
     def set_score(self, palette: bytes | None, sections: list[str]) -> None:
@@ -84,14 +89,9 @@ class Keyboards:
             self._playhead = playhead
             self._send(playhead)
 
-    def set_template(self, orchestra: Orchestra | None) -> None:
-        self._set_up(self._setup._replace(orchestra=orchestra))
-
-    def set_volume(self, gain: float) -> None:
-        self._set_up(self._setup._replace(gain=gain))
-
     def panic(self) -> None:
         self._send(messages.Panic())
+        self.sound.panic()
 
     def status(self) -> list[Json]:
         """The connected devices: `name`, `kind`, `model`, `layout` and `layouts`."""
@@ -157,6 +157,11 @@ class Keyboards:
 
     def _run_if_wanted(self) -> None:
         wanted = self._started and self._setup.keyboard.enabled
+        if not wanted or self._setup.keyboard.output == "midi":
+            if playback := self.sound.release():
+                self._see_off(playback.stop())
+        elif not self.sound.playback:
+            self.sound.start()
         if wanted and not self._child:
             self._child = Child(
                 "syntoniqd.keyboard.service",
@@ -164,20 +169,19 @@ class Keyboards:
                 on_message=self._hear,
                 on_loss=self._lost,
                 patience=2,
+                descriptors=[self.sound.pipe],
             )
             self._child.start()
         elif self._child and not wanted:
-            leaving = asyncio.create_task(self._child.stop(messages.Quit()))
-            self._leaving.add(leaving)
-            leaving.add_done_callback(self._leaving.discard)
+            self._see_off(self._child.stop(messages.Quit()))
             self._child, self._devices = None, []
             for screen in list(self._screens.values()):
                 screen.show({"type": "off"})
 
-    def _set_up(self, setup: messages.Setup) -> None:
-        if setup != self._setup:
-            self._setup = setup
-            self._send(setup)
+    def _see_off(self, stopping: Coroutine[None, None, None]) -> None:
+        leaving = asyncio.create_task(stopping)
+        self._leaving.add(leaving)
+        leaving.add_done_callback(self._leaving.discard)
 
     def _send(self, message: object) -> None:
         if self._child:
@@ -212,32 +216,12 @@ class Keyboards:
                         answer.set_result(message)
             case messages.View(number, view) if number in self._screens and self._child:
                 self._screens[number].show(view)
-            case messages.Stranded(by_csound) if self._child:
-                if by_csound and self._setup.orchestra and self._stopped_again():
-                    self._drop_template("keeps stopping")
+            case messages.Stranded() if self._child:
                 self._child.restart()
-            case Block() if self._on_audio:
-                self._on_audio(message)
 
     def _lost(self, cause: str) -> None:
         self._devices = []
-        suspect = self._setup.orchestra and cause != "was killed"
-        if suspect and (cause.startswith("crashed") or self._stopped_again()):
-            self._drop_template(cause)
-        else:
-            self._warn(f"the keyboard's process {cause}; starting it again")
-
-    def _stopped_again(self) -> bool:
-        """Csound also stops when its device goes, so once is no proof against a template."""
-        before, self._last_stop = self._last_stop, time.monotonic()
-        return self._last_stop - before < _SUSPECT_SECONDS
-
-    def _drop_template(self, cause: str) -> None:
-        self._setup = self._setup._replace(orchestra=None)
-        self._warn(
-            f"the keyboard's process {cause}; starting it again with the built-in instrument "
-            "until keyboard.template is next saved"
-        )
+        self._warn(f"the keyboard's process {cause}; starting it again")
 
 
 class Screen:

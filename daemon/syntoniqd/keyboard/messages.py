@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from syntoniq.palette import Palette
-    from syntoniqd.audio.orchestra import Orchestra
     from syntoniqd.client import Json
-    from syntoniqd.settings.schema import AudioSettings, KeyboardSettings
+    from syntoniqd.settings.schema import KeyboardSettings
 
 KINDS = ("launchpad", "hexboard", "piano")
 
@@ -48,10 +47,6 @@ class _Sealed:
 
 class Setup(NamedTuple):
     keyboard: KeyboardSettings
-    audio: AudioSettings
-    orchestra: Orchestra | None
-    gain: float
-    tapped: bool
 
 
 class ActiveScore(NamedTuple):
@@ -100,6 +95,10 @@ class ScreenClosed(NamedTuple):
     screen: int
 
 
+class StrikeAgain(NamedTuple):
+    """The keys' sound has started afresh, without the notes that are held."""
+
+
 class Panic(NamedTuple):
     pass
 
@@ -116,7 +115,7 @@ class Choices(NamedTuple):
     """By kind of keyboard, and by the name of each device that chose on its own buttons."""
 
 
-# From the keyboard, besides blocks of audio.
+# From the keyboard.
 
 
 class Event(NamedTuple):
@@ -124,7 +123,7 @@ class Event(NamedTuple):
 
 
 class Lack(NamedTuple):
-    """Why there is no MIDI or no audio, or None when there is."""
+    """Why there is no MIDI, or None when there is."""
 
     of: str
     message: str | None
@@ -155,7 +154,4 @@ class View(NamedTuple):
 
 
 class Stranded(NamedTuple):
-    """Its audio or MIDI server has gone. JACK's library cannot be trusted after that."""
-
-    by_csound: bool
-    """Whether all that is known is that Csound stopped, which a template can also bring about."""
+    """Its MIDI server has gone. JACK's library cannot be trusted after that."""

@@ -19,10 +19,10 @@ _FLUSH_SECONDS = 0.05
 
 
 class Rig:
-    def __init__(self, stage: Stage, setup: messages.Setup) -> None:
+    def __init__(self, stage: Stage, setup: messages.Setup, pipe: int) -> None:
         self.plugs: Plugs | None = None
         self._stage, self._setup = stage, setup
-        self._sound: Sound | None = None
+        self._sound, self._sounding = Sound(pipe), False
         self._midi: MidiSystem | None = None
         self._midi_out: tuple[MidiOut, Port] | None = None
         self._listeners: set[str] = set()
@@ -32,7 +32,7 @@ class Rig:
     def configure(self, setup: messages.Setup) -> None:
         """Closes what no longer fits, for `tend` to open afresh."""
         old, new, self._setup = self._setup.keyboard, setup.keyboard, setup
-        if self._sound and (new.output == "midi" or not self._sound.adopt(setup)):
+        if new.output == "midi":
             self._close_sound()
         if new.midi_api != old.midi_api:
             self._close_midi()
@@ -43,17 +43,16 @@ class Rig:
             self._stage.notes.remove_outlet(outlet)
             self._send_notes_to(port)  # the same one, which the synthesizer is connected to
 
-    def tend(self) -> bool:
-        """Open what is missing and look for devices. False if the sound has stalled."""
-        if self._sound and not self._sound.running:
-            self._stage.silence()
-            self._strand(by_csound=True)
+    def strike_again(self) -> None:
+        for note in self._stage.notes.sounding if self._sounding else ():
+            self._sound.start(note)
+
+    def tend(self) -> None:
+        """Open what is missing and look for devices."""
         if self._stranded:
-            return False
-        if self._sound and self._sound.output_arrived:
-            self._close_sound()
-        if not self._sound and self._setup.keyboard.output != "midi":
-            self._sound = Sound(self._setup, self._stage.send)
+            return
+        if not self._sounding and self._setup.keyboard.output != "midi":
+            self._sounding = True
             self._stage.notes.add_outlet(self._sound)
         if not self._midi and time.monotonic() >= self._next_try:
             self._open_midi()
@@ -62,22 +61,21 @@ class Rig:
                 self._tend_midi_out(self._midi)
         if self.plugs:
             self.plugs.scan()
-        return not self._sound or self._sound.tend()
 
     def close(self) -> None:
         self._close_midi()
         self._close_sound()
 
-    def _strand(self, *, by_csound: bool) -> None:
+    def _strand(self) -> None:
         """Ask to be ended and started again."""
         if not self._stranded:
             self._stranded = True
-            self._stage.send(messages.Stranded(by_csound))
+            self._stage.send(messages.Stranded())
 
     def _first_midi(self) -> MidiSystem:
         """`auto` takes one system only, since a bridge shows the same keyboard on both."""
         reasons = []
-        open_jack = partial(JackMidi, partial(self._strand, by_csound=False))
+        open_jack = partial(JackMidi, self._strand)
         for name, opener in (("alsa", open_native), ("jack", open_jack)):
             if self._setup.keyboard.midi_api in (name, "auto"):
                 try:
@@ -112,10 +110,9 @@ class Rig:
         return self._midi_out
 
     def _close_sound(self) -> None:
-        if self._sound:
+        if self._sounding:
+            self._sounding = False
             self._stage.notes.remove_outlet(self._sound)
-            self._sound.close()
-            self._sound = None
 
     def _close_midi_out(self) -> None:
         if self._midi and self._midi_out:

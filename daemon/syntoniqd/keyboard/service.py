@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import gc
-import os
+import socket
 import sys
 import time
-import traceback
 
 from syntoniq.repertoire import no_such_layout
 from syntoniqd.client import Json
@@ -28,12 +27,12 @@ _PAINT_SECONDS = 0.02
 
 
 class Service:
-    def __init__(self, parent: Parent) -> None:
+    def __init__(self, parent: Parent, pipe: int) -> None:
         self._parent = parent
         self._stage = Stage(parent.send)
         setup: messages.Setup = parent.receive()
         self._stage.configure(setup.keyboard)
-        self._rig = Rig(self._stage, setup)
+        self._rig = Rig(self._stage, setup, pipe)
         self._screens: dict[int, ScreenKeyboard] = {}
         self._reported: list[Json] = []
         self._next_tend = self._next_paint = 0.0
@@ -90,6 +89,8 @@ class Service:
                 self._tend()
             case messages.Ask():
                 self._parent.send(self._answer(message))
+            case messages.StrikeAgain():
+                self._rig.strike_again()
             case messages.Panic():
                 stage.silence()
 
@@ -108,8 +109,8 @@ class Service:
         return messages.Answer(ask.number, result)
 
     def _tend(self) -> None:
-        if self._rig.tend():
-            self._parent.beat()
+        self._rig.tend()
+        self._parent.beat()
         self._next_tend = time.monotonic() + _TEND_SECONDS
 
     def _paint(self) -> None:
@@ -142,20 +143,11 @@ class Service:
             self._parent.send(messages.Connected(devices))
 
 
-def main() -> None:
-    parent = Parent()
+def main(line: socket.socket, pipe: int) -> None:
+    parent = Parent(line)
     # A key waits at most this long for the thread that is unpacking a large score's tunings.
     sys.setswitchinterval(0.0005)
     gc.freeze()
-    try:
-        with real_time_priority(3):
-            Service(parent).run()
-        parent.flush()
-    except Exception:
-        traceback.print_exc()
-        os._exit(1)
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    main()
+    with real_time_priority(3):
+        Service(parent, pipe).run()
+    parent.flush()

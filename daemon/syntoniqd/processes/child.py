@@ -2,17 +2,14 @@
 
 import asyncio
 import contextlib
-import os
 import pickle
-import signal
-import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import psutil
 
-from syntoniqd.processes.launch import launch
+from syntoniqd.processes.spawn import Process
 from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
 
 _CHECK_SECONDS = 0.25
@@ -20,7 +17,7 @@ _STARTUP_SECONDS = 15
 
 
 class Child:
-    """Runs `python -m module`, and runs it again whenever it dies or its heartbeat stops.
+    """Runs a module's `main`, and runs it again whenever it dies or its heartbeat stops.
 
     `on_start` is called for each new process, to send it all that it needs to know.
     `on_loss` is told why one ended, unless `restart` or `stop` ended it. A child that
@@ -36,19 +33,17 @@ class Child:
         on_loss: Callable[[str], None],
         patience: float = 0.75,
         may_be_busy: bool = False,
+        descriptors: Sequence[int] = (),
     ) -> None:
-        self._module = module
+        self.pid: int | None = None
+        self._module, self._descriptors = module, descriptors
         self._on_start, self._on_message, self._on_loss = on_start, on_message, on_loss
         self._patience, self._may_be_busy = patience, may_be_busy
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Process | None = None
         self._writer: asyncio.StreamWriter | None = None
         self._keeper: asyncio.Task[None] | None = None
         self._checks_left = 0
         self._hung = self._dismissed = self._stopping = False
-
-    @property
-    def pid(self) -> int | None:
-        return self._process.pid if self._process else None
 
     def start(self) -> None:
         self._keeper = asyncio.create_task(self._keep_alive())
@@ -90,26 +85,25 @@ class Child:
 
     async def _run_once(self) -> str:
         self._hung = self._dismissed = False
-        process, ours = launch(self._module)
-        self._process = process
-        with ours:
-            guard = asyncio.create_task(self._guard(process.pid))
-            try:
-                reader, self._writer = await asyncio.open_unix_connection(sock=ours, limit=1 << 24)
-                self._on_start()
-                await self._listen(reader)
-            finally:
-                guard.cancel()
-                self._kill()
-                if self._writer:
-                    self._writer.transport.abort()
-                self._process = self._writer = None
-                status = await asyncio.to_thread(process.wait)
-        if self._hung:
-            return "stopped responding"
-        if status == -signal.SIGKILL or status == -signal.SIGTERM:
-            return "was killed"
-        return f"crashed ({signal.strsignal(-status) if status < 0 else f'status {status}'})"
+        self._process = process = Process(self._module, self._descriptors)
+        guard = asyncio.create_task(self._guard())
+        forked = asyncio.create_task(asyncio.to_thread(process.pid))
+        try:
+            self.pid = await asyncio.shield(forked)
+            line = process.line.dup()
+            reader, self._writer = await asyncio.open_unix_connection(sock=line, limit=1 << 24)
+            self._on_start()
+            await self._listen(reader)
+        finally:
+            guard.cancel()
+            process.kill()
+            if self._writer:
+                self._writer.transport.abort()
+            self._process = self._writer = self.pid = None
+            with contextlib.closing(process):
+                await forked
+                cause = await asyncio.to_thread(process.wait)
+        return "stopped responding" if self._hung else cause
 
     async def _listen(self, reader: asyncio.StreamReader) -> None:
         loop = asyncio.get_running_loop()
@@ -125,21 +119,20 @@ class Child:
                     except Exception as error:
                         loop.call_exception_handler({"message": self._module, "exception": error})
 
-    async def _guard(self, pid: int) -> None:
+    async def _guard(self) -> None:
         # Counting checks, not seconds, spares the child when it is the daemon that stalled.
         self._checks_left = round(_STARTUP_SECONDS / _CHECK_SECONDS)
         used = 0.0
         while self._checks_left > 0:
             await asyncio.sleep(_CHECK_SECONDS)
             self._checks_left -= 1
-            if self._may_be_busy and self._checks_left < 2:
+            if self._may_be_busy and self.pid and self._checks_left < 2:
                 with contextlib.suppress(psutil.Error):
-                    before, used = used, sum(psutil.Process(pid).cpu_times()[:2])
+                    before, used = used, sum(psutil.Process(self.pid).cpu_times()[:2])
                     self._checks_left += used > before
         self._hung = True
         self._kill()
 
     def _kill(self) -> None:
         if self._process:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.kill()

@@ -1,33 +1,21 @@
 """A child process's line to the daemon."""
 
 import contextlib
-import ctypes
 import os
-import pickle
 import queue
-import signal
 import socket
-import sys
 import threading
 import time
 from typing import Any
 
-from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
-
-_PR_SET_PDEATHSIG = 1
+from syntoniqd.processes.wire import HEARTBEAT, pack, receive
 
 
 class Parent:
-    """Neither sending nor receiving can hold up the caller, whatever the daemon is doing.
+    """Neither sending nor receiving can hold up the caller, whatever the daemon is doing."""
 
-    The process ends when the daemon does, even if the daemon is killed.
-    """
-
-    def __init__(self) -> None:
-        if sys.platform == "linux":
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        self._socket = socket.socket(fileno=int(sys.argv[1]))
-        self._socket.set_inheritable(False)
+    def __init__(self, line: socket.socket) -> None:
+        self._socket = line
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox: queue.Queue[object] = queue.Queue()
         self._last_beat = self._vouched_until = 0.0
@@ -58,11 +46,9 @@ class Parent:
         self._outbox.join()
 
     def _read(self) -> None:
-        with contextlib.suppress(OSError, EOFError), self._socket.makefile("rb") as stream:
-            while len(header := stream.read(HEADER.size)) == HEADER.size:
-                (size,) = HEADER.unpack(header)
-                if len(data := stream.read(size)) == size:
-                    self._inbox.put(pickle.loads(data))
+        with contextlib.suppress(OSError, EOFError):
+            while True:
+                self._inbox.put(receive(self._socket))
         os._exit(0)
 
     def _write(self) -> None:

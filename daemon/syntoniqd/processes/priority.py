@@ -1,8 +1,12 @@
-"""Real-time scheduling, where the system allows it."""
+"""Real-time scheduling, where the system allows it, and its opposite."""
 
 import contextlib
 import os
 from collections.abc import Iterator
+from pathlib import Path
+
+_NICENESS = 10
+"""Low enough to leave the music alone, and not so low that a busy machine never exports."""
 
 
 @contextlib.contextmanager
@@ -19,3 +23,11 @@ def real_time_priority(priority: int) -> Iterator[None]:
     finally:
         if before:
             os.sched_setscheduler(0, *before)
+
+
+def yield_processor() -> None:
+    """For the rest of this process's life."""
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
+        # Linux may share time between sessions first, and a child has a session of its own.
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from syntoniqd.compiling.version import Version
-from syntoniqd.engine.orders import Opened, Position, Tidings
+from syntoniqd.engine.orders import Position, Tidings
 from syntoniqd.session.news import News, counted
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
@@ -43,24 +43,11 @@ class Commentary:
             self._news.tell(f"version {version.number} took over{where}")
         self._score = version.path
 
-    def opened(self, output: Opened, before: Opened | None) -> None:
-        device, problem = output
-        if problem and not (before and before.problem):
-            lost = f"{before.device.output} went away" if before else "no audio output opens"
-            self._news.error(
-                f"{lost}, so there is NO SOUND. Everything else runs on a silent clock, and "
-                f"sound will start when an output does. 'syntoniqd doctor' can help ({problem})"
-            )
-        elif not problem and (not before or before.problem or before.device != device):
-            silent = device.output == "null"
-            sound = f"sound goes to {device.output} at {device.rate} Hz"
-            self._news.tell("running on a silent clock, as asked" if silent else sound)
-
     def missed(self, total: int) -> None:
         self._missed = min(self._missed, total)  # a new engine counts from 0
         if total > self._missed and time.monotonic() > self._quiet_until:
             dropped = counted(total - self._missed, "note")
-            self._news.warn(f"the machine stalled, and missed {dropped}")
+            self._news.warn(f"the score was not rendered in time, and missed {dropped}")
             self._missed, self._quiet_until = total, time.monotonic() + _STALL_NEWS_SECONDS
 
     def passed(self, tiding: Tidings, loop: Loop | None) -> None:

@@ -12,10 +12,10 @@ from pathlib import Path
 from syntoniq.diagnostics import Diagnostic, Place
 from syntoniq.files import modified
 from syntoniqd.audio.device import RATE
-from syntoniqd.audio.orchestra import Orchestra
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.compiler import Compiler
 from syntoniqd.compiling.version import Job, Outcome, Version
+from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.session.news import Channel, News, counted
 
 

@@ -40,14 +40,19 @@ class Session:
         """`request` runs a command for a keyboard's transport buttons."""
         self.root, self.news, self.preferences, self.recorder = root, news, preferences, recorder
         self.finished = asyncio.Event()
+        self.surveyed = False
+        """Whether it is known what plays first, if anything does."""
         self.web_address: str | None = None
-        self.stage = Stage(news, recorder.add_score if recorder else None)
+        self.stage = Stage(
+            news, preferences.settings.audio, recorder.add_score if recorder else None
+        )
         self.project = Project(news, self._compiled)
         self.keyboards = Keyboards(
             preferences.settings,
             publish=self._keyboard_event,
             warn=news.warn,
             request=request,
+            on_sound_change=self._keys_sound_changed,
             on_audio=recorder.add_keyboard if recorder else None,
         )
         self._watcher = Watcher(root, self._saved, news.warn)
@@ -61,8 +66,8 @@ class Session:
 
     async def start(self, *, paused: bool) -> None:
         stage, project, start = self.stage, self.project, self._memory.start
+        stage.start()
         project.compiler.process.start()
-        stage.process.start()
         stage.position = orders.Position("paused" if paused else "playing")
         stage.steer(orders.SetTempo(start.tempo_percent))
         stage.steer(orders.SetLoop(None if start.loop is None else Loop(start.loop), now=True))
@@ -74,7 +79,7 @@ class Session:
             project.active, project.pinned = start.score, True
             project.survey([], first=start.score)
         project.checked.listen(self._checked)
-        project.keyboard_template_changed.listen(self.keyboards.set_template)
+        project.keyboard_template_changed.listen(self.keyboards.sound.set_template)
         stage.took_over.listen(self._took_over)
         self.preferences.changed.listen(self._apply)
         self.news.changes.listen(self._changed)
@@ -113,9 +118,8 @@ class Session:
         if project.layout_files != self._layout_files:
             self._layout_files = project.layout_files
             self.keyboards.set_layout_files(project.layout_files)
-        # The output waits for the first score, so as to open once, with its template.
-        if not self.stage.is_open and (self.stage.playing or project.surveyed):
-            self.stage.open(self.preferences.settings.audio)
+        if not self.surveyed and (self.stage.playing or project.surveyed):
+            self.surveyed = True
             if not self.stage.playing:
                 self.news.tell("nothing to play yet: save a score with notes in this folder")
         self.news.changes.send(None)
@@ -137,7 +141,7 @@ class Session:
     def _changed(self, _: None) -> None:
         stage, at = self.stage, self.stage.position
         self.keyboards.set_playhead(at.beat, list(at.sounding), at.state == "playing")
-        self.keyboards.set_volume(stage.controls.volume / 100)
+        self.keyboards.sound.set_volume(stage.controls.volume / 100)
         if stage.output:
             self.project.set_rate(stage.output.device.rate)
         self._once_by_flag &= stage.loop is None
@@ -172,8 +176,8 @@ class Session:
             task = asyncio.create_task(self._pin_from_settings(settings.score))
             self._background.add(task)
             task.add_done_callback(self._background.discard)
-        if "audio" in sections and stage.is_open:
-            stage.open(settings.audio)
+        if "audio" in sections:
+            stage.playback.set_audio(settings.audio)
         if "export" in sections and stage.newest:
             self._export(stage.newest)
         if "keyboard.template" in keys:
@@ -188,6 +192,12 @@ class Session:
             self._pinned_by_command = False
         except ControlError as error:
             self.news.error(f"the setting 'score' is not applied: {error}")
+
+    def _keys_sound_changed(self) -> None:
+        if playback := self.keyboards.sound.playback:
+            self.stage.sound_news.keys(playback.opened)
+            if playback.underruns:
+                self.stage.sound_news.device_underrun(playback)
 
     def _keyboard_event(self, event: Json) -> None:
         self.news.events.send(event)

@@ -12,13 +12,14 @@ from syntoniqd.transport.loop import bounds
 
 
 def status_of(session: Session) -> Json:
+    keys = session.keyboards.sound.playback
     return {
         **playing_status(session),
         "project": str(session.root),
         "scores": [str(path) for path in session.project.scores],
         "pinned": session.project.pinned,
         "diagnostics": [diagnostic.as_json() for diagnostic in diagnostics_of(session)],
-        "audio": _audio(session.stage),
+        "audio": _audio(session),
         "keyboards": session.keyboards.status(),
         "recording": str(session.recorder.path) if session.recorder else None,
         "web": session.web_address,
@@ -27,6 +28,8 @@ def status_of(session: Session) -> Json:
             "compiler": session.project.compiler.process.pid,
             "engine": session.stage.process.pid,
             "keyboard": session.keyboards.pid,
+            "output": session.stage.playback.process.pid,
+            "keyboard_output": keys.process.pid if keys else None,
         },
     }
 
@@ -80,14 +83,26 @@ def _loop(stage: Stage) -> str | None:
     return stage.loop.text if stage.loop else None
 
 
-def _audio(stage: Stage) -> Json:
-    if stage.output is None:
-        return {"output": None, "device": None, "rate": None, "buffer": None, "problem": None}
-    device, problem = stage.output
+def _audio(session: Session) -> Json:
+    stage, keys = session.stage, session.keyboards.sound.playback
+    device = stage.output and stage.output.device
+    keys_device = keys.opened.device if keys and keys.opened else None
+    # JACK tells each of its clients of the same underruns.
+    separate = keys.underruns if keys and keys_device and keys_device.output != "jack" else 0
     return {
-        "output": device.output,
-        "device": device.name,
-        "rate": device.rate,
-        "buffer": device.period,
-        "problem": problem,
+        "output": device and device.output,
+        "device": device and session.preferences.settings.audio.device,
+        "sink": device and device.sink,
+        "rate": device and device.rate,
+        "channels": device and device.channels,
+        "buffer": device and device.period,
+        "latency_ms": _milliseconds(device.latency if device else None),
+        "keys_latency_ms": _milliseconds(keys_device.latency if keys_device else None),
+        "lookahead_ms": _milliseconds(stage.lookahead),
+        "underruns": stage.underruns + stage.playback.underruns + separate,
+        "problem": stage.output and stage.output.problem,
     }
+
+
+def _milliseconds(seconds: float | None) -> float | None:
+    return None if seconds is None else round(1000 * seconds, 1)

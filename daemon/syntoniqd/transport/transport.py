@@ -51,7 +51,6 @@ class Transport:
         self.voices = Voices(lambda event: self._events.append(event))
         self._count_in: deque[Click] = deque()
         self._entered = False
-        self._striking = True
         self._bounds = Bounds(Fraction(0), piece.beats, WHOLE_PIECE)
         self._end = piece.end
         self._find_loop()
@@ -72,15 +71,6 @@ class Transport:
         self.now = max(self.now, until)
         events, self._events = self._events, []
         return events
-
-    def skip(self, until: float) -> list[Event]:
-        """Catch up after a stall: the pulse goes on, and what was missed is not struck."""
-        self._striking = False
-        events = self.advance(until)
-        self._striking = True
-        if self._under_way:
-            self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
-        return [event for event in events if not isinstance(event, Click)]
 
     def arm(self, piece: Piece) -> None:
         self.armed = piece
@@ -125,6 +115,10 @@ class Transport:
         """It ends a speed-up: the musician has taken over."""
         self.loop = self.loop and replace(self.loop, speed_up=None)
         self.playhead.set_tempo(percent)
+        self.retime()
+
+    def retime(self) -> None:
+        """Start the glides and hairpins in flight afresh, for a clock that has changed."""
         if self._under_way:
             self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
 
@@ -133,11 +127,10 @@ class Transport:
             self.voices.remix(mix, self.piece, self.playhead.position, self.playhead.time_at)
         self.voices.mix = mix
 
-    def strike_again(self) -> None:
-        """Bring back the notes in flight, for an output that has lost them."""
-        self.voices.release_all(self.now)
+    def restate(self) -> None:
+        """Say again who plays, how loud, and what is sounding, for a renderer that is new."""
         if self._under_way:
-            self._enter()
+            self._enter(strike=False)
 
     def next_takeover(self) -> float:
         """The position at which the armed version is due."""
@@ -175,7 +168,7 @@ class Transport:
 
     def _play_to(self, position: float) -> None:
         start, clock = self.playhead.position, self.playhead.time_at
-        self.voices.play(self.piece, start, position, clock, strike=self._striking)
+        self.voices.play(self.piece, start, position, clock)
         if self.clicking:
             pulses = self.piece.pulses(start, position)
             self._events += (Click(clock(at), accent) for at, accent in pulses)
@@ -300,10 +293,10 @@ class Transport:
         self._find_loop()
         return True
 
-    def _enter(self) -> None:
+    def _enter(self, *, strike: bool = True) -> None:
         head, self._entered = self.playhead, True
         self._events.append(Entered(head.time, self.piece))
-        self.voices.enter(self.piece, head.position, head.time_at, strike=self._striking)
+        self.voices.enter(self.piece, head.position, head.time_at, strike=strike)
 
     def _announce_marks(self) -> None:
         for mark in self.piece.marks_at(self.playhead.position):

@@ -29,13 +29,11 @@ class Voices:
         self._emit = emit
         self._sounding: dict[Voice, Cue] = {}
         self.mix = Mix()
-        self.missed = 0
-        """How many notes were not struck, because their time had passed."""
 
     def frequencies(self, position: float) -> list[float]:
         return [cue.value_at(position) for cue in self._sounding.values()]
 
-    def play(self, piece: Piece, start: float, end: float, clock: Clock, *, strike: bool) -> None:
+    def play(self, piece: Piece, start: float, end: float, clock: Clock) -> None:
         """Everything from `start` up to, but not at, `end`."""
         lanes, parts = piece.sheet.lanes, piece.sheet.parts
         for cue in piece.sheet.cues.between(start, end):
@@ -48,9 +46,7 @@ class Voices:
             if cue.strikes:
                 if before := self._sounding.get(voice):
                     self._release(voice, clock(min(before.note_end, cue.start)))
-                wanted = self.mix.lets_through(part, parts)
-                self.missed += wanted and not strike
-                if wanted and strike:
+                if self.mix.lets_through(part, parts):
                     self._sounding[voice] = cue
                     self._emit(Strike(time, voice, slide, cue.velocity, clock(cue.note_end) - time))
             elif voice in self._sounding:

@@ -1,0 +1,90 @@
+"""Our ports' connections: to the speakers, and whatever the user has made of that."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections import Counter
+from typing import Any
+
+import jack
+
+from syntoniqd.audio.device import NoSuchDeviceError, Routing
+
+Connection = tuple[int, str]
+
+_UNCONNECTED = "null"
+_LOOKS = 5
+"""How often a connection has to be seen missing, with its port still there, to be the user's
+doing. A client that is closing loses its connections first, and its ports after."""
+
+
+class Connections:
+    def __init__(self, client: Any, pattern: str | None, routing: Routing) -> None:
+        """Raises `NoSuchDeviceError` if no port fits `pattern`."""
+        self.routing = routing
+        self.sink: str | None = None
+        self._client, self._pattern = client, pattern
+        self._had: dict[Connection, object] = {}
+        """Those that were seen to hold, each with its port, which may be replaced by a namesake."""
+        self._asked: set[Connection] = set()
+        self._missing: Counter[Connection] = Counter()
+        self._defaults: set[Connection] = set()
+        if pattern and pattern != _UNCONNECTED and not self._speakers():
+            raise NoSuchDeviceError(pattern, (port.name for port in self._inputs()))
+
+    def tend(self, ports: list[Any]) -> bool:
+        """True if every connection that can hold does."""
+        try:
+            return self._reconcile(ports)
+        except (jack.JackError, AssertionError, RuntimeError, UnicodeError):
+            return False  # a port vanished while it was being read
+
+    def _reconcile(self, ports: list[Any]) -> bool:
+        there = {port.name: port.uuid for port in self._inputs()}
+        actual = {(n, peer.name) for n, port in enumerate(ports) for peer in port.connections}
+        speakers = self._speakers()
+        defaults = {(n, speakers[n % len(speakers)]) for n in range(len(ports)) if speakers}
+        self._note_changes(actual, there)
+        wanted = (defaults - self.routing.broken) | self.routing.made
+        wanted = {(n, name) for n, name in wanted if name in there and n < len(ports)}
+        for connection in (self._defaults & actual) - wanted:  # the default sink has changed
+            self._had.pop(connection, None)
+            self._asked.add(connection)
+            with contextlib.suppress(jack.JackError):
+                ports[connection[0]].disconnect(connection[1])
+        for connection in wanted - actual - self._had.keys():
+            self._asked.add(connection)
+            with contextlib.suppress(jack.JackError):  # its client is not active yet
+                ports[connection[0]].connect(connection[1])
+        self._asked &= wanted ^ actual
+        self._defaults = defaults | (self._defaults & self._asked)
+        self._had |= {c: there.get(c[1]) for c in actual & wanted}
+        clients = dict.fromkeys(name.rpartition(":")[0] for _, name in sorted(actual))
+        self.sink = ", ".join(clients) or None
+        return wanted <= actual
+
+    def _note_changes(self, actual: set[Connection], there: dict[str, object]) -> None:
+        self._had = {c: port for c, port in self._had.items() if there.get(c[1], -1) == port}
+        self._missing = Counter({c: self._missing[c] + 1 for c in self._had.keys() - actual})
+        cut = {connection for connection, looks in self._missing.items() if looks >= _LOOKS}
+        new = actual - self._had.keys() - self._asked
+        self._had = {c: port for c, port in self._had.items() if c not in cut}
+        self.routing = Routing(
+            made=(self.routing.made - cut) | (new - self._defaults),
+            broken=(self.routing.broken - new) | (cut & self._defaults),
+        )
+
+    def _speakers(self) -> list[str]:
+        """With no pattern, the first device's ports: under PipeWire, the default sink's."""
+        if self._pattern == _UNCONNECTED:
+            return []
+        if self._pattern:
+            with contextlib.suppress(re.error):
+                return [port.name for port in self._inputs() if re.search(self._pattern, port.name)]
+            return []
+        names = [port.name for port in self._inputs() if port.is_physical]
+        return [name for name in names if name.split(":")[0] == names[0].split(":")[0]]
+
+    def _inputs(self) -> list[Any]:
+        return list(self._client.get_ports(is_audio=True, is_input=True))

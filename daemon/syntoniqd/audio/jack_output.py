@@ -1,0 +1,102 @@
+"""JACK, or PipeWire's stand-in for it."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import os
+import time
+from ctypes.util import find_library
+from typing import Any
+
+import jack
+
+from syntoniqd.audio.device import RATE, Device, DeviceError, Output, Pull, Request
+from syntoniqd.audio.jack_connections import Connections
+from syntoniqd.processes.turns import jack_turn
+
+_NAME_SECONDS = 0.7
+"""How long the server may take to free the name of a client that was killed."""
+_CONNECT_SECONDS = 1
+_PLAYBACK_LATENCY = 1
+
+
+class JackOutput(Output):
+    def __init__(self, request: Request, pull: Pull) -> None:
+        os.environ["JACK_NO_START_SERVER"] = "1"
+        os.environ.setdefault("PIPEWIRE_LATENCY", f"{request.period}/{RATE}")
+        self._pull, self._client = pull, _open_client(request.client)
+        self._ports: list[Any] = []
+        self._gone = self._connected = False
+        self._library = ctypes.CDLL(find_library("jack") or "libjack.so.0")
+        try:
+            self._connections = Connections(self._client, request.settings.device, request.routing)
+            self._client.set_process_callback(self._process)
+            self._client.set_xrun_callback(self._xrun)
+            self._client.set_shutdown_callback(self._shutdown)
+            self.adapt(request)
+            self._client.activate()
+            deadline = time.monotonic() + _CONNECT_SECONDS
+            while not self._connections.tend(self._ports) and time.monotonic() < deadline:
+                time.sleep(0.005)
+            self.device = Device("jack", self._client.samplerate)
+            self.tend()
+        except (jack.JackError, DeviceError) as error:
+            self.close()
+            raise error if isinstance(error, DeviceError) else DeviceError(str(error)) from None
+        self._connected = True
+
+    def tend(self) -> None:
+        if self._gone or self._client.samplerate != self.device.rate:
+            raise DeviceError("its server has gone")
+        self._connections.tend(self._ports)
+        self.routing, period = self._connections.routing, self._client.blocksize
+        latency = max(period, self._latency()) / self.device.rate
+        channels, sink = len(self._ports), self._connections.sink
+        self.device = Device("jack", self.device.rate, channels, period, period, latency, sink)
+
+    def adapt(self, request: Request) -> bool:
+        """The server sets the period."""
+        with contextlib.suppress(jack.JackError):  # it has no room for more ports
+            for number in range(len(self._ports), request.channels):
+                self._ports = [*self._ports, self._client.outports.register(f"output{number + 1}")]
+        return True
+
+    def close(self) -> None:
+        if not self._gone:  # after which any call may crash
+            self._client.deactivate()
+            with jack_turn():
+                self._client.close()
+
+    def _process(self, count: int) -> None:
+        ports = self._ports
+        frames = self._pull(count, len(ports)) if self._connected else None
+        for channel, port in enumerate(ports):
+            port.get_array()[:] = 0 if frames is None else frames[:, channel]
+
+    def _xrun(self, _: float) -> None:
+        self.underruns += self._connected
+
+    def _shutdown(self, *_: object) -> None:
+        self._gone = True
+
+    def _latency(self) -> int:
+        """JACK-Client does not offer this call."""
+        least_and_most = (ctypes.c_uint32 * 2)()
+        port = ctypes.c_void_p(int(jack._ffi.cast("uintptr_t", self._ports[0]._ptr)))
+        self._library.jack_port_get_latency_range(port, _PLAYBACK_LATENCY, least_and_most)
+        return int(least_and_most[1])
+
+
+def _open_client(name: str) -> Any:
+    """Under that very name, unless another daemon keeps it."""
+    deadline = time.monotonic() + _NAME_SECONDS
+    while True:
+        exact = time.monotonic() < deadline
+        try:
+            with jack_turn():
+                return jack.Client(name, use_exact_name=exact, no_start_server=True)
+        except jack.JackOpenError as error:
+            if error.status.server_failed or not exact:
+                raise DeviceError("no JACK server is running") from None
+        time.sleep(0.02)

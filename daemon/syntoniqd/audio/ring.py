@@ -1,0 +1,58 @@
+"""The score's sound on its way from the engine to the output, in memory that both share."""
+
+from __future__ import annotations
+
+import mmap
+
+import numpy as np
+
+from syntoniqd.audio.block import Frames
+from syntoniqd.audio.device import MOST_CHANNELS
+
+FRAMES = 1 << 16
+
+_READ, _WRITTEN, _BURST = range(3)
+_HEADER = 64
+
+
+class Ring:
+    """One writer and one reader. The reader is the clock: it goes on whether or not it is fed."""
+
+    def __init__(self, descriptor: int) -> None:
+        """Of a file, which may be empty. A channel that is never used costs no memory."""
+        with open(descriptor, "r+b", closefd=False) as file:
+            file.truncate(_HEADER + 4 * FRAMES * MOST_CHANNELS)
+        memory = mmap.mmap(descriptor, 0)
+        self._counts = memoryview(memory)[:_HEADER].cast("q")
+        samples = np.frombuffer(memory, np.float32, offset=_HEADER)
+        self._samples = samples.reshape(MOST_CHANNELS, FRAMES).T
+
+    @property
+    def read(self) -> int:
+        return self._counts[_READ]
+
+    def expect(self, burst: int) -> None:
+        """The writer keeps far enough ahead for this many frames to be taken at once."""
+        self._counts[_BURST] = burst
+
+    def write(self, start: int, frames: Frames) -> None:
+        """Anything that was skipped before `start` is silence."""
+        if skipped := start - max(self._counts[_WRITTEN], self.read):
+            self._samples[np.arange(start - skipped, start) % FRAMES, : frames.shape[1]] = 0
+        at = start % FRAMES
+        first = min(len(frames), FRAMES - at)
+        self._samples[at : at + first, : frames.shape[1]] = frames[:first]
+        self._samples[: len(frames) - first, : frames.shape[1]] = frames[first:]
+        self._counts[_WRITTEN] = start + len(frames)
+
+    def pull(self, count: int, channels: int) -> Frames:
+        read = self._counts[_READ]
+        ready = max(0, min(count, self._counts[_WRITTEN] - read))
+        frames = np.zeros((count, channels), np.float32)
+        at = read % FRAMES
+        first = min(ready, FRAMES - at)
+        frames[:first] = self._samples[at : at + first, :channels]
+        frames[first:ready] = self._samples[: ready - first, :channels]
+        # When a period has just grown, the music waits for the writer and loses nothing.
+        self._counts[_READ] = read + (ready if count > self._counts[_BURST] else count)
+        return frames

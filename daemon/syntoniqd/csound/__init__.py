@@ -1,0 +1,1 @@
+"""The renderer, and all that knows about Csound."""

@@ -1,0 +1,124 @@
+"""The few calls that we make into Csound's library, alike for versions 6 and 7.
+
+Each package's own class lacks something that we need, such as the samples in cycsound's, so
+the packages only find and load the library.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import importlib
+import os
+from collections.abc import Sequence
+from ctypes import POINTER, c_char, c_char_p, c_double, c_int, c_long, c_void_p
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+INSTALL = "sudo apt-get install csound libcsnd-dev"
+
+_NO_SIGNAL_HANDLER_OR_ATEXIT = 3
+_NUMBERS = POINTER(c_double)
+
+
+class MissingCsoundError(Exception):
+    """The message has the fix."""
+
+
+@cache
+def library() -> ctypes.CDLL:
+    """Csound 6 if it is there, else 7. SYNTONIQD_CSOUND=6 or 7 insists on one."""
+    wanted = os.environ.get("SYNTONIQD_CSOUND")
+    for number in [wanted] if wanted in ("6", "7") else ["6", "7"]:
+        try:
+            if number == "6":
+                found = ctypes.CDLL(importlib.import_module("ctcsound").libcsound._name)
+            else:
+                found = ctypes.CDLL(importlib.import_module("cycsound._core").__file__)
+        except (ImportError, OSError, AttributeError):
+            continue
+        found.csoundInitialize(_NO_SIGNAL_HANDLER_OR_ATEXIT)
+        return found
+    extra = "install syntoniqd with its extra csound7"
+    fix = extra if wanted == "7" else f"run '{INSTALL}', or {extra}"
+    raise MissingCsoundError(f"Csound's library is not installed: {fix}")
+
+
+def version() -> tuple[int, int]:
+    major, rest = divmod(library().csoundGetVersion(), 1000)
+    return major, rest // 10
+
+
+@cache
+def _call(name: str, result: Any = c_int, *arguments: Any) -> Any:
+    return ctypes.CFUNCTYPE(result, c_void_p, *arguments)((f"csound{name}", library()))
+
+
+class Csound:
+    """One instance, which keeps its messages for `output`."""
+
+    def __init__(self) -> None:
+        self.is_7 = version()[0] >= 7
+        self._it = c_void_p(_call("Create", c_void_p, c_void_p)(None, None))
+        self._perform = _call("PerformKsmps")
+        _call("CreateMessageBuffer", None, c_int)(self._it, 0)
+
+    def compile(self, csd: str) -> bool:
+        text = csd.encode(errors="replace")
+        if self.is_7:
+            return not _call("CompileCSD", c_int, c_char_p, c_int, c_int)(self._it, text, 1, 0)
+        return not _call("CompileCsdText", c_int, c_char_p)(self._it, text)
+
+    def start(self) -> bool:
+        if _call("Start")(self._it):
+            return False
+        self.rate = round(self._number("GetSr"))
+        self.full_scale, self.a4 = self._number("Get0dBFS"), self._number("GetA4")
+        self.ksmps: int = _call("GetKsmps")(self._it)
+        count = "GetChannels" if self.is_7 else "GetNchnls"
+        self.channels: int = _call(count, c_int, c_int)(self._it, 0)
+        spout = _call("GetSpout", _NUMBERS)(self._it)
+        self.block: NDArray[np.float64] = np.ctypeslib.as_array(spout, (self.ksmps, self.channels))
+        """What `perform` computed last."""
+        return True
+
+    def perform(self) -> bool:
+        """Compute one control block. False once the performance has ended."""
+        return not self._perform(self._it)
+
+    def event(self, fields: Sequence[float]) -> None:
+        """An `i` statement, whose p2 counts from the next block."""
+        numbers = (c_double * len(fields))(*fields)
+        if self.is_7:
+            send = _call("Event", None, c_int, _NUMBERS, c_int, c_int)
+            send(self._it, 0, numbers, len(fields), 0)
+        else:
+            _call("ScoreEvent", c_int, c_char, _NUMBERS, c_long)(
+                self._it, b"i", numbers, len(fields)
+            )
+
+    def instrument_number(self, name: str) -> int:
+        """Negative if there is none of that name."""
+        if self.is_7:
+            return int(_call("GetInstrNumber", c_int, c_char_p)(self._it, name.encode()))
+        code = f'return nstrnum("{name}")\n'.encode()
+        return int(_call("EvalCode", c_double, c_char_p)(self._it, code))
+
+    def output(self) -> str:
+        """All that it has printed since the last call."""
+        pieces = []
+        for _ in range(_call("GetMessageCnt")(self._it)):
+            pieces.append(_call("GetFirstMessage", c_char_p)(self._it) or b"")
+            _call("PopFirstMessage", None)(self._it)
+        return b"".join(pieces).decode(errors="replace")
+
+    def close(self) -> None:
+        if not self.is_7:
+            _call("Cleanup")(self._it)
+        _call("DestroyMessageBuffer", None)(self._it)
+        _call("Destroy", None)(self._it)
+
+    def _number(self, name: str) -> float:
+        return float(_call(name, c_double)(self._it))

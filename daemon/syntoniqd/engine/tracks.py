@@ -1,0 +1,169 @@
+"""The score's renderers: the one that takes new notes, those that ring out, and those to come."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from syntoniqd.audio.block import Frames
+from syntoniqd.audio.guard import TemplateGuard
+from syntoniqd.audio.mixing import CROSSFADE_SECONDS
+from syntoniqd.compiling.version import Version
+from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.engine import orders
+from syntoniqd.engine.track import Track
+from syntoniqd.rendering import messages
+from syntoniqd.transport.events import Carry, Entered, Level, Release, Retune, Strike
+
+_MOST_TAILS = 3
+"""Of renderers that hold no note any more."""
+
+
+class Tracks:
+    def __init__(
+        self, rate: int, priority: messages.Priority, tell: Callable[[orders.Tidings], None]
+    ) -> None:
+        self.missed = 0
+        self._rate, self._priority, self._tell = rate, priority, tell
+        self._current: Track | None = None
+        self._playing: list[Track] = []
+        self._coming: dict[Orchestra, Track] = {}
+        self._lost: set[Orchestra] = set()
+        """Until the daemon says what is to play in their place."""
+        self._panicked = False
+        self._crossfade: tuple[float, float] = (-1, -1)
+        """When the last one began, and the boundary at which it ended."""
+
+    @property
+    def lead(self) -> int:
+        """How many frames the events have to be ahead of the mix."""
+        coming = [track.ready.lead for track in self._coming.values() if track.ready]
+        leads = [track.ready.lead for track in self._playing if track.ready]
+        fade = round(CROSSFADE_SECONDS * self._rate) + 1 if coming and self._must_fade else 0
+        return max([0, *leads, *coming]) + fade
+
+    def prepare(self, orchestras: Iterable[Orchestra], seconds: float) -> None:
+        """Have a renderer on its way for each of these, and for no other."""
+        wanted = {o for o in orchestras if not self.is_playing(o) and o not in self._lost}
+        for orchestra in self._coming.keys() - wanted:
+            self._coming.pop(orchestra).close()
+        for orchestra in wanted:
+            track = self._coming.get(orchestra) or self._start(orchestra)
+            track.load(seconds)
+            if track.lost:
+                self._lost.add(self._coming.pop(orchestra).orchestra)
+
+    def is_playing(self, orchestra: Orchestra) -> bool:
+        return bool(self._current and self._current.orchestra == orchestra and not self._panicked)
+
+    def is_ready(self, orchestra: Orchestra) -> bool:
+        """Whether it is there to take over from the one that is playing."""
+        return orchestra in self._coming and self._coming[orchestra].ready is not None
+
+    def is_loading(self, orchestra: Orchestra) -> bool:
+        return orchestra in self._coming and not self.is_ready(orchestra)
+
+    def try_again(self, orchestra: Orchestra) -> None:
+        self._lost.discard(orchestra)
+
+    def take(self, version: Version, time: float) -> None:
+        """New notes go to this version's template from `time` on, if that is ready."""
+        if self.is_ready(version.orchestra):
+            time = self._hand_over(self._coming.pop(version.orchestra), time)
+        if self._current and self._current.orchestra == version.orchestra:
+            self._current.orchestra = version.orchestra  # it may drone only for this score
+            self._current.events.append(messages.Globals(time, version.global_instruments))
+
+    def panic(self, time: float) -> None:
+        """Only a new Csound is sure to have no tail. Until one is ready, notes go to the old."""
+        self._panicked = True
+        for track in self._playing:
+            if track is self._current:
+                track.events.append(messages.Cut(time))
+            else:
+                track.input.fade_out(round(time * self._rate))
+
+    def play(
+        self, event: Strike | Retune | Carry | Release | Level | Entered | messages.Globals
+    ) -> None:
+        current, (began, boundary) = self._current, self._crossfade
+        # What sounds through a crossfade starts with it.
+        early = began if event.time == boundary else event.time
+        match event:
+            case Entered(_, piece) if current:
+                current.events.append(messages.Cast(early, piece.sheet.parts, piece.sheet.lanes))
+            case messages.Globals() if current:
+                current.events.append(event)
+            case Level():
+                if current and early != event.time:
+                    current.events.append(event._replace(time=early))
+                for track in self._playing:
+                    if track is current or track.voices:
+                        track.events.append(event)
+            case Strike() if current:
+                current.voices.add(event.voice)
+                current.events.append(event)
+            case Retune() | Carry() | Release():
+                self._continue(event, early)
+
+    def mix_into(self, mix: Frames, start: int, overdue: Callable[[], bool]) -> bool:
+        """True if a renderer has come back that was behind, and has lost time."""
+        end = start + len(mix)
+        back = [track.catch_up(start) for track in self._playing]
+        for track in self._playing:
+            self.missed += track.ask(start, end)
+        for track in self._playing:
+            track.add_to(mix, end, overdue, in_use=track is self._current)
+        if self._current and self._current.lost:
+            self._lost.add(self._current.orchestra)
+            self._current = None
+        for track in [t for t in self._playing if t.lost or t.input.is_spent(end)]:
+            self._playing.remove(track)
+            track.close()
+        return any(back)
+
+    def close(self) -> None:
+        for track in (*self._playing, *self._coming.values()):
+            track.close()
+
+    @property
+    def _must_fade(self) -> bool:
+        return bool(self._current and (self._panicked or self._current.orchestra.drones))
+
+    def _start(self, orchestra: Orchestra) -> Track:
+        if self._current and self._current.orchestra == orchestra:
+            guard = self._current.guard
+        else:
+            guard = TemplateGuard(lambda text: self._tell(orders.Complaint(orchestra, text)))
+        load = messages.Load(orchestra, self._rate, self._priority)
+        self._coming[orchestra] = Track(load, guard, self._tell)
+        return self._coming[orchestra]
+
+    def _hand_over(self, new: Track, time: float) -> float:
+        """Returns when it starts. A crossfade ends at `time`, so that an onset there is sharp."""
+        new.start = round(time * self._rate)
+        if self._current and self._must_fade:
+            new.start -= round(CROSSFADE_SECONDS * self._rate)
+            self._current.input.fade_out(new.start)
+            new.input.fade_in(new.start)
+            self._crossfade = new.start / self._rate, time
+        tails = [track for track in self._playing if not (track.voices or track.input.fading)]
+        for track in tails[:-_MOST_TAILS]:
+            track.input.fade_out(new.start, seconds=0.1)
+        self._playing.append(new)
+        self._current, self._panicked = new, False
+        return new.start / self._rate
+
+    def _continue(self, event: Retune | Carry | Release, early: float) -> None:
+        """A note stays with the renderer that struck it, for as long as that one is heard."""
+        voice = event.voice
+        owner = next((track for track in self._playing if voice in track.voices), None)
+        if isinstance(event, Carry) and (owner is None or owner.input.fading):
+            if owner:
+                owner.voices.remove(voice)
+            seconds = event.seconds + event.time - early
+            self.play(Strike(early, voice, event.pitch, event.velocity, seconds))
+            self.play(Retune(event.time, voice, event.pitch))
+        elif owner:
+            owner.events.append(event)
+            if isinstance(event, Release):
+                owner.voices.remove(voice)

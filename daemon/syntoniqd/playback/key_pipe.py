@@ -1,0 +1,43 @@
+"""Notes on their way from the keyboard's process to the callback that sounds them."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_PACKED = struct.Struct("Qdd")
+_ALL_OF_A_PIPE = _PACKED.size << 12
+
+EVERY_NOTE = 0
+
+
+class KeyEvent(NamedTuple):
+    note: int
+    """Any number that no other sounding note has. Starting it twice starts it once."""
+    hz: float = 0
+    """0 ends it."""
+    velocity: float = 0
+
+
+def open_pipe() -> tuple[int, int]:
+    """The ends to read and to write. Neither ever waits."""
+    reader, writer = os.pipe()
+    os.set_blocking(reader, False)
+    os.set_blocking(writer, False)
+    return reader, writer
+
+
+def send(pipe: int, event: KeyEvent) -> None:
+    with contextlib.suppress(OSError):  # it is full, so nobody is there to sound it
+        os.write(pipe, _PACKED.pack(*event))
+
+
+def receive(pipe: int) -> Iterator[KeyEvent]:
+    try:
+        data = os.read(pipe, _ALL_OF_A_PIPE)
+    except BlockingIOError:
+        data = b""
+    return map(KeyEvent._make, _PACKED.iter_unpack(data))

@@ -1,0 +1,55 @@
+"""Keys played on one renderer, by the template's contract."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import NamedTuple
+
+from syntoniqd.audio.mixing import MixerInput
+from syntoniqd.csound.renderer import Renderer, Tag
+from syntoniqd.playback.key_pipe import KeyEvent
+
+_PART = _INSTRUMENT = 1
+_VOICES = 64
+_LEVEL, _CHORD = 0.6, 4
+"""What a template reads as the part's dynamic and its number of notes."""
+_SHORTEST_SECONDS = 0.03
+_UNHELD_SECONDS = 30
+
+
+class _Voice(NamedTuple):
+    number: int
+    tag: Tag
+    began: int
+
+
+class KeyPlayer:
+    def __init__(self, renderer: Renderer, mixer_input: MixerInput) -> None:
+        self.renderer, self.input = renderer, mixer_input
+        self.voices: dict[int, _Voice] = {}
+        self._free = deque(range(1, _VOICES + 1))
+        """The longest silent first, since a template's release tail may still read its voice."""
+        held = renderer.orchestra.can_hold(_INSTRUMENT)
+        self._frames = None if held else _UNHELD_SECONDS * renderer.rate
+        renderer.set_level(0, _PART, _LEVEL)
+        renderer.set_polyphony(0, _PART, _CHORD)
+        for mixer in renderer.orchestra.for_keys:
+            renderer.keep_running(0, mixer)
+
+    def start(self, key: KeyEvent) -> None:
+        renderer, now = self.renderer, self.renderer.now
+        if key.hz >= renderer.rate / 2:
+            return
+        if not self._free:
+            self.end(next(iter(self.voices)))
+        number = self._free.popleft()
+        renderer.set_frequency(now, _PART, number, key.hz)
+        tag = renderer.strike(now, self._frames, _INSTRUMENT, (_PART, number, key.velocity))
+        self.voices[key.note] = _Voice(number, tag, now)
+
+    def end(self, note: int) -> None:
+        if voice := self.voices.pop(note, None):
+            # A press and its release can arrive together, and the tap should still be heard.
+            earliest = voice.began + round(_SHORTEST_SECONDS * self.renderer.rate)
+            self.renderer.end(max(earliest, self.renderer.now), voice.tag)
+            self._free.append(voice.number)

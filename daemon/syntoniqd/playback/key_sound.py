@@ -1,0 +1,143 @@
+"""The sound of the keys, rendered in the output's own callback with no buffer between.
+
+`pull` runs on the output's thread, and all else on the main one. A new template gets a new
+Csound in this same process, so that the output and its connections stay.
+"""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from syntoniqd.audio.block import Block, Frames
+from syntoniqd.audio.guard import Limiter, TemplateGuard
+from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, MixerInput
+from syntoniqd.csound.binding import MissingCsoundError
+from syntoniqd.csound.renderer import EndedError, RefusedError, Renderer
+from syntoniqd.playback import key_pipe, messages
+from syntoniqd.playback.key_player import KeyPlayer
+
+_MOST_PLAYERS = 4
+
+
+class KeySound:
+    def __init__(self, pipe: int, keys: messages.Keys, send: Callable[[object], None]) -> None:
+        self._pipe, self._keys, self._send = pipe, keys, send
+        self._rate = self._frame = 0
+        self._volume = Fader(keys.gain)
+        self._held: dict[int, key_pipe.KeyEvent] = {}
+        self._players: list[KeyPlayer] = []
+        """The last one takes new notes."""
+        self._coming: deque[tuple[KeyPlayer, bool]] = deque()
+        """Each with whether those before it are cut off."""
+        self._spent: deque[KeyPlayer] = deque()
+        self._heard: deque[tuple[Frames, int, float]] = deque()
+        self._said: set[str] = set()
+        key_pipe.receive(pipe)  # played while nobody listened
+
+    def set_rate(self, rate: int) -> None:
+        """While no output pulls."""
+        if rate != self._rate:
+            self._rate, self._limiter = rate, Limiter(rate, self._complain)
+            self._spent.extend(self._players)
+            self._players = []
+            self._coming.clear()
+            self._load(new_template=True)
+            self._send(messages.KeysReady())
+
+    def configure(self, keys: messages.Keys) -> None:
+        before, self._keys = self._keys, keys
+        if keys.gain != before.gain:
+            self._volume.move(keys.gain, self._frame, round(VOLUME_SECONDS * self._rate))
+        if keys.orchestra != before.orchestra and self._rate:
+            self._load(new_template=True)
+
+    def panic(self) -> None:
+        if self._rate:
+            self._load(new_template=False)
+
+    def fade_out(self) -> None:
+        self._volume.move(0, self._frame, round(VOLUME_SECONDS * self._rate))
+        time.sleep(3 * VOLUME_SECONDS)
+        self.tend()
+
+    def tend(self) -> None:
+        """Pass on the recording and Csound's complaints, and free what has rung out."""
+        while self._spent:
+            self._spent.popleft().renderer.close()
+        for player in self._players[-1:]:
+            for found in player.renderer.complaints():
+                self._complain(f"{found.place.file}:{found.place.line}: {found.message}")
+        if heard := [self._heard.popleft() for _ in range(len(self._heard))]:
+            last, end, taken = heard[-1]
+            frames = np.concatenate([f for f, _, _ in heard if f.shape[1] == last.shape[1]])
+            if frames.any():
+                self._send(Block(frames.tobytes(), last.shape[1], self._rate, end, taken))
+
+    def pull(self, count: int, channels: int) -> Frames:
+        while self._coming:
+            self._hand_over(*self._coming.popleft())
+        for event in key_pipe.receive(self._pipe):
+            self._play(event)
+        mix, start, players = np.zeros((count, channels), np.float32), self._frame, self._players
+        self._frame += count
+        for player in players:
+            in_use = player is players[-1] or bool(player.voices)
+            try:
+                player.input.add_to(mix, player.renderer.render(count), start, in_use=in_use)
+            except EndedError:
+                self._players = []
+                self._send(messages.TemplateFailed("ends its performance"))
+            if player.input.is_spent(self._frame):
+                self._players = [other for other in self._players if other is not player]
+                self._spent.append(player)
+        mix = self._limiter.apply(self._volume.apply(mix, start))
+        if self._keys.recording:
+            self._heard.append((mix, self._frame, time.monotonic()))
+        return mix
+
+    def _load(self, *, new_template: bool) -> None:
+        if new_template:
+            self._guard = TemplateGuard(self._complain)
+            self._limiter.rearm()
+            self._said.clear()
+        try:
+            renderer = Renderer(self._keys.orchestra, self._rate)
+        except MissingCsoundError:
+            return  # the score's output says so
+        except RefusedError as error:
+            self._send(messages.TemplateFailed(f"reports '{error}'"))
+        else:
+            player = KeyPlayer(renderer, MixerInput(self._guard, self._rate))
+            self._coming.append((player, not new_template))
+
+    def _hand_over(self, new: KeyPlayer, cut_off: bool) -> None:
+        """Held keys stay with the old template, unless that has to fade."""
+        for age, old in enumerate(reversed(self._players), 1):
+            if cut_off or old.renderer.orchestra.drones or age >= _MOST_PLAYERS:
+                old.input.fade_out(self._frame)
+                old.voices.clear()
+                new.input.fade_in(self._frame)
+        for note, key in self._held.items():
+            if not any(note in old.voices for old in self._players):
+                new.start(key)
+        self._players = [*self._players, new]
+
+    def _play(self, event: key_pipe.KeyEvent) -> None:
+        if not event.hz:
+            for note in list(self._held) if event.note == key_pipe.EVERY_NOTE else [event.note]:
+                self._held.pop(note, None)
+                for player in self._players:
+                    player.end(note)
+        elif event.note not in self._held:
+            self._held[event.note] = event
+            for player in self._players[-1:]:
+                player.start(event)
+
+    def _complain(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._send(messages.Complaint(text))

@@ -1,0 +1,89 @@
+"""The daemon's side of a process that holds an output. It keeps all that a new one needs."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from syntoniqd.audio.device import MOST_CHANNELS, OUTPUTS, Request, Routing
+from syntoniqd.audio.underruns import Underruns
+from syntoniqd.playback import messages
+from syntoniqd.processes.child import Child
+from syntoniqd.settings.schema import AudioSettings
+
+_MOST_GROWTH = 8
+
+
+class PlaybackLink:
+    """`on_message` gets all that the process says, once this object has taken note of it."""
+
+    def __init__(
+        self,
+        request: Request,
+        descriptor: int,
+        keys: messages.Keys | None,
+        *,
+        on_message: Callable[[object], None],
+        on_loss: Callable[[str], None],
+    ) -> None:
+        self.opened: messages.Opened | None = None
+        self.underruns = 0
+        self.troubled = False
+        """Whether underruns have kept coming."""
+        self._setup = messages.Setup(request, None, keys)
+        self._on_message, self._recent = on_message, Underruns()
+        self.process = Child(
+            "syntoniqd.playback.process",
+            on_start=lambda: self.process.send(self._setup),
+            on_message=self._hear,
+            on_loss=on_loss,
+            patience=1.5,
+            may_be_busy=keys is not None,
+            descriptors=[descriptor],
+        )
+
+    def set_audio(self, settings: AudioSettings) -> None:
+        request = self._setup.request
+        if settings != request.settings:
+            same_device = replace(settings, buffer=request.settings.buffer) == request.settings
+            routing = request.routing if same_device else Routing()
+            request = replace(request, settings=settings, growth=1, routing=routing)
+            self._setup, self.troubled = self._setup._replace(request=request, best=None), False
+            self.process.restart()
+
+    def widen(self, channels: int) -> None:
+        """It never narrows again, which would cost the user's connections."""
+        channels = min(max(channels, self._setup.request.channels), MOST_CHANNELS)
+        self._change(self._setup._replace(request=replace(self._setup.request, channels=channels)))
+
+    def set_keys(self, keys: messages.Keys) -> None:
+        self._change(self._setup._replace(keys=keys))
+        self.widen(keys.orchestra.channels)
+
+    async def stop(self) -> None:
+        await self.process.stop(messages.Quit())
+
+    def _change(self, setup: messages.Setup) -> None:
+        if setup != self._setup:
+            self._setup = setup
+            self.process.send(setup)
+
+    def _hear(self, message: object) -> None:
+        setup, request = self._setup, self._setup.request
+        match message:
+            case messages.Opened(device):
+                self.opened = message
+                best = next((name for name in OUTPUTS if name in (setup.best, device.output)), None)
+                self._setup = setup._replace(request=replace(request, rate=device.rate), best=best)
+            case Routing():
+                self._change(setup._replace(request=replace(request, routing=message)))
+            case messages.Underruns(number):
+                self.underruns += number
+                if self._recent.keep_coming(time.monotonic()):
+                    self.troubled = True
+                    growth = min(2 * request.growth, _MOST_GROWTH)
+                    self._change(setup._replace(request=replace(request, growth=growth)))
+            case messages.Restart():
+                self.process.restart()
+        self._on_message(message)

@@ -1,0 +1,72 @@
+"""What the daemon and a process that holds an output say to each other."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from syntoniqd.audio.device import Device, Request
+from syntoniqd.csound.orchestra import Orchestra
+
+# To the process.
+
+
+class Keys(NamedTuple):
+    """How they sound."""
+
+    orchestra: Orchestra
+    gain: float
+    recording: bool
+
+
+class Setup(NamedTuple):
+    """The first message, and again for each change of channels, buffer or `keys`."""
+
+    request: Request
+    best: str | None
+    """The best output that has opened so far, which is the one to wait for."""
+    keys: Keys | None
+    """With none, it plays the score's ring."""
+
+
+class Panic(NamedTuple):
+    pass
+
+
+class Quit(NamedTuple):
+    pass
+
+
+# From the process, besides a `Routing` and blocks of audio.
+
+
+class Opened(NamedTuple):
+    """Sent again whenever any of it changes."""
+
+    device: Device
+    problem: str | None = None
+    """Why there is no sound."""
+    urgent: str | None = None
+    """The part of `problem` that the user has to hear at once."""
+
+
+class Underruns(NamedTuple):
+    """Since the last such message."""
+
+    number: int
+
+
+class Restart(NamedTuple):
+    """Its output has gone, and a library may not be sound after that."""
+
+
+class KeysReady(NamedTuple):
+    pass
+
+
+class Complaint(NamedTuple):
+    text: str
+
+
+class TemplateFailed(NamedTuple):
+    cause: str
+    """The rest of a sentence about Csound."""

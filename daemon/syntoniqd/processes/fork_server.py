@@ -1,0 +1,129 @@
+"""The preloaded process that every other child is forked from.
+
+A child is killed when the process that asked for it closes its `fate` socket, as it does by
+ending. The server itself ends when nobody is left to ask.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import gc
+import importlib
+import os
+import selectors
+import shutil
+import signal
+import socket
+import sys
+import tempfile
+import traceback
+from typing import NoReturn
+
+from syntoniqd.processes.spawn import NUMBER, use_fork_server
+from syntoniqd.processes.wire import receive
+
+_PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
+_MOST_DESCRIPTORS = 8
+
+
+class ForkServer:
+    def __init__(self, requests: socket.socket, scratch: str) -> None:
+        self._requests, self._scratch = requests, scratch
+        self._fates: dict[int, socket.socket] = {}
+        self._ended, self._alarm = socket.socketpair()
+        self._alarm.setblocking(False)
+        signal.signal(signal.SIGCHLD, lambda *_: None)
+        signal.set_wakeup_fd(self._alarm.fileno())
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(requests, selectors.EVENT_READ)
+        self._selector.register(self._ended, selectors.EVENT_READ)
+
+    def run(self) -> None:
+        while self._fates or self._requests in self._selector.get_map():
+            for key, _ in self._selector.select():
+                if key.fileobj is self._requests:
+                    self._take_request()
+                elif key.fileobj is self._ended:
+                    self._ended.recv(4096)
+                else:
+                    self._selector.unregister(key.fileobj)
+                    _kill(key.data)
+            self._reap()
+
+    def _take_request(self) -> None:
+        message, descriptors, _, _ = socket.recv_fds(self._requests, 1, _MOST_DESCRIPTORS)
+        if not message:
+            self._selector.unregister(self._requests)
+            return
+        server, fate = descriptors[0], socket.socket(fileno=descriptors[1])
+        with contextlib.suppress(OSError):  # then `fate` closes, which tells whoever asked
+            if not (pid := os.fork()):
+                fate.close()
+                self._become_child(server, *descriptors[2:])
+            self._fates[pid] = fate
+            self._selector.register(fate, selectors.EVENT_READ, pid)
+            fate.sendall(NUMBER.pack(pid))
+        for descriptor in (server, *descriptors[2:]):
+            os.close(descriptor)
+
+    def _reap(self) -> None:
+        while self._fates and (ended := os.waitpid(-1, os.WNOHANG))[0]:
+            pid, status = ended
+            shutil.rmtree(os.path.join(self._scratch, str(pid)), ignore_errors=True)
+            with self._fates.pop(pid) as fate, contextlib.suppress(OSError):
+                if fate in self._selector.get_map():
+                    self._selector.unregister(fate)
+                fate.sendall(NUMBER.pack(os.waitstatus_to_exitcode(status)))
+
+    def _become_child(self, server: int, line: int, *others: int) -> NoReturn:
+        try:
+            os.setsid()
+            signal.set_wakeup_fd(-1)
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            for ours in (self._requests, self._ended, self._alarm, *self._fates.values()):
+                ours.close()
+            self._selector.close()
+            for descriptor in (server, line, *others):
+                os.set_inheritable(descriptor, False)
+            use_fork_server(socket.socket(fileno=server))
+            connection = socket.socket(fileno=line)
+            module, environment, folder = receive(connection)
+            with contextlib.suppress(OSError):
+                os.chdir(folder)
+            os.environ.clear()
+            os.environ.update(environment)
+            if sys.platform == "linux":
+                prctl = ctypes.CDLL(None).prctl
+                prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+                prctl(_PR_SET_NAME, f"stq-{module.split('.')[1]}".encode())
+            # However it ends, its temporary files go with it.
+            with contextlib.suppress(OSError):
+                os.makedirs(own := os.path.join(self._scratch, str(os.getpid())), 0o700)
+                tempfile.tempdir = own
+            importlib.import_module(module).main(connection, *others)
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+        os._exit(0)
+
+
+def _kill(pid: int) -> None:
+    """With whatever it has started, though it may not have its own group yet."""
+    for kill in (os.kill, os.killpg):
+        with contextlib.suppress(OSError):
+            kill(pid, signal.SIGKILL)
+
+
+def main() -> None:
+    os.chdir("/")
+    for module in sys.argv[2:]:
+        with contextlib.suppress(ImportError, OSError):  # the child that needs it says so
+            importlib.import_module(module)
+    gc.freeze()  # or each child's collector would copy the pages that they share
+    with tempfile.TemporaryDirectory(prefix="syntoniqd-", ignore_cleanup_errors=True) as scratch:
+        ForkServer(socket.socket(fileno=int(sys.argv[1])), scratch).run()
+
+
+if __name__ == "__main__":
+    main()

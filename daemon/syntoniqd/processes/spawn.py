@@ -1,0 +1,116 @@
+"""Asking the fork server for a process. It imports little, so that the server can start early."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import socket
+import struct
+import subprocess
+import sys
+from collections.abc import Sequence
+
+from syntoniqd.processes.wire import pack
+
+NUMBER = struct.Struct("!i")
+"""On a process's `fate` socket: its id, and later its exit status."""
+
+_ANSWER_SECONDS = 15
+
+_server: socket.socket | None = None
+_preloaded: tuple[str, ...] = ()
+
+
+def start_fork_server(*modules: str) -> None:
+    """It imports the modules once, so that each child starts at once and shares their memory."""
+    global _preloaded
+    _preloaded = modules
+    ours, theirs = socket.socketpair()
+    quiet = None if os.environ.get("SYNTONIQD_DEBUG") else subprocess.DEVNULL
+    server = ["-m", "syntoniqd.processes.fork_server", str(theirs.fileno()), *modules]
+    with theirs:
+        # Its own session, so that Ctrl-C reaches the daemon alone, which fades out first.
+        process = subprocess.Popen(
+            [sys.executable, "-P", *server],
+            pass_fds=[theirs.fileno()],
+            stdin=subprocess.DEVNULL,
+            stdout=quiet,
+            stderr=quiet,
+            start_new_session=True,
+            env=_environment(),
+        )
+    process.returncode = 0  # it ends after we do, so nobody waits for it
+    use_fork_server(ours)
+
+
+def use_fork_server(server: socket.socket) -> None:
+    global _server
+    if _server:
+        _server.close()
+    _server = server
+
+
+class Process:
+    """Runs `module.main(line, *descriptors)`, for as long as this object's owner lives."""
+
+    def __init__(self, module: str, descriptors: Sequence[int] = ()) -> None:
+        """Raises OSError."""
+        self.line, their_line = socket.socketpair()
+        self._fate, their_fate = socket.socketpair()
+        self._fate.settimeout(_ANSWER_SECONDS)
+        self._pid: int | None = None
+        with their_line, their_fate:
+            self.line.sendall(pack((module, _environment(), _folder())))
+            handed = [their_fate.fileno(), their_line.fileno(), *descriptors]
+            if not _ask(handed):
+                start_fork_server(*_preloaded or [module])
+                if not _ask(handed):
+                    raise ConnectionError(0, "the fork server does not start")
+
+    def pid(self) -> int | None:
+        """Waits until it has been forked. None if it never will be."""
+        self._pid = self._pid or self._number()
+        return self._pid
+
+    def kill(self) -> None:
+        with contextlib.suppress(OSError):
+            self._fate.shutdown(socket.SHUT_WR)
+
+    def wait(self) -> str:
+        """Until it has ended. Says how, as the rest of a sentence."""
+        status = self._number() if self.pid() else 1
+        if status in (None, -signal.SIGKILL, -signal.SIGTERM):
+            return "was killed"
+        assert status is not None
+        return f"crashed ({signal.strsignal(-status) if status < 0 else f'status {status}'})"
+
+    def close(self) -> None:
+        """That kills it too."""
+        self.line.close()
+        self._fate.close()
+
+    def _number(self) -> int | None:
+        with contextlib.suppress(OSError, struct.error):
+            return int(NUMBER.unpack(self._fate.recv(NUMBER.size))[0])
+        return None
+
+
+def _ask(descriptors: list[int]) -> bool:
+    if _server:
+        with contextlib.suppress(ConnectionError):
+            socket.send_fds(_server, [b"."], [_server.fileno(), *descriptors])
+            return True
+    return False
+
+
+def _folder() -> str:
+    with contextlib.suppress(OSError):  # it has been deleted
+        return os.getcwd()
+    return "/"
+
+
+def _environment() -> dict[str, str]:
+    """A child has no business with systemd, and numpy would start a thread for each core."""
+    kept = {k: v for k, v in os.environ.items() if not k.startswith(("NOTIFY_", "WATCHDOG_"))}
+    return kept | {"OPENBLAS_NUM_THREADS": "1"}

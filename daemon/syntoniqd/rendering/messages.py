@@ -1,0 +1,96 @@
+"""What a renderer's process is asked, and what it answers. Each request has one answer."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from syntoniq.csound.fields import Fields
+from syntoniq.diagnostics import Diagnostic
+from syntoniq.export.cues import Lane, Part
+from syntoniq.score import Instrument
+from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.transport.events import Carry, Level, Release, Retune, Strike
+
+Priority = Literal["real-time", "usual", "low"]
+
+
+class Load(NamedTuple):
+    """The first request. Its answer is `Ready`, `Refused` or `NoCsound`."""
+
+    orchestra: Orchestra
+    rate: int | None
+    priority: Priority = "usual"
+
+
+class Ready(NamedTuple):
+    rate: int
+    channels: int
+    lead: int
+    """How many frames past the end of a `Render` its events have to reach."""
+
+
+class Refused(NamedTuple):
+    diagnostics: list[Diagnostic]
+
+
+class NoCsound(NamedTuple):
+    message: str
+
+
+class Cast(NamedTuple):
+    """Who plays from here on."""
+
+    time: float
+    parts: dict[str, Part]
+    lanes: tuple[Lane, ...]
+
+
+class Globals(NamedTuple):
+    """The global instruments that run from here on."""
+
+    time: float
+    instruments: tuple[Instrument, ...]
+
+
+class Cut(NamedTuple):
+    """Every note ends without its tail."""
+
+    time: float
+
+
+Event = Strike | Retune | Carry | Release | Level | Cast | Globals | Cut
+
+
+class Render(NamedTuple):
+    """`start` is a frame of the events' time. Whatever it skips takes no time in Csound."""
+
+    start: int
+    frames: int
+    events: list[Event]
+
+
+class Rendered(NamedTuple):
+    data: bytes
+    """Interleaved 32-bit floats."""
+    complaints: list[Diagnostic]
+
+
+class Try(NamedTuple):
+    played: tuple[tuple[Instrument, Fields], ...]
+    standing: tuple[Instrument, ...]
+
+
+class Tried(NamedTuple):
+    errors: list[Diagnostic]
+    drones: bool
+    peaks: list[float]
+    """Of a note on each instrument that was played."""
+    full_scale: float
+
+
+class Lost(NamedTuple):
+    """In place of any answer."""
+
+    cause: str
+    """The rest of a sentence about Csound."""
+    by_template: bool

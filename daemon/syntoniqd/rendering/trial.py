@@ -1,0 +1,122 @@
+"""Trying a template in a renderer of its own, so that a broken one never takes over."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from syntoniq.csound.fields import Fields
+from syntoniq.diagnostics import Diagnostic
+from syntoniq.score import Instrument
+from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.rendering import messages
+from syntoniqd.rendering.link import RendererLink
+from syntoniqd.rendering.trial_notes import AUDIBLE
+
+LOADING_SECONDS = 10
+_PLAYING_SECONDS = 3
+_REMEMBERED = 8
+
+
+class Trial(NamedTuple):
+    orchestra: Orchestra | None
+    """With what the trial found out about it. None if it is refused."""
+    diagnostics: list[Diagnostic]
+
+
+_passed: dict[object, Trial] = {}
+"""Only passes are remembered: a failure may lie in a file that is about to arrive."""
+
+
+def try_template(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial:
+    """Without Csound there is nothing to try, and whoever plays it says so."""
+    key = orchestra, request, rate
+    trial = _passed.pop(key, None) or _try(orchestra, request, rate)
+    if trial.orchestra:
+        _passed[key] = trial
+        if len(_passed) > _REMEMBERED:
+            del _passed[next(iter(_passed))]
+    return trial
+
+
+def _try(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial:
+    path = orchestra.template.path
+    needed = dict.fromkeys([*(instrument for instrument, _ in request.played), *request.standing])
+    with closing(RendererLink(messages.Load(orchestra, rate))) as link:
+        answer = ready = _await(link, LOADING_SECONDS)
+        if isinstance(ready, messages.Ready):
+            if missing := list(filter(orchestra.lacks, needed)):
+                return Trial(None, [_lack(orchestra, instrument) for instrument in missing])
+            link.ask(request)
+            answer = _await(link, _PLAYING_SECONDS)
+    match answer:
+        case messages.NoCsound():
+            return Trial(orchestra, [])
+        case messages.Lost(cause):
+            message = f"the template does not run: Csound {cause}"
+            return Trial(None, [Diagnostic.of_file(path, "csound", message)])
+        case messages.Refused(errors) | messages.Tried(errors) if errors:
+            return Trial(None, errors)
+    quiet = [(*p, peak) for p, peak in zip(request.played, answer.peaks, strict=True)]
+    warnings = [
+        _silence(
+            orchestra, instrument, _cause(orchestra, request, instrument, fields, peak, answer)
+        )
+        for instrument, fields, peak in quiet
+        if peak < AUDIBLE
+    ]
+    found = replace(orchestra, rate=ready.rate, channels=ready.channels, drones=answer.drones)
+    return Trial(found, warnings)
+
+
+def _await(link: RendererLink, seconds: float) -> Any:
+    return link.answer(seconds) or link.give_up()
+
+
+def _lack(orchestra: Orchestra, instrument: Instrument) -> Diagnostic:
+    hint = f"it defines: {', '.join(map(str, orchestra.instruments)) or 'none'}"
+    message = f"the template has no instrument {_quoted(instrument)}"
+    return Diagnostic.of_file(orchestra.template.path, "template", message, hint)
+
+
+def _silence(orchestra: Orchestra, instrument: Instrument, cause: str) -> Diagnostic:
+    message = f"the notes of instrument {_quoted(instrument)} make no sound: {cause}"
+    found = Diagnostic.of_file(orchestra.template.path, "silent", message)
+    return replace(found, severity="warning")
+
+
+def _cause(
+    orchestra: Orchestra,
+    request: messages.Try,
+    instrument: Instrument,
+    fields: Fields,
+    peak: float,
+    tried: messages.Tried,
+) -> str:
+    """The likeliest."""
+    choice = _choice(instrument)
+    if not orchestra.has_output(instrument) and not peak:
+        if mixers := [i for i in orchestra.mixers if i not in request.standing]:
+            return (
+                f"nothing starts instrument {_quoted(mixers[0])}, which has the output. In the "
+                f"score, write csound_global_instrument({_choice(mixers[0])})"
+            )
+        if not orchestra.mixers:
+            return "it has no output, such as 'outs'"
+    if not fields and not orchestra.reads_pitch(instrument):
+        return (
+            "it reads no pitch from a channel. If it takes its notes from p4 onward, say what "
+            f'they are, as in csound_instrument({choice} fields="amp hz")'
+        )
+    if peak and tried.full_scale > 1:
+        return f"full scale is {tried.full_scale:g} in this template. Does it lack '0dbfs = 1'?"
+    return f"a trial note at 440 Hz was {'under -80 dB' if peak else 'silent'}"
+
+
+def _quoted(instrument: Instrument) -> str:
+    return str(instrument) if isinstance(instrument, int) else f'"{instrument}"'
+
+
+def _choice(instrument: Instrument) -> str:
+    return f"{'number' if isinstance(instrument, int) else 'name'}={_quoted(instrument)}"

@@ -1,0 +1,21 @@
+import contextlib
+
+import psutil
+
+
+def forked(kind, ancestor=None):
+    """The processes of a kind that are alive under this one, or under another."""
+    found = []
+    for process in (ancestor or psutil.Process()).children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if process.name() == f"stq-{kind}" and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return found
+
+
+def spinning(ancestor=None):
+    """A renderer that has been at work for longer than any trial takes, if there is one."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return next(
+            (found for found in forked("rendering", ancestor) if found.cpu_times().user > 0.4), None
+        )
