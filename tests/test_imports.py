@@ -21,7 +21,7 @@ DAEMON_LAYERS = [
     "compiling",
     "rendering",
     "csound transport",
-    "audio",
+    "audio midi",
     "settings processes saving claims terminal client __init__",
 ]
 """Each may import those on the lines below it, and nothing beside or above it."""
@@ -51,7 +51,7 @@ def inner(pairs, package):
 
 
 def test_the_compiler_has_no_daemon_audio_ports_threads_or_clocks():
-    live = {"syntoniqd", "ctcsound", "jack", "rtmidi", "socket", "subprocess"}
+    live = {"syntoniqd", "ctcsound", "jack", "rtmidi", "alsa_midi", "socket", "subprocess"}
     live |= {"asyncio", "threading", "time", "datetime"}
     assert not {(part, name) for part, name in COMPILER if name.split(".")[0] in live}
 

@@ -13,6 +13,7 @@ from syntoniqd.audio.device import OUTPUTS, wanted_outputs
 from syntoniqd.csound.binding import INSTALL
 from syntoniqd.doctor import probe
 from syntoniqd.doctor.probe import Answer
+from syntoniqd.midi.rtmidi_ports import BUILD_RTMIDI, RTMIDI
 from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.settings.schema import AudioSettings, KeyboardSettings, Settings
 
@@ -84,7 +85,8 @@ def _midi(settings: KeyboardSettings) -> Iterator[Finding]:
     served = any(answers[api].works for api in wanted)
     for api, answer in answers.items():
         needed = api in wanted and not served
-        yield _finding(f"MIDI: {api}", answer, "warning" if needed else "unused", _MIDI_FIXES[api])
+        fix = BUILD_RTMIDI if RTMIDI in answer.detail else _MIDI_FIXES[api]
+        yield _finding(f"MIDI: {api}", answer, "warning" if needed else "unused", fix)
 
 
 def _priority() -> Finding:

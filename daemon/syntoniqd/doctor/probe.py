@@ -82,20 +82,16 @@ def _output(name: str, settings: str) -> str:
 
 
 def _midi(api: str) -> str:
-    import rtmidi
+    from syntoniqd.midi.systems import open_midi
 
-    number = {"alsa": rtmidi.API_LINUX_ALSA, "jack": rtmidi.API_UNIX_JACK}[api]
-    if number not in rtmidi.get_compiled_api():
-        raise OSError("python-rtmidi was built without it")
-    if api == "jack":
-        from syntoniqd.audio.device import describe
-
-        describe("jack", AudioSettings())  # without a server, RtMidi only lists no ports
-    try:
-        ports = rtmidi.MidiIn(number, "syntoniqd-probe").get_ports()
-    except (SystemError, rtmidi.RtMidiError):
-        raise OSError("its sequencer does not open") from None
-    return ", ".join(ports) or "no device is plugged in"
+    system = open_midi(api)
+    inputs, _ = system.list_ports()
+    # Listing needs no port of our own, so it can work where playing would not.
+    system.close_port(system.open_virtual("syntoniqd-probe", "out"))
+    system.close()
+    return (
+        ", ".join(name for name in inputs if "syntoniqd" not in name) or "no device is plugged in"
+    )
 
 
 def _main(kind: str, *arguments: str) -> None:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 import time
+from collections.abc import Callable
 from difflib import SequenceMatcher
+from functools import partial
 
 import mido
 
-from syntoniqd.keyboard.ports import OWN_NAME, MidiError, MidiSystem, Port
+from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, Port
+from syntoniqd.midi.retries import Retries
 
 _WHO_ARE_YOU = bytes.fromhex("F0 7E 7F 06 01 F7")
 _REPLY_SECONDS = 0.25
@@ -41,8 +43,11 @@ def identity_in(message: mido.Message) -> bytes | None:
 class Introductions:
     """Asks one output at a time, so that the input which replies must be its partner."""
 
-    def __init__(self, midi: MidiSystem) -> None:
+    def __init__(self, midi: AnyMidiSystem, warn: Callable[[str], None]) -> None:
         self._midi = midi
+        self._retries = Retries("MIDI output", warn)
+        self._refused: set[tuple[str, str]] = set()
+        """Inputs, each with an output that could not be asked because it did not open."""
         self._untried: dict[str, list[str]] = {}
         """For each input that waits its turn, the outputs still to ask, the likeliest first."""
         self._asked: dict[str, float] = {}
@@ -72,16 +77,19 @@ class Introductions:
             return
         self.hang_up()
         self._asked = {name: at for name, at in self._asked.items() if now < at + _LATE_SECONDS}
+        self._retries.keep_only(free)
+        for source, name in [pair for pair in self._refused if self._retries.is_due(pair[1])]:
+            self._refused.remove((source, name))
+            self.begin(source, [name])
         while self._untried and not self._asking:
             source = next(iter(self._untried))
             name, *rest = self._untried.pop(source)
             if rest:
                 self._untried[source] = rest
-            if name in free:
-                with contextlib.suppress(MidiError):
-                    self._asking = source, self._midi.connect("out", name)
-                    self._asking[1].send(_WHO_ARE_YOU)
-                    self._asked[name] = time.monotonic()
+            if name in free and (port := self._connect(source, name)):
+                self._asking = source, port
+                port.send(_WHO_ARE_YOU)
+                self._asked[name] = time.monotonic()
 
     def partner(self, source: str) -> Port | None:
         """The output that made this input reply, which is now the caller's to disconnect."""
@@ -94,17 +102,22 @@ class Introductions:
         if self._asking and self._asking[1].name == name:
             (_, port), self._asking = self._asking, None
             return port
-        with contextlib.suppress(MidiError):
-            return self._midi.connect("out", name)
-        return None
+        return self._connect(source, name)
 
     def forget(self, source: str) -> None:
         self._untried.pop(source, None)
+        self._refused = {pair for pair in self._refused if pair[0] != source}
 
     def hang_up(self) -> None:
         if self._asking:
             self._midi.disconnect(self._asking[1])
             self._asking = None
+
+    def _connect(self, source: str, output: str) -> Port | None:
+        port = self._retries.attempt(output, partial(self._midi.connect, "out", output))
+        if not port:
+            self._refused.add((source, output))
+        return port
 
 
 def _client(port: str) -> str:

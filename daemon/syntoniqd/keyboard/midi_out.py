@@ -29,7 +29,7 @@ class MidiOut(ABC):
         semitones = 69 + 12 * (note.key.pitch.octaves - math.log2(440))
         if not 0 <= semitones < 127.5:
             return
-        # ALSA does not say when a synthesizer connects, so one may have come during a rest.
+        # CoreMIDI does not say when a synthesizer connects, so one may have come during a rest.
         if not self._playing and time.monotonic() > self._last_used + _REST_SECONDS:
             self.greet()
         channel, key = self._playing[note] = self._tune(semitones)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import re
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from syntoniq.keymap import Adjustment
 from syntoniqd.keyboard.devices import hexboard, launchpad
@@ -14,8 +15,9 @@ from syntoniqd.keyboard.devices.device import Device
 from syntoniqd.keyboard.devices.piano import Piano
 from syntoniqd.keyboard.hands import Hands
 from syntoniqd.keyboard.introductions import Introductions, identity_in, is_playable
-from syntoniqd.keyboard.ports import MidiError, MidiSystem, Port
 from syntoniqd.keyboard.stage import Stage
+from syntoniqd.midi.ports import AnyMidiSystem, MidiError, Port
+from syntoniqd.midi.retries import Retries
 
 _OUTPUT_SECONDS = 0.25
 """How long after its input a device's output may still be expected."""
@@ -40,10 +42,11 @@ class _Plug:
 
 
 class Plugs:
-    def __init__(self, midi: MidiSystem, stage: Stage) -> None:
+    def __init__(self, midi: AnyMidiSystem, stage: Stage, warn: Callable[[str], None]) -> None:
         self.last_heard = 0.0
         self._midi, self._stage = midi, stage
-        self._introductions = Introductions(midi)
+        self._introductions = Introductions(midi, warn)
+        self._retries = Retries("MIDI input", warn)
         self._plugs: dict[str, _Plug] = {}
         self._playable: dict[str, bool] = {}
         self._outputs: list[str] = []
@@ -83,12 +86,13 @@ class Plugs:
                 if plug.announced:
                     self._announce("unplugged", plug)
         arrived, self._outputs = [name for name in outputs if name not in self._outputs], outputs
+        self._retries.keep_only(inputs)
         deadline = time.monotonic() + _OPENING_SECONDS
         for name in inputs:
             if name in self._plugs:
                 if arrived and not self._plugs[name].output:
                     self._introductions.begin(name, arrived)
-            elif time.monotonic() < deadline:
+            elif time.monotonic() < deadline and self._retries.is_due(name):
                 self._plug_in(name)
                 self.listen()
         self._introductions.go_on(self._free_outputs())
@@ -123,10 +127,8 @@ class Plugs:
         names = (plain if n == 1 else f"{plain} #{n}" for n in itertools.count(1))
         taken = {plug.device.hands.name for plug in self._plugs.values()}
         name = next(name for name in names if name not in taken)
-        with contextlib.suppress(MidiError):
-            self._plugs[port] = _Plug(
-                self._midi.connect("in", port), Piano(self._hands("piano", name))
-            )
+        if source := self._retries.attempt(port, partial(self._midi.connect, "in", port)):
+            self._plugs[port] = _Plug(source, Piano(self._hands("piano", name)))
             self._introductions.begin(port, self._free_outputs())
 
     def _recognise(self, plug: _Plug, identity: bytes) -> None:

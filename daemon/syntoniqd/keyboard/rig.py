@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
 import time
 from functools import partial
 
 from syntoniqd.keyboard import messages
-from syntoniqd.keyboard.jack_ports import JackMidi
 from syntoniqd.keyboard.midi_out import MidiOut, Mpe, Mts
 from syntoniqd.keyboard.plugs import Plugs
-from syntoniqd.keyboard.ports import OWN_NAME, MidiError, MidiSystem, Port, open_native
 from syntoniqd.keyboard.sound import Sound
 from syntoniqd.keyboard.stage import Stage
+from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
+from syntoniqd.midi.retries import Retries
+from syntoniqd.midi.systems import open_midi
 
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
@@ -23,8 +23,9 @@ class Rig:
         self.plugs: Plugs | None = None
         self._stage, self._setup = stage, setup
         self._sound, self._sounding = Sound(pipe), False
-        self._midi: MidiSystem | None = None
+        self._midi: AnyMidiSystem | None = None
         self._midi_out: tuple[MidiOut, Port] | None = None
+        self._midi_out_retries = Retries("MIDI output", self._warn)
         self._listeners: set[str] = set()
         self._next_try = 0.0
         self._stranded = False
@@ -57,8 +58,7 @@ class Rig:
         if not self._midi and time.monotonic() >= self._next_try:
             self._open_midi()
         if self._midi and self._setup.keyboard.output != "csound":
-            with contextlib.suppress(MidiError):
-                self._tend_midi_out(self._midi)
+            self._tend_midi_out(self._midi)
         if self.plugs:
             self.plugs.scan()
 
@@ -72,33 +72,29 @@ class Rig:
             self._stranded = True
             self._stage.send(messages.Stranded())
 
-    def _first_midi(self) -> MidiSystem:
-        """`auto` takes one system only, since a bridge shows the same keyboard on both."""
-        reasons = []
-        open_jack = partial(JackMidi, self._strand)
-        for name, opener in (("alsa", open_native), ("jack", open_jack)):
-            if self._setup.keyboard.midi_api in (name, "auto"):
-                try:
-                    return opener()
-                except MidiError as error:
-                    reasons.append(str(error))
-        raise MidiError(" and ".join(reasons))
+    def _warn(self, message: str) -> None:
+        self._stage.send(messages.Complaint(message))
 
     def _open_midi(self) -> None:
         try:
-            self._midi = self._first_midi()
+            self._midi = open_midi(self._setup.keyboard.midi_api, self._strand)
         except MidiError as error:
             self._next_try = time.monotonic() + _RETRY_SECONDS
-            message = f"no MIDI system ({error}); keyboards will be found once there is one"
-            self._stage.send(messages.Lack("MIDI", message))
+            advice = error.fix or "keyboards will be found once there is one"
+            self._stage.send(messages.Lack("MIDI", f"no MIDI system ({error}); {advice}"))
         else:
             self._stage.send(messages.Lack("MIDI", None))
-            self.plugs = Plugs(self._midi, self._stage)
+            self.plugs = Plugs(self._midi, self._stage, self._warn)
 
-    def _tend_midi_out(self, midi: MidiSystem) -> None:
-        outlet, port = self._midi_out or self._send_notes_to(
-            midi.open_virtual(f"{OWN_NAME}-midi", OWN_NAME)
-        )
+    def _tend_midi_out(self, midi: AnyMidiSystem) -> None:
+        if self._midi_out:
+            outlet, port = self._midi_out
+        elif opened := self._midi_out_retries.attempt(
+            f"{OWN_NAME}-midi:{OWN_NAME}", partial(midi.open_virtual, f"{OWN_NAME}-midi", OWN_NAME)
+        ):
+            outlet, port = self._send_notes_to(opened)
+        else:
+            return
         before, self._listeners = self._listeners, set(midi.peers(port))
         if self._listeners - before:
             outlet.greet()

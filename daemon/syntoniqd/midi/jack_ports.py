@@ -10,25 +10,39 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator
 
-import rtmidi
-
-from syntoniqd.keyboard.ports import OWN_NAME, Direction, MidiError, MidiSystem, Port
+from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem
+from syntoniqd.midi.rtmidi_ports import BUILD_RTMIDI, RTMIDI, RtMidiPort, load_rtmidi
 from syntoniqd.processes.turns import jack_turn
 
 _END_OF_SYSEX = b"\xf7"
 _SPARE_SECONDS = 2
 _CONNECT_SECONDS = 0.1
+_APPEAR_SECONDS = 0.5
+_NO_PORT = f"the JACK server has no room for another port, or {RTMIDI} cannot reach it"
 
 
-class JackMidi(MidiSystem):
+class JackMidi(MidiSystem[RtMidiPort]):
     def __init__(self, on_gone: Callable[[], None]) -> None:
         """`on_gone` is called on a thread of JACK's, after which any call here may crash."""
-        self._on_gone = on_gone
-        self._spares: dict[Port, float] = {}
+        rtmidi = load_rtmidi()
+        self._api = rtmidi.API_UNIX_JACK
+        if self._api not in rtmidi.get_compiled_api():
+            raise MidiError(f"{RTMIDI} was built without JACK", BUILD_RTMIDI)
+        self._spares: dict[RtMidiPort, float] = {}
         """Since when. Making a port takes many periods, in which no key is read."""
-        self._flusher: Port | None = None
+        self._flusher: RtMidiPort | None = None
         """After a SysEx message that lacks its end, RtMidi holds back every key until one comes."""
-        super().__init__(rtmidi.API_UNIX_JACK)
+        try:
+            import jack
+        except OSError:
+            raise MidiError("the JACK library is not installed") from None
+        self._refusal = jack.JackError
+        try:
+            with jack_turn():
+                self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
+        except jack.JackError:
+            raise MidiError("no JACK server is running") from None
+        self._graph.set_shutdown_callback(lambda *_: on_gone())
 
     def list_ports(self) -> tuple[list[str], list[str]]:
         if self._flusher:
@@ -38,27 +52,27 @@ class JackMidi(MidiSystem):
             ports = [(port.name, port.is_output) for port in self._graph.get_ports(is_midi=True)]
         return [name for name, out in ports if out], [name for name, out in ports if not out]
 
-    def connect(self, direction: Direction, name: str) -> Port:
+    def connect(self, direction: Direction, name: str) -> RtMidiPort:
         port = self._spare(direction) or self._open(direction)
         port.name = name
         try:
             with self._asking():
-                self._graph.connect(*_ends(port))
+                if name not in self.peers(port):  # a patchbay may have been quicker
+                    self._graph.connect(*_ends(port))
         except MidiError:
             self._spares[port] = time.monotonic()
             raise
         # A connection holds from the server's next period, and anything sent sooner is lost.
-        deadline = time.monotonic() + _CONNECT_SECONDS
-        while direction == "out" and name not in self.peers(port) and time.monotonic() < deadline:
-            time.sleep(0.001)
+        if direction == "out":
+            _wait_until(lambda: name in self.peers(port), _CONNECT_SECONDS)
         return port
 
-    def disconnect(self, port: Port) -> None:
+    def disconnect(self, port: RtMidiPort) -> None:
         with contextlib.suppress(MidiError), self._asking():
             self._graph.disconnect(*_ends(port))
         self._spares[port] = time.monotonic()
 
-    def peers(self, port: Port) -> list[str]:
+    def peers(self, port: RtMidiPort) -> list[str]:
         with contextlib.suppress(MidiError), self._asking():
             return [peer.name for peer in self._graph.get_all_connections(port.own_name)]
         return []
@@ -74,47 +88,50 @@ class JackMidi(MidiSystem):
         with jack_turn():
             self._graph.close()
 
-    def close_port(self, port: Port) -> None:
+    def close_port(self, port: RtMidiPort) -> None:
         with jack_turn():
             port.close()
 
-    def open_virtual(self, client: str, name: str) -> Port:
-        with jack_turn():
-            return super().open_virtual(client, name)
+    def open_virtual(self, client: str, name: str) -> RtMidiPort:
+        return self._register("out", client, name)
 
-    def _begin(self) -> None:
-        try:
-            import jack
-        except OSError:
-            raise MidiError("the JACK library is not installed") from None
-        self._refusal = jack.JackError
+    def _register(self, direction: Direction, client: str = "", name: str = "") -> RtMidiPort:
         try:
             with jack_turn():
-                self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
-        except jack.JackError:
-            raise MidiError("no JACK server is running") from None
-        self._graph.set_shutdown_callback(lambda *_: self._on_gone())
+                port = RtMidiPort(self._api, direction, client, name)
+                port.open()
+        except MidiError:
+            raise MidiError(_NO_PORT) from None
+        # PipeWire shows a new port to other clients a little later.
+        if not _wait_until(lambda: self._exists(port.own_name), _APPEAR_SECONDS):
+            self.close_port(port)
+            raise MidiError(_NO_PORT)
+        return port
 
-    def _open(self, direction: Direction) -> Port:
-        with jack_turn():
-            port = self._new_port(direction)
+    def _exists(self, name: str) -> bool:
+        with contextlib.suppress(MidiError), self._asking():
+            self._graph.get_port_by_name(name)
+            return True
+        return False
+
+    def _open(self, direction: Direction) -> RtMidiPort:
+        if direction == "out":
+            return self._register("out")
+        self._flusher = self._flusher or self._register("out")
+        port = self._register("in")
         try:
             with self._asking():
-                port.midi.open_virtual_port(direction)
-                if direction == "in":
-                    self._flusher = self._flusher or self._open("out")
-                    self._graph.connect(self._flusher.own_name, port.own_name)
+                self._graph.connect(self._flusher.own_name, port.own_name)
         except MidiError:
             self.close_port(port)
             raise
         return port
 
-    def _spare(self, direction: Direction) -> Port | None:
+    def _spare(self, direction: Direction) -> RtMidiPort | None:
         for port in self._spares:
-            if port.own_name.endswith(direction):
+            if port.direction == direction:
                 del self._spares[port]
-                while direction == "in" and port.midi.get_message():
-                    pass
+                port.discard_input()
                 return port
         return None
 
@@ -128,13 +145,20 @@ class JackMidi(MidiSystem):
     def _asking(self) -> Iterator[None]:
         try:
             yield
-        except (self._refusal, rtmidi.RtMidiError) as error:
+        except self._refusal as error:
             raise MidiError(str(error)) from None
         except (RuntimeError, AssertionError, UnicodeError):
             raise MidiError("a port vanished while it was being read") from None
 
 
-def _ends(port: Port) -> tuple[str, str]:
+def _wait_until(condition: Callable[[], bool], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.001)
+    return met
+
+
+def _ends(port: RtMidiPort) -> tuple[str, str]:
     """Source and destination."""
     ends = port.name, port.own_name
-    return ends if port.own_name.endswith("in") else (ends[1], ends[0])
+    return ends if port.direction == "in" else (ends[1], ends[0])

@@ -1,0 +1,142 @@
+"""Ports through RtMidi: JACK's, and those of the platform's own system where that is not ALSA."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import functools
+import itertools
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import mido
+
+from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Port
+
+RTMIDI = "python-rtmidi"
+BUILD_RTMIDI = (
+    "sudo apt-get install g++ pkg-config python3-dev libasound2-dev libjack-jackd2-dev"
+    f" (with jackd1, libjack-dev), then {shlex.quote(sys.executable)} -m pip install"
+    f" --force-reinstall --no-cache-dir --no-binary {RTMIDI} {RTMIDI}, and start syntoniqd again"
+)
+
+_QUEUE = 8192
+_MESSAGES_A_TURN = 256
+
+_serials = itertools.count(1)
+
+
+@functools.cache
+def load_rtmidi() -> Any:
+    """The module, which is optional on Linux. Raises `MidiError`."""
+    # The wheel has a libjack of its own, which `pw-jack` cannot replace. One loaded globally wins.
+    with contextlib.suppress(OSError):
+        ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
+    try:
+        import rtmidi
+    except ModuleNotFoundError:
+        raise MidiError(f"{RTMIDI} is not installed", BUILD_RTMIDI) from None
+    except ImportError as error:
+        raise MidiError(f"{RTMIDI} does not load: {error}", BUILD_RTMIDI) from None
+    return rtmidi
+
+
+class RtMidiPort(Port):
+    """A client with one port, which is not open yet. Raises `MidiError`."""
+
+    def __init__(self, api: int, direction: Direction, client: str = "", name: str = "") -> None:
+        rtmidi = load_rtmidi()
+        client = client or f"{OWN_NAME}-keys-{os.getpid()}-{next(_serials)}"
+        self.direction = direction
+        self._short_name = name or direction
+        self.own_name = f"{client}:{self._short_name}"
+        with _opening():
+            if direction == "out":
+                self._midi = rtmidi.MidiOut(api, client)
+            else:
+                self._midi = rtmidi.MidiIn(api, client, _QUEUE)
+                self._midi.ignore_types(sysex=False)
+
+    def open(self, other: str | None = None) -> None:
+        """Connected to that port, or else to none. If it fails, it is closed."""
+        try:
+            with _opening():
+                if other is None:
+                    self._midi.open_virtual_port(self._short_name)
+                else:
+                    self._midi.open_port(self._midi.get_ports().index(other), self._short_name)
+                    self.name = other
+        except MidiError:
+            self.close()
+            raise
+
+    def others(self) -> list[str]:
+        """The ports that it could be connected to."""
+        with _opening():
+            return list(filter(None, self._midi.get_ports()))
+
+    def send(self, message: bytes) -> None:
+        with contextlib.suppress(load_rtmidi().RtMidiError):
+            self._midi.send_message(message)
+
+    def receive(self) -> Iterator[mido.Message]:
+        for _ in range(_MESSAGES_A_TURN):
+            if (received := self._midi.get_message()) is None:
+                return
+            yield from mido.parse_all(received[0])
+
+    def discard_input(self) -> None:
+        while self.direction == "in" and self._midi.get_message():
+            pass
+
+    def close(self) -> None:
+        self._midi.delete()
+
+
+class NativeMidi(MidiSystem[RtMidiPort]):
+    """CoreMIDI on macOS."""
+
+    def __init__(self) -> None:
+        rtmidi = load_rtmidi()
+        apis = [api for api in rtmidi.get_compiled_api() if api != rtmidi.API_UNIX_JACK]
+        if not apis:
+            raise MidiError(f"{RTMIDI} was built without this platform's MIDI system")
+        self._api = apis[0]
+        self._listers = RtMidiPort(self._api, "in"), RtMidiPort(self._api, "out")
+
+    def list_ports(self) -> tuple[list[str], list[str]]:
+        return self._listers[0].others(), self._listers[1].others()
+
+    def connect(self, direction: Direction, name: str) -> RtMidiPort:
+        port = RtMidiPort(self._api, direction)
+        port.open(name)
+        return port
+
+    def disconnect(self, port: RtMidiPort) -> None:
+        port.close()
+
+    def open_virtual(self, client: str, name: str) -> RtMidiPort:
+        port = RtMidiPort(self._api, "out", client, name)
+        port.open()
+        return port
+
+    def close_port(self, port: RtMidiPort) -> None:
+        port.close()
+
+    def peers(self, port: RtMidiPort) -> list[str]:
+        return [port.name]
+
+    def close(self) -> None:
+        for lister in self._listers:
+            lister.close()
+
+
+@contextlib.contextmanager
+def _opening() -> Iterator[None]:
+    try:
+        yield
+    except (load_rtmidi().RtMidiError, ValueError) as error:
+        raise MidiError(str(error)) from None
