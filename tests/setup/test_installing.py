@@ -14,17 +14,31 @@ ROOT = Path(__file__).parents[2]
 PYTHON = """
 case "$*" in
     *CDLL*) command -v csound >/dev/null ;;
+    *"(3, 13)"*) [[ -n $NEW_PYTHON ]] ;;
+    *Python.h*) command -v g++ >/dev/null ;;
+    *"import rtmidi"*) [[ -f .venv/jack-midi ]] ;;
     "-m venv"*) mkdir -p .venv/bin; for name in python pip; do cp "$0" .venv/bin/$name; done
         cp "$TOOLS/syntoniqd" .venv/bin ;;
-    "-m pip"*) echo "pip ${!#}" >>"$LOG"; [[ -z $OFFLINE ]] ;;
+    "-m pip"*) echo "pip ${!#}" >>"$LOG"; [[ -z $OFFLINE ]] || exit
+        [[ $NO_JACK == always || ($NO_JACK == cached && $* != *--no-cache-dir*) ]] ||
+            touch .venv/jack-midi ;;
 esac
 """
 APT_GET = """
+if [[ $1 == --simulate ]]; then
+    for name in $IN_THE_WAY; do echo "Remv $name [1.0]"; done
+    exit
+fi
 echo "$DEBIAN_FRONTEND apt-get ${*:4}" >>"$LOG"
-[[ $4 == update ]] || for name in csound jackd chromium systemd-analyze git; do
+[[ $4 != update ]] || exit 0
+[[ -z $IN_THE_WAY ]] || exit 100
+for name in csound jackd chromium systemd-analyze git pipewire pipewire-pulse pw-jack \\
+    wireplumber pulseaudio pactl dbus-daemon faketime; do
     cp "$0" "$TOOLS/$name"
 done
+[[ $* != *g++* ]] || for name in g++ pkg-config; do cp "$TOOLS/id" "$TOOLS/$name"; done
 """
+INSTALL = "sudo noninteractive apt-get install -y --no-install-recommends --no-remove"
 
 
 class Machine:
@@ -65,8 +79,8 @@ def machine(tmp_path):
 def test_the_first_run_installs_and_says_so_and_the_second_only_runs(machine):
     assert machine.run("run", "check", "a b") == [
         "sudo noninteractive apt-get update",
-        "sudo noninteractive apt-get install -y --no-install-recommends csound libcsnd-dev",
-        "pip .",
+        f"{INSTALL} csound libcsnd-dev",
+        "pip .[jack-midi]",
     ]
     assert "Installing Debian packages: csound libcsnd-dev" in machine.done.stderr
     assert machine.run("run", "check", "a b") == []
@@ -78,9 +92,9 @@ def test_pip_runs_again_for_tests_after_a_change_and_after_a_failure(machine):
     assert machine.run("install", "test") == ["pip .[test]"]
     assert machine.run("install", "run") == []
     (machine.checkout / "pyproject.toml").write_text("changed")
-    assert machine.run("install", "run", OFFLINE="1") == ["pip ."]
+    assert machine.run("install", "run", OFFLINE="1") == ["pip .[jack-midi]"]
     assert machine.done.returncode == 1
-    assert machine.run("install", "run") == ["pip ."]
+    assert machine.run("install", "run") == ["pip .[jack-midi]"]
 
 
 @pytest.mark.parametrize("missing", ["apt-get", "sudo"])
@@ -89,7 +103,33 @@ def test_where_it_cannot_install_it_names_the_packages(machine, missing):
     assert machine.run("test") == []
     assert machine.done.returncode == 1
     assert f"no {missing}" in machine.done.stderr
-    assert "csound libcsnd-dev jackd2 chromium systemd git" in machine.done.stderr
+    assert "csound libcsnd-dev jackd2 chromium systemd git pipewire" in machine.done.stderr
+
+
+def test_it_never_removes_a_package_and_says_which_are_in_the_way(machine):
+    asked = machine.run("install", "test", IN_THE_WAY="gnome-core pipewire-audio")
+    assert asked[-1].startswith(INSTALL)
+    assert machine.done.returncode == 1
+    assert "would have removed: gnome-core pipewire-audio." in machine.done.stderr
+
+
+@pytest.mark.parametrize(
+    ("jack1", "headers"), [("not-installed", "libjack-jackd2-dev"), ("installed", "libjack-dev")]
+)
+def test_on_python_3_13_it_builds_rtmidi_against_the_jack_that_is_there(machine, jack1, headers):
+    machine.add("dpkg-query", f"echo {jack1}")
+    assert machine.run("install", "run", NEW_PYTHON="1")[2:] == [
+        f"{INSTALL} g++ pkg-config python3-dev libasound2-dev {headers}",
+        "pip .[jack-midi]",
+    ]
+
+
+@pytest.mark.parametrize(("no_jack", "warns"), [("cached", False), ("always", True)])
+def test_an_rtmidi_without_jack_is_built_again_or_else_reported(machine, no_jack, warns):
+    asked = machine.run("install", "run", NEW_PYTHON="1", NO_JACK=no_jack)
+    assert asked[-2:] == ["pip .[jack-midi]", "pip python-rtmidi"]
+    assert machine.done.returncode == 0
+    assert ("warning: python-rtmidi was built without JACK" in machine.done.stderr) == warns
 
 
 def test_with_no_arguments_run_watches_the_examples_from_the_just_one(machine):
