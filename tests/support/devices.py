@@ -14,6 +14,7 @@ class MidiDevice:
     """A JACK client with a pair of ports, which keeps all that it receives."""
 
     identity = None
+    _unfinished = b""
 
     def __init__(self, server, name, port="MIDI 1"):
         self.received = []
@@ -78,14 +79,22 @@ class MidiDevice:
         self.client.deactivate()
         self.client.close()
 
+    def _hear(self, message):
+        # PipeWire 1.4 hands a SysEx over six bytes at a time.
+        message, self._unfinished = self._unfinished + message, b""
+        if message[0] == 0xF0 and message[-1] != 0xF7:
+            self._unfinished = message
+            return
+        self.received.append(message)
+        if message != WHO_ARE_YOU:
+            self.obey(message)
+        elif self.identity:
+            self.send(f"F0 7E 00 06 02 {self.identity} 00 00 00 04 06 05 F7")
+
     def _process(self, frames):
         if ports := self._ports:
             for _, data in ports[0].incoming_midi_events():
-                self.received.append(message := bytes(data))
-                if message != WHO_ARE_YOU:
-                    self.obey(message)
-                elif self.identity:
-                    self.send(f"F0 7E 00 06 02 {self.identity} 00 00 00 04 06 05 F7")
+                self._hear(bytes(data))
             ports[1].clear_buffer()
             for message in self._outbox.popleft() if self._outbox else ():
                 ports[1].write_midi_event(0, message)
