@@ -28,16 +28,12 @@ sr = 48000
 ksmps = 32
 nchnls = 2
 0dbfs = 1
-instr SetPartParam
-endin
-instr SetPartParamRamp
-endin
 instr 1
   aLevel linseg 0.25, 1, 0.25
   outs aLevel, aLevel
 endin
 """
-_TEMPLATE = f"""<CsoundSynthesizer>
+TEMPLATE = f"""<CsoundSynthesizer>
 <CsInstruments>{_NOTE}</CsInstruments>
 <CsScore>
 f 0 3600
@@ -55,92 +51,88 @@ class Latency(NamedTuple):
 
 
 class Player(Piano):
-    """A piano with an ear."""
+    """A piano with an ear for each client that it plays."""
 
     def __init__(self, server: JackServer) -> None:
-        self._ear = None
-        self._edges: list[int] = []
-        """The frames at which sound began and ended, by turns."""
+        self._edges: dict[jack.OwnPort, list[int]] = {}
+        """For each ear, the frames at which sound began and ended, by turns."""
         super().__init__(server)
-        self._ear = self.client.inports.register("ear")
 
     def hear(self, client: str) -> None:
+        ear = self.client.inports.register(client)
+
         def connected() -> bool:
             for port in self.client.get_ports(f"^{client}:", is_audio=True, is_output=True)[:1]:
                 with contextlib.suppress(jack.JackError):  # its client is not active yet
-                    self._ear.connect(port)
+                    ear.connect(port)
                     return True
             return False
 
         wait_for(connected, f"the output of {client}")
+        self._edges = {**self._edges, ear: []}
 
-    def play(self, presses: int) -> Latency:
-        chance, latencies, glitches = random.Random(0), [], 0
-        for _ in range(presses):
-            latency, gaps = self._tap(chance)
-            latencies.append(1000 * latency / self.client.samplerate)
-            glitches += gaps
-        return Latency(*np.percentile(latencies, [50, 99]), glitches)
+    def play(self, presses: int) -> list[Latency]:
+        chance = random.Random(0)
+        taps = np.array([self._tap(chance) for _ in range(presses)])
+        return [
+            Latency(*np.percentile(1000 * frames / self.client.samplerate, [50, 99]), gaps.sum())
+            for frames, gaps in taps.transpose(1, 2, 0)
+        ]
 
-    def _tap(self, chance: random.Random) -> tuple[int, int]:
-        sent, heard = len(self.sent_at), len(self._edges)
+    def _tap(self, chance: random.Random) -> list[tuple[int, int]]:
+        sent, ears = len(self.sent_at), [(edges, len(edges)) for edges in self._edges.values()]
         self.press(60)
-        wait_for(lambda: len(self._edges) > heard, "the note")
+        wait_for(lambda: all(len(edges) > heard for edges, heard in ears), "the note")
         time.sleep(0.04)
         self.release(60)
-        wait_for(lambda: len(self._edges) % 2 == 0, "the note's end")
+        wait_for(lambda: all(len(edges) % 2 == 0 for edges, _ in ears), "the note's end")
         time.sleep(chance.uniform(0.03, 0.05))
-        return self._edges[heard] - self.sent_at[sent], (len(self._edges) - heard) // 2 - 1
+        return [(edges[n] - self.sent_at[sent], (len(edges) - n) // 2 - 1) for edges, n in ears]
 
     def _process(self, frames: int) -> None:
         super()._process(frames)
-        if self._ear:
-            sounding = np.concatenate([[len(self._edges) % 2], self._ear.get_array() != 0])
-            changes = np.flatnonzero(np.diff(sounding))
-            self._edges += [self.client.last_frame_time + int(at) for at in changes]
+        for ear, edges in self._edges.items():
+            sounding = np.concatenate([[len(edges) % 2], ear.get_array() != 0])
+            edges += [
+                self.client.last_frame_time + int(at) for at in np.diff(sounding).nonzero()[0]
+            ]
 
 
-def measure(presses: int = 200) -> Iterator[Figure]:
-    with studio() as (project, server):
-        (project / "level.csd").write_text(_TEMPLATE)
+def measure() -> Iterator[Figure]:
+    with studio() as (project, server), Player(server) as player:
+        (project / "level.csd").write_text(TEMPLATE)
         (project / "syntoniqd.yaml").write_text("keyboard: {template: level.csd}\n")
         (project / "piece.stq").write_text(scores.chorale(32))
-        theirs = _plain_csound(server, project, presses)
-        ours, busy = _daemon(server, project, presses)
-    detail = f"medians of {ours.median:.1f} and {theirs.median:.1f} ms"
-    yield Figure(
-        "key to first sample, against `csound`",
-        ours.median / theirs.median,
-        "",
-        0.75,
-        detail=detail,
-    )
+        with Daemon(project, *ON_JACK, record=False) as daemon, _plain_csound(project, player):
+            daemon.wait_status(keyboards=bool)
+            player.hear("syntoniqd-keyboard")
+            player.hear("plain")
+            time.sleep(1)
+            ours, theirs = player.play(200)
+            with _saving(daemon, project / "piece.stq"):
+                busy, theirs_busy = player.play(1000)
+    period = 1000 * server.period / server.rate
+    yield Figure("key to first sample on JACK", ours.median, "ms", round(period + 0.005, 2))
+    detail = f"`csound` takes {theirs.median:.1f} ms"
+    yield Figure("the same, against `csound`", ours.median / theirs.median, "", 0.35, detail=detail)
     measure = "its 99th percentile over that median, while 100,000 notes recompile"
-    yield Figure(measure, busy.high - ours.median, "ms", round(1000 * 256 / server.rate, 2))
-    yield Figure("glitches in those keys", ours.glitches + busy.glitches, "", 0)
+    yield Figure(measure, busy.high - ours.median, "ms", round(period + 0.005, 2))
+    detail = "the target is the count of `csound`"
+    yield Figure(
+        "glitches in those 1,000 keys", busy.glitches, "", theirs_busy.glitches, False, detail
+    )
 
 
-def _plain_csound(server: JackServer, project: Path, presses: int) -> Latency:
+@contextlib.contextmanager
+def _plain_csound(project: Path, player: Player) -> Iterator[None]:
     options = ["-+rtaudio=jack", "-+rtmidi=jack", "-odac", "-b256", "-B512", "-dm0"]
-    with Player(server) as player:
-        command = ["csound", *options, "-+jack_client=plain", f"-M{player.name}", "level.csd"]
-        quiet = subprocess.DEVNULL
-        with subprocess.Popen(command, cwd=project, stdout=quiet, stderr=quiet) as csound:
-            try:
-                player.hear("plain")
-                player.wait_until_ready()
-                return player.play(presses)
-            finally:
-                csound.terminate()
-
-
-def _daemon(server: JackServer, project: Path, presses: int) -> tuple[Latency, Latency]:
-    with Player(server) as player, Daemon(project, *ON_JACK, record=False) as daemon:
-        daemon.wait_status(keyboards=bool)
-        player.hear("syntoniqd-keyboard")
-        calm = player.play(presses)
-        with _saving(daemon, project / "piece.stq"):
-            return calm, player.play(presses)
+    command = ["csound", *options, "-+jack_client=plain", f"-M{player.name}", "level.csd"]
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, cwd=project, stdout=quiet, stderr=quiet) as csound:
+        try:
+            yield
+        finally:
+            csound.terminate()
 
 
 @contextlib.contextmanager

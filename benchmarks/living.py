@@ -62,6 +62,7 @@ def measure() -> Iterator[Figure]:
         with Daemon(project, *ON_JACK, record=False) as daemon:
             launchpad.wait_until_ready()
             figures.append(_save_to_armed(daemon, path, 500, 30))
+            figures.append(_template_to_armed(daemon, path))
             figures.append(_command())
             figures += _recoveries(daemon, path, ear)
             figures.append(_save_to_armed(daemon, path, 10_000, 100))
@@ -90,6 +91,24 @@ def _save_to_armed(daemon: Daemon, path: Path, notes: int, target: int) -> Figur
     measure = f"save to armed while playing, one note in {notes:,}"
     detail = f"fastest {low:.0f} ms, 95th percentile {high:.0f} ms"
     return Figure(measure, median, "ms", target, detail=detail)
+
+
+def _template_to_armed(daemon: Daemon, path: Path) -> Figure:
+    text, template = path.read_text(), path.with_name("sound.csd")
+    template.write_text(code := run_command("csound-template").stdout)
+    events, times = daemon.client.events(), []
+    for turn in range(21):
+        start = time.perf_counter()
+        if turn:
+            template.write_text(code.replace("0.36", f"0.36{turn}"))
+        else:
+            path.write_text(f'{text}\ncsound_template(path="sound.csd")\n')
+        next(event for event in events if event["event"] == "armed")
+        times.append(1000 * (time.perf_counter() - start))
+        time.sleep(0.4)
+    median, high = np.percentile(times[1:], [50, 95])
+    detail = f"95th percentile {high:.0f} ms"
+    return Figure("a template's edit to armed, 500 notes", median, "ms", 150, detail=detail)
 
 
 def _command() -> Figure:

@@ -10,7 +10,6 @@ import numpy as np
 
 from benchmarks import scores
 from benchmarks.bench import ON_JACK, Figure, studio
-from syntoniqd.audio.device import Device
 from tests.support.daemon import Daemon, run_command
 from tests.support.jack_server import JackRecorder, JackServer
 from tests.support.waiting import wait_for
@@ -24,13 +23,13 @@ def measure() -> Iterator[Figure]:
         theirs = _most(lambda voices: _csound_copes(project, server, voices))
         ours = _most(lambda voices: _daemon_copes(project, server, voices))
     detail = f"{ours} and {theirs} voices"
-    yield Figure("voices without a glitch, against `csound`", ours / theirs, "", 0.9, True, detail)
+    yield Figure("voices without a glitch, against `csound`", ours / theirs, "", 1, True, detail)
 
 
 @contextlib.contextmanager
 def plain_csound(path: Path) -> Iterator[None]:
-    """The JACK client `plain`, with the buffers that the score engine uses."""
-    options = Device("jack").options("plain", 32, low_latency=False)
+    """The JACK client `plain`, with two periods in reserve."""
+    options = ["-+rtaudio=jack", "-odac", "-b256", "-B768", "-+jack_client=plain"]
     quiet = subprocess.DEVNULL
     with subprocess.Popen(["csound", *options, path], stdout=quiet, stderr=quiet) as csound:
         try:

@@ -6,7 +6,7 @@ import psutil
 from benchmarks.bench import HEADING, ON_JACK, Figure, studio
 from benchmarks.polyphony import plain_csound
 from benchmarks.soak import evidence, piece
-from benchmarks.soak.musician import Musician, edits_template
+from benchmarks.soak.musician import Musician
 from tests.support.audio import read_wav
 from tests.support.daemon import Daemon
 from tests.support.devices import Launchpad
@@ -23,7 +23,7 @@ def soak(seconds: int) -> list[Figure]:
             launchpad.wait_until_ready()
             time.sleep(2)
             pids = daemon.status()["processes"]
-            family = {name: psutil.Process(pid) for name, pid in pids.items()}
+            family = psutil.Process(daemon.process.pid)
             musician, footprints = Musician(project, daemon, launchpad), []
             glitches = evidence.GlitchCounter(server, "syntoniqd", "plain")
             with musician.browsing():
@@ -44,7 +44,7 @@ def soak(seconds: int) -> list[Figure]:
         evidence.keys(recording[:, 1], musician.done["keys"]),
         Figure("glitches", ours, "", theirs, detail="the target is the count of `csound`"),
         Figure("processes restarted", restarted, "", 0),
-        *evidence.growth(footprints, [s for s in range(seconds) if edits_template(s)]),
+        *evidence.growth(footprints),
     ]
 
 

@@ -1,5 +1,6 @@
 """What the soak run's recording and processes show."""
 
+import contextlib
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
@@ -49,31 +50,23 @@ class Footprint(NamedTuple):
     megabytes: float
     threads: int
     descriptors: int
-    engine_megabytes: float
 
     @classmethod
-    def of(cls, family: dict[str, psutil.Process]) -> "Footprint":
-        megabytes = {name: process.memory_info().rss / 1e6 for name, process in family.items()}
-        return cls(
-            sum(megabytes.values()),
-            sum(process.num_threads() for process in family.values()),
-            sum(process.num_fds() for process in family.values()),
-            megabytes["engine"],
-        )
+    def of(cls, daemon: psutil.Process) -> "Footprint":
+        each = []
+        for process in (daemon, *daemon.children(recursive=True)):
+            with contextlib.suppress(psutil.Error):  # a renderer that has just rung out
+                each.append(
+                    (process.memory_info().rss / 1e6, process.num_threads(), process.num_fds())
+                )
+        return cls(*np.sum(each, axis=0))
 
 
-def growth(footprints: list[Footprint], template_edits: list[int]) -> Iterator[Figure]:
-    """The second fifth of the run against the last. The first is for warming up.
-
-    A running Csound frees no code that it has compiled. What the engine gains in the seconds after
-    a template edit is also shown apart, so that it hides no other leak.
-    """
-    megabytes, threads, descriptors, engine = np.array(footprints).T
-    after_edit = np.isin(range(len(engine)), np.add.outer(template_edits, range(1, 4)))
-    kept = np.cumsum(np.diff(engine, prepend=engine[0]) * after_edit)
+def growth(footprints: list[Footprint]) -> Iterator[Figure]:
+    """The second fifth of the run against the last. The first is for warming up."""
+    megabytes, threads, descriptors = np.array(footprints).T
     for name, values, unit, allowed in (
-        ("memory", megabytes, "MB", None),
-        ("memory, template edits aside", megabytes - kept, "MB", 5),
+        ("memory", megabytes, "MB", 5),
         ("threads", threads, "", 0),
         ("descriptors", descriptors, "", 0),
     ):
@@ -81,7 +74,6 @@ def growth(footprints: list[Footprint], template_edits: list[int]) -> Iterator[F
         early, late = (np.percentile(fifths[index], 25, method="lower") for index in (1, 4))
         detail = f"from {early:.0f} to {late:.0f}"
         yield Figure(f"growth in {name}", late - early, unit, allowed, detail=detail)
-    yield Figure("memory kept for each template edit", kept[-1] / len(template_edits), "MB")
 
 
 def notes(left: np.ndarray) -> Iterator[Figure]:

@@ -27,10 +27,6 @@ _COMMANDS = [
 ]
 
 
-def edits_template(second: int) -> bool:
-    return second % 15 == 7
-
-
 class Musician:
     def __init__(self, project: Path, daemon: Daemon, launchpad: Launchpad) -> None:
         self._project, self._daemon, self._launchpad = project, daemon, launchpad
@@ -56,7 +52,7 @@ class Musician:
             self._count("broken saves", save(self._project / "piece.stq", chance.choice(typos)))
         else:
             self._count("good saves", save(self._project / "piece.stq", text))
-        if edits_template(second):
+        if second % 15 == 7:
             self._count("template edits", save(self._project / "meter.csd", piece.template(second)))
         if second % 3 == 0:
             command, arguments = chance.choice(_COMMANDS)

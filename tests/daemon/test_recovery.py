@@ -8,6 +8,7 @@ import psutil
 from tests.support.audio import RATE
 from tests.support.daemon import Daemon
 from tests.support.jack_server import JackRecorder
+from tests.support.processes import forked
 from tests.support.scores import score
 from tests.support.waiting import wait_for
 
@@ -42,6 +43,22 @@ def test_a_killed_or_hung_engine_comes_back_in_the_same_loop_tempo_and_mutes(pie
         assert (daemon.status()["tempo_percent"], daemon.status()["diagnostics"]) == (150, [])
 
 
+def test_the_sound_outlives_its_renderer_its_output_and_the_fork_server(piece):
+    with Daemon(piece) as daemon:
+        family = psutil.Process(daemon.process.pid)
+        victims = [
+            lambda: forked("rendering", family)[0].kill(),
+            lambda: forked("rendering", family)[0].suspend(),
+            lambda: daemon.child("output").kill(),
+            lambda: family.children()[0].kill(),
+        ]
+        for harm in victims:
+            daemon.wait_heard(100, 110, since=len(daemon.samples()) + RATE // 4)
+            harm()
+            daemon.wait_heard(200, 210, since=len(daemon.samples()) + RATE // 2)
+        assert daemon.status()["diagnostics"] == []
+
+
 def test_a_killed_or_hung_compiler_loses_no_save(piece):
     with Daemon(piece) as daemon:
         for hz, harm in ((300, psutil.Process.kill), (400, psutil.Process.suspend)):
@@ -50,7 +67,7 @@ def test_a_killed_or_hung_compiler_loses_no_save(piece):
             daemon.wait_heard(hz)
 
 
-def test_a_template_that_brings_the_engine_down_is_dropped_for_the_last_good_one(piece):
+def test_a_template_that_hangs_is_dropped_for_the_last_good_one(piece):
     template = piece.with_name("meter.csd")
     good = template.read_text()
     spin = "  while kHz == 210 do\n    kSpins += 1\n  od\n  outs"
@@ -61,7 +78,8 @@ def test_a_template_that_brings_the_engine_down_is_dropped_for_the_last_good_one
         piece.write_text(piece.read_text().replace("110", "120"))
         daemon.wait_heard(120, 200, 210, 100)
         assert "endless loop" in daemon.status()["diagnostics"][0]["message"]
-        assert daemon.console.count("starting it again") == 1
+        assert daemon.console.count("was dropped") == 1
+        assert "starting it again" not in daemon.console
         template.write_text(good)
         daemon.wait_status(diagnostics=[])
 
@@ -110,8 +128,9 @@ def test_a_full_disk_keeps_the_recording_and_the_music(piece):
 def test_no_child_outlives_a_killed_daemon(piece):
     piece.with_name("syntoniqd.yaml").unlink()
     with Daemon(piece) as daemon:
-        children = [daemon.child(name) for name in ("compiler", "engine", "keyboard")]
+        children = [daemon.child(name) for name in daemon.status()["processes"]]
         daemon.wait_heard(100)
-        children[1].suspend()
+        children += psutil.Process(daemon.process.pid).children(recursive=True)
+        daemon.child("engine").suspend()
         daemon.process.kill()
         wait_for(lambda: all(map(gone, children)), "the children to end")

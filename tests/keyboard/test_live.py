@@ -189,7 +189,7 @@ def test_a_held_note_follows_the_settings_to_a_synthesizer_and_ends_on_exit(jack
             wait_for(lambda: bytes.fromhex("B0 06 0F") in synth.received, "the MPE configuration")
             piano.press(79, velocity=77)
             wait_for(lambda: bytes([0x92, 74, 77]) in synth.received, "the note")
-            assert not synth.client.get_ports("syntoniqd-keyboard:")
+            wait_for(lambda: not synth.client.get_ports("syntoniqd-keyboard:"), "its ports to go")
             (metered / "syntoniqd.yaml").write_text("keyboard: {output: midi, tuning: mts}\n")
             wait_for(lambda: bytes([0x90, 74, 77]) in synth.received, "the note, tuned by MTS")
         ends = [(0x81, 62, 0), (0x82, 74, 0), (0x80, 62, 0), (0x80, 74, 0)]
@@ -236,22 +236,37 @@ def test_keys_play_when_jack_starts_late_and_when_it_restarts(folder, monkeypatc
                 assert abs(cents(ear.next_pitch(), 300)) < 0.5
 
 
-def test_a_template_that_ends_csound_gives_way_to_the_built_in_one(jack_server, metered):
-    trap = "instr 1\n  if p6 > 0.9 then\n    exitnow\n  endif\n"
-    (metered / "meter.csd").write_text(METER.read_text().replace("instr 1\n", trap))
+@pytest.mark.parametrize("trap", ["exitnow", "while 1 == 1 do\n od"], ids=["crash", "hang"])
+def test_a_keys_template_that_fails_gives_way_to_the_last_good_one(jack_server, metered, trap):
+    failing = f"instr 1\n  if p6 > 0.9 then\n {trap}\n  endif\n"
+    edited = METER.read_text().replace("instr 1\n", failing).replace("/ 10000", "/ 5000")
     with Piano(jack_server) as piano, Daemon(metered, *JACK, record=False) as daemon:
-
-        def dropped():
-            piano.press(60, velocity=127)
-            time.sleep(0.1)
-            return "with the built-in instrument" in daemon.console
-
-        wait_for(dropped, "the template to be dropped")
-        connected(daemon, 1)
+        tuned_in(daemon)
         with Ear(jack_server) as ear:
-            ear.connect()
-            piano.press(60, velocity=127)
-            assert abs(cents(ear.next_pitch(), 300)) < 0.5
+            piano.wait_until_ready().press(60)
+            ear.wait_for_sum(300)
+            (metered / "meter.csd").write_text(edited)
+
+            def edit_is_heard_beside_the_held_note():
+                piano.release(79), piano.press(79)
+                time.sleep(0.1)
+                return abs(ear.samples()[-1] * 10000 - (300 + 2 * 600)) < 0.01
+
+            wait_for(edit_is_heard_beside_the_held_note, "the edit")
+            piano.release(79), piano.press(79, velocity=127)
+            daemon.wait_console("its last good version plays")
+            ear.wait_for_sum(300 + 600)
+
+
+def test_the_keys_are_guarded_too(jack_server, metered):
+    (metered / "meter.csd").write_text(METER.read_text().replace("/ 10000", "/ 10"))
+    with Piano(jack_server) as piano, Daemon(metered, *JACK, record=False) as daemon:
+        tuned_in(daemon)
+        with Ear(jack_server) as ear:
+            piano.wait_until_ready().press(60)
+            ear.wait_for_sum(2500)
+            assert ear.samples().max() <= 1
+        daemon.wait_console("on the keys: the template is at least 29.5 dB too high")
 
 
 def test_200_replugs_leak_nothing(jack_server, folder):

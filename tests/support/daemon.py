@@ -42,7 +42,8 @@ class Daemon:
         self.client, self.events = Client(), []
         defaults = [] if "--web" in flags else ["--no-web"]
         defaults += [] if server else ["--audio", "null"]
-        launcher, env = (server.launcher, server.environment) if server else ((), env)
+        launcher = server.launcher if server else ()
+        env = {**((server and server.environment) or {}), **(env or {})}
         if record:
             self.recording.unlink(missing_ok=True)
             defaults += ["--record", self.recording]
@@ -52,7 +53,7 @@ class Daemon:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
-                env={**os.environ, **(env or {})},
+                env={**os.environ, **env},
             )
 
     def __enter__(self):

@@ -1,11 +1,13 @@
 """A real JACK server with no sound card, and a client that records from it."""
 
+import contextlib
 import ctypes
 import fcntl
 import itertools
 import os
 import subprocess
 import threading
+import time
 from ctypes.util import find_library
 
 import jack
@@ -44,13 +46,17 @@ class _Client(jack.Client):
 
 
 class JackServer:
+    """Its dummy card is stereo, and has monitor ports that carry what the speakers get."""
+
+    launcher, environment = (), None
+
     def __init__(self, rate=48000, period=256):
         self.name, self._lock = _free_name()
         self.rate, self.period = rate, period
         self.process = None
 
     def start(self):
-        backend = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period)]
+        backend = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period), "-m"]
         self.process = subprocess.Popen(
             ["jackd", "-n", self.name, "-S", *backend],
             env={**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"},
@@ -75,6 +81,13 @@ class JackServer:
         with jack_turn():
             return _Client(name, servername=self.name, no_start_server=True)
 
+    def set_quantum(self, frames):
+        with contextlib.closing(self.client("period")) as client:
+            client.blocksize = frames
+
+    def record(self, **_):
+        return JackRecorder(self, "system", channels=2).connect()
+
     def _answers(self):
         assert self.process.poll() is None, "jackd did not start"
         try:
@@ -93,45 +106,56 @@ class JackServer:
 
 
 class JackRecorder:
-    """Records the first channel of another client, as a loudspeaker would get it."""
+    """Records the first channels of another client, or with "system" those of the speakers."""
 
-    def __init__(self, server, source="syntoniqd"):
-        self.source, self.rate = source, server.rate
-        self.first_frame = None
+    def __init__(self, server, source="syntoniqd", channels=1):
+        self.rate = server.rate
+        self._pattern = "^system:monitor" if source == "system" else f"^{source}:"
         self._blocks, self._lock = [], threading.Lock()
+        self.arrivals = [(0, 0)]
+        """How many frames there were by when. A period is heard once it has been made."""
         self._client = server.client("recorder")
-        self._input = self._client.inports.register("in")
+        self._inputs = [self._client.inports.register(f"in{n}") for n in range(channels)]
         self._client.set_process_callback(self._process)
         self._client.activate()
 
     def connect(self):
         """Waits for the source to appear. Call it again after the source restarts."""
-        wait_for(self._connected, f"an audio port of {self.source}")
+        wait_for(self._connected, f"the audio ports {self._pattern}")
         return self
 
-    def samples(self):
+    def frames(self):
         with self._lock:
             blocks = list(self._blocks)
-        return np.concatenate(blocks) if blocks else np.zeros(0)
+        return np.concatenate(blocks) if blocks else np.zeros((0, len(self._inputs)))
+
+    def samples(self):
+        return self.frames()[:, 0]
 
     def _connected(self):
-        ports = self._client.get_ports(f"^{self.source}:", is_audio=True, is_output=True)
+        ports = self._client.get_ports(self._pattern, is_audio=True, is_output=True)
         try:
-            if ports and not self._input.is_connected_to(ports[0]):
-                self._input.connect(ports[0])
+            for ours, theirs in zip(self._inputs, ports, strict=False):
+                if not ours.is_connected_to(theirs):
+                    ours.connect(theirs)
         except jack.JackError:
             return False
-        return bool(ports)
+        return len(ports) >= len(self._inputs)
 
     def _process(self, frames):
-        if self.first_frame is None:
-            self.first_frame = self._client.last_frame_time
         with self._lock:
-            self._blocks.append(self._input.get_array().copy())
+            self._blocks.append(np.stack([port.get_array() for port in self._inputs], axis=1))
+        self.arrivals.append(
+            (self.arrivals[-1][0] + frames, time.monotonic() + 2 * frames / self.rate)
+        )
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        self._client.deactivate()
-        self._client.close()
+        self.close()
+
+    def close(self):
+        if client := vars(self).pop("_client", None):
+            client.deactivate()
+            client.close()

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -150,6 +151,8 @@ class PipeWireAsJack(PipeWireServer):
 class SinkRecorder:
     def __init__(self, process, channels):
         self._process, self._channels, self._data = process, channels, bytearray()
+        self.arrivals = []
+        """How many frames there were by when."""
         threading.Thread(target=self._read, daemon=True).start()
 
     def frames(self):
@@ -161,9 +164,13 @@ class SinkRecorder:
         with self._process.stdout as stream:
             while data := stream.read1():
                 self._data += data
+                self.arrivals.append((len(self._data) // (4 * self._channels), time.monotonic()))
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
+        self.close()
+
+    def close(self):
         self._process.kill()

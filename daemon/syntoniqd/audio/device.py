@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -98,4 +99,6 @@ class Output(ABC):
 
 
 def wanted_outputs(settings: AudioSettings) -> tuple[str, ...]:
-    return OUTPUTS if settings.output == "auto" else (settings.output,)
+    if settings.output != "auto":
+        return (settings.output,)
+    return OUTPUTS[:-1] if sys.platform == "linux" else OUTPUTS  # where the native one is ALSA

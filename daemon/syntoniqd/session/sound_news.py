@@ -28,9 +28,12 @@ class SoundNews:
                 self._news.tell("running on a silent clock, as asked")
             elif device.sink == _DUMMY_SINK:
                 self._news.warn("the sound server has no device, so there is NO SOUND for now")
+            elif device.sink is None:
+                self._news.warn(f"the sound's {device.output} ports are connected to nothing")
             else:
-                sink = device.sink or "not connected to anything"
-                self._news.tell(f"sound goes to {device.output} at {device.rate} Hz ({sink})")
+                self._news.tell(
+                    f"sound goes to {device.output} at {device.rate} Hz ({device.sink})"
+                )
 
     def keys(self, opened: Opened | None) -> None:
         """A card may open only once. On a server, the keys fare as the score does."""
@@ -60,4 +63,4 @@ class SoundNews:
 def _place(opened: Opened) -> object:
     """A JACK user's own patching is no news."""
     device = opened.device
-    return device.output, device.rate, device.sink if device.output != "jack" else None
+    return device.output, device.rate, device.sink if device.output != "jack" else bool(device.sink)

@@ -1,0 +1,227 @@
+"""The installed daemon with no flags on each real sound server, heard at the sink."""
+
+import os
+import subprocess
+import sys
+from contextlib import closing
+from itertools import groupby
+
+import numpy as np
+import psutil
+import pytest
+
+from tests.support.audio import runs
+from tests.support.daemon import COMMAND, Daemon, hide_csound
+from tests.support.waiting import wait_for
+
+LOOP = [100, 110, 200, 210]
+
+
+def on(*names):
+    return pytest.mark.parametrize("server", names, indirect=True)
+
+
+def notes(samples):
+    """A note that a stall of the machine has cut in two counts once."""
+    return [hz for hz, _ in groupby(round(run.hz) for run in runs(samples))]
+
+
+def hear(recorder, count=4, channel=0):
+    """The next notes. Were they not the loop's in order, this would never return."""
+    since = len(recorder.frames())
+    wanted = str((LOOP * 9)[:count])[1:-1]
+    wait_for(
+        lambda: wanted in str(notes(recorder.frames()[since:, channel])), f"the notes {wanted}"
+    )
+
+
+def run_on(server, *command):
+    env = {**os.environ, **(server.environment or {})}
+    return subprocess.run([*server.launcher, *command], env=env, capture_output=True, text=True)
+
+
+@on("JACK", "PulseAudio", "PipeWire", "pw-jack")
+def test_both_speakers_play_every_note_through_a_change_of_period_and_a_restart(server, piece):
+    with server.record() as sink, Daemon(piece, server=server, record=False) as daemon:
+        hear(sink, 9)
+        left, right = sink.frames().T
+        assert notes(left)[:9] == (LOOP * 3)[:9]
+        assert np.array_equal(left, right)
+        audio = daemon.status()["audio"]
+        assert audio["output"] == (
+            "pulse" if server.environment and not server.launcher else "jack"
+        )
+        assert 0 < audio["latency_ms"] < 300
+        for frames in (2048, 128) if hasattr(server, "set_quantum") else ():
+            server.set_quantum(frames)
+            hear(sink, 6)
+            if audio["output"] == "jack":
+                daemon.wait_status(audio=lambda now, frames=frames: now["buffer"] == frames)
+        sink.close()
+        server.stop()
+        daemon.wait_console("went away")
+        server.start()
+        with server.record() as again:
+            hear(again, channel=1)
+        assert daemon.console.count("NO SOUND") == 1
+
+
+@on("PulseAudio", "PipeWire", "pw-jack")
+def test_it_follows_the_default_sink(server, piece):
+    server.add_sink("phones")
+    with Daemon(piece, server=server, record=False) as daemon, server.record("phones") as phones:
+        daemon.wait_status(audio=lambda audio: audio["sink"] == "speakers")
+        server.set_default("phones")
+        hear(phones)
+        daemon.wait_status(audio=lambda audio: audio["sink"] == "phones")
+
+
+@on("PulseAudio", "PipeWire")
+def test_a_mixer_names_the_streams_and_a_move_there_outlasts_the_sink_and_the_server(server, piece):
+    def places():
+        return {name: sink for _, app, name, sink in server.streams() if app == "syntoniqd"}
+
+    server.add_sink("phones")
+    with Daemon(piece, server=server, record=False) as daemon:
+        wait_for(lambda: places() == dict.fromkeys(["syntoniqd", "syntoniqd-keyboard"], "speakers"))
+        [score] = [number for number, _, name, _ in server.streams() if name == "syntoniqd"]
+        server.pactl("move-sink-input", str(score), "phones")
+        for upset in (
+            lambda: server.remove_sink("phones"),
+            lambda: (server.stop(), server.start()),
+        ):
+            daemon.wait_status(audio=lambda audio: audio["sink"] == "phones")
+            upset()
+            daemon.wait_status(audio=lambda audio: audio["sink"] == "speakers")
+            server.add_sink("phones")
+        with server.record("phones") as phones:
+            hear(phones)
+
+
+@on("PulseAudio", "PipeWire", "pw-jack")
+def test_a_named_device_that_is_missing_is_an_error_until_it_arrives(server, piece):
+    with Daemon(piece, "--device", "phones", server=server, record=False) as daemon:
+        daemon.wait_console("there is no device 'phones'; these exist: speakers")
+        for _ in range(2):
+            server.add_sink("phones")
+            with server.record("phones") as phones:
+                hear(phones)
+            server.remove_sink("phones")
+            daemon.wait_status(audio=lambda audio: audio["sink"] is None)
+
+
+@on("JACK")
+def test_the_users_jack_connections_outlast_the_server(server, piece):
+    def connections():
+        with closing(server.client("lister")) as client:
+            ports = client.get_ports("^syntoniqd:")
+            return {(p.shortname, c.name) for p in ports for c in client.get_all_connections(p)}
+
+    left, right = ("output1", "system:playback_1"), ("output2", "system:playback_2")
+    crossed = {left, ("output1", "system:playback_2")}
+    with Daemon(piece, server=server, record=False) as daemon:
+        assert connections() == {left, right}
+        with closing(server.client("patchbay")) as client:
+            client.disconnect("syntoniqd:output2", "system:playback_2")
+            client.connect("syntoniqd:output1", "system:playback_2")
+        for _ in range(2):
+            daemon.wait_event("wrap", after=len(daemon.events))
+        server.stop()
+        daemon.wait_console("went away")
+        server.start()
+        daemon.wait_status(audio=lambda audio: audio["output"] == "jack")
+        assert connections() == crossed
+
+
+@on("JACK")
+@pytest.mark.parametrize(("device", "silent"), [("system:playback_2", [0]), ("null", [0, 1])])
+def test_a_jack_device_is_a_pattern_of_ports(server, piece, device, silent):
+    with server.record() as sink, Daemon(piece, "--device", device, server=server) as daemon:
+        daemon.wait_heard(100, 110)
+        assert list(np.flatnonzero(~sink.frames().any(axis=0))) == silent
+        assert daemon.status()["audio"]["problem"] is None
+
+
+@on("JACK", "PulseAudio")
+def test_a_template_of_four_channels_is_heard_whole_on_two_speakers(server, piece):
+    template = piece.with_name("meter.csd")
+    quad = template.read_text().replace("nchnls = 1", "nchnls = 4")
+    with server.record() as sink, Daemon(piece, server=server, record=False) as daemon:
+        template.write_text(quad.replace("out aOn", "aNo = 0\n  outq aNo, aNo, aNo, aOn"))
+        daemon.wait_event("swapped", version=2)
+        daemon.wait_event("wrap", after=len(daemon.events))
+        hear(sink, channel=1)
+        assert not sink.frames()[-100:, 0].any()
+
+
+@on("PulseAudio")
+@pytest.mark.parametrize(("held_up", "grown"), [("output", "buffer"), ("engine", "lookahead_ms")])
+def test_underruns_are_counted_and_if_they_keep_coming_the_buffer_grows(
+    server, piece, held_up, grown
+):
+    with Daemon(piece, server=server, record=False) as daemon:
+        daemon.wait_event("wrap")
+        before, process = daemon.status()["audio"], daemon.child(held_up)
+
+        def stall():
+            process.suspend()
+            try:
+                subprocess.run(["sleep", "0.25"])
+            finally:
+                process.resume()
+            for _ in range(2):
+                daemon.wait_event("mark", after=len(daemon.events))
+            return daemon.status()["audio"][grown] > 1.4 * before[grown]
+
+        wait_for(stall, "the buffer to grow")
+        assert daemon.status()["audio"]["underruns"] > before["underruns"]
+        assert daemon.console.count("the buffer grows") == 1
+
+
+@on("PipeWire", "pw-jack")
+def test_doctor_gives_the_output_and_its_latency(server):
+    report = run_on(server, COMMAND, "doctor").stdout
+    [line] = [line for line in report.splitlines() if "this one plays" in line]
+    assert f"Audio: {'jack' if server.launcher else 'pulse'}" in line
+    assert "speakers: 48000 Hz" in line
+    assert "ms latency" in line
+
+
+@on("pw-jack")
+def test_a_jack_keyboard_plays_under_pw_jack(server, piece):
+    held = (
+        "import sys, jack, types; from tests.support.devices import Launchpad\n"
+        "with Launchpad(types.SimpleNamespace(client=jack.Client)) as pad:\n"
+        "    pad.wait_until_ready().press(4, 3); sys.stdin.read()"
+    )
+    env = {**os.environ, **server.environment, "PYTHONPATH": os.pathsep.join(sys.path)}
+    piece.write_text(piece.read_text().replace("absolute=1)", "absolute=3)"))
+    piece.with_name("syntoniqd.yaml").write_text("keyboard: {template: meter.csd}")
+    flags = "--paused", "--midi-api", "jack"
+    with server.record() as sink, Daemon(piece, *flags, server=server, record=False) as daemon:
+        daemon.wait_status(version=bool)
+        command = [*server.launcher, sys.executable, "-c", held]
+        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE):
+            wait_for(lambda: notes(sink.frames()[:, 1]) == [3], "the key")
+
+
+def test_a_machine_with_no_sound_says_so_once_and_briefly(piece):
+    with Daemon(piece, "--audio", "auto", "--device", "hw:7,0", record=False) as daemon:
+        daemon.wait_console("there is no device 'hw:7,0'")
+    with Daemon(piece, "--audio", "auto", record=False) as daemon:
+        daemon.wait_event("wrap")
+        assert "no JACK server" in daemon.status()["audio"]["problem"]
+    [line] = [line for line in daemon.console.splitlines() if "SOUND" in line]
+    assert len(line) < 100
+    assert {path.name for path in piece.parent.iterdir()} == {"piece.stq", "meter.csd"}
+
+
+def test_a_missing_csound_is_one_message_with_the_fix(piece, monkeypatch):
+    hide_csound(monkeypatch)
+    with Daemon(piece, record=False) as daemon:
+        daemon.wait_event("wrap")
+        family = psutil.Process(daemon.process.pid).children(recursive=True)
+        daemon.wait_event("wrap", after=len(daemon.events))
+        assert psutil.Process(daemon.process.pid).children(recursive=True) == family
+    [line] = [line for line in daemon.console.splitlines() if line.startswith(("error", "warning"))]
+    assert "apt-get install csound libcsnd-dev" in line
