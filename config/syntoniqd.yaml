@@ -26,7 +26,8 @@ click: false
 reload_at: mark
 
 audio:
-  # jack, pulse, alsa, portaudio, or null, which is silent. auto takes the first that opens.
+  # jack, pulse (also for PipeWire), alsa, portaudio (the platform's own), or null, which is
+  # silent. auto takes the first that opens.
   output: auto
   # The output's own name for a device, such as hw:1 for alsa. With none, its default device.
   device: null

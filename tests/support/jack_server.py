@@ -133,12 +133,12 @@ class JackRecorder:
         return self.frames()[:, 0]
 
     def _connected(self):
-        ports = self._client.get_ports(self._pattern, is_audio=True, is_output=True)
         try:
+            ports = self._client.get_ports(self._pattern, is_audio=True, is_output=True)
             for ours, theirs in zip(self._inputs, ports, strict=False):
                 if not ours.is_connected_to(theirs):
                     ours.connect(theirs)
-        except jack.JackError:
+        except (jack.JackError, ValueError, AssertionError, RuntimeError):  # it is coming or going
             return False
         return len(ports) >= len(self._inputs)
 

@@ -18,6 +18,7 @@ OUTPUTS = ("jack", "pulse", "alsa", "portaudio")
 """The best first."""
 SERVERS = OUTPUTS[:2]
 MOST_CHANNELS = 32
+SCORE_FIRST = "it waits for the score to have the card"
 
 Pull = Callable[[int, int], Frames]
 """Gives the next so many frames of so many channels. It is called on the output's own thread."""
@@ -70,6 +71,8 @@ class Request:
     """How many times the buffer that `settings` asks for."""
     periods: int = 3
     """In the output's buffer, where we have a say in that."""
+    may_take_card: bool = True
+    """A card may open only once, and then the score is to have it."""
     routing: Routing = Routing()  # noqa: RUF009
 
     @property

@@ -37,7 +37,7 @@ class Connections:
         """True if every connection that can hold does."""
         try:
             return self._reconcile(ports)
-        except (jack.JackError, AssertionError, RuntimeError, UnicodeError):
+        except (jack.JackError, AssertionError, RuntimeError, ValueError):
             return False  # a port vanished while it was being read
 
     def _reconcile(self, ports: list[Any]) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from syntoniqd.audio.block import Frames
 from syntoniqd.audio.device import (
+    SCORE_FIRST,
     SERVERS,
     DeviceError,
     NoSuchDeviceError,
@@ -27,6 +28,8 @@ _CARDS_EVERY = 5
 
 def open_output(name: str, request: Request, pull: Pull) -> Output:
     """Each system's library is loaded only if it is asked for. Raises `DeviceError`."""
+    if name not in (*SERVERS, "null") and not request.may_take_card:
+        raise DeviceError(SCORE_FIRST)
     with real_time_priority(4):
         if name == "pulse":
             from syntoniqd.audio.pulse_output import PulseOutput

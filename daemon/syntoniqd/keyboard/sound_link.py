@@ -32,12 +32,13 @@ class SoundLink:
         self._reader, self.pipe = key_pipe.open_pipe()
 
     def start(self) -> None:
-        request = Request(self._audio, "syntoniqd-keyboard")
+        request = Request(self._audio, "syntoniqd-keyboard", may_take_card=False)
         self.playback = PlaybackLink(
             request, self._reader, self._keys, on_message=self._hear, on_loss=self._lost
         )
         self.playback.set_keys(self._keys)
         self.playback.process.start()
+        self._on_change()
 
     def release(self) -> PlaybackLink | None:
         """The process, for the caller to stop."""

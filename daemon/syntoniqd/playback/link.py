@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from syntoniqd.audio.device import MOST_CHANNELS, OUTPUTS, Request, Routing
 from syntoniqd.audio.underruns import Underruns
@@ -50,12 +51,18 @@ class PlaybackLink:
             routing = request.routing if same_device else Routing()
             request = replace(request, settings=settings, growth=1, routing=routing)
             self._setup, self.troubled = self._setup._replace(request=request, best=None), False
+            self.opened = None
             self.process.restart()
+
+    def allow_card(self, allowed: bool) -> None:
+        if allowed != self._setup.request.may_take_card:
+            self._change_request(may_take_card=allowed)
 
     def widen(self, channels: int) -> None:
         """It never narrows again, which would cost the user's connections."""
-        channels = min(max(channels, self._setup.request.channels), MOST_CHANNELS)
-        self._change(self._setup._replace(request=replace(self._setup.request, channels=channels)))
+        self._change_request(
+            channels=min(max(channels, self._setup.request.channels), MOST_CHANNELS)
+        )
 
     def set_keys(self, keys: messages.Keys) -> None:
         self._change(self._setup._replace(keys=keys))
@@ -63,6 +70,9 @@ class PlaybackLink:
 
     async def stop(self) -> None:
         await self.process.stop(messages.Quit())
+
+    def _change_request(self, **changes: Any) -> None:
+        self._change(self._setup._replace(request=replace(self._setup.request, **changes)))
 
     def _change(self, setup: messages.Setup) -> None:
         if setup != self._setup:
@@ -77,13 +87,12 @@ class PlaybackLink:
                 best = next((name for name in OUTPUTS if name in (setup.best, device.output)), None)
                 self._setup = setup._replace(request=replace(request, rate=device.rate), best=best)
             case Routing():
-                self._change(setup._replace(request=replace(request, routing=message)))
+                self._change_request(routing=message)
             case messages.Underruns(number):
                 self.underruns += number
                 if self._recent.keep_coming(time.monotonic()):
                     self.troubled = True
-                    growth = min(2 * request.growth, _MOST_GROWTH)
-                    self._change(setup._replace(request=replace(request, growth=growth)))
+                    self._change_request(growth=min(2 * request.growth, _MOST_GROWTH))
             case messages.Restart():
                 self.process.restart()
         self._on_message(message)

@@ -142,6 +142,8 @@ class Session:
         stage, at = self.stage, self.stage.position
         self.keyboards.set_playhead(at.beat, list(at.sounding), at.state == "playing")
         self.keyboards.sound.set_volume(stage.controls.volume / 100)
+        if keys := self.keyboards.sound.playback:
+            keys.allow_card(stage.output is not None and stage.output.device.output != "null")
         if stage.output:
             self.project.set_rate(stage.output.device.rate)
         self._once_by_flag &= stage.loop is None
@@ -178,6 +180,7 @@ class Session:
             task.add_done_callback(self._background.discard)
         if "audio" in sections:
             stage.playback.set_audio(settings.audio)
+            self._changed(None)
         if "export" in sections and stage.newest:
             self._export(stage.newest)
         if "keyboard.template" in keys:
@@ -194,6 +197,7 @@ class Session:
             self.news.error(f"the setting 'score' is not applied: {error}")
 
     def _keys_sound_changed(self) -> None:
+        self.news.changes.send(None)
         if playback := self.keyboards.sound.playback:
             self.stage.sound_news.keys(playback.opened)
             if playback.underruns:

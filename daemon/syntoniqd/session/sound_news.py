@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from syntoniqd.audio.device import SERVERS
+from syntoniqd.audio.device import SCORE_FIRST, SERVERS
 from syntoniqd.playback.link import PlaybackLink
 from syntoniqd.playback.messages import Opened
 from syntoniqd.session.news import News
@@ -38,7 +38,7 @@ class SoundNews:
     def keys(self, opened: Opened | None) -> None:
         """A card may open only once. On a server, the keys fare as the score does."""
         on_a_card = self._opened and self._opened.device.output not in (*SERVERS, "null")
-        if on_a_card and opened and opened.problem:
+        if on_a_card and opened and opened.problem and SCORE_FIRST not in opened.problem:
             self._once(f"the keys have no sound ({opened.problem})")
 
     def underrun(self, *, growing: bool, on_jack: bool = False) -> None:

@@ -89,8 +89,9 @@ class Stage:
         orchestra, problem = self._crashes.vetted(version.orchestra)
         piece = replace(version.piece, version=self._count)
         version = replace(version, piece=piece, orchestra=orchestra)
-        if problem or not self.newest or self.newest.orchestra != orchestra:
-            self.diagnostics = [problem] if problem else []
+        same = self.newest is not None and self.newest.orchestra == orchestra
+        self.diagnostics = [d for d in self.diagnostics if same and d.severity == "warning"]
+        self.diagnostics += [problem] if problem else []
         self._versions[version.number] = self._unannounced[version.number] = version
         self.playback.widen(orchestra.channels)
         if self.playing:
