@@ -52,6 +52,7 @@ def _on(name: str, server: Any, jack: JackServer, project: Path) -> Iterator[Fig
     flags = () if server is jack else ("--audio", "pulse")
     with Daemon(project, *flags, server=server, record=False) as daemon:
         with server.record(latency_ms=_RECORDER_MS) as sink:
+            wait_for(lambda: sink.frames().any(), "sound")
             if server is not jack:
                 with Piano(jack) as piano:
                     piano.wait_until_ready()

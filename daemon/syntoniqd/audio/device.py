@@ -20,8 +20,11 @@ SERVERS = OUTPUTS[:2]
 MOST_CHANNELS = 32
 SCORE_FIRST = "it waits for the score to have the card"
 
-Pull = Callable[[int, int], Frames]
-"""Gives the next so many frames of so many channels. It is called on the output's own thread."""
+Pull = Callable[[int, int], "Frames | None"]
+"""Gives the next so many frames of so many channels, or None for silence, which costs less.
+
+It is called on the output's own thread.
+"""
 
 
 class DeviceError(Exception):
@@ -99,6 +102,11 @@ class Output(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+
+def interleaved(pull: Pull, count: int, channels: int) -> bytes:
+    frames = pull(count, channels)
+    return bytes(4 * count * channels) if frames is None else frames.tobytes()
 
 
 def wanted_outputs(settings: AudioSettings) -> tuple[str, ...]:

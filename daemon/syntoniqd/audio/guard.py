@@ -51,6 +51,8 @@ class TemplateGuard:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._gain, self._warned = 1.0, False
+        self.peak = 0.0
+        """Of the last frames that it was given."""
 
     def apply(self, frames: Frames) -> Frames:
         if not math.isfinite(peak := peak_of(frames)):
@@ -58,6 +60,7 @@ class TemplateGuard:
                 self._warn("the template makes samples that are not numbers, which become silence")
             self._warned = True
             peak = peak_of(frames := np.nan_to_num(frames, nan=0, posinf=0, neginf=0))
+        self.peak = peak
         if self._gain == 1 and peak <= _FAR_TOO_LOUD:
             return frames
         if self._gain == 1:

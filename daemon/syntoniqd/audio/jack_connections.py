@@ -14,7 +14,7 @@ from syntoniqd.audio.device import NoSuchDeviceError, Routing
 Connection = tuple[int, str]
 
 _UNCONNECTED = "null"
-_LOOKS = 5
+_LOOKS = 3
 """How often a connection has to be seen missing, with its port still there, to be the user's
 doing. A client that is closing loses its connections first, and its ports after."""
 
@@ -30,7 +30,7 @@ class Connections:
         self._asked: set[Connection] = set()
         self._missing: Counter[Connection] = Counter()
         self._defaults: set[Connection] = set()
-        if pattern and pattern != _UNCONNECTED and not self._speakers():
+        if pattern and pattern != _UNCONNECTED and not self._speakers(self._inputs()):
             raise NoSuchDeviceError(pattern, (port.name for port in self._inputs()))
 
     def tend(self, ports: list[Any]) -> bool:
@@ -41,9 +41,10 @@ class Connections:
             return False  # a port vanished while it was being read
 
     def _reconcile(self, ports: list[Any]) -> bool:
-        there = {port.name: port.uuid for port in self._inputs()}
+        inputs = self._inputs()
+        there = {port.name: port.uuid for port in inputs}
         actual = {(n, peer.name) for n, port in enumerate(ports) for peer in port.connections}
-        speakers = self._speakers()
+        speakers = self._speakers(inputs)
         defaults = {(n, speakers[n % len(speakers)]) for n in range(len(ports)) if speakers}
         self._note_changes(actual, there)
         wanted = (defaults - self.routing.broken) | self.routing.made
@@ -75,15 +76,15 @@ class Connections:
             broken=(self.routing.broken - new) | (cut & self._defaults),
         )
 
-    def _speakers(self) -> list[str]:
+    def _speakers(self, inputs: list[Any]) -> list[str]:
         """With no pattern, the first device's ports: under PipeWire, the default sink's."""
         if self._pattern == _UNCONNECTED:
             return []
         if self._pattern:
             with contextlib.suppress(re.error):
-                return [port.name for port in self._inputs() if re.search(self._pattern, port.name)]
+                return [port.name for port in inputs if re.search(self._pattern, port.name)]
             return []
-        names = [port.name for port in self._inputs() if port.is_physical]
+        names = [port.name for port in inputs if port.is_physical]
         return [name for name in names if name.split(":")[0] == names[0].split(":")[0]]
 
     def _inputs(self) -> list[Any]:

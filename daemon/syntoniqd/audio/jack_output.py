@@ -18,6 +18,7 @@ from syntoniqd.processes.turns import jack_turn
 _NAME_SECONDS = 0.7
 """How long the server may take to free the name of a client that was killed."""
 _CONNECT_SECONDS = 1
+_LOOK_SECONDS = 0.25
 _PLAYBACK_LATENCY = 1
 
 
@@ -27,6 +28,7 @@ class JackOutput(Output):
         os.environ.setdefault("PIPEWIRE_LATENCY", f"{request.period}/{RATE}")
         self._pull, self._client = pull, _open_client(request.client)
         self._ports: list[Any] = []
+        self._next_look = 0.0
         self._gone = self._connected = False
         self._library = ctypes.CDLL(find_library("jack") or "libjack.so.0")
         try:
@@ -49,7 +51,9 @@ class JackOutput(Output):
     def tend(self) -> None:
         if self._gone or self._client.samplerate != self.device.rate:
             raise DeviceError("its server has gone")
-        self._connections.tend(self._ports)
+        if time.monotonic() > self._next_look:
+            self._connections.tend(self._ports)
+            self._next_look = time.monotonic() + _LOOK_SECONDS
         self.routing, period = self._connections.routing, self._client.blocksize
         latency = max(period, self._latency()) / self.device.rate
         channels, sink = len(self._ports), self._connections.sink
@@ -72,7 +76,9 @@ class JackOutput(Output):
         ports = self._ports
         frames = self._pull(count, len(ports)) if self._connected else None
         for channel, port in enumerate(ports):
-            port.get_array()[:] = 0 if frames is None else frames[:, channel]
+            port.get_buffer()[:] = (
+                bytes(4 * count) if frames is None else frames[:, channel].tobytes()
+            )
 
     def _xrun(self, _: float) -> None:
         self.underruns += self._connected

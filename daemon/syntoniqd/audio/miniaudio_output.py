@@ -20,6 +20,7 @@ from syntoniqd.audio.device import (
     Output,
     Pull,
     Request,
+    interleaved,
 )
 
 _BACKENDS = {
@@ -87,7 +88,7 @@ class MiniaudioOutput(Output):
                 lost = lag - earlier > device.period / device.rate
                 self.underruns += lost and device.output != "null"
                 earlier, lag, window_ends = lag, math.inf, now + _WINDOW_SECONDS
-            count = yield self._pull(count, device.channels).tobytes()
+            count = yield interleaved(self._pull, count, device.channels)
 
 
 def _devices(backend: Any) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from syntoniqd.audio.block import Frames
-from syntoniqd.audio.guard import TemplateGuard, peak_of
+from syntoniqd.audio.guard import TemplateGuard
 
 SILENCE = 1e-5
 LONGEST_TAIL_SECONDS = 30
@@ -54,14 +54,17 @@ class MixerInput:
         """`frames` ends with `mix`. One that is no longer `in_use` fades once it has rung out."""
         frames, end = self._guard.apply(frames), start + len(frames)
         if in_use:
-            self._last_sound = self._last_used = end
-        elif peak_of(frames) > SILENCE:
+            self._last_used = end
+        if self._guard.peak > SILENCE:
             self._last_sound = end
-        if end - self._last_sound > LONGEST_GAP_SECONDS * self._rate:
+        if self.is_quiet(end) and end - self._last_used > LONGEST_GAP_SECONDS * self._rate:
             self.fade_out(end)
         elif end - self._last_used > LONGEST_TAIL_SECONDS * self._rate:
             self.fade_out(end, seconds=1)
         add_channels(mix[len(mix) - len(frames) :], self._fader.apply(frames, start))
+
+    def is_quiet(self, time: int) -> bool:
+        return time - self._last_sound > LONGEST_GAP_SECONDS * self._rate
 
     def is_spent(self, time: int) -> bool:
         return self.fading and self._fader.is_closed(time)

@@ -8,8 +8,6 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from syntoniqd.audio.block import Frames
 from syntoniqd.audio.device import (
     SCORE_FIRST,
@@ -46,8 +44,8 @@ def open_output(name: str, request: Request, pull: Pull) -> Output:
         return MiniaudioOutput(name, request, pull)
 
 
-def silence(count: int, channels: int) -> Frames:
-    return np.zeros((count, channels), np.float32)
+def silence(count: int, channels: int) -> None:
+    return None
 
 
 class Switch:
@@ -58,7 +56,7 @@ class Switch:
         self.pulls = 0
         self.pulling = False
 
-    def __call__(self, count: int, channels: int) -> Frames:
+    def __call__(self, count: int, channels: int) -> Frames | None:
         self.pulling = True
         frames = self.pull(count, channels)
         self.pulling, self.pulls = False, self.pulls + 1

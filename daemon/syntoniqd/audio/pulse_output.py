@@ -18,6 +18,7 @@ from syntoniqd.audio.device import (
     Pull,
     Request,
     Routing,
+    interleaved,
 )
 from syntoniqd.audio.pulse_server import PulseServer, Sink
 
@@ -99,7 +100,7 @@ class PulseOutput(Output):
 
     def _feed(self) -> None:
         if (count := self._lib.pa_stream_writable_size(self._stream) // self._frame_bytes) > 0:
-            data = self._pull(count, self.device.channels).tobytes()
+            data = interleaved(self._pull, count, self.device.channels)
             self._lib.pa_stream_write(self._stream, data, c_size_t(len(data)), None, c_int64(), 0)
 
     def _look(self) -> None:

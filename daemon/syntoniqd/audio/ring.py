@@ -37,7 +37,7 @@ class Ring:
 
     def write(self, start: int, frames: Frames) -> None:
         """Anything that was skipped before `start` is silence."""
-        if skipped := start - max(self._counts[_WRITTEN], self.read):
+        if (skipped := start - max(self._counts[_WRITTEN], self.read)) > 0:
             self._samples[np.arange(start - skipped, start) % FRAMES, : frames.shape[1]] = 0
         at = start % FRAMES
         first = min(len(frames), FRAMES - at)
@@ -45,14 +45,17 @@ class Ring:
         self._samples[: len(frames) - first, : frames.shape[1]] = frames[first:]
         self._counts[_WRITTEN] = start + len(frames)
 
-    def pull(self, count: int, channels: int) -> Frames:
-        read = self._counts[_READ]
-        ready = max(0, min(count, self._counts[_WRITTEN] - read))
-        frames = np.zeros((count, channels), np.float32)
-        at = read % FRAMES
-        first = min(ready, FRAMES - at)
-        frames[:first] = self._samples[at : at + first, :channels]
-        frames[first:ready] = self._samples[: ready - first, :channels]
+    def pull(self, count: int, channels: int) -> Frames | None:
+        read, frames = self._counts[_READ], None
+        if ready := max(0, min(count, self._counts[_WRITTEN] - read)):
+            at = read % FRAMES
+            first = min(ready, FRAMES - at)
+            frames = self._samples[at : at + first, :channels]
+            if first < count:
+                rest = self._samples[: ready - first, :channels]
+                frames = np.concatenate(
+                    [frames, rest, np.zeros((count - ready, channels), np.float32)]
+                )
         # When a period has just grown, the music waits for the writer and loses nothing.
         self._counts[_READ] = read + (ready if count > self._counts[_BURST] else count)
         return frames

@@ -38,8 +38,9 @@ class Orchestra:
     for_keys: tuple[Instrument, ...] = field(default=(), compare=False)
     """The mixers that have to run for the keys to be heard, with no score to start them."""
 
-    @property
+    @cached_property
     def is_built_in(self) -> bool:
+        """That one does nothing of its own accord, so it need not be rendered while it is quiet."""
         return self.template.path == BUILT_IN
 
     @cached_property

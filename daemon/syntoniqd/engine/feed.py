@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 
@@ -33,6 +34,7 @@ class Feed:
         self._growth = 1.0
         self._step = round(_STEP_SECONDS * device.rate)
         self._written = ring.read + device.burst
+        self._resting = False
 
     @property
     def lookahead(self) -> float:
@@ -46,10 +48,16 @@ class Feed:
     @property
     def rest(self) -> float:
         """Seconds until there is room for the next step."""
+        if self._resting:
+            return math.inf
         ahead = (self._written + self._step - self._ring.read) / self.device.rate
         return max(0, ahead - self.lookahead)
 
     def step(self, performance: Performance | None) -> None:
+        rested = self._resting
+        self._resting = not self._record and (performance is None or performance.can_rest)
+        if rested:
+            self._written = max(self._written, self._ring.read + self.device.burst + 2 * self._step)
         if self.rest:
             return
         if (behind := self._ring.read - self._written) > 0:

@@ -15,6 +15,7 @@ from syntoniqd.audio.block import Frames
 from syntoniqd.audio.guard import Limiter
 from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, add_channels, click
 from syntoniqd.compiling.version import Version
+from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import orders
 from syntoniqd.engine.tracks import Tracks
 from syntoniqd.rendering.messages import Globals, Priority
@@ -54,11 +55,17 @@ class Performance:
         """How many frames the transport is ahead of `frame`."""
         return self._tracks.lead
 
+    @property
+    def can_rest(self) -> bool:
+        """Whether all that it would render is silence, until the next order."""
+        return self.transport.state != "playing" and self._tracks.can_rest(self.frame)
+
     def tend(self, seconds: float = 0) -> None:
         """Load renderers, waiting that long for each, and put those that are ready to work."""
         tracks, transport = self._tracks, self.transport
-        versions = filter(None, (self._version, self._armed, self._loading))
-        tracks.prepare((version.orchestra for version in versions), seconds)
+        if tracks.is_settled and tracks.is_playing(self._version.orchestra) and not self._loading:
+            return
+        tracks.prepare(self._orchestras, seconds)
         if self._started:
             self._advance(self.frame)
         if tracks.is_ready(self._version.orchestra):  # at the start, or after a panic or a crash
@@ -137,6 +144,12 @@ class Performance:
             missed=self._tracks.missed,
         )
 
+    @property
+    def _orchestras(self) -> list[Orchestra]:
+        return [
+            version.orchestra for version in (self._version, self._armed, self._loading) if version
+        ]
+
     def _obey(self, order: orders.Steering) -> None:
         transport = self.transport
         match order:
@@ -170,6 +183,7 @@ class Performance:
         self._armed = self._armed and order.applied_to(self._armed)
         self._loading = self._loading and order.applied_to(self._loading)
         self._tracks.try_again(order.lost)
+        self._tracks.prepare(self._orchestras, 0)
 
     def _adjust(self, controls: orders.Controls) -> None:
         transport = self.transport

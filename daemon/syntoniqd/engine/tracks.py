@@ -41,6 +41,16 @@ class Tracks:
         fade = round(CROSSFADE_SECONDS * self._rate) + 1 if coming and self._must_fade else 0
         return max([0, *leads, *coming]) + fade
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether one renderer plays on, and no other is on its way."""
+        return self._current is not None and not (self._coming or self._panicked)
+
+    def can_rest(self, frame: int) -> bool:
+        tracks = self._playing
+        quiet = all(t.orchestra.is_built_in and t.input.is_quiet(frame) for t in tracks)
+        return self.is_settled and len(tracks) == 1 and quiet and not tracks[0].events
+
     def prepare(self, orchestras: Iterable[Orchestra], seconds: float) -> None:
         """Have a renderer on its way for each of these, and for no other."""
         wanted = {o for o in orchestras if not self.is_playing(o) and o not in self._lost}

@@ -5,11 +5,11 @@ from __future__ import annotations
 import contextlib
 import os
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _PACKED = struct.Struct("Qdd")
-_ALL_OF_A_PIPE = _PACKED.size << 12
+_MOST_AT_ONCE = _PACKED.size << 12
 
 EVERY_NOTE = 0
 
@@ -35,9 +35,8 @@ def send(pipe: int, event: KeyEvent) -> None:
         os.write(pipe, _PACKED.pack(*event))
 
 
-def receive(pipe: int) -> Iterator[KeyEvent]:
+def receive(pipe: int) -> Iterable[KeyEvent]:
     try:
-        data = os.read(pipe, _ALL_OF_A_PIPE)
+        return map(KeyEvent._make, _PACKED.iter_unpack(os.read(pipe, _MOST_AT_ONCE)))
     except BlockingIOError:
-        data = b""
-    return map(KeyEvent._make, _PACKED.iter_unpack(data))
+        return ()

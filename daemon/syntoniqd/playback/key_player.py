@@ -29,12 +29,17 @@ class KeyPlayer:
         self.voices: dict[int, _Voice] = {}
         self._free = deque(range(1, _VOICES + 1))
         """The longest silent first, since a template's release tail may still read its voice."""
+        self._busy_until = 0
         held = renderer.orchestra.can_hold(_INSTRUMENT)
         self._frames = None if held else _UNHELD_SECONDS * renderer.rate
         renderer.set_level(0, _PART, _LEVEL)
         renderer.set_polyphony(0, _PART, _CHORD)
         for mixer in renderer.orchestra.for_keys:
             renderer.keep_running(0, mixer)
+
+    def can_rest(self, time: int) -> bool:
+        idle = not self.voices and self.renderer.now > self._busy_until
+        return idle and self.renderer.orchestra.is_built_in and self.input.is_quiet(time)
 
     def start(self, key: KeyEvent) -> None:
         renderer, now = self.renderer, self.renderer.now
@@ -52,4 +57,5 @@ class KeyPlayer:
             # A press and its release can arrive together, and the tap should still be heard.
             earliest = voice.began + round(_SHORTEST_SECONDS * self.renderer.rate)
             self.renderer.end(max(earliest, self.renderer.now), voice.tag)
+            self._busy_until = max(earliest, self.renderer.now) + self.renderer.lead
             self._free.append(voice.number)

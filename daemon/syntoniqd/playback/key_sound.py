@@ -77,13 +77,16 @@ class KeySound:
             if frames.any():
                 self._send(Block(frames.tobytes(), last.shape[1], self._rate, end, taken))
 
-    def pull(self, count: int, channels: int) -> Frames:
+    def pull(self, count: int, channels: int) -> Frames | None:
         while self._coming:
             self._hand_over(*self._coming.popleft())
         for event in key_pipe.receive(self._pipe):
             self._play(event)
-        mix, start, players = np.zeros((count, channels), np.float32), self._frame, self._players
+        start, players = self._frame, self._players
         self._frame += count
+        if len(players) == 1 and players[0].can_rest(start):
+            return None
+        mix = np.zeros((count, channels), np.float32)
         for player in players:
             in_use = player is players[-1] or bool(player.voices)
             try:
