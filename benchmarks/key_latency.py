@@ -54,7 +54,7 @@ class Player(Piano):
     """A piano with an ear for each client that it plays."""
 
     def __init__(self, server: JackServer) -> None:
-        self._edges: dict[jack.OwnPort, list[int]] = {}
+        self._edges: list[tuple[jack.OwnPort, list[int]]] = []
         """For each ear, the frames at which sound began and ended, by turns."""
         super().__init__(server)
 
@@ -69,7 +69,7 @@ class Player(Piano):
             return False
 
         wait_for(connected, f"the output of {client}")
-        self._edges = {**self._edges, ear: []}
+        self._edges = [*self._edges, (ear, [])]
 
     def play(self, presses: int) -> list[Latency]:
         chance = random.Random(0)
@@ -80,7 +80,7 @@ class Player(Piano):
         ]
 
     def _tap(self, chance: random.Random) -> list[tuple[int, int]]:
-        sent, ears = len(self.sent_at), [(edges, len(edges)) for edges in self._edges.values()]
+        sent, ears = len(self.sent_at), [(edges, len(edges)) for _, edges in self._edges]
         self.press(60)
         wait_for(lambda: all(len(edges) > heard for edges, heard in ears), "the note")
         time.sleep(0.04)
@@ -91,7 +91,7 @@ class Player(Piano):
 
     def _process(self, frames: int) -> None:
         super()._process(frames)
-        for ear, edges in self._edges.items():
+        for ear, edges in self._edges:
             sounding = np.concatenate([[len(edges) % 2], ear.get_array() != 0])
             edges += [
                 self.client.last_frame_time + int(at) for at in np.diff(sounding).nonzero()[0]

@@ -24,7 +24,7 @@ class Ear:
     def __init__(self, server: JackServer) -> None:
         self._client = server.client("ear")
         self._input = self._client.inports.register("in")
-        self._last_sound = 0.0
+        self._last_sound = self._came_back = 0.0
         self._client.set_process_callback(self._listen)
         self._client.activate()
 
@@ -33,10 +33,13 @@ class Ear:
     ) -> float:
         start = time.perf_counter()
         cause()
-        if after_silence:
-            wait_for(lambda: time.perf_counter() - self._last_sound > 0.1, "silence")
         quiet = time.perf_counter()
-        wait_for(lambda: self._connect() or self._last_sound > quiet, "sound")
+        wait_for(
+            lambda: (
+                self._connect() or (self._came_back if after_silence else self._last_sound) > quiet
+            ),
+            "sound",
+        )
         return time.perf_counter() - start
 
     def close(self) -> None:
@@ -50,7 +53,9 @@ class Ear:
 
     def _listen(self, frames: int) -> None:
         if self._input.get_array().any():
-            self._last_sound = time.perf_counter()
+            before, self._last_sound = self._last_sound, time.perf_counter()
+            if self._last_sound - before > 0.03:
+                self._came_back = self._last_sound
 
 
 def measure() -> Iterator[Figure]:
@@ -122,6 +127,7 @@ def _command() -> Figure:
 
 def _recoveries(daemon: Daemon, path: Path, ear: Ear) -> Iterator[Figure]:
     for how, harm in (("killed", psutil.Process.kill), ("hung", psutil.Process.suspend)):
+        ear.seconds_to_sound(lambda: None)
         engine = daemon.child("engine")
         took = ear.seconds_to_sound(lambda: harm(engine), after_silence=True)  # noqa: B023
         yield Figure(f"score engine {how}, to sound again", took, "s", 2)

@@ -59,13 +59,16 @@ def _on(name: str, server: Any, jack: JackServer, project: Path) -> Iterator[Fig
                     # It leaves in JACK's next period, half of one later on average.
                     wait = 500 * jack.period / RATE
                     took = _median(sink, 1, lambda: piano.press(60), lambda: piano.release(60))
-                yield Figure(f"key to sound on {name}", took - wait, "ms", 30)
+                yield Figure(
+                    f"key to sound on {name}",
+                    took - wait,
+                    "ms",
+                    30,
+                    detail=_state(daemon, "keys_latency_ms"),
+                )
             daemon.send("pause")
             took = _median(sink, 0, lambda: daemon.send("play"), lambda: daemon.send("pause"))
-            audio = daemon.status()["audio"]
-            detail = ", ".join(
-                f"{k} {audio[k]}" for k in ("latency_ms", "lookahead_ms", "underruns")
-            )
+            detail = _state(daemon, "latency_ms", "lookahead_ms")
             yield Figure(f"a command to its sound on {name}", took, "ms", 110, detail=detail)
         daemon.send("play")
         server.stop()
@@ -75,6 +78,11 @@ def _on(name: str, server: Any, jack: JackServer, project: Path) -> Iterator[Fig
         with server.record(latency_ms=_RECORDER_MS) as sink:
             wait_for(lambda: sink.frames().any(), "sound")
         yield Figure(f"{name} restarted, to sound again", time.monotonic() - start, "s", 2)
+
+
+def _state(daemon: Daemon, *fields: str) -> str:
+    audio = daemon.status()["audio"]
+    return ", ".join(f"{field} {audio[field]}" for field in (*fields, "underruns"))
 
 
 def _median(sink: Any, channel: int, on: Callable[[], object], off: Callable[[], object]) -> float:

@@ -7,7 +7,18 @@ say or choose where a running stream goes.
 from __future__ import annotations
 
 import ctypes
-from ctypes import CFUNCTYPE, POINTER, Structure, c_char_p, c_int, c_uint8, c_uint32, c_void_p
+from ctypes import (
+    CFUNCTYPE,
+    POINTER,
+    Structure,
+    c_char_p,
+    c_int,
+    c_long,
+    c_uint8,
+    c_uint32,
+    c_uint64,
+    c_void_p,
+)
 from functools import cache
 from typing import Any
 
@@ -18,7 +29,7 @@ CONTEXT_READY, STREAM_READY, OPERATION_RUNNING = 4, 2, 0
 """A higher state is a failed or ended one."""
 FLOAT32 = 5
 SINK_AND_SERVER_EVENTS = 0x0001 | 0x0080
-TIMED_AND_LOW_LATENCY = 0x0002 | 0x0008 | 0x2000
+TIMED_AND_LOW_LATENCY = 0x0008 | 0x2000
 DEFAULT = 2**32 - 1
 
 
@@ -46,6 +57,12 @@ class SinkInfo(Structure):
     )
 
 
+class TimingInfo(Structure):
+    """Its first fields."""
+
+    _fields_ = (("taken", c_long * 2), ("synchronized", c_int), ("sink_microseconds", c_uint64))
+
+
 SinkCallback = CFUNCTYPE(None, c_void_p, POINTER(SinkInfo), c_int, c_void_p)
 StreamCallback = CFUNCTYPE(None, c_void_p, c_void_p)
 EventCallback = CFUNCTYPE(None, c_void_p, c_int, c_uint32, c_void_p)
@@ -70,4 +87,5 @@ def libpulse() -> Any:
     library.pa_stream_writable_size.restype = ctypes.c_ssize_t
     library.pa_stream_get_device_name.restype = library.pa_strerror.restype = c_char_p
     library.pa_stream_get_buffer_attr.restype = POINTER(BufferAttr)
+    library.pa_stream_get_timing_info.restype = POINTER(TimingInfo)
     return library

@@ -6,7 +6,7 @@ import statistics
 import threading
 import time
 from collections import deque
-from ctypes import byref, c_int, c_int64, c_size_t, c_uint64
+from ctypes import byref, c_int, c_int64, c_size_t
 
 from syntoniqd.audio import libpulse as pulse
 from syntoniqd.audio.device import (
@@ -118,9 +118,9 @@ class PulseOutput(Output):
         period, burst = buffer.least // self._frame_bytes, buffer.target // self._frame_bytes
         if burst != self.device.burst:
             self._latencies.clear()
-        if not lib.pa_stream_get_latency(stream, byref(micros := c_uint64()), None):
-            self._latencies.append(micros.value / 1e6)
-        latency = max(statistics.median(self._latencies or [0]), burst / RATE)
+        if timing := lib.pa_stream_get_timing_info(stream):
+            self._latencies.append(timing.contents.sink_microseconds / 1e6)
+        latency = burst / RATE + statistics.median(self._latencies or [0])
         self.device = self.device._replace(
             period=period, burst=burst, latency=latency, sink=self._sink.name
         )

@@ -16,7 +16,7 @@ _PRELOADED = (
     "syntoniqd.engine.process",
     "syntoniqd.rendering.process",
     "syntoniqd.compiling.worker",
-    "ctcsound",
+    "syntoniqd.csound.preloaded",
 )
 
 

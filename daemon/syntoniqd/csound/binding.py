@@ -59,7 +59,9 @@ def _call(name: str, result: Any = c_int, *arguments: Any) -> Any:
 class Csound:
     """One instance, which keeps its messages for `output`."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, with_faust: bool) -> None:
+        # Faust's plugin brings in a whole compiler: 60 MB and most of Csound's start-up.
+        os.environ["CS_OMIT_LIBS"] = "" if with_faust else "libfaustcsound"
         self.is_7 = version()[0] >= 7
         self._it = c_void_p(_call("Create", c_void_p, c_void_p)(None, None))
         self._perform = _call("PerformKsmps")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import subprocess
 from collections.abc import Iterable
 
@@ -56,9 +55,7 @@ class Renderer:
                 self._csd = playable_csd(orchestra, rate)
             except (OSError, ValueError, subprocess.CalledProcessError) as error:
                 raise self._refusal(str(error)) from None
-            # Faust's plugin brings in a whole compiler: 60 MB and most of Csound's start-up.
-            os.environ["CS_OMIT_LIBS"] = "" if "faust" in orchestra.code else "libfaustcsound"
-            self._csound = csound = Csound()
+            self._csound = csound = Csound(with_faust="faust" in orchestra.code)
             cleanup.callback(csound.close)
             started = csound.compile(self._csd.text) and csound.start()
             running = started and all(csound.perform() for _ in range(SETUP_BLOCKS))
