@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 from syntoniq import compile_file
-from syntoniq.excerpt import render
+from syntoniq.text.excerpt import render
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport

@@ -3,9 +3,9 @@
 The names in `__all__` are the public API. Everything else is private.
 """
 
-from syntoniq.diagnostics import Diagnostic
 from syntoniq.notations import Compilation, compile_file, compile_text
-from syntoniq.pitch import Pitch
-from syntoniq.score import Score
+from syntoniq.score.score import Score
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.tuning.pitch import Pitch
 
 __all__ = ["Compilation", "Diagnostic", "Pitch", "Score", "compile_file", "compile_text"]

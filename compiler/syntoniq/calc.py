@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from syntoniq.bounds import LiteralError, bounded, bounded_power, shortened, whole_number
-from syntoniq.generated import Generator
-from syntoniq.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.stq.literals import parse_pitch
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import whole_number
+from syntoniq.tuning.generated_names import Generator
+from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded, bounded_power
 
 MOST_DIVISIONS = 53
 LARGEST_DENOMINATOR = 32

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic, GiveUp, Report
-from syntoniq.score import Score
-from syntoniq.source import Source, UnreadableError
+from syntoniq.score.score import Score
+from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
+from syntoniq.text.source import Source, UnreadableError
 
 FrontEnd = Callable[[Source, Report], Score | None]
 

@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from syntoniq.files import modified
+from syntoniq.text.files import modified
 
 Signature = tuple[int, int, int] | None
 

@@ -18,8 +18,8 @@ from typing import Any
 
 import platformdirs
 
-from syntoniq.files import write_atomically
-from syntoniq.source import Source, UnreadableError
+from syntoniq.text.files import write_atomically
+from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.saving import is_file_name
 from syntoniqd.settings.schema import TEMPO_PERCENT
 

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterable
 from typing import TextIO
 
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.excerpt import render
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.excerpt import render
 
 
 def wants_color(stream: TextIO) -> bool:

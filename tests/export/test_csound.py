@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from syntoniq.tempo import TempoMap
+from syntoniq.score.tempo import TempoMap
 from tests.export.exporting import (
     METER_48K,
     generate,

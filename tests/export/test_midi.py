@@ -1,6 +1,6 @@
 import pytest
 
-from syntoniq.tempo import TempoMap
+from syntoniq.score.tempo import TempoMap
 from tests.export.exporting import generate, hz_of, midi_of, struck
 from tests.stq.scoring import compiled
 from tests.support.audio import cents

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from syntoniq.region import Region, RegionError
-from syntoniq.tempo import TempoMap
+from syntoniq.score.region import Region, RegionError
+from syntoniq.score.tempo import TempoMap
 from tests.stq.scoring import compiled
 
 MOVING = compiled("""set_base_pitch(absolute=100) tempo(bpm=60 end_bpm=120 duration=6)

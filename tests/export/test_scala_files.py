@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from syntoniq.diagnostics import Report
-from syntoniq.scala import read_scl
-from syntoniq.source import Source
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Source
+from syntoniq.tuning.scala_reader import read_scl
 from tests.export.exporting import generate
 
 

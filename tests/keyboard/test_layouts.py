@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from syntoniq import Pitch, compile_text
-from syntoniq.built_in_layouts import BUILT_IN_LAYOUTS
-from syntoniq.generated import Generator
-from syntoniq.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60
-from syntoniq.palette import Palette
-from syntoniq.repertoire import Repertoire
-from syntoniq.spelling import just_name, spell
+from syntoniq.keys.built_in_layouts import BUILT_IN_LAYOUTS
+from syntoniq.keys.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60
+from syntoniq.keys.layout_choices import LayoutChoices
+from syntoniq.keys.spelling import just_name, spell
+from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.stq.items import split_note
+from syntoniq.tuning.generated_names import Generator
 from syntoniqd.cli.layout import layout
 from syntoniqd.client import ControlError
 
@@ -30,15 +30,15 @@ def place(mapping, row, col, more="", keyboard="launchpad", name="mine"):
     return f'place_mapping(layout="{name}" mapping="{mapping}" {where} {more})'
 
 
-def palette(*lines):
+def score_tunings(*lines):
     compilation = compile_text("\n".join(["syntoniq(version=1)", *lines, ""]))
     assert compilation.score, compilation.diagnostics
-    return Palette.of(compilation.score)
+    return ScoreTunings.of(compilation.score)
 
 
 def keymap(*lines, keyboard="launchpad", nearest=False):
-    score = palette(*lines)
-    offers = Repertoire(score, tuning=score.tuning_at(0), nearest=nearest).offers(keyboard)
+    score = score_tunings(*lines)
+    offers = LayoutChoices(score, tuning=score.tuning_at(0), nearest=nearest).offers(keyboard)
     return next(iter(offers.values()))()
 
 
@@ -126,26 +126,26 @@ def test_nearest_gives_a_piano_key_the_degree_closest_to_its_usual_size():
 
 
 def test_the_scores_layouts_come_first_then_follow_then_the_files():
-    score = palette(STEPS, place("steps", 1, 1))
-    shelf = [palette(STEPS, place("steps", 1, 1, name="filed"))]
-    assert list(Repertoire(score, shelf).offers("launchpad")) == [
+    score = score_tunings(STEPS, place("steps", 1, 1))
+    shelf = [score_tunings(STEPS, place("steps", 1, 1, name="filed"))]
+    assert list(LayoutChoices(score, shelf).offers("launchpad")) == [
         *("mine", "follow", "filed"),
         *BUILT_IN_LAYOUTS,
     ]
-    assert next(iter(Repertoire(None, shelf).offers("launchpad"))) == "filed"
+    assert next(iter(LayoutChoices(None, shelf).offers("launchpad"))) == "filed"
 
 
 def test_a_hexboard_has_the_layouts_for_both_ways_of_holding_it():
     ways = [("hexboard", "both"), ("hexboard-60", "both"), ("hexboard-60", "turned")]
-    score = palette(STEPS, *(place("steps", 7, 7, "", *way) for way in ways))
-    offers = Repertoire(score).offers("hexboard")
+    score = score_tunings(STEPS, *(place("steps", 7, 7, "", *way) for way in ways))
+    offers = LayoutChoices(score).offers("hexboard")
     assert list(offers)[:4] == ["both", "both/60", "turned", "follow"]
     assert offers["turned"]().geometry is offers["follow/60"]().geometry is HEXBOARD_60
 
 
 @pytest.mark.parametrize("keyboard", GEOMETRIES)
 def test_the_built_in_harmonics_all_fit(keyboard):
-    keys = Repertoire().offers(keyboard)["harmonics"]()
+    keys = LayoutChoices().offers(keyboard)["harmonics"]()
     mapped = filter(None, map(keys.key, keys.geometry.places))
     assert sorted((key.pitch / key.base).ratio for key in mapped) == list(range(1, 65))
 

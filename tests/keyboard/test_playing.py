@@ -6,7 +6,7 @@ import mido
 import pytest
 
 from syntoniq import compile_text
-from syntoniq.palette import Palette
+from syntoniq.score.score_tunings import ScoreTunings
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.devices.hexboard import HexBoard
 from syntoniqd.keyboard.devices.launchpad import MODELS, Launchpad
@@ -44,7 +44,7 @@ class Player:
 
     def load(self, text, sections=()):
         score = compile_text(f"syntoniq(version=1)\n{text}\n").score
-        self.stage.set_score(messages.ActiveScore(Palette.of(score), list(sections)))
+        self.stage.set_score(messages.ActiveScore(ScoreTunings.of(score), list(sections)))
 
     def send(self, *data):
         self.device.hear(mido.Message.from_bytes(data))

@@ -1,6 +1,6 @@
 import pytest
 
-from syntoniq.built_in_scales import built_in_scale, equal_scale
+from syntoniq.tuning.built_in_scales import built_in_scale, equal_scale
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from syntoniq.diagnostics import Report, did_you_mean
-from syntoniq.excerpt import render
-from syntoniq.source import Source, Span
+from syntoniq.text.diagnostics import Report, did_you_mean
+from syntoniq.text.excerpt import render
+from syntoniq.text.source import Source, Span
 
 
 def reported(text, span, message="wrong", **more):

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from syntoniq import limits
-from syntoniq.source import Source, UnreadableError
+from syntoniq.text import limits
+from syntoniq.text.source import Source, UnreadableError
 
 TEXT = "né\n\n" + "x é " * 200 + "\nend"
 

@@ -5,8 +5,8 @@ import pytest
 from click.testing import CliRunner
 
 from syntoniq import compile_text
-from syntoniq.diagnostics import Report
-from syntoniq.source import Source
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Source
 from syntoniqd.cli.group import syntoniqd
 from syntoniqd.settings.reading import read_values
 from syntoniqd.settings.schema import Settings, each_setting

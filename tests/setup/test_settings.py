@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from syntoniq.diagnostics import Report
-from syntoniq.source import Source
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Source
 from syntoniqd.settings.load import changed_keys, load_settings, settings_files
 from syntoniqd.settings.reading import read_values
 from syntoniqd.settings.schema import AudioSettings, Settings, each_setting

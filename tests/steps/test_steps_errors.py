@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from syntoniq import limits
 from syntoniq.programs import budget
+from syntoniq.text import limits
 from tests.support.programs import assert_well_formed, keys, only_error, problems, sequence
 
 

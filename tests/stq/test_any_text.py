@@ -2,8 +2,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from syntoniq import compile_text
-from syntoniq.excerpt import render
 from syntoniq.stq.directives import BY_KEYWORD
+from syntoniq.text.excerpt import render
 from tests.stq.scoring import EXAMPLES, HEADER
 
 PIECES = [

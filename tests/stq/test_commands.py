@@ -3,9 +3,10 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from syntoniq import compile_file, limits
-from syntoniq.built_in_scales import built_in_scale
+from syntoniq import compile_file
 from syntoniq.stq.directives import BY_KEYWORD
+from syntoniq.text import limits
+from syntoniq.tuning.built_in_scales import built_in_scale
 from syntoniqd.cli.group import syntoniqd
 from tests.stq.scoring import compiled, music
 

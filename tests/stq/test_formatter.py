@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from syntoniq.source import Source
 from syntoniq.stq.formatter import format_source
+from syntoniq.text.source import Source
 from tests.stq.scoring import compiled, music
 
 

@@ -2,7 +2,8 @@ import tracemalloc
 
 import pytest
 
-from syntoniq import compile_text, limits
+from syntoniq import compile_text
+from syntoniq.text import limits
 from tests.stq.scoring import HEADER, compiled, diagnostics
 
 SECTION = '\nmark(label="a")\n[p.0] 1:c\nmark(label="b")\n'

@@ -1,4 +1,4 @@
-from syntoniq.palette import Palette
+from syntoniq.score.score_tunings import ScoreTunings
 from tests.stq.scoring import compiled, diagnostics, pitches, times
 
 A, B, AGAIN = '\nmark(label="a")\n', '\nmark(label="b")\n', '\nrepeat(start="a" end="b")\n'
@@ -48,9 +48,9 @@ def test_the_keyboard_has_the_copied_tunings_during_a_repeat_and_the_written_one
         f'set_base_pitch(absolute=3) set_base_pitch(absolute=4 part=p)repeat(start="a" end="b" '
         "times=2)\n[p.0] 1:c"
     )
-    palette = Palette.of(score)
-    assert [float(palette.tuning_at(beat).base) for beat in range(7)] == [1, 2, 1, 2, 1, 2, 3]
-    in_part = [palette.tuning_at(beat, "p").base for beat in range(7)]
+    score_tunings = ScoreTunings.of(score)
+    assert [float(score_tunings.tuning_at(beat).base) for beat in range(7)] == [1, 2, 1, 2, 1, 2, 3]
+    in_part = [score_tunings.tuning_at(beat, "p").base for beat in range(7)]
     assert in_part == [note.segments[0].pitch for note in score.notes]
 
 

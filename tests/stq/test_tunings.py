@@ -1,7 +1,7 @@
 from fractions import Fraction
 
-from syntoniq.layout import IsomorphicMapping
-from syntoniq.pitch import MIDDLE_C, Pitch
+from syntoniq.score.declared_layouts import IsomorphicMapping
+from syntoniq.tuning.pitch import MIDDLE_C, Pitch
 from tests.stq.scoring import compiled, diagnostics, only_error, pitches
 
 JI = 'use_scale(scale="JI") '

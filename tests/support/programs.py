@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from syntoniq import compile_text
-from syntoniq.pitch import MIDDLE_C
+from syntoniq.tuning.pitch import MIDDLE_C
 
 
 def tonedef(body, functions=""):

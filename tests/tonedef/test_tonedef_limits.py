@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from syntoniq import compile_text, limits
+from syntoniq import compile_text
 from syntoniq.programs import budget
+from syntoniq.text import limits
 from syntoniq.tonedef.operators import MEANINGS
 from tests.support.programs import assert_well_formed, keys, only_error, tonedef
 

@@ -1,1 +1,1 @@
-"""What a Csound template is given, and what it may hold."""
+"""The Csound template, and the cue sheet that it is played from."""

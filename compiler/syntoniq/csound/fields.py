@@ -7,10 +7,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from syntoniq.bounds import LiteralError, shortened
-from syntoniq.diagnostics import did_you_mean
-
-Fields = tuple[str | float, ...]
+from syntoniq.score.score import Fields
+from syntoniq.text.diagnostics import LiteralError, did_you_mean, shortened
 
 NAMES = ("amp", "db", "hz", "pch", "midi", "velocity")
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from syntoniq.csound.contract import BEGIN, END, missing_instruments
 from syntoniq.csound.fields import Units
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.export.csound import statements
-from syntoniq.score import Score
-from syntoniq.source import Source, UnreadableError
-from syntoniq.template import Template, TemplateError, without_comments
+from syntoniq.csound.template import Template, TemplateError, without_comments
+from syntoniq.export.csound_score import statements
+from syntoniq.score.score import Score
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.source import Source, UnreadableError
 
 _INCLUDE = re.compile(r"#\s*include\s+(\S)(.+?)\1")
 _STRING = re.compile(r'"([^"\n]*)"')

@@ -9,8 +9,8 @@ from functools import cache, partial
 from typing import Any
 
 from syntoniq.export.timeline import Event, RepeatEdge, byte_span, events, span_of
-from syntoniq.scale import Scale
-from syntoniq.score import Dynamic, Instrument, Mark, Note, Score, Segment, Tempo
+from syntoniq.score.score import Dynamic, Instrument, Mark, Note, Score, Segment, Tempo
+from syntoniq.tuning.scale import Scale
 
 
 def to_json(score: Score) -> str:

@@ -13,12 +13,12 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from operator import itemgetter
 
-from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
 from syntoniq.export import ExportError
-from syntoniq.export.cues import DEFAULT_LEVEL
 from syntoniq.export.midi_notes import BEND_RANGE, Message, gradual, playable, voice_messages
 from syntoniq.export.midi_tempo import MidiTime
-from syntoniq.score import Dynamic, MidiInstrument, Note, Score
+from syntoniq.score.score import Dynamic, MidiInstrument, Note, Score
+from syntoniq.text.diagnostics import Diagnostic, Place
 
 _MEMBERS = [channel for channel in range(1, 16) if channel != 9]
 """The lower zone's channels, from 0, without General MIDI's drums."""

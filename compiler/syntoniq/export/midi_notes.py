@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import cycle
 
-from syntoniq.diagnostics import Diagnostic, Place
 from syntoniq.export.midi_tempo import MidiTime
-from syntoniq.pitch import Pitch
-from syntoniq.score import Note, Score
-from syntoniq.source import Span
+from syntoniq.score.score import Note, Score
+from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.source import Span
+from syntoniq.tuning.pitch import Pitch
 
 BEND_RANGE = 48
 

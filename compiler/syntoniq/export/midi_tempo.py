@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from syntoniq.export import ExportError
-from syntoniq.export.ramps import slowest, steps, stretches
-from syntoniq.score import Score
-from syntoniq.tempo import TempoMap
+from syntoniq.export.tempo_ramps import slowest, steps, stretches
+from syntoniq.score.score import Score
+from syntoniq.score.tempo import TempoMap
 
 _MOST_TICKS = 0x7FFF
 _USUAL_TICKS = 960

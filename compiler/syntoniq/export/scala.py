@@ -1,9 +1,9 @@
 """The default tuning at beat 0 as a Scala scale (.scl) and keyboard mapping (.kbm)."""
 
-from syntoniq.palette import Palette
-from syntoniq.pitch import Pitch
-from syntoniq.scale import Scale
-from syntoniq.score import Score
+from syntoniq.score.score import Score
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Scale
 
 _ROOT_KEY = 60
 _LARGEST_TERM = 2**31 - 1
@@ -38,7 +38,7 @@ def to_kbm(score: Score) -> str:
 
 def _tuning(score: Score) -> tuple[Scale, Pitch]:
     """The scale, and the frequency of its lowest degree."""
-    tuning = Palette.of(score).tuning_at(0)
+    tuning = ScoreTunings.of(score).tuning_at(0)
     scale = score.scales[tuning.scale]
     return scale, tuning.base * scale.degrees[0].interval
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-from syntoniq.excerpt import printable
 from syntoniq.export.timeline import RepeatEdge, byte_span, events
-from syntoniq.score import Dynamic, Mark, Note, Score, Tempo
-from syntoniq.source import Span
+from syntoniq.score.score import Dynamic, Mark, Note, Score, Tempo
+from syntoniq.text.excerpt import printable
+from syntoniq.text.source import Span
 
 
 def to_text(score: Score) -> str:

@@ -6,9 +6,9 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from syntoniq.region import stated_tempos
-from syntoniq.score import Dynamic, Mark, Note, Score, Tempo
-from syntoniq.source import NOWHERE, Source, Span
+from syntoniq.score.region import stated_tempos
+from syntoniq.score.score import Dynamic, Mark, Note, Score, Tempo
+from syntoniq.text.source import NOWHERE, Source, Span
 
 
 class RepeatEdge(NamedTuple):

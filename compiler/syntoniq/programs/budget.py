@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import TypeVar
 
-from syntoniq.diagnostics import Report
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Span
 
 Exact = int | Fraction
 """An int whenever it is whole, since arithmetic on a Fraction is many times slower."""

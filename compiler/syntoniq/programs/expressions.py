@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, TypeVar
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError, whole_number
-from syntoniq.diagnostics import GiveUp
 from syntoniq.programs.mistakes import Mistake
 from syntoniq.programs.tokens import Cursor, Token
-from syntoniq.source import Span
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import GiveUp, LiteralError
+from syntoniq.text.numbers import whole_number
+from syntoniq.text.source import Span
 
 T = TypeVar("T")
 _SIGNS = ("-", "!")

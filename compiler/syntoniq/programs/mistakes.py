@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from syntoniq.diagnostics import Report, did_you_mean
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import Report, did_you_mean
+from syntoniq.text.source import Span
 
 _HINTED = 30
 

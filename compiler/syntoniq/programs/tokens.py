@@ -5,11 +5,10 @@ from collections.abc import Container
 from dataclasses import dataclass
 from itertools import islice
 
-from syntoniq import limits
-from syntoniq.bounds import shortened
-from syntoniq.diagnostics import GiveUp, Report
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.source import Span
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import GiveUp, Report, shortened
+from syntoniq.text.source import Span
 
 END = "end of file"
 NAME = r"[^\W\d]\w*"

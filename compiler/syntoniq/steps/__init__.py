@@ -4,14 +4,14 @@
 one of those until it ends or repeats itself.
 """
 
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Budget, Exact, Runaway, room_to_recurse
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.score import Score
-from syntoniq.source import NOWHERE, Source
+from syntoniq.score.score import Score
 from syntoniq.steps.declarations import Declarations
 from syntoniq.steps.parser import Parser
 from syntoniq.steps.player import Player
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import NOWHERE, Source
 
 
 def compile_source(source: Source, report: Report) -> Score | None:
@@ -19,8 +19,8 @@ def compile_source(source: Source, report: Report) -> Score | None:
     try:
         with room_to_recurse():
             opening = Declarations(Parser(report).program(), report, budget).opening()
-            recording = opening and Player(report, budget).play(opening)
-        return recording.into_score(source, _name_of_key) if recording else None
+            played_notes = opening and Player(report, budget).play(opening)
+        return played_notes.into_score(source, _name_of_key) if played_notes else None
     except Mistake as mistake:
         mistake.tell(report)
     except Runaway as runaway:

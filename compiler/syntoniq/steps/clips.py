@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from syntoniq.bounds import shortened
 from syntoniq.programs.budget import Budget, Exact
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import shortened
+from syntoniq.text.source import Span
 
 
 @dataclass(eq=False, slots=True)

@@ -1,14 +1,14 @@
 """Checks a whole program, and finds where its playing starts."""
 
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Budget
 from syntoniq.programs.mistakes import Mistake, suggestion
 from syntoniq.programs.tokens import Token
-from syntoniq.source import NOWHERE
 from syntoniq.steps import syntax
 from syntoniq.steps.clips import Clip, Clips, Formula, Nest, Pattern, Value, kind_of, missing_flag
 from syntoniq.steps.formulas import Definition, Names
 from syntoniq.steps.patterns import Patterns
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import NOWHERE
 
 _STARTS = ("Root", "Main")
 

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import chain
 
-from syntoniq.bounds import shortened
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Budget
 from syntoniq.programs.expressions import Chain, Expression, Name, Unary
 from syntoniq.programs.mistakes import Mistake, suggestion
-from syntoniq.source import Span
 from syntoniq.steps import operators, syntax
 from syntoniq.steps.clips import Arguments, Clips, Formula, Pattern, Run, Value
+from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.source import Span
 
 
 def _undefined(arguments: Arguments) -> Value:

@@ -1,13 +1,13 @@
 """The values in messages and control messages, checked as a head reads them."""
 
-from syntoniq import limits
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Budget, Exact, Runaway
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.programs.recording import HIGHEST_KEY, LOWEST_KEY, OUT_OF_RANGE
-from syntoniq.score import DEFAULT_VELOCITY
-from syntoniq.source import Span
+from syntoniq.programs.played_notes import HIGHEST_KEY, LOWEST_KEY, OUT_OF_RANGE
+from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.steps.clips import Arguments, Formula, as_number
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Span
 
 _LOUDEST = 127
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import TypeVar
 
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Exact
 from syntoniq.programs.expressions import Expression, ExpressionParser, Name, precedence
 from syntoniq.programs.mistakes import Mistake
 from syntoniq.programs.tokens import END, NAME, Token, scan
-from syntoniq.source import Span
 from syntoniq.steps import syntax
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Span
 
 T = TypeVar("T")
 

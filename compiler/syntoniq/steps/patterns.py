@@ -1,12 +1,12 @@
 """Checks the steps between square brackets, and makes the pattern that a head reads."""
 
-from syntoniq.bounds import shortened
 from syntoniq.programs.expressions import Expression, Name
 from syntoniq.programs.mistakes import suggestion
 from syntoniq.programs.tokens import Token
 from syntoniq.steps import clips, syntax
 from syntoniq.steps.clips import Formula, Pattern, Step, Strike
 from syntoniq.steps.formulas import Formulas, Names
+from syntoniq.text.diagnostics import shortened
 
 _KEYS = ("p", "v")
 _CONTROLS: dict[str, dict[str, type[clips.SetSpeed | clips.SetStepDuration]]] = {

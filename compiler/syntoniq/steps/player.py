@@ -6,17 +6,17 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from syntoniq.diagnostics import GiveUp, Report
-from syntoniq.programs import recording
+from syntoniq.programs import played_notes
 from syntoniq.programs.budget import Budget, Exact, Runaway
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.programs.recording import GRAINS, Recording
-from syntoniq.source import Span
+from syntoniq.programs.played_notes import GRAINS, PlayedNotes
 from syntoniq.steps import clips
 from syntoniq.steps.clips import Clip, Pattern, as_clip
 from syntoniq.steps.heads import Head, Heads
 from syntoniq.steps.messages import Messages
-from syntoniq.steps.tape import Tape
+from syntoniq.steps.note_log import NoteLog
+from syntoniq.text.diagnostics import GiveUp, Report
+from syntoniq.text.source import Span
 
 DEEPEST = 2000
 """Sequences in progress inside one another."""
@@ -30,7 +30,7 @@ class Player:
         self._report = report
         self._budget = budget
         self._heads = Heads(budget)
-        self._tape = Tape(budget)
+        self._log = NoteLog(budget)
         self._messages = Messages(report, budget)
         self._at_landmark = True
         """Whether a head met a flag or the start of a sequence in this instant: every cycle
@@ -39,7 +39,7 @@ class Player:
         """For each jump and each recursion that loops, the sequences that it has led to."""
         self._moving: Head | None = None
 
-    def play(self, opening: Clip) -> Recording | None:
+    def play(self, opening: Clip) -> PlayedNotes | None:
         left = self._budget.left
         try:
             return self._play(opening)
@@ -60,21 +60,21 @@ class Player:
             if count > 1 or not runaway.span:
                 runaway.suspect(span, left_at_start)
 
-    def _play(self, opening: Clip) -> Recording:
-        heads, tape = self._heads, self._tape
+    def _play(self, opening: Clip) -> PlayedNotes:
+        heads, log = self._heads, self._log
         seen: dict[Hashable, Exact] = {}
         heads.wake(Head(opening, GRAINS), 0)
         while True:
-            while (time := heads.next_time()) == tape.now:
+            while (time := heads.next_time()) == log.now:
                 self._move(heads.take())
-            tape.end_instant()
+            log.end_instant()
             if time is None:
-                return tape.finish()
+                return log.finish()
             if self._at_landmark:
-                first = seen.setdefault((heads.state(tape.now), tape.state()), tape.now)
-                if first != tape.now:
-                    return tape.finish(period_start=first)
-            tape.now, self._at_landmark = time, False
+                first = seen.setdefault((heads.state(log.now), log.state()), log.now)
+                if first != log.now:
+                    return log.finish(period_start=first)
+            log.now, self._at_landmark = time, False
 
     def _move(self, first: Head) -> None:
         head: Head | None = first
@@ -96,17 +96,17 @@ class Player:
                 return
 
     def _wait(self, head: Head, span: Span) -> None:
-        time = self._tape.now + head.step_duration
+        time = self._log.now + head.step_duration
         self._budget.left -= 18
         if type(time) is not int:
             time = self._budget.exact(time, span)
             self._budget.spend(150 + time.denominator.bit_length())
-        if time > recording.LONGEST:
-            raise Runaway(self._budget, recording.TOO_LONG, span)
+        if time > played_notes.LONGEST:
+            raise Runaway(self._budget, played_notes.TOO_LONG, span)
         self._heads.wake(head, time)
 
     def _leave(self, head: Head) -> Head | None:
-        self._tape.release_all(head)
+        self._log.release_all(head)
         if not (parent := head.parent):
             return None
         del parent.children[head]
@@ -120,31 +120,31 @@ class Player:
         if not head.children:
             return
         for stopped in self._heads.stop_children(head):
-            self._tape.release_all(stopped)
+            self._log.release_all(stopped)
             if not sparing or sparing.path[: len(stopped.path)] != stopped.path:
-                self._tape.erase(stopped)
+                self._log.erase(stopped)
 
     def _sound(self, head: Head, step: clips.Sound) -> None:
         arguments = head.clip.arguments
         for column, strike in step.messages:
             self._budget.left -= 16
             if not strike:
-                self._tape.release(head, column)
+                self._log.release(head, column)
             elif (key := self._messages.key(strike.key, arguments)) is not None:
                 velocity = self._messages.velocity(strike.velocity, arguments)
-                self._tape.release(head, column)
+                self._log.release(head, column)
                 if velocity:
-                    self._tape.strike(head, column, key, velocity, strike.span)
+                    self._log.strike(head, column, key, velocity, strike.span)
         if not step.sequences:
             self._wait(head, step.span)
             return
         sequences = [(column, formula.clip(arguments)) for column, formula in step.sequences]
         head.waits_for_all = True
         for column, clip in sequences:
-            self._tape.release(head, column)
+            self._log.release(head, column)
             child = self._enter(head, clip, column)
             child.shares_voices = False
-            self._heads.wake(child, self._tape.now)
+            self._heads.wake(child, self._log.now)
         if step.timed:
             self._wait(self._heads.spawn(head, _SILENCE, -1), step.span)
 
@@ -163,7 +163,7 @@ class Player:
                 break
             if outer.clip.pattern is clip.pattern:
                 for inner in finished:
-                    self._tape.hand_over(inner, outer)
+                    self._log.hand_over(inner, outer)
                 self._heads.stop_children(outer)
                 outer.step_duration = head.step_duration
                 return self._land(outer, clip, 0, step.span)
@@ -178,11 +178,11 @@ class Player:
         self._budget.spend(30 * len(head.clip.arguments))
         for branch, part in enumerate(head.clip.arguments):
             child = self._enter(head, as_clip(part, step.span), branch)
-            self._heads.wake(child, self._tape.now)
+            self._heads.wake(child, self._log.now)
 
     def _flag(self, head: Head, step: clips.Flag) -> Head:
         self._at_landmark = True
-        self._tape.flag(head, step.label, step.span)
+        self._log.flag(head, step.label, step.span)
         return head
 
     def _jump(self, head: Head, step: clips.Jump) -> Head:
@@ -196,7 +196,7 @@ class Player:
             target = head
             while target.parent and target.is_inline:
                 target = target.parent
-            self._tape.release_all(target)
+            self._log.release_all(target)
         self._stop_children(target, sparing=head)
         return self._land(target, clip, index, step.span)
 
@@ -204,8 +204,8 @@ class Player:
         self._at_landmark = True
         self._budget.spend(12)
         self._turns[span].add(clip)
-        if head.landed != self._tape.now:
-            head.landed, head.landings = self._tape.now, set()
+        if head.landed != self._log.now:
+            head.landed, head.landings = self._log.now, set()
         head.clip, head.index = clip, index
         if (landing := (clip, index, head.step_duration)) in head.landings:
             message = "this loop takes no time, so it would never end"
@@ -217,7 +217,7 @@ class Player:
 
     def _set_speed(self, head: Head, step: clips.SetSpeed) -> Head:
         if speed := self._messages.setting("speed", step.value, head.clip.arguments):
-            self._tape.speed(head, self._budget.exact(60 * speed, step.span), step.span)
+            self._log.speed(head, self._budget.exact(60 * speed, step.span), step.span)
         return head
 
     def _set_step_duration(self, head: Head, step: clips.SetStepDuration) -> Head:

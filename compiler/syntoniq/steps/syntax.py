@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from syntoniq.programs.budget import Exact
 from syntoniq.programs.expressions import Expression
 from syntoniq.programs.tokens import Token
-from syntoniq.source import Span
+from syntoniq.text.source import Span
 
 
 @dataclass(slots=True)

@@ -4,11 +4,11 @@ Text passes through `macros`, `parser` and `binding`; `reading` obeys its statem
 and `finishing` makes the Score. `directives` declares all that a score can say.
 """
 
-from syntoniq.diagnostics import Report
-from syntoniq.score import Score
-from syntoniq.source import Source
+from syntoniq.score.score import Score
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.reading import Reading
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Source
 
 
 def compile_source(source: Source, report: Report) -> Score | None:

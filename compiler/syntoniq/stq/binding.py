@@ -3,7 +3,6 @@
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from syntoniq.bounds import LiteralError, shortened
 from syntoniq.stq.calls import COMMAS
 from syntoniq.stq.declaration import Directive, Parameter
 from syntoniq.stq.directives import BY_KEYWORD
@@ -12,6 +11,7 @@ from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.parameters import NOTE
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Argument, Call
+from syntoniq.text.diagnostics import LiteralError, shortened
 
 
 class Failed(NamedTuple):

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from syntoniq.bounds import shortened
-from syntoniq.source import Span
 from syntoniq.stq.dynamics import Dynamics
 from syntoniq.stq.items import BAR, beats_text
 from syntoniq.stq.reporter import Reporter
@@ -13,6 +11,8 @@ from syntoniq.stq.syntax import Block, Line
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tunings
 from syntoniq.stq.voices import Measured, Voices
+from syntoniq.text.diagnostics import shortened
+from syntoniq.text.source import Span
 
 _MOST_BARS_REPORTED = 4
 

@@ -2,12 +2,12 @@
 
 import re
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError, shortened
-from syntoniq.source import Span
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import COMMENT, IDENTIFIER, STRING, Argument, Call, Table, Word
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.source import Span
 
 GAP = rf"(?:\s++|{COMMENT})*+"
 COMMAS = "parameters are separated by spaces, not commas"

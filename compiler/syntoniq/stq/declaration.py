@@ -7,9 +7,9 @@ import re
 from dataclasses import MISSING, dataclass, fields
 from typing import Any, ClassVar, Literal, NamedTuple, TypeVar, get_args, get_origin
 
-from syntoniq.source import Span
 from syntoniq.stq.parameters import Kind
 from syntoniq.stq.syntax import Call
+from syntoniq.text.source import Span
 
 EXTENSION = object()
 """Marks a parameter that the reference implementation lacks."""

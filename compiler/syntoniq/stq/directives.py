@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated
 
-from syntoniq.pitch import OCTAVE, UNISON
 from syntoniq.stq.declaration import DIRECTIVES, EXTENSION, Directive, directive
 from syntoniq.stq.parameters import (
     AnyPitch,
@@ -30,6 +29,7 @@ from syntoniq.stq.parameters import (
     ScaleName,
     Variable,
 )
+from syntoniq.tuning.pitch import OCTAVE, UNISON
 
 BY_KEYWORD = DIRECTIVES
 """Complete once this module has been read."""

@@ -1,14 +1,14 @@
 """Turns dynamic lines into levels and hairpins."""
 
-from syntoniq.bounds import LiteralError
-from syntoniq.score import Dynamic
-from syntoniq.source import Span
+from syntoniq.score.score import Dynamic
 from syntoniq.stq.items import BAR, beats_text, split_dynamic
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.voices import Measured
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.source import Span
 
 _HAIRPINS = {"<": ("crescendo", "louder"), ">": ("diminuendo", "quieter")}
 

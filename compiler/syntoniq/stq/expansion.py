@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from syntoniq.source import Span
+from syntoniq.text.source import Span
 
 _LONGEST_WORD = 200
 

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import cache
 
-from syntoniq.score import Score, Tempo, TimeSignature, TuningChange
+from syntoniq.score.score import Score, Tempo, TimeSignature, TuningChange
+from syntoniq.score.tempo import TempoMap
 from syntoniq.stq.expansion import Expansion
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.strum import strummed
 from syntoniq.stq.timeline import START, Timeline
-from syntoniq.tempo import TempoMap
 
 
 def finish(reading: Reading) -> Score | None:

@@ -6,12 +6,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from syntoniq.bounds import LiteralError
 from syntoniq.notations import NOTATIONS
-from syntoniq.source import Source
 from syntoniq.stq.items import BAR, split_dynamic, split_item
 from syntoniq.stq.literals import parse_number
 from syntoniq.stq.syntax import COMMENT, LEADER, OPEN_STRING
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.source import Source
 
 _LINE = re.compile(rf"\s*+{LEADER}(?P<items>(?:{OPEN_STRING}|[^;])*+)(?P<comment>{COMMENT})?")
 _TRAILING = " \t\xa0"

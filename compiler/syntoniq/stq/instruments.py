@@ -2,12 +2,11 @@
 
 from typing import TypeVar
 
-from syntoniq.bounds import shortened
-from syntoniq.csound.fields import Fields
-from syntoniq.score import GlobalInstrument, Instrument, MidiInstrument
-from syntoniq.source import Span
+from syntoniq.score.score import Fields, GlobalInstrument, Instrument, MidiInstrument
 from syntoniq.stq import directives
 from syntoniq.stq.reporter import Reporter
+from syntoniq.text.diagnostics import shortened
+from syntoniq.text.source import Span
 
 _Player = TypeVar("_Player")
 

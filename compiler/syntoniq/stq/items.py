@@ -6,11 +6,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from syntoniq.bounds import LiteralError, shortened, whole_number
-from syntoniq.score import DEFAULT_VELOCITY
+from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.stq.literals import parse_number
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.syntax import NOTE_NAME
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import whole_number
 
 BAR = "|"
 HOLD = "~"

@@ -3,9 +3,11 @@
 import re
 from fractions import Fraction
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError, bounded, bounded_power, shortened, whole_number
-from syntoniq.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import whole_number
+from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded, bounded_power
 
 __all__ = ["LiteralError", "parse_number", "parse_pitch"]
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from syntoniq.bounds import LiteralError
+from syntoniq.text.diagnostics import LiteralError
 
 _MEANT = {
     "♯": "#",

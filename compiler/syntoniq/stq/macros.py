@@ -7,12 +7,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
-from syntoniq import limits
-from syntoniq.bounds import shortened
-from syntoniq.diagnostics import GiveUp, Report, did_you_mean
-from syntoniq.source import NOWHERE, Span
 from syntoniq.stq.expansion import Expansion, Trail
 from syntoniq.stq.syntax import COMMENT, IDENTIFIER, OPEN_STRING
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import GiveUp, Report, did_you_mean, shortened
+from syntoniq.text.source import NOWHERE, Span
 
 _DOLLAR = re.compile(rf"{OPEN_STRING}|{COMMENT}|\$(?:(?P<number>[0-9]++)|(?P<name>{IDENTIFIER}))?")
 _PARAMETER = re.compile(r"\$([0-9]{1,3})(?![0-9])")

@@ -1,8 +1,13 @@
 """The language describing itself, for the terminal and the editor."""
 
-from syntoniq.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION, built_in_scale, equal_scale
-from syntoniq.pitch import Pitch
 from syntoniq.stq.declaration import Directive, Parameter
+from syntoniq.tuning.built_in_scales import (
+    BUILT_IN_SCALES,
+    JUST_INTONATION,
+    built_in_scale,
+    equal_scale,
+)
+from syntoniq.tuning.pitch import Pitch
 
 
 def summary(directive: type[Directive]) -> str:

@@ -1,14 +1,21 @@
 """The directives that map scales onto keyboards."""
 
-from syntoniq.bounds import LiteralError, bounded, shortened
-from syntoniq.layout import IsomorphicMapping, Layout, ManualKey, ManualMapping, Placement
-from syntoniq.source import Span
+from syntoniq.score.declared_layouts import (
+    IsomorphicMapping,
+    Layout,
+    ManualKey,
+    ManualMapping,
+    Placement,
+)
 from syntoniq.stq import directives
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.scales import Gamut, Scales, refuse_note
 from syntoniq.stq.syntax import Word
 from syntoniq.stq.tables import read_grid
 from syntoniq.stq.tunings import Tunings
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.source import Span
+from syntoniq.tuning.pitch_size import bounded
 
 _Definition = directives.DefineIsomorphicMapping | directives.DefineManualMapping
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError, shortened
-from syntoniq.csound.fields import Fields, read_fields
-from syntoniq.pitch import Pitch
+from syntoniq.csound.fields import read_fields
+from syntoniq.score.score import Fields
 from syntoniq.stq.items import split_note
 from syntoniq.stq.literals import parse_number, parse_pitch
 from syntoniq.stq.syntax import IDENTIFIER
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.tuning.pitch import Pitch
 
 SMALLEST_CYCLE = 1e-9
 """Octaves. A float cannot tell which way a smaller interval goes."""

@@ -4,9 +4,6 @@ import re
 from itertools import islice
 from operator import attrgetter
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError, shortened, whole_number
-from syntoniq.source import Span
 from syntoniq.stq.calls import GAP, read_arguments, read_table
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
@@ -20,6 +17,10 @@ from syntoniq.stq.syntax import (
     Line,
     Statement,
 )
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import whole_number
+from syntoniq.text.source import Span
 
 _NEXT = re.compile(
     rf"""[^\S\n]*+(?:

@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from syntoniq.bounds import shortened
-from syntoniq.diagnostics import Report
-from syntoniq.source import Span
 from syntoniq.stq import directives
 from syntoniq.stq.binding import Failed, bind
 from syntoniq.stq.blocks import Blocks
@@ -21,6 +18,8 @@ from syntoniq.stq.tables import check_unused
 from syntoniq.stq.ticks import Ticks
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tunings
+from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.source import Span
 
 _VERSION = 1
 _HEADER = f"syntoniq(version={_VERSION})"

@@ -4,11 +4,18 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NoReturn
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError
-from syntoniq.diagnostics import Diagnostic, GiveUp, Place, Report, Severity, did_you_mean
-from syntoniq.source import Span
 from syntoniq.stq.expansion import Expansion
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import (
+    Diagnostic,
+    GiveUp,
+    LiteralError,
+    Place,
+    Report,
+    Severity,
+    did_you_mean,
+)
+from syntoniq.text.source import Span
 
 Related = Iterable[tuple[Span, str]]
 

@@ -4,26 +4,27 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from syntoniq.bounds import LiteralError, bounded, bounded_power, shortened
-from syntoniq.built_in_scales import (
-    BUILT_IN_SCALES,
-    DEFAULT_SCALE,
-    JUST_INTONATION,
-    built_in_scale,
-    equal_scale,
-)
-from syntoniq.generated import Generator
-from syntoniq.named_scale import NamedScale
-from syntoniq.pitch import OCTAVE, UNISON, Pitch
-from syntoniq.scala import read_scl
-from syntoniq.scale import Scale
-from syntoniq.source import Span, UnreadableError
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import DefineGeneratedScale, DefineScale, ImportScale
 from syntoniq.stq.items import split_note
 from syntoniq.stq.parameters import SMALLEST_CYCLE
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.tables import read_scale
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.source import Span, UnreadableError
+from syntoniq.tuning.built_in_scales import (
+    BUILT_IN_SCALES,
+    DEFAULT_SCALE,
+    JUST_INTONATION,
+    built_in_scale,
+    equal_scale,
+)
+from syntoniq.tuning.generated_names import Generator
+from syntoniq.tuning.named_scale import NamedScale
+from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded, bounded_power
+from syntoniq.tuning.scala_reader import read_scl
+from syntoniq.tuning.scale import Scale
 
 MOST_DIVISIONS = 65_536
 """In all of a score's generated scales: each division becomes a degree with a name."""

@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from syntoniq.score import Note
+from syntoniq.score.score import Note
 
 
 class Strumming(NamedTuple):

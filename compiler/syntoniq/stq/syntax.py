@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from syntoniq.source import Span
+from syntoniq.text.source import Span
 
 IDENTIFIER = r"[A-Za-z][A-Za-z0-9_]*+"
 NOTE_NAME = r"[A-Za-z][A-Za-z0-9_*^/.|+\-!\\#%&]*+"

@@ -3,14 +3,14 @@
 import re
 from typing import NamedTuple
 
-from syntoniq.bounds import LiteralError, shortened
-from syntoniq.pitch import Pitch
-from syntoniq.source import Span
 from syntoniq.stq.items import HOLD, split_note
 from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import NOTE_NAME, Table, Word
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.source import Span
+from syntoniq.tuning.pitch import Pitch
 
 _NAME = re.compile(NOTE_NAME)
 _NAME_RULE = "a note name starts with a letter, and has letters, digits and _*^/.|+-!\\#%&"

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from syntoniq.source import Span
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import Strum, Tempo, TimeSignature
 from syntoniq.stq.items import written_beats
 from syntoniq.stq.literals import parse_number
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
+from syntoniq.text.source import Span
 
 FINEST_BITS = 256
 STACCATO = Fraction(1, 4)

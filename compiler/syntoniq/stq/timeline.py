@@ -7,17 +7,17 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from syntoniq import limits
-from syntoniq.bounds import shortened
-from syntoniq.scale import Tuning
-from syntoniq.score import Dynamic, Mark, Note, Repeat, Segment, Tempo
-from syntoniq.source import Span
+from syntoniq.score.score import Dynamic, Mark, Note, Repeat, Segment, Tempo
 from syntoniq.stq import directives
 from syntoniq.stq.changes import Changes
 from syntoniq.stq.items import beats_text
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.strum import Strumming
 from syntoniq.stq.ticks import Ticks
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import shortened
+from syntoniq.text.source import Span
+from syntoniq.tuning.scale import Tuning
 
 START = itemgetter(0)
 _MOST_OPEN = 8

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from syntoniq.bounds import LiteralError, checked_bits, shortened
-from syntoniq.built_in_scales import DEFAULT_SCALE
-from syntoniq.pitch import MIDDLE_C, UNISON, Pitch
-from syntoniq.scale import Tuning
-from syntoniq.source import Span
 from syntoniq.stq import directives
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.scales import Gamut, Scales, refuse_note
 from syntoniq.stq.timeline import Timeline
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.source import Span
+from syntoniq.tuning.built_in_scales import DEFAULT_SCALE
+from syntoniq.tuning.pitch import MIDDLE_C, UNISON, Pitch
+from syntoniq.tuning.pitch_size import checked_bits
+from syntoniq.tuning.scale import Tuning
 
 _ALL_PITCH_BITS = 2**31
 """Every turn of a comma pump makes new pitches, each longer than the last."""

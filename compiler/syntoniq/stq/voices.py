@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from syntoniq.bounds import LiteralError
-from syntoniq.pitch import Pitch
-from syntoniq.score import DEFAULT_VELOCITY, Note, Segment
-from syntoniq.source import Span
+from syntoniq.score.score import DEFAULT_VELOCITY, Note, Segment
 from syntoniq.stq.items import BAR, PLAIN, Items, Manner
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.ticks import STACCATO
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tuned, Tunings
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.source import Span
+from syntoniq.tuning.pitch import Pitch
 
 Voice = tuple[str, int]
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from syntoniq.diagnostics import GiveUp, Report
 from syntoniq.programs.budget import Budget, Runaway
 from syntoniq.programs.expressions import Expression
 from syntoniq.programs.mistakes import suggestion
-from syntoniq.source import NOWHERE
+from syntoniq.text.diagnostics import GiveUp, Report
+from syntoniq.text.source import NOWHERE
 from syntoniq.tonedef import closures
+from syntoniq.tonedef.output import ProgramOutput
 from syntoniq.tonedef.phrases import Site
 from syntoniq.tonedef.scopes import Frame, Routine, Run
-from syntoniq.tonedef.stage import Stage
 from syntoniq.tonedef.syntax import Block, Foreach, Function, If, Loop, Program, Return, Statement
 from syntoniq.tonedef.types import Type
 from syntoniq.tonedef.values import Values
@@ -22,12 +22,12 @@ _RETURNED = closures.constant(True)
 
 
 def check_program(
-    program: Program, report: Report, budget: Budget, stage: Stage
+    program: Program, report: Report, budget: Budget, output: ProgramOutput
 ) -> Callable[[], None] | None:
     """What runs `main`. It is only fit to call if nothing was reported."""
     routines = {
-        "play": Routine(Type.VOID, [Type.PHRASE], stage.play),
-        "print": Routine(Type.VOID, [Type.STRING], stage.print),
+        "play": Routine(Type.VOID, [Type.PHRASE], output.play),
+        "print": Routine(Type.VOID, [Type.STRING], output.print),
     }
     defined: dict[str, Function] = {}
     for function in program.functions:

@@ -2,10 +2,10 @@
 
 import re
 
-from syntoniq.diagnostics import Report
 from syntoniq.programs.expressions import Expression, ExpressionParser, Name, precedence
 from syntoniq.programs.mistakes import Mistake
 from syntoniq.programs.tokens import NAME, Token, scan
+from syntoniq.text.diagnostics import Report
 from syntoniq.tonedef.pitches import key_of_name, spelling_hint
 from syntoniq.tonedef.syntax import Assignment, Call, Declaration, Literal, SequenceLiteral, Series
 from syntoniq.tonedef.types import Type

@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from syntoniq.programs.budget import Exact
-from syntoniq.programs.recording import HIGHEST_KEY, LOWEST_KEY, OUT_OF_RANGE
-from syntoniq.source import Span
+from syntoniq.programs.played_notes import HIGHEST_KEY, LOWEST_KEY, OUT_OF_RANGE
+from syntoniq.text.source import Span
 from syntoniq.tonedef import phrases
 from syntoniq.tonedef.phrases import WHOLE, Chord, Intervals, Phrase, Site, Tone
 from syntoniq.tonedef.pitches import NO_PITCH

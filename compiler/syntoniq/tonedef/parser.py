@@ -3,7 +3,7 @@
 from syntoniq.programs.expressions import Expression
 from syntoniq.programs.mistakes import Mistake, suggestion
 from syntoniq.programs.tokens import END
-from syntoniq.source import Span
+from syntoniq.text.source import Span
 from syntoniq.tonedef.lexicon import TYPES, Expressions
 from syntoniq.tonedef.syntax import (
     Block,

@@ -9,11 +9,11 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from syntoniq import limits
 from syntoniq.programs.budget import Budget, Exact, Runaway
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.programs.recording import GRAINS, LONGEST, TOO_LONG
-from syntoniq.source import Span
+from syntoniq.programs.played_notes import GRAINS, LONGEST, TOO_LONG
+from syntoniq.text import limits
+from syntoniq.text.source import Span
 from syntoniq.tonedef.pitches import NO_PITCH
 
 WHOLE = 4 * GRAINS

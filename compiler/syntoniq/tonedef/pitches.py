@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from syntoniq.programs.budget import Exact
-from syntoniq.programs.recording import LOWEST_KEY
+from syntoniq.programs.played_notes import LOWEST_KEY
 
 NO_PITCH = LOWEST_KEY - 1
 """`$_`, which is lower than every other."""

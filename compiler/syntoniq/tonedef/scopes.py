@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from syntoniq.diagnostics import Report
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Span
 from syntoniq.tonedef.phrases import Site
 from syntoniq.tonedef.syntax import Declaration
 from syntoniq.tonedef.types import Type

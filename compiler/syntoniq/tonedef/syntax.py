@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from syntoniq.programs.expressions import Expression
 from syntoniq.programs.tokens import Token
-from syntoniq.source import Span
+from syntoniq.text.source import Span
 from syntoniq.tonedef.types import Type
 
 

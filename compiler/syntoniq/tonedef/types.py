@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from syntoniq.programs.budget import Exact
-from syntoniq.source import NOWHERE
+from syntoniq.text.source import NOWHERE
 from syntoniq.tonedef.phrases import EMPTY, WHOLE, Chord, Phrase, Site, Tone, phrase_of, rhythm_of
 from syntoniq.tonedef.pitches import NO_PITCH
 

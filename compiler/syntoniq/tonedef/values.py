@@ -6,13 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from syntoniq.bounds import shortened
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Budget
 from syntoniq.programs.expressions import Chain, Expression, Name, Unary
 from syntoniq.programs.mistakes import Mistake, suggestion
 from syntoniq.programs.tokens import Token
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.source import Span
 from syntoniq.tonedef import closures
 from syntoniq.tonedef.operators import hint_for, meaning_of
 from syntoniq.tonedef.phrases import Site

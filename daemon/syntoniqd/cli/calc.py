@@ -12,7 +12,7 @@ import click
 from syntoniqd.cli.values import PITCH, explained
 
 if TYPE_CHECKING:
-    from syntoniq.pitch import Pitch
+    from syntoniq.tuning.pitch import Pitch
 
 _COUNT = click.IntRange(1, 100_000)
 
@@ -104,7 +104,7 @@ def divide(divisions: int, interval: Pitch) -> None:
 
 @contextmanager
 def _as_usage() -> Iterator[None]:
-    from syntoniq.bounds import LiteralError
+    from syntoniq.text.diagnostics import LiteralError
 
     try:
         yield

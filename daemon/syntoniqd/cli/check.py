@@ -26,8 +26,8 @@ _RATE = 48_000
 @click.option("--templates", is_flag=True, help="Also try the Csound templates, which runs them.")
 def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) -> None:
     """Report the errors in scores, or in every score in a folder."""
-    from syntoniq.excerpt import printable
-    from syntoniq.export.cues import lost_glides, too_high
+    from syntoniq.csound.cue_sheet import lost_glides, too_high
+    from syntoniq.text.excerpt import printable
     from syntoniqd.terminal import show_diagnostics
 
     found: list[Diagnostic] = []
@@ -79,7 +79,8 @@ class _OutOfTime(BaseException):
 
 def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:
     """`compile_file` under the limit on compiling time, which the compiler has no clock for."""
-    from syntoniq import Compilation, Diagnostic, compile_file, limits
+    from syntoniq import Compilation, Diagnostic, compile_file
+    from syntoniq.text import limits
 
     def stop(*_: object) -> None:
         raise _OutOfTime

@@ -20,8 +20,8 @@ def _complete(
 @click.argument("directive", required=False, shell_complete=_complete)
 def doc(directive: str | None) -> None:
     """Describe one directive of the Syntoniq language, or all of them."""
-    from syntoniq.diagnostics import did_you_mean
     from syntoniq.stq.directives import BY_KEYWORD
+    from syntoniq.text.diagnostics import did_you_mean
 
     if directive is not None and directive not in BY_KEYWORD:
         hint = did_you_mean(directive, BY_KEYWORD) or "'syntoniqd doc' describes them all"

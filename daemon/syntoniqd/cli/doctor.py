@@ -11,7 +11,7 @@ _COLORS = {"ok": "green", "unused": None, "warning": "yellow", "problem": "red"}
 @click.command("doctor")
 def doctor() -> None:
     """Check Csound, audio, MIDI and system limits, with the settings of this folder."""
-    from syntoniq.excerpt import printable
+    from syntoniq.text.excerpt import printable
     from syntoniqd.doctor.checks import Finding, examine
     from syntoniqd.settings.load import load_settings, settings_files
     from syntoniqd.settings.schema import Settings

@@ -19,11 +19,11 @@ def fmt(paths: tuple[str, ...], check: bool) -> None:
 
 
 def _format(path: Path, check: bool) -> bool:
-    from syntoniq.excerpt import printable
-    from syntoniq.files import write_atomically
     from syntoniq.notations import compile_source
-    from syntoniq.source import Source, UnreadableError
     from syntoniq.stq.formatter import format_source, is_syntoniq
+    from syntoniq.text.excerpt import printable
+    from syntoniq.text.files import write_atomically
+    from syntoniq.text.source import Source, UnreadableError
     from syntoniqd.terminal import show_diagnostics
 
     def say(outcome: str, *, well: bool) -> bool:

@@ -39,10 +39,10 @@ _QUIET_SECONDS = 1
 @click.option("--omit-parts", is_flag=True, help="Leave out the parts named by --part instead.")
 def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     """Export a score, or a region of it. With no output, only check it."""
-    from syntoniq.excerpt import printable
+    from syntoniq.csound.template import TemplateError
     from syntoniq.export import ExportError
-    from syntoniq.region import Region, RegionError
-    from syntoniq.template import TemplateError
+    from syntoniq.score.region import Region, RegionError
+    from syntoniq.text.excerpt import printable
     from syntoniqd.exporting.outputs import Exporter
     from syntoniqd.terminal import show_diagnostics
 
@@ -77,7 +77,7 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
 @click.command("csound-template")
 def csound_template() -> None:
     """Print the built-in Csound template, to start your own from."""
-    from syntoniq.template import BUILT_IN
+    from syntoniq.csound.template import BUILT_IN
 
     click.echo(BUILT_IN.read_bytes(), nl=False)
 

@@ -11,8 +11,8 @@ import click
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 def init(folder: Path) -> None:
     """Start a project in DIR, with a score and settings. Nothing is overwritten."""
-    from syntoniq.excerpt import printable
-    from syntoniq.files import write_atomically
+    from syntoniq.text.excerpt import printable
+    from syntoniq.text.files import write_atomically
     from syntoniqd import starter
     from syntoniqd.cli.check import scores_in
     from syntoniqd.settings.load import PROJECT_FILE

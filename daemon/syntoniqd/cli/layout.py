@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from syntoniq.geometry import GEOMETRIES
+from syntoniq.keys.geometry import GEOMETRIES
 
 if TYPE_CHECKING:
-    from syntoniq.keymap import Key, Keymap
+    from syntoniq.keys.keymap import Key, Keymap
 
 _PIANO_KEYS = range(24, 108)
 
@@ -23,10 +23,10 @@ _PIANO_KEYS = range(24, 108)
 @click.option("--json", "as_json", is_flag=True, help="Print the mapped keys as a JSON list.")
 def layout(path: str, keyboard: str, name: str | None, as_json: bool) -> None:
     """Draw one of the layouts that a keyboard has with a score."""
-    from syntoniq.excerpt import printable
+    from syntoniq.keys.layout_choices import LayoutChoices, no_such_layout
     from syntoniq.notations import compile_file
-    from syntoniq.palette import Palette
-    from syntoniq.repertoire import Repertoire, no_such_layout
+    from syntoniq.score.score_tunings import ScoreTunings
+    from syntoniq.text.excerpt import printable
     from syntoniqd.client import ControlError
     from syntoniqd.terminal import show_diagnostics, wants_color
 
@@ -34,8 +34,8 @@ def layout(path: str, keyboard: str, name: str | None, as_json: bool) -> None:
     show_diagnostics(compilation.diagnostics)
     if not compilation.score:
         sys.exit(1)
-    palette = Palette.of(compilation.score)
-    offers = Repertoire(palette, tuning=palette.tuning_at(0)).offers(keyboard)
+    score_tunings = ScoreTunings.of(compilation.score)
+    offers = LayoutChoices(score_tunings, tuning=score_tunings.tuning_at(0)).offers(keyboard)
     name = next(iter(offers)) if name is None else name
     if name not in offers:
         raise ControlError(no_such_layout(name, offers))
@@ -78,7 +78,7 @@ def _labels(key: Key | None) -> tuple[str, str]:
 
 
 def _cell(text: str, key: Key | None) -> str:
-    from syntoniq.keymap import RGB
+    from syntoniq.keys.keymap import RGB
 
     if key is None:
         return text

@@ -15,8 +15,8 @@ def service() -> None:
 @click.argument("folder", metavar="DIR", type=click.Path(exists=True, file_okay=False))
 def install(folder: str) -> None:
     """Write a unit that watches DIR, and starts paused."""
-    from syntoniq.excerpt import printable
-    from syntoniq.files import write_atomically
+    from syntoniq.text.excerpt import printable
+    from syntoniq.text.files import write_atomically
     from syntoniqd.service.unit import unit_text
 
     path = _own_unit()
@@ -33,7 +33,7 @@ def install(folder: str) -> None:
 @service.command("uninstall")
 def uninstall() -> None:
     """Remove the unit. Settings and saved state stay."""
-    from syntoniq.excerpt import printable
+    from syntoniq.text.excerpt import printable
 
     path = _own_unit()
     if not path.exists():

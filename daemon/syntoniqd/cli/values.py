@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from syntoniq.bounds import LiteralError
-from syntoniq.excerpt import printable
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.excerpt import printable
 
 
 class _Literal(click.ParamType):  # type: ignore[type-arg,unused-ignore]

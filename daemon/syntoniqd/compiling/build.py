@@ -8,10 +8,10 @@ import pickle
 from collections.abc import Callable
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic
 from syntoniq.notations import compile_source
-from syntoniq.palette import Palette
-from syntoniq.source import Source, UnreadableError, read_bytes
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.source import Source, UnreadableError, read_bytes
 from syntoniqd.compiling.prepare import prepare, prepare_for_keys
 from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.saving import is_being_written, signature
@@ -41,16 +41,18 @@ def _score(job: Job, keep: Callable[[object], None]) -> Outcome:
         return Outcome(job.path, str(error), (problem,), missing=not job.path.exists())
     keep(compiled := compile_source(source))
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
-    version = palette = None
+    version = score_tunings = None
     if (score := compiled.score) and score.notes:
         version, found = prepare(score, score.template_path, job.rate, dependencies)
         diagnostics += found
     elif score:
-        palette = pickle.dumps(Palette.of(score))
+        score_tunings = pickle.dumps(ScoreTunings.of(score))
     # The same text plays differently if a new sample rate, or sound file, changes the findings.
     digest = _digest(source.text + repr([d.message for d in diagnostics]), dependencies)
     files = tuple(dict.fromkeys(dependencies))
-    return Outcome(job.path, digest, tuple(diagnostics), files, compiled.printed, version, palette)
+    return Outcome(
+        job.path, digest, tuple(diagnostics), files, compiled.printed, version, score_tunings
+    )
 
 
 def _keyboard_template(path: Path, rate: int) -> Outcome:

@@ -6,8 +6,8 @@ import asyncio
 from collections.abc import Callable
 from pathlib import Path
 
-from syntoniq import limits
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.processes.child import Child
 

@@ -6,12 +6,12 @@ import pickle
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic, Place
-from syntoniq.export.cues import lost_glides, too_high
-from syntoniq.palette import Palette
-from syntoniq.score import Instrument, Score
-from syntoniq.source import Span
-from syntoniq.template import TemplateError, read_template
+from syntoniq.csound.cue_sheet import lost_glides, too_high
+from syntoniq.csound.template import TemplateError, read_template
+from syntoniq.score.score import Instrument, Score
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.source import Span
 from syntoniqd.audio.device import RATE
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra, built_in_orchestra
@@ -43,7 +43,7 @@ def prepare(
     ]
     if orchestra is None:
         return None, found
-    return Version(piece, orchestra, standing, pickle.dumps(Palette.of(score))), found
+    return Version(piece, orchestra, standing, pickle.dumps(ScoreTunings.of(score))), found
 
 
 def prepare_for_keys(template: Path, rate: int, dependencies: list[Path]) -> Trial:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.score import Instrument
+from syntoniq.score.score import Instrument
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.transport.piece import Piece
 
@@ -18,8 +18,8 @@ class Version:
     piece: Piece
     orchestra: Orchestra
     global_instruments: tuple[Instrument, ...]
-    palette: bytes
-    """A pickled Palette. Only those who need it spend the time to open it."""
+    score_tunings: bytes
+    """A pickled `ScoreTunings`. Only those who need it spend the time to open it."""
 
     @property
     def number(self) -> int:
@@ -49,7 +49,7 @@ class Outcome:
     printed: tuple[str, ...] = ()
     version: Version | None = None
     """For a good score with notes."""
-    palette: bytes | None = None
+    score_tunings: bytes | None = None
     """For a good score without notes."""
     orchestra: Orchestra | None = None
     """For a good keyboard template."""

@@ -5,8 +5,8 @@ import math
 import signal
 import socket
 
-from syntoniq.diagnostics import Diagnostic
 from syntoniq.notations import compile_text
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.version import Job, Outcome
 from syntoniqd.processes.parent import Parent

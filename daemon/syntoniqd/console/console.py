@@ -11,8 +11,8 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.excerpt import printable, render
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.excerpt import printable, render
 from syntoniqd.client import Json
 from syntoniqd.console import keys
 from syntoniqd.console.position_line import position_line

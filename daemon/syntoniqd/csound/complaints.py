@@ -2,8 +2,8 @@
 
 import re
 
-from syntoniq.diagnostics import Diagnostic, Severity
-from syntoniq.template import Template
+from syntoniq.csound.template import Template
+from syntoniq.text.diagnostics import Diagnostic, Severity
 
 _COMPLAINT = re.compile(
     r"(?:^\W*|(?<=\),))(?:error:|syntax error|(?:INIT|PERF) ERROR"

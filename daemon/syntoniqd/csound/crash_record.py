@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.csound.orchestra import Orchestra, built_in_orchestra
 
 _FORGIVEN_SECONDS = 20

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from syntoniq.csound.contract import missing_instruments
-from syntoniq.score import Instrument
-from syntoniq.template import Template, without_comments
+from syntoniq.csound.template import Template, without_comments
+from syntoniq.score.score import Instrument
 from syntoniqd.csound import options, own_instruments
 from syntoniqd.csound.orchestra import Orchestra, instruments_in
 

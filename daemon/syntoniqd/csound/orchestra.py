@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
-from syntoniq.score import Instrument
-from syntoniq.template import BUILT_IN, Template, read_template, without_comments
+from syntoniq.csound.template import BUILT_IN, Template, read_template, without_comments
+from syntoniq.score.score import Instrument
 
 _INSTRUMENT = re.compile(r"^[ \t]*instr\b([^\n]*)\n(.*?)^[ \t]*endin\b", re.S | re.M)
 _OPCODE = re.compile(r"^[ \t]*opcode\s+(\w+)(.*?)^[ \t]*endop\b", re.S | re.M)

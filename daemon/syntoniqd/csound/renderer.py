@@ -10,8 +10,8 @@ import numpy as np
 
 from syntoniq.csound.contract import CONTRACT
 from syntoniq.csound.fields import Units
-from syntoniq.diagnostics import Diagnostic, Severity
-from syntoniq.score import Instrument
+from syntoniq.score.score import Instrument
+from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound import own_instruments as own
 from syntoniqd.csound.binding import Csound

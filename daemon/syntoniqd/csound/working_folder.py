@@ -7,7 +7,7 @@ import os
 import tempfile
 from pathlib import Path, PurePosixPath
 
-from syntoniq.template import Template
+from syntoniq.csound.template import Template
 
 _RC_FILES = (".csound6rc", ".csound7rc")
 

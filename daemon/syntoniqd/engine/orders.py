@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra

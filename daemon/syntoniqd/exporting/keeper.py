@@ -6,7 +6,7 @@ import asyncio
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from syntoniq.source import UnreadableError, read_bytes
+from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.exporting.job import GIVE_UP, Job, Outcome
 from syntoniqd.processes.child import Child
 from syntoniqd.settings.schema import ExportSettings

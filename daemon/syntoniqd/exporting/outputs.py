@@ -13,17 +13,17 @@ from itertools import combinations
 from pathlib import Path
 from typing import IO
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.csound.template import BUILT_IN, TemplateError, read_template
 from syntoniq.export import ExportError
 from syntoniq.export.csd import to_csd
 from syntoniq.export.json import to_json
 from syntoniq.export.midi import to_midi
 from syntoniq.export.scala import to_kbm, to_scl
 from syntoniq.export.text import to_text
-from syntoniq.files import replacing
 from syntoniq.notations import is_score
-from syntoniq.score import Score
-from syntoniq.template import BUILT_IN, TemplateError, read_template
+from syntoniq.score.score import Score
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.files import replacing
 from syntoniqd.claims import is_claimed
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}

@@ -13,11 +13,11 @@ from typing import IO
 
 import numpy as np
 
-from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.csound.template import TemplateError
 from syntoniq.export import ExportError
-from syntoniq.export.csound import duration
-from syntoniq.score import Score
-from syntoniq.template import TemplateError
+from syntoniq.export.csound_score import duration
+from syntoniq.score.score import Score
+from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniqd.audio.block import Frames
 from syntoniqd.audio.device import RATE
 from syntoniqd.audio.mixing import LONGEST_GAP_SECONDS, LONGEST_TAIL_SECONDS, SILENCE

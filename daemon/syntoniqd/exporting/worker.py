@@ -11,12 +11,12 @@ from pathlib import Path
 
 import psutil
 
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.excerpt import render
+from syntoniq.csound.template import TemplateError
 from syntoniq.export import ExportError
 from syntoniq.notations import compile_source
-from syntoniq.source import Source, UnreadableError
-from syntoniq.template import TemplateError
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.excerpt import render
+from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.exporting.job import GIVE_UP, Job, Outcome
 from syntoniqd.exporting.outputs import Exporter, refuse_clashes
 from syntoniqd.processes.parent import Parent

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
-from syntoniq.geometry import RowCol
-from syntoniq.keymap import Adjustment, Key, Keymap
-from syntoniq.pitch import Pitch
+from syntoniq.keys.geometry import RowCol
+from syntoniq.keys.keymap import Adjustment, Key, Keymap
+from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard.messages import Control
 from syntoniqd.keyboard.notes import Note
 from syntoniqd.keyboard.stage import Stage

@@ -6,7 +6,7 @@ import asyncio
 import itertools
 from collections.abc import Callable, Coroutine
 
-from syntoniq.bounds import shortened
+from syntoniq.text.diagnostics import shortened
 from syntoniqd.audio.block import Block
 from syntoniqd.client import ControlError, Json
 from syntoniqd.keyboard import messages
@@ -74,13 +74,17 @@ class Keyboards:
         self.sound.set_audio(settings.audio)
         self._run_if_wanted()
 
-    def set_score(self, palette: bytes | None, sections: list[str]) -> None:
-        """`palette` is a pickled `Palette`, and `sections` are the score's marks in order."""
-        self._score = messages.ActiveScore(sealed(palette) if palette else None, list(sections))
+    def set_score(self, score_tunings: bytes | None, sections: list[str]) -> None:
+        """`score_tunings` is pickled, and `sections` are the score's marks in order."""
+        self._score = messages.ActiveScore(
+            sealed(score_tunings) if score_tunings else None, list(sections)
+        )
         self._send(self._score)
 
-    def set_layout_files(self, palettes: dict[str, bytes]) -> None:
-        self._files = messages.LayoutFiles([sealed(palettes[path]) for path in sorted(palettes)])
+    def set_layout_files(self, all_tunings: dict[str, bytes]) -> None:
+        self._files = messages.LayoutFiles(
+            [sealed(all_tunings[path]) for path in sorted(all_tunings)]
+        )
         self._send(self._files)
 
     def set_playhead(self, beat: float, sounding: list[float], playing: bool) -> None:

@@ -7,7 +7,7 @@ from enum import Enum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from syntoniq.palette import Palette
+    from syntoniq.score.score_tunings import ScoreTunings
     from syntoniqd.client import Json
     from syntoniqd.settings.schema import KeyboardSettings
 
@@ -29,7 +29,7 @@ class Control(Enum):
 def sealed(data: bytes) -> Any:
     """Stands for a pickle's content, which is unpacked on arrival by the thread that reads.
 
-    So a large palette costs the daemon nothing, and holds up no key.
+    So a large score's tunings cost the daemon nothing, and hold up no key.
     """
     return _Sealed(data)
 
@@ -50,12 +50,12 @@ class Setup(NamedTuple):
 
 
 class ActiveScore(NamedTuple):
-    palette: Palette | None
+    score_tunings: ScoreTunings | None
     sections: list[str]
 
 
 class LayoutFiles(NamedTuple):
-    palettes: list[Palette]
+    all_tunings: list[ScoreTunings]
 
 
 class Playhead(NamedTuple):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from syntoniq.keymap import Key
-from syntoniq.scale import Tuning
-from syntoniq.spelling import spell
+from syntoniq.keys.keymap import Key
+from syntoniq.keys.spelling import spell
+from syntoniq.tuning.scale import Tuning
 from syntoniqd.client import Json
 
 

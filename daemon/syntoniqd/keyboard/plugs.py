@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from syntoniq.keymap import Adjustment
+from syntoniq.keys.keymap import Adjustment
 from syntoniqd.keyboard.devices import hexboard, launchpad
 from syntoniqd.keyboard.devices.device import Device
 from syntoniqd.keyboard.devices.piano import Piano

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from syntoniq.geometry import RowCol
-from syntoniq.keymap import Keymap
+from syntoniq.keys.geometry import RowCol
+from syntoniq.keys.keymap import Keymap
 from syntoniqd.client import Json
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.devices.device import KEYS_A_TURN
@@ -25,7 +25,7 @@ class ScreenKeyboard:
     def mirror(self, hardware: list[Hands]) -> None:
         """Until it is used it takes the likeliest kind. It shares the layout of its hardware."""
         if not self._kind_is_fixed:
-            score = self._stage.repertoire.score
+            score = self._stage.layout_choices.score
             kinds = [hands.kind for hands in hardware]
             kinds += [layout.keyboard.split("-")[0] for layout in score.layouts] if score else []
             self._become(next(k for k in (*kinds, *messages.KINDS) if k in messages.KINDS))

@@ -7,7 +7,7 @@ import socket
 import sys
 import time
 
-from syntoniq.repertoire import no_such_layout
+from syntoniq.keys.layout_choices import no_such_layout
 from syntoniqd.client import Json
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.devices.device import Device

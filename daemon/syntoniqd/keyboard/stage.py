@@ -7,9 +7,9 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from syntoniq.keymap import Key
-from syntoniq.pitch import Pitch
-from syntoniq.repertoire import Offers, Repertoire
+from syntoniq.keys.keymap import Key
+from syntoniq.keys.layout_choices import LayoutChoices, Offers
+from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.notes import Note, Notes
 from syntoniqd.settings.schema import KeyboardSettings
@@ -32,7 +32,7 @@ class Stage:
     def __init__(self, send: Callable[[object], None]) -> None:
         self.send = send
         self.notes = Notes()
-        self.repertoire = Repertoire()
+        self.layout_choices = LayoutChoices()
         self.sections: list[str] = []
         self.playhead = messages.Playhead(0, [], False)
         self.scored = Pitches()
@@ -45,27 +45,30 @@ class Stage:
 
     def configure(self, settings: KeyboardSettings) -> None:
         self._follow_part = settings.follow_part
-        self._restock(replace(self.repertoire, nearest=settings.piano == "nearest"))
+        self._restock(replace(self.layout_choices, nearest=settings.piano == "nearest"))
 
     def set_score(self, score: messages.ActiveScore) -> None:
         self.sections = score.sections
-        self._restock(replace(self.repertoire, score=score.palette))
+        self._restock(replace(self.layout_choices, score=score.score_tunings))
 
     def set_files(self, files: messages.LayoutFiles) -> None:
-        self._restock(replace(self.repertoire, files=files.palettes))
+        self._restock(replace(self.layout_choices, files=files.all_tunings))
 
     def set_playhead(self, playhead: messages.Playhead) -> None:
         before, self.playhead = self.playhead, playhead
         if (playhead.sounding, playhead.playing) != (before.sounding, before.playing):
             self.scored = Pitches(math.log2(hz) for hz in playhead.sounding if hz > 0)
             self.stale = True
-        score = self.repertoire.score
-        if score and score.tuning_at(playhead.beat, self._follow_part) != self.repertoire.tuning:
-            self._restock(self.repertoire)
+        score = self.layout_choices.score
+        if (
+            score
+            and score.tuning_at(playhead.beat, self._follow_part) != self.layout_choices.tuning
+        ):
+            self._restock(self.layout_choices)
 
     def offers(self, kind: str) -> Offers:
         if kind not in self._offers:
-            self._offers[kind] = self.repertoire.offers(kind)
+            self._offers[kind] = self.layout_choices.offers(kind)
         return self._offers[kind]
 
     def chosen(self, kind: str, device: str | None = None) -> str:
@@ -89,7 +92,7 @@ class Stage:
         self.announce("layout", f"layout {layout} on {who}", layout=layout, name=device)
 
     def strike(self, key: Key, velocity: int, keyboard: str) -> Note:
-        note = Note(key, velocity, self.repertoire.tuning)
+        note = Note(key, velocity, self.layout_choices.tuning)
         self.notes.start(note)
         self._unreported.append((keyboard, note))
         return note
@@ -118,10 +121,10 @@ class Stage:
         event = {"event": "keyboard", "state": state, **details, "message": message}
         self.send(messages.Event(event))
 
-    def _restock(self, repertoire: Repertoire) -> None:
-        score = repertoire.score
+    def _restock(self, layout_choices: LayoutChoices) -> None:
+        score = layout_choices.score
         beat = self.playhead.beat
-        tuning = score.tuning_at(beat, self._follow_part) if score else Repertoire().tuning
-        self.repertoire = replace(repertoire, tuning=tuning)
+        tuning = score.tuning_at(beat, self._follow_part) if score else LayoutChoices().tuning
+        self.layout_choices = replace(layout_choices, tuning=tuning)
         self._offers = {}
         self.stale = True

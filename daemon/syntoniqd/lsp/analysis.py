@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 
 from lsprotocol import types
 
-from syntoniq.diagnostics import Diagnostic, GiveUp, Report
-from syntoniq.export.cues import too_high
+from syntoniq.csound.cue_sheet import too_high
 from syntoniq.notations import compile_text
-from syntoniq.score import Score
-from syntoniq.source import NOWHERE, Span
+from syntoniq.score.score import Score
 from syntoniq.stq.directives import DefineManualMapping, DefineScale
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.formatter import is_syntoniq
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.scales import Gamut
 from syntoniq.stq.tunings import Tuned
+from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
+from syntoniq.text.source import NOWHERE, Span
 from syntoniqd.audio.device import RATE
 from syntoniqd.lsp.positions import Page
 from syntoniqd.lsp.tokens import Setting, Token, scan, token_at

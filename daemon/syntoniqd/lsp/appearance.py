@@ -5,8 +5,8 @@ from operator import eq
 
 from lsprotocol import types
 
-from syntoniq.source import Span
 from syntoniq.stq.formatter import format_source
+from syntoniq.text.source import Span
 from syntoniqd.lsp.positions import Page
 from syntoniqd.lsp.tokens import Role, scan
 

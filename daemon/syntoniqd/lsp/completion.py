@@ -8,13 +8,13 @@ from typing import NamedTuple
 from lsprotocol import types
 from lsprotocol.types import CompletionItemKind as Icon
 
-from syntoniq.bounds import LiteralError
-from syntoniq.built_in_scales import BUILT_IN_SCALES
-from syntoniq.generated import LETTERS
-from syntoniq.source import Span
 from syntoniq.stq import manual, parameters
 from syntoniq.stq.directives import BY_KEYWORD, DefineScale, Mark
 from syntoniq.stq.reading import Reading
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.source import Span
+from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
+from syntoniq.tuning.generated_names import LETTERS
 from syntoniqd.lsp.analysis import scale_in
 from syntoniqd.lsp.hover import describe_interval
 from syntoniqd.lsp.positions import Page

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.lsp.analysis import Analysis, analyse
 from syntoniqd.lsp.positions import Page
 

@@ -2,12 +2,13 @@
 
 from lsprotocol import types
 
-from syntoniq.bounds import LiteralError, bounded
-from syntoniq.pitch import Pitch
 from syntoniq.stq import manual
 from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.parameters import LABEL, PITCH, SCALE
 from syntoniq.stq.reading import Reading
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.pitch_size import bounded
 from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
 from syntoniqd.lsp.tokens import Role, Token, token_at, unquoted
 

@@ -4,13 +4,13 @@ import re
 
 from lsprotocol import types
 
-from syntoniq.bounds import LiteralError
-from syntoniq.source import Span
 from syntoniq.stq import parameters
 from syntoniq.stq.directives import SavePitch
 from syntoniq.stq.items import split_note
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.syntax import IDENTIFIER
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.source import Span
 from syntoniqd.lsp.analysis import Analysis, scale_in
 from syntoniqd.lsp.tokens import Role, Token, unquoted
 

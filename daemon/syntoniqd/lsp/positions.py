@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lsprotocol import types
 
-from syntoniq.source import Source, Span
+from syntoniq.text.source import Source, Span
 
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 

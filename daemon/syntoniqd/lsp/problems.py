@@ -4,8 +4,8 @@ from pathlib import Path
 
 from lsprotocol import types
 
-from syntoniq.diagnostics import Diagnostic, Place
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.source import Span
 from syntoniqd.lsp.positions import Page
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from syntoniq.source import Span
 from syntoniq.stq.declaration import Directive, Parameter
 from syntoniq.stq.directives import BY_KEYWORD
 from syntoniq.stq.parameters import NOTE, PART
 from syntoniq.stq.syntax import COMMENT, IDENTIFIER, NOTE_NAME, OPEN_STRING
+from syntoniq.text.source import Span
 
 
 class Role(Enum):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from syntoniq.csound.fields import Fields
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.export.cues import Lane, Part
-from syntoniq.score import Instrument
+from syntoniq.csound.cue_sheet import Lane, Part
+from syntoniq.score.score import Fields, Instrument
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.transport.events import Carry, Level, Release, Retune, Strike
 

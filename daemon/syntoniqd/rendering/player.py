@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple, TypeVar
 
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Part
 from syntoniq.csound.fields import field_values
-from syntoniq.export.cues import DEFAULT_LEVEL, Part
-from syntoniq.score import Instrument
+from syntoniq.score.score import Instrument
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound.renderer import Renderer, Tag
 from syntoniqd.rendering.messages import Cast, Cut, Event, Globals, Render

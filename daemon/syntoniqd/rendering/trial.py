@@ -6,9 +6,8 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from syntoniq.csound.fields import Fields
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.score import Instrument
+from syntoniq.score.score import Fields, Instrument
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.rendering import messages
 from syntoniqd.rendering.link import RendererLink

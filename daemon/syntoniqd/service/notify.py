@@ -6,7 +6,7 @@ import contextlib
 import os
 import socket
 
-from syntoniq.excerpt import printable
+from syntoniq.text.excerpt import printable
 
 _LONGEST_STATUS = 500
 """systemd drops a datagram of more than 4096 bytes."""

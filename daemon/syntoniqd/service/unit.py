@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-from syntoniq.source import UnreadableError, read_bytes
+from syntoniq.text.source import UnreadableError, read_bytes
 
 NAME = "syntoniqd.service"
 

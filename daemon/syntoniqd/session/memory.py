@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.files import modified
+from syntoniq.text.files import modified
 from syntoniqd.session.news import News
 from syntoniqd.session.preferences import Preferences
 from syntoniqd.settings.load import changed_keys, load_settings

@@ -6,7 +6,7 @@ import asyncio
 from collections.abc import Mapping
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.saving import is_being_written
 from syntoniqd.session.news import Channel, News
 from syntoniqd.settings.load import changed_keys, load_settings

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic, Place
-from syntoniq.files import modified
+from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.files import modified
 from syntoniqd.audio.device import RATE
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.compiler import Compiler
@@ -48,7 +48,9 @@ class Project:
     @property
     def scores(self) -> list[Path]:
         """Those that have notes, or may have once they are mended."""
-        return sorted(p for p, o in self.outcomes.items() if o.palette is None and not o.missing)
+        return sorted(
+            p for p, o in self.outcomes.items() if o.score_tunings is None and not o.missing
+        )
 
     @property
     def files(self) -> set[Path]:
@@ -130,13 +132,13 @@ class Project:
 
     def _score_compiled(self, outcome: Outcome) -> None:
         path = outcome.path
-        if path == self.active and outcome.palette is not None:
+        if path == self.active and outcome.score_tunings is not None:
             outcome = replace(outcome, diagnostics=(*outcome.diagnostics, _no_notes(path)))
         is_new = not outcome.missing and self._digests.get(path) != outcome.digest
         was_saved = is_new and path in self._saved
         before = self.outcomes.get(path)
         self._remember(outcome)
-        if was_saved and outcome.palette is None:
+        if was_saved and outcome.score_tunings is None:
             self._saved_last = path
         chosen = path == self.active or (not self.pinned and path == self._saved_last)
         plays = outcome.version is not None and (chosen or self.active is None)
@@ -158,8 +160,8 @@ class Project:
             self._digests[path] = outcome.digest
         elif path != self.active:
             del self.outcomes[path]
-        if outcome.palette is not None:
-            self.layout_files = {**self.layout_files, str(path): outcome.palette}
+        if outcome.score_tunings is not None:
+            self.layout_files = {**self.layout_files, str(path): outcome.score_tunings}
         elif outcome.version or outcome.missing:
             self.layout_files = {p: v for p, v in self.layout_files.items() if p != str(path)}
 

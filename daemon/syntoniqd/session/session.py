@@ -126,13 +126,13 @@ class Session:
 
     def _took_over(self, version: Version) -> None:
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
-        self.keyboards.set_score(version.palette, sections)
+        self.keyboards.set_score(version.score_tunings, sections)
         self._check_followed_part(version)
 
     def _check_followed_part(self, version: Version) -> None:
         part, parts = self.preferences.settings.keyboard.follow_part, version.piece.sheet.parts
         problem = None
-        if part and part not in parts and part not in pickle.loads(version.palette).tunings:
+        if part and part not in parts and part not in pickle.loads(version.score_tunings).tunings:
             problem = unknown_name("part", part, list(parts))
             if problem != self._following_problem:
                 self.news.warn(f"the keys follow the default tuning: {problem}")

@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.audio.block import Block
 from syntoniqd.audio.device import Device, Request
 from syntoniqd.compiling.version import Version

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from syntoniq.diagnostics import Diagnostic
+from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.client import Json
 from syntoniqd.session.session import Session
 from syntoniqd.session.stage import Stage

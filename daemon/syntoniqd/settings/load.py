@@ -10,8 +10,8 @@ from typing import Any
 
 import platformdirs
 
-from syntoniq.diagnostics import Diagnostic, Report
-from syntoniq.source import Source, UnreadableError
+from syntoniq.text.diagnostics import Diagnostic, Report
+from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.settings.reading import read_values
 from syntoniqd.settings.schema import Settings, each_setting
 

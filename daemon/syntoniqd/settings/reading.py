@@ -6,7 +6,7 @@ import contextlib
 
 import yaml
 
-from syntoniq.diagnostics import GiveUp, Report, did_you_mean
+from syntoniq.text.diagnostics import GiveUp, Report, did_you_mean
 from syntoniqd.settings.schema import Settings, each_setting
 from syntoniqd.settings.syntax import hint_for, parse, span_of
 from syntoniqd.settings.values import WrongValueError, meaning

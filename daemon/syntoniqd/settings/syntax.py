@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from syntoniq.diagnostics import Report
-from syntoniq.source import Span
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Span
 
 _LONGEST = 64 * 1024
 _DEEPEST = 20

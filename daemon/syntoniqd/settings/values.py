@@ -13,7 +13,7 @@ from pathlib import Path
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
-from syntoniq.diagnostics import did_you_mean
+from syntoniq.text.diagnostics import did_you_mean
 from syntoniqd.settings.schema import ExportSettings
 
 _ON = {"true", "yes", "on"}

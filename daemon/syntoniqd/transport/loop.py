@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from syntoniq.diagnostics import did_you_mean
+from syntoniq.text.diagnostics import did_you_mean
 from syntoniqd.transport.piece import Piece
 
 WHOLE_PIECE = ".."

@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from syntoniq.export.cues import CueSheet, cue_sheet
-from syntoniq.score import Score
+from syntoniq.csound.cue_sheet import CueSheet, cue_sheet
+from syntoniq.score.score import Score
 
 
 class Landmark(NamedTuple):

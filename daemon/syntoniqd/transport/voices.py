@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
-from syntoniq.export.cues import DEFAULT_LEVEL, Cue
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue
 from syntoniqd.transport.events import Carry, Event, Level, Release, Retune, Slide, Strike, Voice
 from syntoniqd.transport.piece import Piece
 

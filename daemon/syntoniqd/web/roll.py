@@ -10,8 +10,8 @@ import json
 import pickle
 from array import array
 
-from syntoniq.palette import Palette
-from syntoniq.scale import Scale
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.tuning.scale import Scale
 from syntoniqd.client import Json
 from syntoniqd.compiling.version import Version
 
@@ -31,7 +31,7 @@ def roll_of(version: Version) -> bytes:
         "meters": [(float(m.beat), float(m.beats_in_bar), m.first_bar) for m in piece.meters],
         "cues": len(cues),
         "columns": _COLUMNS,
-        **_tunings(pickle.loads(version.palette)),
+        **_tunings(pickle.loads(version.score_tunings)),
     }
     text = json.dumps(heading).encode()
     text += b" " * (-(4 + len(text)) % 8)  # a browser reads doubles only where they are aligned
@@ -39,11 +39,16 @@ def roll_of(version: Version) -> bytes:
     return b"".join([len(text).to_bytes(4, "little"), text, *map(cues.column, _COLUMNS), lanes])
 
 
-def _tunings(palette: Palette) -> Json:
+def _tunings(score_tunings: ScoreTunings) -> Json:
     """Pitches are in octaves: above 1 Hz for a base, and above the base for a degree."""
-    used = {tuning.scale for changes in palette.tunings.values() for _, tuning in changes if tuning}
+    used = {
+        tuning.scale
+        for changes in score_tunings.tunings.values()
+        for _, tuning in changes
+        if tuning
+    }
     return {
-        "scales": [_scale(name, palette.scales[name]) for name in used],
+        "scales": [_scale(name, score_tunings.scales[name]) for name in used],
         "tunings": [
             (
                 part,
@@ -52,7 +57,7 @@ def _tunings(palette: Palette) -> Json:
                     for beat, tuning in changes
                 ],
             )
-            for part, changes in palette.tunings.items()
+            for part, changes in score_tunings.tunings.items()
         ],
     }
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.diagnostics import Diagnostic
-from syntoniq.excerpt import printable, render
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.excerpt import printable, render
 from syntoniqd.client import Json
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import diagnostics_of, playing_status

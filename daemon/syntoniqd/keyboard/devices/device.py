@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import mido
 
-from syntoniq.geometry import RowCol
-from syntoniq.keymap import Color
+from syntoniq.keys.geometry import RowCol
+from syntoniq.keys.keymap import Color
 from syntoniqd.keyboard.hands import Hands
 from syntoniqd.keyboard.messages import Control
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import mido
 
-from syntoniq.keymap import Color
+from syntoniq.keys.keymap import Color
 from syntoniqd.keyboard.devices.device import Light, LitDevice, Send, velocity_of
 from syntoniqd.keyboard.hands import Hands
 from syntoniqd.keyboard.messages import Control

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import mido
 
-from syntoniq.keymap import RGB
+from syntoniq.keys.keymap import RGB
 from syntoniqd.keyboard.devices.device import Light, LitDevice, Send, velocity_of
 from syntoniqd.keyboard.hands import Hands
 from syntoniqd.keyboard.messages import Control, Request

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from syntoniq.pitch import Pitch
+from syntoniq.tuning.pitch import Pitch
 
 
 @dataclass(frozen=True)

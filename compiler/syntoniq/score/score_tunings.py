@@ -5,20 +5,20 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import dataclass
 
-from syntoniq.layout import Layout
-from syntoniq.scale import Scale, Tuning
-from syntoniq.score import Score
+from syntoniq.score.declared_layouts import Layout
+from syntoniq.score.score import Score
+from syntoniq.tuning.scale import Scale, Tuning
 
 
 @dataclass(frozen=True)
-class Palette:
+class ScoreTunings:
     scales: dict[str, Scale]
     layouts: tuple[Layout, ...]
     tunings: dict[str | None, list[tuple[float, Tuning | None]]]
     """For each part, and None for the default: the beats at which its tuning changes."""
 
     @classmethod
-    def of(cls, score: Score) -> Palette:
+    def of(cls, score: Score) -> ScoreTunings:
         tunings: dict[str | None, list[tuple[float, Tuning | None]]] = {}
         for start, part, tuning in score.tunings:
             tunings.setdefault(part, []).append((start / score.ticks_per_beat, tuning))

@@ -3,16 +3,16 @@
 from fractions import Fraction
 from functools import cache
 
-from syntoniq.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION, built_in_scale
-from syntoniq.follow import fitted
-from syntoniq.generated import Generator
-from syntoniq.geometry import Geometry
-from syntoniq.keymap import Keymap
-from syntoniq.layout import Layout, ManualKey, ManualMapping, Placement
-from syntoniq.named_scale import NamedScale
-from syntoniq.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
-from syntoniq.scale import Scale
-from syntoniq.spelling import just_name
+from syntoniq.keys.follow_layout import fitted
+from syntoniq.keys.geometry import Geometry
+from syntoniq.keys.keymap import Keymap
+from syntoniq.keys.spelling import just_name
+from syntoniq.score.declared_layouts import Layout, ManualKey, ManualMapping, Placement
+from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION, built_in_scale
+from syntoniq.tuning.generated_names import Generator
+from syntoniq.tuning.named_scale import NamedScale
+from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
+from syntoniq.tuning.scale import Scale
 
 _HARMONICS, _BOHLEN_PIERCE = "harmonics", "Bohlen-Pierce"
 _EQUAL = {f"{divisions}-EDO": divisions for divisions in (12, 17, 19, 31, 41, 53)}

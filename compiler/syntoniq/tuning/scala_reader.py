@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 
-from syntoniq import limits
-from syntoniq.diagnostics import Diagnostic, Place, Report, Severity
-from syntoniq.pitch import OCTAVE, Pitch
-from syntoniq.source import Source, Span
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import Diagnostic, Place, Report, Severity
+from syntoniq.text.source import Source, Span
+from syntoniq.tuning.pitch import OCTAVE, Pitch
 
 _LONGEST_VALUE = 1000
 _COUNT = re.compile(r"\+?([0-9]{1,9})(?![0-9./])")

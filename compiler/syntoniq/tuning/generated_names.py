@@ -9,9 +9,11 @@ from fractions import Fraction
 from functools import cache
 from string import ascii_uppercase
 
-from syntoniq import limits
-from syntoniq.bounds import LiteralError, bounded, bounded_power, shortened, whole_number
-from syntoniq.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import whole_number
+from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded, bounded_power
 
 _FACTOR = re.compile(r"([A-Za-z])([0-9]*)|.", re.DOTALL)
 _OVERRIDE = re.compile(r"[0-9]+(?:/[0-9]+){0,2}")

@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
 
-from syntoniq.diagnostics import did_you_mean
-from syntoniq.score import (
+from syntoniq.score.score import (
     DEFAULT_BPM,
     Dynamic,
     Note,
@@ -19,7 +18,8 @@ from syntoniq.score import (
     Tempo,
     TimeSignature,
 )
-from syntoniq.source import NOWHERE
+from syntoniq.text.diagnostics import did_you_mean
+from syntoniq.text.source import NOWHERE
 
 
 class RegionError(Exception):

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import lru_cache
 from string import ascii_uppercase
 
-from syntoniq.bounds import LiteralError
-from syntoniq.built_in_scales import JUST_INTONATION
-from syntoniq.keymap import Key, fold
-from syntoniq.pitch import OCTAVE, UNISON, Pitch
-from syntoniq.scale import Tuning, cycle_marks
+from syntoniq.keys.keymap import Key, fold
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.built_in_scales import JUST_INTONATION
+from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.scale import Tuning, cycle_marks
 
 _SIMPLE_RATIO = 10**6
 

@@ -7,14 +7,14 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from syntoniq import limits
 from syntoniq.csound.contract import BEGIN, END
 from syntoniq.csound.embedded import embedded_files, without_embedded
-from syntoniq.diagnostics import Diagnostic, Place
-from syntoniq.files import modified
-from syntoniq.source import Source, Span, UnreadableError
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.files import modified
+from syntoniq.text.source import Source, Span, UnreadableError
 
-BUILT_IN = Path(__file__).with_name("export") / "built_in.csd"
+BUILT_IN = Path(__file__).with_name("built_in.csd")
 
 _TEXT_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"|\{\{.*?\}\})|/\*.*?\*/|(?:;|//)[^\n]*', re.S)
 _INCLUDE = re.compile(r"\s*#\s*include\s+(\S)(.+?)\1")

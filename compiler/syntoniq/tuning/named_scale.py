@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from syntoniq.pitch import Pitch
-from syntoniq.scale import Degree, Scale
+from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Degree, Scale
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,34 +2,12 @@
 
 from fractions import Fraction
 
-from syntoniq import limits
-from syntoniq.pitch import Pitch
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.pitch import Pitch
 
 PITCH_BITS = 2**17
 """Room for one exact pitch: about ten thousand turns of a comma pump."""
-
-
-class LiteralError(ValueError):
-    """A number, pitch or note name that is malformed or past a limit. The message says which."""
-
-    def __init__(self, message: str, hint: str | None = None, code: str = "syntax") -> None:
-        super().__init__(message)
-        self.hint = hint
-        self.code = code
-
-
-def shortened(text: str) -> str:
-    """A user's word, cut to what a message has room for."""
-    return text if len(text) <= 40 else f"{text[:37]}…"
-
-
-def whole_number(digits: str) -> int:
-    """ASCII digits as a number within the limit on literals."""
-    significant = digits.lstrip("0") or "0"
-    if len(significant) > 10 or int(significant) > limits.LITERAL:
-        message = f"{shortened(digits)} is too large: the limit is {limits.LITERAL} (32 bits)"
-        raise LiteralError(message, code="limit")
-    return int(significant)
 
 
 def checked_bits(pitch: Pitch) -> int:

@@ -2,11 +2,11 @@
 
 import heapq
 
-from syntoniq.diagnostics import Report
 from syntoniq.programs.budget import Exact
-from syntoniq.programs.recording import LONGEST, TOO_LONG, Recording, VoiceNumbers
-from syntoniq.score import DEFAULT_VELOCITY
-from syntoniq.source import Span
+from syntoniq.programs.played_notes import LONGEST, TOO_LONG, PlayedNotes, VoiceNumbers
+from syntoniq.score.score import DEFAULT_VELOCITY
+from syntoniq.text.diagnostics import Report
+from syntoniq.text.source import Span
 from syntoniq.tonedef.phrases import EMPTY, Phrase, Site, append
 from syntoniq.tonedef.pitches import NO_PITCH
 
@@ -14,7 +14,7 @@ PRINTED_LINES = 1000
 PRINTED_WIDTH = 1000
 
 
-class Stage:
+class ProgramOutput:
     def __init__(self, report: Report) -> None:
         self._report = report
         self._piece = EMPTY
@@ -38,9 +38,9 @@ class Stage:
                 return
             printed.append(line if len(line) <= PRINTED_WIDTH else f"{line[:PRINTED_WIDTH]}…")
 
-    def record(self) -> Recording:
+    def record(self) -> PlayedNotes:
         marks = [(time, f"play{n}", span) for n, (time, span) in enumerate(self._starts, 1)]
-        recording = Recording(marks=marks, length=self._piece.length)
+        played_notes = PlayedNotes(marks=marks, length=self._piece.length)
         numbers = VoiceNumbers()
         sounding: list[tuple[Exact, int]] = []
         unheard: set[Span] = set()
@@ -51,10 +51,10 @@ class Stage:
                 if key != NO_PITCH and length:
                     end, number = start + length, numbers.take()
                     heapq.heappush(sounding, (end, number))
-                    recording.notes.append((start, end, number, key, DEFAULT_VELOCITY, span))
+                    played_notes.notes.append((start, end, number, key, DEFAULT_VELOCITY, span))
                 elif key != NO_PITCH:
                     unheard.add(span)
         for span in sorted(unheard):
             hint = "give it one, as in $C4 : 1//4. With a single slash, 1/4 is the int 0"
             self._report.warning("no-length", span, "this note has no length to sound", hint=hint)
-        return recording
+        return played_notes

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 
-from syntoniq import limits
-from syntoniq.built_in_scales import DEFAULT_SCALE, built_in_scale
-from syntoniq.pitch import MIDDLE_C, OCTAVE, Pitch
 from syntoniq.programs.budget import BITS, Exact
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.scale import Tuning
-from syntoniq.score import Mark, Note, Score, Segment, Tempo, TuningChange
-from syntoniq.source import NOWHERE, Source, Span
+from syntoniq.score.score import Mark, Note, Score, Segment, Tempo, TuningChange
+from syntoniq.text import limits
+from syntoniq.text.source import NOWHERE, Source, Span
+from syntoniq.tuning.built_in_scales import DEFAULT_SCALE, built_in_scale
+from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, Pitch
+from syntoniq.tuning.scale import Tuning
 
 GRAINS = 2**8 * 3**3 * 5**2 * 7 * 11 * 13
 """A program counts time in grains, this many to the beat, so that usual lengths are ints."""
@@ -53,7 +53,7 @@ class VoiceNumbers:
 
 
 @dataclass
-class Recording:
+class PlayedNotes:
     """Times are in grains. Marks and tempos are in time order; notes are in any."""
 
     notes: list[Played] = field(default_factory=list)

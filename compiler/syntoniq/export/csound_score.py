@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue, CueSheet, cue_sheet
 from syntoniq.csound.fields import Units, field_values
 from syntoniq.export import ExportError
-from syntoniq.export.cues import DEFAULT_LEVEL, Cue, CueSheet, cue_sheet
-from syntoniq.export.ramps import bpm_at, slowest, steps, stretches
-from syntoniq.score import Instrument, Score
-from syntoniq.tempo import Stretch, TempoMap
+from syntoniq.export.tempo_ramps import bpm_at, slowest, steps, stretches
+from syntoniq.score.score import Instrument, Score
+from syntoniq.score.tempo import Stretch, TempoMap
 
 _ERROR = 2e-6
 """Seconds by which a time may be off: a tenth of a sample."""

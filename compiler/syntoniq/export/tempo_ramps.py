@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-from syntoniq.tempo import Stretch, TempoMap
+from syntoniq.score.tempo import Stretch, TempoMap
 
 _COARSEST = 0.05
 _MOST_STEPS = 20_000

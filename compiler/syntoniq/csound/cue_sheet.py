@@ -17,10 +17,9 @@ from itertools import groupby, starmap, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
-from syntoniq.csound.fields import Fields
-from syntoniq.diagnostics import Diagnostic, Place
-from syntoniq.score import Instrument, Note, Score, Segment
-from syntoniq.tempo import TempoMap
+from syntoniq.score.score import Fields, Instrument, Note, Score, Segment
+from syntoniq.score.tempo import TempoMap
+from syntoniq.text.diagnostics import Diagnostic, Place
 
 DEFAULT_LEVEL = 0.5
 

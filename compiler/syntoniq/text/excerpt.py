@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from syntoniq.diagnostics import Diagnostic, Place
+from syntoniq.text.diagnostics import Diagnostic, Place
 
 _WIDTH = 140
 _RED, _YELLOW, _BLUE, _BOLD = "1;31", "1;33", "34", "1"

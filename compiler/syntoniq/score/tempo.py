@@ -6,7 +6,7 @@ import math
 from bisect import bisect_right
 from typing import NamedTuple
 
-from syntoniq.score import DEFAULT_BPM, Score
+from syntoniq.score.score import DEFAULT_BPM, Score
 
 
 class Stretch(NamedTuple):

@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
-from syntoniq import limits
-from syntoniq.source import Source, Span
+from syntoniq.text import limits
+from syntoniq.text.source import Source, Span
 
 Severity = Literal["error", "warning"]
 
@@ -66,6 +66,15 @@ class Diagnostic:
         }
 
 
+class LiteralError(ValueError):
+    """A number, pitch or note name that is malformed or past a limit. The message says which."""
+
+    def __init__(self, message: str, hint: str | None = None, code: str = "syntax") -> None:
+        super().__init__(message)
+        self.hint = hint
+        self.code = code
+
+
 class GiveUp(Exception):
     """Ends a compile early. Raise it only after reporting why."""
 
@@ -110,6 +119,11 @@ class Report:
                 Diagnostic("error", "limit", message, diagnostic.place),
             ]
             raise GiveUp
+
+
+def shortened(text: str) -> str:
+    """A user's word, cut to what a message has room for."""
+    return text if len(text) <= 40 else f"{text[:37]}…"
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str | None:

@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from syntoniq.programs.budget import Budget, Exact
-from syntoniq.programs.recording import BPM, Recording, VoiceNumbers
-from syntoniq.source import Span
+from syntoniq.programs.played_notes import BPM, PlayedNotes, VoiceNumbers
 from syntoniq.steps.heads import Head, Path
+from syntoniq.text.source import Span
 
 
 @dataclass(eq=False, slots=True)
@@ -23,11 +23,11 @@ class _Sounding:
     """Given at the end of its first instant, when all that end there have freed theirs."""
 
 
-class Tape:
+class NoteLog:
     def __init__(self, budget: Budget) -> None:
         self.now: Exact = 0
         self._budget = budget
-        self._recording = Recording()
+        self._played_notes = PlayedNotes()
         self._numbers = VoiceNumbers()
         self._sounding: dict[Head, dict[int, _Sounding]] = {}
         """By head and column. A head that has none is left out."""
@@ -82,12 +82,12 @@ class Tape:
         self._struck.clear()
         if self._flags:
             labels = {label: span for _, label, span in self._flags}
-            self._recording.marks += [(self.now, label, span) for label, span in labels.items()]
+            self._played_notes.marks += [(self.now, label, span) for label, span in labels.items()]
             self._flags.clear()
         if self._speeds:
             _, bpm, span = self._speeds[-1]
             if bpm != self._bpm:
-                self._recording.tempos.append((self.now, bpm, span))
+                self._played_notes.tempos.append((self.now, bpm, span))
             self._bpm = bpm
             self._speeds.clear()
 
@@ -105,21 +105,21 @@ class Tape:
         self._budget.spend(10 + sum([7 if type(note[3]) is int else 20 for note in notes]))
         return self._bpm, *sorted(notes)
 
-    def finish(self, period_start: Exact | None = None) -> Recording:
-        recording, now = self._recording, self.now
-        recording.length, recording.period_start = now, period_start
+    def finish(self, period_start: Exact | None = None) -> PlayedNotes:
+        played_notes, now = self._played_notes, self.now
+        played_notes.length, played_notes.period_start = now, period_start
         if period_start is not None:
             for head in list(self._sounding):
                 self.release_all(head)
             # What comes at the wrap is heard at the start of the period.
-            again = {(now, label) for time, label, _ in recording.marks if time == period_start}
-            recording.marks = [mark for mark in recording.marks if mark[:2] not in again]
-            recording.tempos = [tempo for tempo in recording.tempos if tempo[0] != now]
-        return recording
+            again = {(now, label) for time, label, _ in played_notes.marks if time == period_start}
+            played_notes.marks = [mark for mark in played_notes.marks if mark[:2] not in again]
+            played_notes.tempos = [tempo for tempo in played_notes.tempos if tempo[0] != now]
+        return played_notes
 
     def _end(self, note: _Sounding) -> None:
         if note.number >= 0:
             self._numbers.release(note.number)
         if note.start != self.now:
             played = note.start, self.now, note.number, note.key, note.velocity, note.span
-            self._recording.notes.append(played)
+            self._played_notes.notes.append(played)

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from syntoniq.bounds import shortened
-from syntoniq.built_in_layouts import BUILT_IN_LAYOUTS, built_in_layout
-from syntoniq.built_in_scales import DEFAULT_SCALE, built_in_scale
-from syntoniq.follow import FOLLOW, fitted
-from syntoniq.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60, Geometry
-from syntoniq.keymap import Keymap
-from syntoniq.palette import Palette
-from syntoniq.pitch import MIDDLE_C
-from syntoniq.scale import Tuning
+from syntoniq.keys.built_in_layouts import BUILT_IN_LAYOUTS, built_in_layout
+from syntoniq.keys.follow_layout import FOLLOW, fitted
+from syntoniq.keys.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60, Geometry
+from syntoniq.keys.keymap import Keymap
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.text.diagnostics import shortened
+from syntoniq.tuning.built_in_scales import DEFAULT_SCALE, built_in_scale
+from syntoniq.tuning.pitch import MIDDLE_C
+from syntoniq.tuning.scale import Tuning
 
 Offers = dict[str, Callable[[], Keymap]]
 """By name. A keymap is made only when it is chosen."""
@@ -24,9 +24,9 @@ _TURNED = "/60"
 
 
 @dataclass(frozen=True)
-class Repertoire:
-    score: Palette | None = None
-    files: Sequence[Palette] = ()
+class LayoutChoices:
+    score: ScoreTunings | None = None
+    files: Sequence[ScoreTunings] = ()
     """Those that hold layouts and no notes."""
     tuning: Tuning = Tuning(DEFAULT_SCALE, MIDDLE_C)  # noqa: RUF009
     """The one to follow."""
@@ -67,9 +67,13 @@ def no_such_layout(name: str, names: Iterable[str]) -> str:
     return f"there is no layout '{shortened(name)}'; there are: {', '.join(dict.fromkeys(names))}"
 
 
-def _declared(palettes: Sequence[Palette], geometries: list[Geometry]) -> Iterator[_Offer]:
+def _declared(all_tunings: Sequence[ScoreTunings], geometries: list[Geometry]) -> Iterator[_Offer]:
     ways = {geometry.name: geometry for geometry in geometries}
-    for palette in palettes:
-        for layout in palette.layouts:
+    for score_tunings in all_tunings:
+        for layout in score_tunings.layouts:
             if layout.keyboard in ways:
-                yield layout.name, ways[layout.keyboard], partial(Keymap, layout, palette.scales)
+                yield (
+                    layout.name,
+                    ways[layout.keyboard],
+                    partial(Keymap, layout, score_tunings.scales),
+                )

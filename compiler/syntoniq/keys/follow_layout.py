@@ -5,12 +5,19 @@ from bisect import bisect_left
 from functools import lru_cache
 from itertools import product
 
-from syntoniq.bounds import LiteralError, bounded_power
-from syntoniq.geometry import GEOMETRIES, Geometry
-from syntoniq.keymap import Keymap
-from syntoniq.layout import IsomorphicMapping, Layout, ManualKey, ManualMapping, Placement
-from syntoniq.pitch import UNISON, Pitch
-from syntoniq.scale import Scale
+from syntoniq.keys.geometry import GEOMETRIES, Geometry
+from syntoniq.keys.keymap import Keymap
+from syntoniq.score.declared_layouts import (
+    IsomorphicMapping,
+    Layout,
+    ManualKey,
+    ManualMapping,
+    Placement,
+)
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.pitch import UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded_power
+from syntoniq.tuning.scale import Scale
 
 FOLLOW = "follow"
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from syntoniq.bounds import LiteralError, bounded, bounded_power
-from syntoniq.geometry import GEOMETRIES, Geometry, RowCol
-from syntoniq.layout import IsomorphicMapping, Layout, ManualMapping, Placement
-from syntoniq.pitch import OCTAVE, UNISON, Pitch
-from syntoniq.scale import Scale
+from syntoniq.keys.geometry import GEOMETRIES, Geometry, RowCol
+from syntoniq.score.declared_layouts import IsomorphicMapping, Layout, ManualMapping, Placement
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded, bounded_power
+from syntoniq.tuning.scale import Scale
 
 Color = Literal["yellow", "red", "pink", "green", "blue", "purple", "orange", "cyan", "grey"]
 

@@ -13,14 +13,16 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from syntoniq.csound.fields import Fields
-from syntoniq.layout import Layout
-from syntoniq.pitch import Pitch
-from syntoniq.scale import Scale, Tuning
-from syntoniq.source import Source, Span
+from syntoniq.score.declared_layouts import Layout
+from syntoniq.text.source import Source, Span
+from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Scale, Tuning
 
 Instrument = int | str
 """A Csound instrument's number or name."""
+
+Fields = tuple[str | float, ...]
+"""What a Csound instrument takes from p4 onward."""
 
 DEFAULT_BPM = Fraction(72)
 DEFAULT_VELOCITY = 72

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from functools import cache
 
-from syntoniq.generated import Generator
-from syntoniq.named_scale import NamedScale
-from syntoniq.pitch import OCTAVE
-from syntoniq.scale import Scale
+from syntoniq.tuning.generated_names import Generator
+from syntoniq.tuning.named_scale import NamedScale
+from syntoniq.tuning.pitch import OCTAVE
+from syntoniq.tuning.scale import Scale
 
 DEFAULT_SCALE = "12-EDO"
 JUST_INTONATION = "JI"

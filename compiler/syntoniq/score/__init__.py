@@ -1,0 +1,1 @@
+"""The Score, and what follows from it alone."""

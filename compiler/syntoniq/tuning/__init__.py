@@ -1,0 +1,1 @@
+"""Pitches and scales."""
