@@ -20,7 +20,7 @@ from benchmarks import scores
 from benchmarks.bench import ON_JACK, Figure, studio
 from tests.support.daemon import Daemon
 from tests.support.devices import Piano
-from tests.support.jack_server import JackServer
+from tests.support.jack_server import JackServer, listen_to
 from tests.support.waiting import wait_for
 
 _NOTE = """
@@ -60,15 +60,7 @@ class Player(Piano):
 
     def hear(self, client: str) -> None:
         ear = self.client.inports.register(client)
-
-        def connected() -> bool:
-            for port in self.client.get_ports(f"^{client}:", is_audio=True, is_output=True)[:1]:
-                with contextlib.suppress(jack.JackError):  # its client is not active yet
-                    ear.connect(port)
-                    return True
-            return False
-
-        wait_for(connected, f"the output of {client}")
+        listen_to(self.client, f"^{client}:", [ear])
         self._edges = [*self._edges, (ear, [])]
 
     def play(self, presses: int) -> list[Latency]:

@@ -1,12 +1,10 @@
 """The running daemon, on JACK with a keyboard plugged in: how soon it acts, and what it costs."""
 
-import contextlib
 import statistics
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import jack
 import numpy as np
 import psutil
 
@@ -14,7 +12,7 @@ from benchmarks import scores
 from benchmarks.bench import ON_JACK, Figure, studio
 from tests.support.daemon import Daemon, run_command
 from tests.support.devices import Launchpad
-from tests.support.jack_server import JackServer
+from tests.support.jack_server import JackServer, connect_inputs
 from tests.support.waiting import wait_for
 
 
@@ -46,10 +44,7 @@ class Ear:
         self._client.close()
 
     def _connect(self) -> None:
-        for port in self._client.get_ports("^syntoniqd(-[0-9]+)?:", is_audio=True)[:1]:
-            if not self._input.number_of_connections:
-                with contextlib.suppress(jack.JackError, ValueError):  # one coming or going
-                    self._input.connect(port)
+        connect_inputs(self._client, "^syntoniqd:", [self._input])
 
     def _listen(self, frames: int) -> None:
         if self._input.get_array().any():

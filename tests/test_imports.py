@@ -1,31 +1,46 @@
 """Imports run one way, as docs/architecture.md draws them."""
 
 import ast
-from pathlib import Path
+import re
+import sys
 
 import pytest
 
 import syntoniq
 import syntoniqd
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parent.parent
-
-DAEMON_LAYERS = [
-    "cli __main__",
-    "daemon lsp doctor",
-    "console web",
-    "control",
-    "session",
-    "keyboard exporting watcher state starter service",
-    "engine playback",
-    "compiling",
-    "rendering",
-    "csound transport",
-    "audio midi",
-    "settings processes saving claims terminal client __init__",
-]
+LAYERS = {
+    "syntoniq": [
+        "__init__",
+        "notations calc",
+        "stq tonedef steps export",
+        "programs",
+        "keys csound",
+        "score",
+        "tuning",
+        "text",
+    ],
+    "syntoniqd": [
+        "__main__",
+        "cli",
+        "daemon lsp doctor",
+        "console web",
+        "control",
+        "session",
+        "keyboard exporting starter service",
+        "engine playback",
+        "compiling",
+        "rendering watching",
+        "csound transport",
+        "audio midi",
+        "settings processes __init__",
+        "client",
+    ],
+}
 """Each may import those on the lines below it, and nothing beside or above it."""
 
+CHILDREN = ["compiling", "engine", "exporting", "keyboard", "playback", "rendering"]
 NOTATIONS = {"stq", "tonedef", "steps"}
 
 
@@ -38,7 +53,7 @@ def imports(package):
                 yield from ((part, alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 assert not node.level, f"{path} has a relative import"
-                yield part, node.module
+                yield from ((part, f"{node.module}.{alias.name}") for alias in node.names)
 
 
 COMPILER = set(imports(ROOT / "compiler" / "syntoniq"))
@@ -47,7 +62,8 @@ DAEMON = set(imports(ROOT / "daemon" / "syntoniqd"))
 
 def inner(pairs, package):
     found = {(a, b.split(".")[1]) for a, b in pairs if b.startswith(f"{package}.")}
-    return {(a, b) for a, b in found if a != b}
+    public = vars(sys.modules[package])["__all__"]
+    return {(a, "__init__" if b in public else b) for a, b in found if a != b}
 
 
 def test_the_compiler_has_no_daemon_audio_ports_threads_or_clocks():
@@ -61,10 +77,37 @@ def test_only_the_tools_for_syntoniq_text_know_a_notation():
     assert users == {("calc", "stq"), ("cli", "stq"), ("lsp", "stq")}
 
 
-def test_the_daemons_parts_import_only_downwards():
-    depth = {part: n for n, line in enumerate(DAEMON_LAYERS) for part in line.split()}
-    pairs = {(a, b) for a, b in inner(DAEMON, "syntoniqd") if a != "__main__" and a != "__init__"}
-    assert not {(a, b) for a, b in pairs if depth[a] >= depth[b]}
+@pytest.mark.parametrize(
+    ("package", "found"), [("syntoniq", COMPILER), ("syntoniqd", DAEMON)], ids=LAYERS
+)
+def test_every_part_has_a_layer_and_imports_only_downwards(package, found):
+    depth = {part: n for n, line in enumerate(LAYERS[package]) for part in line.split()}
+    assert {part for part, _ in found} == depth.keys()
+    assert not {(a, b) for a, b in inner(found, package) if depth[a] >= depth[b]}
+
+
+def test_each_child_process_has_the_same_three_doors():
+    for door in ("link.py", "messages.py", "process.py"):
+        assert sorted(path.parent.name for path in (ROOT / "daemon").rglob(door)) == CHILDREN
+
+
+def test_the_tests_folders_are_those_of_the_source():
+    for top, package in (("compiler", "syntoniq"), ("daemon", "syntoniqd")):
+        folders = {path.parent.name for path in (ROOT / "tests" / top).glob("*/test_*.py")}
+        assert folders <= {path.name for path in (ROOT / top / package).iterdir()}
+
+
+def test_the_files_that_the_architecture_names_exist():
+    manual = (ROOT / "docs" / "architecture.md").read_text()
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", manual)
+    paths = [
+        f"{p}{'/' * p.is_dir()}"
+        for top in ("compiler", "daemon", "tests")
+        for p in (ROOT / top).rglob("*")
+    ]
+    paths += [f"{ROOT}/compiler/", f"{ROOT}/daemon/", f"{ROOT}/tests/"]
+    assert len(named) > 40
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in paths)] == []
 
 
 def test_the_transport_is_pure():

@@ -17,7 +17,7 @@ from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport
 from tests.support.audio import RATE, runs
-from tests.support.jack_server import JackServer
+from tests.support.jack_server import JackServer, listen_to
 
 _BEAT = RATE * 60 / piece.BPM
 _BLOCK = 32
@@ -34,7 +34,7 @@ class GlitchCounter:
         self._client.set_process_callback(self._listen)
         self._client.activate()
         for source, port in self._inputs.items():
-            port.connect(self._client.get_ports(f"^{source}:", is_audio=True, is_output=True)[0])
+            listen_to(self._client, f"^{source}:", [port])
 
     def close(self) -> None:
         self._client.close()

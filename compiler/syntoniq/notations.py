@@ -35,6 +35,10 @@ def is_score(path: Path) -> bool:
     return path.suffix.lower() in NOTATIONS and not path.name.startswith((".", "#", "~$"))
 
 
+def is_syntoniq(path: Path) -> bool:
+    return _notation_of(path) == NOTATIONS[".stq"]
+
+
 def find_scores(root: Path) -> list[Path]:
     """At any depth and through links, but in no hidden folder."""
     found: list[Path] = []
@@ -68,8 +72,7 @@ def compile_text(text: str, path: Path | str = "score.stq", *, strict: bool = Fa
 
 
 def compile_source(source: Source, *, strict: bool = False) -> Compilation:
-    package = NOTATIONS.get(source.path.suffix.lower(), NOTATIONS[".stq"])
-    front_end: FrontEnd = import_module(package).compile_source
+    front_end: FrontEnd = import_module(_notation_of(source.path)).compile_source
     report = Report(source, strict=strict)
     # A Score is many small objects and no cycles: collecting would only rescan them.
     collecting = gc.isenabled()
@@ -92,3 +95,7 @@ def compile_source(source: Source, *, strict: bool = False) -> Compilation:
         tuple(dict.fromkeys(report.dependencies)),
         tuple(report.printed),
     )
+
+
+def _notation_of(path: Path) -> str:
+    return NOTATIONS.get(path.suffix.lower(), NOTATIONS[".stq"])

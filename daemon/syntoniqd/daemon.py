@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any
 
 from syntoniqd.client import ControlError, Json, socket_path
 from syntoniqd.console.console import Console
-from syntoniqd.control.claim import claim
 from syntoniqd.control.commands import Commands
 from syntoniqd.control.server import ControlServer
+from syntoniqd.control.single_instance import listen_alone
 from syntoniqd.service.notify import Notifier
-from syntoniqd.session.news import News
-from syntoniqd.session.preferences import Preferences
+from syntoniqd.session.event_bus import EventBus
+from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.session import Session
 from syntoniqd.settings.load import settings_files
 
@@ -42,30 +42,30 @@ class Launch:
 
 def run(launch: Launch) -> None:
     files = settings_files(launch.root, launch.config)
-    signal.signal(signal.SIGIO, signal.SIG_IGN)  # see saving.is_being_written
-    with claim(socket_path(), launch.root) as listener:
+    signal.signal(signal.SIGIO, signal.SIG_IGN)  # see finished_saves.is_being_written
+    with listen_alone(socket_path(), launch.root) as listener:
         asyncio.run(Daemon(launch, files, listener).run())
 
 
 class Daemon:
     def __init__(self, launch: Launch, files: list[Path], listener: socket.socket) -> None:
         self._launch, self._files, self._listener = launch, files, listener
-        self._news = News(launch.root)
+        self._bus = EventBus(launch.root)
         self._notifier = Notifier()
         self._tasks: set[asyncio.Task[Any]] = set()
 
     async def run(self) -> None:
-        launch, news, loop = self._launch, self._news, asyncio.get_running_loop()
+        launch, bus, loop = self._launch, self._bus, asyncio.get_running_loop()
         loop.set_exception_handler(self._survive)
-        with Console(news) as console:
+        with Console(bus) as console:
             os.chdir("/")  # the folder that we were started in may be deleted
-            news.tell(f"watching {launch.root}")
-            news.notices.listen(lambda notice: self._notifier.status(notice.text))
+            bus.tell(f"watching {launch.root}")
+            bus.notices.listen(lambda notice: self._notifier.status(notice.text))
             async with self._recorder() as recorder:
-                preferences = Preferences(news, self._files, launch.flags)
-                session = Session(launch.root, news, preferences, recorder, self._request)
+                live_settings = LiveSettings(bus, self._files, launch.flags)
+                session = Session(launch.root, bus, live_settings, recorder, self._request)
                 self._commands = Commands(session)
-                server = ControlServer(self._commands, news.events)
+                server = ControlServer(self._commands, bus.events)
                 for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                     if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                         loop.add_signal_handler(number, session.finished.set)
@@ -81,8 +81,8 @@ class Daemon:
     async def _serve(self, session: Session, server: ControlServer) -> None:
         # Sound comes first: the keyboard's process would take a core from the engine.
         sounding = asyncio.Event()
-        stop_listening = self._news.changes.listen(
-            lambda _: sounding.set() if session.stage.output and session.surveyed else None
+        stop_listening = self._bus.changes.listen(
+            lambda _: sounding.set() if session.output.opened and session.surveyed else None
         )
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
@@ -101,7 +101,7 @@ class Daemon:
 
     @contextlib.asynccontextmanager
     async def _live_view(self, session: Session) -> AsyncIterator[None]:
-        if not (web := session.preferences.settings.web).enabled:
+        if not (web := session.live_settings.settings.web).enabled:
             yield
             return
         from syntoniqd.web.listener import live_view
@@ -119,13 +119,13 @@ class Daemon:
         loop = asyncio.get_running_loop()
 
         def warn(text: str) -> None:
-            loop.call_soon_threadsafe(self._news.warn, text)
+            loop.call_soon_threadsafe(self._bus.warn, text)
 
         try:
             recorder = Recorder(path, warn)
         except OSError as error:
             raise ControlError(f"cannot record to {path}: {error.strerror}") from None
-        self._news.tell(f"recording to {path}")
+        self._bus.tell(f"recording to {path}")
         try:
             yield recorder
         finally:
@@ -136,7 +136,7 @@ class Daemon:
         try:
             await self._commands.run(command, arguments)
         except ControlError as error:
-            self._news.warn(str(error))
+            self._bus.warn(str(error))
 
     def _request(self, command: str, arguments: Json) -> None:
         task = asyncio.create_task(self._attempt(command, arguments))
@@ -147,4 +147,4 @@ class Daemon:
         error = context.get("exception")
         if error and os.environ.get("SYNTONIQD_DEBUG"):
             traceback.print_exception(error)
-        self._news.warn(f"internal error, and the music goes on: {error or context['message']!r}")
+        self._bus.warn(f"internal error, and the music goes on: {error or context['message']!r}")

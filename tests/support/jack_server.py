@@ -13,7 +13,7 @@ from ctypes.util import find_library
 import jack
 import numpy as np
 
-from syntoniqd.processes.turns import jack_turn
+from syntoniqd.processes.jack_lock import jack_lock
 from tests.support.waiting import wait_for
 
 # Silenced in C: closing a client cancels its threads, and one in a Python callback keeps the GIL.
@@ -37,7 +37,7 @@ def _free_name():
 
 class _Client(jack.Client):
     def close(self, ignore_errors=True):
-        with jack_turn():
+        with jack_lock():
             super().close(ignore_errors)
 
     def __del__(self):
@@ -78,7 +78,7 @@ class JackServer:
             self.process = None
 
     def client(self, name):
-        with jack_turn():
+        with jack_lock():
             return _Client(name, servername=self.name, no_start_server=True)
 
     def set_quantum(self, frames):
@@ -105,6 +105,22 @@ class JackServer:
         os.close(self._lock)
 
 
+def connect_inputs(client, pattern, inputs):
+    """To the first audio outputs that fit, one each. False while those are not there."""
+    try:
+        ports = client.get_ports(pattern, is_audio=True, is_output=True)
+        for ours, theirs in zip(inputs, ports, strict=False):
+            if not ours.is_connected_to(theirs):
+                ours.connect(theirs)
+    except (jack.JackError, ValueError, AssertionError, RuntimeError):  # one is coming or going
+        return False
+    return len(ports) >= len(inputs)
+
+
+def listen_to(client, pattern, inputs):
+    wait_for(lambda: connect_inputs(client, pattern, inputs), f"the audio ports {pattern}")
+
+
 class JackRecorder:
     """Records the first channels of another client, or with "system" those of the speakers."""
 
@@ -121,7 +137,7 @@ class JackRecorder:
 
     def connect(self):
         """Waits for the source to appear. Call it again after the source restarts."""
-        wait_for(self._connected, f"the audio ports {self._pattern}")
+        listen_to(self._client, self._pattern, self._inputs)
         return self
 
     def frames(self):
@@ -131,16 +147,6 @@ class JackRecorder:
 
     def samples(self):
         return self.frames()[:, 0]
-
-    def _connected(self):
-        try:
-            ports = self._client.get_ports(self._pattern, is_audio=True, is_output=True)
-            for ours, theirs in zip(self._inputs, ports, strict=False):
-                if not ours.is_connected_to(theirs):
-                    ours.connect(theirs)
-        except (jack.JackError, ValueError, AssertionError, RuntimeError):  # it is coming or going
-            return False
-        return len(ports) >= len(self._inputs)
 
     def _process(self, frames):
         with self._lock:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from syntoniqd.compiling.build import build
-from syntoniqd.compiling.version import Job
-from syntoniqd.engine import orders
-from syntoniqd.engine.feed import LOOKAHEAD_SECONDS
+from syntoniqd.compiling.messages import CompileRequest
+from syntoniqd.engine.messages import Arm, Begin, Controls
 from syntoniqd.engine.performance import Performance
+from syntoniqd.engine.ring_feeder import LOOKAHEAD_SECONDS
 from syntoniqd.transport.loop import Loop
 from tests.support.audio import RATE, runs
 
@@ -27,9 +27,9 @@ class Rehearsal:
         self._number, self._blocks, self._heard, self._channels = 0, [], 0, channels
         version = self._compile(path)
         assert version, self.diagnostics
-        self.controls = orders.Controls(**controls)
+        self.controls = Controls(**controls)
         loop = loop and Loop(loop)
-        begin = orders.Begin(version, self.controls, tempo_percent, loop, "playing", None)
+        begin = Begin(version, self.controls, tempo_percent, loop, "playing", None)
         self.performance = Performance(begin, RATE)
         self.tend()
 
@@ -41,7 +41,7 @@ class Rehearsal:
         version = self._compile(path)
         assert (version is None) == broken, self.diagnostics
         if version:
-            self.order(orders.Arm(version))
+            self.order(Arm(version))
 
     def order(self, order):
         self.performance.obey(order)
@@ -80,8 +80,8 @@ class Rehearsal:
     def heard(self):
         return [round(run.hz) for run in self.runs()]
 
-    def tidings(self, kind):
-        return [tiding for tiding in self.performance.tidings if isinstance(tiding, kind)]
+    def events(self, kind):
+        return [event for event in self.performance.events if isinstance(event, kind)]
 
     def tend(self):
         self.performance.tend(_LOADING_SECONDS)
@@ -90,9 +90,9 @@ class Rehearsal:
         return False
 
     def _compile(self, path):
-        outcome = build(Job(path, RATE))
-        self.diagnostics, self._number = outcome.diagnostics, self._number + 1
-        version = outcome.version
+        result = build(CompileRequest(path, RATE))
+        self.diagnostics, self._number = result.diagnostics, self._number + 1
+        version = result.version
         return version and replace(version, piece=replace(version.piece, version=self._number))
 
     def __enter__(self):

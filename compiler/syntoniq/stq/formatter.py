@@ -3,10 +3,8 @@
 import re
 from fractions import Fraction
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
-from syntoniq.notations import NOTATIONS
 from syntoniq.stq.items import BAR, split_dynamic, split_item
 from syntoniq.stq.literals import parse_number
 from syntoniq.stq.syntax import COMMENT, LEADER, OPEN_STRING
@@ -25,10 +23,6 @@ class _Cell(NamedTuple):
     """None for the bar check that ends the bar."""
     before: str
     after: str
-
-
-def is_syntoniq(path: Path) -> bool:
-    return NOTATIONS.get(path.suffix.lower(), __package__) == __package__
 
 
 def format_source(source: Source) -> str:

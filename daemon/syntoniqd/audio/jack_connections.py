@@ -19,7 +19,7 @@ _LOOKS = 3
 doing. A client that is closing loses its connections first, and its ports after."""
 
 
-class Connections:
+class JackConnections:
     def __init__(self, client: Any, pattern: str | None, routing: Routing) -> None:
         """Raises `NoSuchDeviceError` if no port fits `pattern`."""
         self.routing = routing

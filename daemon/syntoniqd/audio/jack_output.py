@@ -12,8 +12,8 @@ from typing import Any
 import jack
 
 from syntoniqd.audio.device import RATE, Device, DeviceError, Output, Pull, Request
-from syntoniqd.audio.jack_connections import Connections
-from syntoniqd.processes.turns import jack_turn
+from syntoniqd.audio.jack_connections import JackConnections
+from syntoniqd.processes.jack_lock import jack_lock
 
 _NAME_SECONDS = 0.7
 """How long the server may take to free the name of a client that was killed."""
@@ -32,7 +32,9 @@ class JackOutput(Output):
         self._gone = self._connected = False
         self._library = ctypes.CDLL(find_library("jack") or "libjack.so.0")
         try:
-            self._connections = Connections(self._client, request.settings.device, request.routing)
+            self._connections = JackConnections(
+                self._client, request.settings.device, request.routing
+            )
             self._client.set_process_callback(self._process)
             self._client.set_xrun_callback(self._xrun)
             self._client.set_shutdown_callback(self._shutdown)
@@ -69,7 +71,7 @@ class JackOutput(Output):
     def close(self) -> None:
         if not self._gone:  # after which any call may crash
             self._client.deactivate()
-            with jack_turn():
+            with jack_lock():
                 self._client.close()
 
     def _process(self, count: int) -> None:
@@ -100,7 +102,7 @@ def _open_client(name: str) -> Any:
     while True:
         exact = time.monotonic() < deadline
         try:
-            with jack_turn():
+            with jack_lock():
                 return jack.Client(name, use_exact_name=exact, no_start_server=True)
         except jack.JackOpenError as error:
             if error.status.server_failed or not exact:

@@ -19,7 +19,7 @@ import numpy as np
 from syntoniqd.audio.block import Block, Frames
 from syntoniqd.audio.guard import Limiter
 from syntoniqd.audio.mixing import add_channels
-from syntoniqd.claims import create_claimed
+from syntoniqd.audio.recording_lock import create_locked
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _LARGEST = 2**32 - 2**20
@@ -39,7 +39,7 @@ class Recorder:
             kept = _unused_name(path, "old")
             path.rename(kept)
             warn(f"{path.name} was there already, and is now {kept.name}")
-        self._file = create_claimed(path, os.O_TRUNC)
+        self._file = create_locked(path, os.O_TRUNC)
         self._size, self._rate, self._failing = 0, 0, False
         self._held: Frames = np.zeros((0, 0), np.float32)
         self._written = 0
@@ -140,7 +140,7 @@ class Recorder:
         """A WAV file has one format, and holds at most 4 GB."""
         path = _unused_name(self._first_path, "part")
         try:
-            file = create_claimed(path, os.O_EXCL)
+            file = create_locked(path, os.O_EXCL)
         except OSError as error:
             self._warn(f"the recording has ended: cannot make {path} ({error.strerror})")
             file = os.open(os.devnull, os.O_WRONLY)

@@ -3,8 +3,8 @@
 import os
 import sys
 
-from syntoniqd.cli.printing import echo
 from syntoniqd.cli.shortcut import run_if_plain
+from syntoniqd.cli.status_text import echo
 from syntoniqd.client import ControlError
 
 

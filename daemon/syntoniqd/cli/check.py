@@ -28,7 +28,7 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
     """Report the errors in scores, or in every score in a folder."""
     from syntoniq.csound.cue_sheet import lost_glides, too_high
     from syntoniq.text.excerpt import printable
-    from syntoniqd.terminal import show_diagnostics
+    from syntoniqd.console.diagnostics import show_diagnostics
 
     found: list[Diagnostic] = []
     unchecked: set[Path] = set()

@@ -12,10 +12,10 @@ _COLORS = {"ok": "green", "unused": None, "warning": "yellow", "problem": "red"}
 def doctor() -> None:
     """Check Csound, audio, MIDI and system limits, with the settings of this folder."""
     from syntoniq.text.excerpt import printable
+    from syntoniqd.console.diagnostics import show_diagnostics, wants_color
     from syntoniqd.doctor.checks import Finding, examine
     from syntoniqd.settings.load import load_settings, settings_files
     from syntoniqd.settings.schema import Settings
-    from syntoniqd.terminal import show_diagnostics, wants_color
 
     verdicts = set()
 

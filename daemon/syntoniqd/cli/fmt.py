@@ -19,12 +19,12 @@ def fmt(paths: tuple[str, ...], check: bool) -> None:
 
 
 def _format(path: Path, check: bool) -> bool:
-    from syntoniq.notations import compile_source
-    from syntoniq.stq.formatter import format_source, is_syntoniq
+    from syntoniq.notations import compile_source, is_syntoniq
+    from syntoniq.stq.formatter import format_source
     from syntoniq.text.excerpt import printable
     from syntoniq.text.files import write_atomically
     from syntoniq.text.source import Source, UnreadableError
-    from syntoniqd.terminal import show_diagnostics
+    from syntoniqd.console.diagnostics import show_diagnostics
 
     def say(outcome: str, *, well: bool) -> bool:
         click.echo(printable(f"{path}: {outcome}"), err=not well)

@@ -43,8 +43,8 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     from syntoniq.export import ExportError
     from syntoniq.score.region import Region, RegionError
     from syntoniq.text.excerpt import printable
-    from syntoniqd.exporting.outputs import Exporter
-    from syntoniqd.terminal import show_diagnostics
+    from syntoniqd.console.diagnostics import show_diagnostics
+    from syntoniqd.exporting.exporter import Exporter
 
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
     if not flags["tempo_percent"]:

@@ -2,7 +2,7 @@
 
 import click
 
-from syntoniqd.cli.printing import echo
+from syntoniqd.cli.status_text import echo
 from syntoniqd.client import Client
 
 

@@ -28,7 +28,7 @@ def layout(path: str, keyboard: str, name: str | None, as_json: bool) -> None:
     from syntoniq.score.score_tunings import ScoreTunings
     from syntoniq.text.excerpt import printable
     from syntoniqd.client import ControlError
-    from syntoniqd.terminal import show_diagnostics, wants_color
+    from syntoniqd.console.diagnostics import show_diagnostics, wants_color
 
     compilation = compile_file(path)
     show_diagnostics(compilation.diagnostics)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from syntoniqd.cli.printing import print_marks, print_status
+from syntoniqd.cli.status_text import print_marks, print_status
 from syntoniqd.client import Client, socket_path
 
 

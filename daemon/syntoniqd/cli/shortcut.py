@@ -3,7 +3,7 @@
 Anything else, every mistake included, is click's to parse. A test holds the two to one meaning.
 """
 
-from syntoniqd.cli.printing import print_marks, print_status
+from syntoniqd.cli.status_text import print_marks, print_status
 from syntoniqd.client import Client
 
 

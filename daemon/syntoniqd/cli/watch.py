@@ -15,7 +15,7 @@ _PRELOADED = (
     "syntoniqd.playback.process",
     "syntoniqd.engine.process",
     "syntoniqd.rendering.process",
-    "syntoniqd.compiling.worker",
+    "syntoniqd.compiling.process",
     "syntoniqd.csound.preloaded",
 )
 

@@ -1,4 +1,4 @@
-"""Compiling one file, with its template, into an Outcome."""
+"""Compiling one file, with its template, into a `CompileResult`."""
 
 from __future__ import annotations
 
@@ -12,54 +12,62 @@ from syntoniq.notations import compile_source
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.source import Source, UnreadableError, read_bytes
+from syntoniqd.compiling.messages import CompileRequest, CompileResult
 from syntoniqd.compiling.prepare import prepare, prepare_for_keys
-from syntoniqd.compiling.version import Job, Outcome
-from syntoniqd.saving import is_being_written, signature
+from syntoniqd.watching.finished_saves import is_being_written, signature
 
 _HASHED_BYTES = 1 << 18
 """A larger dependency, such as a sound file, is taken to change whenever it is saved."""
 
 
-def build(job: Job, keep: Callable[[object], None] = lambda _: None) -> Outcome:
+def build(
+    request: CompileRequest, keep: Callable[[object], None] = lambda _: None
+) -> CompileResult:
     """Never from a file that is half written. `keep` may put off the freeing of the Score."""
-    files = [job.path, *job.dependencies]
+    files = [request.path, *request.dependencies]
     before = [signature(path) for path in files]
     if any(map(is_being_written, files)):
-        return Outcome(job.path, unsettled=True)
-    outcome = _keyboard_template(job.path, job.rate) if job.keyboard_template else _score(job, keep)
-    found = set(outcome.dependencies).difference(files)
+        return CompileResult(request.path, unsettled=True)
+    result = (
+        _keyboard_template(request.path, request.rate)
+        if request.keyboard_template
+        else _score(request, keep)
+    )
+    found = set(result.dependencies).difference(files)
     if before != [signature(path) for path in files] or any(map(is_being_written, found)):
-        return Outcome(job.path, unsettled=True)
-    return outcome
+        return CompileResult(request.path, unsettled=True)
+    return result
 
 
-def _score(job: Job, keep: Callable[[object], None]) -> Outcome:
+def _score(request: CompileRequest, keep: Callable[[object], None]) -> CompileResult:
     try:
-        source = Source.read(job.path)
+        source = Source.read(request.path)
     except UnreadableError as error:
-        problem = Diagnostic.of_file(job.path, "unreadable", str(error))
-        return Outcome(job.path, str(error), (problem,), missing=not job.path.exists())
+        problem = Diagnostic.of_file(request.path, "unreadable", str(error))
+        return CompileResult(
+            request.path, str(error), (problem,), missing=not request.path.exists()
+        )
     keep(compiled := compile_source(source))
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
     version = score_tunings = None
     if (score := compiled.score) and score.notes:
-        version, found = prepare(score, score.template_path, job.rate, dependencies)
+        version, found = prepare(score, score.template_path, request.rate, dependencies)
         diagnostics += found
     elif score:
         score_tunings = pickle.dumps(ScoreTunings.of(score))
     # The same text plays differently if a new sample rate, or sound file, changes the findings.
     digest = _digest(source.text + repr([d.message for d in diagnostics]), dependencies)
     files = tuple(dict.fromkeys(dependencies))
-    return Outcome(
-        job.path, digest, tuple(diagnostics), files, compiled.printed, version, score_tunings
+    return CompileResult(
+        request.path, digest, tuple(diagnostics), files, compiled.printed, version, score_tunings
     )
 
 
-def _keyboard_template(path: Path, rate: int) -> Outcome:
+def _keyboard_template(path: Path, rate: int) -> CompileResult:
     dependencies: list[Path] = []
     orchestra, found = prepare_for_keys(path, rate, dependencies)
     digest = _digest(repr([d.message for d in found]), dependencies)
-    return Outcome(path, digest, tuple(found), tuple(dependencies), orchestra=orchestra)
+    return CompileResult(path, digest, tuple(found), tuple(dependencies), orchestra=orchestra)
 
 
 def _digest(text: str, dependencies: list[Path]) -> str:

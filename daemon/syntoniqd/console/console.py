@@ -15,13 +15,13 @@ from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import printable, render
 from syntoniqd.client import Json
 from syntoniqd.console import keys
+from syntoniqd.console.diagnostics import wants_color
+from syntoniqd.console.foreground import Foreground
 from syntoniqd.console.position_line import position_line
 from syntoniqd.console.screen import Screen
-from syntoniqd.console.seat import Seat
-from syntoniqd.session.news import News, Notice
+from syntoniqd.session.event_bus import EventBus, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
-from syntoniqd.terminal import wants_color
 
 _MOST_SHOWN = 10
 _SUSPEND = "Ctrl-Z"
@@ -29,13 +29,13 @@ _STYLES = {"warning": "\x1b[1;33m", "error": "\x1b[1;31m"}
 
 
 class Console(contextlib.ExitStack):
-    def __init__(self, news: News) -> None:
+    def __init__(self, bus: EventBus) -> None:
         super().__init__()
-        self._news, self._started_in = news, _working_folder()
+        self._bus, self._started_in = bus, _working_folder()
         self._color = wants_color(sys.stdout)
         self._screen = Screen(sys.stdout)
         self.callback(self._screen.close)
-        news.notices.listen(self._show)
+        bus.notices.listen(self._show)
 
     def follow(self, session: Session, run: Callable[[str, Json], Awaitable[None]]) -> None:
         """On a terminal, keep the position on the last line and take single keys."""
@@ -48,7 +48,7 @@ class Console(contextlib.ExitStack):
                 pressed.put_nowait(key)
 
         def draw(_: None) -> None:
-            shown = seat.taken or not os.isatty(0)
+            shown = foreground.taken or not os.isatty(0)
             line = position_line(playing_status(session)) if shown else ""
             self._screen.set_footer(printable(line))
 
@@ -56,7 +56,7 @@ class Console(contextlib.ExitStack):
             # One at a time, since what a key means depends on what the last one did.
             while True:
                 key = await pressed.get()
-                piece = session.stage.newest.piece if session.stage.newest else None
+                piece = session.engine.newest.piece if session.engine.newest else None
                 if command := keys.command_for(key, playing_status(session), piece):
                     await run(*command)
                 elif key == _SUSPEND:
@@ -66,19 +66,19 @@ class Console(contextlib.ExitStack):
 
         async def suspend() -> None:
             """The engine would play on, with no daemon there to stop it."""
-            was_playing = session.stage.position.state == "playing"
+            was_playing = session.engine.position.state == "playing"
             await run("pause", {})
-            seat.leave()
+            foreground.leave()
             os.kill(os.getpid(), signal.SIGSTOP)
             if was_playing:
                 await run("play", {})
 
-        seat = Seat(typed)
-        self.callback(seat.close)
+        foreground = Foreground(typed)
+        self.callback(foreground.close)
         self.callback(asyncio.create_task(obey_keys()).cancel)
         asyncio.get_running_loop().add_signal_handler(signal.SIGTSTP, pressed.put_nowait, _SUSPEND)
-        self._news.changes.listen(draw)
-        if seat.taken:
+        self._bus.changes.listen(draw)
+        if foreground.taken:
             self._screen.print(keys.HELP)
 
     def _show(self, notice: Notice) -> None:

@@ -10,19 +10,19 @@ from typing import Any
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control import arguments
-from syntoniqd.engine import orders
-from syntoniqd.saving import is_file_name
+from syntoniqd.engine.messages import Goto, Halt, Panic, Play, SetLoop, SetTempo, Steering
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
 from syntoniqd.settings.schema import TEMPO_PERCENT, VOLUME_PERCENT
 from syntoniqd.transport.loop import Loop, SpeedUp, bounds, find_place, unknown, unknown_name
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.voices import Mix
+from syntoniqd.watching.finished_saves import is_file_name
 
 
 class Commands:
     def __init__(self, session: Session) -> None:
-        self._session, self._stage = session, session.stage
+        self._session, self._engine = session, session.engine
 
     async def run(self, name: str, given: Json) -> Any:
         """Raises `ControlError` with the reason if the command is refused."""
@@ -41,16 +41,16 @@ class Commands:
         return [{"label": mark.label, "beat": b, "bar": piece.bar(b)} for mark, b in beats]
 
     async def play(self, mark: str | None = None) -> None:
-        await self._steer(orders.Play(None if mark is None else self._place(mark)))
+        await self._steer(Play(None if mark is None else self._place(mark)))
 
     async def pause(self) -> None:
-        await self._steer(orders.Halt(rewind=False))
+        await self._steer(Halt(rewind=False))
 
     async def stop(self) -> None:
-        await self._steer(orders.Halt(rewind=True))
+        await self._steer(Halt(rewind=True))
 
     async def goto(self, mark: str, now: bool = False) -> None:
-        await self._steer(orders.Goto(self._place(mark), now))
+        await self._steer(Goto(self._place(mark), now))
 
     async def loop(
         self,
@@ -65,41 +65,41 @@ class Commands:
                 raise ControlError(problem)
             arguments.within(count_in, (0, 64), "the count-in")
             loop = Loop(range or "..", count_in, None if speed_up is None else _speed_up(speed_up))
-        await self._steer(orders.SetLoop(loop, now))
+        await self._steer(SetLoop(loop, now))
 
     async def use(self, file: str | None) -> None:
         if file is not None and not is_file_name(file):
             raise ControlError("no file can have that name")
         await self._session.use(None if file is None else self._session.root / file)
-        await self._stage.settled()
+        await self._engine.settled()
 
     async def tempo(self, percent: float) -> None:
-        await self._steer(orders.SetTempo(arguments.within(percent, TEMPO_PERCENT, "the tempo")))
+        await self._steer(SetTempo(arguments.within(percent, TEMPO_PERCENT, "the tempo")))
 
     async def volume(self, percent: float) -> None:
         arguments.within(percent, VOLUME_PERCENT, "the volume")
-        await self._steer(replace(self._stage.controls, volume=percent))
+        await self._steer(replace(self._engine.controls, volume=percent))
 
     async def click(self, on: bool) -> None:
-        await self._steer(replace(self._stage.controls, click=on))
+        await self._steer(replace(self._engine.controls, click=on))
 
     async def mute(self, parts: list[str]) -> None:
-        muted, soloed = self._stage.controls.mix
+        muted, soloed = self._engine.controls.mix
         await self._mix(Mix(muted | self._parts(parts), soloed))
 
     async def solo(self, parts: list[str]) -> None:
         soloed = self._parts(parts)
-        await self._mix(Mix(self._stage.controls.mix.muted - soloed, soloed))
+        await self._mix(Mix(self._engine.controls.mix.muted - soloed, soloed))
 
     async def unmute(self, parts: list[str] | None = None) -> None:
         """The parts are heard again, beside any soloists; with none, all are."""
-        muted, soloed = self._stage.controls.mix
+        muted, soloed = self._engine.controls.mix
         heard = self._parts([part for part in parts or () if part not in muted]).union(parts or ())
         await self._mix(Mix(muted - heard, soloed and soloed | heard) if parts else Mix())
 
     async def panic(self) -> None:
         self._session.keyboards.panic()
-        await self._steer(orders.Panic())
+        await self._steer(Panic())
 
     async def keyboard(self, layout: str | None = None) -> Json:
         return await self._session.keyboards.command(layout)
@@ -107,18 +107,18 @@ class Commands:
     async def quit(self) -> None:
         self._session.finished.set()
 
-    async def _steer(self, order: orders.Steering) -> None:
-        self._stage.steer(order)
-        await self._stage.settled()
+    async def _steer(self, order: Steering) -> None:
+        self._engine.steer(order)
+        await self._engine.settled()
 
     async def _mix(self, mix: Mix) -> None:
-        await self._steer(replace(self._stage.controls, mix=mix))
+        await self._steer(replace(self._engine.controls, mix=mix))
 
     def _piece(self) -> Piece:
         """The newest, since that is the one in the musician's editor."""
-        if self._stage.newest is None:
+        if self._engine.newest is None:
             raise ControlError("no score has compiled yet")
-        return self._stage.newest.piece
+        return self._engine.newest.piece
 
     def _place(self, name: str) -> str:
         piece = self._piece()

@@ -10,7 +10,7 @@ import time
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
-from syntoniqd.session.news import Channel
+from syntoniqd.session.event_bus import Channel
 
 _LINE_BYTES = 64 * 1024
 _UNREAD_BYTES = 1024 * 1024

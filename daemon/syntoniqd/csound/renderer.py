@@ -16,8 +16,8 @@ from syntoniqd.audio.block import Frames
 from syntoniqd.csound import own_instruments as own
 from syntoniqd.csound.binding import Csound
 from syntoniqd.csound.complaints import complaints, last_words
-from syntoniqd.csound.csd import SETUP_BLOCKS, playable_csd
 from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.csound.playable_csd import SETUP_BLOCKS, playable_csd
 from syntoniqd.csound.working_folder import enter_folder
 
 Tag = float

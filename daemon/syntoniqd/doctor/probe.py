@@ -63,7 +63,7 @@ def _library() -> str:
 
 def _output(name: str, settings: str) -> str:
     from syntoniqd.audio.device import Request
-    from syntoniqd.audio.outputs import Switch, open_output
+    from syntoniqd.audio.output_search import Switch, open_output
 
     request = Request(AudioSettings(**json.loads(settings)), "syntoniqd-probe")
     with closing(open_output(name, request, switch := Switch())) as output:

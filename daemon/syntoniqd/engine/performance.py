@@ -16,29 +16,29 @@ from syntoniqd.audio.guard import Limiter
 from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, add_channels, click
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
-from syntoniqd.engine import orders
-from syntoniqd.engine.tracks import Tracks
+from syntoniqd.engine import messages
+from syntoniqd.engine.renderers import Renderers
 from syntoniqd.rendering.messages import Globals, Priority
-from syntoniqd.transport import events
+from syntoniqd.transport import events as transport_events
 from syntoniqd.transport.transport import Transport
 
 
 class Performance:
-    def __init__(self, begin: orders.Begin, rate: int, priority: Priority = "usual") -> None:
-        self.tidings: list[orders.Tidings] = [orders.Armed(begin.version.number)]
+    def __init__(self, begin: messages.Begin, rate: int, priority: Priority = "usual") -> None:
+        self.events: list[messages.EngineEvent] = [messages.Armed(begin.version.number)]
         self.frame = 0
         """The next to be rendered. It stays at 0 until the first renderer is ready."""
-        self.deferred: deque[orders.Steering] = deque()
+        self.deferred: deque[messages.Steering] = deque()
         """Orders that may name a place in the version that is still loading."""
         self._rate, self._started = rate, False
-        self._tracks = Tracks(rate, priority, self.tidings.append)
+        self._renderers = Renderers(rate, priority, self.events.append)
         self._version = begin.version
         self._armed: Version | None = None
         self._loading: Version | None = None
         self._clicks: list[tuple[int, Frames]] = []
         self._volume = Fader(begin.controls.volume / 100)
         self._limiter = Limiter(
-            rate, lambda text: self.tidings.append(orders.Complaint(None, text))
+            rate, lambda text: self.events.append(messages.Complaint(None, text))
         )
         self.transport = transport = Transport(begin.version.piece, begin.loop)
         self._adjust(begin.controls)
@@ -53,28 +53,32 @@ class Performance:
     @property
     def lead(self) -> int:
         """How many frames the transport is ahead of `frame`."""
-        return self._tracks.lead
+        return self._renderers.lead
 
     @property
     def can_rest(self) -> bool:
         """Whether all that it would render is silence, until the next order."""
-        return self.transport.state != "playing" and self._tracks.can_rest(self.frame)
+        return self.transport.state != "playing" and self._renderers.can_rest(self.frame)
 
     def tend(self, seconds: float = 0) -> None:
         """Load renderers, waiting that long for each, and put those that are ready to work."""
-        tracks, transport = self._tracks, self.transport
-        if tracks.is_settled and tracks.is_playing(self._version.orchestra) and not self._loading:
+        renderers, transport = self._renderers, self.transport
+        if (
+            renderers.is_settled
+            and renderers.is_playing(self._version.orchestra)
+            and not self._loading
+        ):
             return
-        tracks.prepare(self._orchestras, seconds)
+        renderers.prepare(self._orchestras, seconds)
         if self._started:
             self._advance(self.frame)
-        if tracks.is_ready(self._version.orchestra):  # at the start, or after a panic or a crash
-            tracks.take(self._version, transport.now)
+        if renderers.is_ready(self._version.orchestra):  # at the start, or after a panic or a crash
+            renderers.take(self._version, transport.now)
             transport.restate()
-        self._started |= not tracks.is_loading(self._version.orchestra)
-        if self._loading and not tracks.is_loading(self._loading.orchestra):
+        self._started |= not renderers.is_loading(self._version.orchestra)
+        if self._loading and not renderers.is_loading(self._loading.orchestra):
             self._armed, self._loading = self._loading, None
-            self.tidings.append(orders.Armed(self._armed.number))
+            self.events.append(messages.Armed(self._armed.number))
             transport.arm(self._armed.piece)
         self._perform(transport.advance(transport.now))
         while self.deferred and not self._loading:
@@ -86,7 +90,7 @@ class Performance:
         if not self._started:
             return mix
         self._advance(start + count)
-        if self._tracks.mix_into(mix, start, overdue):
+        if self._renderers.mix_into(mix, start, overdue):
             self.transport.retime()
         for at, sound in self._clicks:
             heard = sound[max(0, start - at) : max(0, start + count - at)]
@@ -102,9 +106,9 @@ class Performance:
             self._advance(self.frame)
             self.transport.retime()
 
-    def obey(self, order: orders.Steering) -> None:
-        moves = isinstance(order, orders.Goto | orders.SetLoop | orders.Play | orders.Halt)
-        plain = isinstance(order, orders.Halt) or order == orders.Play()
+    def obey(self, order: messages.Steering) -> None:
+        moves = isinstance(order, messages.Goto | messages.SetLoop | messages.Play | messages.Halt)
+        plain = isinstance(order, messages.Halt) or order == messages.Play()
         if moves and self._loading and (self.deferred or not plain):
             self.deferred.append(order)
         else:
@@ -114,12 +118,12 @@ class Performance:
         self._volume.move(0, self.frame, round(seconds * self._rate))
 
     def end_global_instruments(self) -> None:
-        self._tracks.play(Globals(self.frame / self._rate, ()))
+        self._renderers.play(Globals(self.frame / self._rate, ()))
 
     def close(self) -> None:
-        self._tracks.close()
+        self._renderers.close()
 
-    def position(self) -> orders.Position:
+    def position(self) -> messages.Position:
         transport = self.transport
         piece, head, loop = transport.piece, transport.playhead, transport.loop_bounds
         beat, mark = piece.beat(head.position), piece.last_mark(head.position)
@@ -128,7 +132,7 @@ class Performance:
             due = transport.next_takeover()
             marks = piece.marks_at(due)
             takeover = piece.beat(due), marks[-1].label if marks else None
-        return orders.Position(
+        return messages.Position(
             state=transport.state,
             version=piece.version,
             beat=beat,
@@ -141,7 +145,7 @@ class Performance:
             takeover=takeover,
             sounding=tuple(transport.voices.frequencies(head.position)),
             count_in=transport.count_in,
-            missed=self._tracks.missed,
+            missed=self._renderers.missed,
         )
 
     @property
@@ -150,42 +154,42 @@ class Performance:
             version.orchestra for version in (self._version, self._armed, self._loading) if version
         ]
 
-    def _obey(self, order: orders.Steering) -> None:
+    def _obey(self, order: messages.Steering) -> None:
         transport = self.transport
         match order:
-            case orders.Arm(version):
+            case messages.Arm(version):
                 self._loading = version
-            case orders.Controls():
+            case messages.Controls():
                 frames = round(VOLUME_SECONDS * self._rate)
                 self._volume.move(order.volume / 100, self.frame, frames)
                 self._adjust(order)
-            case orders.SetTempo(percent):
+            case messages.SetTempo(percent):
                 transport.set_tempo(percent)
-            case orders.Play(place):
+            case messages.Play(place):
                 if place is not None:
                     transport.goto(place, now=True)
                 transport.play()
-            case orders.Halt(rewind):
+            case messages.Halt(rewind):
                 transport.stop() if rewind else transport.pause()
-            case orders.Goto(place, now):
+            case messages.Goto(place, now):
                 transport.goto(place, now=now)
-            case orders.SetLoop(loop, now):
+            case messages.SetLoop(loop, now):
                 transport.set_loop(loop, now=now)
-            case orders.Panic():
+            case messages.Panic():
                 transport.voices.release_all(transport.now)
-                self._tracks.panic(transport.now)
-            case orders.Substitute():
+                self._renderers.panic(transport.now)
+            case messages.Substitute():
                 self._substitute(order)
         self._perform(transport.advance(transport.now))
 
-    def _substitute(self, order: orders.Substitute) -> None:
+    def _substitute(self, order: messages.Substitute) -> None:
         self._version = order.applied_to(self._version)
         self._armed = self._armed and order.applied_to(self._armed)
         self._loading = self._loading and order.applied_to(self._loading)
-        self._tracks.try_again(order.lost)
-        self._tracks.prepare(self._orchestras, 0)
+        self._renderers.try_again(order.lost)
+        self._renderers.prepare(self._orchestras, 0)
 
-    def _adjust(self, controls: orders.Controls) -> None:
+    def _adjust(self, controls: messages.Controls) -> None:
         transport = self.transport
         if controls.mix != transport.voices.mix:
             transport.set_mix(controls.mix)
@@ -195,22 +199,22 @@ class Performance:
         until = max((frame + self.lead) / self._rate, self.transport.now)
         self._perform(self.transport.advance(until))
 
-    def _perform(self, happenings: list[events.Event]) -> None:
+    def _perform(self, happenings: list[transport_events.Event]) -> None:
         for event in happenings:
-            if isinstance(event, events.Swapped):
+            if isinstance(event, transport_events.Swapped):
                 self._swap(event)
-            elif isinstance(event, events.Click):
+            elif isinstance(event, transport_events.Click):
                 if (at := round(event.time * self._rate)) >= self.frame:
                     self._clicks.append((at, click(self._rate, accent=event.accent)))
-            elif isinstance(event, events.Sound):
-                self._tracks.play(event)
+            elif isinstance(event, transport_events.Sound):
+                self._renderers.play(event)
             else:
-                self.tidings.append(event)
+                self.events.append(event)
 
-    def _swap(self, event: events.Swapped) -> None:
+    def _swap(self, event: transport_events.Swapped) -> None:
         if self._armed and self._armed.piece is event.piece:
             if self._armed.orchestra != self._version.orchestra:
                 self._limiter.rearm()
             self._version, self._armed = self._armed, None
-        self._tracks.take(self._version, event.time)
-        self.tidings.append(orders.TookOver(self._version.number, event.mark))
+        self._renderers.take(self._version, event.time)
+        self.events.append(messages.TookOver(self._version.number, event.mark))

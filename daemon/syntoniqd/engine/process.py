@@ -2,83 +2,87 @@
 
 from __future__ import annotations
 
+import math
 import socket
 import sys
 import time
 from dataclasses import replace
 
 from syntoniqd.audio.ring import Ring
-from syntoniqd.engine import orders
-from syntoniqd.engine.feed import Feed
+from syntoniqd.engine import messages
 from syntoniqd.engine.performance import Performance
+from syntoniqd.engine.ring_feeder import RingFeeder
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.priority import real_time_priority
+from syntoniqd.processes.wire import Quit
 
 _SHORTEST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.002, 0.1
-_BULLETIN_SECONDS = 0.04
+_REPORT_SECONDS = 0.04
 _FADE_OUT_SECONDS = 0.15
 
 
 class Engine:
-    def __init__(self, parent: Parent, ring: Ring, opening: orders.Open) -> None:
+    def __init__(self, parent: Parent, ring: Ring, opening: messages.Open) -> None:
         self._parent = parent
-        self._feed = Feed(ring, opening.device, parent.send if opening.recording else None)
+        self._feeder = RingFeeder(ring, opening.device, parent.send if opening.recording else None)
         self._performance: Performance | None = None
         self._orders_taken = 1
-        self._told = orders.Bulletin(0, orders.Position(), [], 0)
+        self._told = messages.EngineReport(0, messages.Position(), [], 0)
         self._told_at = 0.0
 
     def run(self) -> None:
-        while not isinstance(order := self._parent.receive(self._rest()), orders.Quit):
+        while not isinstance(order := self._parent.receive(self._rest()), Quit):
             self._parent.beat()
             if order is not None:
                 self._obey(order)
                 self._orders_taken += 1
             if self._performance:
                 self._performance.tend()
-            self._feed.step(self._performance)
+            self._feeder.step(self._performance)
             self._report()
         self._fade_out()
 
     def _rest(self) -> float:
-        rest = self._feed.rest
+        rest = self._feeder.rest
         return rest and min(max(rest, _SHORTEST_REST_SECONDS), _LONGEST_REST_SECONDS)
 
-    def _obey(self, order: orders.Open | orders.Begin | orders.Steering) -> None:
-        if isinstance(order, orders.Open):
-            self._feed.device = order.device
-        elif isinstance(order, orders.Begin):
-            self._performance = Performance(order, self._feed.device.rate, "real-time")
+    def _obey(self, order: messages.Open | messages.Begin | messages.Steering) -> None:
+        if isinstance(order, messages.Open):
+            self._feeder.device = order.device
+        elif isinstance(order, messages.Begin):
+            self._performance = Performance(order, self._feeder.device.rate, "real-time")
         elif self._performance:
             self._performance.obey(order)
 
     def _fade_out(self) -> None:
         if self._performance:
             self._performance.fade_out(_FADE_OUT_SECONDS)
-            heard = _FADE_OUT_SECONDS + self._feed.lookahead + self._feed.device.latency
+            heard = _FADE_OUT_SECONDS + self._feeder.lookahead + self._feeder.device.latency
             deadline = time.monotonic() + heard + 0.05
             while time.monotonic() < deadline:
-                self._feed.step(self._performance)
+                self._feeder.step(self._performance)
                 time.sleep(self._rest())
         self._parent.flush()
 
     def _report(self) -> None:
-        performance, feed = self._performance, self._feed
-        tidings = performance.tidings if performance else []
+        performance, feeder = self._performance, self._feeder
+        events = performance.events if performance else []
         done = self._orders_taken - (len(performance.deferred) if performance else 0)
-        urgent = tidings or done != self._told.orders_done
-        if not urgent and time.monotonic() - self._told_at < _BULLETIN_SECONDS:
+        urgent = events or done != self._told.orders_done
+        if not urgent and time.monotonic() - self._told_at < _REPORT_SECONDS:
             return
-        self._told_at, position = time.monotonic(), orders.Position()
+        self._told_at, position = time.monotonic(), messages.Position()
         if performance:
-            position = replace(performance.position(), lead=feed.lookahead + feed.device.latency)
+            position = replace(
+                performance.position(), lead=feeder.lookahead + feeder.device.latency
+            )
         if urgent or position != self._told.position:
             told = [
-                orders.Underrun(feed.grow()) if isinstance(tiding, orders.Underrun) else tiding
-                for tiding in tidings
+                messages.Underrun(feeder.grow()) if isinstance(event, messages.Underrun) else event
+                for event in events
             ]
-            tidings.clear()
-            self._told = orders.Bulletin(done, position, told, feed.lookahead)
+            events.clear()
+            self._told = messages.EngineReport(done, position, told, feeder.lookahead)
             self._parent.send(self._told)
 
 
@@ -86,7 +90,8 @@ def main(line: socket.socket, ring: int) -> None:
     sys.setswitchinterval(0.001)
     with real_time_priority(2):
         parent = Parent(line)
-        while (opening := parent.receive(0.1)) is None:
-            parent.beat()
-        if isinstance(opening, orders.Open):
+        parent.keep_beating(math.inf)  # for as long as the output takes to open
+        opening = parent.receive()
+        parent.keep_beating(0)
+        if isinstance(opening, messages.Open):
             Engine(parent, Ring(ring), opening).run()

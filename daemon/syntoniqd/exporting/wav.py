@@ -25,7 +25,7 @@ from syntoniqd.audio.recorder import in_24_bits
 from syntoniqd.compiling.prepare import prepare
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.binding import MissingCsoundError, library
-from syntoniqd.engine import orders
+from syntoniqd.engine.messages import Begin, Complaint, Controls, RendererLost, Underrun
 from syntoniqd.engine.performance import Performance
 from syntoniqd.rendering.trial import LOADING_SECONDS
 
@@ -71,7 +71,7 @@ class _Rendering:
     def __init__(self, version: Version, rate: int) -> None:
         self.warnings: list[Diagnostic] = []
         self._orchestra, self._rate = version.orchestra, rate
-        begin = orders.Begin(version, orders.Controls(), 100, None, "playing", None)
+        begin = Begin(version, Controls(), 100, None, "playing", None)
         in_background = os.getpriority(os.PRIO_PROCESS, 0) > 0
         self._performance = Performance(begin, rate, "low" if in_background else "usual")
 
@@ -105,18 +105,18 @@ class _Rendering:
         block = performance.render(
             count, self._orchestra.channels, lambda: time.monotonic() > deadline
         )
-        for tiding in performance.tidings:
-            match tiding:
-                case orders.Complaint(_, Diagnostic() as found):
+        for event in performance.events:
+            match event:
+                case Complaint(_, Diagnostic() as found):
                     raise TemplateError(replace(found, severity="error"))
-                case orders.Complaint(_, str(text)):
+                case Complaint(_, str(text)):
                     self.warn(text)
-                case orders.RendererLost(_, cause):
+                case RendererLost(_, cause):
                     raise ExportError(f"Csound {cause} with {path}")
-                case orders.Underrun():
+                case Underrun():
                     raise ExportError(
                         f"Csound made no progress in {_PATIENCE} seconds; "
                         f"look for an endless loop in {path}"
                     )
-        performance.tidings.clear()
+        performance.events.clear()
         return block

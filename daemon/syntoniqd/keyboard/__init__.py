@@ -1,4 +1,5 @@
-"""The keyboard service. The daemon holds `link`; all the rest runs in a process of its own.
+"""Keyboards. The daemon holds the two links; all the rest runs in a process of its own.
 
-A key goes one way: `ports` -> `plugs` -> `devices` -> `hands` -> `notes` -> `sound` or `midi_out`.
+A key goes one way: `hotplug`, `devices`, `key_handler`, `notes`, and then `csound_output` or
+the MIDI output.
 """

@@ -26,15 +26,15 @@ class Control(Enum):
     PRINT = "print"
 
 
-def sealed(data: bytes) -> Any:
+def unpickled_on_arrival(data: bytes) -> Any:
     """Stands for a pickle's content, which is unpacked on arrival by the thread that reads.
 
     So a large score's tunings cost the daemon nothing, and hold up no key.
     """
-    return _Sealed(data)
+    return _Pickled(data)
 
 
-class _Sealed:
+class _Pickled:
     def __init__(self, data: bytes) -> None:
         self._data = data
 
@@ -71,28 +71,28 @@ class Ask(NamedTuple):
     layout: str | None
 
 
-class ScreenChoice(NamedTuple):
-    """Opens the screen if it is new."""
+class BrowserChoice(NamedTuple):
+    """Opens the keyboard if it is new."""
 
-    screen: int
+    browser: int
     kind: str | None
     layout: str | None
 
 
-class ScreenKey(NamedTuple):
-    screen: int
+class BrowserKey(NamedTuple):
+    browser: int
     row: int
     col: int
     down: bool
 
 
-class ScreenControl(NamedTuple):
-    screen: int
+class BrowserControl(NamedTuple):
+    browser: int
     control: Control
 
 
-class ScreenClosed(NamedTuple):
-    screen: int
+class BrowserClosed(NamedTuple):
+    browser: int
 
 
 class StrikeAgain(NamedTuple):
@@ -100,10 +100,6 @@ class StrikeAgain(NamedTuple):
 
 
 class Panic(NamedTuple):
-    pass
-
-
-class Quit(NamedTuple):
     pass
 
 
@@ -122,10 +118,9 @@ class Event(NamedTuple):
     event: Json
 
 
-class Lack(NamedTuple):
+class MidiProblem(NamedTuple):
     """Why there is no MIDI, or None when there is."""
 
-    of: str
     message: str | None
 
 
@@ -149,9 +144,9 @@ class Answer(NamedTuple):
 
 
 class View(NamedTuple):
-    screen: int
+    browser: int
     view: Json
 
 
-class Stranded(NamedTuple):
+class ServerGone(NamedTuple):
     """Its MIDI server has gone. JACK's library cannot be trusted after that."""

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from syntoniq.keys.keymap import Key
 from syntoniq.keys.spelling import spell
+from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
 from syntoniqd.client import Json
 
@@ -21,13 +22,17 @@ class Note:
     tuning: Tuning
     """The score's at that moment, in which the note is spelled if it can be."""
 
+    @property
+    def pitch(self) -> Pitch:
+        return self.key.pitch
+
     @cached_property
     def described(self) -> Json:
         text, base = spell(self.key, self.tuning)
         return {**self.key.as_json(), "text": text, "scale": self.key.scale.name, "base": str(base)}
 
 
-class Outlet(Protocol):
+class NoteOutput(Protocol):
     """Where notes are heard. It may ignore the end of one that it did not start."""
 
     def start(self, note: Note) -> None: ...
@@ -41,36 +46,36 @@ class Notes:
     def __init__(self) -> None:
         self.sounding: dict[Note, None] = {}
         """In the order struck."""
-        self._outlets: list[Outlet] = []
+        self._outputs: list[NoteOutput] = []
 
-    def add_outlet(self, outlet: Outlet) -> None:
-        self._outlets.append(outlet)
+    def add_output(self, output: NoteOutput) -> None:
+        self._outputs.append(output)
         for note in self.sounding:
-            outlet.start(note)
+            output.start(note)
 
-    def remove_outlet(self, outlet: Outlet) -> None:
-        self._outlets.remove(outlet)
-        outlet.silence()
+    def remove_output(self, output: NoteOutput) -> None:
+        self._outputs.remove(output)
+        output.silence()
 
     def start(self, note: Note) -> None:
         self.sounding[note] = None
-        for outlet in self._outlets:
-            outlet.start(note)
+        for output in self._outputs:
+            output.start(note)
 
     def end(self, note: Note) -> None:
         if note in self.sounding:
             del self.sounding[note]
-            for outlet in self._outlets:
-                outlet.end(note)
+            for output in self._outputs:
+                output.end(note)
 
     def silence(self) -> None:
         self.sounding.clear()
-        for outlet in self._outlets:
-            outlet.silence()
+        for output in self._outputs:
+            output.silence()
 
     def chord(self) -> list[Json]:
         """Each pitch once, rising, with its distance from the lowest."""
-        notes = {note.key.pitch: note for note in self.sounding}
+        notes = {note.pitch: note for note in self.sounding}
         rising = sorted(notes)
         above = [(notes[pitch], pitch / rising[0]) for pitch in rising]
         return [{**note.described, "ratio": str(by), "cents": by.cents} for note, by in above]

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from lsprotocol import types
 
 from syntoniq.csound.cue_sheet import too_high
-from syntoniq.notations import compile_text
+from syntoniq.notations import compile_text, is_syntoniq
 from syntoniq.score.score import Score
 from syntoniq.stq.directives import DefineManualMapping, DefineScale
 from syntoniq.stq.finishing import finish
-from syntoniq.stq.formatter import is_syntoniq
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.scales import Gamut
 from syntoniq.stq.tunings import Tuned

@@ -12,7 +12,7 @@ from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from syntoniq.stq.formatter import is_syntoniq
+from syntoniq.notations import is_syntoniq
 from syntoniqd.client import ControlError
 from syntoniqd.lsp import appearance, completion, hover, navigation, rehearsal
 from syntoniqd.lsp.analysis import Analysis

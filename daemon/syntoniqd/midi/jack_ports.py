@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem
 from syntoniqd.midi.rtmidi_ports import BUILD_RTMIDI, RTMIDI, RtMidiPort, load_rtmidi
-from syntoniqd.processes.turns import jack_turn
+from syntoniqd.processes.jack_lock import jack_lock
 
 _END_OF_SYSEX = b"\xf7"
 _SPARE_SECONDS = 2
@@ -38,7 +38,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
             raise MidiError("the JACK library is not installed") from None
         self._refusal = jack.JackError
         try:
-            with jack_turn():
+            with jack_lock():
                 self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
         except jack.JackError:
             raise MidiError("no JACK server is running") from None
@@ -85,11 +85,11 @@ class JackMidi(MidiSystem[RtMidiPort]):
     def close(self) -> None:
         for port in filter(None, (*self._spares, self._flusher)):
             self.close_port(port)
-        with jack_turn():
+        with jack_lock():
             self._graph.close()
 
     def close_port(self, port: RtMidiPort) -> None:
-        with jack_turn():
+        with jack_lock():
             port.close()
 
     def open_virtual(self, client: str, name: str) -> RtMidiPort:
@@ -97,7 +97,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
 
     def _register(self, direction: Direction, client: str = "", name: str = "") -> RtMidiPort:
         try:
-            with jack_turn():
+            with jack_lock():
                 port = RtMidiPort(self._api, direction, client, name)
                 port.open()
         except MidiError:

@@ -116,7 +116,7 @@ class NativeMidi(MidiSystem[RtMidiPort]):
         return port
 
     def disconnect(self, port: RtMidiPort) -> None:
-        port.close()
+        self.close_port(port)
 
     def open_virtual(self, client: str, name: str) -> RtMidiPort:
         port = RtMidiPort(self._api, "out", client, name)

@@ -35,7 +35,7 @@ class PlaybackLink:
         self._setup = messages.Setup(request, None, keys)
         self._on_message, self._recent = on_message, Underruns()
         self.process = Child(
-            "syntoniqd.playback.process",
+            "playback",
             on_start=lambda: self.process.send(self._setup),
             on_message=self._hear,
             on_loss=on_loss,
@@ -67,9 +67,6 @@ class PlaybackLink:
     def set_keys(self, keys: messages.Keys) -> None:
         self._change(self._setup._replace(keys=keys))
         self.widen(keys.orchestra.channels)
-
-    async def stop(self) -> None:
-        await self.process.stop(messages.Quit())
 
     def _change_request(self, **changes: Any) -> None:
         self._change(self._setup._replace(request=replace(self._setup.request, **changes)))

@@ -32,10 +32,6 @@ class Panic(NamedTuple):
     pass
 
 
-class Quit(NamedTuple):
-    pass
-
-
 # From the process, besides a `Routing` and blocks of audio.
 
 

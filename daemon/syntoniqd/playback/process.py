@@ -8,12 +8,13 @@ import sys
 import time
 
 from syntoniqd.audio.device import OUTPUTS, SERVERS, DeviceError, Routing, wanted_outputs
-from syntoniqd.audio.outputs import Found, Search, Switch, open_output, silence
+from syntoniqd.audio.output_search import Found, Search, Switch, open_output, silence
 from syntoniqd.audio.ring import Ring
 from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.playback import messages
 from syntoniqd.playback.key_sound import KeySound
 from syntoniqd.processes.parent import Parent
+from syntoniqd.processes.wire import Quit
 
 _TEND_SECONDS, _OPENING_TEND_SECONDS = 0.1, 0.005
 _FIRST_OPENING_SECONDS, _REOPENING_SECONDS = 3, 0.5
@@ -44,7 +45,7 @@ class Playback:
         """Raises `DeviceError` when the output has to be opened anew."""
         next_tend = 0.0
         while not isinstance(
-            message := self._parent.receive(max(0, next_tend - time.monotonic())), messages.Quit
+            message := self._parent.receive(max(0, next_tend - time.monotonic())), Quit
         ):
             self._parent.beat()
             if isinstance(message, messages.Setup):

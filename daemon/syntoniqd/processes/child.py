@@ -10,14 +10,14 @@ from typing import Any
 import psutil
 
 from syntoniqd.processes.spawn import Process
-from syntoniqd.processes.wire import HEADER, HEARTBEAT, pack
+from syntoniqd.processes.wire import HEADER, HEARTBEAT, Quit, pack
 
 _CHECK_SECONDS = 0.25
 _STARTUP_SECONDS = 15
 
 
 class Child:
-    """Runs a module's `main`, and runs it again whenever it dies or its heartbeat stops.
+    """Runs a folder's `process.main`, and runs it again whenever it dies or its heartbeat stops.
 
     `on_start` is called for each new process, to send it all that it needs to know.
     `on_loss` is told why one ended, unless `restart` or `stop` ended it. A child that
@@ -26,7 +26,7 @@ class Child:
 
     def __init__(
         self,
-        module: str,
+        folder: str,
         *,
         on_start: Callable[[], None],
         on_message: Callable[[Any], None],
@@ -36,17 +36,17 @@ class Child:
         descriptors: Sequence[int] = (),
     ) -> None:
         self.pid: int | None = None
-        self._module, self._descriptors = module, descriptors
+        self._folder, self._descriptors = folder, descriptors
         self._on_start, self._on_message, self._on_loss = on_start, on_message, on_loss
         self._patience, self._may_be_busy = patience, may_be_busy
         self._process: Process | None = None
         self._writer: asyncio.StreamWriter | None = None
-        self._keeper: asyncio.Task[None] | None = None
+        self._supervisor: asyncio.Task[None] | None = None
         self._checks_left = 0
-        self._hung = self._dismissed = self._stopping = False
+        self._hung = self._restarting = self._stopping = False
 
     def start(self) -> None:
-        self._keeper = asyncio.create_task(self._keep_alive())
+        self._supervisor = asyncio.create_task(self._keep_alive())
 
     def send(self, message: object) -> None:
         """Dropped while no process runs: `on_start` brings the next one up to date."""
@@ -54,18 +54,18 @@ class Child:
             self._writer.write(pack(message))
 
     def restart(self) -> None:
-        self._dismissed = True
+        self._restarting = True
         self._kill()
 
-    async def stop(self, farewell: object = None, grace: float = 2.0) -> None:
-        """Send `farewell`, on which the process should exit, and kill it if it does not."""
+    async def stop(self, grace: float = 2.0) -> None:
+        """Ask it to quit, and kill it if it has not in that many seconds."""
         self._stopping = True
-        if self._keeper:
-            if farewell is not None and self._process:
-                self.send(farewell)
-                await asyncio.wait([self._keeper], timeout=grace)
-            self._keeper.cancel()
-            await asyncio.wait([self._keeper])
+        if self._supervisor:
+            if grace and self._process:
+                self.send(Quit())
+                await asyncio.wait([self._supervisor], timeout=grace)
+            self._supervisor.cancel()
+            await asyncio.wait([self._supervisor])
 
     async def _keep_alive(self) -> None:
         quick_deaths = 0
@@ -75,7 +75,7 @@ class Child:
                 cause = await self._run_once()
             except OSError as error:
                 cause = f"could not be started ({error.strerror})"
-            if self._stopping or self._dismissed:
+            if self._stopping or self._restarting:
                 continue
             self._on_loss(cause)
             # Only a process that cannot even start waits: one that is killed comes back at once.
@@ -84,9 +84,9 @@ class Child:
             await asyncio.sleep(min(max(0, quick_deaths - 3) ** 2, 30))
 
     async def _run_once(self) -> str:
-        self._hung = self._dismissed = False
-        self._process = process = Process(self._module, self._descriptors)
-        guard = asyncio.create_task(self._guard())
+        self._hung = self._restarting = False
+        self._process = process = Process(self._folder, self._descriptors)
+        watchdog = asyncio.create_task(self._watch_heartbeat())
         forked = asyncio.create_task(asyncio.to_thread(process.pid))
         try:
             self.pid = await asyncio.shield(forked)
@@ -95,7 +95,7 @@ class Child:
             self._on_start()
             await self._listen(reader)
         finally:
-            guard.cancel()
+            watchdog.cancel()
             process.kill()
             if self._writer:
                 self._writer.transport.abort()
@@ -113,13 +113,13 @@ class Child:
                 message = pickle.loads(await reader.readexactly(size))
                 if message is HEARTBEAT:
                     self._checks_left = round(self._patience / _CHECK_SECONDS) + 1
-                elif not self._dismissed:
+                elif not self._restarting:
                     try:
                         self._on_message(message)
                     except Exception as error:
-                        loop.call_exception_handler({"message": self._module, "exception": error})
+                        loop.call_exception_handler({"message": self._folder, "exception": error})
 
-    async def _guard(self) -> None:
+    async def _watch_heartbeat(self) -> None:
         # Counting checks, not seconds, spares the child when it is the daemon that stalled.
         self._checks_left = round(_STARTUP_SECONDS / _CHECK_SECONDS)
         used = 0.0

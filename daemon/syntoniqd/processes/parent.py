@@ -18,7 +18,7 @@ class Parent:
         self._socket = line
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox: queue.Queue[object] = queue.Queue()
-        self._last_beat = self._vouched_until = 0.0
+        self._last_beat = self._beating_until = 0.0
         for job in (self._read, self._write):
             threading.Thread(target=job, daemon=True).start()
 
@@ -38,9 +38,9 @@ class Parent:
             self._last_beat = time.monotonic()
             self.send(HEARTBEAT)
 
-    def vouch(self, seconds: float) -> None:
+    def keep_beating(self, seconds: float) -> None:
         """Keep the heartbeat going for a while, through work that cannot call `beat`."""
-        self._vouched_until = time.monotonic() + seconds
+        self._beating_until = time.monotonic() + seconds
 
     def flush(self) -> None:
         self._outbox.join()
@@ -57,6 +57,6 @@ class Parent:
                 with contextlib.suppress(queue.Empty):
                     self._socket.sendall(pack(self._outbox.get(timeout=0.2)))
                     self._outbox.task_done()
-                if time.monotonic() < self._vouched_until:
+                if time.monotonic() < self._beating_until:
                     self.beat()
         os._exit(0)

@@ -52,16 +52,17 @@ def use_fork_server(server: socket.socket) -> None:
 
 
 class Process:
-    """Runs `module.main(line, *descriptors)`, for as long as this object's owner lives."""
+    """Runs `main(line, *descriptors)` of a folder's process.py, while this object's owner lives."""
 
-    def __init__(self, module: str, descriptors: Sequence[int] = ()) -> None:
+    def __init__(self, folder: str, descriptors: Sequence[int] = ()) -> None:
         """Raises OSError."""
+        module = f"syntoniqd.{folder}.process"
         self.line, their_line = socket.socketpair()
         self._fate, their_fate = socket.socketpair()
         self._fate.settimeout(_ANSWER_SECONDS)
         self._pid: int | None = None
         with their_line, their_fate:
-            self.line.sendall(pack((module, _environment(), _folder())))
+            self.line.sendall(pack((module, _environment(), _working_folder())))
             handed = [their_fate.fileno(), their_line.fileno(), *descriptors]
             if not _ask(handed):
                 start_fork_server(*_preloaded or [module])
@@ -104,7 +105,7 @@ def _ask(descriptors: list[int]) -> bool:
     return False
 
 
-def _folder() -> str:
+def _working_folder() -> str:
     with contextlib.suppress(OSError):  # it has been deleted
         return os.getcwd()
     return "/"

@@ -10,6 +10,10 @@ HEADER = struct.Struct("!I")
 HEARTBEAT = None
 
 
+class Quit:
+    """Asks a child to finish in its own way."""
+
+
 def pack(message: object) -> bytes:
     data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     return HEADER.pack(len(data)) + data

@@ -22,7 +22,7 @@ class RendererLink:
     def __init__(self, load: messages.Load) -> None:
         self._process: Process | None = None
         try:
-            self._process = Process("syntoniqd.rendering.process")
+            self._process = Process("rendering")
         except OSError as error:
             self._lost = messages.Lost(f"could not be started ({error.strerror})", False)
         else:

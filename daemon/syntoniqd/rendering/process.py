@@ -10,7 +10,7 @@ from syntoniqd.csound.renderer import EndedError, RefusedError, Renderer
 from syntoniqd.processes.priority import real_time_priority, yield_processor
 from syntoniqd.processes.wire import pack, receive
 from syntoniqd.rendering import messages
-from syntoniqd.rendering.player import Player
+from syntoniqd.rendering.score_player import ScorePlayer
 from syntoniqd.rendering.trial_notes import play_trial_notes
 
 
@@ -25,7 +25,7 @@ def _serve(line: socket.socket, load: messages.Load) -> object:
         yield_processor()
     try:
         renderer = Renderer(load.orchestra, load.rate)
-        player = Player(renderer)
+        player = ScorePlayer(renderer)
         line.sendall(pack(messages.Ready(renderer.rate, renderer.channels, renderer.lead)))
         with real_time_priority(1 if load.priority == "real-time" else 0):
             while isinstance(request := receive(line), messages.Render):

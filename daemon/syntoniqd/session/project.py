@@ -13,21 +13,22 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.files import modified
 from syntoniqd.audio.device import RATE
 from syntoniqd.client import ControlError
-from syntoniqd.compiling.compiler import Compiler
-from syntoniqd.compiling.version import Job, Outcome, Version
+from syntoniqd.compiling.link import CompilerLink
+from syntoniqd.compiling.messages import CompileRequest, CompileResult
+from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
-from syntoniqd.session.news import Channel, News, counted
+from syntoniqd.session.event_bus import Channel, EventBus, counted
 
 
 class Project:
-    def __init__(self, news: News, on_version: Callable[[Version], None]) -> None:
-        self._news, self._on_version = news, on_version
-        self.compiler = Compiler(self._compiled, news.warn)
-        self.outcomes: dict[Path, Outcome] = {}
+    def __init__(self, bus: EventBus, on_version: Callable[[Version], None]) -> None:
+        self._bus, self._on_version = bus, on_version
+        self.compiler = CompilerLink(self._compiled, bus.warn)
+        self.results: dict[Path, CompileResult] = {}
         """The latest of each score, without its Version."""
         self.layout_files: dict[str, bytes] = {}
         self.checked: Channel[None] = Channel()
-        self.keyboard_template: Outcome | None = None
+        self.keyboard_template: CompileResult | None = None
         self.keyboard_template_changed: Channel[Orchestra | None] = Channel()
         self.active: Path | None = None
         self.pinned = False
@@ -38,7 +39,7 @@ class Project:
         self._saved: set[Path] = set()
         self._saved_last: Path | None = None
         self._unchecked: set[Path] = set()
-        self._asked: dict[Path, list[asyncio.Future[Outcome]]] = {}
+        self._asked: dict[Path, list[asyncio.Future[CompileResult]]] = {}
 
     @property
     def surveyed(self) -> bool:
@@ -49,24 +50,24 @@ class Project:
     def scores(self) -> list[Path]:
         """Those that have notes, or may have once they are mended."""
         return sorted(
-            p for p, o in self.outcomes.items() if o.score_tunings is None and not o.missing
+            p for p, o in self.results.items() if o.score_tunings is None and not o.missing
         )
 
     @property
     def files(self) -> set[Path]:
         """What has to be watched besides the folder's scores."""
-        found = {path for outcome in self._all_outcomes for path in outcome.dependencies}
+        found = {path for result in self._all_results for path in result.dependencies}
         return found | {self.active} if self.active else found
 
     @property
-    def _all_outcomes(self) -> list[Outcome]:
-        return [*self.outcomes.values(), *filter(None, [self.keyboard_template])]
+    def _all_results(self) -> list[CompileResult]:
+        return [*self.results.values(), *filter(None, [self.keyboard_template])]
 
     def survey(self, scores: Iterable[Path], first: Path | None = None) -> None:
         """Check each score. With none active, the first good one with notes will be."""
         latest_first = sorted(scores, key=modified, reverse=True)
         for path in dict.fromkeys([first, *latest_first] if first else latest_first):
-            if path not in self.outcomes and path not in self._unchecked:
+            if path not in self.results and path not in self._unchecked:
                 self._unchecked.add(path)
                 self._compile(path, urgent=path == first)
 
@@ -74,12 +75,12 @@ class Project:
         if is_score or path == self.active:
             self._saved.add(path)
             self._compile(path)
-        for outcome in self._all_outcomes:
-            if path in outcome.dependencies:
-                self._compile(outcome.path, urgent=outcome.path in (self.active, self._saved_last))
+        for result in self._all_results:
+            if path in result.dependencies:
+                self._compile(result.path, urgent=result.path in (self.active, self._saved_last))
 
     def set_keyboard_template(self, path: Path | None) -> None:
-        self.keyboard_template = Outcome(path, dependencies=(path,)) if path else None
+        self.keyboard_template = CompileResult(path, dependencies=(path,)) if path else None
         if path:
             self._compile(path)
         else:
@@ -99,101 +100,101 @@ class Project:
             answer = asyncio.get_running_loop().create_future()
             self._asked.setdefault(path, []).append(answer)
             self._compile(path)
-            outcome: Outcome = await answer
-            if outcome.version is None:
-                raise ControlError(f"cannot play {self._news.name(path)}: {_why_not(outcome)}")
-            self._activate(outcome)
+            result: CompileResult = await answer
+            if result.version is None:
+                raise ControlError(f"cannot play {self._bus.name(path)}: {_why_not(result)}")
+            self._activate(result)
         self.pinned, self._saved_last = True, None
 
     def known_as(self, file: Path) -> Path:
         """The name under which the folder holds a file that may be reached through links."""
-        if file in self.outcomes:
+        if file in self.results:
             return file
         real = os.path.realpath(file)
-        return next((path for path in self.outcomes if os.path.realpath(path) == real), file)
+        return next((path for path in self.results if os.path.realpath(path) == real), file)
 
     def _compile(self, path: Path, *, urgent: bool = True) -> None:
         template = self.keyboard_template
         for_keyboard = template is not None and template.path == path
-        known = template if for_keyboard else self.outcomes.get(path)
-        job = Job(path, self.rate, known.dependencies if known else (), for_keyboard)
-        self.compiler.request(job, urgent=urgent)
+        known = template if for_keyboard else self.results.get(path)
+        request = CompileRequest(path, self.rate, known.dependencies if known else (), for_keyboard)
+        self.compiler.compile(request, urgent=urgent)
 
-    def _compiled(self, job: Job, outcome: Outcome) -> None:
-        if not job.keyboard_template:
-            self._score_compiled(outcome)
-        elif (before := self.keyboard_template) and before.path == outcome.path:
-            self.keyboard_template = outcome
-            if outcome.digest != before.digest:
-                self._report(outcome, quietly=not before.digest)
-                if outcome.orchestra:
-                    self.keyboard_template_changed.send(outcome.orchestra)
+    def _compiled(self, request: CompileRequest, result: CompileResult) -> None:
+        if not request.keyboard_template:
+            self._score_compiled(result)
+        elif (before := self.keyboard_template) and before.path == result.path:
+            self.keyboard_template = result
+            if result.digest != before.digest:
+                self._report(result, quietly=not before.digest)
+                if result.orchestra:
+                    self.keyboard_template_changed.send(result.orchestra)
         self.checked.send(None)
 
-    def _score_compiled(self, outcome: Outcome) -> None:
-        path = outcome.path
-        if path == self.active and outcome.score_tunings is not None:
-            outcome = replace(outcome, diagnostics=(*outcome.diagnostics, _no_notes(path)))
-        is_new = not outcome.missing and self._digests.get(path) != outcome.digest
+    def _score_compiled(self, result: CompileResult) -> None:
+        path = result.path
+        if path == self.active and result.score_tunings is not None:
+            result = replace(result, diagnostics=(*result.diagnostics, _no_notes(path)))
+        is_new = not result.missing and self._digests.get(path) != result.digest
         was_saved = is_new and path in self._saved
-        before = self.outcomes.get(path)
-        self._remember(outcome)
-        if was_saved and outcome.score_tunings is None:
+        before = self.results.get(path)
+        self._remember(result)
+        if was_saved and result.score_tunings is None:
             self._saved_last = path
         chosen = path == self.active or (not self.pinned and path == self._saved_last)
-        plays = outcome.version is not None and (chosen or self.active is None)
-        takes_over = plays and (path, outcome.digest) != (self.active, self._active_digest)
+        plays = result.version is not None and (chosen or self.active is None)
+        takes_over = plays and (path, result.digest) != (self.active, self._active_digest)
         if takes_over:
-            self._activate(outcome)
-        if path in self.outcomes and (is_new or not before or before.digest != outcome.digest):
-            self._report(outcome, quietly=takes_over or not (was_saved or _failed(before)))
+            self._activate(result)
+        if path in self.results and (is_new or not before or before.digest != result.digest):
+            self._report(result, quietly=takes_over or not (was_saved or _failed(before)))
         for answer in self._asked.pop(path, []):
             if not answer.done():
-                answer.set_result(outcome)
+                answer.set_result(result)
 
-    def _remember(self, outcome: Outcome) -> None:
-        path = outcome.path
+    def _remember(self, result: CompileResult) -> None:
+        path = result.path
         self._saved.discard(path)
         self._unchecked.discard(path)
-        self.outcomes[path] = replace(outcome, version=None)
-        if not outcome.missing:
-            self._digests[path] = outcome.digest
+        self.results[path] = replace(result, version=None)
+        if not result.missing:
+            self._digests[path] = result.digest
         elif path != self.active:
-            del self.outcomes[path]
-        if outcome.score_tunings is not None:
-            self.layout_files = {**self.layout_files, str(path): outcome.score_tunings}
-        elif outcome.version or outcome.missing:
+            del self.results[path]
+        if result.score_tunings is not None:
+            self.layout_files = {**self.layout_files, str(path): result.score_tunings}
+        elif result.version or result.missing:
             self.layout_files = {p: v for p, v in self.layout_files.items() if p != str(path)}
 
-    def _activate(self, outcome: Outcome) -> None:
-        assert outcome.version is not None
-        left = self.outcomes.get(self.active) if self.active else None
+    def _activate(self, result: CompileResult) -> None:
+        assert result.version is not None
+        left = self.results.get(self.active) if self.active else None
         if left and left.missing:
-            del self.outcomes[left.path]
-        self.active, self._active_digest = outcome.path, outcome.digest
-        self._on_version(outcome.version)
+            del self.results[left.path]
+        self.active, self._active_digest = result.path, result.digest
+        self._on_version(result.version)
 
-    def _report(self, outcome: Outcome, *, quietly: bool) -> None:
-        name, found = self._news.name(outcome.path), outcome.diagnostics
-        for line in outcome.printed:
-            self._news.tell(f"{name}: {line}")
+    def _report(self, result: CompileResult, *, quietly: bool) -> None:
+        name, found = self._bus.name(result.path), result.diagnostics
+        for line in result.printed:
+            self._bus.tell(f"{name}: {line}")
         if errors := sum(diagnostic.severity == "error" for diagnostic in found):
             goes_on = "; the last good version goes on" if self._active_digest else ""
-            self._news.error(f"{name} has {counted(errors, 'error')}{goes_on}", found, outcome.path)
+            self._bus.error(f"{name} has {counted(errors, 'error')}{goes_on}", found, result.path)
         elif found:
-            self._news.warn(f"{name} has {counted(len(found), 'warning')}", found)
+            self._bus.warn(f"{name} has {counted(len(found), 'warning')}", found)
         elif not quietly:
-            other = outcome.version and self.active and self.active != outcome.path
+            other = result.version and self.active and self.active != result.path
             aside = f"; to play it: syntoniqd use {shlex.quote(name)}" if other else ""
-            self._news.tell(f"{name} is fine{aside}")
+            self._bus.tell(f"{name} is fine{aside}")
 
 
-def _failed(outcome: Outcome | None) -> bool:
-    return outcome is not None and any(d.severity == "error" for d in outcome.diagnostics)
+def _failed(result: CompileResult | None) -> bool:
+    return result is not None and any(d.severity == "error" for d in result.diagnostics)
 
 
-def _why_not(outcome: Outcome) -> str:
-    error = next((d for d in outcome.diagnostics if d.severity == "error"), None)
+def _why_not(result: CompileResult) -> str:
+    error = next((d for d in result.diagnostics if d.severity == "error"), None)
     if error is None:
         return "it has no notes"
     place = error.place

@@ -1,4 +1,4 @@
-"""The way of a save: watcher, project, stage. Everything else listens to those three."""
+"""The way of a save: watcher, project, engine. Everything else listens to those three."""
 
 from __future__ import annotations
 
@@ -9,20 +9,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from syntoniqd.audio.device import Device
 from syntoniqd.client import ControlError, Json
 from syntoniqd.compiling.version import Version
-from syntoniqd.engine import orders
-from syntoniqd.exporting.keeper import Exports
-from syntoniqd.keyboard.link import Keyboards
-from syntoniqd.session.memory import Memory
-from syntoniqd.session.news import News
-from syntoniqd.session.preferences import Preferences
+from syntoniqd.engine.link import EngineLink
+from syntoniqd.engine.messages import EngineEvent, Position, SetLoop, SetTempo, Underrun
+from syntoniqd.exporting.link import ExportLink
+from syntoniqd.keyboard.link import KeyboardLink
+from syntoniqd.session.announcer import Announcer
+from syntoniqd.session.event_bus import EventBus
+from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.project import Project
-from syntoniqd.session.stage import Stage
-from syntoniqd.state import SavedState
+from syntoniqd.session.resume import Resume
+from syntoniqd.session.saved_state import SavedState
+from syntoniqd.session.score_output import ScoreOutput
 from syntoniqd.transport.loop import Loop, unknown_name
 from syntoniqd.transport.voices import Mix
-from syntoniqd.watcher import Watcher
+from syntoniqd.watching.watcher import Watcher
 
 if TYPE_CHECKING:
     from syntoniqd.audio.recorder import Recorder
@@ -32,47 +35,55 @@ class Session:
     def __init__(
         self,
         root: Path,
-        news: News,
-        preferences: Preferences,
+        bus: EventBus,
+        live_settings: LiveSettings,
         recorder: Recorder | None,
         request: Callable[[str, Json], None],
     ) -> None:
         """`request` runs a command for a keyboard's transport buttons."""
-        self.root, self.news, self.preferences, self.recorder = root, news, preferences, recorder
+        self.root, self.bus, self.live_settings, self.recorder = root, bus, live_settings, recorder
         self.finished = asyncio.Event()
         self.surveyed = False
         """Whether it is known what plays first, if anything does."""
         self.web_address: str | None = None
-        self.stage = Stage(
-            news, preferences.settings.audio, recorder.add_score if recorder else None
+        self._announcer = Announcer(bus)
+        self.output = ScoreOutput(bus, live_settings.settings.audio, self._device_changed)
+        self.engine = EngineLink(
+            self.output.ring,
+            on_armed=self._announcer.armed,
+            on_took_over=self._took_over,
+            on_event=self._engine_event,
+            on_problem=self._announcer.problem,
+            on_change=lambda: bus.changes.send(None),
+            on_audio=recorder.add_score if recorder else None,
         )
-        self.project = Project(news, self._compiled)
-        self.keyboards = Keyboards(
-            preferences.settings,
+        self.project = Project(bus, self._compiled)
+        self.keyboards = KeyboardLink(
+            live_settings.settings,
             publish=self._keyboard_event,
-            warn=news.warn,
+            warn=bus.warn,
             request=request,
             on_sound_change=self._keys_sound_changed,
             on_audio=recorder.add_keyboard if recorder else None,
         )
-        self._watcher = Watcher(root, self._saved, news.warn)
-        self._exports = Exports(self._exported, news.error)
-        self._memory = Memory(root, news, preferences)
+        self._watcher = Watcher(root, self._saved, bus.warn)
+        self._exports = ExportLink(self._exported, bus.error)
+        self._resume = Resume(root, bus, live_settings)
         self._layout_files: dict[str, bytes] = {}
-        self._pinned_by_command = self._memory.start.pinned and not preferences.settings.score
-        self._once_by_flag = preferences.flags.get("loop", "") is None
+        self._pinned_by_command = self._resume.start.pinned and not live_settings.settings.score
+        self._once_by_flag = live_settings.flags.get("loop", "") is None
         self._following_problem: str | None = None
         self._background: set[asyncio.Task[None]] = set()
 
     async def start(self, *, paused: bool) -> None:
-        stage, project, start = self.stage, self.project, self._memory.start
-        stage.start()
-        project.compiler.process.start()
-        stage.position = orders.Position("paused" if paused else "playing")
-        stage.steer(orders.SetTempo(start.tempo_percent))
-        stage.steer(orders.SetLoop(None if start.loop is None else Loop(start.loop), now=True))
-        stage.steer(
-            replace(stage.controls, mix=Mix(frozenset(start.muted), frozenset(start.soloed)))
+        engine, project, start = self.engine, self.project, self._resume.start
+        for link in (self.output, engine, project.compiler):
+            link.process.start()
+        engine.position = Position("paused" if paused else "playing")
+        engine.steer(SetTempo(start.tempo_percent))
+        engine.steer(SetLoop(None if start.loop is None else Loop(start.loop), now=True))
+        engine.steer(
+            replace(engine.controls, mix=Mix(frozenset(start.muted), frozenset(start.soloed)))
         )
         self._apply({"volume", "click", "reload_at", "keyboard.template"})
         if start.pinned and start.score:
@@ -80,17 +91,18 @@ class Session:
             project.survey([], first=start.score)
         project.checked.listen(self._checked)
         project.keyboard_template_changed.listen(self.keyboards.sound.set_template)
-        stage.took_over.listen(self._took_over)
-        self.preferences.changed.listen(self._apply)
-        self.news.changes.listen(self._changed)
+        self.live_settings.changed.listen(self._apply)
+        self.bus.changes.listen(self._changed)
         scores = await self._watcher.start()
-        project.survey(scores, first=self._memory.first_of(scores))
+        project.survey(scores, first=self._resume.first_of(scores))
         self._checked(None)
 
     async def stop(self) -> None:
         self._watcher.stop()
-        parts = (self.stage, self.keyboards, self._exports, self.project.compiler.process)
-        await asyncio.gather(*(part.stop() for part in parts), self._memory.flush())
+        links = (self.keyboards, self._exports, self.project.compiler)
+        await asyncio.gather(
+            self._fade_out(), *(link.stop() for link in links), self._resume.flush()
+        )
 
     async def use(self, file: Path | None) -> None:
         """With no file, the score that is saved next takes over again."""
@@ -99,94 +111,112 @@ class Session:
         self.project.pinned = self._pinned_by_command = file is not None
         self._checked(None)
 
+    @property
+    def _files_read(self) -> set[Path]:
+        return {*self.project.files, *self.live_settings.files}
+
+    async def _fade_out(self) -> None:
+        await self.engine.process.stop()
+        await self.output.process.stop()
+
     def _saved(self, path: Path, is_score: bool) -> None:
-        if path in self.preferences.files:
-            self.preferences.reload()
+        if path in self.live_settings.files:
+            self.live_settings.reload()
         self.project.saved(path, is_score=is_score)
 
     def _compiled(self, version: Version) -> None:
-        self.stage.arm(version)
+        self.output.widen(version.orchestra.channels)
+        self.engine.arm(version)
         self._export(version)
 
     def _export(self, version: Version) -> None:
-        spared = {*self.project.files, *self.preferences.files}
-        self._exports.refresh(version.path, self.preferences.settings.export, spared)
+        if any(vars(outputs := self.live_settings.settings.export).values()):
+            self._exports.refresh(version.path, outputs, self._files_read)
 
     def _checked(self, _: None) -> None:
         project = self.project
-        self._watcher.follow({*project.files, *self.preferences.files})
+        self._watcher.follow(self._files_read)
         if project.layout_files != self._layout_files:
             self._layout_files = project.layout_files
             self.keyboards.set_layout_files(project.layout_files)
-        if not self.surveyed and (self.stage.playing or project.surveyed):
+        if not self.surveyed and (self.engine.playing or project.surveyed):
             self.surveyed = True
-            if not self.stage.playing:
-                self.news.tell("nothing to play yet: save a score with notes in this folder")
-        self.news.changes.send(None)
+            if not self.engine.playing:
+                self.bus.tell("nothing to play yet: save a score with notes in this folder")
+        self.bus.changes.send(None)
 
-    def _took_over(self, version: Version) -> None:
+    def _device_changed(self, device: Device) -> None:
+        self.engine.set_device(device)
+        self.project.set_rate(device.rate)
+
+    def _engine_event(self, event: EngineEvent) -> None:
+        if isinstance(event, Underrun):
+            self.output.announcer.underrun(growing=event.grew)
+        else:
+            self._announcer.passed(event, self.engine.loop)
+
+    def _took_over(self, version: Version, mark: str | None) -> None:
+        self._announcer.swapped(version, mark, self.engine.position)
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
         self.keyboards.set_score(version.score_tunings, sections)
         self._check_followed_part(version)
 
     def _check_followed_part(self, version: Version) -> None:
-        part, parts = self.preferences.settings.keyboard.follow_part, version.piece.sheet.parts
+        part, parts = self.live_settings.settings.keyboard.follow_part, version.piece.sheet.parts
         problem = None
         if part and part not in parts and part not in pickle.loads(version.score_tunings).tunings:
             problem = unknown_name("part", part, list(parts))
             if problem != self._following_problem:
-                self.news.warn(f"the keys follow the default tuning: {problem}")
+                self.bus.warn(f"the keys follow the default tuning: {problem}")
         self._following_problem = problem
 
     def _changed(self, _: None) -> None:
-        stage, at = self.stage, self.stage.position
+        engine, at = self.engine, self.engine.position
         self.keyboards.set_playhead(at.beat, list(at.sounding), at.state == "playing")
-        self.keyboards.sound.set_volume(stage.controls.volume / 100)
+        self.keyboards.sound.set_volume(engine.controls.volume / 100)
         if keys := self.keyboards.sound.playback:
-            keys.allow_card(stage.output is not None and stage.output.device.output != "null")
-        if stage.output:
-            self.project.set_rate(stage.output.device.rate)
-        self._once_by_flag &= stage.loop is None
-        if stage.playing:
-            self._memory.keep(self._state())
+            opened = self.output.opened
+            keys.allow_card(opened is not None and opened.device.output != "null")
+        self._announcer.missed(at.missed)
+        self._once_by_flag &= engine.loop is None
+        if engine.playing:
+            self._resume.keep(self._state())
 
     def _state(self) -> SavedState:
         """`--once` and `--score` are for one run, so they leave nothing behind."""
-        stage, (muted, soloed) = self.stage, self.stage.controls.mix
+        engine, (muted, soloed) = self.engine, self.engine.controls.mix
         return SavedState(
             self.project.active,
             self._pinned_by_command,
-            stage.loop.text if stage.loop else Loop().text if self._once_by_flag else None,
-            stage.position.tempo_percent,
+            engine.loop.text if engine.loop else Loop().text if self._once_by_flag else None,
+            engine.position.tempo_percent,
             tuple(sorted(muted)),
             tuple(sorted(soloed)),
         )
 
     def _apply(self, keys: set[str]) -> None:
         """Only what was edited is applied, so an edit undoes no other command."""
-        settings, stage = self.preferences.settings, self.stage
+        settings, engine = self.live_settings.settings, self.engine
         sections = {key.partition(".")[0] for key in keys}
         if controls := {k: getattr(settings, k) for k in keys & {"volume", "click", "reload_at"}}:
-            stage.steer(replace(stage.controls, **controls))
+            engine.steer(replace(engine.controls, **controls))
         if "tempo_percent" in keys:
-            stage.steer(orders.SetTempo(settings.tempo_percent))
+            engine.steer(SetTempo(settings.tempo_percent))
         if "loop" in keys:
-            stage.steer(
-                orders.SetLoop(None if settings.loop is None else Loop(settings.loop), False)
-            )
+            engine.steer(SetLoop(None if settings.loop is None else Loop(settings.loop), False))
         if "score" in keys:
             task = asyncio.create_task(self._pin_from_settings(settings.score))
             self._background.add(task)
             task.add_done_callback(self._background.discard)
         if "audio" in sections:
-            stage.playback.set_audio(settings.audio)
+            self.output.set_audio(settings.audio)
             self._changed(None)
-        if "export" in sections and stage.newest:
-            self._export(stage.newest)
+        if "export" in sections and engine.newest:
+            self._export(engine.newest)
         if "keyboard.template" in keys:
             self.project.set_keyboard_template(settings.keyboard.template)
-        if "keyboard.follow_part" in keys and stage.playing:
-            self._check_followed_part(stage.playing)
+        if "keyboard.follow_part" in keys and engine.playing:
+            self._check_followed_part(engine.playing)
         self.keyboards.configure(settings)
 
     async def _pin_from_settings(self, file: Path | None) -> None:
@@ -194,20 +224,20 @@ class Session:
             await self.use(file)
             self._pinned_by_command = False
         except ControlError as error:
-            self.news.error(f"the setting 'score' is not applied: {error}")
+            self.bus.error(f"the setting 'score' is not applied: {error}")
 
     def _keys_sound_changed(self) -> None:
-        self.news.changes.send(None)
+        self.bus.changes.send(None)
         if playback := self.keyboards.sound.playback:
-            self.stage.sound_news.keys(playback.opened)
+            self.output.announcer.keys(playback.opened)
             if playback.underruns:
-                self.stage.sound_news.device_underrun(playback)
+                self.output.announcer.device_underrun(playback)
 
     def _keyboard_event(self, event: Json) -> None:
-        self.news.events.send(event)
+        self.bus.events.send(event)
         if message := event.get("message"):
-            self.news.tell(message)
-            self.news.changes.send(None)
+            self.bus.tell(message)
+            self.bus.changes.send(None)
 
     def _exported(self, paths: list[Path]) -> None:
-        self.news.tell(f"exported {', '.join(map(self.news.name, paths))}")
+        self.bus.tell(f"exported {', '.join(map(self.bus.name, paths))}")

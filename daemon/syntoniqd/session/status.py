@@ -6,8 +6,8 @@ import os
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.client import Json
+from syntoniqd.engine.link import EngineLink
 from syntoniqd.session.session import Session
-from syntoniqd.session.stage import Stage
 from syntoniqd.transport.loop import bounds
 
 
@@ -26,9 +26,9 @@ def status_of(session: Session) -> Json:
         "processes": {
             "daemon": os.getpid(),
             "compiler": session.project.compiler.process.pid,
-            "engine": session.stage.process.pid,
+            "engine": session.engine.process.pid,
             "keyboard": session.keyboards.pid,
-            "output": session.stage.playback.process.pid,
+            "output": session.output.process.pid,
             "keyboard_output": keys.process.pid if keys else None,
         },
     }
@@ -36,22 +36,22 @@ def status_of(session: Session) -> Json:
 
 def playing_status(session: Session) -> Json:
     """The part of the status that moves with the music."""
-    stage = session.stage
-    at, controls = stage.position, stage.controls
-    piece = stage.playing.piece if stage.playing else None
+    engine = session.engine
+    at, controls = engine.position, engine.controls
+    piece = engine.playing.piece if engine.playing else None
     score = piece.path if piece else session.project.active
-    takeover = at.takeover if stage.armed else None
+    takeover = at.takeover if engine.armed else None
     return {
         "state": at.state if piece else "stopped",
         "score": str(score) if score else None,
         "version": piece.version if piece else None,
-        "armed": stage.armed.number if stage.armed else None,
+        "armed": engine.armed.number if engine.armed else None,
         "takeover": takeover and {"beat": takeover[0], "mark": takeover[1]},
         "beat": at.beat,
         "beats": float(piece.beats) if piece else 0,
         "bar": piece.bar(at.beat) if piece else None,
         "mark": at.mark,
-        "loop": _loop(stage),
+        "loop": _loop(engine),
         "loop_beats": at.loop,
         "pending": {"goto": at.pending_jump, "loop": at.pending_loop},
         "bpm": at.bpm,
@@ -70,37 +70,38 @@ def playing_status(session: Session) -> Json:
 def diagnostics_of(session: Session) -> list[Diagnostic]:
     """The active score's come first."""
     project = session.project
-    outcomes = sorted(project.outcomes.values(), key=lambda o: (o.path != project.active, o.path))
-    found = [diagnostic for outcome in outcomes for diagnostic in outcome.diagnostics]
-    others = (session.stage, session.preferences, project.keyboard_template)
+    results = sorted(project.results.values(), key=lambda o: (o.path != project.active, o.path))
+    found = [diagnostic for result in results for diagnostic in result.diagnostics]
+    others = (session.engine, session.live_settings, project.keyboard_template)
     return list(dict.fromkeys(found + [d for other in others if other for d in other.diagnostics]))
 
 
-def _loop(stage: Stage) -> str | None:
-    version = stage.newest if stage.position.pending_loop else stage.playing
-    if stage.loop and version:
-        return bounds(version.piece, stage.loop.text).text
-    return stage.loop.text if stage.loop else None
+def _loop(engine: EngineLink) -> str | None:
+    version = engine.newest if engine.position.pending_loop else engine.playing
+    if engine.loop and version:
+        return bounds(version.piece, engine.loop.text).text
+    return engine.loop.text if engine.loop else None
 
 
 def _audio(session: Session) -> Json:
-    stage, keys = session.stage, session.keyboards.sound.playback
-    device = stage.output and stage.output.device
+    engine, keys = session.engine, session.keyboards.sound.playback
+    opened = session.output.opened
+    device = opened and opened.device
     keys_device = keys.opened.device if keys and keys.opened else None
     # JACK tells each of its clients of the same underruns.
     separate = keys.underruns if keys and keys_device and keys_device.output != "jack" else 0
     return {
         "output": device and device.output,
-        "device": device and session.preferences.settings.audio.device,
+        "device": device and session.live_settings.settings.audio.device,
         "sink": device and device.sink,
         "rate": device and device.rate,
         "channels": device and device.channels,
         "buffer": device and device.period,
         "latency_ms": _milliseconds(device.latency if device else None),
         "keys_latency_ms": _milliseconds(keys_device.latency if keys_device else None),
-        "lookahead_ms": _milliseconds(stage.lookahead),
-        "underruns": stage.underruns + stage.playback.underruns + separate,
-        "problem": stage.output and stage.output.problem,
+        "lookahead_ms": _milliseconds(engine.lookahead),
+        "underruns": engine.underruns + session.output.underruns + separate,
+        "problem": opened and opened.problem,
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from syntoniqd.settings.schema import ReloadAt
-from syntoniqd.transport.piece import Landmark, Piece
+from syntoniqd.transport.piece import Piece, PlacedMark
 
 
 def stops(piece: Piece, position: float, end: float, *, beats: bool) -> Iterator[float]:
@@ -51,5 +51,5 @@ def nearest_counterpart(old: Piece, position: float, new: Piece) -> float:
     return new.position(new.beat_of(mark and _same(mark, new)) + max(beats, Fraction(0)))
 
 
-def _same(mark: Landmark, piece: Piece) -> Landmark | None:
+def _same(mark: PlacedMark, piece: Piece) -> PlacedMark | None:
     return piece.find(mark.label, mark.occurrence)

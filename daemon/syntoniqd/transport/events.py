@@ -93,5 +93,5 @@ class LoopOpened(NamedTuple):
 
 
 Sound = Strike | Retune | Carry | Release | Level | Click | Entered
-News = Swapped | Marked | Wrapped | Ended | LoopOpened
-Event = Sound | News
+Progress = Swapped | Marked | Wrapped | Ended | LoopOpened
+Event = Sound | Progress

@@ -15,7 +15,7 @@ from syntoniq.csound.cue_sheet import CueSheet, cue_sheet
 from syntoniq.score.score import Score
 
 
-class Landmark(NamedTuple):
+class PlacedMark(NamedTuple):
     label: str
     occurrence: int
     """From 0. A repeat copies the marks inside it."""
@@ -34,7 +34,7 @@ class Piece:
     path: str
     version: int
     sheet: CueSheet
-    marks: tuple[Landmark, ...]
+    marks: tuple[PlacedMark, ...]
     meters: tuple[Meter, ...]
     ticks_per_beat: int
     beats: Fraction
@@ -48,7 +48,7 @@ class Piece:
         marks = []
         for tick, label, *_ in score.marks:
             position = sheet.tempo.seconds(tick / score.ticks_per_beat)
-            marks.append(Landmark(label, seen[label], tick, position))
+            marks.append(PlacedMark(label, seen[label], tick, position))
             seen[label] += 1
         return cls(
             str(score.source.path),
@@ -72,23 +72,23 @@ class Piece:
     def beat(self, position: float) -> float:
         return self.sheet.tempo.beat(position)
 
-    def beat_of(self, mark: Landmark | None) -> Fraction:
+    def beat_of(self, mark: PlacedMark | None) -> Fraction:
         """With no mark, the top of the piece."""
         return Fraction(mark.tick if mark else 0, self.ticks_per_beat)
 
-    def find(self, label: str, occurrence: int = 0) -> Landmark | None:
+    def find(self, label: str, occurrence: int = 0) -> PlacedMark | None:
         return self._named.get((label, occurrence))
 
-    def marks_at(self, position: float) -> tuple[Landmark, ...]:
+    def marks_at(self, position: float) -> tuple[PlacedMark, ...]:
         first = bisect_left(self.marks, position, key=_position)
         return self.marks[first : bisect_right(self.marks, position, key=_position)]
 
-    def last_mark(self, position: float) -> Landmark | None:
+    def last_mark(self, position: float) -> PlacedMark | None:
         """At or before a position."""
         index = bisect_right(self.marks, position, key=_position)
         return self.marks[index - 1] if index else None
 
-    def marks_after(self, position: float) -> Iterator[Landmark]:
+    def marks_after(self, position: float) -> Iterator[PlacedMark]:
         first = bisect_right(self.marks, position, key=_position)
         return (self.marks[index] for index in range(first, len(self.marks)))
 
@@ -133,11 +133,11 @@ class Piece:
         return self.meters[index - 1] if index else None
 
     @cached_property
-    def _named(self) -> dict[tuple[str, int], Landmark]:
+    def _named(self) -> dict[tuple[str, int], PlacedMark]:
         return {(mark.label, mark.occurrence): mark for mark in self.marks}
 
 
-def _position(mark: Landmark) -> float:
+def _position(mark: PlacedMark) -> float:
     return mark.position
 
 

@@ -100,7 +100,7 @@ class Transport:
     def goto(self, place: str, *, now: bool = False) -> None:
         self.pending_jump = place
         if now or not self._under_way:
-            self._obey()
+            self._start_what_waits()
 
     def set_loop(self, loop: Loop | None, *, now: bool = False) -> None:
         self.pending_loop = loop
@@ -109,7 +109,7 @@ class Transport:
             self._find_loop()
             self._find_end()
         elif now or not self._under_way:
-            self._obey()
+            self._start_what_waits()
 
     def set_tempo(self, percent: float) -> None:
         """It ends a speed-up: the musician has taken over."""
@@ -175,30 +175,73 @@ class Transport:
         self.playhead.position = position
 
     def _arrive(self) -> None:
+        """The rules are those under "At a boundary" in docs/reloading.md. The first that fits."""
         position = self.playhead.position
-        if self._leaps_at(position) and self._obey():
+        if self._leaps_at(position) and self._start_what_waits():  # rules 1 to 3
             return
-        in_loop = position <= self.piece.position(self._bounds.end)
-        if (target := self._counterpart(position)) is not None:
-            self._take_armed()
-            if target < (self.piece.position(self._bounds.end) if in_loop else self.piece.end):
-                self.voices.leave(position, self.playhead.time, self.piece, target)
-                self.playhead.leap(target)
-                self._find_end()
-                self._enter()
-                self._announce_marks()
-            else:
-                self._wrap()
-        elif position >= self._end:
+        if (counterpart := self._counterpart(position)) is not None:  # rule 4
+            self._carry_over(counterpart)
+        elif position >= self._end:  # rule 5
             self._take_armed()
             self._wrap()
-        else:
+        else:  # rule 6
             self._announce_marks()
+
+    def _start_what_waits(self) -> bool:
+        """True if the playhead has leapt. A new loop that it is already in moves nothing."""
+        place, loop = self.pending_jump, self.pending_loop
+        self.pending_jump = self.pending_loop = None
+        if loop:
+            self.loop = loop
+            self._find_loop(warn=self.armed is None)
+        beat = None if place is None else find_place(self.armed or self.piece, place)
+        if beat is not None:  # rule 1
+            self._take_armed()
+            self._jump(self.piece.position(beat))
+        elif self._other_score_waits or (loop and self._starts_from_its_top(loop)):  # rules 2, 3
+            self._take_armed()
+            self._jump(self._top())
+        else:
+            self._find_end()
+            return False
+        if loop:
+            self._begin_loop(loop)
+        return True
+
+    def _starts_from_its_top(self, loop: Loop) -> bool:
+        start, end = (self.piece.position(beat) for beat in self._bounds[:2])
+        inside = start <= self.playhead.position < end and not self._bounds.problem
+        return bool(not inside or loop.count_in or loop.speed_up or self.state == "stopped")
+
+    def _begin_loop(self, loop: Loop) -> None:
+        if loop.speed_up:
+            self.playhead.set_tempo(loop.speed_up.first)
+        if self.state == "playing":
+            self._start_count_in()
+        elif loop.count_in:
+            self.state = "stopped"  # so that `play` counts in
+
+    def _carry_over(self, counterpart: float) -> None:
+        """Go on from the same place in the armed version, unless the pass is over there."""
+        position = self.playhead.position
+        in_loop = position <= self.piece.position(self._bounds.end)
+        self._take_armed()
+        if counterpart >= self._end_of_pass(in_loop=in_loop):
+            self._wrap()
+            return
+        self.voices.leave(position, self.playhead.time, self.piece, counterpart)
+        self.playhead.leap(counterpart)
+        self._find_end()
+        self._enter()
+        self._announce_marks()
+
+    @property
+    def _other_score_waits(self) -> bool:
+        return self.armed is not None and self.armed.path != self.piece.path
 
     def _leaps_at(self, stop: float) -> bool:
         """Whether a waiting jump, loop or other score is due there."""
-        switch = self.armed is not None and self.armed.path != self.piece.path
-        if not (switch or self.pending_jump is not None or self.pending_loop):
+        if not (self._other_score_waits or self.pending_jump is not None or self.pending_loop):
             return False
         return stop >= self._end or boundaries.is_boundary(self.piece, stop, self.reload_at)
 
@@ -206,32 +249,6 @@ class Transport:
         if self.armed is None:
             return None
         return boundaries.counterpart(self.piece, stop, self.armed, self.reload_at)
-
-    def _obey(self) -> bool:
-        """Carry out what was waiting for a boundary. True if the playhead leapt."""
-        place, loop = self.pending_jump, self.pending_loop
-        self.pending_jump = self.pending_loop = None
-        coming = self.armed or self.piece
-        switch = coming.path != self.piece.path
-        target = None if place is None else find_place(coming, place)
-        if loop:
-            self.loop = loop
-            self._find_loop(warn=self.armed is None)
-        start, end = (self.piece.position(beat) for beat in self._bounds[:2])
-        inside = start <= self.playhead.position < end and not self._bounds.problem
-        restart = loop and (not inside or loop.count_in or loop.speed_up or self.state == "stopped")
-        if target is None and not switch and not restart:
-            self._find_end()
-            return False
-        self._take_armed()
-        self._jump(self._top() if target is None else self.piece.position(target))
-        if loop and loop.speed_up:
-            self.playhead.set_tempo(loop.speed_up.first)
-        if loop and self.state == "playing":
-            self._start_count_in()
-        elif loop and loop.count_in:
-            self.state = "stopped"  # so that `play` counts in
-        return True
 
     def _wrap(self) -> None:
         head = self.playhead
@@ -268,7 +285,7 @@ class Transport:
         self.state, self._entered = state, False
         self._count_in.clear()
         self._swap_at_rest()
-        self._obey()
+        self._start_what_waits()
 
     def _swap_at_rest(self) -> None:
         old, position = self.piece, self.playhead.position
@@ -277,8 +294,7 @@ class Transport:
         if not self._take_armed():
             return
         position = boundaries.nearest_counterpart(old, position, self.piece)
-        end = self.piece.position(self._bounds.end) if in_loop else self.piece.end
-        if at_top or old.path != self.piece.path or position >= end:
+        if at_top or old.path != self.piece.path or position >= self._end_of_pass(in_loop=in_loop):
             position = self._top()
         self.playhead.leap(position)
         self._find_end()
@@ -325,6 +341,9 @@ class Transport:
             self._events.append(LoopOpened(self.now, found.problem, found.text))
 
     def _find_end(self) -> None:
+        in_loop = self.playhead.position < self.piece.position(self._bounds.end)
+        self._end = self._end_of_pass(in_loop=in_loop)
+
+    def _end_of_pass(self, *, in_loop: bool) -> float:
         """A playhead that was sent past the loop plays to the end of the piece."""
-        loop_end = self.piece.position(self._bounds.end)
-        self._end = loop_end if self.playhead.position < loop_end else self.piece.end
+        return self.piece.position(self._bounds.end) if in_loop else self.piece.end

@@ -22,12 +22,12 @@ async def live_view(session: Session, commands: Commands, port: int) -> AsyncIte
     try:
         listener = _listen(port)
     except OSError as error:
-        session.news.warn(f"no live view: cannot listen on port {port}: {error.strerror}")
+        session.bus.warn(f"no live view: cannot listen on port {port}: {error.strerror}")
         yield
         return
     with listener:
         session.web_address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}"
-        session.news.tell(f"live view at {session.web_address}")
+        session.bus.tell(f"live view at {session.web_address}")
         serving = asyncio.create_task(_serve_when_called(listener, session, commands))
         try:
             yield
@@ -63,4 +63,4 @@ async def _serve_when_called(listener: socket.socket, session: Session, commands
     except (ImportError, OSError) as error:
         listener.close()
         session.web_address = None
-        session.news.warn(f"no live view: {error}")
+        session.bus.warn(f"no live view: {error}")

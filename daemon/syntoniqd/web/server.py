@@ -14,7 +14,7 @@ from aiohttp.typedefs import Handler
 
 from syntoniqd.control.commands import Commands
 from syntoniqd.session.session import Session
-from syntoniqd.web.audience import Audience
+from syntoniqd.web.broadcaster import Broadcaster
 from syntoniqd.web.tab import Tab
 
 _PAGE = Path(__file__).with_name("page")
@@ -42,7 +42,7 @@ _MOST_TABS = 32
 class Server:
     def __init__(self, session: Session, commands: Commands) -> None:
         self._session, self._commands = session, commands
-        self._audience = Audience(session)
+        self._broadcaster = Broadcaster(session)
         self._files = {file.name: file for file in _PAGE.iterdir() if file.suffix in _TYPES}
 
     async def serve(self, listener: socket.socket) -> None:
@@ -57,9 +57,9 @@ class Server:
         await runner.setup()
         try:
             await web.SockSite(runner, listener).start()
-            await self._audience.keep_informed()
+            await self._broadcaster.keep_informed()
         finally:
-            for tab in self._audience.tabs:
+            for tab in self._broadcaster.tabs:
                 tab.hang_up()
             await runner.cleanup()
 
@@ -67,7 +67,7 @@ class Server:
         """aiohttp would print a traceback for each malformed request."""
         error = record.exc_info[1] if record.exc_info else None
         if error and not isinstance(error, HttpProcessingError | ConnectionError):
-            self._session.news.warn(f"internal error in the live view: {error!r}")
+            self._session.bus.warn(f"internal error in the live view: {error!r}")
         return False
 
     async def _file(self, request: web.Request) -> web.Response:
@@ -80,10 +80,10 @@ class Server:
     async def _socket(self, request: web.Request) -> web.StreamResponse:
         if "Origin" not in request.headers:
             raise web.HTTPForbidden(text="This socket is for the live view's own page.\n")
-        if len(self._audience.tabs) >= _MOST_TABS:
+        if len(self._broadcaster.tabs) >= _MOST_TABS:
             raise web.HTTPServiceUnavailable(text="Too many tabs are open.\n")
         tab = Tab(request, self._session, self._commands)
-        with self._audience.seat(tab):
+        with self._broadcaster.foreground(tab):
             return await tab.converse()
 
 

@@ -11,7 +11,7 @@ from aiohttp import WSMsgType, web
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
-from syntoniqd.keyboard.link import Screen
+from syntoniqd.keyboard.browser_link import BrowserKeyboardLink
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
 from syntoniqd.web.outbox import Outbox
@@ -38,7 +38,7 @@ class Tab:
 
     async def converse(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
-        screen = self._session.keyboards.open_screen(self._show_keyboard)
+        screen = self._session.keyboards.open_browser_keyboard(self._show_keyboard)
         tasks = [asyncio.create_task(self._write()), asyncio.create_task(self._obey())]
         try:
             await self._read(screen)
@@ -66,12 +66,12 @@ class Tab:
                 else:
                     await self._socket.send_str(message)
 
-    async def _read(self, screen: Screen) -> None:
+    async def _read(self, screen: BrowserKeyboardLink) -> None:
         count, since = 0, time.monotonic()
         async for message in self._socket:
             if message.type is WSMsgType.TEXT:
                 try:
-                    self._heed(message.data, screen)
+                    self._handle(message.data, screen)
                 except ControlError as error:
                     self._refuse(error)
             if (count := count + 1) == _MESSAGES_A_SECOND:
@@ -79,7 +79,7 @@ class Tab:
                 count, since = 0, time.monotonic()
             await asyncio.sleep(0)
 
-    def _heed(self, text: str, screen: Screen) -> None:
+    def _handle(self, text: str, screen: BrowserKeyboardLink) -> None:
         try:
             request = json.loads(text)
         except (ValueError, RecursionError):

@@ -18,23 +18,23 @@ _MOST_PROBLEMS = 30
 
 def performance(session: Session) -> tuple[Json, Json]:
     """What seldom changes, and what moves with the music."""
-    status, stage, name = playing_status(session), session.stage, session.news.name
+    status, engine, name = playing_status(session), session.engine, session.bus.name
     position = {field: status.pop(field) for field in _MOVING}
     status |= {
         "type": "status",
         "score": status["score"] and name(Path(status["score"])),
-        "armed_score": stage.armed and name(stage.armed.path),
+        "armed_score": engine.armed and name(engine.armed.path),
         "scores": score_names(session),
         "pinned": session.project.pinned,
         "tempo_limits": TEMPO_PERCENT,
         "silence": _silence(session),
     }
     moving = status["state"] == "playing"
-    return status, {"type": "position", **position, "moving": moving, "lead": stage.position.lead}
+    return status, {"type": "position", **position, "moving": moving, "lead": engine.position.lead}
 
 
 def score_names(session: Session) -> list[str]:
-    return [session.news.name(path) for path in session.project.scores]
+    return [session.bus.name(path) for path in session.project.scores]
 
 
 def notice(level: str, text: str) -> Json:
@@ -43,7 +43,7 @@ def notice(level: str, text: str) -> Json:
 
 def _silence(session: Session) -> str | None:
     """Why nothing can be heard."""
-    if (output := session.stage.output) is None:
+    if (output := session.output.opened) is None:
         return None
     if output.problem:
         return "No audio output opens. Sound starts when one does; “syntoniqd doctor” can help."
@@ -75,7 +75,7 @@ class Problems:
 
     def _shown(self, problem: Diagnostic) -> Json:
         main, *related = (
-            replace(place, file=self._session.news.name(Path(place.file)))
+            replace(place, file=self._session.bus.name(Path(place.file)))
             for place in (problem.place, *problem.related)
         )
         text = render(replace(problem, place=main, related=tuple(related)))

@@ -11,7 +11,7 @@ import mido
 
 from syntoniq.keys.geometry import RowCol
 from syntoniq.keys.keymap import Color
-from syntoniqd.keyboard.hands import Hands
+from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.keyboard.messages import Control
 
 Send = Callable[[bytes], None]
@@ -39,8 +39,8 @@ class Device(ABC):
     kind: str
     model: str
 
-    def __init__(self, hands: Hands) -> None:
-        self.hands = hands
+    def __init__(self, handler: KeyHandler) -> None:
+        self.handler = handler
 
     @abstractmethod
     def hear(self, message: mido.Message) -> None: ...
@@ -56,14 +56,16 @@ class Device(ABC):
 class LitDevice(Device):
     """Sends only the lights that differ from what it last sent."""
 
-    def __init__(self, hands: Hands, send: Send, *, lights_a_message: int, waking: float) -> None:
-        super().__init__(hands)
+    def __init__(
+        self, handler: KeyHandler, send: Send, *, lights_a_message: int, waking: float
+    ) -> None:
+        super().__init__(handler)
         self._send, self._lights_a_message = send, lights_a_message
         self._awake_at = time.monotonic() + waking
         self._shown: dict[int, Light | None] = {}
 
     def paint(self) -> bool:
-        if not self.hands.keymap.prepare(KEYS_A_TURN) or time.monotonic() < self._awake_at:
+        if not self.handler.keymap.prepare(KEYS_A_TURN) or time.monotonic() < self._awake_at:
             return False
         wanted = self._lights()
         changes = [pair for pair in wanted.items() if pair not in self._shown.items()]
@@ -80,24 +82,24 @@ class LitDevice(Device):
     def _colors(self, changes: list[tuple[int, Light | None]]) -> bytes: ...
 
     def _key_lights(self) -> Iterator[tuple[RowCol, Light | None]]:
-        keymap, stage, marked = self.hands.keymap, self.hands.stage, self.hands.marked
-        played = stage.played()
+        keymap, shared, marked = self.handler.keymap, self.handler.shared, self.handler.marked
+        played = shared.played()
         for place in keymap.geometry.places:
             if key := keymap.key(place):
-                bright = key.pitch in played or key.pitch in stage.scored or place == marked
+                bright = key.pitch in played or key.pitch in shared.scored or place == marked
                 yield place, Light(key.color, bright)
             else:
                 yield place, None
 
     def _control_lights(self, controls: dict[int, Control]) -> dict[int, Light | None]:
-        engaged = self.hands.engaged
+        engaged = self.handler.engaged
         return {i: Light(_CONTROL_COLORS[c], c in engaged) for i, c in controls.items()}
 
     def _work(self, control: Control, down: bool) -> None:
         if down:
-            self.hands.press_control(control)
+            self.handler.press_control(control)
         else:
-            self.hands.release_control(control)
+            self.handler.release_control(control)
 
 
 def velocity_of(message: mido.Message) -> int | None:

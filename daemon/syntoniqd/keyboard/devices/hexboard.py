@@ -6,7 +6,7 @@ import mido
 
 from syntoniq.keys.keymap import Color
 from syntoniqd.keyboard.devices.device import Light, LitDevice, Send, velocity_of
-from syntoniqd.keyboard.hands import Hands
+from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.keyboard.messages import Control
 
 IDENTITY = bytes.fromhex("7D 01 00 01 00")
@@ -38,8 +38,8 @@ class HexBoard(LitDevice):
     kind = "hexboard"
     model = "HexBoard"
 
-    def __init__(self, hands: Hands, send: Send) -> None:
-        super().__init__(hands, send, lights_a_message=10, waking=0.25)
+    def __init__(self, handler: KeyHandler, send: Send) -> None:
+        super().__init__(handler, send, lights_a_message=10, waking=0.25)
         self._choosing = False
         send(bytes.fromhex("F0 7D 01 F7"))
 
@@ -53,24 +53,24 @@ class HexBoard(LitDevice):
         if index in _CONTROLS:
             self._work(_CONTROLS[index], velocity > 0)
         elif not velocity:
-            self.hands.release(index)
+            self.handler.release(index)
         elif index == _LAYOUT_BUTTON:
             self._choosing = not self._choosing
-            self.hands.stage.stale = True
+            self.handler.shared.stale = True
         elif index in _NOTE_KEYS:
             self._press(index, _NOTE_KEYS.index(index), velocity)
 
     def _press(self, index: int, number: int, velocity: int) -> None:
         if not self._choosing:
-            self.hands.press(index, self.hands.keymap.geometry.places[number], velocity)
-        elif number < len(layouts := self.hands.layouts):
+            self.handler.press(index, self.handler.keymap.geometry.places[number], velocity)
+        elif number < len(layouts := self.handler.layouts):
             self._choosing = False
-            self.hands.choose(layouts[number])
+            self.handler.choose(layouts[number])
 
     def _lights(self) -> dict[int, Light | None]:
         keys: list[Light | None]
         if self._choosing:
-            keys = [Light("yellow", name == self.hands.layout) for name in self.hands.layouts]
+            keys = [Light("yellow", name == self.handler.layout) for name in self.handler.layouts]
         else:
             keys = [light for _, light in self._key_lights()]
         return {

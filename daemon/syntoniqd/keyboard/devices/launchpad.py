@@ -8,7 +8,7 @@ import mido
 
 from syntoniq.keys.keymap import RGB
 from syntoniqd.keyboard.devices.device import Light, LitDevice, Send, velocity_of
-from syntoniqd.keyboard.hands import Hands
+from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.keyboard.messages import Control, Request
 
 _RIGHT_COLUMN = tuple(range(89, 28, -10))
@@ -70,8 +70,8 @@ MODELS = {
 class Launchpad(LitDevice):
     kind = "launchpad"
 
-    def __init__(self, hands: Hands, send: Send, model: Model) -> None:
-        super().__init__(hands, send, lights_a_message=model.lights_a_message, waking=0)
+    def __init__(self, handler: KeyHandler, send: Send, model: Model) -> None:
+        super().__init__(handler, send, lights_a_message=model.lights_a_message, waking=0)
         self.model, self._buttons = model.name, model.buttons
         self._header = bytes.fromhex("F0 00 20 29 02") + bytes([model.number])
         self._page = 0
@@ -82,46 +82,46 @@ class Launchpad(LitDevice):
 
     def hear(self, message: mido.Message) -> None:
         if velocity := velocity_of(message):
-            self.hands.press(message.note, divmod(message.note, 10), velocity)
+            self.handler.press(message.note, divmod(message.note, 10), velocity)
         elif velocity == 0:
-            self.hands.release(message.note)
+            self.handler.release(message.note)
         elif message.is_cc() and message.control in self._buttons.controls:
             self._work(self._buttons.controls[message.control], message.value > 0)
         elif message.is_cc() and message.value:
             self._press_button(message.control)
 
     def _press_button(self, button: int) -> None:
-        stage = self.hands.stage
+        shared = self.handler.shared
         layouts, sections = self._on_show()
         if button == self._buttons.play:
-            stage.send(Request("pause" if stage.playhead.playing else "play", {}))
+            shared.send(Request("pause" if shared.playhead.playing else "play", {}))
         elif button == _NEXT_PAGE:
             self._page = (self._page + 1) % len(self._pages())
-            stage.stale = True
+            shared.stale = True
         elif button in layouts:
-            self.hands.choose(layouts[button])
+            self.handler.choose(layouts[button])
         elif button in sections:
-            stage.send(Request("loop", {"range": sections[button]}))
+            shared.send(Request("loop", {"range": sections[button]}))
 
     def _pages(self) -> list[list[str]]:
-        names, size = self.hands.layouts, len(self._buttons.layouts)
+        names, size = self.handler.layouts, len(self._buttons.layouts)
         pages = [names[start : start + size] for start in range(0, len(names), size)]
         shared = self._buttons.layouts == self._buttons.sections
-        return [*pages, []] if shared and self.hands.stage.sections else pages
+        return [*pages, []] if shared and self.handler.shared.sections else pages
 
     def _on_show(self) -> tuple[dict[int, str], dict[int, str]]:
         """The layouts and the sections that have a button just now."""
         buttons, pages = self._buttons, self._pages()
         page = pages[self._page % len(pages)]
         hidden = page and buttons.layouts == buttons.sections
-        sections = [] if hidden else self.hands.stage.sections
+        sections = [] if hidden else self.handler.shared.sections
         return (
             dict(zip(buttons.layouts, page, strict=False)),
             dict(zip(buttons.sections, sections, strict=False)),
         )
 
     def _lights(self) -> dict[int, Light | None]:
-        buttons, chosen = self._buttons, self.hands.layout
+        buttons, chosen = self._buttons, self.handler.layout
         layouts, sections = self._on_show()
         return {
             **{10 * row + col: light for (row, col), light in self._key_lights()},
@@ -129,7 +129,7 @@ class Launchpad(LitDevice):
             **dict.fromkeys((*buttons.layouts, *buttons.sections)),
             **{button: Light("yellow", name == chosen) for button, name in layouts.items()},
             **dict.fromkeys(sections, Light("orange", False)),
-            buttons.play: Light("green", self.hands.stage.playhead.playing),
+            buttons.play: Light("green", self.handler.shared.playhead.playing),
             _NEXT_PAGE: Light("grey", self._page % len(self._pages()) > 0),
         }
 

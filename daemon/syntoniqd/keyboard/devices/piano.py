@@ -13,12 +13,12 @@ class Piano(Device):
 
     def hear(self, message: mido.Message) -> None:
         if velocity := velocity_of(message):
-            self.hands.press((message.channel, message.note), (1, message.note), velocity)
+            self.handler.press((message.channel, message.note), (1, message.note), velocity)
         elif velocity == 0:
-            self.hands.release((message.channel, message.note))
+            self.handler.release((message.channel, message.note))
         elif message.is_cc(_PEDAL):
-            self.hands.pedal(message.value >= 64)
+            self.handler.pedal(message.value >= 64)
         elif message.is_cc(_RESET_CONTROLLERS):
-            self.hands.pedal(False)
+            self.handler.pedal(False)
         elif message.is_cc(_ALL_SOUND_OFF) or message.is_cc(_ALL_NOTES_OFF):
-            self.hands.let_go()
+            self.handler.let_go()

@@ -5,7 +5,7 @@ import { command } from "./daemon.js";
 import { byId, html } from "./dom.js";
 import { notify } from "./notices.js";
 import { HAIR, clamp } from "./numbers.js";
-import { stage } from "./stage.js";
+import { current } from "./current.js";
 import { goTo } from "./transport.js";
 import { View } from "./view.js";
 
@@ -44,8 +44,8 @@ export class Marks {
 
   /** The sections that a drag would loop if it ended now. */
   get chosen() {
-    if (!this.#drag?.moved || !stage.playing) return null;
-    const { sections } = stage.playing;
+    if (!this.#drag?.moved || !current.playing) return null;
+    const { sections } = current.playing;
     const ends = [this.#drag.section.beat, this.#reach.beatAt(this.#drag.x)];
     return sections.loopOver(...ends.map((beat) => sections.indexAt(beat)));
   }
@@ -61,7 +61,7 @@ export class Marks {
   /** Only the marks that the row reaches have buttons. */
   show({ sections, beats }, loop) {
     this.#frame(sections, beats);
-    const [{ chosen }, { pending, takeover }] = [this, stage.status];
+    const [{ chosen }, { pending, takeover }] = [this, current.status];
     const buttons = new Map();
     for (const { section, index, left, right } of sections.spread(this.#reach)) {
       const button = this.#buttons.get(section) ?? this.#button(section);

@@ -2,19 +2,19 @@
 
 import { command } from "./daemon.js";
 import { byId, html } from "./dom.js";
-import { isHeard, onStageChange, stage } from "./stage.js";
+import { isHeard, onCurrentChange, current } from "./current.js";
 import { partColorName } from "./theme.js";
 
 let shown = [];
 
 export function toggleMute(index) {
-  const { parts, muted } = stage.status;
+  const { parts, muted } = current.status;
   if (index >= parts.length) return;
   command(muted.includes(parts[index]) ? "unmute" : "mute", { parts: [parts[index]] });
 }
 
 export function toggleSolo(index) {
-  const { parts, soloed } = stage.status;
+  const { parts, soloed } = current.status;
   if (index >= parts.length) return;
   const wanted = (part, place) => soloed.includes(part) !== (place === index);
   command("solo", { parts: parts.filter(wanted) });
@@ -31,8 +31,8 @@ function chip(part, index) {
   return { part, element, mute, solo };
 }
 
-onStageChange(() => {
-  const { parts, muted, soloed } = stage.status;
+onCurrentChange(() => {
+  const { parts, muted, soloed } = current.status;
   if (parts.length !== shown.length || shown.some(({ part }, index) => part !== parts[index])) {
     shown = parts.map(chip);
     byId("parts").replaceChildren(...shown.map(({ element }) => element));

@@ -10,7 +10,7 @@ import { HAIR, clamp, counted } from "./numbers.js";
 import { heardBeat, isMoving } from "./playhead.js";
 import * as ruling from "./ruling.js";
 import { WHOLE_PIECE } from "./sections.js";
-import { isHeard, onStageChange, stage } from "./stage.js";
+import { isHeard, onCurrentChange, current } from "./current.js";
 import { showBeat } from "./transport.js";
 import { View } from "./view.js";
 
@@ -35,7 +35,7 @@ function redraw() {
 
 function frame(now) {
   frameIsDue = false;
-  const [{ playing: score, status }, ms] = [stage, Math.min(now - lastFrame, 50)];
+  const [{ playing: score, status }, ms] = [current, Math.min(now - lastFrame, 50)];
   lastFrame = now;
   if (!score) return;
   const beat = Math.min(heardBeat(now), score.beats);
@@ -67,7 +67,7 @@ function showSounding(notes) {
 }
 
 function paintPage(score, heard, leader) {
-  const [pen, { loop_beats: looped, takeover }] = [blank("notes"), stage.status];
+  const [pen, { loop_beats: looped, takeover }] = [blank("notes"), current.status];
   const notes = score.notesBetween(view.start, view.end);
   const loop = looped && looped[1] - looped[0] < score.beats - HAIR ? looped : null;
   ruling.paintDegrees(pen, view, score, leader, notes);
@@ -77,7 +77,7 @@ function paintPage(score, heard, leader) {
   const named = notes.filter((note) => heard[note.part]);
   paintNoteNames(pen, view, named, (note) => score.nameOf(note));
   // The lead-in of endless music is outside the loop, but is played all the same.
-  if (loop) ruling.paintLoop(pen, view, loop, stage.status.loop !== WHOLE_PIECE);
+  if (loop) ruling.paintLoop(pen, view, loop, current.status.loop !== WHOLE_PIECE);
   if (versions.changes) paintChanges(pen, view, versions.changes);
   if (takeover) ruling.paintTakeover(pen, view, takeover.beat);
   marks.show(score, loop);
@@ -121,8 +121,8 @@ function zoomTime(factor) {
   redraw();
 }
 
-onStageChange(() => {
-  const { playing, armed, status } = stage;
+onCurrentChange(() => {
+  const { playing, armed, status } = current;
   if (playing !== versions.playing || armed !== versions.armed) {
     const isNewPiece = playing?.path !== versions.playing?.path;
     const changes = armed && armed.path === playing?.path ? changesBetween(playing, armed) : null;

@@ -3,7 +3,7 @@
 import { command } from "./daemon.js";
 import { byId, chooseNext, html } from "./dom.js";
 import { toggleMute, toggleSolo } from "./parts.js";
-import { stage } from "./stage.js";
+import { current } from "./current.js";
 import { loopSection, stepMark } from "./transport.js";
 import { isSpokenFor } from "./typing.js";
 
@@ -55,7 +55,7 @@ addEventListener("keydown", (event) => {
   const name = nameOf(event);
   const [, , action] = SHORTCUTS.find(([keys]) => keys === name) ?? [];
   const pressesFocus = name === "Space" && event.target.matches("button");
-  if (!action || !stage.status || isSpokenFor(event) || pressesFocus) return;
+  if (!action || !current.status || isSpokenFor(event) || pressesFocus) return;
   event.preventDefault();
   if (event.repeat && !REPEATING.includes(name)) return;
   if (action instanceof Element) action.click();

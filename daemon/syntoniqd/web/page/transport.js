@@ -4,7 +4,7 @@ import { command, on } from "./daemon.js";
 import { byId, setOptions, setText } from "./dom.js";
 import { HAIR, clamp } from "./numbers.js";
 import { WHOLE_PIECE } from "./sections.js";
-import { onStageChange, stage } from "./stage.js";
+import { onCurrentChange, current } from "./current.js";
 
 const TEMPO_STEP = 5;
 let shownBeat = 0;
@@ -13,16 +13,16 @@ let lastLoop = WHOLE_PIECE;
 export function goTo(section, now = false) {
   if (section.label !== null) return command("goto", { mark: section.label, now });
   // The top has no name to go to, but stopping rewinds.
-  if (stage.status.loop_beats?.[0] > 0) command("loop", { range: WHOLE_PIECE });
+  if (current.status.loop_beats?.[0] > 0) command("loop", { range: WHOLE_PIECE });
   command("stop");
-  if (stage.status.state === "playing") command("play");
+  if (current.status.state === "playing") command("play");
 }
 
 /** To the next or previous mark that has a name, counting from any jump that is waiting. */
 export function stepMark(way) {
-  if (!stage.playing) return;
-  const { sections } = stage.playing;
-  const here = sections.firstOf.get(stage.status.pending.goto) ?? sections.indexAt(shownBeat);
+  if (!current.playing) return;
+  const { sections } = current.playing;
+  const here = sections.firstOf.get(current.status.pending.goto) ?? sections.indexAt(shownBeat);
   const named = sections.playable.filter((section) => !section.isCopy);
   const { beat } = sections.all[here];
   const target = way > 0 ? named.find((s) => s.beat > beat) : named.findLast((s) => s.beat < beat);
@@ -30,29 +30,29 @@ export function stepMark(way) {
 }
 
 export function loopSection() {
-  if (!stage.playing) return;
-  const { sections } = stage.playing;
+  if (!current.playing) return;
+  const { sections } = current.playing;
   const here = sections.indexAt(shownBeat);
   command("loop", { range: sections.loopOver(here, here).range });
 }
 
 export function showBeat(beat) {
   shownBeat = beat;
-  const { sections, beats } = stage.playing;
+  const { sections, beats } = current.playing;
   const within = Math.min(beat, beats - 2 * HAIR);
-  const bar = stage.playing.barAt(within);
+  const bar = current.playing.barAt(within);
   const count = Math.floor(within - (bar?.start ?? 0) + HAIR) + 1;
   setText(byId("mark"), sections.all[sections.indexAt(beat)].labels.at(-1) ?? "");
   setText(byId("count"), bar ? `bar ${bar.number} · beat ${count}` : `beat ${count}`);
 }
 
 function changeTempo(step) {
-  const { tempo_percent: percent, tempo_limits: [, fastest] } = stage.status;
+  const { tempo_percent: percent, tempo_limits: [, fastest] } = current.status;
   command("tempo", { percent: clamp(percent + step, TEMPO_STEP, fastest) });
 }
 
 function showScores() {
-  const { score, armed_score: next, scores, pinned } = stage.status;
+  const { score, armed_score: next, scores, pinned } = current.status;
   const options = scores.map((name) => [name, name]);
   if (!scores.includes(score)) options.unshift([score ?? "", score ?? "No score"]);
   if (pinned) options.push(["", "Whichever is saved next"]);
@@ -60,8 +60,8 @@ function showScores() {
   document.title = score ? `${score} · syntoniqd` : "syntoniqd";
 }
 
-onStageChange(() => {
-  const { state, version, loop, pending, tempo_percent: percent, click } = stage.status;
+onCurrentChange(() => {
+  const { state, version, loop, pending, tempo_percent: percent, click } = current.status;
   lastLoop = loop ?? lastLoop;
   byId("play").setAttribute("aria-label", state === "playing" ? "Pause" : "Play");
   for (const id of ["play", "stop", "loop"]) byId(id).disabled = version === null;
@@ -76,15 +76,15 @@ onStageChange(() => {
   showScores();
 });
 on("position", ({ bpm }) => setText(byId("bpm"), bpm ? `${Math.round(bpm)} bpm` : ""));
-on("notice", () => stage.status && showScores()); // a choice may have been refused
+on("notice", () => current.status && showScores()); // a choice may have been refused
 
-byId("play").onclick = () => command(stage.status.state === "playing" ? "pause" : "play");
+byId("play").onclick = () => command(current.status.state === "playing" ? "pause" : "play");
 byId("stop").onclick = () => command("stop");
 byId("loop").onclick = () =>
-  command("loop", { range: stage.status.loop === null ? lastLoop : null });
+  command("loop", { range: current.status.loop === null ? lastLoop : null });
 byId("loop-all").onclick = () => command("loop", { range: WHOLE_PIECE });
 byId("slower").onclick = () => changeTempo(-TEMPO_STEP);
 byId("faster").onclick = () => changeTempo(TEMPO_STEP);
 byId("tempo").onclick = () => command("tempo", { percent: 100 });
-byId("click").onclick = () => command("click", { on: !stage.status.click });
+byId("click").onclick = () => command("click", { on: !current.status.click });
 byId("score").onchange = ({ target }) => command("use", { file: target.value || null });

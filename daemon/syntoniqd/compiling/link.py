@@ -1,0 +1,122 @@
+"""The daemon's side of the compiler: which file is compiled next."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable
+from pathlib import Path
+
+from syntoniq.text import limits
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniqd.compiling.messages import CompileRequest, CompileResult
+from syntoniqd.processes.child import Child
+
+_RETRY_SECONDS = 0.05
+_YIELD_SECONDS = 1.5
+"""How long a save waits for a compile that no longer matters as much, before ending it."""
+
+
+class CompilerLink:
+    """Saves go before background checks, and a newer save of a file replaces an older one."""
+
+    def __init__(
+        self,
+        on_result: Callable[[CompileRequest, CompileResult], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        self._on_result, self._warn = on_result, warn
+        self._urgent: dict[Path, CompileRequest] = {}
+        self._background: dict[Path, CompileRequest] = {}
+        self._running: CompileRequest | None = None
+        self._running_urgent = self._ready = False
+        self._fatal: CompileRequest | None = None
+        self._timers: list[asyncio.TimerHandle] = []
+        self.process = Child(
+            "compiling",
+            on_start=self._started,
+            on_message=self._finished,
+            on_loss=self._lost,
+            may_be_busy=True,
+        )
+
+    async def stop(self) -> None:
+        await self.process.stop(grace=0)
+
+    def compile(self, request: CompileRequest, *, urgent: bool = True) -> None:
+        if urgent or request.path in self._urgent:
+            self._background.pop(request.path, None)
+            self._urgent.pop(request.path, None)
+            self._urgent[request.path] = request
+        else:
+            self._background[request.path] = request
+        running = self._running
+        if urgent and running and (running.path == request.path or not self._running_urgent):
+            self._after(_YIELD_SECONDS, self._give_way)
+        self._next()
+
+    def _next(self) -> None:
+        queue = self._urgent or self._background
+        if self._ready and queue and not self._running:
+            self._running, self._running_urgent = (
+                queue.pop(next(iter(queue))),
+                queue is self._urgent,
+            )
+            self.process.send(self._running)
+            self._after(limits.COMPILE_SECONDS, self._overran)
+
+    def _started(self) -> None:
+        self._ready = True
+        self._next()
+
+    def _finished(self, result: CompileResult) -> None:
+        request, urgent = self._take_running(), self._running_urgent
+        if request and request.path not in self._urgent:
+            if result.unsettled:
+                loop = asyncio.get_running_loop()
+                loop.call_later(_RETRY_SECONDS, lambda: self.compile(request, urgent=urgent))
+            else:
+                self._on_result(request, result)
+        self._next()
+
+    def _lost(self, cause: str) -> None:
+        self._ready = False
+        self._warn(f"the compiler {cause}; starting it again")
+        if self._running and self._running is self._fatal:
+            self._refuse("internal", f"the compiler {cause} twice while compiling this file")
+        else:
+            self._fatal = self._running
+            self._put_back()
+
+    def _overran(self) -> None:
+        self._restart()
+        self._refuse("limit", f"compiling took more than {limits.COMPILE_SECONDS} s")
+
+    def _give_way(self) -> None:
+        self._restart()
+        self._put_back()
+
+    def _restart(self) -> None:
+        self._ready = False
+        self.process.restart()
+
+    def _refuse(self, code: str, message: str) -> None:
+        if request := self._running:
+            problem = Diagnostic.of_file(request.path, code, message)
+            self._finished(
+                CompileResult(
+                    request.path, diagnostics=(problem,), dependencies=request.dependencies
+                )
+            )
+
+    def _put_back(self) -> None:
+        if (request := self._take_running()) and request.path not in self._urgent:
+            self.compile(request, urgent=self._running_urgent)
+
+    def _take_running(self) -> CompileRequest | None:
+        while self._timers:
+            self._timers.pop().cancel()
+        request, self._running = self._running, None
+        return request
+
+    def _after(self, seconds: float, action: Callable[[], None]) -> None:
+        self._timers.append(asyncio.get_running_loop().call_later(seconds, action))

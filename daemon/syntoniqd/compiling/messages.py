@@ -1,0 +1,38 @@
+"""What the compiler's process is asked, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniqd.compiling.version import Version
+from syntoniqd.csound.orchestra import Orchestra
+
+
+@dataclass(frozen=True)
+class CompileRequest:
+    path: Path
+    rate: int
+    dependencies: tuple[Path, ...] = ()
+    """Those of the last compile, which must not change during this one."""
+    keyboard_template: bool = False
+
+
+@dataclass(frozen=True)
+class CompileResult:
+    path: Path
+    digest: str = ""
+    """Equal for two compiles of the same text and dependencies."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    dependencies: tuple[Path, ...] = ()
+    printed: tuple[str, ...] = ()
+    version: Version | None = None
+    """For a good score with notes."""
+    score_tunings: bytes | None = None
+    """For a good score without notes."""
+    orchestra: Orchestra | None = None
+    """For a good keyboard template."""
+    missing: bool = False
+    unsettled: bool = False
+    """A file was being written, so nothing else here counts."""

@@ -1,0 +1,231 @@
+"""The daemon's side of the score engine. It holds all that a new engine needs to go on."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from syntoniq.text.diagnostics import Diagnostic, Severity
+from syntoniqd.audio.block import Block
+from syntoniqd.audio.device import Device
+from syntoniqd.compiling.version import Version
+from syntoniqd.csound.crash_record import CrashRecord
+from syntoniqd.engine import messages
+from syntoniqd.processes.child import Child
+from syntoniqd.transport.loop import Loop
+
+_ANSWER_SECONDS = 3
+_RETRY_SECONDS = 2
+_MOST_COMPLAINTS = 20
+
+
+class Problem(NamedTuple):
+    severity: Severity
+    text: str
+    diagnostics: tuple[Diagnostic, ...] = ()
+    score: Path | None = None
+
+
+class EngineLink:
+    def __init__(
+        self,
+        ring: int,
+        *,
+        on_armed: Callable[[Version, messages.Position], None],
+        on_took_over: Callable[[Version, str | None], None],
+        on_event: Callable[[messages.EngineEvent], None],
+        on_problem: Callable[[Problem], None],
+        on_change: Callable[[], None],
+        on_audio: Callable[[Block], None] | None,
+    ) -> None:
+        """`on_event` gets the events that have no callback of their own."""
+        self._on_armed, self._on_took_over, self._on_event = on_armed, on_took_over, on_event
+        self._on_problem, self._on_change, self._on_audio = on_problem, on_change, on_audio
+        self._crashes = CrashRecord()
+        self.playing: Version | None = None
+        self.armed: Version | None = None
+        self.position = messages.Position()
+        self.controls = messages.Controls()
+        self.loop: Loop | None = Loop()
+        self.lookahead: float | None = None
+        self.underruns = 0
+        """The engine's own, beside those of the output."""
+        self.diagnostics: list[Diagnostic] = []
+        """What went wrong with the template while it played."""
+        self._device: Device | None = None
+        self._count = self._orders_sent = 0
+        self._unannounced: dict[int, Version] = {}
+        self._versions: dict[int, Version] = {}
+        self._moves: list[messages.Goto | messages.SetLoop | messages.Play | messages.Halt] = []
+        """Orders to move that the engine has not been seen to carry out."""
+        self._answered = asyncio.Event()
+        self.process = Child(
+            "engine",
+            on_start=self._send_state,
+            on_message=self._hear,
+            on_loss=self._lost,
+            descriptors=[ring],
+        )
+
+    @property
+    def newest(self) -> Version | None:
+        return self.armed or self.playing
+
+    def set_device(self, device: Device) -> None:
+        """The engine waits for the first."""
+        before, self._device = self._device, device
+        if before is None:
+            self._send_state()
+        elif before.rate != device.rate:
+            self.process.restart()
+        else:
+            self._send(messages.Open(device, self._on_audio is not None))
+
+    def arm(self, version: Version) -> None:
+        self._count += 1
+        orchestra, problem = self._crashes.vetted(version.orchestra)
+        piece = replace(version.piece, version=self._count)
+        version = replace(version, piece=piece, orchestra=orchestra)
+        same = self.newest is not None and self.newest.orchestra == orchestra
+        self.diagnostics = [d for d in self.diagnostics if same and d.severity == "warning"]
+        self.diagnostics += [problem] if problem else []
+        self._versions[version.number] = self._unannounced[version.number] = version
+        if self.playing:
+            self.armed = version
+            self._send(messages.Arm(version))
+        else:
+            self.playing = version
+            self._begin()
+
+    def steer(self, order: messages.Steering) -> None:
+        """It holds even if the engine is away, or there is no score yet."""
+        match order:
+            case messages.Controls():
+                self.controls = order
+            case messages.SetLoop(loop, _):
+                self.loop = loop
+            case messages.SetTempo(percent):
+                self.position = replace(self.position, tempo_percent=percent)
+                self.loop = self.loop and replace(self.loop, speed_up=None)
+            case messages.Play():
+                self.position = replace(self.position, state="playing")
+            case messages.Halt(rewind) if rewind or self.position.state == "playing":
+                self.position = replace(self.position, state="stopped" if rewind else "paused")
+        if self.playing:
+            if isinstance(order, messages.Goto | messages.SetLoop | messages.Play | messages.Halt):
+                self._moves = [*(m for m in self._moves if type(m) is not type(order)), order]
+            self._send(order)
+        self._on_change()
+
+    async def settled(self) -> None:
+        """Wait until the engine has obeyed every order so far."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_ANSWER_SECONDS):
+                while self._orders_sent and not self._answered.is_set():
+                    await self._answered.wait()
+
+    def _send(self, order: messages.Order) -> None:
+        if self._device:
+            self._orders_sent += 1
+            self._answered.clear()
+            self.process.send(order)
+
+    def _begin(self) -> None:
+        if self.playing:
+            at = self.position
+            beat = at.beat if at.version and at.state != "stopped" else None
+            loop = self.loop
+            self._send(
+                messages.Begin(self.playing, self.controls, at.tempo_percent, loop, at.state, beat)
+            )
+
+    def _send_state(self) -> None:
+        self._orders_sent = 0
+        if self._device:
+            self._send(messages.Open(self._device, self._on_audio is not None))
+            self._begin()
+            if self.armed:
+                self._send(messages.Arm(self.armed))
+            for move in self._moves:
+                self._send(move)
+
+    def _hear(self, message: messages.EngineReport | Block) -> None:
+        if isinstance(message, Block):
+            if self._on_audio:
+                self._on_audio(message)
+            return
+        if message.orders_done == self._orders_sent:
+            # An earlier position would undo an order that is still on its way.
+            if self.playing:
+                self.position = message.position
+            self._moves = [move for move in self._moves if _is_pending(move, message.position)]
+            self._answered.set()
+        self.lookahead = message.lookahead
+        for event in message.events:
+            self._handle(event, message.position)
+        self._on_change()
+
+    def _handle(self, event: messages.EngineEvent, position: messages.Position) -> None:
+        match event:
+            case messages.Armed(number) if version := self._unannounced.get(number):
+                self._unannounced = {n: v for n, v in self._unannounced.items() if n > number}
+                self._on_armed(version, position)
+            case messages.TookOver(number, mark) if version := self._versions.get(number):
+                self._versions = {n: v for n, v in self._versions.items() if n > number}
+                self.playing = version
+                self.armed = None if self.armed and self.armed.number == number else self.armed
+                self._crashes.playing(version.orchestra)
+                self._on_took_over(version, mark)
+            case messages.RendererLost():
+                self._replace_renderer(event)
+            case messages.Complaint():
+                self._complain(event)
+            case _:
+                self.underruns += isinstance(event, messages.Underrun)
+                self._on_event(event)
+
+    def _complain(self, complaint: messages.Complaint) -> None:
+        found = complaint.as_diagnostic()
+        if found is None:
+            self._on_problem(Problem("warning", str(complaint.about)))
+        elif found not in self.diagnostics and len(self.diagnostics) < _MOST_COMPLAINTS:
+            self.diagnostics.append(found)
+            self._on_problem(Problem("warning", "the template has a fault as it plays", (found,)))
+
+    def _replace_renderer(self, lost: messages.RendererLost) -> None:
+        orchestra, cause, by_template = lost
+        if not by_template or orchestra.is_built_in:
+            self._on_problem(Problem("error", f"Csound {cause}; starting it again"))
+            delay = _RETRY_SECONDS * (self._crashes.happened_again() and cause != "was killed")
+            again = messages.Substitute(orchestra, orchestra)
+            asyncio.get_running_loop().call_later(delay, self._send, again)
+            return
+        problem = self._crashes.drop(orchestra, cause)
+        instead, _ = self._crashes.vetted(orchestra)
+        order = messages.Substitute(orchestra, instead)
+        if self.newest and self.newest.orchestra == orchestra:
+            self.diagnostics = [problem]
+        self.playing = self.playing and order.applied_to(self.playing)
+        self.armed = self.armed and order.applied_to(self.armed)
+        self._versions = {n: order.applied_to(version) for n, version in self._versions.items()}
+        self._send(order)
+        score = self.playing.path if self.playing else None
+        self._on_problem(Problem("error", "the template was dropped", (problem,), score))
+
+    def _lost(self, cause: str) -> None:
+        self._on_problem(Problem("error", f"the score engine {cause}; starting it again"))
+        if cause.startswith("crashed") and self._crashes.happened_again():
+            self.position = replace(self.position, state="paused")
+            self._on_problem(
+                Problem("error", "this score keeps bringing the engine down, so it is paused")
+            )
+
+
+def _is_pending(move: messages.Steering, position: messages.Position) -> bool:
+    if isinstance(move, messages.Goto):
+        return position.pending_jump is not None
+    return isinstance(move, messages.SetLoop) and position.pending_loop is not None

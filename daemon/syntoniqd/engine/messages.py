@@ -1,0 +1,164 @@
+"""The messages between the daemon and the score engine."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniqd.audio.device import Device
+from syntoniqd.compiling.version import Version
+from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.settings.schema import ReloadAt
+from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
+from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.transport import State
+from syntoniqd.transport.voices import Mix
+
+
+@dataclass(frozen=True)
+class Controls:
+    """What acts at once, and holds through every reload and restart."""
+
+    volume: float = 100
+    mix: Mix = field(default_factory=Mix)
+    click: bool = False
+    reload_at: ReloadAt = "mark"
+
+
+class Open(NamedTuple):
+    """The first order, and again whenever the output changes in anything but its rate."""
+
+    device: Device
+    recording: bool
+
+
+class Begin(NamedTuple):
+    """Comes before any of the orders below."""
+
+    version: Version
+    controls: Controls
+    tempo_percent: float
+    loop: Loop | None
+    state: State
+    beat: float | None
+
+
+class Arm(NamedTuple):
+    version: Version
+
+
+class Play(NamedTuple):
+    place: str | None = None
+
+
+class Halt(NamedTuple):
+    rewind: bool
+
+
+class Goto(NamedTuple):
+    place: str
+    now: bool
+
+
+class SetLoop(NamedTuple):
+    loop: Loop | None
+    now: bool
+
+
+class SetTempo(NamedTuple):
+    percent: float
+
+
+class Panic(NamedTuple):
+    pass
+
+
+class Substitute(NamedTuple):
+    """The answer to `RendererLost`. The two may be the same, to try it again."""
+
+    lost: Orchestra
+    instead: Orchestra
+
+    def applied_to(self, version: Version) -> Version:
+        return (
+            replace(version, orchestra=self.instead) if version.orchestra == self.lost else version
+        )
+
+
+Steering = Arm | Controls | Play | Halt | Goto | SetLoop | SetTempo | Panic | Substitute
+Order = Open | Begin | Steering
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where the transport is. That is a little ahead of the loudspeaker: `lead` seconds."""
+
+    state: State = "stopped"
+    version: int | None = None
+    beat: float = 0
+    mark: str | None = None
+    bpm: float = 0
+    tempo_percent: float = 100
+    loop: tuple[float, float] | None = None
+    pending_jump: str | None = None
+    pending_loop: str | None = None
+    takeover: tuple[float, str | None] | None = None
+    """The beat and mark at which the armed version is due."""
+    sounding: tuple[float, ...] = ()
+    count_in: int = 0
+    missed: int = 0
+    lead: float = 0
+
+
+class TookOver(NamedTuple):
+    version: int
+    mark: str | None
+
+
+class Armed(NamedTuple):
+    """Its renderer is ready, if it needs a new one."""
+
+    version: int
+
+
+class RendererLost(NamedTuple):
+    orchestra: Orchestra
+    cause: str
+    by_template: bool
+
+
+class Complaint(NamedTuple):
+    """About a template as it plays, or with none about the whole mix."""
+
+    orchestra: Orchestra | None
+    about: Diagnostic | str
+
+    def as_diagnostic(self) -> Diagnostic | None:
+        """None if no template is to blame."""
+        if isinstance(self.about, Diagnostic):
+            return self.about
+        if self.orchestra is None:
+            return None
+        found = Diagnostic.of_file(self.orchestra.template.path, "sound", self.about)
+        return replace(found, severity="warning")
+
+
+class Underrun(NamedTuple):
+    """The score was not rendered in time."""
+
+    grew: bool = False
+    """Whether the look-ahead has been made longer for it."""
+
+
+EngineEvent = (
+    Armed | TookOver | Marked | Wrapped | Ended | LoopOpened | RendererLost | Complaint | Underrun
+)
+
+
+class EngineReport(NamedTuple):
+    orders_done: int
+    position: Position
+    events: list[EngineEvent]
+    lookahead: float
+    """Seconds."""

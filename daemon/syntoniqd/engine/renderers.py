@@ -1,0 +1,179 @@
+"""The score's renderers: the one that takes new notes, those that ring out, and those to come."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from syntoniqd.audio.block import Frames
+from syntoniqd.audio.guard import TemplateGuard
+from syntoniqd.audio.mixing import CROSSFADE_SECONDS
+from syntoniqd.compiling.version import Version
+from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.engine import messages
+from syntoniqd.engine.renderer_slot import RendererSlot
+from syntoniqd.rendering import messages as rendering
+from syntoniqd.transport.events import Carry, Entered, Level, Release, Retune, Strike
+
+_MOST_TAILS = 3
+"""Of renderers that hold no note any more."""
+
+
+class Renderers:
+    def __init__(
+        self, rate: int, priority: rendering.Priority, tell: Callable[[messages.EngineEvent], None]
+    ) -> None:
+        self.missed = 0
+        self._rate, self._priority, self._tell = rate, priority, tell
+        self._current: RendererSlot | None = None
+        self._playing: list[RendererSlot] = []
+        self._coming: dict[Orchestra, RendererSlot] = {}
+        self._lost: set[Orchestra] = set()
+        """Until the daemon says what is to play in their place."""
+        self._panicked = False
+        self._crossfade: tuple[float, float] = (-1, -1)
+        """When the last one began, and the boundary at which it ended."""
+
+    @property
+    def lead(self) -> int:
+        """How many frames the events have to be ahead of the mix."""
+        coming = [slot.ready.lead for slot in self._coming.values() if slot.ready]
+        leads = [slot.ready.lead for slot in self._playing if slot.ready]
+        fade = round(CROSSFADE_SECONDS * self._rate) + 1 if coming and self._must_fade else 0
+        return max([0, *leads, *coming]) + fade
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether one renderer plays on, and no other is on its way."""
+        return self._current is not None and not (self._coming or self._panicked)
+
+    def can_rest(self, frame: int) -> bool:
+        renderers = self._playing
+        quiet = all(t.orchestra.is_built_in and t.input.is_quiet(frame) for t in renderers)
+        return self.is_settled and len(renderers) == 1 and quiet and not renderers[0].events
+
+    def prepare(self, orchestras: Iterable[Orchestra], seconds: float) -> None:
+        """Have a renderer on its way for each of these, and for no other."""
+        wanted = {o for o in orchestras if not self.is_playing(o) and o not in self._lost}
+        for orchestra in self._coming.keys() - wanted:
+            self._coming.pop(orchestra).close()
+        for orchestra in wanted:
+            slot = self._coming.get(orchestra) or self._start(orchestra)
+            slot.load(seconds)
+            if slot.lost:
+                self._lost.add(self._coming.pop(orchestra).orchestra)
+
+    def is_playing(self, orchestra: Orchestra) -> bool:
+        return bool(self._current and self._current.orchestra == orchestra and not self._panicked)
+
+    def is_ready(self, orchestra: Orchestra) -> bool:
+        """Whether it is there to take over from the one that is playing."""
+        return orchestra in self._coming and self._coming[orchestra].ready is not None
+
+    def is_loading(self, orchestra: Orchestra) -> bool:
+        return orchestra in self._coming and not self.is_ready(orchestra)
+
+    def try_again(self, orchestra: Orchestra) -> None:
+        self._lost.discard(orchestra)
+
+    def take(self, version: Version, time: float) -> None:
+        """New notes go to this version's template from `time` on, if that is ready."""
+        if self.is_ready(version.orchestra):
+            time = self._hand_over(self._coming.pop(version.orchestra), time)
+        if self._current and self._current.orchestra == version.orchestra:
+            self._current.orchestra = version.orchestra  # it may drone only for this score
+            self._current.events.append(rendering.Globals(time, version.global_instruments))
+
+    def panic(self, time: float) -> None:
+        """Only a new Csound is sure to have no tail. Until one is ready, notes go to the old."""
+        self._panicked = True
+        for slot in self._playing:
+            if slot is self._current:
+                slot.events.append(rendering.Cut(time))
+            else:
+                slot.input.fade_out(round(time * self._rate))
+
+    def play(
+        self, event: Strike | Retune | Carry | Release | Level | Entered | rendering.Globals
+    ) -> None:
+        current, (began, boundary) = self._current, self._crossfade
+        # What sounds through a crossfade starts with it.
+        early = began if event.time == boundary else event.time
+        match event:
+            case Entered(_, piece) if current:
+                current.events.append(rendering.Cast(early, piece.sheet.parts, piece.sheet.lanes))
+            case rendering.Globals() if current:
+                current.events.append(event)
+            case Level():
+                if current and early != event.time:
+                    current.events.append(event._replace(time=early))
+                for slot in self._playing:
+                    if slot is current or slot.voices:
+                        slot.events.append(event)
+            case Strike() if current:
+                current.voices.add(event.voice)
+                current.events.append(event)
+            case Retune() | Carry() | Release():
+                self._continue(event, early)
+
+    def mix_into(self, mix: Frames, start: int, overdue: Callable[[], bool]) -> bool:
+        """True if a renderer has come back that was behind, and has lost time."""
+        end = start + len(mix)
+        back = [slot.catch_up(start) for slot in self._playing]
+        for slot in self._playing:
+            self.missed += slot.ask(start, end)
+        for slot in self._playing:
+            slot.add_to(mix, end, overdue, in_use=slot is self._current)
+        if self._current and self._current.lost:
+            self._lost.add(self._current.orchestra)
+            self._current = None
+        for slot in [t for t in self._playing if t.lost or t.input.is_spent(end)]:
+            self._playing.remove(slot)
+            slot.close()
+        return any(back)
+
+    def close(self) -> None:
+        for slot in (*self._playing, *self._coming.values()):
+            slot.close()
+
+    @property
+    def _must_fade(self) -> bool:
+        return bool(self._current and (self._panicked or self._current.orchestra.drones))
+
+    def _start(self, orchestra: Orchestra) -> RendererSlot:
+        if self._current and self._current.orchestra == orchestra:
+            guard = self._current.guard
+        else:
+            guard = TemplateGuard(lambda text: self._tell(messages.Complaint(orchestra, text)))
+        load = rendering.Load(orchestra, self._rate, self._priority)
+        self._coming[orchestra] = RendererSlot(load, guard, self._tell)
+        return self._coming[orchestra]
+
+    def _hand_over(self, new: RendererSlot, time: float) -> float:
+        """Returns when it starts. A crossfade ends at `time`, so that an onset there is sharp."""
+        new.start = round(time * self._rate)
+        if self._current and self._must_fade:
+            new.start -= round(CROSSFADE_SECONDS * self._rate)
+            self._current.input.fade_out(new.start)
+            new.input.fade_in(new.start)
+            self._crossfade = new.start / self._rate, time
+        tails = [slot for slot in self._playing if not (slot.voices or slot.input.fading)]
+        for slot in tails[:-_MOST_TAILS]:
+            slot.input.fade_out(new.start, seconds=0.1)
+        self._playing.append(new)
+        self._current, self._panicked = new, False
+        return new.start / self._rate
+
+    def _continue(self, event: Retune | Carry | Release, early: float) -> None:
+        """A note stays with the renderer that struck it, for as long as that one is heard."""
+        voice = event.voice
+        owner = next((slot for slot in self._playing if voice in slot.voices), None)
+        if isinstance(event, Carry) and (owner is None or owner.input.fading):
+            if owner:
+                owner.voices.remove(voice)
+            seconds = event.seconds + event.time - early
+            self.play(Strike(early, voice, event.pitch, event.velocity, seconds))
+            self.play(Retune(event.time, voice, event.pitch))
+        elif owner:
+            owner.events.append(event)
+            if isinstance(event, Release):
+                owner.voices.remove(voice)

@@ -1,0 +1,100 @@
+"""Keeps the ring filled a little ahead of the output."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from syntoniqd.audio.block import Block, Frames
+from syntoniqd.audio.device import Device
+from syntoniqd.audio.ring import FRAMES, Ring
+from syntoniqd.audio.underruns import Underruns
+from syntoniqd.engine.messages import Underrun
+from syntoniqd.engine.performance import Performance
+
+LOOKAHEAD_SECONDS = 0.06
+"""Longer would ride out longer stalls, but commands and saves have 100 ms to be heard in."""
+
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.045, 0.5
+_WITH_LATENCY_SECONDS = 0.085
+_STEP_SECONDS = 0.01
+_SPARE_SECONDS = 0.025
+_RENDERER_SECONDS = 0.04
+"""The least that a renderer is waited for, so that one that is too slow stutters but is heard."""
+_STOPPED_OUTPUT_SECONDS = 0.4
+
+
+class RingFeeder:
+    def __init__(self, ring: Ring, device: Device, record: Callable[[Block], None] | None) -> None:
+        self.device = device
+        self._ring, self._record, self._underruns = ring, record, Underruns()
+        self._growth = 1.0
+        self._step = round(_STEP_SECONDS * device.rate)
+        self._written = ring.read + device.burst
+        self._resting = False
+
+    @property
+    def lookahead(self) -> float:
+        """Seconds. A slow output leaves less for it, and one that takes much at once needs more."""
+        device = self.device
+        usual = min(LOOKAHEAD_SECONDS, _WITH_LATENCY_SECONDS - device.latency)
+        needed = (device.burst + device.period) / device.rate + _SPARE_SECONDS
+        grown = min(max(usual, _SHORTEST_SECONDS) * self._growth, _LONGEST_SECONDS)
+        return min(max(grown, needed), 0.9 * FRAMES / device.rate)
+
+    @property
+    def rest(self) -> float:
+        """Seconds until there is room for the next step."""
+        if self._resting:
+            return math.inf
+        ahead = (self._written + self._step - self._ring.read) / self.device.rate
+        return max(0, ahead - self.lookahead)
+
+    def step(self, performance: Performance | None) -> None:
+        rested = self._resting
+        self._resting = not self._record and (performance is None or performance.can_rest)
+        if rested:
+            self._written = max(self._written, self._ring.read + self.device.burst + 2 * self._step)
+        if self.rest:
+            return
+        if (behind := self._ring.read - self._written) > 0:
+            gap = behind + self.device.burst + 2 * self._step
+            self._written += gap
+            self._send(np.zeros((gap, self.device.channels), np.float32))
+            if performance and performance.frame:
+                performance.skip(gap)
+                performance.events.append(Underrun())
+        start = self._written
+        if performance:
+            frames = performance.render(self._step, self.device.channels, self._deadline())
+        else:
+            frames = np.zeros((self._step, self.device.channels), np.float32)
+        if performance and performance.frame and start < self._ring.read <= start + self._step:
+            performance.events.append(Underrun())  # too little of one for the next step to see
+        self._ring.write(start, frames)
+        self._written += self._step
+        self._send(frames)
+
+    def grow(self) -> bool:
+        """Note an underrun. True if they keep coming, and the look-ahead is now longer."""
+        before = self.lookahead
+        if self._underruns.keep_coming(time.monotonic()) and before < _LONGEST_SECONDS:
+            self._growth *= 2
+        return self.lookahead > before
+
+    def _deadline(self) -> Callable[[], bool]:
+        """By the output's clock, which stands still too when the whole machine stalls."""
+        device, ring = self.device, self._ring
+        least = ring.read + device.burst + round(_RENDERER_SECONDS * device.rate)
+        due = max(self._written - device.burst, least)
+        latest = time.monotonic() + self.lookahead + _STOPPED_OUTPUT_SECONDS
+        return lambda: ring.read >= due or time.monotonic() > latest
+
+    def _send(self, frames: Frames) -> None:
+        if self._record:
+            channels, rate = self.device.channels, self.device.rate
+            taken = time.monotonic() + (self._written - self._ring.read) / rate
+            self._record(Block(frames.tobytes(), channels, rate, self._written, taken))

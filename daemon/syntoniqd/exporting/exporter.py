@@ -1,0 +1,164 @@
+"""Writing the outputs of a Score: all of them whole, or none."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from io import BytesIO
+from itertools import combinations
+from pathlib import Path
+from typing import IO
+
+from syntoniq.csound.template import BUILT_IN, TemplateError, read_template
+from syntoniq.export import ExportError
+from syntoniq.export.csd import to_csd
+from syntoniq.export.json import to_json
+from syntoniq.export.midi import to_midi
+from syntoniq.export.scala import to_kbm, to_scl
+from syntoniq.export.text import to_text
+from syntoniq.notations import is_score
+from syntoniq.score.score import Score
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniq.text.files import replacing
+from syntoniqd.audio.recording_lock import is_locked
+
+_TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
+
+
+@dataclass(frozen=True)
+class Exporter:
+    """Outputs are named as in `ExportSettings`. Raises ExportError or TemplateError."""
+
+    score: Score
+    dependencies: Sequence[Path]
+    """The other files that the score was compiled from."""
+    on_warning: Callable[[Diagnostic], None]
+    on_progress: Callable[[float], None] = lambda share: None
+    template: Path | None = None
+    """In place of the score's own."""
+    spared: Sequence[Path] = ()
+    """What the rest of the project reads."""
+
+    def write(self, outputs: Mapping[str, Path], *, only_changes: bool = False) -> list[Path]:
+        """Returns the files that were written."""
+        self._check(outputs)
+        with ExitStack() as opened:
+            # The slow one first: a template that is refreshed is read just before it is written.
+            formats = sorted(outputs, key=lambda name: name != "wav")
+            made = {
+                name: opened.enter_context(self._content(name, outputs[name])) for name in formats
+            }
+            contents = [(path, made[name]) for name, path in outputs.items()]
+            if only_changes:
+                contents = [(path, data) for path, data in contents if not _holds(path, data)]
+            with ExitStack() as drafts:
+                for path, content in contents:
+                    drafts.enter_context(_writing(path))
+                    content.seek(0)
+                    with drafts.enter_context(replacing(path)).open("wb") as draft:
+                        shutil.copyfileobj(content, draft)
+        return [path for path, _ in contents]
+
+    def _check(self, outputs: Mapping[str, Path]) -> None:
+        """Refuse what could destroy an input, or could only fail after a long render."""
+        refuse_clashes(outputs)
+        inputs = self._inputs()
+        for name, path in outputs.items():
+            refreshes = name == "csound" and _same(path, self._template_path)
+            for source, role in inputs.items():
+                if _same(path, source) and (not refreshes or role != "its template"):
+                    raise ExportError(f"the {name} output {path} would overwrite {role}")
+            if os.path.isfile(path) and is_score(Path(os.path.realpath(path))):
+                raise ExportError(f"the {name} output {path} would overwrite a score")
+            if is_locked(path):
+                raise ExportError(f"the {name} output {path} is being recorded to")
+            with _writing(path):
+                if path.is_dir():
+                    raise ExportError(f"cannot write {path}: it is a folder")
+                if not path.parent.is_dir():
+                    raise ExportError(f"cannot write {path}: there is no folder {path.parent}")
+
+    @property
+    def _template_path(self) -> Path:
+        return self.template or self.score.template_path or BUILT_IN
+
+    def _inputs(self) -> dict[Path, str]:
+        inputs = dict.fromkeys(self.spared, "a file that the project reads")
+        inputs |= dict.fromkeys(self.dependencies, "a file that the score reads")
+        for template in filter(None, (self.score.template_path, self.template)):
+            read: list[Path] = []
+            with suppress(TemplateError):  # reported only by an output that needs the template
+                read_template(template, read)
+            inputs |= dict.fromkeys(read, "a file that the template reads")
+            inputs[template] = "its template"
+        return inputs | {BUILT_IN: "the built-in template", self.score.source.path: "the score"}
+
+    @contextmanager
+    def _content(self, name: str, path: Path) -> Iterator[IO[bytes]]:
+        folder = None if _is_device(path) else Path(os.path.realpath(path)).parent
+        if name == "wav":
+            from syntoniqd.exporting.wav import render  # the only output that needs numpy
+
+            # A file with no name leaves nothing behind, however a long render ends.
+            with _writing(path), tempfile.TemporaryFile(dir=folder) as sound:
+                template = self.template or self.score.template_path
+                self._warn(render(self.score, template, sound, self.on_progress))
+                yield sound
+        elif name == "midi":
+            data, warnings = to_midi(self.score)
+            self._warn(warnings)
+            yield BytesIO(data)
+        elif name == "csound":
+            yield _encoded(to_csd(self.score, read_template(self._template_path, []), folder))
+        else:
+            yield _encoded(_TEXT_FORMATS[name](self.score))
+
+    def _warn(self, warnings: list[Diagnostic]) -> None:
+        for warning in warnings:
+            self.on_warning(warning)
+
+
+def refuse_clashes(outputs: Mapping[str, Path]) -> None:
+    for (one, path), (other, second) in combinations(outputs.items(), 2):
+        if _same(path, second) and not _is_device(path):
+            raise ExportError(f"the {one} and {other} outputs are both {path}")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ExportError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _encoded(text: str) -> BytesIO:
+    return BytesIO(text.encode(errors="surrogateescape"))
+
+
+def _same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+    except ValueError:  # a name that no file can have
+        return False
+
+
+def _is_device(path: Path) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _holds(path: Path, content: IO[bytes]) -> bool:
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return False
+    content.seek(0)
+    with path.open("rb") as old:
+        while chunk := content.read(1 << 20):
+            if old.read(len(chunk)) != chunk:
+                return False
+        return not old.read(1)

@@ -1,0 +1,101 @@
+"""The daemon's side of the exporter, which keeps the files of `export:` up to date."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from syntoniq.text.source import UnreadableError, read_bytes
+from syntoniqd.exporting.messages import ExportRequest, ExportResult
+from syntoniqd.processes.child import Child
+from syntoniqd.processes.wire import Quit
+from syntoniqd.settings.schema import ExportSettings
+
+_SETTLE_SECONDS = 0.2
+"""Lets a burst of saves end, and the save that asked for the export reach the engine first."""
+_PATIENCE = 60
+
+
+class ExportLink:
+    """`on_done` is told which files changed, if any did; `on_problem` gets one line for each."""
+
+    def __init__(
+        self, on_done: Callable[[list[Path]], None], on_problem: Callable[[str], None]
+    ) -> None:
+        self._on_done, self._on_problem = on_done, on_problem
+        self._waiting: list[ExportRequest] = []
+        self._running: ExportRequest | None = None
+        self._over = asyncio.Event()
+        self._worker: asyncio.Task[None] | None = None
+        self._stopped = False
+
+    def refresh(self, score: Path, settings: ExportSettings, spared: Iterable[Path] = ()) -> None:
+        """Export the score as it is now, in place of any older export to the same files."""
+        outputs = {
+            name: Path(str(path).replace("{name}", score.stem))
+            for name, path in vars(settings).items()
+            if path
+        }
+        if not outputs or self._stopped:
+            return
+        try:
+            # Read now, so that a broken save that follows cannot cost this one its export.
+            request = ExportRequest(score, read_bytes(score), outputs, tuple(spared))
+        except UnreadableError as error:
+            self._on_problem(f"{score} was not exported: {error}")
+            return
+        self._waiting = [*(old for old in self._waiting if not request.supersedes(old)), request]
+        if self._running and request.supersedes(self._running):
+            self._over.set()
+        if self._worker is None or self._worker.done():
+            self._worker = asyncio.create_task(self._work())
+
+    async def stop(self) -> None:
+        """Abandon what is unfinished. Each output stays as it last was."""
+        self._stopped = True
+        self._waiting.clear()
+        self._over.set()
+        if self._worker:
+            await self._worker
+
+    async def _work(self) -> None:
+        while self._waiting:
+            await asyncio.sleep(_SETTLE_SECONDS)
+            if self._waiting:
+                self._running = self._waiting.pop(0)
+                await self._run(self._running)
+                self._running = None
+
+    async def _run(self, request: ExportRequest) -> None:
+        over = self._over = asyncio.Event()
+
+        def begin() -> None:
+            child.send(Quit() if over.is_set() else request)
+
+        def hear(result: ExportResult) -> None:
+            if result.is_last:
+                over.set()
+            if result.written:
+                self._on_done(result.written)
+            for problem in result.problems:
+                self._on_problem(problem)
+
+        def lose(cause: str) -> None:
+            if not over.is_set():
+                over.set()
+                self._on_problem(f"{request.score} was not exported: the exporter {cause}")
+
+        child = Child(
+            "exporting",
+            on_start=begin,
+            on_message=hear,
+            on_loss=lose,
+            patience=_PATIENCE,
+            may_be_busy=True,
+        )
+        child.start()
+        try:
+            await over.wait()
+        finally:
+            await child.stop()

@@ -1,0 +1,127 @@
+"""The keyboard's connections to the world, kept as the settings ask and the machine allows."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+
+from syntoniqd.keyboard import messages
+from syntoniqd.keyboard.csound_output import CsoundOutput
+from syntoniqd.keyboard.hotplug import Hotplug
+from syntoniqd.keyboard.shared_state import SharedState
+from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
+from syntoniqd.midi.retries import Retries
+from syntoniqd.midi.systems import open_midi
+from syntoniqd.midi.tuned_output import Mpe, Mts, TunedOutput
+
+_RETRY_SECONDS = 0.5
+_FLUSH_SECONDS = 0.05
+
+
+class KeyboardConnections:
+    def __init__(self, shared: SharedState, setup: messages.Setup, pipe: int) -> None:
+        self.hotplug: Hotplug | None = None
+        self._shared, self._setup = shared, setup
+        self._sound, self._sounding = CsoundOutput(pipe), False
+        self._midi: AnyMidiSystem | None = None
+        self._midi_out: tuple[TunedOutput, Port] | None = None
+        self._midi_out_retries = Retries("MIDI output", self._warn)
+        self._listeners: set[str] = set()
+        self._next_try = 0.0
+        self._server_gone = False
+
+    def configure(self, setup: messages.Setup) -> None:
+        """Closes what no longer fits, for `tend` to open afresh."""
+        old, new, self._setup = self._setup.keyboard, setup.keyboard, setup
+        if new.output == "midi":
+            self._close_sound()
+        if new.midi_api != old.midi_api:
+            self._close_midi()
+        if new.output == "csound":
+            self._close_midi_out()
+        if self._midi_out and new.tuning != old.tuning:
+            output, port = self._midi_out
+            self._shared.notes.remove_output(output)
+            self._send_notes_to(port)  # the same one, which the synthesizer is connected to
+
+    def strike_again(self) -> None:
+        for note in self._shared.notes.sounding if self._sounding else ():
+            self._sound.start(note)
+
+    def tend(self) -> None:
+        """Open what is missing and look for devices."""
+        if self._server_gone:
+            return
+        if not self._sounding and self._setup.keyboard.output != "midi":
+            self._sounding = True
+            self._shared.notes.add_output(self._sound)
+        if not self._midi and time.monotonic() >= self._next_try:
+            self._open_midi()
+        if self._midi and self._setup.keyboard.output != "csound":
+            self._tend_midi_out(self._midi)
+        if self.hotplug:
+            self.hotplug.scan()
+
+    def close(self) -> None:
+        self._close_midi()
+        self._close_sound()
+
+    def _lose_server(self) -> None:
+        """Ask to be ended and started again."""
+        if not self._server_gone:
+            self._server_gone = True
+            self._shared.send(messages.ServerGone())
+
+    def _warn(self, message: str) -> None:
+        self._shared.send(messages.Complaint(message))
+
+    def _open_midi(self) -> None:
+        try:
+            self._midi = open_midi(self._setup.keyboard.midi_api, self._lose_server)
+        except MidiError as error:
+            self._next_try = time.monotonic() + _RETRY_SECONDS
+            advice = error.fix or "keyboards will be found once there is one"
+            self._shared.send(messages.MidiProblem(f"no MIDI system ({error}); {advice}"))
+        else:
+            self._shared.send(messages.MidiProblem(None))
+            self.hotplug = Hotplug(self._midi, self._shared, self._warn)
+
+    def _tend_midi_out(self, midi: AnyMidiSystem) -> None:
+        if self._midi_out:
+            output, port = self._midi_out
+        elif opened := self._midi_out_retries.attempt(
+            f"{OWN_NAME}-midi:{OWN_NAME}", partial(midi.open_virtual, f"{OWN_NAME}-midi", OWN_NAME)
+        ):
+            output, port = self._send_notes_to(opened)
+        else:
+            return
+        before, self._listeners = self._listeners, set(midi.peers(port))
+        if self._listeners - before:
+            output.greet()
+
+    def _send_notes_to(self, port: Port) -> tuple[TunedOutput, Port]:
+        output: TunedOutput = (Mpe if self._setup.keyboard.tuning == "mpe" else Mts)(port.send)
+        self._midi_out, self._listeners = (output, port), set()
+        self._shared.notes.add_output(output)
+        return self._midi_out
+
+    def _close_sound(self) -> None:
+        if self._sounding:
+            self._sounding = False
+            self._shared.notes.remove_output(self._sound)
+
+    def _close_midi_out(self) -> None:
+        if self._midi and self._midi_out:
+            output, port = self._midi_out
+            self._shared.notes.remove_output(output)
+            time.sleep(_FLUSH_SECONDS)
+            self._midi.close_port(port)
+            self._midi_out = None
+
+    def _close_midi(self) -> None:
+        self._close_midi_out()
+        if self.hotplug and self._midi:
+            self.hotplug.close()
+            self._midi.close()
+        self.hotplug = self._midi = None
+        self._shared.stale = True

@@ -1,0 +1,130 @@
+"""What all keyboards share: the score's tuning and layouts, the choices made, and the notes."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from syntoniq.keys.keymap import Key
+from syntoniq.keys.layout_choices import LayoutChoices, Offers
+from syntoniq.tuning.pitch import Pitch
+from syntoniqd.keyboard import messages
+from syntoniqd.keyboard.notes import Note, Notes
+from syntoniqd.settings.schema import KeyboardSettings
+
+_SAME_OCTAVES = 0.5 / 1200
+
+
+class Pitches:
+    """Has any pitch within half a cent of one of its own, which are given in octaves."""
+
+    def __init__(self, octaves: Iterable[float] = ()) -> None:
+        self._rising = sorted(octaves)
+
+    def __contains__(self, pitch: Pitch) -> bool:
+        index = bisect_left(self._rising, pitch.octaves - _SAME_OCTAVES)
+        return index < len(self._rising) and self._rising[index] <= pitch.octaves + _SAME_OCTAVES
+
+
+class SharedState:
+    def __init__(self, send: Callable[[object], None]) -> None:
+        self.send = send
+        self.notes = Notes()
+        self.layout_choices = LayoutChoices()
+        self.sections: list[str] = []
+        self.playhead = messages.Playhead(0, [], False)
+        self.scored = Pitches()
+        self.choices: dict[str, str] = {}
+        self.stale = True
+        """Whether anything that a keyboard shows may have changed."""
+        self._follow_part: str | None = None
+        self._offers: dict[str, Offers] = {}
+        self._unreported: list[tuple[str, Note]] = []
+
+    def configure(self, settings: KeyboardSettings) -> None:
+        self._follow_part = settings.follow_part
+        self._renew_layouts(replace(self.layout_choices, nearest=settings.piano == "nearest"))
+
+    def set_score(self, score: messages.ActiveScore) -> None:
+        self.sections = score.sections
+        self._renew_layouts(replace(self.layout_choices, score=score.score_tunings))
+
+    def set_files(self, files: messages.LayoutFiles) -> None:
+        self._renew_layouts(replace(self.layout_choices, files=files.all_tunings))
+
+    def set_playhead(self, playhead: messages.Playhead) -> None:
+        before, self.playhead = self.playhead, playhead
+        if (playhead.sounding, playhead.playing) != (before.sounding, before.playing):
+            self.scored = Pitches(math.log2(hz) for hz in playhead.sounding if hz > 0)
+            self.stale = True
+        score = self.layout_choices.score
+        if (
+            score
+            and score.tuning_at(playhead.beat, self._follow_part) != self.layout_choices.tuning
+        ):
+            self._renew_layouts(self.layout_choices)
+
+    def offers(self, kind: str) -> Offers:
+        if kind not in self._offers:
+            self._offers[kind] = self.layout_choices.offers(kind)
+        return self._offers[kind]
+
+    def chosen(self, kind: str, device: str | None = None) -> str:
+        """A choice that the score no longer has is kept, and holds again when it comes back."""
+        offers = self.offers(kind)
+        wishes = (self.choices.get(f"{kind}:{device}"), self.choices.get(kind), *offers)
+        return next(wish for wish in wishes if wish is not None and wish in offers)
+
+    def choose(self, layout: str, kinds: list[str], device: str | None = None) -> None:
+        """For one device, or else for every keyboard of those kinds."""
+        if device is None:
+            kept = {
+                who: name for who, name in self.choices.items() if who.split(":")[0] not in kinds
+            }
+            self.choices = kept | dict.fromkeys(kinds, layout)
+        else:
+            self.choices = self.choices | {f"{kind}:{device}": layout for kind in kinds}
+        self.stale = True
+        self.send(messages.Choices(self.choices))
+        who = device or ", ".join(kinds)
+        self.announce("layout", f"layout {layout} on {who}", layout=layout, name=device)
+
+    def strike(self, key: Key, velocity: int, keyboard: str) -> Note:
+        note = Note(key, velocity, self.layout_choices.tuning)
+        self.notes.start(note)
+        self._unreported.append((keyboard, note))
+        return note
+
+    def played(self) -> Pitches:
+        return Pitches(note.pitch.octaves for note in self.notes.sounding)
+
+    def silence(self) -> None:
+        self.notes.silence()
+        self.stale = True
+
+    def report_keys(self) -> None:
+        """Kept apart from `strike`, so that no note of a chord waits for another's spelling."""
+        for keyboard, note in self._unreported:
+            played = {"keyboard": keyboard, "velocity": note.velocity}
+            self.send(messages.Event({"event": "key", **note.described, **played}))
+        self._unreported.clear()
+
+    def print_chord(self) -> None:
+        chord = self.notes.chord()
+        listed = ", ".join(f"{note['text']} = {note['pitch']} in {note['scale']}" for note in chord)
+        self.announce("sounding", f"sounding: {listed or 'nothing'}", notes=chord)
+
+    def announce(self, state: str, message: str, **details: object) -> None:
+        self.report_keys()
+        event = {"event": "keyboard", "state": state, **details, "message": message}
+        self.send(messages.Event(event))
+
+    def _renew_layouts(self, layout_choices: LayoutChoices) -> None:
+        score = layout_choices.score
+        beat = self.playhead.beat
+        tuning = score.tuning_at(beat, self._follow_part) if score else LayoutChoices().tuning
+        self.layout_choices = replace(layout_choices, tuning=tuning)
+        self._offers = {}
+        self.stale = True

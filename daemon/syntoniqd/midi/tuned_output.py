@@ -1,0 +1,106 @@
+"""Playing another synthesizer in tune, by MPE or by MIDI Tuning Standard messages."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Protocol
+
+from syntoniq.tuning.pitch import Pitch
+
+_BEND_RANGE = 48
+_MEMBER_CHANNELS = range(1, 16)
+_REST_SECONDS = 10
+_ALL_NOTES_OFF = 123
+
+
+class TunedNote(Protocol):
+    """Two notes are the same only if they are one strike."""
+
+    @property
+    def pitch(self) -> Pitch: ...
+
+    @property
+    def velocity(self) -> int: ...
+
+
+class TunedOutput(ABC):
+    def __init__(self, send: Callable[[bytes], None]) -> None:
+        self._send = send
+        self._playing: dict[TunedNote, tuple[int, int]] = {}
+        """Each note's channel and key, the oldest first."""
+        self._last_used = -math.inf
+
+    def greet(self) -> None:  # noqa: B027
+        """Tell a synthesizer that has just been connected what to expect."""
+
+    def start(self, note: TunedNote) -> None:
+        semitones = 69 + 12 * (note.pitch.octaves - math.log2(440))
+        if not 0 <= semitones < 127.5:
+            return
+        # CoreMIDI does not say when a synthesizer connects, so one may have come during a rest.
+        if not self._playing and time.monotonic() > self._last_used + _REST_SECONDS:
+            self.greet()
+        channel, key = self._playing[note] = self._tune(semitones)
+        self._send(bytes((0x90 | channel, key, note.velocity)))
+
+    def end(self, note: TunedNote) -> None:
+        if note in self._playing:
+            channel, key = self._playing.pop(note)
+            self._send(bytes((0x80 | channel, key, 0)))
+            self._last_used = time.monotonic()
+
+    def silence(self) -> None:
+        for note in list(self._playing):
+            self.end(note)
+        for channel in range(16):
+            self._send(bytes((0xB0 | channel, _ALL_NOTES_OFF, 0)))
+
+    @abstractmethod
+    def _tune(self, semitones: float) -> tuple[int, int]:
+        """Make a free channel and key sound at that pitch."""
+
+    def _make_room(self, room: int) -> None:
+        if len(self._playing) >= room:
+            self.end(next(iter(self._playing)))
+
+
+class Mpe(TunedOutput):
+    def __init__(self, send: Callable[[bytes], None]) -> None:
+        super().__init__(send)
+        self._free = list(_MEMBER_CHANNELS)
+        """The longest silent first, so that a bend is least likely to catch a release tail."""
+
+    def greet(self) -> None:
+        self._set_parameter(0, 6, len(_MEMBER_CHANNELS))
+        for channel in _MEMBER_CHANNELS:
+            self._set_parameter(channel, 0, _BEND_RANGE)
+
+    def end(self, note: TunedNote) -> None:
+        if note in self._playing:
+            self._free.append(self._playing[note][0])
+        super().end(note)
+
+    def _tune(self, semitones: float) -> tuple[int, int]:
+        self._make_room(len(_MEMBER_CHANNELS))
+        channel, key = self._free.pop(0), round(semitones)
+        high, low = divmod(8192 + round((semitones - key) * 8192 / _BEND_RANGE), 128)
+        self._send(bytes((0xE0 | channel, low, high)))
+        return channel, key
+
+    def _set_parameter(self, channel: int, parameter: int, value: int) -> None:
+        for controller, data in ((100, parameter), (101, 0), (6, value)):
+            self._send(bytes((0xB0 | channel, controller, data)))
+
+
+class Mts(TunedOutput):
+    def _tune(self, semitones: float) -> tuple[int, int]:
+        self._make_room(128)
+        free = set(range(128)) - {key for _, key in self._playing.values()}
+        key = min(free, key=lambda key: abs(key - semitones))
+        whole, fraction = divmod(round(semitones * 16384), 16384)
+        pitch = (whole, *divmod(fraction, 128))
+        self._send(bytes.fromhex("F0 7F 7F 08 02 00 01") + bytes((key, *pitch, 0xF7)))
+        return 0, key

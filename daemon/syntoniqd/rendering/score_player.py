@@ -1,0 +1,161 @@
+"""The transport's events, played on a Renderer by the template's contract."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+from typing import NamedTuple, TypeVar
+
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Part
+from syntoniq.csound.fields import field_values
+from syntoniq.score.score import Instrument
+from syntoniqd.audio.block import Frames
+from syntoniqd.csound.renderer import Renderer, Tag
+from syntoniqd.rendering.messages import Cast, Cut, Event, Globals, Render
+from syntoniqd.transport.events import Carry, Level, Release, Retune, Slide, Strike, Voice
+
+Key = TypeVar("Key")
+
+
+class _Note(NamedTuple):
+    tag: Tag
+    runs_out: int | None
+    """The sample at which it ends by itself; None if it is held."""
+    fixed_hz: float | None
+    """Its pitch, if it was told that once and for all."""
+
+
+class ScorePlayer:
+    """It ignores what concerns a note that it never struck, as after a stall."""
+
+    def __init__(self, renderer: Renderer) -> None:
+        self._renderer, self._orchestra = renderer, renderer.orchestra
+        self._origin = 0
+        """The frame of the events' time on which the renderer's sample 0 falls."""
+        self._cast: dict[str, Part] = {}
+        self._parts: dict[str, int] = {}
+        self._slots: dict[Voice, int] = {}
+        self._levels: dict[str, Level] = {}
+        self._notes: dict[Voice, _Note] = {}
+        self._ramps: dict[tuple[int, int | None], Tag] = {}
+        self._globals: dict[Instrument, Tag] = {}
+
+    def render(self, request: Render) -> Frames:
+        renderer = self._renderer
+        if renderer.now and (skipped := request.start - self._origin - renderer.now):
+            renderer.render(min(skipped, renderer.lead))  # or what it has been told would be late
+        self._origin = request.start - renderer.now
+        for event in request.events:
+            self._play(event)
+        return renderer.render(request.frames)
+
+    def _play(self, event: Event) -> None:
+        at = self._frames(event.time) - self._origin
+        match event:
+            case Strike():
+                self._strike(at, event)
+            case Release(_, voice) if voice in self._notes:
+                self._release(at, voice)
+            case Retune(_, voice, pitch) if voice in self._notes:
+                self._move(at, self._parts[voice[0]], self._slots[voice], pitch)
+            case Carry(_, voice) if voice in self._notes:
+                self._carry(at, event)
+            case Level(_, part, level) if part in self._parts:
+                self._levels[part] = event
+                self._move(at, self._parts[part], None, level)
+            case Cast():
+                self._recast(at, event)
+            case Globals(_, instruments):
+                self._run_globals(at, [i for i in instruments if not self._orchestra.lacks(i)])
+            case Cut():
+                for instrument in {part.instrument for part in self._cast.values()}:
+                    self._renderer.silence(at, instrument)
+
+    def _run_globals(self, at: int, wanted: list[Instrument]) -> None:
+        for instrument in self._globals.keys() - wanted:
+            self._renderer.end(at, self._globals.pop(instrument))
+        for instrument in wanted:
+            if instrument not in self._globals:
+                self._globals[instrument] = self._renderer.keep_running(at, instrument)
+
+    def _recast(self, at: int, cast: Cast) -> None:
+        """Take the new numbers, except that a sounding note keeps the channels it reads."""
+        while self._ramps:
+            self._renderer.end(at, self._ramps.popitem()[1], release=False)
+        kept_parts = {part: self._parts[part] for part, _ in self._notes}
+        kept_slots = {voice: self._slots[voice] for voice in self._notes}
+        self._parts = _numbered(kept_parts, ((n, part.number) for n, part in cast.parts.items()))
+        voices = (((p, number), slot) for p, number, slot in cast.lanes if number is not None)
+        self._slots = _numbered(kept_slots, voices)
+        self._cast = {name: self._playable(part) for name, part in cast.parts.items()}
+        for name, part in cast.parts.items():
+            self._renderer.set_polyphony(at, self._parts[name], part.polyphony)
+
+    def _playable(self, part: Part) -> Part:
+        """Instrument 1 stands in for one that is missing, and the built-in one has no fields."""
+        if self._orchestra.is_built_in or self._orchestra.lacks(part.instrument):
+            return part._replace(instrument=1, fields=())
+        return part
+
+    def _strike(self, at: int, note: Strike | Carry) -> None:
+        part, slot = self._parts[note.voice[0]], self._slots[note.voice]
+        cast, hz = self._cast[note.voice[0]], note.pitch.value
+        self._move(at, part, slot, note.pitch)
+        fields: Iterable[float] = part, slot, note.velocity
+        if cast.fields:
+            sound = hz, self._level(note), note.velocity, cast.polyphony
+            fields = field_values(cast.fields, self._renderer.units, *sound)
+        frames = None if self._orchestra.can_hold(cast.instrument) else self._frames(note.seconds)
+        tag = self._renderer.strike(at, frames, cast.instrument, fields)
+        runs_out = None if frames is None else at + frames
+        self._notes[note.voice] = _Note(tag, runs_out, hz if cast.fields else None)
+
+    def _level(self, note: Strike | Carry) -> float:
+        if (level := self._levels.get(note.voice[0])) is None:
+            return DEFAULT_LEVEL
+        value, target, seconds = level.level
+        progress = min(1, (note.time - level.time) / seconds) if seconds else 0
+        return float(value * (target / value) ** progress) if progress else value
+
+    def _carry(self, at: int, note: Carry) -> None:
+        """What an instrument was told as it started cannot be changed, but by a new note."""
+        _, runs_out, fixed_hz = self._notes[note.voice]
+        too_short = runs_out is not None and at + self._frames(note.seconds - 0.05) > runs_out
+        if too_short or fixed_hz not in (None, note.pitch.value):
+            self._release(at, note.voice)
+            self._strike(at, note)
+        else:
+            self._move(at, self._parts[note.voice[0]], self._slots[note.voice], note.pitch)
+
+    def _release(self, at: int, voice: Voice) -> None:
+        if ramp := self._ramps.pop((self._parts[voice[0]], self._slots[voice]), None):
+            self._renderer.end(at, ramp, release=False)
+        tag, runs_out, _ = self._notes.pop(voice)
+        if runs_out is not None and at >= runs_out - 2:
+            self._renderer.forget(tag)
+        else:
+            self._renderer.end(at, tag)
+
+    def _move(self, at: int, part: int, slot: int | None, slide: Slide) -> None:
+        # A ramp left to end by itself would write its channel once more, over the next value.
+        if ramp := self._ramps.pop((part, slot), None):
+            self._renderer.end(at, ramp, release=False)
+        frames = self._frames(slide.seconds)
+        if frames > 2 * self._renderer.ksmps:
+            self._ramps[part, slot] = self._renderer.ramp(at, frames, part, slot, *slide[:2])
+        elif slot is None:
+            self._renderer.set_level(at, part, slide.value)
+        else:
+            self._renderer.set_frequency(at, part, slot, slide.value)
+
+    def _frames(self, seconds: float) -> int:
+        return round(seconds * self._renderer.rate)
+
+
+def _numbered(kept: dict[Key, int], wishes: Iterable[tuple[Key, int]]) -> dict[Key, int]:
+    """Each gets the number it wishes for, unless one of `kept` has it."""
+    wished, taken = dict(wishes), set(kept.values())
+    claimed = taken.union(wished.values())
+    spare = (number for number in count(1) if number not in claimed)
+    others = {k: next(spare) if n in taken else n for k, n in wished.items() if k not in kept}
+    return kept | others

@@ -1,0 +1,70 @@
+"""Who hears about what happens."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+from syntoniq.text.diagnostics import Diagnostic
+from syntoniqd.client import Json
+
+T = TypeVar("T")
+
+
+class Notice(NamedTuple):
+    """Something to tell the musician."""
+
+    level: Literal["info", "warning", "error"]
+    text: str
+    diagnostics: Sequence[Diagnostic] = ()
+
+
+class Channel(Generic[T]):
+    """Listeners are called at once, so none may block."""
+
+    def __init__(self) -> None:
+        self._listeners: list[Callable[[T], None]] = []
+
+    def listen(self, listener: Callable[[T], None]) -> Callable[[], None]:
+        """Returns the function that stops it."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    def send(self, item: T) -> None:
+        for listener in list(self._listeners):
+            listener(item)
+
+
+class EventBus:
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self.events: Channel[Json] = Channel()
+        """What `syntoniqd events` prints."""
+        self.notices: Channel[Notice] = Channel()
+        self.changes: Channel[None] = Channel()
+        """The status may have changed."""
+
+    def name(self, path: Path) -> str:
+        """A file as the musician thinks of it."""
+        return str(path.relative_to(self._root) if path.is_relative_to(self._root) else path)
+
+    def tell(self, text: str) -> None:
+        self.notices.send(Notice("info", text))
+
+    def warn(self, text: str, diagnostics: Sequence[Diagnostic] = ()) -> None:
+        self.notices.send(Notice("warning", text, diagnostics))
+        self.changes.send(None)
+
+    def error(
+        self, text: str, diagnostics: Sequence[Diagnostic] = (), file: Path | None = None
+    ) -> None:
+        self.notices.send(Notice("error", text, diagnostics))
+        found = [diagnostic.as_json() for diagnostic in diagnostics]
+        path = str(file) if file else None
+        self.events.send({"event": "error", "message": text, "file": path, "diagnostics": found})
+        self.changes.send(None)
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:g} {noun}{'' if number == 1 else 's'}"

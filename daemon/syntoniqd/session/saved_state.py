@@ -1,0 +1,117 @@
+"""What a project was playing, kept outside the project for the next start.
+
+docs/service.md gives the format. Every later release has to read format 1.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from types import NoneType
+from typing import Any
+
+import platformdirs
+
+from syntoniq.text.files import write_atomically
+from syntoniq.text.source import Source, UnreadableError
+from syntoniqd.settings.schema import TEMPO_PERCENT
+from syntoniqd.watching.finished_saves import is_file_name
+
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SavedState:
+    score: Path | None
+    pinned: bool
+    loop: str | None
+    """None plays once."""
+    tempo_percent: float
+    muted: tuple[str, ...]
+    soloed: tuple[str, ...]
+
+
+class _DamagedError(Exception):
+    pass
+
+
+def state_path(project: Path) -> Path:
+    name = hashlib.sha256(os.fsencode(os.path.realpath(project))).hexdigest()[:16]
+    return platformdirs.user_state_path("syntoniqd") / f"{name}.json"
+
+
+def load_state(project: Path, warn: Callable[[str], None]) -> SavedState | None:
+    path = state_path(project)
+    if not os.path.lexists(path):
+        return None
+    try:
+        saved = _read(path)
+        if saved["version"] <= _FORMAT:
+            return _understood(saved)
+        warn(
+            f"{path} was written by a newer syntoniqd and is left as it is, so the score, "
+            "loop, tempo and mutes are neither restored nor kept"
+        )
+    except _DamagedError as damage:
+        warn(f"the saved state {path} is damaged ({damage}); {_set_aside(path)}")
+    return None
+
+
+def save_state(project: Path, state: SavedState) -> None:
+    """May raise OSError. A file of a newer format stays as it is."""
+    path = state_path(project)
+    with contextlib.suppress(_DamagedError):
+        if _read(path)["version"] > _FORMAT:
+            return
+    saved = {"version": _FORMAT, "project": os.path.realpath(project), **asdict(state)}
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    write_atomically(path, f"{json.dumps(saved, indent=2, default=str)}\n".encode())
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        saved = json.loads(Source.read(path).text)
+    except UnreadableError as error:
+        raise _DamagedError(error) from None
+    except (ValueError, RecursionError):
+        raise _DamagedError("it is not JSON") from None
+    if not isinstance(saved, dict) or type(saved.get("version")) is not int or saved["version"] < 1:
+        raise _DamagedError("it has no format version")
+    return saved
+
+
+def _understood(saved: dict[str, Any]) -> SavedState:
+    def take(key: str, *types: type, sound: Callable[[Any], bool] = lambda value: True) -> Any:
+        if key not in saved or type(saved[key]) not in types or not sound(saved[key]):
+            raise _DamagedError(f"'{key}' is missing or wrong")
+        return saved[key]
+
+    def parts(key: str) -> tuple[str, ...]:
+        return tuple(take(key, list, sound=lambda names: all(type(n) is str for n in names)))
+
+    slowest, fastest = TEMPO_PERCENT
+    score = take("score", str, NoneType, sound=lambda name: name is None or is_file_name(name))
+    return SavedState(
+        score=Path(score) if score else None,
+        pinned=take("pinned", bool),
+        loop=take("loop", str, NoneType),
+        tempo_percent=take("tempo_percent", int, float, sound=lambda n: slowest <= n <= fastest),
+        muted=parts("muted"),
+        soloed=parts("soloed"),
+    )
+
+
+def _set_aside(path: Path) -> str:
+    names = (path.with_suffix(f".damaged-{number}") for number in itertools.count(1))
+    aside = next(name for name in names if not os.path.lexists(name))
+    try:
+        path.rename(aside)
+    except OSError as error:
+        return f"it could not be set aside: {error.strerror}"
+    return f"it is set aside as {aside.name}"

@@ -1,0 +1,39 @@
+"""The score's audio output: the process that holds it, and the ring that the engine fills."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from syntoniqd.audio.device import Device, Request
+from syntoniqd.playback.link import PlaybackLink
+from syntoniqd.playback.messages import Opened, Underruns
+from syntoniqd.processes.shared_memory import shared_memory
+from syntoniqd.session.event_bus import EventBus
+from syntoniqd.session.sound_announcer import SoundAnnouncer
+from syntoniqd.settings.schema import AudioSettings
+
+_PERIODS = 6
+"""Twice as many as for the keys, since nobody's fingers are waiting."""
+
+
+class ScoreOutput(PlaybackLink):
+    def __init__(
+        self, bus: EventBus, audio: AudioSettings, on_device: Callable[[Device], None]
+    ) -> None:
+        self.ring, self.announcer = shared_memory(), SoundAnnouncer(bus)
+        self._bus, self._on_device = bus, on_device
+        super().__init__(
+            Request(audio, periods=_PERIODS),
+            self.ring,
+            None,
+            on_message=self._announce,
+            on_loss=lambda cause: bus.error(f"the score's output {cause}; starting it again"),
+        )
+
+    def _announce(self, message: object) -> None:
+        if isinstance(message, Underruns):
+            self.announcer.device_underrun(self)
+        elif isinstance(message, Opened):
+            self.announcer.output(message)
+            self._on_device(message.device)
+        self._bus.changes.send(None)

@@ -1,0 +1,75 @@
+"""Keeps the open tabs up to date. With none open it does nothing."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+from collections.abc import Iterator
+
+from syntoniqd.client import Json
+from syntoniqd.compiling.version import Version
+from syntoniqd.session.event_bus import Notice
+from syntoniqd.session.session import Session
+from syntoniqd.web import views
+from syntoniqd.web.piano_roll import roll_of
+from syntoniqd.web.tab import Tab
+
+_REST_SECONDS = 0.015
+
+
+class Broadcaster:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.tabs: set[Tab] = set()
+        self._changed, self._rolls_changed = asyncio.Event(), asyncio.Event()
+        self._rolls: dict[int, bytes] = {}
+        self._problems = views.Problems(session)
+
+    @contextlib.contextmanager
+    def foreground(self, tab: Tab) -> Iterator[None]:
+        def on_event(event: Json) -> None:
+            if event["event"] == "key":
+                tab.outbox.add_event({**event, "type": "key"})
+
+        def on_notice(notice: Notice) -> None:
+            if not notice.diagnostics:  # those stay in view for as long as they hold
+                tab.outbox.add_event(views.notice(notice.level, notice.text))
+
+        bus = self._session.bus
+        with contextlib.ExitStack() as leaving:
+            self.tabs.add(tab)
+            leaving.callback(self.tabs.remove, tab)
+            leaving.callback(bus.changes.listen(lambda _: self._changed.set()))
+            leaving.callback(bus.events.listen(on_event))
+            leaving.callback(bus.notices.listen(on_notice))
+            self._changed.set()
+            self._rolls_changed.set()
+            yield
+
+    async def keep_informed(self) -> None:
+        await asyncio.gather(self._send_states(), self._send_rolls())
+
+    async def _send_states(self) -> None:
+        while await self._changed.wait():
+            self._changed.clear()
+            for message in (*views.performance(self._session), self._problems.message()):
+                for tab in self.tabs:
+                    tab.outbox.set_state(message["type"], message)
+            if self._on_stage().keys() != self._rolls.keys():
+                self._rolls_changed.set()
+            await asyncio.sleep(_REST_SECONDS)
+
+    async def _send_rolls(self) -> None:
+        while await self._rolls_changed.wait():
+            await self._session.engine.settled()  # the engine gets a save before the page does
+            self._rolls_changed.clear()
+            self._rolls = {
+                number: self._rolls.get(number) or await asyncio.to_thread(roll_of, version)
+                for number, version in self._on_stage().items()
+            }
+            for tab in self.tabs:
+                tab.outbox.set_rolls(self._rolls)
+
+    def _on_stage(self) -> dict[int, Version]:
+        engine = self._session.engine
+        return {version.number: version for version in (engine.playing, engine.armed) if version}

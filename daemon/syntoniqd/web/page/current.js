@@ -1,0 +1,43 @@
+// The daemon's status, the version that plays and the one that is armed.
+
+import { on } from "./daemon.js";
+import { Score } from "./score.js";
+
+export const current = { status: null, playing: null, armed: null };
+const versions = new Map();
+const listeners = [];
+let statusIsOld = true;
+
+export const onCurrentChange = (listener) => listeners.push(listener);
+
+export function isHeard(part) {
+  const { muted, soloed } = current.status;
+  return !muted.includes(part) && (!soloed.length || soloed.includes(part));
+}
+
+function changed() {
+  if (statusIsOld) return;
+  const { version, armed } = current.status;
+  for (const number of versions.keys()) {
+    if (number < version || (number > version && number < armed)) versions.delete(number);
+  }
+  // A version's notes may come a moment after the news that it plays.
+  current.playing = version === null ? null : (versions.get(version) ?? current.playing);
+  current.armed = versions.get(armed) ?? null;
+  for (const listener of listeners) listener();
+}
+
+on("open", () => {
+  versions.clear(); // another daemon numbers them afresh
+  statusIsOld = true;
+});
+on("status", (status) => {
+  current.status = status;
+  statusIsOld = false;
+  changed();
+});
+on("roll", (buffer) => {
+  const score = new Score(buffer);
+  versions.set(score.version, score);
+  changed();
+});

@@ -1,0 +1,136 @@
+"""Every way of saving is noticed."""
+
+import asyncio
+import os
+import shutil
+import signal
+
+import pytest
+
+from syntoniq.notations import find_scores
+from syntoniqd.compiling.build import build
+from syntoniqd.compiling.messages import CompileRequest
+from syntoniqd.watching.watcher import Watcher
+from tests.support.audio import RATE
+from tests.support.editors import SAVES
+
+
+def watching(root, scenario, follow=()):
+    """Runs `scenario(seen)`, where `await seen(path, text)` waits for a report of that content."""
+
+    async def run():
+        reports, warnings = asyncio.Queue(), []
+
+        def on_save(path, _):
+            reports.put_nowait((path, path.read_text() if path.exists() else None))
+
+        async def seen(path, text):
+            passed = []
+            while (report := await asyncio.wait_for(reports.get(), 20)) != (path, text):
+                passed.append(report)
+            return passed
+
+        watcher = Watcher(root, on_save, warnings.append)
+        await watcher.start()
+        watcher.follow(follow)
+        try:
+            await scenario(seen)
+        finally:
+            watcher.stop()
+        assert not warnings
+
+    asyncio.run(run())
+
+
+@pytest.fixture
+def root(tmp_path):
+    (tmp_path / "project").mkdir()
+    (tmp_path / "project" / "a.stq").write_text("old")
+    return tmp_path / "project"
+
+
+@pytest.mark.parametrize("save", SAVES.values(), ids=SAVES)
+def test_each_editors_save_is_seen_and_its_litter_is_not(root, save):
+    async def scenario(seen):
+        for text in ("one", "two"):
+            save(root / "a.stq", text)
+            assert {path for path, _ in await seen(root / "a.stq", text)} <= {root / "a.stq"}
+
+    watching(root, scenario)
+
+
+def test_the_last_of_a_burst_is_seen(root):
+    async def scenario(seen):
+        for number in range(200):
+            (root / "a.stq").write_text(str(number))
+        assert len(await seen(root / "a.stq", "199")) < 20
+
+    watching(root, scenario)
+
+
+def test_folders_that_are_made_moved_in_or_replaced_are_watched(root, tmp_path):
+    async def scenario(seen):
+        (root / "new" / "deep").mkdir(parents=True)
+        (root / "new" / "deep" / "B.STQ").write_text("made")
+        await seen(root / "new" / "deep" / "B.STQ", "made")
+        (tmp_path / "elsewhere").mkdir()
+        (tmp_path / "elsewhere" / "c.stq").write_text("moved")
+        shutil.rmtree(root / "new")
+        (tmp_path / "elsewhere").rename(root / "new")
+        await seen(root / "new" / "c.stq", "moved")
+        (root / "new" / "c.stq").write_text("saved")
+        await seen(root / "new" / "c.stq", "saved")
+
+    watching(root, scenario)
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_the_folder_may_be_deleted_and_made_again(root, at_once):
+    async def scenario(seen):
+        shutil.rmtree(root)
+        if not at_once:
+            await seen(root / "a.stq", None)
+        root.mkdir()
+        for name in ("b.stq", "c.stq"):
+            (root / name).write_text("back")
+            await seen(root / name, "back")
+
+    watching(root, scenario)
+
+
+def test_linked_scores_and_followed_files_are_seen_outside_the_folder(root, tmp_path):
+    real, template = tmp_path / "real.txt", tmp_path / "later" / "sound.csd"
+    real.write_text("old")
+    (root / "link.stq").symlink_to(real)
+
+    async def scenario(seen):
+        for text, save in SAVES.items():
+            save(real, text)
+            await seen(root / "link.stq", text)
+        template.parent.mkdir()
+        template.write_text("arrived")
+        await seen(template, "arrived")
+
+    watching(root, scenario, follow=[template])
+
+
+def test_hidden_files_backups_and_link_cycles_are_passed_over(root):
+    for name in (".hidden.stq", "a.stq~", "#a.stq#", "a.stq.bak", ".git/b.stq", "sub/c.td"):
+        (root / name).parent.mkdir(exist_ok=True)
+        (root / name).touch()
+    (root / "sub" / "up").symlink_to(root)
+    assert find_scores(root) == [root / "a.stq", root / "sub" / "c.td"]
+
+
+@pytest.mark.parametrize("name", ["piece.stq", "meter.csd"])
+def test_a_file_that_is_still_open_for_writing_is_not_compiled(piece, name):
+    signal.signal(signal.SIGIO, signal.SIG_IGN)
+    with piece.with_name(name).open("a"):
+        assert build(CompileRequest(piece, RATE)).unsettled
+    assert build(CompileRequest(piece, RATE)).version
+
+
+def test_a_file_that_is_never_closed_is_compiled_in_the_end(piece):
+    with piece.open("a"):
+        os.utime(piece, (0, 0))
+        assert build(CompileRequest(piece, RATE)).version
