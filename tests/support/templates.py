@@ -102,6 +102,17 @@ VARIED = {
     "a score from a program": csd(
         f"aTone poscil tab_i(0, 2), iHz\n{OUT}", score="f 2 0 2 -2 0.2"
     ).replace("<CsScore>", '<CsScore bin="cp">'),
+    "an include by a macro": csd(
+        f"aTone poscil $LEVEL, iHz\n{OUT}", before='#define NAME #level#\n#includestr "$NAME..inc"'
+    ),
+    "a print that looks like an error": csd(f'prints "Error: %f cents\\n", 1.2\n{TONE}\n{OUT}'),
+    "a chain of effects": csd(
+        f"{TONE}\ngaSend += aTone",
+        "instr 98\n  gaAll = gaAll + gaSend\n  clear gaSend\nendin\n"
+        "instr 99\n  outs gaAll, gaAll\n  gaAll = 0\nendin",
+        before="gaSend init 0\ngaAll init 0",
+        score="i 98 0 0.1\ni 99 0 0.1",
+    ),
     "a mixer for a day": on_a_bus("schedule 99, 0, 60 * 60 * 24"),
     "a mixer by a macro": on_a_bus(score="#define LEN #0.5#\nt 0 600\ni 99 0.0 $LEN\ne\nnotes"),
     "a mixer that fades by its length": on_a_bus(

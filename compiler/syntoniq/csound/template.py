@@ -17,7 +17,8 @@ from syntoniq.text.source import Source, Span, UnreadableError
 BUILT_IN = Path(__file__).with_name("built_in.csd")
 
 _TEXT_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"|\{\{.*?\}\})|/\*.*?\*/|(?:;|//)[^\n]*', re.S)
-_INCLUDE = re.compile(r"\s*#\s*include\s+(\S)(.+?)\1")
+_INCLUDE = re.compile(r"\s*#\s*include(?:str)?\s+(\S)(.+?)\1")
+_DEFINE = re.compile(r"\s*#\s*define\s+(\w+)\s+#([^#]*)#|--[os]macro:(\w+)=(.*)")
 _FILE_NAME = re.compile(r'"([^"\n%\0\\]{1,250}\.[A-Za-z][A-Za-z0-9]{0,4})"')
 _WRITES = re.compile(r"\b(fout|fprint|dumpk|soundout|ftsave|ftaudio|fiopen|pvsfwrite|print|puts)")
 _STRING_VARIABLE = re.compile(r"\bg?S\w*")
@@ -81,6 +82,8 @@ def read_template(path: Path, dependencies: list[Path]) -> Template:
     options = _options(source)
     folders = _folders(path.parent, options)
     includer = _Includer(folders, embedded, dependencies)
+    for option in options:
+        includer.note_macro(option)
     lines = includer.lines(path, *orchestra)
     first_line, score = _section(source, "CsScore") or (1, "")
     score = _GENERATED.sub(lambda generated: "\n" * generated[0].count("\n"), score)
@@ -151,6 +154,7 @@ class _Includer:
     ) -> None:
         self._folders, self._embedded, self._dependencies = folders, embedded, dependencies
         self._open: list[str] = []
+        self._macros: dict[str, str] = {}
         self._size = 0
 
     def lines(self, path: Path, first: int, text: str) -> list[tuple[str, tuple[str, int]]]:
@@ -162,8 +166,9 @@ class _Includer:
         found = []
         pairs = zip(text.split("\n"), without_comments(text).split("\n"), strict=True)
         for number, (line, code) in enumerate(pairs, first):
+            self.note_macro(code)
             include = _INCLUDE.match(code)
-            source = self._find(include[2], path.parent) if include else None
+            source = self._find(self._expanded(include[2]), path.parent) if include else None
             if source is None:
                 # Whether a missing file matters is for Csound to say: an #ifdef may skip it.
                 found.append((line, (str(path), number)))
@@ -171,6 +176,14 @@ class _Includer:
                 found += self.lines(source.path, 1, source.text.replace("\xa0", " "))
         self._open.pop()
         return found
+
+    def note_macro(self, line: str) -> None:
+        if found := _DEFINE.match(line):
+            self._macros[found[1] or found[3]] = (found[2] or found[4] or "").strip()
+
+    def _expanded(self, name: str) -> str:
+        """As `#includestr` takes it."""
+        return re.sub(r"\$(\w+)\.?", lambda use: self._macros.get(use[1], use[0]), name)
 
     def _find(self, name: str, beside: Path) -> Source | None:
         if name in self._embedded:

@@ -72,8 +72,8 @@ class Request:
     """For the silent clock."""
     growth: int = 1
     """How many times the buffer that `settings` asks for."""
-    periods: int = 3
-    """In the output's buffer, where we have a say in that."""
+    reserve: int = 0
+    """Frames in the output's buffer beyond three periods, where we have a say in that."""
     may_take_card: bool = True
     """A card may open only once, and then the score is to have it."""
     routing: Routing = Routing()  # noqa: RUF009
@@ -81,6 +81,11 @@ class Request:
     @property
     def period(self) -> int:
         return min(self.settings.buffer * self.growth, max(self.settings.buffer, 4096))
+
+    @property
+    def frames(self) -> int:
+        """In the whole buffer."""
+        return 3 * self.period + self.reserve
 
 
 class Output(ABC):

@@ -13,6 +13,7 @@ from syntoniqd.audio.device import NoSuchDeviceError, Routing
 
 Connection = tuple[int, str]
 
+_ON_PIPEWIRE = "PipeWire" in jack.version_string()
 _UNCONNECTED = "null"
 _LOOKS = 3
 """How often a connection has to be seen missing, with its port still there, to be the user's
@@ -84,8 +85,13 @@ class JackConnections:
             with contextlib.suppress(re.error):
                 return [port.name for port in inputs if re.search(self._pattern, port.name)]
             return []
-        names = [port.name for port in inputs if port.is_physical]
+        names = [port.name for port in inputs if port.is_physical or _is_virtual_sink(port)]
         return [name for name in names if name.split(":")[0] == names[0].split(":")[0]]
 
     def _inputs(self) -> list[Any]:
         return list(self._client.get_ports(is_audio=True, is_input=True))
+
+
+def _is_virtual_sink(port: Any) -> bool:
+    """Such as an equalizer's, which may well be the default."""
+    return _ON_PIPEWIRE and bool(port.shortname.startswith("playback_"))

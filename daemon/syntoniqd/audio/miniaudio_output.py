@@ -28,6 +28,7 @@ _BACKENDS = {
     "portaudio": miniaudio.Backend["COREAUDIO" if sys.platform == "darwin" else "ALSA"],
     "null": miniaudio.Backend.NULL,
 }
+_MOST_PERIODS = 8
 _NULL_STEP_SECONDS = 0.012
 """The silent clock sleeps about this long, and then catches up."""
 _WINDOW_SECONDS = 0.25
@@ -40,6 +41,7 @@ class MiniaudioOutput(Output):
         rate = request.rate if silent else RATE
         milliseconds = max(1, round(1000 * request.period / rate))
         period = milliseconds * rate // 1000
+        periods = min(request.frames // request.period, _MOST_PERIODS)
         self._request, self._pull = request, pull
         try:
             self._playback = miniaudio.PlaybackDevice(
@@ -48,13 +50,11 @@ class MiniaudioOutput(Output):
                 rate,
                 milliseconds,
                 _identify(name, backend) if name else None,
-                request.periods,
+                periods,
                 [backend],
                 app_name="syntoniqd",
             )
-            burst = (
-                period + round(_NULL_STEP_SECONDS * rate) if silent else request.periods * period
-            )
+            burst = period + round(_NULL_STEP_SECONDS * rate) if silent else periods * period
             latency, sink = (0, None) if silent else (burst / rate, name or "default")
             channels = self._playback.nchannels
             self.device = Device(output, rate, channels, period, burst, latency, sink)

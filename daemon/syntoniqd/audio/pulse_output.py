@@ -166,7 +166,9 @@ class PulseOutput(Output):
 
     def _buffer(self) -> pulse.BufferAttr:
         period, default = self._request.period * self._frame_bytes, pulse.DEFAULT
-        return pulse.BufferAttr(default, self._request.periods * period, default, period, default)
+        return pulse.BufferAttr(
+            default, self._request.frames * self._frame_bytes, default, period, default
+        )
 
     def _underrun(self, *_: object) -> None:
         self.underruns += time.monotonic() > self._unsettled_until

@@ -49,11 +49,15 @@ def prepare(
 def prepare_for_keys(template: Path, rate: int, dependencies: list[Path]) -> Trial:
     """If instrument 1 is heard only through a mixer that nothing starts, that runs too."""
     alone = _tried(template, Try(((1, ()),), ()), rate, dependencies)
-    if alone.orchestra and alone.diagnostics and (mixers := tuple(alone.orchestra.mixers)):
-        orchestra, found = try_template(alone.orchestra, Try(((1, ()),), mixers), rate)
-        if orchestra and not found:
-            return Trial(replace(orchestra, for_keys=mixers), [])
+    if alone.orchestra and _is_silent(alone) and (mixers := tuple(alone.orchestra.effects)):
+        mixed = try_template(alone.orchestra, Try(((1, ()),), mixers), rate)
+        if mixed.orchestra and not _is_silent(mixed):
+            return mixed._replace(orchestra=replace(mixed.orchestra, for_keys=mixers))
     return alone
+
+
+def _is_silent(trial: Trial) -> bool:
+    return any(found.code == "silent" for found in trial.diagnostics)
 
 
 def _tried(path: Path, request: Try, rate: int | None, dependencies: list[Path]) -> Trial:

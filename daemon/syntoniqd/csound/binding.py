@@ -20,6 +20,8 @@ from numpy.typing import NDArray
 INSTALL = "sudo apt-get install csound libcsnd-dev"
 
 _NO_SIGNAL_HANDLER_OR_ATEXIT = 3
+_MESSAGE_TYPE, _FROM_THE_ORCHESTRA = 0x7000, 0x2000
+_NO_INSTRUMENT = 2**31 - 1
 _NUMBERS = POINTER(c_double)
 
 
@@ -102,17 +104,20 @@ class Csound:
             )
 
     def instrument_number(self, name: str) -> int:
-        """Negative if there is none of that name."""
+        """0 if there is none of that name."""
         if self.is_7:
-            return int(_call("GetInstrNumber", c_int, c_char_p)(self._it, name.encode()))
-        code = f'return nstrnum("{name}")\n'.encode()
-        return int(_call("EvalCode", c_double, c_char_p)(self._it, code))
+            number = _call("GetInstrNumber", c_int, c_char_p)(self._it, name.encode())
+        else:
+            code = f'return nstrnum("{name}")\n'.encode()
+            number = _call("EvalCode", c_double, c_char_p)(self._it, code)
+        return int(number) if 0 < number < _NO_INSTRUMENT else 0
 
     def output(self) -> str:
-        """All that it has printed since the last call."""
+        """All that Csound itself has printed since the last call, and none of the template's."""
         pieces = []
         for _ in range(_call("GetMessageCnt")(self._it)):
-            pieces.append(_call("GetFirstMessage", c_char_p)(self._it) or b"")
+            if _call("GetFirstMessageAttr")(self._it) & _MESSAGE_TYPE != _FROM_THE_ORCHESTRA:
+                pieces.append(_call("GetFirstMessage", c_char_p)(self._it) or b"")
             _call("PopFirstMessage", None)(self._it)
         return b"".join(pieces).decode(errors="replace")
 

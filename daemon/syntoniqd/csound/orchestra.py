@@ -20,7 +20,16 @@ _READS_LENGTH = re.compile(
     re.X,
 )
 _OUTPUTS = re.compile(r"(?<![\w\"])out(?:s[12]?|q[1-4]?|ch?|rg|[hoxz]|32|all)?\b")
-_READS_BUS = re.compile(r"\b(?:ga\w+|a\w*\s+chnget|chnget:a|chnclear|zarg?|inleta|MixerReceive)\b")
+_ADDS = re.compile(r"^[ \t]*(?:(ga\w+)[ \t]*(?:\+=|=.*\b\1\b)|vincr[ \t(]+(ga\w+)).*", re.M)
+_CLEARS = re.compile(r"^[ \t]*(?:(ga\w+)[ \t]*=[ \t]*0[ \t.0]*$|clear\b(.*))", re.M)
+_BUS_OPCODES = {
+    "chnmix|chnclear": r"\ba\w*\s+chnget|chnget:a|chnclear",
+    "zawm|zacl": r"\bzarg?\b|zacl",
+    "outleta": "inleta",
+    "MixerSend": "MixerReceive|MixerClear",
+}
+"""What shows that a template has such a bus, and what reads or clears it."""
+_COMPARES_P1 = re.compile(r"(?<!int\()(?<!frac\()\bp1\s*[=!]=|[=!]=\s*p1\b")
 
 _FOREVER_SECONDS = 10**8
 _LONGEST_ENVELOPE = 2 * 10**9
@@ -69,8 +78,7 @@ class Orchestra:
 
         One that shapes its sound by its length, `p3`, has to be told that length at the start.
         """
-        known = self._holdable.get(instrument)
-        return all(self._holdable.values()) if known is None else known  # made by a macro
+        return self._holdable.get(instrument, self._holdable[None])
 
     def forever(self, instrument: Instrument, rate: int) -> float:
         """The longest length in seconds that it can safely be told."""
@@ -82,15 +90,37 @@ class Orchestra:
     def has_output(self, instrument: Instrument) -> bool:
         return bool(_OUTPUTS.search(self.instruments.get(instrument, "")))
 
-    @cached_property
-    def mixers(self) -> list[Instrument]:
-        """Those that take what others have put on a bus to the output, as a reverb does."""
-        codes = self.instruments.items()
-        return [i for i, code in codes if self.has_output(i) and _is_fed_by_a_bus(code)]
+    def compares_p1(self, instrument: Instrument) -> bool:
+        return bool(_COMPARES_P1.search(self.instruments.get(instrument, "")))
 
     @cached_property
-    def _holdable(self) -> dict[Instrument, bool]:
-        return {i: not _READS_LENGTH.search(code) for i, code in self.instruments.items()}
+    def effects(self) -> list[Instrument]:
+        """Those that read or clear a bus on which others add up their sound, as a reverb does.
+
+        A global signal that is only set, such as a shared vibrato, is no bus.
+        """
+        uses = [used for shown, used in _BUS_OPCODES.items() if re.search(shown, self.code)]
+        bodies = "\n".join(self.instruments.values())
+        written = " ".join(" ".join(names) for p in (_ADDS, _CLEARS) for names in p.findall(bodies))
+        uses += (rf"\b{name}\b" for name in set(re.findall(r"\bga\w+", written)))
+        return [
+            instrument
+            for instrument, code in self.instruments.items()
+            if uses and re.search("|".join(uses), _without_sends(code))
+        ]
+
+    @property
+    def mixers(self) -> list[Instrument]:
+        """The effects that reach the output."""
+        return list(filter(self.has_output, self.effects))
+
+    @cached_property
+    def _holdable(self) -> dict[Instrument | None, bool]:
+        """Under None, for one whose code we cannot find."""
+        unread = "#includestr" in self.code or _READS_LENGTH.search(self.code)
+        holdable: dict[Instrument | None, bool] = {None: not unread}
+        holdable.update((i, not _READS_LENGTH.search(code)) for i, code in self.instruments.items())
+        return holdable
 
     @cached_property
     def _made_by_macro(self) -> bool:
@@ -109,9 +139,9 @@ def instruments_in(names: str) -> list[Instrument]:
     return [int(word) if re.fullmatch("[0-9]{1,9}", word) else word for word in words]
 
 
-def _is_fed_by_a_bus(code: str) -> bool:
-    """One that only adds to a bus, as `gaSend += aDry` does, is not."""
-    return bool(_READS_BUS.search(re.sub(r"(?m)^\s*(?:ga\w+|vincr)\b.*", "", code)))
+def _without_sends(code: str) -> str:
+    """Each line that adds to a bus keeps only the other names in it."""
+    return _ADDS.sub(lambda line: re.sub(rf"\b{line[1] or line[2]}\b", "", line[0]), code)
 
 
 def _with_definitions(code: str, definitions: dict[str, str]) -> str:

@@ -75,7 +75,7 @@ def _always_on(orchestra: Orchestra, instrument: Instrument, rate: int) -> list[
     Csound decides it as the note starts, so it holds however the note and its length were made.
     Only our own notes have a fraction.
     """
-    least = 0.001 if instrument in orchestra.mixers else _WHOLE_PIECE_SECONDS
+    least = 0.001 if instrument in orchestra.effects else _WHOLE_PIECE_SECONDS
     from_the_start = f"timek:i() < {SETUP_BLOCKS} && p3 >= {least}"
     return [
         f"if ({from_the_start}) || (p3 >= {_ALL_DAY_SECONDS} && frac(p1) == 0) then",

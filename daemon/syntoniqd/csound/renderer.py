@@ -145,6 +145,10 @@ class Renderer:
         """Cut off all of an instrument's notes and their tails."""
         self._send(self._block(at), own.SILENCE, _UNHURRIED, self._number(instrument))
 
+    def lacks(self, instrument: Instrument) -> bool:
+        """Of a name that a macro may make, only Csound knows."""
+        return self.orchestra.lacks(instrument) or not self._number(instrument)
+
     def complaints(self, severity: Severity = "warning") -> list[Diagnostic]:
         """What has gone wrong in the template since the last call. Call it regularly."""
         if not (output := self._csound.output()):

@@ -199,8 +199,10 @@ class EngineLink:
     def _replace_renderer(self, lost: messages.RendererLost) -> None:
         orchestra, cause, by_template = lost
         if not by_template or orchestra.is_built_in:
-            self._on_problem(Problem("error", f"Csound {cause}; starting it again"))
-            delay = _RETRY_SECONDS * (self._crashes.happened_again() and cause != "was killed")
+            keeps_failing = self._crashes.happened_again() and cause != "was killed"
+            if not keeps_failing:
+                self._on_problem(Problem("error", f"Csound {cause}; starting it again"))
+            delay = _RETRY_SECONDS if keeps_failing else 0
             again = messages.Substitute(orchestra, orchestra)
             asyncio.get_running_loop().call_later(delay, self._send, again)
             return

@@ -52,6 +52,10 @@ class KeyPlayer:
         tag = renderer.strike(now, self._frames, _INSTRUMENT, (_PART, number, key.velocity))
         self.voices[key.note] = _Voice(number, tag, now)
 
+    def cut(self) -> None:
+        self.renderer.silence(self.renderer.now, _INSTRUMENT)
+        self._busy_until = self.renderer.now + self.renderer.lead
+
     def end(self, note: int) -> None:
         if voice := self.voices.pop(note, None):
             # A press and its release can arrive together, and the tap should still be heard.

@@ -27,6 +27,7 @@ class KeySound:
     def __init__(self, pipe: int, keys: messages.Keys, send: Callable[[object], None]) -> None:
         self._pipe, self._keys, self._send = pipe, keys, send
         self._rate = self._frame = 0
+        self._cut = False
         self._volume = Fader(keys.gain)
         self._held: dict[int, key_pipe.KeyEvent] = {}
         self._players: list[KeyPlayer] = []
@@ -56,6 +57,8 @@ class KeySound:
             self._load(new_template=True)
 
     def panic(self) -> None:
+        """The notes go at once, and what rings in an effect when a new Csound is ready."""
+        self._cut = True
         if self._rate:
             self._load(new_template=False)
 
@@ -78,6 +81,10 @@ class KeySound:
                 self._send(Block(frames.tobytes(), last.shape[1], self._rate, end, taken))
 
     def pull(self, count: int, channels: int) -> Frames | None:
+        if self._cut:
+            self._cut = False
+            for player in self._players:
+                player.cut()
         while self._coming:
             self._hand_over(*self._coming.popleft())
         for event in key_pipe.receive(self._pipe):

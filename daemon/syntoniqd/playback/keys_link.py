@@ -76,6 +76,9 @@ class KeysPlaybackLink:
                 self._on_ready()
             case messages.Complaint(text):
                 self._warn(f"on the keys: {text}")
+            case messages.TemplateFailed(cause) if self._keys.orchestra.is_built_in:
+                if not self._crashes.happened_again():
+                    self._warn(f"the keys have no sound: Csound {cause}")
             case messages.TemplateFailed(cause) if self.playback:
                 self._drop_template(cause)
                 self.playback.process.restart()

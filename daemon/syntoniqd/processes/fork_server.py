@@ -28,8 +28,9 @@ _MOST_DESCRIPTORS = 8
 
 
 class ForkServer:
-    def __init__(self, requests: socket.socket, scratch: str) -> None:
-        self._requests, self._scratch = requests, scratch
+    def __init__(self, requests: socket.socket, scratch: str, variables: dict[str, str]) -> None:
+        """A child has the environment of whoever asks for it, with these `variables` added."""
+        self._requests, self._scratch, self._variables = requests, scratch, variables
         self._fates: dict[int, socket.socket] = {}
         self._ended, self._alarm = socket.socketpair()
         self._alarm.setblocking(False)
@@ -92,7 +93,7 @@ class ForkServer:
             with contextlib.suppress(OSError):
                 os.chdir(folder)
             os.environ.clear()
-            os.environ.update(environment)
+            os.environ.update(self._variables | environment)
             if sys.platform == "linux":
                 prctl = ctypes.CDLL(None).prctl
                 prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -117,12 +118,14 @@ def _kill(pid: int) -> None:
 
 def main() -> None:
     os.chdir("/")
+    inherited = set(os.environ)
     for module in sys.argv[2:]:
         with contextlib.suppress(ImportError, OSError):  # the child that needs it says so
             importlib.import_module(module)
+    set_by_libraries = {name: os.environ[name] for name in os.environ.keys() - inherited}
     gc.freeze()  # or each child's collector would copy the pages that they share
     with tempfile.TemporaryDirectory(prefix="syntoniqd-", ignore_cleanup_errors=True) as scratch:
-        ForkServer(socket.socket(fileno=int(sys.argv[1])), scratch).run()
+        ForkServer(socket.socket(fileno=int(sys.argv[1])), scratch, set_by_libraries).run()
 
 
 if __name__ == "__main__":

@@ -87,6 +87,12 @@ class Tried(NamedTuple):
     full_scale: float
 
 
+class Missing(NamedTuple):
+    """In place of `Tried`."""
+
+    instruments: list[Instrument]
+
+
 class Lost(NamedTuple):
     """In place of any answer."""
 

@@ -66,7 +66,7 @@ class ScorePlayer:
             case Cast():
                 self._recast(at, event)
             case Globals(_, instruments):
-                self._run_globals(at, [i for i in instruments if not self._orchestra.lacks(i)])
+                self._run_globals(at, [i for i in instruments if not self._renderer.lacks(i)])
             case Cut():
                 for instrument in {part.instrument for part in self._cast.values()}:
                     self._renderer.silence(at, instrument)
@@ -93,7 +93,7 @@ class ScorePlayer:
 
     def _playable(self, part: Part) -> Part:
         """Instrument 1 stands in for one that is missing, and the built-in one has no fields."""
-        if self._orchestra.is_built_in or self._orchestra.lacks(part.instrument):
+        if self._orchestra.is_built_in or self._renderer.lacks(part.instrument):
             return part._replace(instrument=1, fields=())
         return part
 

@@ -16,6 +16,7 @@ from syntoniqd.rendering.trial_notes import AUDIBLE
 LOADING_SECONDS = 10
 _PLAYING_SECONDS = 3
 _REMEMBERED = 8
+_TAGGED = "compares p1, to which each note adds a fraction of its own: write int(p1)"
 
 
 class Trial(NamedTuple):
@@ -41,30 +42,31 @@ def try_template(orchestra: Orchestra, request: messages.Try, rate: int | None) 
 
 def _try(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial:
     path = orchestra.template.path
-    needed = dict.fromkeys([*(instrument for instrument, _ in request.played), *request.standing])
     with closing(RendererLink(messages.Load(orchestra, rate))) as link:
         answer = ready = _await(link, LOADING_SECONDS)
         if isinstance(ready, messages.Ready):
-            if missing := list(filter(orchestra.lacks, needed)):
-                return Trial(None, [_lack(orchestra, instrument) for instrument in missing])
             link.ask(request)
             answer = _await(link, _PLAYING_SECONDS)
     match answer:
         case messages.NoCsound():
             return Trial(orchestra, [])
+        case messages.Missing(instruments):
+            return Trial(None, [_lack(orchestra, instrument) for instrument in instruments])
         case messages.Lost(cause):
             message = f"the template does not run: Csound {cause}"
             return Trial(None, [Diagnostic.of_file(path, "csound", message)])
         case messages.Refused(errors) | messages.Tried(errors) if errors:
             return Trial(None, errors)
-    quiet = [(*p, peak) for p, peak in zip(request.played, answer.peaks, strict=True)]
     warnings = [
-        _silence(
-            orchestra, instrument, _cause(orchestra, request, instrument, fields, peak, answer)
-        )
-        for instrument, fields, peak in quiet
-        if peak < AUDIBLE
+        _warning(orchestra, "template", f"instrument {_quoted(instrument)} {_TAGGED}")
+        for instrument in dict(request.played)
+        if orchestra.compares_p1(instrument)
     ]
+    for (instrument, fields), peak in zip(request.played, answer.peaks, strict=True):
+        if peak < AUDIBLE:
+            cause = _cause(orchestra, request, instrument, fields, peak, answer)
+            message = f"the notes of instrument {_quoted(instrument)} make no sound: {cause}"
+            warnings.append(_warning(orchestra, "silent", message))
     found = replace(orchestra, rate=ready.rate, channels=ready.channels, drones=answer.drones)
     return Trial(found, warnings)
 
@@ -79,10 +81,8 @@ def _lack(orchestra: Orchestra, instrument: Instrument) -> Diagnostic:
     return Diagnostic.of_file(orchestra.template.path, "template", message, hint)
 
 
-def _silence(orchestra: Orchestra, instrument: Instrument, cause: str) -> Diagnostic:
-    message = f"the notes of instrument {_quoted(instrument)} make no sound: {cause}"
-    found = Diagnostic.of_file(orchestra.template.path, "silent", message)
-    return replace(found, severity="warning")
+def _warning(orchestra: Orchestra, code: str, message: str) -> Diagnostic:
+    return replace(Diagnostic.of_file(orchestra.template.path, code, message), severity="warning")
 
 
 def _cause(

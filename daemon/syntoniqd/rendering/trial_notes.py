@@ -17,8 +17,11 @@ _STEP_SECONDS, _ALONE_SECONDS, _NOTE_SECONDS = 0.04, 0.2, 2
 _WORKING_SECONDS = 0.3
 
 
-def play_trial_notes(renderer: Renderer, trial: messages.Try) -> messages.Tried:
+def play_trial_notes(renderer: Renderer, trial: messages.Try) -> messages.Tried | messages.Missing:
     """Nothing at first, and then a note on each instrument until it is heard."""
+    needed = dict.fromkeys([*(instrument for instrument, _ in trial.played), *trial.standing])
+    if missing := list(filter(renderer.lacks, needed)):
+        return messages.Missing(missing)
     for instrument in trial.standing:
         renderer.keep_running(0, instrument)
     drones = peak_of(renderer.render(round(_ALONE_SECONDS * renderer.rate))) > SILENCE

@@ -12,8 +12,8 @@ from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.sound_announcer import SoundAnnouncer
 from syntoniqd.settings.schema import AudioSettings
 
-_PERIODS = 6
-"""Twice as many as for the keys, since nobody's fingers are waiting."""
+_RESERVE = 768
+"""Frames more than the keys have, since nobody's fingers are waiting."""
 
 
 class ScoreOutput(PlaybackLink):
@@ -23,7 +23,7 @@ class ScoreOutput(PlaybackLink):
         self.ring, self.announcer = shared_memory(), SoundAnnouncer(bus)
         self._bus, self._on_device = bus, on_device
         super().__init__(
-            Request(audio, periods=_PERIODS),
+            Request(audio, reserve=_RESERVE),
             self.ring,
             None,
             on_message=self._announce,

@@ -1,6 +1,7 @@
 """Whatever Csound plays, we play, and it is the same live, on the keys and in --wav."""
 
 import os
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -37,6 +38,16 @@ def exported(path, flag, name):
     return name
 
 
+@contextmanager
+def keys_on(template):
+    orchestra = build(CompileRequest(template, RATE, keyboard_template=True)).orchestra
+    reader, writer = key_pipe.open_pipe()
+    keys = KeySound(reader, Keys(orchestra, 1, False), lambda message: None)
+    keys.set_rate(RATE)
+    yield keys, writer
+    os.close(reader), os.close(writer)
+
+
 def warnings(path):
     result = build(CompileRequest(path, RATE))
     assert result.version
@@ -65,15 +76,9 @@ def test_a_key_has_the_samples_of_a_note(piece, template):
     path = piece(template)
     with Rehearsal(path) as rehearsal:
         note = rehearsal.until(0.2).frames()
-    orchestra = build(
-        CompileRequest(path.with_name("sound.csd"), RATE, keyboard_template=True)
-    ).orchestra
-    reader, writer = key_pipe.open_pipe()
-    keys = KeySound(reader, Keys(orchestra, 1, False), lambda message: None)
-    keys.set_rate(RATE)
-    key_pipe.send(writer, key_pipe.KeyEvent(1, 400, 0.5))
-    key = np.concatenate([keys.pull(240, 2) for _ in range(40)])
-    os.close(reader), os.close(writer)
+    with keys_on(path.with_name("sound.csd")) as (keys, pipe):
+        key_pipe.send(pipe, key_pipe.KeyEvent(1, 400, 0.5))
+        key = np.concatenate([keys.pull(240, 2) for _ in range(40)])
     assert np.abs(key).max() > 0.19
     assert np.array_equal(key, note)
 
@@ -114,6 +119,42 @@ def test_notes_that_make_no_sound_get_a_warning_with_the_cause(piece, template, 
     [warning] = warnings(piece(template))
     assert "make no sound" in warning
     assert cause in warning
+
+
+def test_a_short_note_that_only_reads_a_global_signal_ends(piece):
+    more = "instr 2\n  outs gaShared, gaShared\nendin\ninstr 3\n  gaShared = 0.1\nendin"
+    template = csd(f"{TONE}\n{OUT}", more, before="gaShared init 0", score="i 3 0 z\ni 2 0 0.1")
+    assert len(read_wav(exported(piece(template), "--wav", "a.wav"))) == RATE
+
+
+def test_comparing_p1_gets_a_warning_unless_it_is_made_whole(piece):
+    note = f"{TONE}\naTone *= (p1 == 1 ? 1 : 0.5)\n{OUT}"
+    assert ["int(p1)" in warning for warning in warnings(piece(csd(note)))] == [True]
+    assert warnings(piece(csd(note.replace("p1", "int(p1)")))) == []
+
+
+@pytest.mark.usefixtures("each_csound")
+def test_csound_is_asked_for_the_names_that_macros_make(piece):
+    macro = f"#define MAKE(N) #\ninstr $N\n{templates.HZ}\n{TONE}\n{OUT}\nendin\n#\n$MAKE(Foo)"
+    assert warnings(piece(csd("", macro), f'csound_instrument(name="Foo")\n{PIECE}')) == []
+    path = piece(csd("", macro), f'csound_instrument(name="Fo")\n{PIECE}')
+    assert 'no instrument "Fo"' in build(CompileRequest(path, RATE)).diagnostics[0].message
+
+
+def test_a_file_that_a_macro_includes_is_a_dependency(piece):
+    path = piece(VARIED["an include by a macro"])
+    assert path.with_name("level.inc") in build(CompileRequest(path, RATE)).dependencies
+
+
+def test_panic_cuts_a_keys_tail_before_a_new_csound_is_ready(piece, monkeypatch):
+    path = piece(csd(f"{TONE}\naTone *= linsegr:a(1, 1, 1, 60, 0)\n{OUT}"))
+    with keys_on(path.with_name("sound.csd")) as (keys, pipe):
+        key_pipe.send(pipe, key_pipe.KeyEvent(1, 400, 0.5))
+        key_pipe.send(pipe, key_pipe.KeyEvent(1))
+        assert keys.pull(RATE // 2, 2)[-100:].any()
+        monkeypatch.setattr(keys, "_load", lambda **_: None)
+        keys.panic()
+        assert not keys.pull(256, 2)[100:].any()
 
 
 def test_a_slow_attack_is_not_taken_for_silence(piece):

@@ -10,8 +10,9 @@ import numpy as np
 import psutil
 import pytest
 
-from tests.support.audio import runs
+from tests.support.audio import cents, pitch, runs
 from tests.support.daemon import COMMAND, Daemon, hide_csound
+from tests.support.scores import score
 from tests.support.waiting import wait_for
 
 LOOP = [100, 110, 200, 210]
@@ -84,8 +85,8 @@ def test_a_mixer_names_the_streams_and_a_move_there_outlasts_the_sink_and_the_se
     server.add_sink("phones")
     with Daemon(piece, server=server, record=False) as daemon:
         wait_for(lambda: places() == dict.fromkeys(["syntoniqd", "syntoniqd-keyboard"], "speakers"))
-        [score] = [number for number, _, name, _ in server.streams() if name == "syntoniqd"]
-        server.pactl("move-sink-input", str(score), "phones")
+        [stream] = [number for number, _, name, _ in server.streams() if name == "syntoniqd"]
+        server.pactl("move-sink-input", str(stream), "phones")
         for upset in (
             lambda: server.remove_sink("phones"),
             lambda: (server.stop(), server.start()),
@@ -214,6 +215,13 @@ def test_a_machine_with_no_sound_says_so_once_and_briefly(piece):
     [line] = [line for line in daemon.console.splitlines() if "SOUND" in line]
     assert len(line) < 100
     assert {path.name for path in piece.parent.iterdir()} == {"piece.stq", "meter.csd"}
+
+
+def test_the_daemon_sounds_on_csound_7(piece):
+    piece.write_text(score("[p.0] 9:h440", template=None))
+    with Daemon(piece, env={"SYNTONIQD_CSOUND": "7"}) as daemon:
+        assert abs(cents(pitch(daemon.record(0.3)), 440)) < 0.5
+        assert "Csound" not in daemon.console
 
 
 def test_a_missing_csound_is_one_message_with_the_fix(piece, monkeypatch):
