@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from syntoniqd.audio.block import Frames
-from syntoniqd.audio.guard import TemplateGuard
+from syntoniqd.audio.level_guard import TemplateGuard
 
 SILENCE = 1e-5
 LONGEST_TAIL_SECONDS = 30

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from syntoniqd.audio.block import Block, Frames
-from syntoniqd.audio.guard import Limiter
+from syntoniqd.audio.level_guard import Limiter
 from syntoniqd.audio.mixing import add_channels
 from syntoniqd.audio.recording_lock import create_locked
 

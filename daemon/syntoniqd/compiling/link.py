@@ -9,7 +9,7 @@ from pathlib import Path
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.compiling.messages import CompileRequest, CompileResult
-from syntoniqd.processes.child import Child
+from syntoniqd.processes.supervisor import Supervisor
 
 _RETRY_SECONDS = 0.05
 _YIELD_SECONDS = 1.5
@@ -31,7 +31,7 @@ class CompilerLink:
         self._running_urgent = self._ready = False
         self._fatal: CompileRequest | None = None
         self._timers: list[asyncio.TimerHandle] = []
-        self.process = Child(
+        self.process = Supervisor(
             "compiling",
             on_start=self._started,
             on_message=self._finished,

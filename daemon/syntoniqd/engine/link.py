@@ -15,7 +15,7 @@ from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.engine import messages
-from syntoniqd.processes.child import Child
+from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.transport.loop import Loop
 
 _ANSWER_SECONDS = 3
@@ -63,7 +63,7 @@ class EngineLink:
         self._moves: list[messages.Goto | messages.SetLoop | messages.Play | messages.Halt] = []
         """Orders to move that the engine has not been seen to carry out."""
         self._answered = asyncio.Event()
-        self.process = Child(
+        self.process = Supervisor(
             "engine",
             on_start=self._send_state,
             on_message=self._hear,

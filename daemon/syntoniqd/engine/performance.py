@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from syntoniqd.audio.block import Frames
-from syntoniqd.audio.guard import Limiter
+from syntoniqd.audio.level_guard import Limiter
 from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, add_channels, click
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from syntoniqd.audio.block import Frames
-from syntoniqd.audio.guard import TemplateGuard
+from syntoniqd.audio.level_guard import TemplateGuard
 from syntoniqd.audio.mixing import MixerInput
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from syntoniqd.audio.block import Frames
-from syntoniqd.audio.guard import TemplateGuard
+from syntoniqd.audio.level_guard import TemplateGuard
 from syntoniqd.audio.mixing import CROSSFADE_SECONDS
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.exporting.messages import ExportRequest, ExportResult
-from syntoniqd.processes.child import Child
+from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.processes.wire import Quit
 from syntoniqd.settings.schema import ExportSettings
 
@@ -86,7 +86,7 @@ class ExportLink:
                 over.set()
                 self._on_problem(f"{request.score} was not exported: the exporter {cause}")
 
-        child = Child(
+        child = Supervisor(
             "exporting",
             on_start=begin,
             on_message=hear,

@@ -12,7 +12,7 @@ from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink, check_layout_name
 from syntoniqd.keyboard.messages import unpickled_on_arrival
 from syntoniqd.playback.keys_link import KeysPlaybackLink
-from syntoniqd.processes.child import Child
+from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.settings.schema import Settings
 
 _ANSWER_SECONDS = 10
@@ -49,7 +49,7 @@ class KeyboardLink:
         self._browsers: dict[int, BrowserKeyboardLink] = {}
         self._asked: dict[messages.Ask, asyncio.Future[messages.Answer]] = {}
         self._numbers = itertools.count(1)
-        self._child: Child | None = None
+        self._child: Supervisor | None = None
         self._leaving: set[asyncio.Task[None]] = set()
         self._started = False
 
@@ -142,7 +142,7 @@ class KeyboardLink:
         elif not self.sound.playback:
             self.sound.start()
         if wanted and not self._child:
-            self._child = Child(
+            self._child = Supervisor(
                 "keyboard",
                 on_start=self._send_state,
                 on_message=self._hear,

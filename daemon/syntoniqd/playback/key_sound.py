@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from syntoniqd.audio.block import Block, Frames
-from syntoniqd.audio.guard import Limiter, TemplateGuard
+from syntoniqd.audio.level_guard import Limiter, TemplateGuard
 from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, MixerInput
 from syntoniqd.csound.binding import MissingCsoundError
 from syntoniqd.csound.renderer import EndedError, RefusedError, Renderer

@@ -10,7 +10,7 @@ from typing import Any
 from syntoniqd.audio.device import MOST_CHANNELS, OUTPUTS, Request, Routing
 from syntoniqd.audio.underruns import Underruns
 from syntoniqd.playback import messages
-from syntoniqd.processes.child import Child
+from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.settings.schema import AudioSettings
 
 _MOST_GROWTH = 8
@@ -34,7 +34,7 @@ class PlaybackLink:
         """Whether underruns have kept coming."""
         self._setup = messages.Setup(request, None, keys)
         self._on_message, self._recent = on_message, Underruns()
-        self.process = Child(
+        self.process = Supervisor(
             "playback",
             on_start=lambda: self.process.send(self._setup),
             on_message=self._hear,

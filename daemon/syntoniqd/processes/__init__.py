@@ -1,1 +1,1 @@
-"""Keeping faults in their process: the parent's side in `child`, the child's in `parent`."""
+"""Keeping faults in their process: the daemon has a `supervisor`, and a child its `parent`."""

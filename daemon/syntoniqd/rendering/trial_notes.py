@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 
 from syntoniq.csound.fields import field_values
-from syntoniqd.audio.guard import peak_of
+from syntoniqd.audio.level_guard import peak_of
 from syntoniqd.audio.mixing import SILENCE
 from syntoniqd.csound.renderer import Renderer
 from syntoniqd.rendering import messages

@@ -9,7 +9,7 @@ from syntoniqd.playback.link import PlaybackLink
 from syntoniqd.playback.messages import Opened, Underruns
 from syntoniqd.processes.shared_memory import shared_memory
 from syntoniqd.session.event_bus import EventBus
-from syntoniqd.session.sound_announcer import SoundAnnouncer
+from syntoniqd.session.output_announcer import OutputAnnouncer
 from syntoniqd.settings.schema import AudioSettings
 
 _RESERVE = 768
@@ -20,7 +20,7 @@ class ScoreOutput(PlaybackLink):
     def __init__(
         self, bus: EventBus, audio: AudioSettings, on_device: Callable[[Device], None]
     ) -> None:
-        self.ring, self.announcer = shared_memory(), SoundAnnouncer(bus)
+        self.ring, self.announcer = shared_memory(), OutputAnnouncer(bus)
         self._bus, self._on_device = bus, on_device
         super().__init__(
             Request(audio, reserve=_RESERVE),

@@ -10,7 +10,7 @@ from syntoniqd.session.event_bus import EventBus
 _DUMMY_SINK = "auto_null"
 
 
-class SoundAnnouncer:
+class OutputAnnouncer:
     def __init__(self, bus: EventBus) -> None:
         self._bus = bus
         self._opened: Opened | None = None

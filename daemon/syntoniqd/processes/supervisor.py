@@ -1,4 +1,4 @@
-"""A process that the daemon keeps alive."""
+"""Keeping a child process alive."""
 
 import asyncio
 import contextlib
@@ -16,7 +16,7 @@ _CHECK_SECONDS = 0.25
 _STARTUP_SECONDS = 15
 
 
-class Child:
+class Supervisor:
     """Runs a folder's `process.main`, and runs it again whenever it dies or its heartbeat stops.
 
     `on_start` is called for each new process, to send it all that it needs to know.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from syntoniqd.audio.guard import Limiter, TemplateGuard
+from syntoniqd.audio.level_guard import Limiter, TemplateGuard
 from syntoniqd.engine.messages import Complaint, Panic
 from tests.support.audio import RATE
 
