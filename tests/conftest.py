@@ -3,6 +3,7 @@ from contextlib import ExitStack
 import pytest
 from hypothesis import HealthCheck, settings
 
+from syntoniqd.processes.spawn import start_fork_server
 from tests.support.jack_server import JackServer
 from tests.support.rehearsal import Rehearsal
 from tests.support.scores import project
@@ -15,6 +16,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def fork_server():
+    """With what the tests' own children load, so that each of them need not."""
+    start_fork_server("syntoniqd.rendering.process", "syntoniqd.exporting.process", "ctcsound")
 
 
 @pytest.fixture(autouse=True)

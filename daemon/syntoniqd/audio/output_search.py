@@ -74,7 +74,7 @@ class Search:
     def __init__(self, names: Sequence[str], request: Callable[[], Request]) -> None:
         self.found: Found | None = None
         self.tried_all = False
-        self._errors: dict[str, DeviceError] = {}
+        self._errors: dict[str, Exception] = {}
         threading.Thread(target=self._search, args=(names, request), daemon=True).start()
 
     @property
@@ -97,7 +97,7 @@ class Search:
                 try:
                     self.found = Found(open_output(name, request(), switch := Switch()), switch)
                     return
-                except DeviceError as error:
+                except Exception as error:  # whatever a library raises, the search goes on
                     self._errors[name] = error
             self.tried_all = True
             time.sleep(_RETRY_SECONDS)

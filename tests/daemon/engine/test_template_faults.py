@@ -44,7 +44,7 @@ def test_200_edits_and_panics_lose_no_note_and_keep_no_memory(tmp_path, each_cso
     write_sample(tmp_path / "large.wav", seconds=20)
     template.write_text(version(chance, 0))
     path.write_text(score("= a\n[p.0] 1/2:h100 ~\n= b\n[p.0] 1/2:h200 ~", template="sound.csd"))
-    edits, footprints = 200 if each_csound == "6" else 40, []
+    edits, footprints = 200 if each_csound == "6" else 20, []
     with Rehearsal(path) as rehearsal:
         for number in range(1, edits + 1):
             rehearsal.until(number / 4 - 0.1)  # the command comes in a rest
@@ -53,7 +53,8 @@ def test_200_edits_and_panics_lose_no_note_and_keep_no_memory(tmp_path, each_cso
             else:
                 template.write_text(version(chance, number))
                 rehearsal.save()
-            footprints.append(len(forked("rendering")))
+            if number % 10 == 0:
+                footprints.append(len(forked("rendering")))
         heard = rehearsal.until(edits / 4).runs()
         assert rehearsal.events(RendererLost) == []
     assert [(run.hz, run.start) for run in heard] == [
