@@ -34,21 +34,33 @@ _NULL_STEP_SECONDS = 0.012
 _WINDOW_SECONDS = 0.25
 
 
+class _Playback(miniaudio.PlaybackDevice):  # type: ignore[misc]
+    """Its base takes a period only in whole milliseconds."""
+
+    def __init__(self, period: int, *arguments: Any, **options: Any) -> None:
+        self._period = period
+        super().__init__(*arguments, **options)
+
+    def _make_context(self, *arguments: Any) -> Any:
+        self._devconfig.periodSizeInFrames = self._period
+        return super()._make_context(*arguments)
+
+
 class MiniaudioOutput(Output):
     def __init__(self, output: str, request: Request, pull: Pull) -> None:
         backend, silent = _BACKENDS[output], output == "null"
         name = None if silent else request.settings.device
         rate = request.rate if silent else RATE
-        milliseconds = max(1, round(1000 * request.period / rate))
-        period = milliseconds * rate // 1000
+        period = request.period
         periods = min(request.frames // request.period, _MOST_PERIODS)
         self._request, self._pull = request, pull
         try:
-            self._playback = miniaudio.PlaybackDevice(
+            self._playback = _Playback(
+                period,
                 miniaudio.SampleFormat.FLOAT32,
                 request.channels if silent else 2,
                 rate,
-                milliseconds,
+                0,
                 _identify(name, backend) if name else None,
                 periods,
                 [backend],

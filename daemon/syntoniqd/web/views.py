@@ -45,6 +45,8 @@ def _silence(session: Session) -> str | None:
     """Why nothing can be heard."""
     if (output := session.output.opened) is None:
         return None
+    if output.urgent:
+        return f"There is no sound: {printable(output.urgent)}"
     if output.problem:
         return "No audio output opens. Sound starts when one does; “syntoniqd doctor” can help."
     return (

@@ -212,6 +212,7 @@ def test_a_machine_with_no_sound_says_so_once_and_briefly(piece):
     with Daemon(piece, "--audio", "auto", record=False) as daemon:
         daemon.wait_event("wrap")
         assert "no JACK server" in daemon.status()["audio"]["problem"]
+        assert daemon.status()["audio"]["buffer"] == 256
     [line] = [line for line in daemon.console.splitlines() if "SOUND" in line]
     assert len(line) < 100
     assert {path.name for path in piece.parent.iterdir()} == {"piece.stq", "meter.csd"}
