@@ -64,6 +64,7 @@ class Csound:
     def __init__(self, *, with_faust: bool) -> None:
         # Faust's plugin brings in a whole compiler: 60 MB and most of Csound's start-up.
         os.environ["CS_OMIT_LIBS"] = "" if with_faust else "libfaustcsound"
+        os.environ["CSOUND6RC"] = os.environ["CSOUND7RC"] = os.devnull
         self.is_7 = version()[0] >= 7
         self._it = c_void_p(_call("Create", c_void_p, c_void_p)(None, None))
         self._perform = _call("PerformKsmps")
@@ -129,3 +130,15 @@ class Csound:
 
     def _number(self, name: str) -> float:
         return float(_call(name, c_double)(self._it))
+
+
+_spare: list[Csound] = []
+
+
+def make_spare() -> None:
+    """Before forking, so that no child has to wait for its first instance."""
+    _spare.append(Csound(with_faust=False))
+
+
+def new_csound(*, with_faust: bool) -> Csound:
+    return _spare.pop() if _spare and not with_faust else Csound(with_faust=with_faust)

@@ -1,8 +1,11 @@
-"""For the fork server to import. An idle Csound keeps the plugins loaded for every renderer."""
+"""For the fork server to import: the part of starting a renderer that is the same for all."""
 
 import contextlib
 
-from syntoniqd.csound.binding import Csound, MissingCsoundError
+from syntoniqd.csound.binding import MissingCsoundError, make_spare
+from syntoniqd.csound.orchestra import built_in_orchestra
+from syntoniqd.csound.playable_csd import playable_csd
 
+playable_csd(built_in_orchestra(), None)  # for the patterns that it compiles
 with contextlib.suppress(MissingCsoundError):
-    _IDLE = Csound(with_faust=False)
+    make_spare()

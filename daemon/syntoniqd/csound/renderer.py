@@ -14,7 +14,7 @@ from syntoniq.score.score import Instrument
 from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound import own_instruments as own
-from syntoniqd.csound.binding import Csound
+from syntoniqd.csound.binding import new_csound
 from syntoniqd.csound.complaints import complaints, last_words
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.csound.playable_csd import SETUP_BLOCKS, playable_csd
@@ -55,7 +55,7 @@ class Renderer:
                 self._csd = playable_csd(orchestra, rate)
             except (OSError, ValueError, subprocess.CalledProcessError) as error:
                 raise self._refusal(str(error)) from None
-            self._csound = csound = Csound(with_faust="faust" in orchestra.code)
+            self._csound = csound = new_csound(with_faust="faust" in orchestra.code)
             cleanup.callback(csound.close)
             started = csound.compile(self._csd.text) and csound.start()
             running = started and all(csound.perform() for _ in range(SETUP_BLOCKS))

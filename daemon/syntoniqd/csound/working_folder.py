@@ -17,7 +17,6 @@ def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
 
     Csound reads options from the current folder whatever its variables say.
     """
-    os.environ["CSOUND6RC"] = os.environ["CSOUND7RC"] = os.devnull
     home = template.path.parent.absolute()
     if template.embedded or any(os.path.exists(home / name) for name in _RC_FILES):
         private = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="syntoniqd-")))

@@ -20,7 +20,7 @@ LOOKAHEAD_SECONDS = 0.06
 
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.045, 0.5
 _WITH_LATENCY_SECONDS = 0.085
-_STEP_SECONDS = 0.01
+_STEP_SECONDS, _MOST_STEPS = 0.01, 2
 _SPARE_SECONDS = 0.025
 _RENDERER_SECONDS = 0.04
 """The least that a renderer is waited for, so that one that is too slow stutters but is heard."""
@@ -50,14 +50,13 @@ class RingFeeder:
         """Seconds until there is room for the next step."""
         if self._resting:
             return math.inf
-        ahead = (self._written + self._step - self._ring.read) / self.device.rate
-        return max(0, ahead - self.lookahead)
+        return max(0, self._step - self._room) / self.device.rate
 
     def step(self, performance: Performance | None) -> None:
         rested = self._resting
         self._resting = not self._record and (performance is None or performance.can_rest)
         if rested:
-            self._written = max(self._written, self._ring.read + self.device.burst + 2 * self._step)
+            self._written = max(self._written, self._ring.read + self._ahead - self._step)
         if self.rest:
             return
         if (behind := self._ring.read - self._written) > 0:
@@ -67,15 +66,16 @@ class RingFeeder:
             if performance and performance.frame:
                 performance.skip(gap)
                 performance.events.append(Underrun())
-        start = self._written
+        # Under load there is more room, and longer steps spend less on going to and fro.
+        start, count = self._written, min(max(self._room, self._step), _MOST_STEPS * self._step)
         if performance:
-            frames = performance.render(self._step, self.device.channels, self._deadline())
+            frames = performance.render(count, self.device.channels, self._deadline())
         else:
-            frames = np.zeros((self._step, self.device.channels), np.float32)
-        if performance and performance.frame and start < self._ring.read <= start + self._step:
+            frames = np.zeros((count, self.device.channels), np.float32)
+        if performance and performance.frame and start < self._ring.read <= start + count:
             performance.events.append(Underrun())  # too little of one for the next step to see
         self._ring.write(start, frames)
-        self._written += self._step
+        self._written += count
         self._send(frames)
 
     def grow(self) -> bool:
@@ -84,6 +84,14 @@ class RingFeeder:
         if self._underruns.keep_coming(time.monotonic()) and before < _LONGEST_SECONDS:
             self._growth *= 2
         return self.lookahead > before
+
+    @property
+    def _ahead(self) -> int:
+        return round(self.lookahead * self.device.rate)
+
+    @property
+    def _room(self) -> int:
+        return self._ring.read + self._ahead - self._written
 
     def _deadline(self) -> Callable[[], bool]:
         """By the output's clock, which stands still too when the whole machine stalls."""
