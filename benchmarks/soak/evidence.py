@@ -12,6 +12,7 @@ import psutil
 from benchmarks.bench import Figure
 from benchmarks.soak import piece
 from syntoniq import compile_text
+from syntoniqd.audio.mixing import CROSSFADE_SECONDS
 from syntoniqd.transport.events import Strike
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.piece import Piece
@@ -21,6 +22,7 @@ from tests.support.jack_server import JackServer, listen_to
 
 _BEAT = RATE * 60 / piece.BPM
 _BLOCK = 32
+_CROSSFADE = round(CROSSFADE_SECONDS * RATE)
 
 
 class GlitchCounter:
@@ -81,6 +83,10 @@ def notes(left: np.ndarray) -> Iterator[Figure]:
     hz = np.round(left * 10000) - piece.HUM_HZ
     hz = hz[np.flatnonzero(left)[0] : np.flatnonzero(hz >= 0)[-1]]  # up to the last fade
     tune = np.where(hz >= piece.DRONE_HZ, hz - piece.DRONE_HZ, hz)
+    # The hum makes each edit of the template a crossfade, in which a drone that ends there fades.
+    for note in runs(tune / 10000):
+        fade = slice(max(0, note.start - _CROSSFADE), note.start)
+        tune[fade] *= (hz[fade] < 0) | (hz[fade] > piece.DRONE_HZ)
     highest = piece.TUNE_HZ + piece.VERSIONS * piece.BEATS
     played = runs(tune / 10000, shortest=1)
     wrong = [run for run in played if not piece.TUNE_HZ <= run.hz < highest]

@@ -97,7 +97,7 @@ class Renderers:
     ) -> None:
         current, (began, boundary) = self._current, self._crossfade
         # What sounds through a crossfade starts with it.
-        early = began if event.time == boundary else event.time
+        early = began if abs(event.time - boundary) * self._rate < 0.5 else event.time
         match event:
             case Entered(_, piece) if current:
                 current.events.append(rendering.Cast(early, piece.sheet.parts, piece.sheet.lanes))

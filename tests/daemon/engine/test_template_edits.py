@@ -164,9 +164,11 @@ def test_a_global_instrument_runs_on_through_saves_and_is_not_doubled_by_an_edit
 
 def test_a_drone_and_a_held_note_cross_over_without_a_dip(rehearse):
     hum = added("instr Hum\n  outch 2, a(0.1)\nendin", 'i "Hum" 0 60')
-    rehearsal = rehearse("[p.0] 2:h100:~\n= b\n[p.0] 2:h100", edit=hum).until(0.1)
-    edit_template(rehearsal, "ksmps = 32", "ksmps = 7")
-    assert np.abs(rehearsal.until(0.9).frames() - [0.01, 0.1]).max() < 1e-6
+    held = "".join(f"= m{n}\n[p.0] 1:h100:~\n" for n in range(8)) + "\n[p.0] 9:h100"
+    rehearsal = rehearse(held, edit=hum, bpm=187, tempo_percent=93)  # whose times do not round off
+    for number, ksmps in enumerate([32, 7, 50, 16, 9, 64, 10]):
+        edit_template(rehearsal.until(0.35 * number), "ksmps = ", f"ksmps = {ksmps} ;")
+    assert np.abs(rehearsal.until(3).frames() - [0.01, 0.1]).max() < 1e-6
 
 
 @pytest.mark.parametrize(("directive", "edit"), STANDING.values(), ids=STANDING)
