@@ -110,10 +110,11 @@ def notes(left: np.ndarray) -> Iterator[Figure]:
 
 def keys(right: np.ndarray, pressed: int) -> Figure:
     heard = runs(right)
-    faults = abs(len(heard) - pressed) + sum(
-        r.hz != 1000 or r.end - r.start > 3 * RATE for r in heard
-    )
-    return Figure("keys lost, doubled or hanging", faults, "", 0, detail=f"of {pressed}")
+    wrong = sum(r.hz != 1000 or r.end - r.start > 3 * RATE for r in heard)
+    gaps = sum(after.start - before.end < RATE // 20 for before, after in pairwise(heard))
+    detail = f"{len(heard)} heard of {pressed}, {wrong} wrong, {gaps} within 50 ms of the last"
+    faults = abs(len(heard) - pressed) + wrong
+    return Figure("keys lost, doubled or hanging", faults, "", 0, detail=detail)
 
 
 def simulated_day() -> Figure:
