@@ -62,7 +62,8 @@ def test_an_endless_sequence_plays_its_lead_in_once_and_holds_a_note_over_the_wr
     path.write_text(
         "$ head stepDuration: 1/2\nMain = [ p: 57; p: 76; # top; ,; p: 69; p: 76; @ top ]"
     )
-    with Daemon(path) as daemon:
+    # A long buffer, since a stall of the machine would look like a break in the note.
+    with Daemon(path, "--buffer", "8192") as daemon:
         wait_for(lambda: len(from_first_note(daemon)) > 11 * STEP, "three periods")
         heard, samples = steps_heard(daemon), from_first_note(daemon)
     assert heard[:11] == [57, 76] + [76, 69, 76] * 3

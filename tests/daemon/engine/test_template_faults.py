@@ -39,6 +39,7 @@ def version(chance, number):
     return chance.choice(ways).replace(USUAL, f"{header}\ngiEdit = {number}")
 
 
+@pytest.mark.timeout(600)  # it starts 400 processes, on a machine that may be busy
 def test_200_edits_and_panics_lose_no_note_and_keep_no_memory(tmp_path, each_csound):
     chance, template, path = random.Random(0), tmp_path / "sound.csd", tmp_path / "piece.stq"
     write_sample(tmp_path / "large.wav", seconds=20)

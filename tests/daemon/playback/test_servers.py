@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import closing
 from itertools import groupby
 
@@ -193,7 +194,7 @@ def test_a_jack_keyboard_plays_under_pw_jack(server, piece):
     held = (
         "import sys, jack, types; from tests.support.devices import Launchpad\n"
         "with Launchpad(types.SimpleNamespace(client=jack.Client)) as pad:\n"
-        "    pad.wait_until_ready().press(4, 3); sys.stdin.read()"
+        "    for _ in sys.stdin: pad.press(4, 3)"
     )
     env = {**os.environ, **server.environment, "PYTHONPATH": os.pathsep.join(sys.path)}
     piece.write_text(piece.read_text().replace("absolute=1)", "absolute=3)"))
@@ -202,8 +203,16 @@ def test_a_jack_keyboard_plays_under_pw_jack(server, piece):
     with server.record() as sink, Daemon(piece, *flags, server=server, record=False) as daemon:
         daemon.wait_status(version=bool)
         command = [*server.launcher, sys.executable, "-c", held]
-        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE):
-            wait_for(lambda: notes(sink.frames()[:, 1]) == [3], "the key")
+        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, bufsize=0) as pad:
+            daemon.wait_status(keyboards=lambda found: [k["kind"] for k in found] == ["launchpad"])
+
+            def heard():
+                """A period that PipeWire misses may take its MIDI along, so press anew."""
+                pad.stdin.write(b"\n")
+                time.sleep(0.2)
+                return notes(sink.frames()[:, 1]) == [3]
+
+            wait_for(heard, "the key")
 
 
 def test_a_machine_with_no_sound_says_so_once_and_briefly(piece):
