@@ -120,7 +120,9 @@ def test_a_full_disk_keeps_the_recording_and_the_music(piece):
         daemon.wait_console("cannot record to")
         daemon.wait_event("wrap", after=len(daemon.events))
         with wave.open(str(daemon.recording)) as kept:
-            assert kept.getnframes() == len(daemon.samples()) > 0
+            frames = kept.getnframes()
+        # Each new try writes what fits, and then takes it back.
+        wait_for(lambda: frames == len(daemon.samples()) > 0, "the header to match the file")
         process.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         daemon.wait_heard(200, 210, since=len(daemon.samples()))
 
