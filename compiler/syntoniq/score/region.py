@@ -86,7 +86,7 @@ def _unknown(kind: str, name: str, choices: Iterable[str]) -> RegionError:
 
 
 def _with_parts(score: Score, names: tuple[str, ...], *, omit: bool) -> Score:
-    known = [*score.parts, *{dynamic.part for dynamic in score.dynamics}]
+    known = [*score.parts, *score.written_parts, *{dynamic.part for dynamic in score.dynamics}]
     for name in names:
         if name not in known:
             raise _unknown("part", name, known)

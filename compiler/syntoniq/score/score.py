@@ -137,6 +137,8 @@ class Score:
     """The first sets the default tuning at tick 0."""
     period_start: int | None = None
     """For music that never ends: the tick from which it repeats itself after `length`."""
+    written_parts: tuple[str, ...] = field(default=(), kw_only=True)
+    """Those that have a note line, even one of rests alone."""
     scales: Mapping[str, Scale] = field(default_factory=dict)
     """Every scale that is defined, or that a tuning or mapping names."""
     layouts: tuple[Layout, ...] = ()

@@ -33,6 +33,7 @@ def finish(reading: Reading) -> Score | None:
             TimeSignature(tick, beats) for tick, _, beats in timeline.signatures.final() if beats
         ),
         tunings=tuple(map(TuningChange._make, timeline.tunings.final())),
+        written_parts=tuple(reading.blocks.parts),
         scales={name: gamut.scale() for name, gamut in reading.scales.known.items()},
         layouts=reading.mappings.layouts(),
         midi_instruments=instruments.midi,

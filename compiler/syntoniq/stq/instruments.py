@@ -37,7 +37,9 @@ class Instruments:
         self.csound_global.append(GlobalInstrument(instrument, directive.tail))
 
     def choose_template(self, directive: directives.CsoundTemplate) -> None:
-        self._once("the Csound template", directive.span("path"))
+        if self.template and self.template != directive.path:
+            message = f"a score has one template, so this replaces '{shortened(self.template)}'"
+            self._reporter.warning("duplicate", directive.span("path"), message)
         self.template = directive.path
 
     def _assign(

@@ -1,6 +1,7 @@
 """What stands between `<<` and `>>`: a scale's pitches and names, or a mapping's grid."""
 
 import re
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from syntoniq.stq.items import HOLD, split_note
@@ -13,6 +14,7 @@ from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
 
 _NAME = re.compile(NOTE_NAME)
+_KEY = re.compile(rf"@?(?:~|{NOTE_NAME}(?:[',][0-9]*+)?)")
 _NAME_RULE = "a note name starts with a letter, and has letters, digits and _*^/.|+-!\\#%&"
 
 
@@ -64,20 +66,33 @@ def read_grid(table: Table, reporter: Reporter) -> Grid:
     reporter.within = (table.opening, "in this block")
     rows: list[list[Word | None]] = []
     anchors: list[tuple[int, int]] = []
-    for row in table.rows:
-        if len(row) != len(first := table.rows[0]):
+    written = [[key for word in row for key in _keys_in(word, reporter)] for row in table.rows]
+    for row in written:
+        if len(row) != len(first := written[0]):
             message = f"the rows of a mapping must be equally long, and this one has {len(row)}"
             related = [(_whole(first), f"this one has {len(first)}")]
             reporter.error("layout", _whole(row), message, related, "write ~ for an unmapped key")
         anchors += [(len(rows), col) for col, word in enumerate(row) if word.text[0] == "@"]
         rows.append([_key(word, reporter) for word in row])
-    spans = [table.rows[row][col].span for row, col in anchors]
+    spans = [written[row][col].span for row, col in anchors]
     for span in spans[1:]:
         reporter.duplicate(span, "a mapping has only one anchor", spans[0])
     if not anchors:
         hint = "put @ before the key that place_mapping will position"
         reporter.error("layout", table.opening, "this mapping has no anchor", hint=hint)
     return Grid(rows, anchors[0] if anchors else (0, 0))
+
+
+def _keys_in(word: Word, reporter: Reporter) -> list[Word]:
+    """Keys need no space where it is plain that one ends, as in `c'~`."""
+    keys = _KEY.findall(word.text)
+    if "".join(keys) != word.text:
+        return [word]
+    if re.search(",[A-Za-z]", word.text):
+        message = "a comma lowers the note before it by a cycle, and does not separate keys"
+        reporter.warning("layout", word.span, message, hint="put a space between the keys")
+    edges = pairwise(accumulate(map(len, keys), initial=word.span.start))
+    return [Word(key, Span(*span)) for key, span in zip(keys, edges, strict=True)]
 
 
 def _key(word: Word, reporter: Reporter) -> Word | None:

@@ -88,8 +88,8 @@ class Voices:
                 held.segments[-1] = held.segments[-1]._replace(end=end)
                 held.written_end = end
             now = end
-        if not words or words[0] == BAR or words[-1] == BAR:
-            self._badly_bounded(line, after)
+        if not words or words[0] == BAR:
+            self._badly_started(line)
             certain = False
         bar_ends.append(now)
         return new(Measured, (line, bar_ends, certain))
@@ -100,9 +100,9 @@ class Voices:
         """Adds a note that has modifiers or follows a held one. Returns what is held after it."""
         start, end = segment[:2]
         velocity, tie, glide, dots = manner
-        if dots:
-            dots = max(0, min(dots, (end - start) // self._dot - 1))
-            segment = tuple.__new__(Segment, (start, end - dots * self._dot, *segment[2:]))
+        if dots and end - start > self._dot:
+            shortened = max(end - dots * self._dot, start + self._dot)
+            segment = tuple.__new__(Segment, (start, shortened, *segment[2:]))
         if held:
             last = held.segments[-1]
             if held.manner.glide or held.written_end < start:
@@ -148,7 +148,7 @@ class Voices:
             "duration", span, "the first note of a line needs a duration", (), hint
         )
 
-    def _badly_bounded(self, line: Line, end: int) -> None:
+    def _badly_started(self, line: Line) -> None:
         reporter = self._reporter
         if not line.words and not reporter.expansion.incomplete:
             hint = "write a rest such as 4:~, or leave the line out"
@@ -156,8 +156,3 @@ class Voices:
         if line.words[:1] == [BAR]:
             at = reporter.text.find(BAR, line.leader.end)
             reporter.error("bar-check", Span(at, at + 1), "a note line cannot start with '|'")
-        if line.words[1:][-1:] == [BAR]:
-            hint = "the end of the line is checked already"
-            reporter.error(
-                "bar-check", Span(end - 1, end), "a note line cannot end with '|'", (), hint
-            )

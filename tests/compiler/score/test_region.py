@@ -80,6 +80,12 @@ def test_parts_are_chosen_or_left_out_with_their_dynamics(omit, parts, dynamics)
     assert (score.parts, len(score.dynamics)) == (parts, dynamics)
 
 
+@pytest.mark.parametrize(("omit", "parts"), [(False, ()), (True, ("p",))])
+def test_a_part_with_only_rests_can_be_named(omit, parts):
+    score = compiled("\n[p.0] 1:c\n[tacet.0] 1:~")
+    assert Region(parts=("tacet",), omit_parts=omit).of(score).parts == parts
+
+
 def test_a_region_that_starts_inside_a_bar_keeps_the_bar_lines():
     score = Region(skip_beats=Fraction(1)).of(compiled("time_signature(beats=3)\n[p.0] 9:c"))
     assert [(score.beat(tick), beats) for tick, beats in score.time_signatures] == [(0, 2), (2, 3)]

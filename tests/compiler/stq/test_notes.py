@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.scoring import compiled, times
+from tests.support.scoring import compiled, diagnostics, times
 
 
 def test_a_duration_holds_until_the_next_and_tuplets_are_exact():
@@ -9,6 +9,13 @@ def test_a_duration_holds_until_the_next_and_tuplets_are_exact():
 
 def test_blocks_follow_each_other_and_a_comment_line_ends_none():
     assert times("[p.0] 1:c\n; aside\n[p.1] 1:e\n\n[p.0] 2:g") == ["0-1", "0-1", "1-3"]
+
+
+def test_lines_may_end_with_a_bar_check():
+    text = "\n[p.0] 1:c | d |\n[p.1] 1:e | f |\n[p] 9@0 | | 5@0\n\n[p.0] 1:g |"
+    assert times(text) == ["0-1", "0-1", "1-2", "1-2", "2-3"]
+    assert [dynamic.start for dynamic in compiled(text).dynamics] == [0, 2]
+    assert not diagnostics(text, strict=True)
 
 
 def test_a_rest_at_the_end_counts_in_the_length():
@@ -23,9 +30,19 @@ def test_notes_are_in_time_order_then_written_order():
 
 @pytest.mark.parametrize(
     ("note", "sounds"),
-    [("1:c:.", "0-3/4"), ("1:c:..", "0-1/2"), ("1:c:......", "0-1/4"), ("1/3:c:.", "0-1/3")],
+    [
+        ("1:c:.", "0-3/4"),
+        ("1:c:..", "0-1/2"),
+        ("1:c:......", "0-1/4"),
+        ("2/5:c:.", "0-1/4"),
+        ("2/3:c:.", "0-5/12"),
+        ("2/3:c:..", "0-1/4"),
+        ("1/4:c:.", "0-1/4"),
+        ("1/6:c:..", "0-1/6"),
+        ("1:c:~ 1/3:c:.", "0-5/4"),
+    ],
 )
-def test_each_dot_takes_a_quarter_beat_while_a_quarter_remains(note, sounds):
+def test_each_dot_takes_a_quarter_beat_down_to_a_quarter(note, sounds):
     assert times(f"[p.0] {note}") == [sounds]
 
 
@@ -84,3 +101,10 @@ def test_instruments_are_chosen_by_part_with_a_default():
     assert score.csound_instruments == {"p": "reed", None: 4}
     assert score.csound_global_instruments == (("hall", 3),)
     assert score.csound_template == 'a "b".csd'
+
+
+def test_the_later_of_two_templates_is_used_with_a_warning():
+    text = 'csound_template(path="old.csd") csound_template(path="new.csd")'
+    (warning,) = diagnostics(text)
+    assert compiled(text).csound_template == "new.csd"
+    assert "replaces 'old.csd'" in warning.message

@@ -102,3 +102,14 @@ def test_mappings_take_the_default_tuning_of_their_moment():
     assert (manual.base, manual.cols_left, isomorphic.base) == (Pitch(300), 0, Pitch(9))
     assert manual.mapping.anchor == (1, 1)
     assert manual.mapping.rows[1] == (("E'", Pitch(Fraction(5, 2))), None)
+
+
+def test_the_keys_of_a_grid_need_no_space_where_one_plainly_ends():
+    def grid(keys):
+        place = 'place_mapping(layout="l" keyboard="k" mapping="m" anchor_row=1 anchor_col=1)'
+        return f'define_manual_mapping(mapping="m") <<\n{keys}\nc d e f g\n>> {place}'
+
+    assert compiled(grid("e'2~~@g'a")).layouts == compiled(grid("e'2 ~ ~ @g' a")).layouts
+    assert not diagnostics(grid("e,~~@g'a"))
+    (warning,) = diagnostics(grid("@c,d,e f g"))
+    assert "comma lowers" in warning.message
