@@ -1,5 +1,6 @@
 """The events of a score in the order they are written, with its marks, tempos and repeats."""
 
+import re
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterator, Sized
 from fractions import Fraction
@@ -21,6 +22,8 @@ from syntoniq.tuning.scale import Tuning
 
 START = itemgetter(0)
 _MOST_OPEN = 8
+_STAFF_SIGNATURE = re.compile(r"[0-9]+/(?:4|8|16|32|64)|(?:3|[0-9]*[02468])/2")
+"""Not 5/2 or 7/2, which are how one writes 5/8 and 7/8 time when the beat is a quarter note."""
 
 
 class Bookmark(NamedTuple):
@@ -77,6 +80,12 @@ class Timeline:
 
     def time_signature(self, directive: directives.TimeSignature) -> None:
         self.signatures.set(self.now, None, directive.beats)
+        span = directive.span("beats")
+        if written := _STAFF_SIGNATURE.fullmatch(self._reporter.text, *span):
+            length = beats_text(directive.beats)
+            message = f"'beats' is a number of beats, so each bar lasts {length}"
+            hint = f"for {written[0]} time, write beats={written[0].partition('/')[0]}"
+            self._reporter.warning("value", span, message, hint=hint)
 
     def strum(self, directive: directives.Strum) -> None:
         strumming = Strumming(self.ticks.of(directive.gap), directive.on_beat)

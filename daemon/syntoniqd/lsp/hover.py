@@ -1,16 +1,22 @@
 """What to say about the word under the cursor."""
 
+import re
+
 from lsprotocol import types
 
 from syntoniq.stq import manual
+from syntoniq.stq.items import split_note
 from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.parameters import LABEL, PITCH, SCALE
 from syntoniq.stq.reading import Reading
 from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.generated_names import LETTERS
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_size import bounded
 from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
 from syntoniqd.lsp.tokens import Role, Token, token_at, unquoted
+
+_STAFF_NAME = re.compile(r"[a-g][#%]?")
 
 
 def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
@@ -78,6 +84,8 @@ def _about_note(token: Token, reading: Reading) -> str | None:
         return None
     interval = bounded(gamut.interval(token.text))
     in_scale = f"{describe_interval(interval)} from the root of {gamut.name}"
+    if gamut.generator:
+        in_scale += _about_letters(split_note(token.text)[0])
     if setting.directive and setting.directive.table:
         return f"{token.text} = {in_scale}"
     tuned = tuning_in(reading, setting)
@@ -85,3 +93,12 @@ def _about_note(token: Token, reading: Reading) -> str | None:
         return None
     pitch = _describe_pitch(bounded(tuned.base * interval))
     return f"{token.text} = {pitch}\n{in_scale}\nbase pitch {_describe_pitch(tuned.base)}"
+
+
+def _about_letters(name: str) -> str:
+    """The ratios that a generated name spells, which a newcomer may take for a staff's notes."""
+    ratios = [f"{letter} is {LETTERS[letter]}" for letter in name if letter in LETTERS]
+    text = f"\nletters are ratios in this scale: {', '.join(ratios or ['A and a are 1'])}"
+    if _STAFF_NAME.fullmatch(name):
+        return f"{text}\nlower case goes down; for c d e f g a b, write A I E D C DE CE"
+    return text if ratios else ""

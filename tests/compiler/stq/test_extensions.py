@@ -162,3 +162,15 @@ def test_only_strict_refuses_an_extension(text, tmp_path):
     (tmp_path / "x.scl").write_text("\n1\n2\n")
     assert not diagnostics(text, tmp_path / "a.stq")
     assert only_error(text, tmp_path / "a.stq", strict=True).code == "extension"
+
+
+@pytest.mark.parametrize("written", ["3/4", "4/4", "6/8", "12/8", "2/2", "3/2"])
+def test_beats_written_as_on_a_staff_are_a_warning(written):
+    (warning,) = diagnostics(f"time_signature(beats={written})")
+    assert (warning.severity, underlined(warning.place)) == ("warning", written)
+    assert warning.hint.endswith(f"beats={written.split('/')[0]}")
+
+
+@pytest.mark.parametrize("written", ["3", "7/2", "4/3", "0.75"])
+def test_a_bar_may_have_a_fraction_of_a_beat(written):
+    assert not diagnostics(f"time_signature(beats={written})")

@@ -82,6 +82,7 @@ def test_a_fault_in_a_scala_file_shows_on_its_name_until_a_save(editing, tmp_pat
     [
         ("1:A ‸E'", "E' = 500 (500.000 Hz)\n5/2 (1586.314 cents) from the root of JI"),
         ("E':‸>", "E' = 500"),
+        ("1:A ‸E'", "letters are ratios in this scale: E is 5/4\nbase pitch"),
         ("‸1:E oops", "E = 500/3 (166.667 Hz)"),
         ("do,s‸o", "so = 300 (300.000 Hz)"),
         ("pitch_from=‸D,", "D, = 400/3"),

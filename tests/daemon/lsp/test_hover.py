@@ -1,0 +1,24 @@
+from pathlib import Path
+
+from syntoniqd.lsp.analysis import analyse
+from syntoniqd.lsp.hover import hover
+from syntoniqd.lsp.positions import Page
+from tests.support.scoring import HEADER, pitches
+
+
+def about(note, scale):
+    text = f'{HEADER}use_scale(scale="{scale}")\n[p.0] 1:{note}'
+    page = Page.of("file:///a.stq", Path("a.stq"), text, "utf-16")
+    return hover(analyse(page), page.position(len(text))).contents.value
+
+
+def test_a_staff_letter_in_a_generated_scale_is_explained():
+    assert "d is 3/4\nlower case goes down" in about("d'", "JI")
+    assert "B is 2, h is 7/8\nbase pitch" in about("Bh", "JI")
+    assert "letters" not in about("d", "19-EDO")
+
+
+def test_the_names_that_it_offers_are_a_major_scale():
+    names = about("c", "JI").partition("write ")[2].splitlines()[0]
+    major = ["100", "112.5", "125", "400/3", "150", "500/3", "187.5"]
+    assert pitches(f'use_scale(scale="JI")\n[p.0] 1:{names}') == major
