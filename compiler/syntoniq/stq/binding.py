@@ -48,7 +48,10 @@ def bind(call: Call, reporter: Reporter) -> Directive | Failed:
             reporter.extension(argument.name_span, f"'{name}'")
         if (value := _value(parameter, argument, reporter)) is None:
             sound = False
-        elif parameter.repeatable:
+            continue
+        if reporter.report.strict and not (declared.extension or parameter.extension):
+            _check_strictly(parameter, argument, reporter)
+        if parameter.repeatable:
             values.setdefault(name, []).append(value)
         else:
             values[name] = value
@@ -82,6 +85,13 @@ def _value(parameter: Parameter, argument: Argument, reporter: Reporter) -> obje
         message += "" if kind.quoted else ", without quotes"
         reporter.error("value", argument.span, message, hint=None if value is None else hint)
     return value
+
+
+def _check_strictly(parameter: Parameter, argument: Argument, reporter: Reporter) -> None:
+    find = parameter.kind.extension
+    # A comma after the value has had its own error.
+    if find and (extension := find(argument.value.removesuffix(","))):
+        reporter.extension(argument.span, *extension)
 
 
 def _complete(

@@ -127,4 +127,5 @@ def read_table(opening: Span, reporter: Reporter) -> tuple[Table, int]:
             break
     if kind == "beyond":
         reporter.error("syntax", opening, "this '<<' has no closing '>>'")
-    return Table(opening, [row for row in rows if row]), match.end()
+    closing = Span(*match.span()) if kind == "close" else None
+    return Table(opening, [row for row in rows if row], closing), match.end()

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from syntoniq.csound.fields import read_fields
 from syntoniq.score.score import Fields
+from syntoniq.stq import strict
 from syntoniq.stq.items import split_note
 from syntoniq.stq.literals import parse_number, parse_pitch
 from syntoniq.stq.syntax import IDENTIFIER
@@ -25,6 +26,8 @@ class Kind:
     read: Callable[[str], object]
     """Raises `LiteralError`."""
     quoted: bool = False
+    extension: Callable[[str], strict.Extension | None] | None = None
+    """Finds what the reference implementation would refuse in a value that `read` takes."""
 
 
 def _string(description: str, read: Callable[[str], object] = str) -> Kind:
@@ -44,7 +47,7 @@ def whole(least: int, most: int = limits.LITERAL) -> Kind:
             raise LiteralError(f"{shortened(text)} is not {description}", code="value")
         return number.numerator
 
-    return Kind(description, read)
+    return Kind(description, read, extension=strict.in_whole_number)
 
 
 def _positive(what: str) -> Callable[[str], Fraction]:
@@ -87,8 +90,8 @@ VARIABLE = _string("a variable's name in quotes")
 KEYBOARD = _string("a keyboard's name in quotes")
 PART = Kind("a part's name", _matching(IDENTIFIER, f"a part's name {_WORD}"))
 NOTE = Kind("a note", _note)
-PITCH = Kind("a pitch", parse_pitch)
-OFFSET = Kind("a number of beats", parse_number)
+PITCH = Kind("a pitch", parse_pitch, extension=strict.in_pitch)
+OFFSET = Kind("a number of beats", parse_number, extension=strict.in_offset)
 LENGTH = Kind("a number of beats above zero", _positive("a duration"))
 
 Label = Annotated[str, LABEL]
@@ -112,7 +115,7 @@ FieldList = Annotated[Fields, _string("a list of fields in quotes", read_fields)
 Part = Annotated[str, PART]
 NoteName = Annotated[str, NOTE]
 AnyPitch = Annotated[Pitch, PITCH]
-Ratio = Annotated[Pitch, Kind("a ratio above 1", _rising)]
+Ratio = Annotated[Pitch, Kind("a ratio above 1", _rising, extension=strict.in_ratio)]
 Offset = Annotated[Fraction, OFFSET]
 Length = Annotated[Fraction, LENGTH]
 Bpm = Annotated[Fraction, Kind("a number above zero", _positive("a tempo"))]

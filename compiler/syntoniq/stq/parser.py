@@ -4,6 +4,7 @@ import re
 from itertools import islice
 from operator import attrgetter
 
+from syntoniq.stq import strict
 from syntoniq.stq.calls import GAP, read_arguments, read_table
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
@@ -83,6 +84,8 @@ def parse(reporter: Reporter) -> list[Statement]:
                 statements.append(table)
         if room < 0:
             reporter.too_many_events(span)
+    if reporter.report.strict:
+        strict.check_statements(statements, reporter)
     return statements
 
 

@@ -52,9 +52,9 @@ class Reporter:
     def duplicate(self, span: Span, message: str, first: Span, hint: str | None = None) -> None:
         self.error("duplicate", span, message, [(first, "the first is here")], hint)
 
-    def extension(self, span: Span, what: str) -> None:
+    def extension(self, span: Span, what: str, hint: str | None = None) -> None:
         if self.report.strict:
-            self.error("extension", span, f"{what} is an extension to Syntoniq 1")
+            self.error("extension", span, f"{what} is an extension to Syntoniq 1", hint=hint)
 
     def give_up(self, span: Span, message: str) -> NoReturn:
         self.error("limit", span, message)

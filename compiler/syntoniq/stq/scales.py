@@ -158,8 +158,6 @@ class Scales:
         gamut = self._new(directive, directive.scale, directive.cycle_ratio)
         interval = directive.divided_interval or directive.cycle_ratio
         gamut.generator = Generator(directive.divisions, interval, directive.tolerance)
-        if interval.roots and directive.divided_interval:
-            self._reporter.extension(directive.span("divided_interval"), "an irrational ratio")
         try:
             self._divisions += directive.divisions or 0
             if self._divisions > MOST_DIVISIONS:
@@ -201,8 +199,6 @@ class Scales:
     def _new(self, directive: Directive, name: str, cycle: Pitch) -> Gamut:
         span = directive.span("scale")
         gamut = Gamut(name, span, cycle)
-        if cycle.roots:
-            self._reporter.extension(directive.span("cycle_ratio"), "an irrational ratio")
         if name in BUILT_IN_SCALES:
             message = f"the scale '{name}' is built in"
             self._reporter.error("duplicate", span, message, hint="choose another name")

@@ -33,6 +33,7 @@ class Table(NamedTuple):
 
     opening: Span
     rows: list[list[Word]]
+    closing: Span | None = None
 
 
 @dataclass(slots=True)

@@ -4,6 +4,7 @@ import re
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from syntoniq.stq import strict
 from syntoniq.stq.items import HOLD, split_note
 from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.look_alikes import explained
@@ -33,6 +34,7 @@ class Grid(NamedTuple):
 
 def read_scale(table: Table, reporter: Reporter) -> list[Entry]:
     reporter.within = (table.opening, "in this block")
+    strict.check_scale(table, reporter)
     entries: list[Entry] = []
     for word in (word for row in table.rows for word in row):
         if not word.text[0].isalpha():
@@ -56,14 +58,18 @@ def read_scale(table: Table, reporter: Reporter) -> list[Entry]:
 
 def _pitch(word: Word, reporter: Reporter) -> Pitch | None:
     try:
-        return parse_pitch(word.text)
+        pitch = parse_pitch(word.text)
     except LiteralError as error:
         reporter.refuse(word.span, explained(word.text, error))
         return None
+    if extension := strict.in_pitch(word.text):
+        reporter.extension(word.span, *extension)
+    return pitch
 
 
 def read_grid(table: Table, reporter: Reporter) -> Grid:
     reporter.within = (table.opening, "in this block")
+    strict.check_grid(table, reporter)
     rows: list[list[Word | None]] = []
     anchors: list[tuple[int, int]] = []
     written = [[key for word in row for key in _keys_in(word, reporter)] for row in table.rows]

@@ -108,6 +108,9 @@ class Tunings:
         if count + len(directive.var) + len(directive.pitch) < 2:
             message = "'check_pitch' needs at least two notes, variables or pitches to compare"
             self._reporter.error("parameter", directive.call.span, message)
+        elif len(directive.note) + len(directive.var) + len(directive.pitch) < 2:
+            what, hint = "comparing one note between parts", "give the note twice"
+            self._reporter.extension(directive.span("note"), what, hint)
         self._timeline.make_room(count, directive.call.span)
         found: list[tuple[Pitch | None, Span]] = []
         for note, span in zip(directive.note, directive.spans("note"), strict=True):
