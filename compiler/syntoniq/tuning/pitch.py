@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache, total_ordering
 
 Roots = tuple[tuple[int, Fraction], ...]
+
+_EXACT = (int, Fraction)
+_FLOAT_ERROR = 1e-9
+"""Octaves. Closer than this, `Pitch.octaves` may put two pitches in the wrong order."""
 
 
 @total_ordering
@@ -16,23 +20,25 @@ class Pitch:
     """A frequency in Hz, or an interval. Immutable; equal values have equal forms.
 
     The form is a positive rational times rising primes, each to a power strictly
-    between 0 and 1.
+    between 0 and 1. An int or a Fraction may stand for a pitch in arithmetic and comparisons.
     """
 
     __slots__ = ("_hash", "octaves", "ratio", "roots")
 
-    def __init__(self, ratio: Fraction | int = 1, roots: Roots = ()) -> None:
+    def __init__(self, ratio: Fraction | int | str = 1, roots: Roots = ()) -> None:
+        if type(ratio) is not Fraction:
+            ratio, roots = _read(ratio) if isinstance(ratio, str) else (Fraction(ratio), roots)
         top, bottom = ratio.as_integer_ratio()
         if top <= 0:
             raise ValueError("a pitch must be above zero")
-        self.ratio = ratio if isinstance(ratio, Fraction) else Fraction(ratio)
-        self.roots = roots
+        self.ratio: Fraction = ratio
+        self.roots: Roots = roots
         octaves = math.log2(top) - math.log2(bottom)
         for prime, power in roots:
             top, bottom = power.as_integer_ratio()
             octaves += math.log2(prime) * (top / bottom)
         self.octaves: float = octaves
-        self._hash = hash(self.octaves)
+        self._hash: int | None = None
 
     @property
     def cents(self) -> float:
@@ -46,7 +52,9 @@ class Pitch:
             value *= prime ** (power.numerator / power.denominator)
         return value
 
-    def __mul__(self, other: Pitch) -> Pitch:
+    def __mul__(self, other: Pitch | Fraction | int) -> Pitch:
+        if not isinstance(other, Pitch):
+            return self * Pitch(other) if isinstance(other, _EXACT) else NotImplemented
         # A score that keeps transposing multiplies for every note, so this works in integers.
         top, bottom = other.ratio.as_integer_ratio()
         roots = self.roots or other.roots
@@ -65,8 +73,15 @@ class Pitch:
             roots = tuple(sorted(powers.items()))
         return Pitch(_scaled(self.ratio, top, bottom), roots)
 
-    def __truediv__(self, other: Pitch) -> Pitch:
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Pitch | Fraction | int) -> Pitch:
+        if not isinstance(other, Pitch):
+            return self / Pitch(other) if isinstance(other, _EXACT) else NotImplemented
         return self * other**-1
+
+    def __rtruediv__(self, other: Fraction | int) -> Pitch:
+        return Pitch(other) / self if isinstance(other, _EXACT) else NotImplemented
 
     def __pow__(self, exponent: Fraction | int) -> Pitch:
         """The size is unbounded, so check `octaves * exponent` first where a user chose it."""
@@ -98,16 +113,27 @@ class Pitch:
         return folded, cycles
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Pitch) or self.octaves != other.octaves:
+        if not isinstance(other, Pitch):
+            return not self.roots and self.ratio == other
+        if self.octaves != other.octaves:
             return False
         return (self.ratio, self.roots) == (other.ratio, other.roots)
 
-    def __lt__(self, other: Pitch) -> bool:
-        if abs(self.octaves - other.octaves) < 1e-6 and self.roots == other.roots:
+    def __lt__(self, other: Pitch | Fraction | int) -> bool:
+        if not isinstance(other, Pitch):
+            if not isinstance(other, _EXACT):
+                return NotImplemented
+            return other > 0 and self < Pitch(other)
+        if abs(self.octaves - other.octaves) > _FLOAT_ERROR:
+            return self.octaves < other.octaves
+        if self.roots == other.roots:
             return self.ratio < other.ratio
-        return self.octaves < other.octaves
+        return _logarithm(self) < _logarithm(other)
 
     def __hash__(self) -> int:
+        # A rational pitch must hash as its Fraction does, which is too slow to do for every one.
+        if self._hash is None:
+            self._hash = hash(self.octaves if self.roots else self.ratio)
         return self._hash
 
     def __reduce__(self) -> tuple[type[Pitch], tuple[Fraction, Roots]]:
@@ -125,6 +151,19 @@ class Pitch:
 
 
 _fraction = lru_cache(maxsize=8192)(Fraction)
+
+
+def _read(text: str) -> tuple[Fraction, Roots]:
+    from syntoniq.tuning.pitch_text import parse_pitch  # which imports this module
+
+    pitch = parse_pitch(text.strip())
+    return pitch.ratio, pitch.roots
+
+
+def _logarithm(pitch: Pitch) -> Decimal:
+    with localcontext(Context(prec=100)):
+        whole = (Decimal(pitch.ratio.numerator) / pitch.ratio.denominator).ln()
+        return sum((Decimal(p).ln() * e.numerator / e.denominator for p, e in pitch.roots), whole)
 
 
 def _scaled(ratio: Fraction, top: int, bottom: int) -> Fraction:

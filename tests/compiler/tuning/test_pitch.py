@@ -1,4 +1,5 @@
 import math
+import operator
 import pickle
 from fractions import Fraction
 
@@ -76,3 +77,39 @@ def test_a_pitch_with_many_roots_has_a_float():
     primes = [n for n in range(60_000, 61_500) if all(n % d for d in range(2, 250))]
     pitch = math.prod((Pitch(prime) ** Fraction(-1, 1000) for prime in primes), start=UNISON)
     assert math.isclose(float(pitch), math.prod(prime**-0.001 for prime in primes))
+
+
+def test_a_pitch_is_made_from_its_text():
+    assert Pitch("440*^-9|12") == Pitch(220) * OCTAVE ** Fraction(1, 4)
+    with pytest.raises(ValueError, match="'3:2' is not a pitch"):
+        Pitch("3:2")
+
+
+def test_a_number_multiplies_and_divides_on_either_side():
+    root, fifth = Pitch("^1|2"), Fraction(3, 2)
+    results = [root * 3, 3 * root, fifth * root, root / fifth, root / 2, 4 / root, fifth / root]
+    ratios = ["3", "3", "3/2", "2/3", "1/2", "2", "3/4"]
+    assert list(map(str, results)) == [f"{ratio}*^1|2" for ratio in ratios]
+
+
+@given(st.fractions(Fraction(1, 9), 4, max_denominator=9), st.integers(-1, 4) | st.fractions())
+def test_a_rational_pitch_compares_and_hashes_as_its_number(ratio, other):
+    assert {ratio: "found"}[Pitch(ratio)] == "found"
+    for compare in (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge):
+        assert compare(Pitch(ratio), other) == compare(ratio, other)
+        assert compare(other, Pitch(ratio)) == compare(other, ratio)
+
+
+def test_a_root_is_ordered_among_numbers_too_close_for_a_float():
+    below = Fraction(math.isqrt(2 * 10**60), 10**30)
+    assert below < Pitch("^1|2") < below + Fraction(1, 10**30)
+    assert Pitch("^1|2") != 1
+
+
+@pytest.mark.parametrize("operate", [operator.mul, operator.truediv])
+def test_arithmetic_refuses_what_is_inexact_or_no_pitch(operate):
+    for other, error in ((1.5, TypeError), ("2", TypeError), (0, ValueError), (-2, ValueError)):
+        with pytest.raises(error):
+            operate(OCTAVE, other)
+        with pytest.raises(error):
+            operate(other, OCTAVE)
