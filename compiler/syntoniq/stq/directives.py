@@ -89,17 +89,22 @@ class ImportScale(Directive):
     """Define a scale from a Scala file.
 
     Its notes are s0 (the root), s1, s2 and so on in the file's order. The last is the cycle.
+    They also have the names that an .ascl file gives them.
+
+    A keyboard map becomes a piano layout with the scale's name, and gives the scale a base pitch
+    that use_scale takes.
     """
 
     extension = True
     scale: _NewScale
-    path: Annotated[FileName, "The .scl file, relative to the score."]
+    path: Annotated[FileName, "The .scl or .ascl file, relative to the score."]
+    kbm: Annotated[FileName | None, "A .kbm keyboard map, relative to the score.", EXTENSION] = None
 
 
 @directive
 @dataclass(frozen=True)
 class UseScale(Directive):
-    """Change scale, and keep the base pitch."""
+    """Change scale, and keep the base pitch unless the scale has a keyboard map."""
 
     scale: Annotated[ScaleName, "A built-in scale, or one defined earlier."]
     part: _TunedParts = ()

@@ -30,6 +30,11 @@ _MEANT = {
 }
 
 
+def in_ascii(word: str) -> str:
+    """With each look-alike replaced by what Syntoniq writes for it."""
+    return "".join(_MEANT.get(character, character) for character in word)
+
+
 def foreign_character(word: str) -> LiteralError | None:
     """The complaint about the first character in a word that belongs only in a string."""
     character = next((c for c in word if c in _MEANT or not " " <= c <= "~"), None)

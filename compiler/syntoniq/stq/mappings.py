@@ -1,5 +1,6 @@
 """The directives that map scales onto keyboards."""
 
+from syntoniq.keys.geometry import PIANO
 from syntoniq.score.declared_layouts import (
     IsomorphicMapping,
     Layout,
@@ -8,6 +9,7 @@ from syntoniq.score.declared_layouts import (
     Placement,
 )
 from syntoniq.stq import directives
+from syntoniq.stq.imported_keys import placement_of
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.scales import Gamut, Scales, refuse_note
 from syntoniq.stq.syntax import Word
@@ -15,6 +17,7 @@ from syntoniq.stq.tables import read_grid
 from syntoniq.stq.tunings import Tunings
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
+from syntoniq.tuning.kbm_reader import read_kbm
 from syntoniq.tuning.pitch_size import bounded
 
 _Definition = directives.DefineIsomorphicMapping | directives.DefineManualMapping
@@ -70,6 +73,17 @@ class Mappings:
             directive.cols_right,
         )
         self._placed.setdefault((directive.layout, directive.keyboard), []).append(placement)
+
+    def import_scale(self, directive: directives.ImportScale) -> None:
+        """Defines the scale, and places its keyboard map if it has one."""
+        gamut, reporter = self._scales.import_scala(directive), self._reporter
+        if directive.kbm is None:
+            return
+        with reporter.dependency(directive.kbm, directive.span("kbm")) as path:
+            if (keyboard_map := read_kbm(path, reporter.report)) and not gamut.broken:
+                placement = placement_of(keyboard_map, gamut)
+                gamut.base = placement.base
+                self._placed.setdefault((gamut.name, PIANO.name), []).append(placement)
 
     def _gamut(self, directive: _Definition) -> Gamut | None:
         self.lost.add(directive.mapping)

@@ -64,7 +64,7 @@ class Reading:
             directives.Syntoniq: self._version,
             directives.DefineScale: self.scales.define,
             directives.DefineGeneratedScale: self.scales.generate,
-            directives.ImportScale: self.scales.import_scala,
+            directives.ImportScale: self.mappings.import_scale,
             directives.UseScale: self.tunings.use_scale,
             directives.SetBasePitch: self.tunings.set_base_pitch,
             directives.Transpose: self.tunings.transpose,

@@ -1,7 +1,9 @@
 """Reports problems at their places in the real file, wherever macros have moved the text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 from typing import NoReturn
 
 from syntoniq.stq.expansion import Expansion
@@ -15,7 +17,7 @@ from syntoniq.text.diagnostics import (
     Severity,
     did_you_mean,
 )
-from syntoniq.text.source import Span
+from syntoniq.text.source import Span, UnreadableError
 
 Related = Iterable[tuple[Span, str]]
 
@@ -55,6 +57,19 @@ class Reporter:
     def extension(self, span: Span, what: str, hint: str | None = None) -> None:
         if self.report.strict:
             self.error("extension", span, f"{what} is an extension to Syntoniq 1", hint=hint)
+
+    @contextmanager
+    def dependency(self, name: str, span: Span) -> Iterator[Path]:
+        """A file that the score names at `span`, where a failure to read it is reported."""
+        path = self.report.source.path.parent / name
+        self.report.dependencies.append(path)
+        try:
+            yield path
+        except UnreadableError as error:
+            hint = "the path is relative to the score's folder"
+            self.error("unreadable", span, f"{name}: {error}", hint=hint)
+        except LiteralError as error:
+            self.error(error.code, span, f"{name}: {error}", hint=error.hint)
 
     def give_up(self, span: Span, message: str) -> NoReturn:
         self.error("limit", span, message)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import DefineGeneratedScale, DefineScale, ImportScale
+from syntoniq.stq.imported_names import add_note_names
 from syntoniq.stq.items import split_note
 from syntoniq.stq.parameters import SMALLEST_CYCLE
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.tables import read_scale
 from syntoniq.text.diagnostics import LiteralError, shortened
-from syntoniq.text.source import Span, UnreadableError
+from syntoniq.text.source import Span
 from syntoniq.tuning.built_in_scales import (
     BUILT_IN_SCALES,
     DEFAULT_SCALE,
@@ -24,6 +25,7 @@ from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.tuning.pitch_size import bounded, bounded_power
 from syntoniq.tuning.scala_reader import read_scl
+from syntoniq.tuning.scala_text import ScalaText
 from syntoniq.tuning.scale import Scale
 
 MOST_DIVISIONS = 65_536
@@ -50,6 +52,10 @@ class Gamut:
     """Where each name is written in its definition."""
     broken: bool = False
     """Whether an error may have cost it some notes."""
+    numbered: int = 0
+    """If it is imported: how many of `s0`, `s1` and so on make one cycle."""
+    base: Pitch | None = None
+    """The pitch that a keyboard map gives its root."""
     _intervals: dict[str, Pitch] = field(default_factory=dict)
     _cycles: dict[int, Pitch] = field(default_factory=dict)
 
@@ -168,28 +174,25 @@ class Scales:
         except LiteralError as error:
             self._reporter.refuse(directive.span("divisions"), error)
 
-    def import_scala(self, directive: ImportScale) -> None:
+    def import_scala(self, directive: ImportScale) -> Gamut:
         report, span = self._reporter.report, directive.span("path")
         gamut = self._new(directive, directive.scale, OCTAVE)
         gamut.broken = True
-        path = report.source.path.parent / directive.path
-        report.dependencies.append(path)
-        try:
+        with self._reporter.dependency(directive.path, span) as path:
             if (pitches := read_scl(path, report)) is None:
-                return
+                return gamut
+            gamut.numbered = len(pitches) + 1
             if pitches and pitches[-1].octaves >= SMALLEST_CYCLE:
-                gamut.cycle = bounded(pitches[-1])
+                gamut.cycle, gamut.numbered = bounded(pitches[-1]), len(pitches)
             elif pitches:
                 message = "the file's last pitch is not above 1/1, so the cycle is an octave"
                 self._reporter.warning("scala", span, message)
             for number, pitch in enumerate([UNISON, *pitches]):
                 gamut.notes[f"s{number}"] = gamut.foldable(bounded(pitch))
+            if path.suffix.lower() == ".ascl":
+                add_note_names(ScalaText(path, report), gamut.notes, len(pitches))
             gamut.broken = False
-        except UnreadableError as error:
-            hint = "the path is relative to the score's folder"
-            self._reporter.error("unreadable", span, f"{directive.path}: {error}", hint=hint)
-        except LiteralError as error:
-            self._reporter.error(error.code, span, f"{directive.path}: {error}")
+        return gamut
 
     def lose(self, name: str, span: Span) -> None:
         """A definition failed. Its uses are no further errors."""

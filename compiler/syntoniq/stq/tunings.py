@@ -69,7 +69,7 @@ class Tunings:
             self.doubt(directive.part, directive.call.span)
             return
         for part in directive.part or (None,):
-            self._set(part, gamut, self.of(part).base, directive.call.span)
+            self._set(part, gamut, gamut.base or self.of(part).base, directive.call.span)
 
     def doubt(self, parts: tuple[str, ...], span: Span) -> None:
         for part in parts or (None,):

@@ -1,90 +1,129 @@
-"""Reading Scala scale files (.scl)."""
+"""Reading Scala scale files (.scl), and the note names that Ableton adds to them (.ascl)."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 
 from syntoniq.text import limits
-from syntoniq.text.diagnostics import Diagnostic, Place, Report, Severity
-from syntoniq.text.source import Source, Span
+from syntoniq.text.diagnostics import LiteralError, Report, shortened
+from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import OCTAVE, Pitch
+from syntoniq.tuning.pitch_size import bounded_power
+from syntoniq.tuning.pitch_text import parse_pitch
+from syntoniq.tuning.scala_text import TUN, Line, ScalaText, goes_on
 
 _LONGEST_VALUE = 1000
 _COUNT = re.compile(r"\+?([0-9]{1,9})(?![0-9./])")
 _CENTS = re.compile(r"[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+)")
 _RATIO = re.compile(r"\+?([0-9]++)(?:\s*/\s*([0-9]++))?(?!/|\.[0-9])")
+_STEPS = re.compile(r"\+?(-?[0-9]++)\s*+\\\s*+([0-9]++)(?:\s*+<([0-9]++(?:/[0-9]++)?)>)?")
+_PROPORTION = re.compile(r"([0-9]++)\s*+:\s*+([0-9]++)")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]")
+_NO_RATIO = re.compile(r"\s*+(?:[0-9¢]|c\b|(?i:cents?|cts?)\b)")
+_HERTZ = re.compile(r"\s*+hz\b", re.IGNORECASE)
+_NOTE_NAMES = re.compile(r"^[^\S\n]*+![^\S\n]*+@ABL[^\S\n]++NOTE_NAMES\b(.*)", re.MULTILINE)
+_NAME = re.compile(r'["“]([^"”]*+)["”]|(\S++)')
 _FORMS = "write a ratio such as 3/2 or 2, or cents with a period, such as 701.955"
 
 
 def read_scl(path: Path, report: Report) -> list[Pitch] | None:
     """The pitches after the implied 1/1, in the file's order. None if errors were reported.
 
-    Raises UnreadableError, which the caller can report where the file was named.
+    Raises UnreadableError, or LiteralError for another kind of file, which the caller can report
+    where the file was named.
     """
-    return _ScaleFile(Source.read(path), report).pitches()
+    return _ScaleFile(path, report).pitches()
 
 
-class _ScaleFile:
-    def __init__(self, source: Source, report: Report) -> None:
-        self._source, self._report = source, report
+def note_names(file: ScalaText) -> list[Line]:
+    """Those of an .ascl file, as written. The root's is first."""
+    if not (line := _NOTE_NAMES.search(file.source.text)):
+        return []
+    found = _NAME.finditer(file.source.text, *line.span(1))
+    return [(name[1] or name[2] or "", Span(*name.span())) for name in found]
 
+
+class _ScaleFile(ScalaText):
     def pitches(self) -> list[Pitch] | None:
-        lines = self._lines()
+        if self.source.path.suffix.lower() == ".kbm":
+            hint = "give it as 'kbm', and the .scl file that it maps as 'path'"
+            raise LiteralError("this is a Scala keyboard map, not a scale", hint, "scala")
+        lines = self.lines()
         next(lines, None)  # the description: the one line that counts even when it is blank
         filled = (line for line in lines if line[0])
-        text, span = next(filled, ("", Span(len(self._source.text.rstrip()), 0)))
+        text, span = next(filled, ("", self.end))
         if not (stated := _COUNT.match(text)):
+            if self.is_tun():
+                hint = "export the scale as a .scl file, and its keys as a .kbm"
+                raise LiteralError(f"{TUN}, not a Scala scale", hint, "scala")
             hint = "a Scala file has a line of description, then the count, then the pitches"
-            self._complain(span, "expected the number of pitches", hint)
+            self.complain(span, "expected the number of pitches", hint)
             return None
         count = int(stated[1])
         if count > limits.EVENTS:
-            self._complain(span, f"a scale may have at most {limits.EVENTS:,} pitches")
+            self.complain(span, f"a scale may have at most {limits.EVENTS:,} pitches")
             return None
         pitches = [self._pitch(*line) for _, line in zip(range(count), filled, strict=False)]
         if len(pitches) < count:
-            self._complain(span, f"the count is {count}, but the file lists {len(pitches)}")
+            self.complain(span, f"the count is {count}, but the file lists {len(pitches)}")
+        elif (extra := next(filled, None)) and _value(extra[0]):
+            message = f"the count is {count}, so the pitches from here on are ignored"
+            self.complain(extra[1], message, severity="warning")
         good = [pitch for pitch in pitches if pitch]
         return good if len(good) == count else None
 
-    def _lines(self) -> Iterator[tuple[str, Span]]:
-        """Every line that is no comment, trimmed."""
-        for line in re.finditer(r"^[^\S\n]*(.*)$", self._source.text, re.MULTILINE):
-            if not (text := line[1].rstrip()).startswith("!"):
-                yield text, Span(line.start(1), line.start(1) + len(text))
-
     def _pitch(self, text: str, span: Span) -> Pitch | None:
-        value = _CENTS.match(text) or _RATIO.match(text)
-        if not value:
+        if not (value := _value(text)):
             negative = re.match(r"-[0-9]|[0-9]+/-[0-9]", text)
             problem = "a ratio cannot be negative" if negative else "this is not a pitch"
-            self._complain(span, problem, _FORMS)
+            self.complain(span, problem, _FORMS)
             return None
-        if value.end() > _LONGEST_VALUE:
-            self._complain(span, f"a pitch may have at most {_LONGEST_VALUE} digits")
+        try:
+            pitch = _pitch_of(value)
+        except LiteralError as error:
+            self.complain(span, str(error), error.hint)
             return None
-        if _DECIMAL_COMMA.match(text):
-            message = f"this is read as the ratio {value[0]}/1, and the rest is ignored"
-            self._complain(span, message, "cents take a period, not a comma", "warning")
-        if value.re is _CENTS:
-            octaves = Fraction(value[0]) / 1200
-            pitch = OCTAVE**octaves if abs(octaves) <= limits.OCTAVES else None
-        elif int(value[1]) and int(value[2] or 1):
-            pitch = Pitch(Fraction(int(value[1]), int(value[2] or 1)))
-        else:
-            self._complain(span, "both numbers of a ratio must be above zero", _FORMS)
-            return None
-        if pitch is None or abs(pitch.octaves) > limits.OCTAVES:
-            self._complain(span, f"this pitch is more than {limits.OCTAVES} octaves from the root")
-            return None
+        if value.re in (_STEPS, _PROPORTION):
+            cents = f"{pitch.cents:.3f} cents"
+            message = f"'{shortened(value[0])}' is not Scala's own syntax, and is read as {cents}"
+            self.complain(span, message, f"for other programs, {_FORMS}", "warning")
+        self._check_rest(value, span)
         return pitch
 
-    def _complain(
-        self, span: Span, message: str, hint: str | None = None, severity: Severity = "error"
-    ) -> None:
-        place = Place.at(self._source, span)
-        self._report.add(Diagnostic(severity, "scala", message, place, hint=hint))
+    def _check_rest(self, value: re.Match[str], span: Span) -> None:
+        rest, is_whole = value.string[value.end() :], value.re is _RATIO and not value[2]
+        if goes_on(rest) or _HERTZ.match(rest) or (is_whole and _NO_RATIO.match(rest)):
+            read = shortened(value[0])
+            read = f"the ratio {read}/1" if is_whole else read + " cents" * (value.re is _CENTS)
+            comma = _DECIMAL_COMMA.match(value.string)
+            hint = "cents take a period, not a comma" if comma else _FORMS
+            self.complain(span, f"this is read as {read}, and the rest is ignored", hint, "warning")
+
+
+def _value(text: str) -> re.Match[str] | None:
+    return _CENTS.match(text) or _STEPS.match(text) or _PROPORTION.match(text) or _RATIO.match(text)
+
+
+def _pitch_of(value: re.Match[str]) -> Pitch:
+    if value.end() > _LONGEST_VALUE:
+        raise LiteralError(f"a pitch may have at most {_LONGEST_VALUE} digits")
+    if value.re is _CENTS:
+        return _within_reach(OCTAVE, Fraction(value[0]) / 1200)
+    top, bottom = int(value[1]), int(value[2] or 1)
+    if value.re is _STEPS:
+        if not bottom:
+            raise LiteralError("the number of divisions must be above zero", _FORMS)
+        return _within_reach(parse_pitch(value[3] or "2"), Fraction(top, bottom))
+    if not top or not bottom:
+        raise LiteralError("both numbers of a ratio must be above zero", _FORMS)
+    if value.re is _PROPORTION:
+        bottom, top = sorted((top, bottom))  # 2:3 and 3:2 are both the fifth
+    return _within_reach(Pitch(Fraction(top, bottom)), Fraction(1))
+
+
+def _within_reach(base: Pitch, power: Fraction) -> Pitch:
+    if abs(Fraction(base.octaves) * power) > limits.OCTAVES:
+        raise LiteralError(f"this pitch is more than {limits.OCTAVES} octaves from the root")
+    return base if base == 1 or power == 1 else bounded_power(base, power)

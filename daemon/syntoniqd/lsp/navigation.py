@@ -42,7 +42,7 @@ def definition(analysis: Analysis, position: types.Position) -> types.Location |
         return types.Location(page.uri, page.range(reading.macros[macro[1]].span))
     if not (token := analysis.token_at(position)):
         return None
-    if token.role is Role.STRING and token.parameter and token.parameter.name == "path":
+    if token.role is Role.STRING and token.parameter and token.parameter.name in ("path", "kbm"):
         path, top = page.source.path.parent / unquoted(token.text), types.Position(0, 0)
         return types.Location(path.absolute().as_uri(), types.Range(top, top))
     span = _defined_at(token, reading)

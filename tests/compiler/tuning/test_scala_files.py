@@ -34,6 +34,9 @@ def values(path):
         ("-600.0 cents", "1/2*^1|2"),
         ("701.955", "^46797|80000"),
         ("2957/2048!Gb", "2957/2048"),
+        ("3/2 701.955", "3/2"),
+        ("5/4E", "5/4"),
+        ("2!12th", "2"),
         ("9/8 approx. 204.0", "9/8"),
         ("847288609443/549755813888", "847288609443/549755813888"),
     ],
@@ -74,6 +77,45 @@ def test_a_missing_or_wrong_count_is_an_error(data, words):
     pitches, [error] = read(data)
     assert pitches is None
     assert words in error.message
+
+
+@pytest.mark.parametrize(
+    ("line", "pitch"),
+    [
+        ("5\\19", "^5|19"),
+        ("-1 \\ 2 down", "1/2*^1|2"),
+        ("4\\13<3>", "3^4|13"),
+        ("1\\2<9/4>", "3/2"),
+        ("5:4", "5/4"),
+        ("4 : 7", "7/4"),
+    ],
+)
+def test_steps_and_proportions_are_read_with_a_warning(line, pitch):
+    pitches, [warning] = read(f"x\n1\n{line}\n".encode())
+    assert (pitches, warning.severity) == ([pitch], "warning")
+    assert "not Scala's own syntax" in warning.message
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("1.2e3", "1e3", "2^(7/12)", "3/2*5/4", "3/2 * 5/4", "3 / 2.5", "4:5:6", "7\\12.5"),
+        *("700c", "700 cents", "1 200.0", "1.200,5", "1.5/1", "3⁄2", "1½", "440.0 Hz", "3.5\\12"),
+    ],
+)
+def test_a_value_is_never_cut_short_in_silence(line):
+    assert "the rest is ignored" in read(f"x\n1\n{line}\n".encode())[1][-1].message
+
+
+@pytest.mark.parametrize("line", ["1\\0", "999\\1", "1\\2<0>", "0:2", f"{'9' * 400}\\1<1/2>"])
+def test_steps_and_proportions_can_be_errors(line):
+    pitches, [error] = read(f"x\n1\n{line}\n".encode())
+    assert (pitches, error.severity) == (None, "error")
+
+
+def test_pitches_past_the_count_are_not_dropped_in_silence():
+    pitches, [warning] = read(b"x\n1\n3/2\n2/1\n")
+    assert (pitches, warning.place.line) == (["3/2"], 4)
 
 
 def test_a_decimal_comma_is_not_misread_in_silence():
