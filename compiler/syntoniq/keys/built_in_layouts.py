@@ -1,10 +1,11 @@
 """The layouts that every keyboard has, whatever the score."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 from syntoniq.keys.follow_layout import fitted
-from syntoniq.keys.geometry import Geometry
+from syntoniq.keys.geometry import Geometry, RowCol
 from syntoniq.keys.keymap import Keymap
 from syntoniq.keys.spelling import just_name
 from syntoniq.score.declared_layouts import Layout, ManualKey, ManualMapping, Placement
@@ -15,15 +16,29 @@ from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
 from syntoniq.tuning.scale import Scale
 
 _HARMONICS, _BOHLEN_PIERCE = "harmonics", "Bohlen-Pierce"
+_27_ED3, _SPLIT = "27-ED3", "JI-19-EDO"
+_EQUAL_TWELFTHS = {_BOHLEN_PIERCE: 13, _27_ED3: 27}
 _EQUAL = {f"{divisions}-EDO": divisions for divisions in (12, 17, 19, 31, 41, 53)}
 _JUST_RATIOS = "1 16/15 9/8 6/5 5/4 4/3 45/32 3/2 8/5 5/3 16/9 15/8"
 
-BUILT_IN_LAYOUTS = (*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE)
+_SPLIT_HOMES = {
+    "launchpad": ((2, 3), 4, (6, 3)),
+    "hexboard": ((4, 7), 7, (11, 10)),
+    "hexboard-60": ((6, 5), 8, (11, 9)),
+    "piano": ((1, 48), 59, (1, 72)),
+}
+"""The just half's middle C, its last row or a piano's last key, and the other half's middle C."""
+
+LAYOUT_GROUPS = ((*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE), (_27_ED3, _SPLIT))
+"""A HexBoard lists a group for both ways of holding it, so a new group moves no layout's key."""
+BUILT_IN_LAYOUTS = tuple(name for group in LAYOUT_GROUPS for name in group)
 
 
 def built_in_layout(name: str, geometry: Geometry, *, nearest: bool) -> Keymap:
     if name == _HARMONICS:
         return _harmonics(geometry)
+    if name == _SPLIT:
+        return _split(geometry, nearest=nearest)
     return fitted(name, _scale(name), MIDDLE_C, geometry, nearest=nearest)
 
 
@@ -34,7 +49,7 @@ def _scale(name: str) -> Scale:
         return NamedScale(name, OCTAVE, {just_name(r): Pitch(r) for r in ratios}).scale()
     if name in BUILT_IN_SCALES:
         return built_in_scale(name)
-    rule = Generator(13, Pitch(3)) if name == _BOHLEN_PIERCE else Generator(_EQUAL[name])
+    rule = Generator(_EQUAL[name]) if name in _EQUAL else Generator(_EQUAL_TWELFTHS[name], Pitch(3))
     return NamedScale(name, rule.divided_interval, rule.named_divisions()).scale()
 
 
@@ -50,3 +65,21 @@ def _harmonics(geometry: Geometry) -> Keymap:
     placed = Placement(mapping, MIDDLE_C / Pitch(4), *corner[geometry.name], **region)
     layout = Layout(_HARMONICS, geometry.name, (placed,))
     return Keymap(layout, {JUST_INTONATION: _scale(JUST_INTONATION)})
+
+
+def _split(geometry: Geometry, *, nearest: bool) -> Keymap:
+    """Just intonation below 19-EDO. Each has its own middle C, so that the two can be compared."""
+    low_home, edge, high_home = _SPLIT_HOMES[geometry.name]
+    scales = {name: _scale(name) for name in (JUST_INTONATION, "19-EDO")}
+
+    def half(name: str, home: RowCol) -> Placement:
+        side = (place for place in geometry.places if (place[0] <= edge) == (home[0] <= edge))
+        part = replace(geometry, places=tuple(side), home=home)
+        return fitted(name, scales[name], MIDDLE_C, part, nearest=nearest).layout.placements[0]
+
+    low, high = map(half, scales, (low_home, high_home))
+    if geometry.shape == "piano":
+        low = replace(low, cols_right=edge - low.anchor_col)
+    else:
+        low = replace(low, rows_above=edge - low.anchor_row)
+    return Keymap(Layout(_SPLIT, geometry.name, (low, high)), scales)

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from functools import lru_cache
 from itertools import product
 
-from syntoniq.keys.geometry import GEOMETRIES, Geometry
+from syntoniq.keys.geometry import Geometry
 from syntoniq.keys.keymap import Keymap
 from syntoniq.score.declared_layouts import (
     IsomorphicMapping,
@@ -29,7 +29,7 @@ def fitted(name: str, scale: Scale, base: Pitch, geometry: Geometry, *, nearest:
     """With `nearest`, a piano's keys keep their usual sizes as far as the scale allows."""
     mapping: IsomorphicMapping | ManualMapping
     if geometry.shape != "piano":
-        steps = _steps(len(scale.degrees), scale.cycle.octaves, geometry.name)
+        steps = _steps(len(scale.degrees), scale.cycle.octaves, geometry)
         mapping = IsomorphicMapping(name, scale.name, *steps)
     elif nearest and scale.degrees:
         home = geometry.home[1]
@@ -42,12 +42,11 @@ def fitted(name: str, scale: Scale, base: Pitch, geometry: Geometry, *, nearest:
 
 
 @lru_cache(maxsize=256)
-def _steps(degrees: int, cycle: float, keyboard: str) -> tuple[int, int]:
+def _steps(degrees: int, cycle: float, geometry: Geometry) -> tuple[int, int]:
     """Steps right and up: as near to a tone, and a fourth or semitone, as reaches a whole cycle.
 
     Where no steps reach one, they are those that go furthest with no degree left out.
     """
-    geometry = GEOMETRIES[keyboard]
     tone, fourth, semitone = (size * degrees / cycle for size in (_TONE, _FOURTH, _SEMITONE))
 
     def strangeness(steps: tuple[int, ...]) -> float:

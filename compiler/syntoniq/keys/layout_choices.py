@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
-from syntoniq.keys.built_in_layouts import BUILT_IN_LAYOUTS, built_in_layout
+from syntoniq.keys.built_in_layouts import LAYOUT_GROUPS, built_in_layout
 from syntoniq.keys.follow_layout import FOLLOW, fitted
 from syntoniq.keys.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60, Geometry
 from syntoniq.keys.keymap import Keymap
@@ -43,7 +44,7 @@ class LayoutChoices:
         geometries = [geometry, HEXBOARD_60] if both_ways else [geometry]
         declared = list(_declared([self.score] if self.score else [], geometries))
         filed = list(_declared(self.files, geometries))
-        follow, *built_in = (offer for way in geometries for offer in self._fitted(way))
+        follow, *built_in = self._fitted(geometries)
         found = [*declared, follow, *filed] if self.score else [*filed, follow]
         found += built_in
         upright = {name for name, way, _ in found if way is geometry}
@@ -52,10 +53,12 @@ class LayoutChoices:
             offers.setdefault(name + _TURNED * (way is not geometry and name in upright), make)
         return offers
 
-    def _fitted(self, geometry: Geometry) -> Iterator[_Offer]:
-        yield FOLLOW, geometry, partial(self._follow, geometry)
-        for name in BUILT_IN_LAYOUTS:
-            yield name, geometry, partial(built_in_layout, name, geometry, nearest=self.nearest)
+    def _fitted(self, geometries: list[Geometry]) -> Iterator[_Offer]:
+        for group, way in product(LAYOUT_GROUPS, geometries):
+            if group is LAYOUT_GROUPS[0]:
+                yield FOLLOW, way, partial(self._follow, way)
+            for name in group:
+                yield name, way, partial(built_in_layout, name, way, nearest=self.nearest)
 
     def _follow(self, geometry: Geometry) -> Keymap:
         name, base = self.tuning

@@ -150,6 +150,33 @@ def test_the_built_in_harmonics_all_fit(keyboard):
     assert sorted((key.pitch / key.base).ratio for key in mapped) == list(range(1, 65))
 
 
+def test_newer_layouts_come_after_all_that_a_hexboard_had():
+    offered = list(LayoutChoices().offers("hexboard"))
+    assert offered[9:11] == ["Bohlen-Pierce", "follow/60"]
+    assert offered[20:] == ["27-ED3", "JI-19-EDO", "27-ED3/60", "JI-19-EDO/60"]
+
+
+@pytest.mark.parametrize("keyboard", GEOMETRIES)
+def test_27_ed3_has_every_step_of_a_twelfth(keyboard):
+    keys = LayoutChoices().offers(keyboard)["27-ED3"]()
+    intervals = {keys.key(at).interval for at in keys.geometry.places}
+    assert intervals == {Pitch(f"3^{step}|27") for step in range(27)}
+
+
+@pytest.mark.parametrize("keyboard", GEOMETRIES)
+def test_the_split_layout_has_all_of_both_scales_on_one_middle_c(keyboard):
+    keys = LayoutChoices().offers(keyboard)["JI-19-EDO"]()
+    for scale, degrees, third in (("JI", 12, "5/4"), ("19-EDO", 19, "^6|19")):
+        half = [key for key in map(keys.key, keys.geometry.places) if key.scale.name == scale]
+        assert len({key.interval for key in half}) == degrees
+        assert {key.pitch / Pitch("220*^1|4") for key in half} >= {1, Pitch(third)}
+
+
+def test_the_split_layout_keeps_a_pianos_intervals_with_nearest():
+    keys = LayoutChoices(nearest=True).offers("piano")["JI-19-EDO"]()
+    assert names(keys, (1, 48), (1, 55), (1, 60), (1, 72), (1, 79)) == ["A", "C", "c,", "c", "g"]
+
+
 @given(st.integers(1, 5000), st.integers(1, 5000))
 def test_a_just_name_compiles_to_its_ratio(top, bottom):
     name, cycles = split_note(just_name(Fraction(top, bottom)))
