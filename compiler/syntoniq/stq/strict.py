@@ -8,7 +8,7 @@ from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Block, Call, Line, Statement, Table
 from syntoniq.text.source import Span
 
-_DECIMAL_BASE = re.compile(r"([0-9]+\.[0-9/]+)\^")
+_DECIMAL_BASE = re.compile(r"(?<![0-9])([0-9]++\.[0-9/]++)\^")
 _ZERO_RATIO = re.compile(r"(?<=@)[0.]++/[0-9]++")
 _BLANK_LINE = re.compile(r"(?<=\n)[^\S\n]*+\n")
 

@@ -1,7 +1,7 @@
 """What stands between `<<` and `>>`: a scale's pitches and names, or a mapping's grid."""
 
 import re
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from syntoniq.stq import strict
@@ -10,6 +10,7 @@ from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import NOTE_NAME, Table, Word
+from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
@@ -72,6 +73,7 @@ def read_grid(table: Table, reporter: Reporter) -> Grid:
     strict.check_grid(table, reporter)
     rows: list[list[Word | None]] = []
     anchors: list[tuple[int, int]] = []
+    _count_keys(table, reporter)
     written = [[key for word in row for key in _keys_in(word, reporter)] for row in table.rows]
     for row in written:
         if len(row) != len(first := written[0]):
@@ -87,6 +89,13 @@ def read_grid(table: Table, reporter: Reporter) -> Grid:
         hint = "put @ before the key that place_mapping will position"
         reporter.error("layout", table.opening, "this mapping has no anchor", hint=hint)
     return Grid(rows, anchors[0] if anchors else (0, 0))
+
+
+def _count_keys(table: Table, reporter: Reporter) -> None:
+    """The parser bounds the words, but one word may hold any number of keys."""
+    keys = (key for row in table.rows for word in row for key in _KEY.finditer(word.text))
+    if next(islice(keys, limits.EVENTS, None), None):
+        reporter.too_many_events(table.opening)
 
 
 def _keys_in(word: Word, reporter: Reporter) -> list[Word]:

@@ -24,7 +24,7 @@ _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]")
 _NO_RATIO = re.compile(r"\s*+(?:[0-9¢]|c\b|(?i:cents?|cts?)\b)")
 _HERTZ = re.compile(r"\s*+hz\b", re.IGNORECASE)
 _NOTE_NAMES = re.compile(r"^[^\S\n]*+![^\S\n]*+@ABL[^\S\n]++NOTE_NAMES\b(.*)", re.MULTILINE)
-_NAME = re.compile(r'["“]([^"”]*+)["”]|(\S++)')
+_NAME = re.compile(r'["“]([^"“”]*+)["”]|(\S++)')
 _FORMS = "write a ratio such as 3/2 or 2, or cents with a period, such as 701.955"
 
 

@@ -113,3 +113,8 @@ def test_the_keys_of_a_grid_need_no_space_where_one_plainly_ends():
     assert not diagnostics(grid("e,~~@g'a"))
     (warning,) = diagnostics(grid("@c,d,e f g"))
     assert "comma lowers" in warning.message
+
+
+def test_keys_with_no_spaces_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr("syntoniq.text.limits.EVENTS", 100)
+    assert only_error(f'define_manual_mapping(mapping="m") << @c{"~" * 100} >>').code == "limit"
