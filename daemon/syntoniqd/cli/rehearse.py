@@ -8,6 +8,7 @@ from syntoniqd.cli.completion import complete_marks, complete_parts, complete_ra
 from syntoniqd.client import Client
 
 _now = click.option("--now", is_flag=True, help="Do not wait for the next boundary.")
+_MAY_BE_NEGATIVE = {"ignore_unknown_options": True}
 
 
 def _number(text: str) -> float:
@@ -19,8 +20,9 @@ def _number(text: str) -> float:
     raise click.BadParameter(f"{text!r} is not a number")
 
 
-def _percent(ctx: click.Context, param: click.Parameter, text: str) -> float:
-    return _number(text)
+def _percent(ctx: click.Context, param: click.Parameter, text: str) -> float | str:
+    number = _number(text)
+    return f"{number:+}" if text.lstrip().startswith(("+", "-")) else number
 
 
 def _speed_up(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float] | None:
@@ -76,17 +78,17 @@ def loop(
     Client().send("loop", range=span, now=now, count_in=count_in, speed_up=speed_up)
 
 
-@click.command("tempo")
+@click.command("tempo", context_settings=_MAY_BE_NEGATIVE)
 @click.argument("percent", callback=_percent)
-def tempo(percent: float) -> None:
-    """Play at a percentage of the written tempo."""
+def tempo(percent: float | str) -> None:
+    """Play at a percentage of the written tempo. +5 or -5 changes it by that much."""
     Client().send("tempo", percent=percent)
 
 
-@click.command("volume")
+@click.command("volume", context_settings=_MAY_BE_NEGATIVE)
 @click.argument("percent", callback=_percent)
-def volume(percent: float) -> None:
-    """Set the volume of the score and the keyboard, from 0 to 200."""
+def volume(percent: float | str) -> None:
+    """Set the volume of the score and the keyboard, from 0 to 200. +5 or -5 changes it."""
     Client().send("volume", percent=percent)
 
 

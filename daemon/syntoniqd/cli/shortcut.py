@@ -17,6 +17,10 @@ def run_if_plain(words: list[str]) -> bool:
             print_marks(send("marks"))
         case ["loop", "--off"]:
             send("loop", range=None, now=now)
+        case ["tempo" | "volume" as command, percent] if _is_short_number(percent):
+            send(command, percent=float(percent))
+        case ["tempo" | "volume" as command, change] if _is_change(change):
+            send(command, percent=f"{float(change):+}")
         case rest if any(word.startswith("-") for word in rest):
             return False
         case ["play" | "pause" | "stop" | "panic" as command]:
@@ -27,8 +31,6 @@ def run_if_plain(words: list[str]) -> bool:
             send("goto", mark=mark, now=now)
         case ["loop", span]:
             send("loop", range=span, now=now)
-        case ["tempo" | "volume" as command, percent] if percent.isdecimal() and len(percent) < 5:
-            send(command, percent=float(percent))
         case ["mute" | "solo" | "unmute" as command, *parts] if parts or command == "unmute":
             send(command, parts=parts)
         case ["click", "on" | "off" as switch]:
@@ -36,3 +38,11 @@ def run_if_plain(words: list[str]) -> bool:
         case _:
             return False
     return True
+
+
+def _is_short_number(word: str) -> bool:
+    return word.isdecimal() and len(word) < 5
+
+
+def _is_change(word: str) -> bool:
+    return word.startswith(("+", "-")) and _is_short_number(word[1:])

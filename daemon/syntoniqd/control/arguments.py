@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
+import re
 import types
 import typing
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from typing import Any
 from syntoniqd.client import ControlError, Json
 
 _WORDS = {str: "text", bool: "true or false", int: "a whole number", float: "a number"}
+_CHANGE = re.compile(r"[-+](\d+\.?\d*|\.\d+)(e[-+]?\d+)?%?")
 
 
 def check(command: Callable[..., Any], arguments: Json) -> None:
@@ -32,6 +34,16 @@ def within(value: float, limits: tuple[int, int], what: str) -> float:
     if not limits[0] <= value <= limits[1]:
         raise ControlError(f"{what} must be from {limits[0]} to {limits[1]}")
     return value
+
+
+def percentage(given: float | str, before: float, limits: tuple[int, int], what: str) -> float:
+    """A change is text, since a number in JSON cannot keep a plus sign."""
+    if not isinstance(given, str):
+        return within(given, limits, what)
+    if not _CHANGE.fullmatch(given):
+        raise ControlError(f'{what} is a number, or a change with its sign, such as "+5" or "-5"')
+    after = round(before + float(given.removesuffix("%")), 9)
+    return within(after, limits, f"{what} is {before:g} and would be {after:g}, but it")
 
 
 @cache

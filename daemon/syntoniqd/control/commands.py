@@ -73,12 +73,15 @@ class Commands:
         await self._session.use(None if file is None else self._session.root / file)
         await self._engine.settled()
 
-    async def tempo(self, percent: float) -> None:
-        await self._steer(SetTempo(arguments.within(percent, TEMPO_PERCENT, "the tempo")))
+    async def tempo(self, percent: float | str) -> None:
+        before = self._engine.position.tempo_percent
+        tempo = arguments.percentage(percent, before, TEMPO_PERCENT, "the tempo")
+        await self._steer(SetTempo(tempo))
 
-    async def volume(self, percent: float) -> None:
-        arguments.within(percent, VOLUME_PERCENT, "the volume")
-        await self._steer(replace(self._engine.controls, volume=percent))
+    async def volume(self, percent: float | str) -> None:
+        controls = self._engine.controls
+        volume = arguments.percentage(percent, controls.volume, VOLUME_PERCENT, "the volume")
+        await self._steer(replace(controls, volume=volume))
 
     async def click(self, on: bool) -> None:
         await self._steer(replace(self._engine.controls, click=on))

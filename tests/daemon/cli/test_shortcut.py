@@ -16,6 +16,7 @@ from tests.support.scores import project
 STEERING = ["play", "pause", "stop", "panic", "goto", "loop", "tempo", "volume"]
 STEERING += ["mute", "solo", "unmute", "click"]
 WORDS = ["a", "a..b", "", "90", "٩٠", "9" * 400, "1.5", "on", "off", "-", "--", "--now", "--off"]
+WORDS += ["+5", "-5", "+-5"]
 
 
 def test_each_form_that_skips_click_sends_what_click_would(monkeypatch):
@@ -45,7 +46,7 @@ def test_plain_commands_load_no_click_and_print_what_it_would(tmp_path, monkeypa
     with Daemon(tmp_path, "--paused", record=False) as daemon:
         daemon.wait_status(version=bool)
         monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-        for words in (["marks"], ["status"], ["tempo", "90"]):
+        for words in (["marks"], ["status"], ["tempo", "-5"]):
             plain = run_command(*words, check=True)
             assert "syntoniqd.client" in plain.stderr
             assert "click" not in plain.stderr

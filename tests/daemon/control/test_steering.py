@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 
-from syntoniqd import Client
+from syntoniqd import Client, ControlError
 from tests.support.audio import RATE, runs
 from tests.support.daemon import COMMAND, Daemon, run_command
 from tests.support.scores import score
@@ -48,12 +48,27 @@ def test_loop_tempo_and_mute_are_heard_and_are_there_after_a_restart(piece):
         daemon.wait_status(state="stopped", loop=None)
 
 
+def test_a_signed_tempo_or_volume_is_a_change_and_a_plain_one_is_not(piece):
+    with Daemon(piece.parent, "--paused", record=False) as daemon:
+        for name, field in (("tempo", "tempo_percent"), ("volume", "volume")):
+            for word, wanted in (("+5", 105), ("-10", 95), ("-2.5%", 92.5), ("5", 5)):
+                command(f"{name} {word}")
+                assert daemon.status()[field] == wanted
+            for percent, wanted in ((80, 80), ("+0.1", 80.1), ("+0.1", 80.2), ("-20%", 60.2)):
+                daemon.send(name, percent=percent)
+                assert daemon.status()[field] == wanted
+            for percent, words in ((-5, "must be from"), ("5", "sign"), ("+1e999", "must be from")):
+                with pytest.raises(ControlError, match=words):
+                    daemon.send(name, percent=percent)
+
+
 def test_a_refusal_lists_the_real_names(piece):
     refusals = {
         "goto bb": "there is no mark 'bb' (did you mean 'b'?); the marks are: a, b",
         "loop b..a": "'a' does not come after 'b'",
         "mute bass": "there is no part 'bass'; the parts are: p",
         "tempo 0": "the tempo must be from 1 to 1000",
+        "volume -101": "the volume is 100 and would be -1, but it must be from 0 to 200",
     }
     with Daemon(piece.parent, record=False):
         for line, reason in refusals.items():
@@ -67,6 +82,7 @@ def test_a_refusal_lists_the_real_names(piece):
         ("status", 1, "no daemon is running"),
         ("loop", 2, "either a RANGE or --off"),
         ("loop a --speed-up 60:100", 2, "three numbers"),
+        ("tempo --fast", 2, "not a number"),
         ("watch nowhere", 2, "does not exist"),
         ("watch . --loop a --once", 2, "not both"),
         ("watch . --record no/such/take.wav", 1, "cannot record to"),
