@@ -25,6 +25,9 @@ click: false
 # Where a save takes over: mark (the next mark), loop (the loop's wrap) or beat (the next beat).
 reload_at: mark
 
+# The .sf2 file from which General MIDI instruments play. With none, the system's.
+soundfont: null
+
 audio:
   # jack, pulse (also for PipeWire), alsa, portaudio (the platform's own), or null, which is
   # silent. auto takes the first that opens.
@@ -49,7 +52,10 @@ keyboard:
   piano: degrees
   # The part whose tuning the keys follow. With none, the score's default tuning.
   follow_part: null
-  # A Csound template for the keys. With none, the built-in instrument. A template is code.
+  # What the keys sound like: a name from `syntoniqd instruments`. With none, their template,
+  # or else the part that they follow, or else pure.
+  instrument: null
+  # A Csound template for the keys. A template is code.
   template: null
 
 # The live view in a browser. A change here needs a restart.

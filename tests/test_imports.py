@@ -15,7 +15,7 @@ LAYERS = {
         "__init__",
         "notations calc",
         "stq tonedef steps export",
-        "programs",
+        "programs instruments",
         "keys csound",
         "score",
         "tuning",

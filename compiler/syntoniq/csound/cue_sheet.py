@@ -17,7 +17,7 @@ from itertools import groupby, starmap, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
-from syntoniq.score.score import Fields, Instrument, Note, Score, Segment
+from syntoniq.score.score import Fields, Instrument, Note, Reverb, Score, Segment
 from syntoniq.score.tempo import TempoMap
 from syntoniq.text.diagnostics import Diagnostic, Place
 
@@ -42,6 +42,7 @@ class Part(NamedTuple):
     """The template's `notes`: how many distinct note numbers play on that instrument."""
     fields: Fields = ()
     """With none, a note is given the contract's part, voice and velocity."""
+    pan: float = 0
 
 
 class Cue(NamedTuple):
@@ -52,7 +53,7 @@ class Cue(NamedTuple):
     end: float
     """`start` and `end` are seconds at the written tempo."""
     value: float
-    """Hz, or a level from 0 to 1."""
+    """Hz, or a level on which the loudest dynamic is 1."""
     target: float
     """Where a glide or hairpin ends; 0 for a steady value."""
     velocity: float
@@ -126,6 +127,7 @@ class CueSheet:
     tempo: TempoMap
     incomplete: bool
     """Whether notes were left out."""
+    reverb: Reverb | None
 
 
 _LaneOf = dict[tuple[str, int | None], int]
@@ -143,7 +145,8 @@ def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     # Levels go first within a tick, for instruments that read theirs only as a note starts.
     rows = sorted([*_level_rows(score, lane_of), *sounded], key=itemgetter(0))
     tempo = TempoMap(score)
-    return CueSheet(parts, lanes, Cues(rows, len(lanes), tempo), tempo, highest >= highest_hz)
+    cues = Cues(rows, len(lanes), tempo)
+    return CueSheet(parts, lanes, cues, tempo, highest >= highest_hz, score.reverb)
 
 
 def too_high(score: Score, highest_hz: float) -> list[Diagnostic]:
@@ -221,16 +224,20 @@ def _note_rows(notes: Iterable[Note], lane_of: _LaneOf, ticks: int) -> tuple[lis
 
 
 def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:
+    gains = {part: score.sound(part).gain for part, number in lane_of if number is None}
+    for part, gain in gains.items():
+        if gain != 1:
+            yield 0, 0, 0, lane_of[part, None], gain * DEFAULT_LEVEL, 0, 0, 0
     for tick, part, level, ramp, *_ in score.dynamics:
-        if (lane := lane_of.get((part, None))) is None:
+        if not gains.get(part):
             continue
-        start = tick / score.ticks_per_beat
+        lane, start, step = lane_of[part, None], tick / score.ticks_per_beat, 127 / gains[part]
         if ramp is None or ramp[0] == tick:
-            yield start, start, start, lane, level / 127, 0, 0, 0
+            yield start, start, start, lane, level / step, 0, 0, 0
             continue
         # An exponential ramp cannot touch zero.
         end, end_level = ramp[0] / score.ticks_per_beat, ramp[1]
-        yield start, end, end, lane, max(level, 1) / 127, max(end_level, 1) / 127, 0, 0
+        yield start, end, end, lane, max(level, 1) / step, max(end_level, 1) / step, 0, 0
         if end_level == 0:
             yield end, end, end, lane, 0, 0, 0, 0
 
@@ -245,10 +252,12 @@ def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
         part: score.csound_fields.get(part if part in score.csound_instruments else None, ())
         for part in instrument_of
     }
-    parts = {
-        name: Part(number, instrument, polyphony[instrument], fields[name])
-        for number, (name, instrument) in enumerate(instrument_of.items(), 1)
-    }
+    parts = {}
+    for number, (name, instrument) in enumerate(instrument_of.items(), 1):
+        # The built-in instruments count as one, so that choosing one leaves the balance alone.
+        timbre, pan, _ = score.sound(name)
+        played, taken = (timbre.instrument, ()) if timbre else (instrument, fields[name])
+        parts[name] = Part(number, played, polyphony[instrument], taken, pan)
     lanes = [Lane(name, None) for name in parts]
     slots: Counter[Instrument] = Counter()
     for part, number in voices:

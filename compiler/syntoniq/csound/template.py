@@ -14,8 +14,6 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.files import modified
 from syntoniq.text.source import Source, Span, UnreadableError
 
-BUILT_IN = Path(__file__).with_name("built_in.csd")
-
 _TEXT_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"|\{\{.*?\}\})|/\*.*?\*/|(?:;|//)[^\n]*', re.S)
 _INCLUDE = re.compile(r"\s*#\s*include(?:str)?\s+(\S)(.+?)\1")
 _DEFINE = re.compile(r"\s*#\s*define\s+(\w+)\s+#([^#]*)#|--[os]macro:(\w+)=(.*)")
@@ -48,6 +46,8 @@ class Template:
     """Those that it seems to read as it plays: the name, the file, and when that was saved."""
     origins: tuple[tuple[str, int], ...] = field(compare=False)
     """The file and line of each line of `orchestra`."""
+    built_in_text: str | None = field(default=None, compare=False)
+    """The whole of a built-in template, which is put together and is in no file."""
 
     def place(self, line: int | None) -> Place:
         """Where a line of `orchestra`, as Csound counts them, was written."""
@@ -69,11 +69,18 @@ def read_template(path: Path, dependencies: list[Path]) -> Template:
     """Adds each file that it reads or misses to `dependencies`, even if it then raises."""
     dependencies.append(path)
     try:
-        whole = Source.read(path).text
-        embedded = embedded_files(whole)
-    except (UnreadableError, ValueError) as error:
+        return parse_template(Source.read(path), dependencies)
+    except UnreadableError as error:
         raise TemplateError(Diagnostic.of_file(path, "template", str(error))) from None
-    source = Source(path, without_embedded(whole))
+
+
+def parse_template(whole: Source, dependencies: list[Path]) -> Template:
+    path = whole.path
+    try:
+        embedded = embedded_files(whole.text)
+    except ValueError as error:
+        raise TemplateError(Diagnostic.of_file(path, "template", str(error))) from None
+    source = Source(path, without_embedded(whole.text))
     orchestra = _section(source, "CsInstruments")
     if orchestra is None:
         message = "the template has no <CsInstruments> ... </CsInstruments> section"

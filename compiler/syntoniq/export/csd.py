@@ -21,7 +21,8 @@ _OPTIONS = re.compile(r"<CsOptions>(.*?)</CsOptions>", re.S)
 
 def to_csd(score: Score, template: Template, folder: Path | None) -> str:
     """The file as it should be when saved in `folder`; None if that is not known."""
-    source = _read(template.path)
+    built_in = template.built_in_text
+    source = Source(template.path, built_in) if built_in else _read(template.path)
     before, _, rest = _completed(source.text, template).partition(BEGIN)
     _, end, after = rest.partition(END)
     if not end:
@@ -29,7 +30,7 @@ def to_csd(score: Score, template: Template, folder: Path | None) -> str:
         hint = f"the notes go between '{BEGIN}' and '{END}', inside <CsScore>"
         raise TemplateError(Diagnostic.of_file(template.path, "template", message, hint))
     home = template.path.parent.resolve()
-    if folder is None or folder.resolve() != home:
+    if not built_in and (folder is None or folder.resolve() != home):
         sounds = {name for name, path, _ in template.files if os.path.isfile(path)}
         before, after = (_seen_from(folder, home, text, sounds) for text in (before, after))
         if any(f'"{name}"' not in source.text for name in sounds):  # named in an included file

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
@@ -20,6 +19,8 @@ _ERROR = 2e-6
 """Seconds by which a time may be off: a tenth of a sample."""
 _MOST_TEMPO_POINTS = 990
 """Csound 6 crashes on a statement of 2000 fields."""
+_REVERB_TAILS = 1.5
+"""The times its `seconds` that a reverb is given to ring out, which is to -90 dB."""
 _AFTER_RAMP = (0.0015, 0.006, 0.025, 0.1, 0.4)
 """Seconds after a ramp at which its lane is set again.
 
@@ -45,10 +46,16 @@ def statements(score: Score, units: Units) -> list[str]:
     for part in sheet.parts.values():
         lines.append(f'i "SetPartParam" 0 0.01 {part.number} "amp" {DEFAULT_LEVEL}')
         lines.append(f'i "SetPartParam" 0 0.01 {part.number} "notes" {part.polyphony}')
+        if part.pan:
+            lines.append(f'i "SetPartParam" 0 0.01 {part.number} "pan" {part.pan:.10g}')
+    if reverb := score.reverb:
+        lines.append(f'i "SetPartParam" 0 0.01 0 "reverb" {reverb.amount:.10g}')
+        lines.append(f'i "SetPartParam" 0 0.01 0 "reverb_seconds" {reverb.seconds:.10g}')
     lines += _music(score, sheet, clock, voices, units)
     for instrument, tail in score.csound_global_instruments:
         lines.append(f"i {_p1(instrument)} 0 {clock.text(clock.at(length + float(tail)))}")
-    end = sheet.tempo.beat(duration(score, sheet.tempo))
+    ringing = _REVERB_TAILS * reverb.seconds if reverb else 0
+    end = sheet.tempo.beat(duration(score, sheet.tempo) + ringing)
     return [*lines, f"f 0 {clock.text(clock.at(end))}"] if end else lines
 
 
@@ -147,9 +154,9 @@ def _settled(sheet: CueSheet, ramp: Cue) -> Iterator[tuple[float, float]]:
 def _voices(sheet: CueSheet) -> list[str]:
     """Each lane's p1. Fractions are padded, since Csound takes 1.1 and 1.10 for one voice."""
     instruments = [sheet.parts[lane.part].instrument for lane in sheet.lanes]
-    counts = Counter(i for i, lane in zip(instruments, sheet.lanes, strict=True) if lane.slot)
+    highest = {i: lane.slot for i, lane in zip(instruments, sheet.lanes, strict=True)}
     return [
-        _p1(instrument, f".{lane.slot:0{len(str(counts[instrument]))}}")
+        _p1(instrument, f".{lane.slot:0{len(str(highest[instrument]))}}")
         for instrument, lane in zip(instruments, sheet.lanes, strict=True)
     ]
 

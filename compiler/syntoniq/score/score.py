@@ -27,6 +27,8 @@ Fields = tuple[str | float, ...]
 DEFAULT_BPM = Fraction(72)
 DEFAULT_VELOCITY = 72
 
+_NOWHERE = Span(0, 0)
+
 
 class Segment(NamedTuple):
     """One written note: a stretch of one pitch, or of a glide that is linear in cents."""
@@ -112,6 +114,36 @@ class MidiInstrument(NamedTuple):
     bank: int | None = None
 
 
+class Timbre(NamedTuple):
+    """A built-in instrument. Programs and banks count from 1."""
+
+    name: str
+    instrument: Instrument
+    """What the built-in template calls it."""
+    program: int
+    """For a synthesized one, the nearest in General MIDI."""
+    bank: int | None = None
+    """None for a synthesized one."""
+    soundfont: Path | None = None
+    """None for the General MIDI bank."""
+    span: Span = _NOWHERE
+
+
+class Sound(NamedTuple):
+    """What `instrument` says of a part."""
+
+    timbre: Timbre | None = None
+    pan: float = 0
+    """From -1 on the left to 1."""
+    gain: float = 1
+
+
+class Reverb(NamedTuple):
+    amount: float
+    """From 0 to 1."""
+    seconds: float
+
+
 class GlobalInstrument(NamedTuple):
     instrument: Instrument
     tail: Fraction
@@ -151,6 +183,11 @@ class Score:
     csound_global_instruments: tuple[GlobalInstrument, ...] = ()
     csound_template: str | None = None
     """As written: relative to the score's folder."""
+    csound_instrument_spans: Mapping[Instrument, Span] = field(default_factory=dict)
+    """Where each Csound instrument, global or not, is first named."""
+    sounds: Mapping[str | None, Sound] = field(default_factory=dict)
+    """By part; None is the default, from which the others have what they do not say."""
+    reverb: Reverb | None = None
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -160,6 +197,13 @@ class Score:
     @property
     def template_path(self) -> Path | None:
         return self.source.path.parent / self.csound_template if self.csound_template else None
+
+    @property
+    def timbres(self) -> tuple[Timbre, ...]:
+        return tuple(dict.fromkeys(s.timbre for s in self.sounds.values() if s.timbre))
+
+    def sound(self, part: str | None) -> Sound:
+        return self.sounds.get(part) or self.sounds.get(None) or Sound()
 
     def beat(self, tick: int) -> Fraction:
         return Fraction(tick, self.ticks_per_beat)

@@ -10,6 +10,7 @@ from syntoniq.stq.parameters import (
     Bank,
     Bpm,
     Count,
+    Decay,
     Divisions,
     FieldList,
     FileName,
@@ -18,15 +19,19 @@ from syntoniq.stq.parameters import (
     Keyboard,
     Label,
     Length,
+    Level,
     MappingName,
     Name,
     Natural,
     NoteName,
     Offset,
+    Pan,
     Part,
+    Percent,
     Program,
     Ratio,
     ScaleName,
+    TimbreName,
     Variable,
 )
 from syntoniq.tuning.pitch import OCTAVE, UNISON
@@ -225,6 +230,35 @@ class Strum(Directive):
     gap: Annotated[Offset, "Beats between one note and the next; 0 ends the strumming."]
     on_beat: Annotated[Natural, "The note number that keeps the beat. Lower ones come early."] = 0
     part: Annotated[tuple[Part, ...], "The parts to strum. With none, every part."] = ()
+
+
+@directive
+@dataclass(frozen=True)
+class Instrument(Directive):
+    """Choose the sound of some parts, their place from left to right, and their level.
+
+    'syntoniqd instruments' lists the names. What is not said of a part comes from the
+    directive that names no part.
+    """
+
+    extension = True
+    name: Annotated[TimbreName | None, "A synthesized or General MIDI instrument."] = None
+    part: _Players = ()
+    pan: Annotated[Pan | None, "From -100 on the left to 100 on the right."] = None
+    level: Annotated[Level | None, "The percentage of the usual loudness."] = None
+    soundfont: Annotated[FileName | None, "An .sf2 file, relative to the score."] = None
+    program: Annotated[Program | None, "A preset's number, in place of a name."] = None
+    bank: Annotated[Bank | None, "The bank that the preset is in."] = None
+
+
+@directive
+@dataclass(frozen=True)
+class Reverb(Directive):
+    """Put all the parts in a room."""
+
+    extension = True
+    amount: Annotated[Percent, "At 100 the room is as loud as the players."] = Fraction(25)
+    seconds: Annotated[Decay, "The time that it takes to die away."] = Fraction(2)
 
 
 @directive

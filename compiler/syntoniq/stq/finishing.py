@@ -41,6 +41,9 @@ def finish(reading: Reading) -> Score | None:
         csound_fields=instruments.csound_fields,
         csound_global_instruments=tuple(instruments.csound_global),
         csound_template=instruments.template,
+        csound_instrument_spans=instruments.csound_spans,
+        sounds=instruments.sounds,
+        reverb=instruments.reverb,
     )
     _check_timing(score, reporter)
     return _in_real_file(score, reporter.expansion) if reading.macros else score

@@ -1,14 +1,26 @@
 """The directives that say what plays each part."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from syntoniq.score.score import Fields, GlobalInstrument, Instrument, MidiInstrument
+from syntoniq.instruments.score_template import named_beside_template
+from syntoniq.score.score import (
+    Fields,
+    GlobalInstrument,
+    Instrument,
+    MidiInstrument,
+    Reverb,
+    Sound,
+    Timbre,
+)
 from syntoniq.stq import directives
 from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.timbres import chosen_timbre
 from syntoniq.text.diagnostics import shortened
 from syntoniq.text.source import Span
 
-_Player = TypeVar("_Player")
+Choice = directives.Instrument | directives.MidiInstrument | directives.CsoundInstrument
+
+_Chosen = TypeVar("_Chosen")
 
 
 class Instruments:
@@ -18,20 +30,54 @@ class Instruments:
         self.csound: dict[str | None, Instrument] = {}
         self.csound_fields: dict[str | None, Fields] = {}
         self.csound_global: list[GlobalInstrument] = []
+        self.csound_spans: dict[Instrument, Span] = {}
         self.template: str | None = None
+        self.reverb: Reverb | None = None
+        self._of_sounds: dict[str, dict[str | None, Any]] = {field: {} for field in Sound._fields}
+        self._timbres: list[tuple[Timbre, Span]] = []
         self._places: dict[str, Span] = {}
+
+    @property
+    def sounds(self) -> dict[str | None, Sound]:
+        def said_of(part: str | None) -> dict[str, Any]:
+            return {field: of[part] for field, of in self._of_sounds.items() if part in of}
+
+        parts = (part for of in self._of_sounds.values() for part in of)
+        return {part: Sound(**said_of(None) | said_of(part)) for part in parts}
+
+    def choose_sound(self, directive: directives.Instrument) -> None:
+        said = self._of_sounds
+        if directive.pan is not None:
+            self._assign(said["pan"], float(directive.pan / 100), "pan", directive)
+        if directive.level is not None:
+            self._assign(said["gain"], float(directive.level / 100), "level", directive)
+        if timbre := chosen_timbre(directive, self._reporter):
+            self._timbres.append((timbre, timbre.span))
+            timbre = timbre._replace(span=self._reporter.expansion.real(timbre.span))
+            self._assign(said["timbre"], timbre, "instrument", directive)
+
+    def set_reverb(self, directive: directives.Reverb) -> None:
+        self._once("the reverb", directive.call.span)
+        if directive.amount:
+            self.reverb = Reverb(float(directive.amount / 100), float(directive.seconds))
+
+    def check_template(self) -> None:
+        for timbre, span in self._timbres if self.template else ():
+            message, hint = named_beside_template(timbre)
+            named = self._places["the Csound template"], "the template is named here"
+            self._reporter.error("template", span, message, [named], hint)
 
     def choose_midi(self, directive: directives.MidiInstrument) -> None:
         player = MidiInstrument(directive.instrument, directive.bank)
-        self._assign(self.midi, player, "MIDI", directive)
+        self._assign(self.midi, player, "MIDI instrument", directive)
 
     def choose_csound(self, directive: directives.CsoundInstrument) -> None:
-        self._assign(self.csound, directive.name or directive.number or 1, "Csound", directive)
+        self._assign(self.csound, self._named(directive), "Csound instrument", directive)
         if directive.fields:
             self.csound_fields.update(dict.fromkeys(directive.part or [None], directive.fields))
 
     def add_global(self, directive: directives.CsoundGlobalInstrument) -> None:
-        instrument = directive.name or directive.number or 1
+        instrument = self._named(directive)
         span = directive.span("name" if directive.name else "number")
         self._once(f"the global instrument {instrument!r}", span)
         self.csound_global.append(GlobalInstrument(instrument, directive.tail))
@@ -42,19 +88,23 @@ class Instruments:
             self._reporter.warning("duplicate", directive.span("path"), message)
         self.template = directive.path
 
+    def _named(
+        self, directive: directives.CsoundInstrument | directives.CsoundGlobalInstrument
+    ) -> Instrument:
+        instrument = directive.name or directive.number or 1
+        span = directive.span("name" if directive.name else "number")
+        self.csound_spans.setdefault(instrument, self._reporter.expansion.real(span))
+        return instrument
+
     def _assign(
-        self,
-        players: dict[str | None, _Player],
-        player: _Player,
-        output: str,
-        directive: directives.MidiInstrument | directives.CsoundInstrument,
+        self, by_part: dict[str | None, _Chosen], chosen: _Chosen, what: str, directive: Choice
     ) -> None:
         if not directive.part:
-            self._once(f"the default {output} instrument", directive.call.span)
-            players[None] = player
+            self._once(f"the default {what}", directive.call.span)
+            by_part[None] = chosen
         for part, span in dict(zip(directive.part, directive.spans("part"), strict=True)).items():
-            self._once(f"the {output} instrument of '{part}'", span)
-            players[part] = player
+            self._once(f"the {what} of '{part}'", span)
+            by_part[part] = chosen
 
     def _once(self, what: str, span: Span) -> None:
         if what in self._places:

@@ -50,6 +50,18 @@ def whole(least: int, most: int = limits.LITERAL) -> Kind:
     return Kind(description, read, extension=strict.in_whole_number)
 
 
+def _between(least: str, most: str) -> Kind:
+    description = f"a number from {least} to {most}"
+
+    def read(text: str) -> Fraction:
+        number = -parse_number(text[1:]) if text.startswith("-") else parse_number(text)
+        if not Fraction(least) <= number <= Fraction(most):
+            raise LiteralError(f"{shortened(text)} is not {description}", code="value")
+        return number
+
+    return Kind(description, read)
+
+
 def _positive(what: str) -> Callable[[str], Fraction]:
     def read(text: str) -> Fraction:
         if not (number := parse_number(text)):
@@ -88,6 +100,7 @@ SCALE = _string("a scale's name in quotes")
 MAPPING = _string("a mapping's name in quotes")
 VARIABLE = _string("a variable's name in quotes")
 KEYBOARD = _string("a keyboard's name in quotes")
+TIMBRE = _string("an instrument's name in quotes")
 PART = Kind("a part's name", _matching(IDENTIFIER, f"a part's name {_WORD}"))
 NOTE = Kind("a note", _note)
 PITCH = Kind("a pitch", parse_pitch, extension=strict.in_pitch)
@@ -100,6 +113,7 @@ MappingName = Annotated[str, MAPPING]
 Variable = Annotated[str, VARIABLE]
 Keyboard = Annotated[str, KEYBOARD]
 Name = Annotated[str, _string("a name in quotes")]
+TimbreName = Annotated[str, TIMBRE]
 FileName = Annotated[
     str,
     _string(
@@ -125,3 +139,7 @@ Count = Annotated[int, whole(1)]
 Divisions = Annotated[int, whole(2)]
 Program = Annotated[int, whole(1, 128)]
 Bank = Annotated[int, whole(1, 16384)]
+Pan = Annotated[Fraction, _between("-100", "100")]
+Level = Annotated[Fraction, _between("0", "200")]
+Percent = Annotated[Fraction, _between("0", "100")]
+Decay = Annotated[Fraction, _between("0.2", "20")]

@@ -7,7 +7,7 @@ from syntoniq.stq import directives
 from syntoniq.stq.binding import Failed, bind
 from syntoniq.stq.blocks import Blocks
 from syntoniq.stq.declaration import Directive
-from syntoniq.stq.instruments import Instruments
+from syntoniq.stq.instruments import Choice, Instruments
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
 from syntoniq.stq.parser import parse
@@ -49,6 +49,7 @@ class Reading:
         self._check_header()
         self._obey()
         self._check_parts()
+        self.instruments.check_template()
         self._check_nothing_open()
 
     def _bound(self, statement: Statement) -> Step:
@@ -77,6 +78,8 @@ class Reading:
             directives.Repeat: self.timeline.repeat,
             directives.TimeSignature: self.timeline.time_signature,
             directives.Strum: self.timeline.strum,
+            directives.Instrument: self.instruments.choose_sound,
+            directives.Reverb: self.instruments.set_reverb,
             directives.MidiInstrument: self.instruments.choose_midi,
             directives.CsoundInstrument: self.instruments.choose_csound,
             directives.CsoundGlobalInstrument: self.instruments.add_global,
@@ -146,7 +149,7 @@ class Reading:
         reporter, parts = self.reporter, self.blocks.parts
         for step in () if reporter.skipped else self.steps:
             if isinstance(step, Directive) and (named := getattr(step, "part", ())):
-                playing = isinstance(step, directives.MidiInstrument | directives.CsoundInstrument)
+                playing = isinstance(step, Choice)
                 for part, span in zip(named, step.spans("part"), strict=True):
                     if part not in parts and (playing or parts):
                         say = reporter.error if playing else reporter.warning

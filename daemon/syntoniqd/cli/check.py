@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from syntoniqd.cli.nearby_settings import soundfont_for
+
 if TYPE_CHECKING:
     from syntoniq import Compilation, Diagnostic, Score
 
@@ -41,7 +43,7 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
         if (score := compilation.score) and templates:
             diagnostics += [d for d in _tried(score) if d not in found]
         elif score:
-            diagnostics += [*too_high(score, _RATE / 2), *lost_glides(score)]
+            diagnostics += [*too_high(score, _RATE / 2), *lost_glides(score), *_built_in(score)]
             unchecked.update(filter(None, [score.template_path]))
         if not as_json:
             show_diagnostics(diagnostics)
@@ -60,6 +62,16 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
     sys.exit(1 if errors else 0)
 
 
+def _built_in(score: Score) -> list[Diagnostic]:
+    from syntoniq.csound.template import TemplateError
+    from syntoniq.instruments.score_template import template_for
+
+    try:
+        return [] if score.template_path else template_for(score, None, soundfont_for(score), [])[1]
+    except TemplateError as error:
+        return [error.diagnostic]
+
+
 def _tried(score: Score) -> list[Diagnostic]:
     from syntoniqd.client import ControlError
     from syntoniqd.compiling.prepare import prepare
@@ -70,7 +82,7 @@ def _tried(score: Score) -> list[Diagnostic]:
             library()
     except MissingCsoundError as error:
         raise ControlError(f"no template can be tried. {error}") from None
-    return prepare(score, score.template_path, _RATE, [])[1]
+    return prepare(score, score.template_path, _RATE, soundfont_for(score), [])[1]
 
 
 class _OutOfTime(BaseException):

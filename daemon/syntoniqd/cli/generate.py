@@ -1,4 +1,4 @@
-"""`syntoniqd generate` and `csound-template`: taking the music out."""
+"""`syntoniqd generate`: taking the music out."""
 
 import gc
 import signal
@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from syntoniqd.cli.check import compile_in_time
+from syntoniqd.cli.nearby_settings import soundfont_for
 from syntoniqd.cli.values import NUMBER
 
 _FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
@@ -62,6 +63,7 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
             lambda warning: show_diagnostics([warning]),
             _Progress().show,
             csound_template,
+            soundfont=soundfont_for(score) if outputs.keys() & {"wav", "csound"} else None,
         )
         written = exporter.write(outputs)
     except TemplateError as error:
@@ -72,14 +74,6 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
         sys.exit(1)
     for line in [f"wrote {output}" for output in written] or [f"{path} has no errors"]:
         click.echo(printable(line), err=True)
-
-
-@click.command("csound-template")
-def csound_template() -> None:
-    """Print the built-in Csound template, to start your own from."""
-    from syntoniq.csound.template import BUILT_IN
-
-    click.echo(BUILT_IN.read_bytes(), nl=False)
 
 
 @contextmanager

@@ -51,7 +51,9 @@ def _score(request: CompileRequest, keep: Callable[[object], None]) -> CompileRe
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
     version = score_tunings = None
     if (score := compiled.score) and score.notes:
-        version, found = prepare(score, score.template_path, request.rate, dependencies)
+        version, found = prepare(
+            score, score.template_path, request.rate, request.soundfont, dependencies
+        )
         diagnostics += found
     elif score:
         score_tunings = pickle.dumps(ScoreTunings.of(score))

@@ -17,6 +17,7 @@ class CompileRequest:
     dependencies: tuple[Path, ...] = ()
     """Those of the last compile, which must not change during this one."""
     keyboard_template: bool = False
+    soundfont: Path | None = None
 
 
 @dataclass(frozen=True)

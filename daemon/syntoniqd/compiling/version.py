@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from syntoniq.score.score import Instrument
+from syntoniq.score.score import Instrument, Timbre
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.transport.piece import Piece
 
@@ -19,6 +19,8 @@ class Version:
     global_instruments: tuple[Instrument, ...]
     score_tunings: bytes
     """A pickled `ScoreTunings`. Only those who need it spend the time to open it."""
+    timbres: dict[str, Timbre | None]
+    """By part."""
 
     @property
     def number(self) -> int:

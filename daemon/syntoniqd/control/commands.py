@@ -104,8 +104,11 @@ class Commands:
         self._session.keyboards.panic()
         await self._steer(Panic())
 
-    async def keyboard(self, layout: str | None = None) -> Json:
-        return await self._session.keyboards.command(layout)
+    async def keyboard(self, layout: str | None = None, instrument: str | None = None) -> Json:
+        choice, result = self._session.keys_choice, await self._session.keyboards.command(layout)
+        if instrument is not None:
+            choice.name_one(instrument)
+        return result | {"instrument": choice.name}
 
     async def quit(self) -> None:
         self._session.finished.set()

@@ -33,6 +33,8 @@ class CrashRecord:
             "the built-in one" if self._stand_in(orchestra).is_built_in else "its last good version"
         )
         message = f"Csound {cause} with this template, so {other} plays until it is edited"
+        if orchestra.is_built_in:
+            message = f"Csound {cause} with the sampled instruments, so 'pure' stands in for them"
         self._dropped[orchestra] = Diagnostic.of_file(orchestra.template.path, "csound", message)
         return self._dropped[orchestra]
 
@@ -44,4 +46,4 @@ class CrashRecord:
     def _stand_in(self, orchestra: Orchestra) -> Orchestra:
         # Another score's template may lack this one's instruments, or need its own global ones.
         earlier = [o for o in self._played if o.template.path == orchestra.template.path]
-        return earlier[-1] if earlier else built_in_orchestra()
+        return earlier[-1] if earlier and not orchestra.is_built_in else built_in_orchestra()

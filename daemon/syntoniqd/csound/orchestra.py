@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 
-from syntoniq.csound.template import BUILT_IN, Template, read_template, without_comments
+from syntoniq.csound.template import Template, without_comments
+from syntoniq.instruments.built_in import built_in_template
 from syntoniq.score.score import Instrument
 
 _INSTRUMENT = re.compile(r"^[ \t]*instr\b([^\n]*)\n(.*?)^[ \t]*endin\b", re.S | re.M)
@@ -50,7 +51,12 @@ class Orchestra:
     @cached_property
     def is_built_in(self) -> bool:
         """That one does nothing of its own accord, so it need not be rendered while it is quiet."""
-        return self.template.path == BUILT_IN
+        return self.template.built_in_text is not None
+
+    @property
+    def is_last_resort(self) -> bool:
+        """Whether nothing could stand in for it, since it is built in and reads no samples."""
+        return self.is_built_in and not self.template.files
 
     @cached_property
     def code(self) -> str:
@@ -128,9 +134,14 @@ class Orchestra:
         return "#includestr" in self.code or any("$" in str(name) for name in self.instruments)
 
 
-@cache
 def built_in_orchestra() -> Orchestra:
-    return Orchestra(read_template(BUILT_IN, []))
+    return orchestra_of(built_in_template((), None, []))
+
+
+@lru_cache(maxsize=8)
+def orchestra_of(template: Template) -> Orchestra:
+    """For the built-in templates, so that each save finds its code already read."""
+    return Orchestra(template)
 
 
 def instruments_in(names: str) -> list[Instrument]:

@@ -6,11 +6,14 @@ They are numbered last, so that they run after the template's in each control bl
 NAME_VOICE, RELEASE, SILENCE = range(30001, 30004)
 
 # Live events hold numbers only, so these stand for text: `strset` makes Csound read them so.
-AMP, NOTES = 19998, 19999
+REVERB, REVERB_SECONDS, PAN, AMP, NOTES = range(19995, 20000)
 FREQUENCY = 20000
 """Plus the voice's number."""
 
 CODE = f"""
+strset {REVERB}, "reverb"
+strset {REVERB_SECONDS}, "reverb_seconds"
+strset {PAN}, "pan"
 strset {AMP}, "amp"
 strset {NOTES}, "notes"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from syntoniq.csound.contract import CONTRACT
 from syntoniq.csound.fields import Units
-from syntoniq.score.score import Instrument
+from syntoniq.score.score import Instrument, Reverb
 from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound import own_instruments as own
@@ -98,6 +98,15 @@ class Renderer:
 
     def set_polyphony(self, at: int, part: int, notes: int) -> None:
         self._set(at, part, own.NOTES, notes)
+
+    def set_pan(self, at: int, part: int, pan: float) -> None:
+        self._set(at, part, own.PAN, pan)
+
+    def set_reverb(self, at: int, reverb: Reverb | None) -> None:
+        """One that is switched off rings out as it was."""
+        self._set(at, 0, own.REVERB, reverb.amount if reverb else 0)
+        if reverb:
+            self._set(at, 0, own.REVERB_SECONDS, reverb.seconds)
 
     def ramp(
         self, at: int, frames: int, part: int, voice: int | None, start: float, end: float

@@ -198,7 +198,7 @@ class EngineLink:
 
     def _replace_renderer(self, lost: messages.RendererLost) -> None:
         orchestra, cause, by_template = lost
-        if not by_template or orchestra.is_built_in:
+        if not by_template or orchestra.is_last_resort:
             keeps_failing = self._crashes.happened_again() and cause != "was killed"
             if not keeps_failing:
                 self._on_problem(Problem("error", f"Csound {cause}; starting it again"))

@@ -99,8 +99,13 @@ class Renderers:
         # What sounds through a crossfade starts with it.
         early = began if abs(event.time - boundary) * self._rate < 0.5 else event.time
         match event:
-            case Entered(_, piece) if current:
-                current.events.append(rendering.Cast(early, piece.sheet.parts, piece.sheet.lanes))
+            case Entered(_, piece):
+                sheet = piece.sheet
+                for slot in self._playing:
+                    if slot is current or slot.voices:
+                        time = early if slot is current else event.time
+                        cast = rendering.Cast(time, sheet.parts, sheet.lanes, sheet.reverb)
+                        slot.events.append(cast)
             case rendering.Globals() if current:
                 current.events.append(event)
             case Level():

@@ -13,13 +13,15 @@ from itertools import combinations
 from pathlib import Path
 from typing import IO
 
-from syntoniq.csound.template import BUILT_IN, TemplateError, read_template
+from syntoniq.csound.template import TemplateError, read_template
 from syntoniq.export import ExportError
 from syntoniq.export.csd import to_csd
 from syntoniq.export.json import to_json
 from syntoniq.export.midi import to_midi
 from syntoniq.export.scala import to_kbm, to_scl
 from syntoniq.export.text import to_text
+from syntoniq.instruments.built_in import BUILT_IN, general_midi_bank
+from syntoniq.instruments.score_template import template_for
 from syntoniq.notations import is_score
 from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic
@@ -42,6 +44,8 @@ class Exporter:
     """In place of the score's own."""
     spared: Sequence[Path] = ()
     """What the rest of the project reads."""
+    soundfont: Path | None = None
+    """The setting."""
 
     def write(self, outputs: Mapping[str, Path], *, only_changes: bool = False) -> list[Path]:
         """Returns the files that were written."""
@@ -68,7 +72,7 @@ class Exporter:
         refuse_clashes(outputs)
         inputs = self._inputs()
         for name, path in outputs.items():
-            refreshes = name == "csound" and _same(path, self._template_path)
+            refreshes = name == "csound" and _same(path, self._template_path or BUILT_IN)
             for source, role in inputs.items():
                 if _same(path, source) and (not refreshes or role != "its template"):
                     raise ExportError(f"the {name} output {path} would overwrite {role}")
@@ -83,12 +87,14 @@ class Exporter:
                     raise ExportError(f"cannot write {path}: there is no folder {path.parent}")
 
     @property
-    def _template_path(self) -> Path:
-        return self.template or self.score.template_path or BUILT_IN
+    def _template_path(self) -> Path | None:
+        return self.template or self.score.template_path
 
     def _inputs(self) -> dict[Path, str]:
         inputs = dict.fromkeys(self.spared, "a file that the project reads")
         inputs |= dict.fromkeys(self.dependencies, "a file that the score reads")
+        if bank := general_midi_bank(self.soundfont):
+            inputs[bank] = "the General MIDI bank"
         for template in filter(None, (self.score.template_path, self.template)):
             read: list[Path] = []
             with suppress(TemplateError):  # reported only by an output that needs the template
@@ -105,15 +111,17 @@ class Exporter:
 
             # A file with no name leaves nothing behind, however a long render ends.
             with _writing(path), tempfile.TemporaryFile(dir=folder) as sound:
-                template = self.template or self.score.template_path
-                self._warn(render(self.score, template, sound, self.on_progress))
+                played = self.score, self._template_path, self.soundfont
+                self._warn(render(*played, sound, self.on_progress))
                 yield sound
         elif name == "midi":
             data, warnings = to_midi(self.score)
             self._warn(warnings)
             yield BytesIO(data)
         elif name == "csound":
-            yield _encoded(to_csd(self.score, read_template(self._template_path, []), folder))
+            template, warnings = template_for(self.score, self._template_path, self.soundfont, [])
+            self._warn(warnings)
+            yield _encoded(to_csd(self.score, template, folder))
         else:
             yield _encoded(_TEXT_FORMATS[name](self.score))
 

@@ -30,7 +30,13 @@ class ExportLink:
         self._worker: asyncio.Task[None] | None = None
         self._stopped = False
 
-    def refresh(self, score: Path, settings: ExportSettings, spared: Iterable[Path] = ()) -> None:
+    def refresh(
+        self,
+        score: Path,
+        settings: ExportSettings,
+        spared: Iterable[Path] = (),
+        soundfont: Path | None = None,
+    ) -> None:
         """Export the score as it is now, in place of any older export to the same files."""
         outputs = {
             name: Path(str(path).replace("{name}", score.stem))
@@ -41,7 +47,7 @@ class ExportLink:
             return
         try:
             # Read now, so that a broken save that follows cannot cost this one its export.
-            request = ExportRequest(score, read_bytes(score), outputs, tuple(spared))
+            request = ExportRequest(score, read_bytes(score), outputs, tuple(spared), soundfont)
         except UnreadableError as error:
             self._on_problem(f"{score} was not exported: {error}")
             return

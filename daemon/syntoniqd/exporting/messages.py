@@ -9,6 +9,7 @@ class ExportRequest(NamedTuple):
     content: bytes
     outputs: dict[str, Path]
     spared: tuple[Path, ...]
+    soundfont: Path | None
 
     def supersedes(self, older: "ExportRequest") -> bool:
         return self.score == older.score or set(older.outputs.values()) <= {*self.outputs.values()}

@@ -65,7 +65,11 @@ def _export(request: ExportRequest) -> Iterator[ExportResult]:
     ):
         warnings: list[Diagnostic] = []
         exporter = Exporter(
-            compilation.score, compilation.dependencies, warnings.append, spared=request.spared
+            compilation.score,
+            compilation.dependencies,
+            warnings.append,
+            spared=request.spared,
+            soundfont=request.soundfont,
         )
         written, problems = [], []
         for name in names:

@@ -36,14 +36,18 @@ _MOST_BYTES = 2**32 - 64
 
 
 def render(
-    score: Score, template: Path | None, file: IO[bytes], on_progress: Callable[[float], None]
+    score: Score,
+    template: Path | None,
+    soundfont: Path | None,
+    file: IO[bytes],
+    on_progress: Callable[[float], None],
 ) -> list[Diagnostic]:
     """Returns warnings. `on_progress` is told the share of the piece that is done."""
     try:
         library()
     except MissingCsoundError as error:
         raise ExportError(f"a .wav cannot be made. {error}") from None
-    version, warnings = prepare(score, template, None, [])
+    version, warnings = prepare(score, template, None, soundfont, [])
     if version is None:
         raise TemplateError(next(found for found in warnings if found.severity == "error"))
     rate, channels = version.orchestra.rate or RATE, version.orchestra.channels

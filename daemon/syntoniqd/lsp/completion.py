@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lsprotocol import types
 from lsprotocol.types import CompletionItemKind as Icon
 
+from syntoniq.instruments import catalog
 from syntoniq.stq import manual, parameters
 from syntoniq.stq.directives import BY_KEYWORD, DefineScale, Mark
 from syntoniq.stq.reading import Reading
@@ -92,6 +93,8 @@ def _choices(token: Token, reading: Reading | None) -> Iterator[_Choice]:
 
 
 def _names(kind: parameters.Kind, reading: Reading | None) -> Iterable[str]:
+    if kind is parameters.TIMBRE:
+        return catalog.NAMES
     if not reading:
         return BUILT_IN_SCALES if kind is parameters.SCALE else ()
     known: dict[parameters.Kind, Iterable[str]] = {

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import deque
 from typing import NamedTuple
 
 from syntoniqd.audio.mixing import MixerInput
 from syntoniqd.csound.renderer import Renderer, Tag
 from syntoniqd.playback.key_pipe import KeyEvent
+from syntoniqd.playback.messages import KeysInstrument
 
-_PART = _INSTRUMENT = 1
+_PART = 1
 _VOICES = 64
 _LEVEL, _CHORD = 0.6, 4
 """What a template reads as the part's dynamic and its number of notes."""
@@ -21,19 +21,23 @@ class _Voice(NamedTuple):
     number: int
     tag: Tag
     began: int
+    hz: float
 
 
 class KeyPlayer:
-    def __init__(self, renderer: Renderer, mixer_input: MixerInput) -> None:
+    def __init__(self, renderer: Renderer, played: KeysInstrument, mixer_input: MixerInput) -> None:
         self.renderer, self.input = renderer, mixer_input
+        self._instrument = 1 if renderer.lacks(played.instrument) else played.instrument
         self.voices: dict[int, _Voice] = {}
-        self._free = deque(range(1, _VOICES + 1))
-        """The longest silent first, since a template's release tail may still read its voice."""
+        self._free = dict.fromkeys(range(1, _VOICES + 1), 0.0)
+        """With the pitch that each had. The longest silent first, since a template's release
+        tail may still read its voice."""
         self._busy_until = 0
-        held = renderer.orchestra.can_hold(_INSTRUMENT)
+        held = renderer.orchestra.can_hold(self._instrument)
         self._frames = None if held else _UNHELD_SECONDS * renderer.rate
         renderer.set_level(0, _PART, _LEVEL)
         renderer.set_polyphony(0, _PART, _CHORD)
+        renderer.set_reverb(0, played.reverb)
         for mixer in renderer.orchestra.for_keys:
             renderer.keep_running(0, mixer)
 
@@ -47,13 +51,15 @@ class KeyPlayer:
             return
         if not self._free:
             self.end(next(iter(self.voices)))
-        number = self._free.popleft()
+        # A repeated key is its own voice again, so that its tail can make way for it.
+        number = next((n for n, hz in self._free.items() if hz == key.hz), next(iter(self._free)))
+        del self._free[number]
         renderer.set_frequency(now, _PART, number, key.hz)
-        tag = renderer.strike(now, self._frames, _INSTRUMENT, (_PART, number, key.velocity))
-        self.voices[key.note] = _Voice(number, tag, now)
+        tag = renderer.strike(now, self._frames, self._instrument, (_PART, number, key.velocity))
+        self.voices[key.note] = _Voice(number, tag, now, key.hz)
 
     def cut(self) -> None:
-        self.renderer.silence(self.renderer.now, _INSTRUMENT)
+        self.renderer.silence(self.renderer.now, self._instrument)
         self._busy_until = self.renderer.now + self.renderer.lead
 
     def end(self, note: int) -> None:
@@ -62,4 +68,4 @@ class KeyPlayer:
             earliest = voice.began + round(_SHORTEST_SECONDS * self.renderer.rate)
             self.renderer.end(max(earliest, self.renderer.now), voice.tag)
             self._busy_until = max(earliest, self.renderer.now) + self.renderer.lead
-            self._free.append(voice.number)
+            self._free[voice.number] = voice.hz

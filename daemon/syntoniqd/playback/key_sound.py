@@ -53,7 +53,7 @@ class KeySound:
         before, self._keys = self._keys, keys
         if keys.gain != before.gain:
             self._volume.move(keys.gain, self._frame, round(VOLUME_SECONDS * self._rate))
-        if keys.orchestra != before.orchestra and self._rate:
+        if keys.played != before.played and self._rate:
             self._load(new_template=True)
 
     def panic(self) -> None:
@@ -115,13 +115,13 @@ class KeySound:
             self._limiter.rearm()
             self._said.clear()
         try:
-            renderer = Renderer(self._keys.orchestra, self._rate)
+            renderer = Renderer(self._keys.played.orchestra, self._rate)
         except MissingCsoundError:
             return  # the score's output says so
         except RefusedError as error:
             self._send(messages.TemplateFailed(f"reports '{error}'"))
         else:
-            player = KeyPlayer(renderer, MixerInput(self._guard, self._rate))
+            player = KeyPlayer(renderer, self._keys.played, MixerInput(self._guard, self._rate))
             self._coming.append((player, not new_template))
 
     def _hand_over(self, new: KeyPlayer, cut_off: bool) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from syntoniqd.audio.block import Block
 from syntoniqd.audio.device import Request
 from syntoniqd.csound.crash_record import CrashRecord
-from syntoniqd.csound.orchestra import Orchestra, built_in_orchestra
+from syntoniqd.csound.orchestra import built_in_orchestra
 from syntoniqd.playback import key_pipe, messages
 from syntoniqd.playback.link import PlaybackLink
 from syntoniqd.settings.schema import AudioSettings, Settings
@@ -27,12 +27,14 @@ class KeysPlaybackLink:
         self.playback: PlaybackLink | None = None
         self._on_ready, self._on_change, self._warn = on_ready, on_change, warn
         self._on_audio, self._audio = on_audio, settings.audio
-        self._keys = messages.Keys(built_in_orchestra(), settings.volume / 100, bool(on_audio))
+        self._keys = messages.Keys(
+            messages.KeysInstrument(built_in_orchestra()), settings.volume / 100, bool(on_audio)
+        )
         self._crashes = CrashRecord()
         self._reader, self.pipe = key_pipe.open_pipe()
 
-    def start(self) -> None:
-        request = Request(self._audio, "syntoniqd-keyboard", may_take_card=False)
+    def start(self, client: str = "syntoniqd-keyboard") -> None:
+        request = Request(self._audio, client, may_take_card=False)
         self.playback = PlaybackLink(
             request, self._reader, self._keys, on_message=self._hear, on_loss=self._lost
         )
@@ -50,10 +52,10 @@ class KeysPlaybackLink:
         if self.playback:
             self.playback.set_audio(audio)
 
-    def set_template(self, orchestra: Orchestra | None) -> None:
-        orchestra, _ = self._crashes.vetted(orchestra or built_in_orchestra())
+    def set_instrument(self, played: messages.KeysInstrument) -> None:
+        orchestra, _ = self._crashes.vetted(played.orchestra)
         self._crashes.playing(orchestra)
-        self._change(self._keys._replace(orchestra=orchestra))
+        self._change(self._keys._replace(played=played._replace(orchestra=orchestra)))
 
     def set_volume(self, gain: float) -> None:
         if gain != self._keys.gain:
@@ -76,7 +78,7 @@ class KeysPlaybackLink:
                 self._on_ready()
             case messages.Complaint(text):
                 self._warn(f"on the keys: {text}")
-            case messages.TemplateFailed(cause) if self._keys.orchestra.is_built_in:
+            case messages.TemplateFailed(cause) if self._keys.played.orchestra.is_last_resort:
                 if not self._crashes.happened_again():
                     self._warn(f"the keys have no sound: Csound {cause}")
             case messages.TemplateFailed(cause) if self.playback:
@@ -86,12 +88,12 @@ class KeysPlaybackLink:
                 self._on_change()
 
     def _lost(self, cause: str) -> None:
-        if cause.startswith("crashed") and not self._keys.orchestra.is_built_in:
+        if cause.startswith("crashed") and not self._keys.played.orchestra.is_last_resort:
             self._drop_template(cause)
         else:
             self._warn(f"the keys' sound {cause}; starting it again")
 
     def _drop_template(self, cause: str) -> None:
-        problem = self._crashes.drop(self._keys.orchestra, cause)
-        self.set_template(self._keys.orchestra)
+        problem = self._crashes.drop(self._keys.played.orchestra, cause)
+        self.set_instrument(self._keys.played)
         self._warn(f"on the keys: {problem.place.file}: {problem.message}")

@@ -66,7 +66,7 @@ class PlaybackLink:
 
     def set_keys(self, keys: messages.Keys) -> None:
         self._change(self._setup._replace(keys=keys))
-        self.widen(keys.orchestra.channels)
+        self.widen(keys.played.orchestra.channels)
 
     def _change_request(self, **changes: Any) -> None:
         self._change(self._setup._replace(request=replace(self._setup.request, **changes)))

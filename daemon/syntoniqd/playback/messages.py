@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from syntoniq.score.score import Instrument, Reverb
 from syntoniqd.audio.device import Device, Request
 from syntoniqd.csound.orchestra import Orchestra
 
 # To the process.
 
 
+class KeysInstrument(NamedTuple):
+    orchestra: Orchestra
+    instrument: Instrument = 1
+    reverb: Reverb | None = None
+
+
 class Keys(NamedTuple):
     """How they sound."""
 
-    orchestra: Orchestra
+    played: KeysInstrument
     gain: float
     recording: bool
 

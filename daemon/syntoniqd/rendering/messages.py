@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from syntoniq.csound.cue_sheet import Lane, Part
-from syntoniq.score.score import Fields, Instrument
+from syntoniq.score.score import Fields, Instrument, Reverb
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.transport.events import Carry, Level, Release, Retune, Strike
@@ -42,6 +42,7 @@ class Cast(NamedTuple):
     time: float
     parts: dict[str, Part]
     lanes: tuple[Lane, ...]
+    reverb: Reverb | None
 
 
 class Globals(NamedTuple):

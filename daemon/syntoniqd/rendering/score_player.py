@@ -38,6 +38,7 @@ class ScorePlayer:
         self._levels: dict[str, Level] = {}
         self._notes: dict[Voice, _Note] = {}
         self._ramps: dict[tuple[int, int | None], Tag] = {}
+        self._struck: set[Instrument] = set()
         self._globals: dict[Instrument, Tag] = {}
 
     def render(self, request: Render) -> Frames:
@@ -68,7 +69,7 @@ class ScorePlayer:
             case Globals(_, instruments):
                 self._run_globals(at, [i for i in instruments if not self._renderer.lacks(i)])
             case Cut():
-                for instrument in {part.instrument for part in self._cast.values()}:
+                for instrument in self._struck:
                     self._renderer.silence(at, instrument)
 
     def _run_globals(self, at: int, wanted: list[Instrument]) -> None:
@@ -90,12 +91,14 @@ class ScorePlayer:
         self._cast = {name: self._playable(part) for name, part in cast.parts.items()}
         for name, part in cast.parts.items():
             self._renderer.set_polyphony(at, self._parts[name], part.polyphony)
+            self._renderer.set_pan(at, self._parts[name], part.pan)
+        self._renderer.set_reverb(at, cast.reverb)
 
     def _playable(self, part: Part) -> Part:
-        """Instrument 1 stands in for one that is missing, and the built-in one has no fields."""
-        if self._orchestra.is_built_in or self._renderer.lacks(part.instrument):
+        """Instrument 1 stands in for one that is missing, and the built-in ones have no fields."""
+        if self._renderer.lacks(part.instrument):
             return part._replace(instrument=1, fields=())
-        return part
+        return part._replace(fields=()) if self._orchestra.is_built_in else part
 
     def _strike(self, at: int, note: Strike | Carry) -> None:
         part, slot = self._parts[note.voice[0]], self._slots[note.voice]
@@ -107,6 +110,7 @@ class ScorePlayer:
             fields = field_values(cast.fields, self._renderer.units, *sound)
         frames = None if self._orchestra.can_hold(cast.instrument) else self._frames(note.seconds)
         tag = self._renderer.strike(at, frames, cast.instrument, fields)
+        self._struck.add(cast.instrument)
         runs_out = None if frames is None else at + frames
         self._notes[note.voice] = _Note(tag, runs_out, hz if cast.fields else None)
 

@@ -33,6 +33,7 @@ class Project:
         self.active: Path | None = None
         self.pinned = False
         self.rate = RATE
+        self.soundfont: Path | None = None
         self._active_digest = ""
         self._digests: dict[Path, str] = {}
         """Kept for a file that is deleted, so that its coming back is no save."""
@@ -93,6 +94,11 @@ class Project:
             if self.active:
                 self._compile(self.active)
 
+    def set_soundfont(self, path: Path | None) -> None:
+        self.soundfont = path
+        for score in list(self.results):
+            self._compile(score, urgent=score == self.active)
+
     async def use(self, file: Path) -> None:
         """Pin a score, if it can be played."""
         path = self.known_as(file)
@@ -117,7 +123,8 @@ class Project:
         template = self.keyboard_template
         for_keyboard = template is not None and template.path == path
         known = template if for_keyboard else self.results.get(path)
-        request = CompileRequest(path, self.rate, known.dependencies if known else (), for_keyboard)
+        read = known.dependencies if known else ()
+        request = CompileRequest(path, self.rate, read, for_keyboard, self.soundfont)
         self.compiler.compile(request, urgent=urgent)
 
     def _compiled(self, request: CompileRequest, result: CompileResult) -> None:

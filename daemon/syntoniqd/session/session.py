@@ -18,6 +18,7 @@ from syntoniqd.exporting.link import ExportLink
 from syntoniqd.keyboard.link import KeyboardLink
 from syntoniqd.session.announcer import Announcer
 from syntoniqd.session.event_bus import EventBus
+from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.project import Project
 from syntoniqd.session.resume import Resume
@@ -66,6 +67,7 @@ class Session:
             on_sound_change=self._keys_sound_changed,
             on_audio=recorder.add_keyboard if recorder else None,
         )
+        self.keys_choice = KeysChoice(bus, live_settings, self.keyboards.sound.set_instrument)
         self._watcher = Watcher(root, self._saved, bus.warn)
         self._exports = ExportLink(self._exported, bus.error)
         self._resume = Resume(root, bus, live_settings)
@@ -85,12 +87,13 @@ class Session:
         engine.steer(
             replace(engine.controls, mix=Mix(frozenset(start.muted), frozenset(start.soloed)))
         )
-        self._apply({"volume", "click", "reload_at", "keyboard.template"})
+        self._apply({"volume", "click", "reload_at", "soundfont"})
+        self._apply({"keyboard.template", "keyboard.instrument"})
         if start.pinned and start.score:
             project.active, project.pinned = start.score, True
             project.survey([], first=start.score)
         project.checked.listen(self._checked)
-        project.keyboard_template_changed.listen(self.keyboards.sound.set_template)
+        project.keyboard_template_changed.listen(self.keys_choice.set_template)
         self.live_settings.changed.listen(self._apply)
         self.bus.changes.listen(self._changed)
         scores = await self._watcher.start()
@@ -131,7 +134,7 @@ class Session:
 
     def _export(self, version: Version) -> None:
         if any(vars(outputs := self.live_settings.settings.export).values()):
-            self._exports.refresh(version.path, outputs, self._files_read)
+            self._exports.refresh(version.path, outputs, self._files_read, self.project.soundfont)
 
     def _checked(self, _: None) -> None:
         project = self.project
@@ -159,6 +162,7 @@ class Session:
         self._announcer.swapped(version, mark, self.engine.position)
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
         self.keyboards.set_score(version.score_tunings, sections)
+        self.keys_choice.set_version(version)
         self._check_followed_part(version)
 
     def _check_followed_part(self, version: Version) -> None:
@@ -211,6 +215,12 @@ class Session:
         if "audio" in sections:
             self.output.set_audio(settings.audio)
             self._changed(None)
+        if "soundfont" in keys:
+            self.project.set_soundfont(settings.soundfont)
+        if "keyboard.instrument" in keys:
+            self.keys_choice.apply_setting()
+        elif keys & {"soundfont", "keyboard.follow_part"}:
+            self.keys_choice.choose()
         if "export" in sections and engine.newest:
             self._export(engine.newest)
         if "keyboard.template" in keys:

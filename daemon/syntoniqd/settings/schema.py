@@ -30,6 +30,7 @@ class KeyboardSettings:
     tuning: Literal["mpe", "mts"] = "mpe"
     piano: Literal["degrees", "nearest"] = "degrees"
     follow_part: str | None = None
+    instrument: str | None = field(default=None, metadata={"instrument": True})
     template: Path | None = None
 
 
@@ -61,6 +62,7 @@ class Settings:
     volume: float = field(default=100, metadata={"range": VOLUME_PERCENT})
     click: bool = False
     reload_at: ReloadAt = "mark"
+    soundfont: Path | None = None
     audio: AudioSettings = field(default_factory=AudioSettings)
     keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
     web: WebSettings = field(default_factory=WebSettings)

@@ -13,7 +13,8 @@ from pathlib import Path
 from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
-from syntoniq.text.diagnostics import did_you_mean
+from syntoniq.instruments.catalog import timbre_named
+from syntoniq.text.diagnostics import LiteralError, did_you_mean
 from syntoniqd.settings.schema import ExportSettings
 
 _ON = {"true", "yes", "on"}
@@ -55,6 +56,8 @@ def meaning(declared: Field[Any], text: str, *, quoted: bool, folder: Path) -> o
         raise WrongValueError(f"needs {'a file name' if is_path else 'a name'}", hint)
     if declared in fields(ExportSettings) and (unknown := _PLACEHOLDER.search(text)):
         raise WrongValueError(f"cannot fill in {unknown[0]}", "{name} is the score's name")
+    if "instrument" in declared.metadata:
+        return _instrument(text)
     return Path(os.path.abspath(folder / os.path.expanduser(text))) if is_path else text
 
 
@@ -66,6 +69,13 @@ def _choice(text: str, choices: tuple[str, ...]) -> str:
         hint = "did you mean 'null', the silent output?" if "null" in choices else None
     listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
     raise WrongValueError(f"must be {listed}", hint or f"the default is '{choices[0]}'")
+
+
+def _instrument(name: str) -> str | None:
+    try:
+        return None if name == "auto" else timbre_named(name).name
+    except LiteralError as error:
+        raise WrongValueError("names no instrument", error.hint) from None
 
 
 def _switch(text: str) -> bool:

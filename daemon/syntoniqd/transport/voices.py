@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container
 from typing import NamedTuple
 
-from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue, Part
 from syntoniqd.transport.events import Carry, Event, Level, Release, Retune, Slide, Strike, Voice
 from syntoniqd.transport.piece import Piece
 
@@ -28,6 +28,7 @@ class Voices:
     def __init__(self, emit: Callable[[Event], None]) -> None:
         self._emit = emit
         self._sounding: dict[Voice, Cue] = {}
+        self._parts: dict[str, Part] = {}
         self.mix = Mix()
 
     def frequencies(self, position: float) -> list[float]:
@@ -60,10 +61,14 @@ class Voices:
             self._release(voice, time)
 
     def leave(self, position: float, time: float, piece: Piece, target: float) -> None:
-        """Release each voice that does not sound through both `position` and `piece`'s `target`."""
-        there = _in_flight(piece, target)
+        """Release each voice that does not sound through both `position` and `piece`'s `target`.
+
+        So too one that has another instrument there, which `enter` then strikes.
+        """
+        there, parts = _in_flight(piece, target), piece.sheet.parts
         for voice, cue in list(self._sounding.items()):
-            if cue.note_end <= position or voice not in there:
+            goes_on = cue.note_end > position and voice in there
+            if not goes_on or parts[voice[0]].instrument != self._parts[voice[0]].instrument:
                 self._release(voice, time)
 
     def leave_for_period(self, time: float, piece: Piece, target: float) -> None:
@@ -75,7 +80,7 @@ class Voices:
 
     def enter(self, piece: Piece, position: float, clock: Clock, *, strike: bool) -> None:
         """Make all as it would be had the piece played from the top. Sounding voices go on."""
-        time = clock(position)
+        time, self._parts = clock(position), piece.sheet.parts
         self._set_levels(piece, position, clock)
         for voice, cue in _in_flight(piece, position).items():
             note = time, voice, _slide(cue, position, clock), cue.velocity

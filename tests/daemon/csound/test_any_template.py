@@ -10,7 +10,7 @@ from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
 from syntoniqd.playback import key_pipe
 from syntoniqd.playback.key_sound import KeySound
-from syntoniqd.playback.messages import Keys
+from syntoniqd.playback.messages import Keys, KeysInstrument
 from tests.support import templates
 from tests.support.audio import RATE, cents, pitch, read_wav
 from tests.support.exporting import performed, run
@@ -42,7 +42,7 @@ def exported(path, flag, name):
 def keys_on(template):
     orchestra = build(CompileRequest(template, RATE, keyboard_template=True)).orchestra
     reader, writer = key_pipe.open_pipe()
-    keys = KeySound(reader, Keys(orchestra, 1, False), lambda message: None)
+    keys = KeySound(reader, Keys(KeysInstrument(orchestra), 1, False), lambda message: None)
     keys.set_rate(RATE)
     yield keys, writer
     os.close(reader), os.close(writer)

@@ -1,0 +1,1 @@
+"""The instruments that a score can name with no Csound of its own."""

@@ -1,0 +1,86 @@
+"""The built-in template, put together from the instruments that are wanted."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+
+from syntoniq.csound.template import Template, parse_template
+from syntoniq.instruments.catalog import PURE, code_of, find_preset
+from syntoniq.instruments.sampled import preset_code
+from syntoniq.instruments.soundfont import Bank, BankError, Preset, read_bank
+from syntoniq.score.score import Timbre
+from syntoniq.text.files import modified
+from syntoniq.text.source import Source
+
+BUILT_IN = Path(__file__).with_name("built_in.csd")
+
+_SYSTEM_BANKS = (
+    "/usr/share/sounds/sf2/default-GM.sf2",
+    "/usr/share/sounds/sf2/sf_GMbank.sf2",
+    "/usr/share/soundfonts/default.sf2",
+    "/usr/share/samples/sf_GMbank.sf2",
+    "/usr/local/share/samples/sf_GMbank.sf2",
+    "/opt/homebrew/share/samples/sf_GMbank.sf2",
+)
+_NO_BANK = "install Debian's csound-soundfont, or name an .sf2 file in the setting 'soundfont'"
+
+
+class UnplayableError(Exception):
+    """A sampled instrument's bank is missing or damaged, or lacks it."""
+
+    def __init__(self, timbre: Timbre, message: str, hint: str | None) -> None:
+        super().__init__(f"{message}; {hint}" if hint else message)
+        self.timbre, self.message, self.hint = timbre, message, hint
+
+
+def general_midi_bank(setting: Path | None) -> Path | None:
+    return setting or next((Path(path) for path in _SYSTEM_BANKS if os.path.exists(path)), None)
+
+
+def built_in_template(
+    timbres: Iterable[Timbre], soundfont: Path | None, dependencies: list[Path]
+) -> Template:
+    """`pure` is always in it. `soundfont` is the setting. Raises `UnplayableError`."""
+    named = {timbre.instrument: timbre for timbre in (PURE, *timbres)}
+    wanted = [named[instrument] for instrument in sorted(named, key=str)]
+    code = [_read("harmonics.orc"), *(_synthesized(t.name) for t in wanted if t.bank is None)]
+    banks: dict[Path, int] = {}
+    for timbre in (timbre for timbre in wanted if timbre.bank):
+        if (path := timbre.soundfont or general_midi_bank(soundfont)) is None:
+            message = f"'{timbre.name}' needs a General MIDI bank, and this system has none"
+            raise UnplayableError(timbre, message, _NO_BANK)
+        code += [] if banks else [_read("sampled.orc")]
+        dependencies.append(path)
+        banks[path] = modified(path)
+        try:
+            bank = read_bank(path)
+            preset = find_preset(bank, None, timbre.program, timbre.bank)
+            code.append(_sampled(str(timbre.instrument), path, bank, preset))
+        except BankError as error:
+            message = f"'{timbre.name}' cannot be played: the SoundFont {path} {error}"
+            raise UnplayableError(timbre, message, error.hint) from None
+    return _assembled("\n".join(code), tuple(banks.items()))
+
+
+@cache
+def _read(name: str) -> str:
+    return BUILT_IN.with_name(name).read_text("utf-8")
+
+
+_synthesized = cache(code_of)
+
+
+@lru_cache(maxsize=64)
+def _sampled(instrument: str, path: Path, bank: Bank, preset: Preset) -> str:
+    return preset_code(instrument, path, bank.zones(preset))
+
+
+@lru_cache(maxsize=8)
+def _assembled(code: str, banks: tuple[tuple[Path, int], ...]) -> Template:
+    text = _read(BUILT_IN.name).replace(";; INSTRUMENTS\n", code)
+    files = tuple((str(path), path, saved) for path, saved in banks)
+    return replace(parse_template(Source(BUILT_IN, text), []), files=files, built_in_text=text)

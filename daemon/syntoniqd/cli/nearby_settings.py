@@ -1,0 +1,33 @@
+"""The settings for a command that runs with no daemon, so that it sounds as `watch` would."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from syntoniq import Score
+    from syntoniqd.settings.schema import Settings
+
+
+def settings_near(folder: Path) -> Settings:
+    """The user's, and those of the project that the folder is in. Errors end the command."""
+    from syntoniqd.console.diagnostics import show_diagnostics
+    from syntoniqd.settings.load import PROJECT_FILE, load_settings, settings_files
+
+    folder = folder.absolute()
+    projects = (f for f in (folder, *folder.parents) if os.path.exists(f / PROJECT_FILE))
+    settings, diagnostics = load_settings(settings_files(next(projects, folder), None), {})
+    if settings is None:
+        show_diagnostics(diagnostics)
+        sys.exit(1)
+    return settings
+
+
+def soundfont_for(score: Score) -> Path | None:
+    """The settings are read only for a score that needs the General MIDI bank."""
+    if any(timbre.bank and not timbre.soundfont for timbre in score.timbres):
+        return settings_near(score.source.path.parent).soundfont
+    return None
