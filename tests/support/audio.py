@@ -55,3 +55,26 @@ def read_wav(path):
     padded = np.zeros((len(triples), 4), np.uint8)
     padded[:, 1:] = triples
     return padded.view("<i4").reshape(-1, channels) / 2**31
+
+
+def during(samples, start, end):
+    """From one second to another."""
+    return samples[round(start * RATE) : round(end * RATE)]
+
+
+def decibels(samples):
+    return 10 * np.log10(np.mean(np.square(samples)) + 1e-20)
+
+
+def strength(samples, hz):
+    """The amplitude of one partial."""
+    window = np.hanning(len(samples))
+    turns = np.exp(-2j * np.pi * hz * np.arange(len(samples)) / RATE)
+    return 2 * abs(np.sum(samples * window * turns)) / window.sum()
+
+
+def pitch_near(samples, hz):
+    """The frequency of the strongest partial within a third of `hz`."""
+    spectrum = np.fft.rfft(samples * np.hanning(len(samples)))
+    bins = np.fft.rfftfreq(len(samples), 1 / RATE)
+    return pitch(np.fft.irfft(spectrum * (np.abs(np.log2((bins + 1e-9) / hz)) < 1 / 3)))

@@ -102,3 +102,9 @@ def struck(midi):
                 Struck(tick / midi.ticks_per_beat, seconds, hz, message.channel, message.note)
             )
     return found
+
+
+def sound_of(text):
+    """The samples of --wav with the built-in template, a beat to the second and c at 220 Hz."""
+    generate(f"tempo(bpm=60) set_base_pitch(absolute=220)\n{text}", "--wav=piece.wav")
+    return read_wav("piece.wav")

@@ -50,7 +50,7 @@ opcode Voice, ka, iii
   ; It makes way for the same pitch, whose attack would otherwise be louder than the first.
   if chnget:k(Sowner) != iTurn then
     if kLeft < 1 || (chnget:k(Sowner) == iTurn + 1 && chnget:k(Sfrequency) == kHz) then
-      kLeft = max(0, kLeft - 1 / (0.006 * kr))
+      kLeft = max(0, kLeft - 1 / (0.004 * kr))
     endif
   elseif release:k() == 0 then
     kHz chnget Sfrequency
@@ -69,9 +69,9 @@ opcode Play, 0, iaa
   if release:k() == 0 then
     kWanted chnget Span
   endif
-  kPan port kWanted, 0.01, iPan
-  gaLeft += aLeft * sqrt(1 - kPan)
-  gaRight += aRight * sqrt(1 + kPan)
+  kRight port 1 + kWanted, 0.01, 1 + iPan ; port cannot start from below zero
+  gaLeft += aLeft * sqrt(max(0, 2 - kRight))
+  gaRight += aRight * sqrt(max(0, kRight))
 endop
 
 ;; INSTRUMENTS

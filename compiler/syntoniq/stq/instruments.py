@@ -64,8 +64,7 @@ class Instruments:
     def check_template(self) -> None:
         for timbre, span in self._timbres if self.template else ():
             message, hint = named_beside_template(timbre)
-            named = self._places["the Csound template"], "the template is named here"
-            self._reporter.error("template", span, message, [named], hint)
+            self._reporter.error("template", span, message, hint=hint)
 
     def choose_midi(self, directive: directives.MidiInstrument) -> None:
         player = MidiInstrument(directive.instrument, directive.bank)

@@ -6,7 +6,7 @@ instr Mallet
   aRoot, aBody, aEdge, aAir Harmonics kHz, giMallet
   aRing expseg 1, 0.25, 0.52, 3, 0.05
   aKnock expon 1, 0.1, 0.5
-  aEnvelope linsegr 0, 0.003, 1.6, 0.7, 0
+  aEnvelope linsegr 0, 0.004, 1.6, 0.7, 0
   aTone = (aRoot + (aBody + aEdge * aKnock) * aKnock * (0.4 + p6)) * aRing * aEnvelope * aLevel
   Play p4, aTone, aTone
 endin

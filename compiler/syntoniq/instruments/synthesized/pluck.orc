@@ -9,7 +9,7 @@ instr Pluck
   aRing expseg 1, 0.8, 0.36, 4, 0.03
   aBright expon 1, 0.16, 0.5
   aNail = (aEdge + aAir * aBright) * aBright * (0.8 + 2 * p6)
-  aEnvelope linsegr 0, 0.003, 1.15, 0.4, 0
+  aEnvelope linsegr 0, 0.004, 1.15, 0.4, 0
   aTone = (aRoot + aBody + aNail) * aRing * aEnvelope * aLevel
   Play p4, aTone, aTone
 endin
