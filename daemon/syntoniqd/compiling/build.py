@@ -61,7 +61,14 @@ def _score(request: CompileRequest, keep: Callable[[object], None]) -> CompileRe
     digest = _digest(source.text + repr([d.message for d in diagnostics]), dependencies)
     files = tuple(dict.fromkeys(dependencies))
     return CompileResult(
-        request.path, digest, tuple(diagnostics), files, compiled.printed, version, score_tunings
+        request.path,
+        digest,
+        tuple(diagnostics),
+        files,
+        compiled.printed,
+        version,
+        score_tunings,
+        text=source.text,
     )
 
 

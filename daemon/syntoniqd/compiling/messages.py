@@ -37,3 +37,5 @@ class CompileResult:
     missing: bool = False
     unsettled: bool = False
     """A file was being written, so nothing else here counts."""
+    text: str = ""
+    """The score's own, by which a copy is told from a save."""
