@@ -2,114 +2,131 @@
 
 Editors save by truncating, by renaming and by replacing whole folders, so directories are
 watched and never files, and an event is only a hint that a file is worth compiling.
+
+A folder may hold any number of scores, so those wait in a backlog and are gone through on a
+thread. The few files that are followed wait for neither.
 """
 
 from __future__ import annotations
 
 import asyncio
 import contextlib
+import functools
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from watchdog import events
-from watchdog.observers import Observer
-from watchdog.observers.api import ObservedWatch
-
-from syntoniq.notations import find_scores, is_score
+from syntoniq.notations import NOTATIONS, find_scores, is_score
 from syntoniqd.watching.finished_saves import Signature, signature
+from syntoniqd.watching.folder_watches import Change
 
 if sys.platform == "linux":
-    from watchdog.observers.inotify_move_event_grouper import InotifyMoveEventGrouper
+    from syntoniqd.watching.inotify_watches import InotifyWatches as Watches
+else:
+    from syntoniqd.watching.observer_watches import ObserverWatches as Watches
 
-    # It would hold every event back for half a second after a file is renamed out of sight.
-    InotifyMoveEventGrouper.delay = 0.002
-
-_FINISHED_SECONDS = 0.001
-_QUIET_SECONDS = 0.1
+_SETTLE_SECONDS = {Change.FINISHED: 0.001, Change.BEGUN: 0.1}
 _VANISHED_SECONDS = 0.3
 _POLL_SECONDS = 1.0
-_HEEDED: list[type[events.FileSystemEvent]] = [
-    events.FileCreatedEvent,
-    events.FileModifiedEvent,
-    events.FileClosedEvent,
-    events.FileMovedEvent,
-    events.FileDeletedEvent,
-    events.DirCreatedEvent,
-    events.DirMovedEvent,
-    events.DirDeletedEvent,
-]
+_REST_SECONDS = 0.02
+_POLL_SHARE, _REVIEW_SHARE = 0.02, 0.3
+"""Of the time, the most that going through a large folder takes: idly, and while it changes."""
+_SCORES_A_TURN = 20
+_SUFFIXES = tuple(NOTATIONS)
+
+_Names = dict[str, set[Path]]
+"""The paths by which we know each real file."""
 
 
-class Watcher(events.FileSystemEventHandler):
+class Watcher:
     def __init__(
         self, root: Path, on_save: Callable[[Path, bool], None], warn: Callable[[str], None]
     ) -> None:
         """`on_save` gets the file, and whether it is one of the folder's scores."""
         self._root, self._on_save, self._warn = root, on_save, warn
+        self._inside = os.path.join(root, "")
         self._loop = asyncio.get_running_loop()
-        self._observer = Observer()
-        self._watches: dict[Path, tuple[int, ObservedWatch | None]] = {}
         self._scores: set[Path] = set()
         self._followed: set[Path] = set()
         self._signatures: dict[Path, Signature] = {}
-        self._names: dict[Path, set[Path]] = {}
-        """The paths by which we know each real file."""
+        self._followed_names: _Names = {}
+        self._linked_scores: _Names = {}
+        self._backlog: dict[str, Change | None] = {}
+        """None for a score that gave no event, and only seemed to differ."""
         self._timers: dict[Path, asyncio.TimerHandle] = {}
+        self._backlog_due, self._poll_due = asyncio.Event(), asyncio.Event()
         self._review_due = asyncio.Event()
-        self._watch_lost = self._scan_due = False
-        self._reviewer: asyncio.Task[None] | None = None
+        self._folders_changed = self._unwatched = False
+        self._tasks: list[asyncio.Task[None]] = []
+        self._watches = Watches(root, self._hint, self._refused)
 
     async def start(self) -> list[Path]:
         """The scores that are there to begin with."""
-        self._observer.start()
-        await asyncio.to_thread(self._arrange_watches, {self._root}, renew=False)
+        await asyncio.to_thread(self._watches.arrange, set(), folders_changed=True)
         scores = await asyncio.to_thread(find_scores, self._root)
         self._scores.update(scores)
         self._note(scores)
-        self._reviewer = asyncio.create_task(self._review_forever())
+        jobs = (self._clear_backlog_forever(), self._poll_forever(), self._review_forever())
+        self._tasks = [asyncio.create_task(job) for job in jobs]
         return scores
 
     def stop(self) -> None:
-        for pending in (self._reviewer, *self._timers.values()):
-            if pending:
-                pending.cancel()
-        self._observer.stop()
+        for task in self._tasks:
+            task.cancel()
+        for timer in self._timers.values():
+            timer.cancel()
+        self._watches.stop()
 
     def follow(self, paths: Iterable[Path]) -> None:
-        """Also report these files, and no longer those of the last call."""
+        """Also report these files, ahead of the scores, and no longer those of the last call."""
         if (followed := set(paths)) != self._followed:
-            self._followed = followed
-            self._note(followed)
+            for path in self._followed - followed - self._scores:
+                self._signatures.pop(path, None)
+            added, self._followed = followed - self._followed, followed
+            self._note(added)
+            self._poll_due.set()
 
-    def on_any_event(self, event: events.FileSystemEvent) -> None:
-        with contextlib.suppress(RuntimeError):  # the loop has closed
-            self._loop.call_soon_threadsafe(self._hint, event)
+    def _note(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            self._signatures.setdefault(path, signature(path))
+        self._review_due.set()
 
-    def _hint(self, event: events.FileSystemEvent) -> None:
-        finished = isinstance(event, events.FileClosedEvent | events.FileMovedEvent)
-        for name in filter(None, (event.src_path, event.dest_path)):
-            path = Path(os.fsdecode(name))
-            inside = path.is_relative_to(self._root)
-            hidden = inside and any(p.startswith(".") for p in path.relative_to(self._root).parts)
-            known = set(self._names.get(path, ()))
-            if not hidden and (event.is_directory or os.path.isdir(path)):
-                self._watch_lost |= path in self._watches
-                self._scan_due = True
-                self._review_due.set()
-            elif not hidden and is_score(path) and not known:
-                known = {path} if inside else set()
-                self._scores |= known
-                self._scan_due = True
-                self._review_due.set()
-            for file in known:
-                self._settle(file, _FINISHED_SECONDS if finished else _QUIET_SECONDS)
+    def _refused(self, folder: Path, error: OSError) -> None:
+        if not self._unwatched:
+            self._unwatched = True
+            message = f"cannot watch {folder} ({error.strerror}), so saves are noticed late"
+            self._loop.call_soon_threadsafe(self._warn, message)
+
+    def _hint(self, name: str, change: Change) -> None:
+        """It is called for every event, so it makes no `Path` that it can do without."""
+        if change is Change.FOLDER:
+            self._poll_due.set()
+            self._folders_changed = True
+            self._review_due.set()
+            return
+        followed = self._followed_names.get(name, ())
+        for file in followed:
+            self._settle(file, _SETTLE_SECONDS[change])
+        scores = [str(file) for file in self._linked_scores.get(name, ()) if file not in followed]
+        might_be_score = name.lower().endswith(_SUFFIXES) and self._is_in_sight(name)
+        if might_be_score and name not in map(str, followed):
+            scores.append(name)
+        for score in scores:
+            self._backlog[score] = change
+            self._backlog_due.set()
+
+    def _is_in_sight(self, name: str) -> bool:
+        return name.startswith(self._inside) and "/." not in name[len(self._inside) - 1 :]
 
     def _settle(self, path: Path, seconds: float, *, patient: bool = True) -> None:
         if timer := self._timers.get(path):
             timer.cancel()
         self._timers[path] = self._loop.call_later(seconds, self._report, path, patient)
+
+    def _settle_if_changed(self, path: Path) -> None:
+        if path not in self._timers and signature(path) != self._signatures.get(path):
+            self._settle(path, _SETTLE_SECONDS[Change.BEGUN])
 
     def _report(self, path: Path, patient: bool) -> None:
         now = signature(path)
@@ -119,75 +136,90 @@ class Watcher(events.FileSystemEventHandler):
             return
         del self._timers[path]
         self._signatures[path] = now
-        if path not in self._names.get(Path(os.path.realpath(path)), ()):
+        ours = path in self._scores or (is_score(path) and self._is_in_sight(str(path)))
+        if is_link := os.path.islink(path):
+            self._poll_due.set()
             self._review_due.set()
-        self._on_save(path, path in self._scores)
+        if ours and (now or is_link):
+            self._scores.add(path)
+        elif now is None:
+            self._scores.discard(path)
+            del self._signatures[path]
+        self._on_save(path, ours)
 
-    def _note(self, paths: Iterable[Path]) -> None:
-        for path in paths:
-            self._signatures.setdefault(path, signature(path))
-        self._review_due.set()
+    async def _clear_backlog_forever(self) -> None:
+        while await self._backlog_due.wait():
+            for _ in range(min(len(self._backlog), _SCORES_A_TURN)):
+                name, change = self._backlog.popitem()
+                if is_score(path := Path(name)):
+                    if change:
+                        self._settle(path, _SETTLE_SECONDS[change])
+                    else:
+                        self._settle_if_changed(path)
+            if not self._backlog:
+                self._backlog_due.clear()
+            await asyncio.sleep(0)
+
+    async def _poll_forever(self) -> None:
+        """For what no event tells of the followed files."""
+        while True:
+            await _wait(self._poll_due, _POLL_SECONDS)
+            began, names = self._loop.time(), _by_name(_real_names(self._followed))
+            if names.keys() != self._followed_names.keys():
+                self._review_due.set()
+            self._followed_names = names
+            for path in self._followed:
+                self._settle_if_changed(path)
+            await asyncio.sleep(max(_REST_SECONDS, (self._loop.time() - began) / _REVIEW_SHARE))
 
     async def _review_forever(self) -> None:
-        """Keeps the watches true, and polls for whatever they could not report."""
+        """Keeps the watches true, and polls the scores for whatever they could not report."""
+        took = 0.0
         while True:
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._review_due.wait(), _POLL_SECONDS)
-            self._review_due.clear()
-            renew, self._watch_lost = self._watch_lost, False
-            rescan, self._scan_due = self._scan_due or renew, False
-            files = self._scores | self._followed
-            self._names, folders = await asyncio.to_thread(self._trace, files)
-            rescan |= await asyncio.to_thread(self._arrange_watches, folders, renew=renew)
-            if rescan:
-                found = set(await asyncio.to_thread(find_scores, self._root))
-                if found - self._scores:
-                    self._review_due.set()
+            await _wait(self._review_due, max(_POLL_SECONDS, took / _POLL_SHARE))
+            while self._backlog:  # or the thread would contend with it for the interpreter
+                await asyncio.sleep(_REST_SECONDS)
+            changed, self._folders_changed = self._folders_changed or self._unwatched, False
+            began = self._loop.time()
+            found, differing = await asyncio.to_thread(self._review, self._scores.copy(), changed)
+            took = self._loop.time() - began
+            if found - self._scores:
                 self._scores |= found
-            self._compare()
-            await asyncio.sleep(0.02)
+                self._review_due.set()
+            self._backlog = dict.fromkeys(differing) | self._backlog
+            self._backlog_due.set()
+            await asyncio.sleep(max(_REST_SECONDS, took / _REVIEW_SHARE))
 
-    def _compare(self) -> None:
-        files = self._scores | self._followed
-        for path in files - self._timers.keys():
-            if (now := signature(path)) != self._signatures.get(path):
-                self._settle(path, _QUIET_SECONDS)
-            elif now is None and not path.is_symlink():
-                self._scores.discard(path)
-        self._signatures = {p: s for p, s in self._signatures.items() if p in files}
+    def _review(self, scores: set[Path], folders_changed: bool) -> tuple[set[Path], list[str]]:
+        """The folder's scores, if they had to be looked for, and those that seem to differ."""
+        self._linked_scores = _by_name((n, f) for n, f in _real_names(scores) if n != str(f))
+        names = (*self._linked_scores, *self._followed_names)
+        folders = {Path(name).parent for name in names if not self._is_in_sight(name)}
+        fresh = self._watches.arrange(folders, folders_changed=folders_changed)
+        found = set(find_scores(self._root) if fresh or folders_changed else ())
+        return found, [str(p) for p in scores | found if signature(p) != self._signatures.get(p)]
 
-    def _trace(self, files: set[Path]) -> tuple[dict[Path, set[Path]], set[Path]]:
-        """Each file's other names, and the folders that events about them come from."""
-        names: dict[Path, set[Path]] = {}
-        for file in files:
-            with contextlib.suppress(ValueError):  # a name that no file can have
-                link = Path(os.path.realpath(file.parent), file.name)
-                for name in (link, Path(os.path.realpath(file))):
-                    names.setdefault(name, set()).add(file)
-        outside = {name.parent for name in names if not name.is_relative_to(self._root)}
-        return names, {self._root, *outside}
 
-    def _arrange_watches(self, folders: set[Path], *, renew: bool) -> bool:
-        """True if the root has to be scanned: its watch is new, or could not be had."""
-        inodes = {folder: found[0] for folder in folders if (found := signature(folder))}
-        for folder, (inode, watch) in list(self._watches.items()):
-            if renew or inodes.get(folder) != inode:
-                del self._watches[folder]
-                with contextlib.suppress(KeyError, OSError):
-                    if watch:
-                        self._observer.unschedule(watch)
-        fresh = inodes.keys() - self._watches.keys()
-        for folder in fresh:
-            self._watches[folder] = inodes[folder], self._watch(folder)
-        return self._root in fresh or self._watches.get(self._root, (0, None))[1] is None
+async def _wait(event: asyncio.Event, at_most: float) -> None:
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(at_most):
+            await event.wait()
+    event.clear()
 
-    def _watch(self, folder: Path) -> ObservedWatch | None:
-        try:
-            return self._observer.schedule(
-                self, str(folder), recursive=folder == self._root, event_filter=_HEEDED
-            )
-        except OSError as error:
-            if folder.is_dir():
-                message = f"cannot watch {folder} ({error.strerror}), so saves are noticed late"
-                self._loop.call_soon_threadsafe(self._warn, message)
-            return None
+
+def _real_names(files: Iterable[Path]) -> Iterator[tuple[str, Path]]:
+    """A link counts under its own name too, since it may be pointed elsewhere."""
+    real_folder = functools.cache(os.path.realpath)
+    for file in files:
+        with contextlib.suppress(ValueError):  # a name that no file can have
+            folder, name = os.path.split(file)
+            yield (own := os.path.join(real_folder(folder), name)), file
+            if os.path.islink(own):
+                yield os.path.realpath(own), file
+
+
+def _by_name(pairs: Iterable[tuple[str, Path]]) -> _Names:
+    names: _Names = {}
+    for name, file in pairs:
+        names.setdefault(name, set()).add(file)
+    return names

@@ -4,12 +4,14 @@ import asyncio
 import os
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 
 from syntoniq.notations import find_scores
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
+from syntoniqd.watching.observer_watches import ObserverWatches
 from syntoniqd.watching.watcher import Watcher
 from tests.support.audio import RATE
 from tests.support.editors import SAVES
@@ -68,7 +70,44 @@ def test_the_last_of_a_burst_is_seen(root):
     watching(root, scenario)
 
 
-def test_folders_that_are_made_moved_in_or_replaced_are_watched(root, tmp_path):
+def test_a_followed_file_does_not_wait_behind_other_scores(root):
+    async def scenario(seen):
+        (root / "a.stq").write_text("first")
+        await seen(root / "a.stq", "first")
+        for number in range(600):
+            (root / f"{number}.stq").write_text("copied")
+        (root / "a.stq").write_text("saved")
+        for number in range(600, 1200):
+            (root / f"{number}.stq").write_text("copied")
+        assert len(await seen(root / "a.stq", "saved")) < 200
+
+    watching(root, scenario, follow=[root / "a.stq"])
+
+
+def test_changes_are_found_after_the_kernel_has_dropped_their_events(root, monkeypatch):
+    monkeypatch.setattr("syntoniqd.watching.watcher._POLL_SECONDS", 1000)
+    room = int(Path("/proc/sys/fs/inotify/max_queued_events").read_text())
+
+    async def scenario(seen):
+        with (root / "x").open("wb", 0) as one, (root / "y").open("wb", 0) as other:
+            for _ in range(room // 2):
+                one.write(b"."), other.write(b".")
+        (root / "new").mkdir()
+        (root / "new" / "b.stq").write_text("lost")
+        await seen(root / "new" / "b.stq", "lost")
+        (root / "new" / "b.stq").write_text("saved")
+        await seen(root / "new" / "b.stq", "saved")
+
+    watching(root, scenario)
+
+
+@pytest.mark.parametrize("system", ["Linux", "any other"])
+def test_folders_that_are_made_moved_in_or_replaced_are_watched(
+    root, tmp_path, system, monkeypatch
+):
+    if system != "Linux":
+        monkeypatch.setattr("syntoniqd.watching.watcher.Watches", ObserverWatches)
+
     async def scenario(seen):
         (root / "new" / "deep").mkdir(parents=True)
         (root / "new" / "deep" / "B.STQ").write_text("made")
