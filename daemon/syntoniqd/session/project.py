@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from syntoniq.notations import NOTATIONS
 from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.files import modified
 from syntoniqd.audio.device import RATE
@@ -18,16 +19,22 @@ from syntoniqd.compiling.messages import CompileRequest, CompileResult
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.session.event_bus import Channel, EventBus, counted
+from syntoniqd.session.results import Results, failed
+from syntoniqd.session.texts import Texts, is_only_formatted
+from syntoniqd.watching.bursts import Bursts
+from syntoniqd.watching.conflict_copies import is_conflict_copy
 
 
 class Project:
     def __init__(self, bus: EventBus, on_version: Callable[[Version], None]) -> None:
         self._bus, self._on_version = bus, on_version
         self.compiler = CompilerLink(self._compiled, bus.warn)
-        self.results: dict[Path, CompileResult] = {}
+        self.results = Results()
         """The latest of each score, without its Version."""
         self.layout_files: dict[str, bytes] = {}
         self.checked: Channel[None] = Channel()
+        self.passed_over: Channel[None] = Channel()
+        """A score has changed and is not to take over."""
         self.keyboard_template: CompileResult | None = None
         self.keyboard_template_changed: Channel[Orchestra | None] = Channel()
         self.active: Path | None = None
@@ -37,7 +44,13 @@ class Project:
         self._active_digest = ""
         self._digests: dict[Path, str] = {}
         """Kept for a file that is deleted, so that its coming back is no save."""
+        self._texts = Texts()
+        self._bursts = Bursts(self._saved_alone, self._changed_among_others, self._burst_ended)
+        self._others_in_burst = False
         self._saved: set[Path] = set()
+        self._from_burst: set[Path] = set()
+        self._once_active: set[Path] = set()
+        """They need not be among the folder's scores, and are still to be kept up to date."""
         self._saved_last: Path | None = None
         self._unchecked: set[Path] = set()
         self._asked: dict[Path, list[asyncio.Future[CompileResult]]] = {}
@@ -50,19 +63,13 @@ class Project:
     @property
     def scores(self) -> list[Path]:
         """Those that have notes, or may have once they are mended."""
-        return sorted(
-            p for p, o in self.results.items() if o.score_tunings is None and not o.missing
-        )
+        return self.results.scores
 
     @property
     def files(self) -> set[Path]:
         """What has to be watched besides the folder's scores."""
-        found = {path for result in self._all_results for path in result.dependencies}
-        return found | {self.active} if self.active else found
-
-    @property
-    def _all_results(self) -> list[CompileResult]:
-        return [*self.results.values(), *filter(None, [self.keyboard_template])]
+        keys = self.keyboard_template.dependencies if self.keyboard_template else ()
+        return {*self.results.readers, *keys, *self._once_active, *filter(None, [self.active])}
 
     def survey(self, scores: Iterable[Path], first: Path | None = None) -> None:
         """Check each score. With none active, the first good one with notes will be."""
@@ -73,12 +80,21 @@ class Project:
                 self._compile(path, urgent=path == first)
 
     def saved(self, path: Path, *, is_score: bool) -> None:
-        if is_score or path == self.active:
+        if path == self.active:
             self._saved.add(path)
             self._compile(path)
-        for result in self._all_results:
-            if path in result.dependencies:
-                self._compile(result.path, urgent=result.path in (self.active, self._saved_last))
+        if not os.path.exists(path):
+            if path != self.active and path in self.results:
+                self._forget(path)
+                self.checked.send(None)
+        elif is_score and not self._is_conflict_copy(path):
+            self._bursts.add(path)
+        elif is_score or path in self.results:
+            self._saved_alone(path)
+        for score in list(self.results.readers.get(path, ())):
+            self._compile(score, urgent=score in (self.active, self._saved_last))
+        if self.keyboard_template and path in self.keyboard_template.dependencies:
+            self._compile(self.keyboard_template.path, urgent=False)
 
     def set_keyboard_template(self, path: Path | None) -> None:
         self.keyboard_template = CompileResult(path, dependencies=(path,)) if path else None
@@ -119,6 +135,29 @@ class Project:
         real = os.path.realpath(file)
         return next((path for path in self.results if os.path.realpath(path) == real), file)
 
+    def _saved_alone(self, path: Path) -> None:
+        if path != self.active:
+            self._saved.add(path)
+            self._compile(path)
+
+    def _changed_among_others(self, path: Path) -> None:
+        if path != self.active:
+            self._others_in_burst = True
+            self._from_burst.add(path)
+            self._compile(path, urgent=False)
+
+    def _burst_ended(self) -> None:
+        others, self._others_in_burst = self._others_in_burst, False
+        if others and self.active and not self.pinned:
+            self._bus.tell(
+                "a score that changes along with other files does not take over; "
+                "to play one: syntoniqd use FILE"
+            )
+            self.passed_over.send(None)
+
+    def _is_conflict_copy(self, path: Path) -> bool:
+        return is_conflict_copy(self._bus.name(path))
+
     def _compile(self, path: Path, *, urgent: bool = True) -> None:
         template = self.keyboard_template
         for_keyboard = template is not None and template.path == path
@@ -142,42 +181,102 @@ class Project:
         path = result.path
         if path == self.active and result.score_tunings is not None:
             result = replace(result, diagnostics=(*result.diagnostics, _no_notes(path)))
-        is_new = not result.missing and self._digests.get(path) != result.digest
-        was_saved = is_new and path in self._saved
-        before = self.results.get(path)
-        self._remember(result)
-        if was_saved and result.score_tunings is None:
-            self._saved_last = path
-        chosen = path == self.active or (not self.pinned and path == self._saved_last)
-        plays = result.version is not None and (chosen or self.active is None)
-        takes_over = plays and (path, result.digest) != (self.active, self._active_digest)
-        if takes_over:
-            self._activate(result)
-        if path in self.results and (is_new or not before or before.digest != result.digest):
-            self._report(result, quietly=takes_over or not (was_saved or _failed(before)))
+        if path == self.active or self._is_worth_keeping(result):
+            self._consider(result)
+        else:
+            self._forget(path)
         for answer in self._asked.pop(path, []):
             if not answer.done():
                 answer.set_result(result)
 
+    def _is_worth_keeping(self, result: CompileResult) -> bool:
+        """Nothing watches a file that `use` refuses, so its errors would stay for good."""
+        known = (self.results, self._unchecked, self._saved, self._from_burst)
+        wanted = result.version or any(result.path in paths for paths in known)
+        return bool(wanted) and not result.missing and os.path.exists(result.path)
+
+    def _consider(self, result: CompileResult) -> None:
+        path, before = result.path, self.results.get(result.path)
+        is_new = not result.missing and self._digests.get(path) != result.digest
+        was_saved = is_new and path in self._saved
+        why_not = self._choose(result, before, was_saved) if is_new else None
+        self._remember(result)
+        chosen = path == self.active or (not self.pinned and path == self._saved_last)
+        stands_in = self.active is None and not self._is_conflict_copy(path)
+        plays = result.version is not None and (chosen or stands_in)
+        takes_over = plays and (path, result.digest) != (self.active, self._active_digest)
+        if takes_over:
+            self._activate(result)
+        if is_new or not before or before.digest != result.digest:
+            self._report(
+                result, quietly=takes_over or bool(why_not) or not (was_saved or failed(before))
+            )
+        if why_not and not takes_over and (was_saved or self.active is None):
+            name = self._bus.name(path)
+            self._bus.tell(f"{name} {why_not}, so it does not take over{_to_play(name)}")
+            self.passed_over.send(None)
+
+    def _choose(
+        self, result: CompileResult, before: CompileResult | None, was_saved: bool
+    ) -> str | None:
+        """Makes a changed score the one that was saved last, or may say why it is not."""
+        path, active = result.path, self.active
+        if result.score_tunings is not None:
+            return None
+        original, why_not = self._texts.original_of(result, active), None
+        if path == active:
+            chosen = was_saved
+        elif self._is_conflict_copy(path):
+            chosen, why_not = False, "is a sync tool's conflict copy"
+        elif active is None or (original == active and not os.path.exists(active)):
+            chosen = was_saved or active is not None  # which has been renamed
+        elif not was_saved:
+            chosen = False
+        elif original:
+            chosen, why_not = False, f"only repeats {self._bus.name(original)}"
+        elif before and is_only_formatted(before, result):
+            chosen, why_not = False, "was only formatted"
+        else:
+            chosen = True
+        if chosen:
+            self._saved_last = path
+        elif path == self._saved_last and (was_saved or path in self._from_burst):
+            self._saved_last = None
+        return why_not
+
     def _remember(self, result: CompileResult) -> None:
         path = result.path
-        self._saved.discard(path)
-        self._unchecked.discard(path)
+        self._stop_awaiting(path)
         self.results[path] = replace(result, version=None)
+        self._texts.add(result)
         if not result.missing:
             self._digests[path] = result.digest
-        elif path != self.active:
-            del self.results[path]
         if result.score_tunings is not None:
             self.layout_files = {**self.layout_files, str(path): result.score_tunings}
         elif result.version or result.missing:
+            self._drop_layouts(path)
+
+    def _forget(self, path: Path) -> None:
+        self._stop_awaiting(path)
+        self.results.pop(path, None)
+        self._once_active.discard(path)
+        self._drop_layouts(path)
+
+    def _stop_awaiting(self, path: Path) -> None:
+        for paths in (self._saved, self._unchecked, self._from_burst):
+            paths.discard(path)
+
+    def _drop_layouts(self, path: Path) -> None:
+        if str(path) in self.layout_files:
             self.layout_files = {p: v for p, v in self.layout_files.items() if p != str(path)}
 
     def _activate(self, result: CompileResult) -> None:
         assert result.version is not None
         left = self.results.get(self.active) if self.active else None
-        if left and left.missing:
-            del self.results[left.path]
+        if left and left.path != result.path:
+            self._once_active.add(left.path)
+            if left.missing or _is_no_score(left):
+                self._forget(left.path)
         self.active, self._active_digest = result.path, result.digest
         self._on_version(result.version)
 
@@ -192,15 +291,22 @@ class Project:
             self._bus.warn(f"{name} has {counted(len(found), 'warning')}", found)
         elif not quietly:
             other = result.version and self.active and self.active != result.path
-            aside = f"; to play it: syntoniqd use {shlex.quote(name)}" if other else ""
-            self._bus.tell(f"{name} is fine{aside}")
+            self._bus.tell(f"{name} is fine{_to_play(name) if other else ''}")
 
 
-def _failed(result: CompileResult | None) -> bool:
-    return result is not None and any(d.severity == "error" for d in result.diagnostics)
+def _to_play(name: str) -> str:
+    return f"; to play it: syntoniqd use {shlex.quote(name)}"
+
+
+def _is_no_score(result: CompileResult) -> bool:
+    """A file of any name plays if it holds Syntoniq."""
+    named = result.path.suffix.lower() in NOTATIONS
+    return failed(result) and not (named or result.missing or "syntoniq(" in result.text)
 
 
 def _why_not(result: CompileResult) -> str:
+    if _is_no_score(result):
+        return f"it is not a score ({', '.join(NOTATIONS)})"
     error = next((d for d in result.diagnostics if d.severity == "error"), None)
     if error is None:
         return "it has no notes"

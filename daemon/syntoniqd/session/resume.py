@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import filecmp
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.saved_state import SavedState, load_state, save_state, state_path
 from syntoniqd.settings.load import changed_keys, load_settings
 from syntoniqd.settings.schema import Settings
+from syntoniqd.watching.conflict_copies import is_conflict_copy
 
 _SETTLE_SECONDS = 0.1
 
@@ -46,8 +48,17 @@ class Resume:
 
     def first_of(self, scores: list[Path]) -> Path | None:
         """The score that was playing, unless another has been saved since."""
-        others = (score for score in scores if score != self.start.score)
-        return self.start.score if self.start.score in scores and not self._newer(others) else None
+        last = self.start.score
+        if last is None or last not in scores:
+            return None
+        newer = (s for s in self._newer(scores) if not is_conflict_copy(self._bus.name(s)))
+        return last if all(_is_copy(score, last) for score in newer) else None
+
+    def keep_again(self) -> None:
+        """So that what has changed until now does not count as saved since."""
+        if self._wanted:
+            self._kept = None
+            self.keep(self._wanted)
 
     def keep(self, state: SavedState) -> None:
         self._wanted = state
@@ -76,6 +87,13 @@ class Resume:
     def _newer(self, files: Iterable[Path]) -> list[Path]:
         kept_at = modified(state_path(self._root))
         return [file for file in files if modified(file) > kept_at]
+
+
+def _is_copy(file: Path, original: Path) -> bool:
+    try:
+        return filecmp.cmp(file, original, shallow=False)
+    except OSError:
+        return False
 
 
 def _differences(state: SavedState, usual: SavedState) -> list[str]:

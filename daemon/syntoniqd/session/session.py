@@ -94,6 +94,7 @@ class Session:
             project.survey([], first=start.score)
         project.checked.listen(self._checked)
         project.keyboard_template_changed.listen(self.keys_choice.set_template)
+        project.passed_over.listen(lambda _: self._resume.keep_again())
         self.live_settings.changed.listen(self._apply)
         self.bus.changes.listen(self._changed)
         scores = await self._watcher.start()

@@ -70,7 +70,8 @@ def playing_status(session: Session) -> Json:
 def diagnostics_of(session: Session) -> list[Diagnostic]:
     """The active score's come first."""
     project = session.project
-    results = sorted(project.results.values(), key=lambda o: (o.path != project.active, o.path))
+    troubled = project.results.with_diagnostics.values()
+    results = sorted(troubled, key=lambda o: (o.path != project.active, o.path.parts))
     found = [diagnostic for result in results for diagnostic in result.diagnostics]
     others = (session.engine, session.live_settings, project.keyboard_template)
     return list(dict.fromkeys(found + [d for other in others if other for d in other.diagnostics]))

@@ -14,6 +14,7 @@ from syntoniqd.settings.schema import TEMPO_PERCENT
 
 _MOVING = ("beat", "bar", "bpm")
 _MOST_PROBLEMS = 30
+_MOST_SCORES = 500
 
 
 def performance(session: Session) -> tuple[Json, Json]:
@@ -34,7 +35,7 @@ def performance(session: Session) -> tuple[Json, Json]:
 
 
 def score_names(session: Session) -> list[str]:
-    return [session.bus.name(path) for path in session.project.scores]
+    return [session.bus.name(path) for path in session.project.scores[:_MOST_SCORES]]
 
 
 def notice(level: str, text: str) -> Json:

@@ -1,0 +1,58 @@
+"""Telling a score that is saved alone from several that a program changes at once."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from syntoniq.text.files import modified
+
+_GAP_SECONDS = 0.15
+"""Longer than the watcher waits for a file to go quiet, so that its waiting splits no burst."""
+_GIT_SECONDS = 0.5
+
+
+class Bursts:
+    """Each score that is added is handed to `on_alone` or to `on_among_others`."""
+
+    def __init__(
+        self,
+        on_alone: Callable[[Path], None],
+        on_among_others: Callable[[Path], None],
+        on_end: Callable[[], None],
+    ) -> None:
+        self._on_alone, self._on_among_others, self._on_end = on_alone, on_among_others, on_end
+        self._held: dict[Path, None] = {}
+        """One file so far, under each of its names."""
+        self._several = False
+        self._timer: asyncio.TimerHandle | None = None
+
+    def add(self, path: Path) -> None:
+        first = next(iter(self._held), None)
+        self._several |= first is not None and os.path.realpath(first) != os.path.realpath(path)
+        self._held[path] = None
+        if self._several:
+            self._release(self._on_among_others)
+        if self._timer:
+            self._timer.cancel()
+        self._timer = asyncio.get_running_loop().call_later(_GAP_SECONDS, self._end)
+
+    def _end(self) -> None:
+        several, self._several = self._several or any(map(_is_checked_out, self._held)), False
+        self._release(self._on_among_others if several else self._on_alone)
+        if several:
+            self._on_end()
+
+    def _release(self, to: Callable[[Path], None]) -> None:
+        held, self._held = self._held, {}
+        for path in held:
+            to(path)
+
+
+def _is_checked_out(path: Path) -> bool:
+    """A checkout, pull or reset may change one score only. A commit touches neither file."""
+    heads = (folder / ".git" / name for folder in path.parents for name in ("HEAD", "ORIG_HEAD"))
+    return any(abs(time.time() - modified(head) / 1e9) < _GIT_SECONDS for head in heads)
