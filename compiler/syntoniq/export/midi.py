@@ -8,26 +8,25 @@ from __future__ import annotations
 
 import math
 import struct
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import groupby
 from operator import itemgetter
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
-from syntoniq.export import ExportError
-from syntoniq.export.midi_notes import BEND_RANGE, Message, gradual, playable, voice_messages
+from syntoniq.export.midi_channels import MEMBER_CHANNELS, Channel, channels_for
+from syntoniq.export.midi_notes import BEND_RANGE, Message, gradual, playable, voice_strikes
 from syntoniq.export.midi_tempo import MidiTime
 from syntoniq.score.score import Dynamic, MidiInstrument, Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
 
-_MEMBERS = [channel for channel in range(1, 16) if channel != 9]
-"""The lower zone's channels, from 0, without General MIDI's drums."""
-_PAIRS = list(zip(_MEMBERS[::2], _MEMBERS[1::2], strict=True))
-_PORTS = 256
 _LONGEST_DELTA = 0x0FFFFFFF
 _TEXT, _NAME, _MARKER, _PORT, _END, _TEMPO, _METER = 0x01, 0x03, 0x06, 0x21, 0x2F, 0x51, 0x58
 _VOLUME, _BANK, _BANK_FINE = 7, 0, 32
 _BEND_RANGE_PARAMETER, _ZONE_PARAMETER = 0, 6
+_FIRST_INSTRUMENT = MidiInstrument(1)
 
 
 def to_midi(score: Score) -> tuple[bytes, list[Diagnostic]]:
@@ -42,43 +41,69 @@ def to_midi(score: Score) -> tuple[bytes, list[Diagnostic]]:
         tempo = min(score.tempos, key=lambda t: min(t.bpm, t.ramp[1] if t.ramp else t.bpm))
         place = Place.at(score.source, tempo.span)
         warnings.append(Diagnostic("warning", "midi-tempo", message, place))
-    dynamics: dict[str, list[Dynamic]] = defaultdict(list)
-    for dynamic in score.dynamics:
-        dynamics[dynamic.part].append(dynamic)
+    channels = channels_for([voice_strikes(voice, time) for voice in _voices(notes)], time)
+    if channels and channels[-1].port:
+        warnings.append(_ports_warning(score, channels))
     tracks = [list(_conductor(score, time))]
+    played = _played(score, channels, time)
     zoned: set[int] = set()
-    for (part, port), voices in _seating(notes).items():
+    order = {part: index for index, part in enumerate(dict.fromkeys(note.part for note in notes))}
+    for part, port in sorted(played, key=lambda track: (order[track[0]], track[1])):
         setup = [_meta(_NAME, part.encode()), _meta(_PORT, bytes([port]))]
         if port not in zoned:
             zoned.add(port)
             setup += _parameter(0, _ZONE_PARAMETER, 15)
-        instrument = score.midi_instruments.get(part) or score.midi_instruments.get(None)
-        channels = [channel for pair in voices for channel in pair]
-        for channel in channels:
-            setup += _channel_setup(channel, instrument)
-        track = [(0, message) for message in setup]
-        for tick, level in _levels(dynamics[part], time):
-            track += [(tick, _control(channel, _VOLUME, level)) for channel in channels]
-        for pair, voice in voices.items():
-            track += voice_messages(voice, pair, time)
-        tracks.append(track)
+        tracks.append([(0, message) for message in setup] + played[part, port])
     header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks), time.ticks_per_quarter)
     end = time.tick(score.length)
     return header + b"".join(_track(messages, end) for messages in tracks), warnings
 
 
-def _seating(notes: Iterable[Note]) -> dict[tuple[str, int], dict[tuple[int, int], list[Note]]]:
-    """For each part and port: the notes of the voice on each pair of channels."""
+def _voices(notes: Iterable[Note]) -> list[list[Note]]:
     parts: dict[str, dict[int, list[Note]]] = defaultdict(lambda: defaultdict(list))
     for note in notes:
         parts[note.part][note.number].append(note)
-    voices = [voice for numbered in parts.values() for _, voice in sorted(numbered.items())]
-    if len(voices) > (most := _PORTS * len(_PAIRS)):
-        raise ExportError(f"a MIDI file holds {most} voices, and the score has {len(voices)}")
-    tracks: dict[tuple[str, int], dict[tuple[int, int], list[Note]]] = defaultdict(dict)
-    for seat, voice in enumerate(voices):
-        port, pair = divmod(seat, len(_PAIRS))
-        tracks[voice[0].part, port][_PAIRS[pair]] = voice
+    return [voice for numbered in parts.values() for _, voice in sorted(numbered.items())]
+
+
+def _ports_warning(score: Score, channels: list[Channel]) -> Diagnostic:
+    first = next(channel for channel in channels if channel.port).strikes[0].note
+    message = (
+        f"more than {len(MEMBER_CHANNELS)} notes sound here, counting their tails, so the MIDI "
+        f"file has {channels[-1].port + 1} ports; a player that ignores ports, as FluidSynth does, "
+        "will bend some notes out of tune"
+    )
+    place = Place.at(score.source, first.segments[0].span)
+    return Diagnostic(
+        "warning", "midi-ports", message, place, hint="--part writes fewer parts to a file"
+    )
+
+
+def _played(
+    score: Score, channels: list[Channel], time: MidiTime
+) -> dict[tuple[str, int], list[Message]]:
+    """For each part and port. A channel has a part's sound and level until another takes it."""
+    dynamics: dict[str, list[Dynamic]] = defaultdict(list)
+    for dynamic in score.dynamics:
+        dynamics[dynamic.part].append(dynamic)
+    levels_of = cache(lambda part: sorted(_levels(dynamics[part], time)))
+    tracks: dict[tuple[str, int], list[Message]] = defaultdict(list)
+    for channel in channels:
+        turns = [list(turn) for _, turn in groupby(channel.strikes, lambda s: s.note.part)]
+        starts = [0, *(turn[0].start for turn in turns[1:])]
+        number, instrument = channel.number, None
+        for turn, start, end in zip(turns, starts, [*starts[1:], math.inf], strict=True):
+            part = turn[0].note.part
+            own = score.midi_instruments.get(part) or score.midi_instruments.get(None)
+            # A part with none must not be left the instrument of the part before it.
+            instrument = own or (instrument and _FIRST_INSTRUMENT)
+            track, levels = tracks[part, channel.port], levels_of(part)
+            track += [(start, message) for message in _channel_setup(number, instrument)]
+            first = bisect_right(levels, start, key=itemgetter(0)) - 1
+            for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
+                track.append((max(tick, start), _control(number, _VOLUME, level)))
+            for strike in turn:
+                track += strike.messages(number)
     return tracks
 
 

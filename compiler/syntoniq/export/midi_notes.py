@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import cycle
+from typing import NamedTuple
 
 from syntoniq.export.midi_tempo import MidiTime
 from syntoniq.score.score import Note, Score
@@ -26,6 +26,22 @@ _STEPS_A_SECOND = 50
 _MOST_WARNINGS = 20
 
 
+class Strike(NamedTuple):
+    """A key that is held from one tick to another."""
+
+    note: Note
+    key: int
+    start: int
+    end: int
+    pitches: list[Point]
+
+    def messages(self, channel: int) -> list[Message]:
+        note, key, start, end, pitches = self
+        first, *bends = ((max(tick, start), _bend(channel, pitch - key)) for tick, pitch in pitches)
+        on, off = bytes((0x90 | channel, key, note.velocity)), bytes((0x80 | channel, key, 64))
+        return [first, (start, on), *bends, (end, off)]
+
+
 def playable(score: Score) -> tuple[list[Note], list[Diagnostic]]:
     """The notes that touch a key and stay within a bend of one, and warnings for the others."""
     notes: list[Note] = []
@@ -42,22 +58,18 @@ def playable(score: Score) -> tuple[list[Note], list[Diagnostic]]:
     return notes, [Diagnostic("warning", "midi-range", message, place) for place in places]
 
 
-def voice_messages(notes: Iterable[Note], pair: tuple[int, int], time: MidiTime) -> list[Message]:
-    """Strikes alternate between the two channels, so that no bend touches a release tail."""
-    messages: list[Message] = []
-    channels = cycle(pair)
+def voice_strikes(notes: Iterable[Note], time: MidiTime) -> list[Strike]:
+    strikes: list[Strike] = []
     free = 0
     for note in notes:
-        strikes = list(_strikes(_contour(note, time)))
-        ends = [*(points[0][0] for _, points in strikes[1:]), time.tick(note.end)]
-        for (key, points), end in zip(strikes, ends, strict=True):
+        keys = list(_keys(_contour(note, time)))
+        ends = [*(points[0][0] for _, points in keys[1:]), time.tick(note.end)]
+        for (key, points), end in zip(keys, ends, strict=True):
             # A note shorter than a tick still gets one, which may delay the next by as much.
-            channel, start = next(channels), max(points[0][0], free)
+            start = max(points[0][0], free)
             free = max(end, start + 1)
-            bends = [(max(tick, start), _bend(channel, pitch - key)) for tick, pitch in points]
-            messages += bends[0], (start, bytes((0x90 | channel, key, note.velocity))), *bends[1:]
-            messages.append((free, bytes((0x80 | channel, key, 64))))
-    return messages
+            strikes.append(Strike(note, key, start, free, points))
+    return strikes
 
 
 def gradual(
@@ -85,7 +97,7 @@ def _contour(note: Note, time: MidiTime) -> list[Point]:
     return points
 
 
-def _strikes(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
+def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
     """As few keys as can reach all the points, each as near to its first pitch as it can be."""
     first, lowest, highest = 0, 0, 127
     for index, (_, pitch) in enumerate(points):

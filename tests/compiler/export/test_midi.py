@@ -1,8 +1,9 @@
 import pytest
 
 from syntoniq.score.tempo import TempoMap
-from tests.support.audio import cents
+from tests.support.audio import RATE, cents, pitch
 from tests.support.exporting import generate, hz_of, midi_of, struck
+from tests.support.fluidsynth import STEADY_PROGRAM, rendered_by_fluidsynth
 from tests.support.scoring import compiled
 
 
@@ -26,8 +27,42 @@ def test_a_voice_alternates_between_its_own_two_channels():
     assert [note.channel for note in notes] == [1, 3, 2, 1]
 
 
-def test_the_eighth_voice_goes_on_another_port_and_the_drum_channel_stays_empty():
-    midi = midi_of("\n" + "".join(f"[p.{number}] 1:c d\n" for number in range(8)))
+def chord(size, notes):
+    return "\n" + "".join(f"[p.{number}] {notes}\n" for number in range(size))
+
+
+@pytest.mark.parametrize("text", [chord(14, "1:c ~ d"), chord(7, "1/32:c d e f g a")])
+def test_14_notes_at_once_with_their_tails_share_one_port(text):
+    assert "warning" not in generate(text, "--midi=a")
+    notes = struck(midi := midi_of(text))
+    assert len(midi.tracks) == 2
+    assert len({note.channel for note in notes[:14]} - {0, 9}) == 14
+
+
+def test_a_channel_that_passes_to_another_part_takes_its_sound_and_level():
+    rests = chord(14, "1:c 3:~").replace("[p.", "[early.")
+    text = f"midi_instrument(instrument=41 part=early){rests}[early] 100@0 10@1 20@3"
+    _, early, late = midi_of(f"{text}\n[late.0] 2:~ 2:e\n[late] 30@1 40@3").tracks
+    assert [message.channel for message in of_type(late, "note_on")] == [1]
+    assert [message.program for message in of_type(late, "program_change")] == [0]
+    assert (controls(early, 7), controls(late, 7)) == ([100, 10], [30, 40])
+    assert controls(early, 7, channel=2) == [100, 10, 20]
+
+
+def test_fluidsynth_keeps_a_held_note_in_tune_while_many_other_voices_enter():
+    text = 'use_scale(scale="JI") set_base_pitch(absolute=400) tempo(bpm=120)\n'
+    text += f"midi_instrument(instrument={STEADY_PROGRAM})\n[held.0] 6:Bh\n"
+    for number in range(20):
+        text += f"[quiet.{number}] {number + 1}/4:~ 1/4:L, {22 - number}/4:~\n"
+    assert "warning" not in generate(text + "[quiet] 0@0", "--midi=a.mid")
+    for stretch in rendered_by_fluidsynth("a.mid")[RATE // 2 : 3 * RATE].reshape(10, -1):
+        assert abs(cents(pitch(stretch), 700)) < 3
+
+
+def test_more_notes_go_on_another_port_with_a_warning_and_the_drum_channel_stays_empty():
+    text = chord(8, "1:c d")
+    assert generate(text, "--midi=a").count("warning[midi-ports]") == 1
+    midi = midi_of(text)
     assert (midi.type, [of_type(t, "midi_port")[0].port for t in midi.tracks[1:]]) == (1, [0, 1])
     for track, voices in zip(midi.tracks[1:], (7, 1), strict=True):
         channels = {message.channel for message in of_type(track, "note_on")}
