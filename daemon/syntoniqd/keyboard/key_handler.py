@@ -106,6 +106,10 @@ class KeyHandler:
         else:
             self._end(note)
 
+    def release_all(self) -> None:
+        for finger in list(self._held):
+            self.release(finger)
+
     def pedal(self, down: bool) -> None:
         self._pedal = down
         while self._pedalled and not down:

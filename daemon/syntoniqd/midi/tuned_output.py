@@ -8,12 +8,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Protocol
 
+from syntoniq.export.midi_channels import MEMBER_CHANNELS
+from syntoniq.export.midi_notes import BEND_RANGE
 from syntoniq.tuning.pitch import Pitch
 
-_BEND_RANGE = 48
-_MEMBER_CHANNELS = range(1, 16)
 _REST_SECONDS = 10
-_ALL_NOTES_OFF = 123
+_ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
+_BEND_RANGE_PARAMETER, _TUNING_PROGRAM_PARAMETER, _ZONE_PARAMETER = 0, 3, 6
+_ZONE = range(1, 16)
 
 
 class TunedNote(Protocol):
@@ -56,27 +58,36 @@ class TunedOutput(ABC):
         for note in list(self._playing):
             self.end(note)
         for channel in range(16):
-            self._send(bytes((0xB0 | channel, _ALL_NOTES_OFF, 0)))
+            for controller in (_ALL_NOTES_OFF, _ALL_SOUND_OFF):
+                self._send(bytes((0xB0 | channel, controller, 0)))
 
     @abstractmethod
     def _tune(self, semitones: float) -> tuple[int, int]:
-        """Make a free channel and key sound at that pitch."""
+        """Make a free channel and key sound at that pitch.
+
+        It counts on nothing that was sent before: a synthesizer can be switched on, or reset,
+        behind a port that was connected all along.
+        """
 
     def _make_room(self, room: int) -> None:
         if len(self._playing) >= room:
             self.end(next(iter(self._playing)))
 
+    def _set_parameter(self, channel: int, parameter: int, value: int) -> None:
+        for controller, data in ((100, parameter), (101, 0), (6, value)):
+            self._send(bytes((0xB0 | channel, controller, data)))
+
 
 class Mpe(TunedOutput):
     def __init__(self, send: Callable[[bytes], None]) -> None:
         super().__init__(send)
-        self._free = list(_MEMBER_CHANNELS)
+        self._free = list(MEMBER_CHANNELS)
         """The longest silent first, so that a bend is least likely to catch a release tail."""
 
     def greet(self) -> None:
-        self._set_parameter(0, 6, len(_MEMBER_CHANNELS))
-        for channel in _MEMBER_CHANNELS:
-            self._set_parameter(channel, 0, _BEND_RANGE)
+        self._set_parameter(0, _ZONE_PARAMETER, len(_ZONE))
+        for channel in MEMBER_CHANNELS:
+            self._set_parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
 
     def end(self, note: TunedNote) -> None:
         if note in self._playing:
@@ -84,15 +95,12 @@ class Mpe(TunedOutput):
         super().end(note)
 
     def _tune(self, semitones: float) -> tuple[int, int]:
-        self._make_room(len(_MEMBER_CHANNELS))
+        self._make_room(len(MEMBER_CHANNELS))
         channel, key = self._free.pop(0), round(semitones)
-        high, low = divmod(8192 + round((semitones - key) * 8192 / _BEND_RANGE), 128)
+        high, low = divmod(8192 + round((semitones - key) * 8192 / BEND_RANGE), 128)
+        self._set_parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
         self._send(bytes((0xE0 | channel, low, high)))
         return channel, key
-
-    def _set_parameter(self, channel: int, parameter: int, value: int) -> None:
-        for controller, data in ((100, parameter), (101, 0), (6, value)):
-            self._send(bytes((0xB0 | channel, controller, data)))
 
 
 class Mts(TunedOutput):
@@ -103,4 +111,5 @@ class Mts(TunedOutput):
         whole, fraction = divmod(round(semitones * 16384), 16384)
         pitch = (whole, *divmod(fraction, 128))
         self._send(bytes.fromhex("F0 7F 7F 08 02 00 01") + bytes((key, *pitch, 0xF7)))
+        self._set_parameter(0, _TUNING_PROGRAM_PARAMETER, 0)
         return 0, key

@@ -221,6 +221,24 @@ def test_a_pianos_pedal_holds_its_notes(player):
     assert player.hz == [880]
 
 
+@pytest.mark.parametrize("all_notes_off", range(123, 128))
+def test_all_notes_off_spares_what_the_pedal_holds_and_all_sound_off_does_not(
+    player, all_notes_off
+):
+    player.device = Piano(KeyHandler(player.shared, "piano", "piano"))
+    player.press(45)
+    player.send(0xB0, all_notes_off, 0)
+    assert player.hz == []
+    for ending in ((64, 0), (120, 0)):
+        player.send(0xB0, 64, 127)
+        player.tap(57)
+        player.press(69)
+        player.send(0xB0, all_notes_off, 0)
+        assert player.hz == [220, 440]
+        player.send(0xB0, *ending)
+        assert player.hz == []
+
+
 def semitones(hz):
     return 69 + 12 * math.log2(hz / 440)
 
@@ -232,7 +250,8 @@ def test_mpe_bends_a_free_channel_before_each_note(player):
     assert b"".join(sent[:6]) == bytes.fromhex("B06406 B06500 B0060F B16400 B16500 B10630")
     sent.clear()
     player.press(17)
-    bend, note = map(mido.Message.from_bytes, sent)
+    assert b"".join(sent[:3]) == bytes.fromhex("B26400 B26500 B20630")
+    bend, note = map(mido.Message.from_bytes, sent[3:])
     assert bend.channel == note.channel == 2
     assert note.note + bend.pitch * 48 / 8192 == pytest.approx(semitones(700), abs=0.005)
 
@@ -249,13 +268,15 @@ def test_no_two_notes_share_a_channel_and_key_and_silence_ends_them_all(player, 
         assert (voice in on) == (message.type == "note_off")
         on ^= {voice}
     assert (len(notes), on) == (48, set())
+    assert 9 not in {message.channel for message in notes}
 
 
 def test_mts_retunes_a_key_before_each_note(player):
     sent = []
     player.shared.notes.add_output(Mts(sent.append))
     player.press(17)
-    (*header, key, whole, high, low, _), note = sent
+    (*header, key, whole, high, low, _), *selection, note = sent
+    assert b"".join(selection) == bytes.fromhex("B06403 B06500 B00600")
     assert (bytes(header).hex(" "), note[1]) == ("f0 7f 7f 08 02 00 01", key)
     assert whole + (128 * high + low) / 16384 == pytest.approx(semitones(700), abs=1e-4)
 

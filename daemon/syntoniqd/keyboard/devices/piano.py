@@ -4,7 +4,9 @@ import mido
 
 from syntoniqd.keyboard.devices.device import Device, velocity_of
 
-_PEDAL, _ALL_SOUND_OFF, _RESET_CONTROLLERS, _ALL_NOTES_OFF = 64, 120, 121, 123
+_PEDAL, _ALL_SOUND_OFF, _RESET_CONTROLLERS = 64, 120, 121
+_ALL_NOTES_OFF = range(123, 128)
+"""A change of mode implies it."""
 
 
 class Piano(Device):
@@ -20,5 +22,7 @@ class Piano(Device):
             self.handler.pedal(message.value >= 64)
         elif message.is_cc(_RESET_CONTROLLERS):
             self.handler.pedal(False)
-        elif message.is_cc(_ALL_SOUND_OFF) or message.is_cc(_ALL_NOTES_OFF):
+        elif message.is_cc(_ALL_SOUND_OFF):
             self.handler.let_go()
+        elif message.is_cc() and message.control in _ALL_NOTES_OFF:
+            self.handler.release_all()
