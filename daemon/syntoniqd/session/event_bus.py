@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Generic, Literal, NamedTuple, TypeVar
@@ -38,7 +39,7 @@ class Channel(Generic[T]):
 
 class EventBus:
     def __init__(self, root: Path) -> None:
-        self._root = root
+        self._inside = os.path.join(root, "")
         self.events: Channel[Json] = Channel()
         """What `syntoniqd events` prints."""
         self.notices: Channel[Notice] = Channel()
@@ -47,7 +48,7 @@ class EventBus:
 
     def name(self, path: Path) -> str:
         """A file as the musician thinks of it."""
-        return str(path.relative_to(self._root) if path.is_relative_to(self._root) else path)
+        return str(path).removeprefix(self._inside)
 
     def tell(self, text: str) -> None:
         self.notices.send(Notice("info", text))

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import asyncio
 import os
-import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.notations import NOTATIONS
-from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.files import modified
 from syntoniqd.audio.device import RATE
 from syntoniqd.client import ControlError
@@ -18,7 +15,8 @@ from syntoniqd.compiling.link import CompilerLink
 from syntoniqd.compiling.messages import CompileRequest, CompileResult
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
-from syntoniqd.session.event_bus import Channel, EventBus, counted
+from syntoniqd.session.compile_reports import is_no_score, no_notes, report, to_play, why_unplayable
+from syntoniqd.session.event_bus import Channel, EventBus
 from syntoniqd.session.results import Results, failed
 from syntoniqd.session.texts import Texts, is_only_formatted
 from syntoniqd.watching.bursts import Bursts
@@ -124,7 +122,7 @@ class Project:
             self._compile(path)
             result: CompileResult = await answer
             if result.version is None:
-                raise ControlError(f"cannot play {self._bus.name(path)}: {_why_not(result)}")
+                raise ControlError(f"cannot play {self._bus.name(path)}: {why_unplayable(result)}")
             self._activate(result)
         self.pinned, self._saved_last = True, None
 
@@ -180,7 +178,7 @@ class Project:
     def _score_compiled(self, result: CompileResult) -> None:
         path = result.path
         if path == self.active and result.score_tunings is not None:
-            result = replace(result, diagnostics=(*result.diagnostics, _no_notes(path)))
+            result = replace(result, diagnostics=(*result.diagnostics, no_notes(path)))
         if path == self.active or self._is_worth_keeping(result):
             self._consider(result)
         else:
@@ -213,7 +211,7 @@ class Project:
             )
         if why_not and not takes_over and (was_saved or self.active is None):
             name = self._bus.name(path)
-            self._bus.tell(f"{name} {why_not}, so it does not take over{_to_play(name)}")
+            self._bus.tell(f"{name} {why_not}, so it does not take over{to_play(name)}")
             self.passed_over.send(None)
 
     def _choose(
@@ -228,8 +226,10 @@ class Project:
             chosen = was_saved
         elif self._is_conflict_copy(path):
             chosen, why_not = False, "is a sync tool's conflict copy"
-        elif active is None or (original == active and not os.path.exists(active)):
-            chosen = was_saved or active is not None  # which has been renamed
+        elif active is None:
+            chosen = was_saved
+        elif original == active and not os.path.exists(active):
+            chosen = True  # it is the active score, renamed
         elif not was_saved:
             chosen = False
         elif original:
@@ -275,49 +275,10 @@ class Project:
         left = self.results.get(self.active) if self.active else None
         if left and left.path != result.path:
             self._once_active.add(left.path)
-            if left.missing or _is_no_score(left):
+            if left.missing or is_no_score(left):
                 self._forget(left.path)
         self.active, self._active_digest = result.path, result.digest
         self._on_version(result.version)
 
     def _report(self, result: CompileResult, *, quietly: bool) -> None:
-        name, found = self._bus.name(result.path), result.diagnostics
-        for line in result.printed:
-            self._bus.tell(f"{name}: {line}")
-        if errors := sum(diagnostic.severity == "error" for diagnostic in found):
-            goes_on = "; the last good version goes on" if self._active_digest else ""
-            self._bus.error(f"{name} has {counted(errors, 'error')}{goes_on}", found, result.path)
-        elif found:
-            self._bus.warn(f"{name} has {counted(len(found), 'warning')}", found)
-        elif not quietly:
-            other = result.version and self.active and self.active != result.path
-            self._bus.tell(f"{name} is fine{_to_play(name) if other else ''}")
-
-
-def _to_play(name: str) -> str:
-    return f"; to play it: syntoniqd use {shlex.quote(name)}"
-
-
-def _is_no_score(result: CompileResult) -> bool:
-    """A file of any name plays if it holds Syntoniq."""
-    named = result.path.suffix.lower() in NOTATIONS
-    return failed(result) and not (named or result.missing or "syntoniq(" in result.text)
-
-
-def _why_not(result: CompileResult) -> str:
-    if _is_no_score(result):
-        return f"it is not a score ({', '.join(NOTATIONS)})"
-    error = next((d for d in result.diagnostics if d.severity == "error"), None)
-    if error is None:
-        return "it has no notes"
-    place = error.place
-    return (
-        f"{error.message} ({Path(place.file).name}:{place.line})"
-        if place.source_line
-        else error.message
-    )
-
-
-def _no_notes(path: Path) -> Diagnostic:
-    message = "this version has no notes, so it does not take over"
-    return Diagnostic("warning", "no-notes", message, Place(str(path), 1, 1))
+        report(self._bus, result, self.active if self._active_digest else None, quietly=quietly)

@@ -1,0 +1,56 @@
+"""What the musician is told about a file that has been compiled."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+
+from syntoniq.notations import NOTATIONS
+from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniqd.compiling.messages import CompileResult
+from syntoniqd.session.event_bus import EventBus, counted
+from syntoniqd.session.results import failed
+
+
+def report(bus: EventBus, result: CompileResult, playing: Path | None, *, quietly: bool) -> None:
+    """`playing` is the active score, once it has had a good version."""
+    name, found = bus.name(result.path), result.diagnostics
+    for line in result.printed:
+        bus.tell(f"{name}: {line}")
+    if errors := sum(diagnostic.severity == "error" for diagnostic in found):
+        goes_on = "; the last good version goes on" if playing else ""
+        bus.error(f"{name} has {counted(errors, 'error')}{goes_on}", found, result.path)
+    elif found:
+        bus.warn(f"{name} has {counted(len(found), 'warning')}", found)
+    elif not quietly:
+        other = result.version and playing != result.path
+        bus.tell(f"{name} is fine{to_play(name) if other else ''}")
+
+
+def to_play(name: str) -> str:
+    return f"; to play it: syntoniqd use {shlex.quote(name)}"
+
+
+def is_no_score(result: CompileResult) -> bool:
+    """A file of any name plays if it holds Syntoniq."""
+    named = result.path.suffix.lower() in NOTATIONS
+    return failed(result) and not (named or result.missing or "syntoniq(" in result.text)
+
+
+def why_unplayable(result: CompileResult) -> str:
+    if is_no_score(result):
+        return f"it is not a score ({', '.join(NOTATIONS)})"
+    error = next((d for d in result.diagnostics if d.severity == "error"), None)
+    if error is None:
+        return "it has no notes"
+    place = error.place
+    return (
+        f"{error.message} ({Path(place.file).name}:{place.line})"
+        if place.source_line
+        else error.message
+    )
+
+
+def no_notes(path: Path) -> Diagnostic:
+    message = "this version has no notes, so it does not take over"
+    return Diagnostic("warning", "no-notes", message, Place(str(path), 1, 1))
