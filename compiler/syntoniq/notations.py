@@ -39,6 +39,15 @@ def is_syntoniq(path: Path) -> bool:
     return _notation_of(path) == NOTATIONS[".stq"]
 
 
+def formatted(source: Source) -> str:
+    """What `fmt` makes of a score that has no errors."""
+    if not is_syntoniq(source.path):
+        return source.text
+    from syntoniq.stq.formatter import format_source
+
+    return format_source(source)
+
+
 def find_scores(root: Path) -> list[Path]:
     """At any depth and through links, but in no hidden folder."""
     found: list[Path] = []

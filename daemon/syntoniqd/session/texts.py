@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from syntoniq.notations import is_syntoniq
+from syntoniq.notations import formatted
 from syntoniq.text.source import Source
 from syntoniqd.compiling.messages import CompileResult
 from syntoniqd.session.results import failed
@@ -32,7 +32,5 @@ def is_only_formatted(before: CompileResult, after: CompileResult) -> bool:
     """A space or a blank line that was typed, to have the score played, does not count."""
     if before.text == after.text or "".join(before.text.split()) != "".join(after.text.split()):
         return False
-    from syntoniq.stq.formatter import format_source
-
-    formats = is_syntoniq(before.path) and not failed(before)
-    return formats and format_source(Source.from_text(before.path, before.text)) == after.text
+    source = Source.from_text(before.path, before.text)
+    return not failed(before) and formatted(source) == after.text
