@@ -65,7 +65,8 @@ def test_nothing_but_a_good_new_save_changes_the_sound(piece):
             daemon.wait_event("mark", after=len(daemon.events), mark="b")
             slow.write('mark(label="b")\n[p.0] 2:h1')
         daemon.wait_heard(110, 1)
-        assert [e["version"] for e in daemon.events if e["event"] == "armed"] == [2]
+        # The first version may be armed before or after the test begins to listen.
+        assert {e["version"] for e in daemon.events if e["event"] == "armed"} - {1} == {2}
         assert set(daemon.heard()) == {100, 110, 200, 210, 1}
         assert daemon.wait_event("error")["diagnostics"][0]["line"] == 8
         assert "saved, takes over at " in daemon.console
