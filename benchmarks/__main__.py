@@ -5,7 +5,15 @@ from importlib import import_module
 
 from benchmarks.bench import HEADING
 
-GROUPS = ("compiling", "living", "busy_folder", "key_latency", "servers", "polyphony", "instruments")
+GROUPS = (
+    "compiling",
+    "living",
+    "busy_folder",
+    "key_latency",
+    "servers",
+    "polyphony",
+    "instruments",
+)
 
 if unknown := set(sys.argv[1:]).difference(GROUPS):
     sys.exit(f"no such group: {', '.join(unknown)}; there are: {', '.join(GROUPS)}")

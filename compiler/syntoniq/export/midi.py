@@ -24,7 +24,7 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 
 _LONGEST_DELTA = 0x0FFFFFFF
 _TEXT, _NAME, _MARKER, _PORT, _END, _TEMPO, _METER = 0x01, 0x03, 0x06, 0x21, 0x2F, 0x51, 0x58
-_VOLUME, _BANK, _BANK_FINE = 7, 0, 32
+_VOLUME, _PAN, _BANK, _BANK_FINE = 7, 10, 0, 32
 _BEND_RANGE_PARAMETER, _ZONE_PARAMETER = 0, 6
 _FIRST_INSTRUMENT = MidiInstrument(1)
 
@@ -59,6 +59,10 @@ def to_midi(score: Score) -> tuple[bytes, list[Diagnostic]]:
     return header + b"".join(_track(messages, end) for messages in tracks), warnings
 
 
+def midi_pan(pan: float) -> int:
+    return min(round(64 + 64 * pan), 127)
+
+
 def _voices(notes: Iterable[Note]) -> list[list[Note]]:
     parts: dict[str, dict[int, list[Note]]] = defaultdict(lambda: defaultdict(list))
     for note in notes:
@@ -87,6 +91,7 @@ def _played(
     for dynamic in score.dynamics:
         dynamics[dynamic.part].append(dynamic)
     levels_of = cache(lambda part: sorted(_levels(dynamics[part], time)))
+    panned = any(sound.pan for sound in score.sounds.values())
     tracks: dict[tuple[str, int], list[Message]] = defaultdict(list)
     for channel in channels:
         turns = [list(turn) for _, turn in groupby(channel.strikes, lambda s: s.note.part)]
@@ -94,14 +99,17 @@ def _played(
         number, instrument = channel.number, None
         for turn, start, end in zip(turns, starts, [*starts[1:], math.inf], strict=True):
             part = turn[0].note.part
-            own = score.midi_instruments.get(part) or score.midi_instruments.get(None)
+            own, sound = score.midi_instrument(part), score.sound(part)
             # A part with none must not be left the instrument of the part before it.
             instrument = own or (instrument and _FIRST_INSTRUMENT)
             track, levels = tracks[part, channel.port], levels_of(part)
             track += [(start, message) for message in _channel_setup(number, instrument)]
+            if panned:
+                track.append((start, _control(number, _PAN, midi_pan(sound.pan))))
             first = bisect_right(levels, start, key=itemgetter(0)) - 1
             for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
-                track.append((max(tick, start), _control(number, _VOLUME, level)))
+                volume = min(round(level * sound.gain), 127)
+                track.append((max(tick, start), _control(number, _VOLUME, volume)))
             for strike in turn:
                 track += strike.messages(number)
     return tracks

@@ -205,5 +205,10 @@ class Score:
     def sound(self, part: str | None) -> Sound:
         return self.sounds.get(part) or self.sounds.get(None) or Sound()
 
+    def midi_instrument(self, part: str) -> MidiInstrument | None:
+        chosen = self.midi_instruments.get(part) or self.midi_instruments.get(None)
+        timbre = self.sound(part).timbre
+        return chosen or (timbre and MidiInstrument(timbre.program, timbre.bank))
+
     def beat(self, tick: int) -> Fraction:
         return Fraction(tick, self.ticks_per_beat)

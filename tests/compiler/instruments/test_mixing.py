@@ -10,6 +10,7 @@ from tests.support.audio import RATE, decibels, during, read_wav
 from tests.support.exporting import (
     METER_48K,
     generate,
+    midi_of,
     performed,
     rendered,
     run,
@@ -133,3 +134,14 @@ def test_they_are_listed_with_a_word_about_each():
     assert all(f"\n  {name} " in listed for name in SYNTHESIZED)
     assert "Hollow odd harmonics" in listed
     assert "Acoustic Guitar (nylon)" in listed
+
+
+def test_a_midi_file_has_the_nearest_program_the_pan_and_the_level():
+    def settings(track):
+        controls = {m.control: m.value for m in track if m.type == "control_change"}
+        programs = {m.program for m in track if m.type == "program_change"}
+        return programs, controls[10], controls[7]
+
+    midi = midi_of(f"midi_instrument(instrument=7 part=b) {BAND}")
+    assert list(map(settings, midi.tracks[1:3])) == [({48}, 38, 51), (set(), 83, 100)]
+    assert settings(midi.tracks[3]) == ({6}, 83, 64)
