@@ -38,7 +38,7 @@ def print_status(found: Json, *, as_json: bool) -> None:
 def print_marks(found: list[Json]) -> None:
     width = max((len(mark["label"]) for mark in found), default=0)
     for mark in found:
-        bar = f"  bar {mark['bar']}" if mark["bar"] else ""
+        bar = f"  bar {mark['bar']}" if mark["bar"] is not None else ""
         echo(f"{mark['label']:<{width}}  beat {mark['beat']:g}{bar}")
     if not found:
         echo('the score has no marks; mark(label="verse") makes one', err=True)

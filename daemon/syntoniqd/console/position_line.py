@@ -18,7 +18,7 @@ def position_line(status: Json) -> str:
     fields = [
         f"{_SIGNS[status['state']]} {Path(status['score']).name}",
         status["mark"],
-        status["bar"] and f"bar {status['bar']}",
+        status["bar"] is not None and f"bar {status['bar']}",
         f"beat {status['beat']:.1f}/{status['beats']:g}",
         status["count_in"] and f"counting in: {status['count_in']}",
         takeover and f"takeover in {takeover['beat'] - status['beat']:.1f}",
