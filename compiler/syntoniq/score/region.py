@@ -4,20 +4,13 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
 
-from syntoniq.score.score import (
-    DEFAULT_BPM,
-    Dynamic,
-    Note,
-    Score,
-    Segment,
-    Tempo,
-    TimeSignature,
-)
+from syntoniq.score.bars import Meter, meter_from
+from syntoniq.score.score import DEFAULT_BPM, Dynamic, Note, Score, Segment, Tempo
 from syntoniq.text.diagnostics import did_you_mean
 from syntoniq.text.source import NOWHERE
 
@@ -49,12 +42,13 @@ class Region:
             self.skip_beats or self.skip_end_beats or {self.start_mark, self.end_mark} != {None}
         )
         if is_cut:
-            bars = (signature.beats for signature in score.time_signatures)
-            score = _counting(score, [self.skip_beats, self.skip_end_beats, *bars])
+            score = _counting(score, [self.skip_beats, self.skip_end_beats])
         start, end = self._edges(score)
         if self.skip_repeats and score.repeats:
             closed = _closing_repeats(score)
+            meters = _meters_without_copies(score, closed)
             score, start, end = _moved(_without_copies(score), closed), closed(start), closed(end)
+            score = score.with_meters(meters)
         if is_cut:
             marks = (m for m in score.marks if (m.start, m.label) != (start, self.start_mark))
             score = _cut(replace(score, marks=tuple(marks)), start, end)
@@ -177,6 +171,17 @@ def _without_copies(score: Score) -> Score:
     )
 
 
+def _meters_without_copies(score: Score, closed: Callable[[int], int]) -> list[Meter]:
+    """After a copy that changes them, the bars go on as they do in the whole score."""
+    ends = {closed(repeat.start): repeat.end for repeat in score.repeats if repeat.depth == 0}
+    meters: dict[int, Meter] = {}
+    for meter in score.meters:
+        tick = closed(int(meter.beat * score.ticks_per_beat))
+        going_on = meter.from_beat(score.beat(ends[tick])) if tick in ends else meter
+        meters[tick] = going_on._replace(beat=score.beat(tick))
+    return list(meters.values())
+
+
 def _cut(score: Score, start: int, end: int) -> Score:
     """What lies from `start` to `end`, with all that is in force at `start`, from beat 0."""
     # What is written at the very end has a place only if the end is the score's own.
@@ -195,11 +200,11 @@ def _cut(score: Score, start: int, end: int) -> Score:
         tempos=tuple(Tempo(*_cut_ramp(*t[:3], start, end), *t[3:]) for t in tempo),
         marks=tuple(mark for mark in score.marks if start <= mark.start < beyond),
         repeats=tuple(r for r in score.repeats if max(r.start, start) < min(r.end, end)),
-        time_signatures=tuple(_cut_bars(score, start, end)),
         tunings=tuple(tunings),
         period_start=None,
     )
-    return _moved(inside, lambda tick: min(max(tick, start), end) - start)
+    moved = _moved(inside, lambda tick: min(max(tick, start), end) - start)
+    return moved.with_meters(_cut_meters(score, score.beat(start), score.beat(end)))
 
 
 def _cut_note(note: Note, start: int, end: int) -> Note:
@@ -241,13 +246,7 @@ def _cut_ramp(
     return first, value + slope * (first - tick), cut
 
 
-def _cut_bars(score: Score, start: int, end: int) -> Iterator[TimeSignature]:
+def _cut_meters(score: Score, start: Fraction, end: Fraction) -> list[Meter]:
     """A region that starts inside a bar opens with the rest of that bar."""
-    later = [s for s in score.time_signatures if start < s.start < end]
-    for signature in [s for s in score.time_signatures if s.start <= start][-1:]:
-        rest = (signature.start - start) % int(signature.beats * score.ticks_per_beat)
-        if rest:
-            yield TimeSignature(start, score.beat(rest))
-        if start + rest < (later[0].start if later else end):
-            yield TimeSignature(start + rest, signature.beats)
-    yield from later
+    meters = [meter_from(score.meters, start), *(m for m in score.meters if start < m.beat < end)]
+    return [meter._replace(beat=meter.beat - start) for meter in meters if meter and start < end]

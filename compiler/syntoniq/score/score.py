@@ -7,12 +7,13 @@ an event to where it is.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from syntoniq.score.bars import Bars, Meter
 from syntoniq.score.declared_layouts import Layout
 from syntoniq.text.source import Source, Span
 from syntoniq.tuning.pitch import Pitch
@@ -165,6 +166,8 @@ class Score:
     marks: tuple[Mark, ...] = ()
     repeats: tuple[Repeat, ...] = ()
     time_signatures: tuple[TimeSignature, ...] = ()
+    """The bar lines of `meters`. An upbeat is a short bar."""
+    meters: tuple[Meter, ...] = field(default=(), kw_only=True)
     tunings: tuple[TuningChange, ...] = ()
     """The first sets the default tuning at tick 0."""
     period_start: int | None = None
@@ -201,6 +204,15 @@ class Score:
     @property
     def timbres(self) -> tuple[Timbre, ...]:
         return tuple(dict.fromkeys(s.timbre for s in self.sounds.values() if s.timbre))
+
+    @property
+    def bars(self) -> Bars:
+        return Bars(self.meters, self.beat(self.length))
+
+    def with_meters(self, meters: Iterable[Meter]) -> Score:
+        bars = Bars(tuple(meters), self.beat(self.length))
+        signatures = (TimeSignature(int(at * self.ticks_per_beat), n) for at, n in bars.lengths())
+        return replace(self, meters=bars.meters, time_signatures=tuple(signatures))
 
     def sound(self, part: str | None) -> Sound:
         return self.sounds.get(part) or self.sounds.get(None) or Sound()

@@ -215,10 +215,16 @@ class Repeat(Directive):
 @directive
 @dataclass(frozen=True)
 class TimeSignature(Directive):
-    """Start a bar here, and set the length of bars for bar numbers and the click."""
+    """Start a bar here, and set the length of bars for bar numbers and the click.
+
+    An upbeat is not counted: it is bar 0 at the top, and elsewhere has the number of the bar
+    before it. Repeated bars are counted on, unless the repeated music gives a bar's number.
+    """
 
     extension = True
-    beats: Annotated[Length, "Beats in each bar."]
+    beats: Annotated[Length | None, "Beats in each bar, if not as before."] = None
+    pickup: Annotated[Length | None, "The beats of an upbeat that starts here."] = None
+    bar: Annotated[Natural | None, "The number of the bar, or upbeat, that starts here."] = None
 
 
 @directive

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from syntoniq.score.score import Score, Tempo, TimeSignature, TuningChange
+from syntoniq.score.score import Score, Tempo, TuningChange
 from syntoniq.score.tempo import TempoMap
 from syntoniq.stq.expansion import Expansion
 from syntoniq.stq.reading import Reading
@@ -29,9 +29,6 @@ def finish(reading: Reading) -> Score | None:
         tempos=tuple(timeline.tempos),
         marks=tuple(timeline.marks),
         repeats=tuple(timeline.repeats),
-        time_signatures=tuple(
-            TimeSignature(tick, beats) for tick, _, beats in timeline.signatures.final() if beats
-        ),
         tunings=tuple(map(TuningChange._make, timeline.tunings.final())),
         written_parts=tuple(reading.blocks.parts),
         scales={name: gamut.scale() for name, gamut in reading.scales.known.items()},
@@ -45,6 +42,8 @@ def finish(reading: Reading) -> Score | None:
         sounds=instruments.sounds,
         reverb=instruments.reverb,
     )
+    if lengths := {tick: beats for tick, _, beats in timeline.signatures.final() if beats}:
+        score = score.with_meters(timeline.bar_numbers.meters(lengths, score.ticks_per_beat))
     _check_timing(score, reporter)
     return _in_real_file(score, reporter.expansion) if reading.macros else score
 

@@ -28,7 +28,7 @@ class Ticks:
         for directive in directives:
             if isinstance(directive, Tempo | TimeSignature | Strum):
                 strummed |= isinstance(directive, Strum)
-                for name in ("start_time", "duration", "beats", "gap"):
+                for name in ("start_time", "duration", "beats", "pickup", "gap"):
                     if not self._fit(getattr(directive, name, None)):
                         self._too_fine(directive.span(name))
         if strummed:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from syntoniq.score.score import Dynamic, Mark, Note, Repeat, Segment, Tempo
 from syntoniq.stq import directives
+from syntoniq.stq.bar_numbers import BarNumbers, Numbering
 from syntoniq.stq.changes import Changes
 from syntoniq.stq.items import beats_text
 from syntoniq.stq.reporter import Reporter
@@ -53,6 +54,8 @@ class Timeline:
         self.repeats: list[Repeat] = []
         self.tunings: Changes[Tuning] = Changes()
         self.signatures: Changes[Fraction] = Changes()
+        self.bar_numbers = BarNumbers()
+        self._bar_length: Fraction | None = None
         self.strums: Changes[Strumming] = Changes()
         self._settings: tuple[Changes[Any], ...] = (self.tunings, self.signatures, self.strums)
         self.bookmarks: dict[str, Bookmark] = {}
@@ -68,6 +71,7 @@ class Timeline:
 
     def make_room(self, events: int, span: Span) -> None:
         events += _total(self.notes, self.dynamics, self.tempos, self.marks, self.repeats)
+        events += len(self.bar_numbers)
         # The default tuning is there before the score says anything.
         if events + self.tied_segments + _total(*self._settings) - 1 > limits.EVENTS:
             self._reporter.too_many_events(span)
@@ -79,10 +83,23 @@ class Timeline:
         insort(self.tempos, Tempo(start, directive.bpm, ramp, directive.call.span), key=START)
 
     def time_signature(self, directive: directives.TimeSignature) -> None:
-        self.signatures.set(self.now, None, directive.beats)
+        pickup, numbered = directive.pickup, directive.pickup or directive.bar is not None
+        if not (beats := directive.beats or (self._bar_length if numbered else None)):
+            message = "'time_signature' needs 'beats': a number of beats above zero"
+            hint = "only 'pickup' or 'bar' after an earlier time_signature can do without it"
+            self._reporter.error("parameter", directive.call.span, message, hint=hint)
+            return
+        self._bar_length = beats
+        self.signatures.set(self.now, None, beats)
+        if numbered:
+            self.bar_numbers.add(Numbering(self.now, pickup, directive.bar))
+        if pickup and pickup >= beats:
+            message = f"an upbeat must be shorter than a bar, which lasts {beats_text(beats)}"
+            hint = "to number a whole bar 0, write bar=0"
+            self._reporter.error("value", directive.span("pickup"), message, hint=hint)
         span = directive.span("beats")
         if written := _STAFF_SIGNATURE.fullmatch(self._reporter.text, *span):
-            length = beats_text(directive.beats)
+            length = beats_text(beats)
             message = f"'beats' is a number of beats, so each bar lasts {length}"
             hint = f"for {written[0]} time, write beats={written[0].partition('/')[0]}"
             self._reporter.warning("value", span, message, hint=hint)
@@ -176,8 +193,13 @@ class Timeline:
                 self._settings, start.settings, end.settings, strict=True
             )
         ]
+        numberings = self.bar_numbers.passage(start.tick, end.tick, self.now)
+        signatures = passages[self._settings.index(self.signatures)]
+        if numberings and len(signatures) > 1 and signatures[-2][2] == signatures[-1][2]:
+            # Music with an upbeat ends inside a bar, which the same signature would start afresh.
+            signatures.pop()
         segments = sum(len(note.segments) for note in notes)
-        others = _total(dynamics, tempos, marks, repeats, *passages)
+        others = _total(dynamics, tempos, marks, repeats, numberings, *passages)
         self.make_room((segments + others) * directive.times, span)
         self.tied_segments += (segments - len(notes)) * directive.times
         for _ in range(directive.times):
@@ -194,6 +216,8 @@ class Timeline:
             self.repeats += [Repeat(r[0] + by, r[1] + by, *r[2:6], r.depth + 1) for r in repeats]
             for changes, passage in zip(self._settings, passages, strict=True):
                 changes.entries += [(tick + by, part, value) for tick, part, value in passage]
+            for numbering in numberings:
+                self.bar_numbers.add(numbering._replace(tick=numbering.tick + by))
             self.advance(length, span)
 
 

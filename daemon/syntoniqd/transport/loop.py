@@ -1,4 +1,4 @@
-"""Places and ranges as a musician names them: `chorus`, `@12`, `verse..chorus`."""
+"""Places and ranges as a musician names them: `chorus`, `@12`, `@5-8`, `verse..chorus`."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from syntoniq.text.diagnostics import did_you_mean
 from syntoniqd.transport.piece import Piece
 
 WHOLE_PIECE = ".."
+
+_BARS = re.compile("(@[0-9]{1,10})[-\u2013]@?([0-9]{1,10})")
 
 
 class SpeedUp(NamedTuple):
@@ -47,14 +49,15 @@ def bounds(piece: Piece, text: str) -> Bounds:
     """An end that the piece lacks opens to the piece's own, and `problem` says so."""
     if text == WHOLE_PIECE and not piece.find(text):
         return Bounds(piece.period_start or Fraction(0), piece.beats, text)
-    first, last = _split(piece, text)
+    bars = None if piece.find(text) else _BARS.fullmatch(text)
+    first, last = (bars[1], f"@{bars[2]}") if bars else _split(piece, text)
     problems = []
     start = find_place(piece, first) if first else Fraction(0)
     if start is None or start >= piece.beats:
         at_end = f"nothing follows '{first}'"
         problems.append(unknown(piece, first) if start is None else at_end)
         start, first, last = Fraction(0), "", last or ""
-    end = _end(piece, start, first, last)
+    end = _end_of_bar(piece, int(bars[2]), start) if bars else _end(piece, start, first, last)
     if end is None:
         assert last is not None
         known = find_place(piece, last) is not None
@@ -75,9 +78,12 @@ def find_place(piece: Piece, name: str) -> Fraction | None:
 
 def unknown(piece: Piece, name: str) -> str:
     if _bar_number(name) is not None:
-        if not piece.meters:
+        if not (runs := piece.bars.numbers()):
             return f"there is no bar {name[1:]}: bar numbers need a time_signature in the score"
-        return f"there is no bar {name[1:]}; the bars are 1 to {piece.bar(piece.beats - 1e-6)}"
+        listed = ", ".join(f"{first} to {last}" for first, last in runs[:12])
+        return f"there is no bar {name[1:]}; the bars are {listed}{', …' * (len(runs) > 12)}"
+    if bars := _BARS.fullmatch(name):
+        return f"'{name}' is a range, and one place is needed here, such as {bars[1]}"
     labels = list(dict.fromkeys(mark.label for mark in piece.marks))
     return unknown_name("mark", name, labels)
 
@@ -105,17 +111,21 @@ def _end(piece: Piece, start: Fraction, first: str, last: str | None) -> Fractio
     if last is None:
         bar = None if piece.find(first) else _bar_number(first)
         if bar is not None:
-            return piece.start_of_bar(bar + 1) or piece.beats
+            return _end_of_bar(piece, bar, start)
         return next((piece.beat_of(mark) for mark in later), piece.beats)
     if not last:
         return piece.beats
     if piece.find(last):
         return next((piece.beat_of(mark) for mark in later if mark.label == last), None)
-    end, bar = find_place(piece, last), _bar_number(last)
-    if end is None and bar is not None and piece.start_of_bar(bar - 1) is not None:
-        return piece.beats
-    return end if end is not None and end > start else None
+    if (bar := _bar_number(last)) is None:
+        return None
+    starts = (beat for beat, _ in piece.bars.numbered(bar) if beat > start)
+    return next(starts, None) or _end_of_bar(piece, bar - 1, start)
+
+
+def _end_of_bar(piece: Piece, bar: int, after: Fraction) -> Fraction | None:
+    return next((end for _, end in piece.bars.numbered(bar) if end > after), None)
 
 
 def _bar_number(name: str) -> int | None:
-    return int(name[1:]) if re.fullmatch("@[0-9]{1,9}", name) else None
+    return int(name[1:]) if re.fullmatch("@[0-9]{1,10}", name) else None

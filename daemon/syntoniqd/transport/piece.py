@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from syntoniq.csound.cue_sheet import CueSheet, cue_sheet
+from syntoniq.score.bars import Bars, Meter
 from syntoniq.score.score import Score
 
 
@@ -21,12 +22,6 @@ class PlacedMark(NamedTuple):
     """From 0. A repeat copies the marks inside it."""
     tick: int
     position: float
-
-
-class Meter(NamedTuple):
-    beat: Fraction
-    beats_in_bar: Fraction
-    first_bar: int
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ class Piece:
             version,
             sheet,
             tuple(marks),
-            tuple(_meters(score)),
+            score.meters,
             score.ticks_per_beat,
             score.beat(score.length),
             None if score.period_start is None else score.beat(score.period_start),
@@ -64,6 +59,10 @@ class Piece:
     @cached_property
     def end(self) -> float:
         return self.position(self.beats)
+
+    @property
+    def bars(self) -> Bars:
+        return Bars(self.meters, self.beats)
 
     def position(self, beat: Fraction | int) -> float:
         """Exactly equal to the start of the cues on that beat."""
@@ -101,36 +100,20 @@ class Piece:
         return beat
 
     def bar(self, beat: float) -> int | None:
-        """Counted from 1, in a piece that has a time signature."""
-        meter = self._meter(beat)
-        if meter is None:
-            return None
-        return meter.first_bar + math.floor((beat - meter.beat) / meter.beats_in_bar + 1e-9)
+        """Its number, which may be 0, in a piece that has a time signature."""
+        return self.bars.number_at(beat)
 
     def start_of_bar(self, bar: int) -> Fraction | None:
-        index = bisect_right(self.meters, bar, key=lambda meter: meter.first_bar)
-        if not index:
-            return None
-        meter = self.meters[index - 1]
-        beat = meter.beat + (bar - meter.first_bar) * meter.beats_in_bar
-        return beat if beat < self.beats else None
+        """Of the first that has this number."""
+        return next((start for start, _ in self.bars.numbered(bar)), None)
 
     def pulses(self, start: float, end: float) -> Iterator[tuple[float, bool]]:
         """The position of each beat in a window, and whether it begins a bar."""
-        beat = Fraction(math.floor(self.beat(start)))
-        if (bar := self.bar(self.beat(start))) is not None:
-            bar_start = self.start_of_bar(bar) or Fraction(0)
-            beat = bar_start + max(0, math.floor(self.beat(start) - bar_start))
-        while (position := self.position(beat)) < end:
-            bar = self.bar(float(beat))
+        for beat, accent in self.bars.pulses(self.beat(start)):
+            if (position := self.position(beat)) >= end:
+                return
             if position >= start:
-                yield position, bar is not None and self.start_of_bar(bar) == beat
-            next_bar = None if bar is None else self.start_of_bar(bar + 1)
-            beat = next_bar if next_bar is not None and beat < next_bar < beat + 1 else beat + 1
-
-    def _meter(self, beat: float) -> Meter | None:
-        index = bisect_right(self.meters, beat + 1e-9, key=lambda meter: float(meter.beat))
-        return self.meters[index - 1] if index else None
+                yield position, accent
 
     @cached_property
     def _named(self) -> dict[tuple[str, int], PlacedMark]:
@@ -139,15 +122,3 @@ class Piece:
 
 def _position(mark: PlacedMark) -> float:
     return mark.position
-
-
-def _meters(score: Score) -> list[Meter]:
-    """Whatever precedes the first signature is a pickup, and belongs to no bar."""
-    meters: list[Meter] = []
-    for tick, beats in dict(score.time_signatures).items():
-        beat, bar = score.beat(tick), 1
-        if meters:
-            last = meters[-1]
-            bar = last.first_bar + math.ceil((beat - last.beat) / last.beats_in_bar)
-        meters.append(Meter(beat, beats, bar))
-    return meters

@@ -125,3 +125,9 @@ def test_marks_and_bars_are_on_the_first_track():
     track = midi_of('time_signature(beats=7/2) mark(label="verse")\n[p.0] 1:c').tracks[0]
     [meter], [marker] = of_type(track, "time_signature"), of_type(track, "marker")
     assert (meter.numerator, meter.denominator, marker.text) == (7, 8, "verse")
+
+
+def test_an_upbeat_has_a_time_signature_of_its_own():
+    track = midi_of("time_signature(beats=3 pickup=1/2)\n[p.0] 1/2:c 3:d").tracks[0]
+    meters = [(m.numerator, m.denominator) for m in of_type(track, "time_signature")]
+    assert meters == [(1, 8), (3, 4)]

@@ -1,0 +1,77 @@
+"""The upbeats and bar numbers that a score gives, and the counting of its bars from them."""
+
+from bisect import bisect_left
+from fractions import Fraction
+from operator import attrgetter
+from typing import NamedTuple
+
+from syntoniq.score.bars import Meter, meter_from
+
+_TICK = attrgetter("tick")
+
+
+class Numbering(NamedTuple):
+    """What is said of the bar at a tick, besides its length."""
+
+    tick: int
+    pickup: Fraction | None = None
+    number: int | None = None
+    copy_of: int | None = None
+    """The earlier tick whose bar number it has."""
+    resumes: int | None = None
+    """The earlier tick at which a repeat broke off the count."""
+
+
+class BarNumbers:
+    def __init__(self) -> None:
+        self.entries: list[Numbering] = []
+        """In time order, and one for a tick."""
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def add(self, entry: Numbering) -> None:
+        """At the same tick as the last, it replaces only what it says."""
+        if self.entries and self.entries[-1].tick == entry.tick:
+            said = {name: value for name, value in entry._asdict().items() if value is not None}
+            entry = self.entries.pop()._replace(**said)
+        self.entries.append(entry)
+
+    def passage(self, start: int, end: int, now: int) -> list[Numbering]:
+        """What a repeat at `now` copies. Music that gives a bar's number keeps all its numbers."""
+        first, last = (bisect_left(self.entries, tick, key=_TICK) for tick in (start, end))
+        inside = self.entries[first:last]
+        if all(entry.number is None and entry.copy_of is None for entry in inside):
+            return [Numbering(entry.tick, entry.pickup) for entry in inside if entry.pickup]
+        opening = inside.pop(0) if inside[0].tick == start else Numbering(start)
+        return [
+            Numbering(start, opening.pickup, copy_of=start),
+            *inside,
+            Numbering(end, resumes=now),
+        ]
+
+    def meters(self, lengths: dict[int, Fraction], per_beat: int) -> tuple[Meter, ...]:
+        """`lengths` has the ticks at which a time signature starts a bar."""
+        said = {entry.tick: entry for entry in self.entries}
+        meters: list[Meter] = []
+        bars_before: dict[int | None, int] = {}
+        for tick in sorted(lengths.keys() | said.keys()):
+            beat, entry = Fraction(tick, per_beat), said.get(tick) or Numbering(tick)
+            if tick in lengths:
+                length, elapsed = lengths[tick], Fraction(0)
+            elif meters:
+                _, length, _, elapsed = meters[-1].from_beat(beat)
+            else:
+                continue
+            if entry.pickup:
+                elapsed = -entry.pickup % length
+            before = meters[-1].bar_before(beat) if meters else 0
+            bars_before[tick] = before = bars_before.get(entry.resumes, before)
+            number = entry.number
+            if number is None and entry.copy_of is not None:
+                copied = meter_from(meters, Fraction(entry.copy_of, per_beat))
+                number = copied.first_bar if copied else None
+            if number is None:
+                number = before if elapsed else before + 1
+            meters.append(Meter(beat, length, number, elapsed))
+        return tuple(meters)
