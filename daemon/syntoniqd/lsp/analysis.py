@@ -34,6 +34,7 @@ class Analysis:
     """For a Syntoniq score, with errors or not, unless it is past a limit."""
     tokens: list[Token] = field(default_factory=list)
     """Of the reading's text, in which macros are expanded."""
+    score: Score | None = None
 
     def token_at(self, position: types.Position) -> Token | None:
         offset: int | None = self.page.offset(position)
@@ -67,7 +68,7 @@ def analyse(page: Page) -> Analysis:
     found = [*dict.fromkeys(report.diagnostics), *_warnings(score)]
     tokens = list(scan(reading.reporter.text)) if reading else []
     dependent = bool(report.dependencies)
-    return Analysis(page, found, score is not None, dependent, marks, reading, tokens)
+    return Analysis(page, found, score is not None, dependent, marks, reading, tokens, score)
 
 
 def _warnings(score: Score | None) -> list[Diagnostic]:

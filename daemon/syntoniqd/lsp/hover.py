@@ -4,6 +4,7 @@ import re
 
 from lsprotocol import types
 
+from syntoniq.score.score import Score
 from syntoniq.stq import manual
 from syntoniq.stq.items import split_note
 from syntoniq.stq.literals import parse_pitch
@@ -25,7 +26,7 @@ def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
     token = _note_of(token, analysis.tokens)
     try:
         text = _about_language(token) or (
-            analysis.reading and _about_music(token, analysis.reading)
+            analysis.reading and _about_music(token, analysis.reading, analysis.score)
         )
     except LiteralError:
         return None
@@ -67,12 +68,14 @@ def _about_language(token: Token) -> str | None:
     return None
 
 
-def _about_music(token: Token, reading: Reading) -> str | None:
+def _about_music(token: Token, reading: Reading, score: Score | None) -> str | None:
     kind, name = token.parameter and token.parameter.kind, unquoted(token.text)
     if token.role is Role.NOTE:
         return _about_note(token, reading)
     if kind is LABEL and name in reading.timeline.bookmarks:
-        return f"{name}: beat {reading.timeline.ticks.beats(reading.timeline.bookmarks[name].tick)}"
+        beat = reading.timeline.ticks.beats(reading.timeline.bookmarks[name].tick)
+        bar = score.bars.number_at(float(beat)) if score else None
+        return f"{name}: beat {beat}" + ("" if bar is None else f", bar {bar}")
     if kind is SCALE and (gamut := reading.scales.known.get(name)) and not gamut.broken:
         return f"{name}: repeats at {describe_interval(gamut.cycle)}"
     return None

@@ -21,15 +21,48 @@ def lenses(analysis: Analysis) -> list[types.CodeLens]:
     ]
 
 
-def actions(analysis: Analysis, position: types.Position) -> list[types.CodeAction]:
-    """The same commands for editors without lenses, anywhere in a mark's section."""
+def actions(
+    analysis: Analysis, position: types.Position, end: types.Position | None = None
+) -> list[types.CodeAction]:
+    """The same commands for editors without lenses, anywhere in a mark's section, and for bars."""
     page, line = analysis.page, position.line + 1
     above = [label for label, at in analysis.marks if page.source.position(at.start)[0] <= line]
-    return [
+    found = [
         types.CodeAction(f"{command.title} ({label})", command=command)
         for label in above[-1:]
         for command in _commands(page.uri, label)
     ]
+    if bars := _bars_in(analysis, types.Range(position, end or position)):
+        first, last = bars
+        looped = f"bar {first}" if first == last else f"bars {first}-{last}"
+        commands = [
+            types.Command(f"Play from bar {first}", PLAY, arguments=[page.uri, f"@{first}"]),
+            types.Command(f"Loop {looped}", LOOP, arguments=[page.uri, f"@{first}-{last}"]),
+        ]
+        found += [types.CodeAction(command.title, command=command) for command in commands]
+    return found
+
+
+def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | None:
+    """Those of the selected notes, or of the cursor's line, if their numbers lead back to them."""
+    page, score = analysis.page, analysis.score
+    if not score or not score.meters:
+        return None
+    start, end = page.offset(selection.start), page.offset(selection.end)
+    if start == end:
+        start = page.source.offset(line := selection.start.line + 1)
+        end = start + len(page.source.line(line))
+    written = (segment for note in score.notes if not note.depth for segment in note.segments)
+    if not (chosen := [s for s in written if start < s.span.end and s.span.start < end]):
+        return None
+    top = score.beat(min(segment.start for segment in chosen))
+    bottom = score.beat(max(segment.end for segment in chosen) - 1)
+    bars = score.bars
+    first, last = bars.number_at(float(top)), bars.number_at(float(bottom))
+    if first is None or last is None:
+        return None
+    ends = [end for _, end in bars.numbered(last) if end > top]
+    return (first, last) if bars.numbered(first)[0][1] > top and ends[0] > bottom else None
 
 
 def _commands(uri: str, label: str) -> list[types.Command]:

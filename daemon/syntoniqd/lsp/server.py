@@ -138,7 +138,8 @@ async def _lenses(params: types.CodeLensParams) -> list[types.CodeLens]:
 async def _actions(params: types.CodeActionParams) -> list[types.CodeAction]:
     if params.context.only:
         return []  # An editor that applies fixes on saving must not start the music.
-    return rehearsal.actions(await _document(params.text_document).analysis(), params.range.start)
+    analysis = await _document(params.text_document).analysis()
+    return rehearsal.actions(analysis, params.range.start, params.range.end)
 
 
 @server.command(rehearsal.PLAY)
