@@ -28,6 +28,10 @@ reload_at: mark
 # The .sf2 file from which General MIDI instruments play. With none, the system's.
 soundfont: null
 
+# Pedals and keys that run commands. `syntoniqd learn goto --next` prints an entry, such as
+# {controller: 67, command: goto --next}. It may also name a channel and a device.
+controls: []
+
 audio:
   # jack, pulse (also for PipeWire), alsa, portaudio (the platform's own), or null, which is
   # silent. auto takes the first that opens.

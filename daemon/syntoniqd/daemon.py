@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from syntoniqd.client import ControlError, Json, socket_path
 from syntoniqd.console.console import Console
+from syntoniqd.control.bindings import Bindings, Reader
 from syntoniqd.control.commands import Commands
 from syntoniqd.control.server import ControlServer
 from syntoniqd.control.single_instance import listen_alone
@@ -38,6 +39,7 @@ class Launch:
     config: Path | None
     record: Path | None
     paused: bool
+    read_command: Reader
 
 
 def run(launch: Launch) -> None:
@@ -52,6 +54,8 @@ class Daemon:
         self._launch, self._files, self._listener = launch, files, listener
         self._bus = EventBus(launch.root)
         self._notifier = Notifier()
+        self._turn = asyncio.Lock()
+        """What a press means can depend on what the last one did."""
         self._tasks: set[asyncio.Task[Any]] = set()
 
     async def run(self) -> None:
@@ -65,6 +69,7 @@ class Daemon:
                 live_settings = LiveSettings(bus, self._files, launch.flags)
                 session = Session(launch.root, bus, live_settings, recorder, self._request)
                 self._commands = Commands(session)
+                Bindings(session, launch.read_command, self._request)
                 server = ControlServer(self._commands, bus.events)
                 for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                     if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
@@ -134,7 +139,8 @@ class Daemon:
     async def _attempt(self, command: str, arguments: Json) -> None:
         """Run a command for a key or a button, which has nowhere to show a refusal."""
         try:
-            await self._commands.run(command, arguments)
+            async with self._turn:
+                await self._commands.run(command, arguments)
         except ControlError as error:
             self._bus.warn(str(error))
 

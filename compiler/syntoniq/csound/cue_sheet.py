@@ -20,6 +20,7 @@ from typing import NamedTuple
 from syntoniq.score.score import Fields, Instrument, Note, Reverb, Score, Segment
 from syntoniq.score.tempo import TempoMap
 from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.tuning.pitch import Pitch
 
 DEFAULT_LEVEL = 0.5
 
@@ -43,6 +44,15 @@ class Part(NamedTuple):
     fields: Fields = ()
     """With none, a note is given the contract's part, voice and velocity."""
     pan: float = 0
+    gain: float = 1
+    """Already in the part's levels."""
+    fades: bool = False
+    """Whether its notes die away while they are held, as far as we know."""
+
+
+class Spelling(NamedTuple):
+    name: str
+    pitch: Pitch
 
 
 class Cue(NamedTuple):
@@ -60,6 +70,8 @@ class Cue(NamedTuple):
     """From 0 to 1."""
     strikes: float
     """1 on the first cue of a note, else 0."""
+    spelling: int
+    """A note's place in `CueSheet.spellings`."""
     note_end_beat: float
     note_end: float
 
@@ -72,8 +84,8 @@ class Cue(NamedTuple):
         return float(self.value * (self.target / self.value) ** progress)
 
 
-_Row = tuple[float, float, float, float, float, float, float, float]
-_STORED = ("beat", "end_beat", "note_end_beat", "lane", "value", "target", "velocity", "strikes")
+_Row = tuple[float, float, float, float, float, float, float, float, float]
+_STORED = ("beat", "end_beat", "note_end_beat", "lane", *Cue._fields[5:10])
 _PACKED = struct.Struct(f"{len(_STORED)}d")
 
 
@@ -108,15 +120,20 @@ class Cues:
         index = bisect_left(rows, seconds, key=self._start)
         return self._cue(rows[index - 1]) if index else None
 
+    def first_from(self, lane: int, seconds: float) -> Cue | None:
+        rows = self._rows_of_lane[lane]
+        index = bisect_left(rows, seconds, key=self._start)
+        return self._cue(rows[index]) if index < len(rows) else None
+
     def _start(self, row: int) -> float:
         return self._tempo.seconds(self._numbers[row * len(_STORED)])
 
     def _cue(self, row: int) -> Cue:
         stored = _PACKED.unpack_from(self._numbers, row * _PACKED.size)
-        beat, end_beat, note_end_beat, lane, value, target, velocity, strikes = stored
+        beat, end_beat, note_end_beat, lane, *sound, spelling = stored
         start, end, note_end = map(self._tempo.seconds, stored[:3])
-        times = beat, end_beat, start, end
-        return Cue(int(lane), *times, value, target, velocity, strikes, note_end_beat, note_end)
+        fields = int(lane), beat, end_beat, start, end, *sound, int(spelling)
+        return Cue._make((*fields, note_end_beat, note_end))
 
 
 @dataclass(frozen=True)
@@ -128,6 +145,9 @@ class CueSheet:
     incomplete: bool
     """Whether notes were left out."""
     reverb: Reverb | None
+    spellings: list[Spelling]
+    written_parts: tuple[str, ...]
+    """In the score's order, with any that only rest."""
 
 
 _LaneOf = dict[tuple[str, int | None], int]
@@ -138,15 +158,18 @@ def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     parts, lanes = _cast(score)
     lane_of = {(lane.part, lane.number): index for index, lane in enumerate(lanes)}
     notes = list(_steady(score.notes, parts)) if score.csound_fields else score.notes
-    sounded, highest = _note_rows(notes, lane_of, score.ticks_per_beat)
+    sounded, spellings, highest = _note_rows(notes, lane_of, score.ticks_per_beat)
     if highest >= highest_hz:
         low_enough = [note for note in notes if max(map(_top, note.segments)) < highest_hz]
-        sounded, _ = _note_rows(low_enough, lane_of, score.ticks_per_beat)
+        sounded, spellings, _ = _note_rows(low_enough, lane_of, score.ticks_per_beat)
     # Levels go first within a tick, for instruments that read theirs only as a note starts.
     rows = sorted([*_level_rows(score, lane_of), *sounded], key=itemgetter(0))
     tempo = TempoMap(score)
     cues = Cues(rows, len(lanes), tempo)
-    return CueSheet(parts, lanes, cues, tempo, highest >= highest_hz, score.reverb)
+    written = tuple(dict.fromkeys([*score.written_parts, *parts]))
+    return CueSheet(
+        parts, lanes, cues, tempo, highest >= highest_hz, score.reverb, spellings, written
+    )
 
 
 def too_high(score: Score, highest_hz: float) -> list[Diagnostic]:
@@ -202,10 +225,13 @@ def _top(segment: Segment) -> float:
     return max(float(segment.pitch), float(segment.glide_to or 0))
 
 
-def _note_rows(notes: Iterable[Note], lane_of: _LaneOf, ticks: int) -> tuple[list[_Row], float]:
+def _note_rows(
+    notes: Iterable[Note], lane_of: _LaneOf, ticks: int
+) -> tuple[list[_Row], list[Spelling], float]:
     """Also the highest frequency."""
     rows: list[_Row] = []
-    known: dict[int, float] = {}  # notes share their Pitch objects, and an id is quick to hash
+    spellings: list[Spelling] = []
+    known: dict[int, tuple[float, int]] = {}  # notes share their Pitch objects, whose ids are quick
     highest_target = 0.0
     for _, last_tick, part, number, velocity, segments, _ in notes:
         lane, last, strength, strikes = (
@@ -214,32 +240,38 @@ def _note_rows(notes: Iterable[Note], lane_of: _LaneOf, ticks: int) -> tuple[lis
             velocity / 127,
             1.0,
         )
-        for start, end, pitch, glide_to, _, _ in segments:
-            hz, target = known.get(id(pitch)) or known.setdefault(id(pitch), float(pitch)), 0.0
+        for start, end, pitch, glide_to, _, text in segments:
+            if (found := known.get(id(pitch))) is None:
+                found = known[id(pitch)] = float(pitch), len(spellings)
+                name = next((word for word in text.split(":") if word[:1].isalpha()), text)
+                spellings.append(Spelling(name, pitch))
+            (hz, spelling), target = found, 0.0
             if glide_to is not None:
                 highest_target = max(highest_target, target := float(glide_to))
-            rows.append((start / ticks, end / ticks, last, lane, hz, target, strength, strikes))
+            rows.append(
+                (start / ticks, end / ticks, last, lane, hz, target, strength, strikes, spelling)
+            )
             strikes = 0.0
-    return rows, max([highest_target, *known.values()])
+    return rows, spellings, max([highest_target, *(hz for hz, _ in known.values())])
 
 
 def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:
     gains = {part: score.sound(part).gain for part, number in lane_of if number is None}
     for part, gain in gains.items():
         if gain != 1:
-            yield 0, 0, 0, lane_of[part, None], gain * DEFAULT_LEVEL, 0, 0, 0
+            yield 0, 0, 0, lane_of[part, None], gain * DEFAULT_LEVEL, 0, 0, 0, 0
     for tick, part, level, ramp, *_ in score.dynamics:
         if not gains.get(part):
             continue
         lane, start, step = lane_of[part, None], tick / score.ticks_per_beat, 127 / gains[part]
         if ramp is None or ramp[0] == tick:
-            yield start, start, start, lane, level / step, 0, 0, 0
+            yield start, start, start, lane, level / step, 0, 0, 0, 0
             continue
         # An exponential ramp cannot touch zero.
         end, end_level = ramp[0] / score.ticks_per_beat, ramp[1]
-        yield start, end, end, lane, max(level, 1) / step, max(end_level, 1) / step, 0, 0
+        yield start, end, end, lane, max(level, 1) / step, max(end_level, 1) / step, 0, 0, 0
         if end_level == 0:
-            yield end, end, end, lane, 0, 0, 0, 0
+            yield end, end, end, lane, 0, 0, 0, 0, 0
 
 
 def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
@@ -255,9 +287,10 @@ def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     parts = {}
     for number, (name, instrument) in enumerate(instrument_of.items(), 1):
         # The built-in instruments count as one, so that choosing one leaves the balance alone.
-        timbre, pan, _ = score.sound(name)
+        timbre, pan, gain = score.sound(name)
         played, taken = (timbre.instrument, ()) if timbre else (instrument, fields[name])
-        parts[name] = Part(number, played, polyphony[instrument], taken, pan)
+        fades = bool(timbre and timbre.fades)
+        parts[name] = Part(number, played, polyphony[instrument], taken, pan, gain, fades)
     lanes = [Lane(name, None) for name in parts]
     slots: Counter[Instrument] = Counter()
     for part, number in voices:

@@ -18,10 +18,11 @@ _QUIETEST = 1e-6
 
 
 class Units(NamedTuple):
-    """The template's `0dbfs` and `A4`."""
+    """The template's `0dbfs` and `A4`, and whether it reads the parts' levels at all."""
 
     full_scale: float
     a4: float
+    reads_levels: bool
 
 
 def read_fields(text: str) -> Fields:
@@ -35,6 +36,12 @@ def read_fields(text: str) -> Fields:
             message = f"'{shortened(word)}' is no field: each is {known}"
             raise LiteralError(message, code="value", hint=did_you_mean(word.lower(), NAMES))
     return tuple(word if word in NAMES else float(word) for word in words)
+
+
+def levelled(velocity: float, gain: float, fields: Fields, units: Units) -> float:
+    """An instrument that is deaf to its part's level gets the musician's `gain` in its velocity."""
+    hears = ("amp" in fields or "db" in fields) if fields else units.reads_levels
+    return velocity if hears else min(velocity * gain, 1)
 
 
 def field_values(

@@ -58,6 +58,10 @@ class Template:
         indent = len(text) - len(text.lstrip())
         return Place(*self.origins[index], indent + 1, len(text.strip()), text)
 
+    @property
+    def reads_levels(self) -> bool:
+        return bool(re.search(r'_amp"|"amp"', without_comments(self.orchestra)))
+
     def header(self, name: str) -> str | None:
         """What an option, or else the orchestra, writes as the value of such as `0dbfs`."""
         text = "\n".join([without_comments(self.orchestra), *self.options])

@@ -51,10 +51,11 @@ def _completed(text: str, template: Template) -> str:
 
 def _units(score: Score, template: Template) -> Units:
     try:
-        return Units(float(template.header("0dbfs") or 32768), float(template.header("A4") or 440))
+        full_scale, a4 = template.header("0dbfs") or 32768, template.header("A4") or 440
+        return Units(float(full_scale), float(a4), template.reads_levels)
     except ValueError:
         if not score.csound_fields:
-            return Units(1, 440)
+            return Units(1, 440, template.reads_levels)
         message = "to export notes with 'fields', the template's 0dbfs and A4 must be plain numbers"
         raise TemplateError(Diagnostic.of_file(template.path, "template", message)) from None
 

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import pairwise
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue, CueSheet, cue_sheet
-from syntoniq.csound.fields import Units, field_values
+from syntoniq.csound.fields import Units, field_values, levelled
 from syntoniq.export import ExportError
 from syntoniq.export.tempo_ramps import bpm_at, slowest, steps, stretches
 from syntoniq.score.score import Instrument, Score
@@ -127,9 +127,11 @@ def _music(
         if cue.strikes:
             # The hairs also keep both ends off a block's edge, where Csound can be a block late.
             length = text(max(at(cue.note_end_beat) - start - 2 * hair, hair))
-            fields = f"{parts[lane]} {sheet.lanes[lane].slot} {number(cue.velocity)}"
-            if (part := sheet.parts[sheet.lanes[lane].part]).fields:
-                note = cue.value, _level(sheet, cue), cue.velocity, part.polyphony
+            part = sheet.parts[sheet.lanes[lane].part]
+            velocity = levelled(cue.velocity, part.gain, part.fields, units)
+            fields = f"{parts[lane]} {sheet.lanes[lane].slot} {number(velocity)}"
+            if part.fields:
+                note = cue.value, _level(sheet, cue), velocity, part.polyphony
                 fields = " ".join(map(number, field_values(part.fields, units, *note)))
             yield f"i {voices[lane]} {text(start + hair)} {length} {fields}"
 

@@ -29,6 +29,15 @@ DEFAULT_BPM = Fraction(72)
 DEFAULT_VELOCITY = 72
 
 _NOWHERE = Span(0, 0)
+_SUSTAINED_PROGRAMS = {
+    *range(17, 25),
+    *range(41, 46),
+    *range(49, 56),
+    *range(57, 97),
+    110,
+    111,
+    112,
+}
 
 
 class Segment(NamedTuple):
@@ -128,6 +137,11 @@ class Timbre(NamedTuple):
     soundfont: Path | None = None
     """None for the General MIDI bank."""
     span: Span = _NOWHERE
+
+    @property
+    def fades(self) -> bool:
+        """Whether a held note dies away. Of a score's own bank we have to suppose so."""
+        return bool(self.soundfont) or self.program not in _SUSTAINED_PROGRAMS
 
 
 class Sound(NamedTuple):

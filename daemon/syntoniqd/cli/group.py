@@ -7,8 +7,9 @@ import click
 _MODULES = {
     "watch": "watch",
     "session": "status events marks quit use",
-    "rehearse": "play pause stop goto loop tempo volume mute solo unmute click panic",
-    "keyboard": "keyboard",
+    "rehearse": "play pause stop hold pitches goto loop tempo",
+    "mix": "volume level feature mute solo unmute transpose click panic",
+    "keyboard": "keyboard learn",
     "layout": "layout",
     "check": "check",
     "generate": "generate",
@@ -23,6 +24,9 @@ _MODULES = {
     "completion": "completion",
 }
 _MODULE_OF = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+STEERING = [*_MODULES["rehearse"].split(), *_MODULES["mix"].split(), "use", "keyboard", "quit"]
+"""Those that a pedal can be bound to."""
 
 
 class _Subcommands(click.Group):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from syntoniqd.cli.asking import send
 from syntoniqd.cli.status_text import print_marks, print_status
 from syntoniqd.client import Client, socket_path
 
@@ -40,15 +41,13 @@ def use(file: Path | None, auto: bool) -> None:
     if auto == (file is not None):
         raise click.UsageError("give either a FILE or --auto")
     # What is not found from here, the daemon looks for in the project.
-    Client().send(
-        "use", file=file and str(file.parent.resolve() / file.name if file.exists() else file)
-    )
+    send("use", file=file and str(file.parent.resolve() / file.name if file.exists() else file))
 
 
 @click.command("quit")
 def quit_daemon() -> None:
     """Fade out and end the daemon."""
-    Client().send("quit")
+    send("quit")
     deadline = time.monotonic() + 5
     while socket_path().exists() and time.monotonic() < deadline:
         time.sleep(0.01)  # so that a recording is whole, and a new daemon can start, on return

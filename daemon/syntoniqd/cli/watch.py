@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import click
 
+from syntoniqd.cli.asking import request_for
 from syntoniqd.processes.spawn import start_fork_server
 from syntoniqd.settings import schema
 
@@ -71,7 +72,7 @@ def watch(
     start_fork_server(*_PRELOADED)  # it loads on another core while the daemon loads
     from syntoniqd.daemon import Launch, run
 
-    run(Launch(root, flags, config, record and record.absolute(), paused))
+    run(Launch(root, flags, config, record and record.absolute(), paused, request_for))
 
 
 def _score_path(score: Path, root: Path) -> Path:

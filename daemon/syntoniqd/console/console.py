@@ -56,8 +56,7 @@ class Console(contextlib.ExitStack):
             # One at a time, since what a key means depends on what the last one did.
             while True:
                 key = await pressed.get()
-                piece = session.engine.newest.piece if session.engine.newest else None
-                if command := keys.command_for(key, playing_status(session), piece):
+                if command := keys.command_for(key, playing_status(session)):
                     await run(*command)
                 elif key == _SUSPEND:
                     await suspend()

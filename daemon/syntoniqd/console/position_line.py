@@ -10,16 +10,19 @@ _SIGNS = {"playing": "▶", "paused": "‖", "stopped": "■"}
 def position_line(status: Json) -> str:
     if status["version"] is None:
         return f"{_SIGNS['stopped']} nothing to play yet"
-    takeover, pending = status["takeover"], status["pending"]
+    takeover, pending, cents = status["takeover"], status["pending"], status["transpose_cents"]
     tempo = f"{status['bpm']:.0f} bpm"
-    muted, soloed = (
-        ",".join(p for p in status["parts"] if p in status[key]) for key in ("muted", "soloed")
+    levels = [f"{part} {n:g}%" for part, n in status["levels"].items() if n != 100]
+    muted, soloed, featured = (
+        ",".join(p for p in status["parts"] if p in status[key])
+        for key in ("muted", "soloed", "featured")
     )
     fields = [
         f"{_SIGNS[status['state']]} {Path(status['score']).name}",
         status["mark"],
         status["bar"] is not None and f"bar {status['bar']}",
         f"beat {status['beat']:.1f}/{status['beats']:g}",
+        status["holding"] and "holding",
         status["count_in"] and f"counting in: {status['count_in']}",
         takeover and f"takeover in {takeover['beat'] - status['beat']:.1f}",
         pending["goto"] and f"next {pending['goto']}",
@@ -27,6 +30,9 @@ def position_line(status: Json) -> str:
         f"{'next ' if pending['loop'] else ''}loop {status['loop'] or 'off'}",
         muted and f"muted {muted}",
         soloed and f"solo {soloed}",
+        featured and f"feature {featured}",
+        *levels,
+        status["transpose"] and f"transposed {status['transpose']} ({cents:+.0f}c)",
         status["click"] and "click",
     ]
     return "  ".join(field for field in fields if field)

@@ -66,7 +66,7 @@ class Renderer:
                 raise self._refusal("it ends the performance" if started else last_words(output))
             self.close = cleanup.pop_all().close
         self.rate, self.ksmps, self.channels = csound.rate, csound.ksmps, csound.channels
-        self.units = Units(csound.full_scale, csound.a4)
+        self.units = Units(csound.full_scale, csound.a4, orchestra.template.reads_levels)
         self.lead = 2 * self.ksmps
         self.now = self._computed = self._serial = 0
         self._left_over = np.zeros((0, self.channels))

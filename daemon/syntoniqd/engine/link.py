@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Block
@@ -60,7 +60,7 @@ class EngineLink:
         self._count = self._orders_sent = 0
         self._unannounced: dict[int, Version] = {}
         self._versions: dict[int, Version] = {}
-        self._moves: list[messages.Goto | messages.SetLoop | messages.Play | messages.Halt] = []
+        self._moves: list[messages.Move] = []
         """Orders to move that the engine has not been seen to carry out."""
         self._answered = asyncio.Event()
         self.process = Supervisor(
@@ -101,6 +101,9 @@ class EngineLink:
             self.playing = version
             self._begin()
 
+    def remix(self, **changes: Any) -> None:
+        self.steer(replace(self.controls, mix=self.controls.mix._replace(**changes)))
+
     def steer(self, order: messages.Steering) -> None:
         """It holds even if the engine is away, or there is no score yet."""
         match order:
@@ -112,11 +115,14 @@ class EngineLink:
                 self.position = replace(self.position, tempo_percent=percent)
                 self.loop = self.loop and replace(self.loop, speed_up=None)
             case messages.Play():
-                self.position = replace(self.position, state="playing")
+                self.position = replace(self.position, state="playing", holding=False)
+            case messages.Hold() | messages.GivePitches():
+                holding = isinstance(order, messages.Hold)
+                self.position = replace(self.position, state="paused", holding=holding)
             case messages.Halt(rewind) if rewind or self.position.state == "playing":
                 self.position = replace(self.position, state="stopped" if rewind else "paused")
         if self.playing:
-            if isinstance(order, messages.Goto | messages.SetLoop | messages.Play | messages.Halt):
+            if isinstance(order, messages.Move):
                 self._moves = [*(m for m in self._moves if type(m) is not type(order)), order]
             self._send(order)
         self._on_change()
@@ -150,6 +156,8 @@ class EngineLink:
             self._begin()
             if self.armed:
                 self._send(messages.Arm(self.armed))
+            if self.position.holding:
+                self._send(messages.Hold())
             for move in self._moves:
                 self._send(move)
 

@@ -12,8 +12,8 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.settings.schema import ReloadAt
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.transport import State
-from syntoniqd.transport.voices import Mix
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,19 @@ class Arm(NamedTuple):
 
 class Play(NamedTuple):
     place: str | None = None
+    count_in: int = 0
 
 
 class Halt(NamedTuple):
     rewind: bool
+
+
+class Hold(NamedTuple):
+    pass
+
+
+class GivePitches(NamedTuple):
+    place: str | None
 
 
 class Goto(NamedTuple):
@@ -86,7 +95,8 @@ class Substitute(NamedTuple):
         )
 
 
-Steering = Arm | Controls | Play | Halt | Goto | SetLoop | SetTempo | Panic | Substitute
+Move = Play | Halt | Hold | GivePitches | Goto | SetLoop
+Steering = Arm | Controls | Move | SetTempo | Panic | Substitute
 Order = Open | Begin | Steering
 
 
@@ -97,6 +107,8 @@ class Position:
     state: State = "stopped"
     version: int | None = None
     beat: float = 0
+    seconds: float = 0
+    """The same place, exactly as the piece counts it."""
     mark: str | None = None
     bpm: float = 0
     tempo_percent: float = 100
@@ -106,6 +118,7 @@ class Position:
     takeover: tuple[float, str | None] | None = None
     """The beat and mark at which the armed version is due."""
     sounding: tuple[float, ...] = ()
+    holding: bool = False
     count_in: int = 0
     missed: int = 0
     lead: float = 0

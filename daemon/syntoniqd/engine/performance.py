@@ -58,7 +58,9 @@ class Performance:
     @property
     def can_rest(self) -> bool:
         """Whether all that it would render is silence, until the next order."""
-        return self.transport.state != "playing" and self._renderers.can_rest(self.frame)
+        transport = self.transport
+        at_rest = transport.state != "playing" and transport.standstill.is_silent
+        return at_rest and self._renderers.can_rest(self.frame)
 
     def tend(self, seconds: float = 0) -> None:
         """Load renderers, waiting that long for each, and put those that are ready to work."""
@@ -107,8 +109,8 @@ class Performance:
             self.transport.retime()
 
     def obey(self, order: messages.Steering) -> None:
-        moves = isinstance(order, messages.Goto | messages.SetLoop | messages.Play | messages.Halt)
-        plain = isinstance(order, messages.Halt) or order == messages.Play()
+        moves = isinstance(order, messages.Move)
+        plain = isinstance(order, messages.Halt | messages.Hold) or order == messages.Play()
         if moves and self._loading and (self.deferred or not plain):
             self.deferred.append(order)
         else:
@@ -136,6 +138,7 @@ class Performance:
             state=transport.state,
             version=piece.version,
             beat=beat,
+            seconds=head.position,
             mark=mark.label if mark else None,
             bpm=piece.sheet.tempo.bpm(beat) * head.tempo_percent / 100,
             tempo_percent=head.tempo_percent,
@@ -144,6 +147,7 @@ class Performance:
             pending_loop=transport.pending_loop.text if transport.pending_loop else None,
             takeover=takeover,
             sounding=tuple(transport.voices.frequencies(head.position)),
+            holding=transport.standstill.holding,
             count_in=transport.count_in,
             missed=self._renderers.missed,
         )
@@ -165,10 +169,18 @@ class Performance:
                 self._adjust(order)
             case messages.SetTempo(percent):
                 transport.set_tempo(percent)
-            case messages.Play(place):
+            case messages.Play(place, count_in):
+                if place is not None:
+                    transport.standstill.end(transport.now)
+                    transport.goto(place, now=True)
+                transport.play(count_in)
+            case messages.Hold():
+                transport.hold()
+            case messages.GivePitches(place):
+                transport.pause()
                 if place is not None:
                     transport.goto(place, now=True)
-                transport.play()
+                transport.give_pitches()
             case messages.Halt(rewind):
                 transport.stop() if rewind else transport.pause()
             case messages.Goto(place, now):
@@ -176,7 +188,7 @@ class Performance:
             case messages.SetLoop(loop, now):
                 transport.set_loop(loop, now=now)
             case messages.Panic():
-                transport.voices.release_all(transport.now)
+                transport.silence()
                 self._renderers.panic(transport.now)
             case messages.Substitute():
                 self._substitute(order)

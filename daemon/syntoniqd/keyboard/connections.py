@@ -8,6 +8,7 @@ from functools import partial
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.csound_output import CsoundOutput
 from syntoniqd.keyboard.hotplug import Hotplug
+from syntoniqd.keyboard.pedals import Pedals
 from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
@@ -21,6 +22,8 @@ _FLUSH_SECONDS = 0.05
 class KeyboardConnections:
     def __init__(self, shared: SharedState, setup: messages.Setup, pipe: int) -> None:
         self.hotplug: Hotplug | None = None
+        self.pedals = Pedals(shared.send)
+        self.pedals.bindings = setup.controls
         self._shared, self._setup = shared, setup
         self._sound, self._sounding = CsoundOutput(pipe), False
         self._midi: AnyMidiSystem | None = None
@@ -33,6 +36,7 @@ class KeyboardConnections:
     def configure(self, setup: messages.Setup) -> None:
         """Closes what no longer fits, for `tend` to open afresh."""
         old, new, self._setup = self._setup.keyboard, setup.keyboard, setup
+        self.pedals.bindings = setup.controls
         if new.output == "midi":
             self._close_sound()
         if new.midi_api != old.midi_api:
@@ -84,7 +88,7 @@ class KeyboardConnections:
             self._shared.send(messages.MidiProblem(f"no MIDI system ({error}); {advice}"))
         else:
             self._shared.send(messages.MidiProblem(None))
-            self.hotplug = Hotplug(self._midi, self._shared, self._warn)
+            self.hotplug = Hotplug(self._midi, self._shared, self.pedals, self._warn)
 
     def _tend_midi_out(self, midi: AnyMidiSystem) -> None:
         if self._midi_out:

@@ -12,7 +12,10 @@ class CsoundOutput:
         self.silence()  # whatever the process before this one left sounding
 
     def start(self, note: Note) -> None:
-        send(self._pipe, KeyEvent(id(note), float(note.pitch), note.velocity / 127))
+        send(self._pipe, KeyEvent(id(note), note.hz, note.velocity / 127))
+
+    def move(self, note: Note) -> None:
+        send(self._pipe, KeyEvent(id(note), note.hz))
 
     def end(self, note: Note) -> None:
         send(self._pipe, KeyEvent(id(note)))

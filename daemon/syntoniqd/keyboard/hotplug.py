@@ -14,6 +14,7 @@ from syntoniqd.keyboard.devices.device import Device
 from syntoniqd.keyboard.devices.piano import Piano
 from syntoniqd.keyboard.identify import Identifier, identity_in, is_playable, recognise
 from syntoniqd.keyboard.key_handler import KeyHandler
+from syntoniqd.keyboard.pedals import Pedals
 from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.ports import AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
@@ -42,10 +43,10 @@ class _Plugged:
 
 class Hotplug:
     def __init__(
-        self, midi: AnyMidiSystem, shared: SharedState, warn: Callable[[str], None]
+        self, midi: AnyMidiSystem, shared: SharedState, pedals: Pedals, warn: Callable[[str], None]
     ) -> None:
         self.last_heard = 0.0
-        self._midi, self._shared = midi, shared
+        self._midi, self._shared, self._pedals = midi, shared, pedals
         self._identifier = Identifier(midi, warn)
         self._retries = Retries("MIDI input", warn)
         self._plugs: dict[str, _Plugged] = {}
@@ -68,7 +69,8 @@ class Hotplug:
             for message in plug.source.receive():
                 self.last_heard = time.monotonic()
                 if (identity := identity_in(message)) is None:
-                    plug.device.hear(message)
+                    if not self._pedals.takes(plug.device.handler.name, message):
+                        plug.device.hear(message)
                 elif not plug.output:
                     self._recognise(plug, identity)
 

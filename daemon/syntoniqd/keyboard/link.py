@@ -15,7 +15,7 @@ from syntoniqd.playback.keys_link import KeysPlaybackLink
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.settings.schema import Settings
 
-_ANSWER_SECONDS = 10
+_ANSWER_SECONDS, _LEARNING_SECONDS = 10, 60
 
 
 class KeyboardLink:
@@ -28,10 +28,12 @@ class KeyboardLink:
         publish: Callable[[Json], None],
         warn: Callable[[str], None],
         request: Callable[[str, Json], None],
+        on_press: Callable[[messages.Press], None],
         on_sound_change: Callable[[], None],
         on_audio: Callable[[Block], None] | None,
     ) -> None:
         self._publish, self._warn, self._request = publish, warn, request
+        self._on_press = on_press
         self.sound = KeysPlaybackLink(
             settings,
             on_ready=lambda: self._send(messages.StrikeAgain()),
@@ -39,7 +41,9 @@ class KeyboardLink:
             warn=warn,
             on_audio=on_audio,
         )
-        self._setup = messages.Setup(settings.keyboard)
+        self._setup = messages.Setup(settings.keyboard, settings.controls)
+        self._transposition = messages.Transposition(1)
+        self._learners: list[asyncio.Future[messages.Press]] = []
         self._score = messages.ActiveScore(None, [])
         self._files = messages.LayoutFiles([])
         self._playhead = messages.Playhead(0, [], False)
@@ -68,8 +72,8 @@ class KeyboardLink:
         await asyncio.gather(*self._leaving)
 
     def configure(self, settings: Settings) -> None:
-        if settings.keyboard != self._setup.keyboard:
-            self._setup = messages.Setup(settings.keyboard)
+        if (setup := messages.Setup(settings.keyboard, settings.controls)) != self._setup:
+            self._setup = setup
             self._send(self._setup)
         self.sound.set_audio(settings.audio)
         self._run_if_wanted()
@@ -93,6 +97,25 @@ class KeyboardLink:
             self._playhead = playhead
             self._send(playhead)
 
+    def set_transposition(self, factor: float) -> None:
+        self._transposition = messages.Transposition(factor)
+        self._send(self._transposition)
+
+    async def next_press(self) -> messages.Press:
+        self._check_on()
+        if self._midi_problem:
+            raise ControlError(self._midi_problem)
+        press: asyncio.Future[messages.Press] = asyncio.get_running_loop().create_future()
+        self._learners.append(press)
+        self._send(messages.Learning(True))
+        try:
+            return await asyncio.wait_for(press, _LEARNING_SECONDS)
+        except TimeoutError:
+            raise ControlError(f"no pedal or key was pressed in {_LEARNING_SECONDS} s") from None
+        finally:
+            self._learners.remove(press)
+            self._send(messages.Learning(bool(self._learners)))
+
     def panic(self) -> None:
         self._send(messages.Panic())
         self.sound.panic()
@@ -107,8 +130,7 @@ class KeyboardLink:
         The result has `keyboards` as in `status`, and `layouts` and `chosen` by kind.
         """
         check_layout_name(layout)
-        if not self._child:
-            raise ControlError("the keyboard is switched off by the setting keyboard.enabled")
+        self._check_on()
         ask = messages.Ask(next(self._numbers), layout)
         self._asked[ask] = asyncio.get_running_loop().create_future()
         self._send(ask)
@@ -133,6 +155,10 @@ class KeyboardLink:
         if not self._setup.keyboard.enabled:
             on_view({"type": "off"})
         return browser
+
+    def _check_on(self) -> None:
+        if not self._child:
+            raise ControlError("the keyboard is switched off by the setting keyboard.enabled")
 
     def _run_if_wanted(self) -> None:
         wanted = self._started and self._setup.keyboard.enabled
@@ -170,7 +196,8 @@ class KeyboardLink:
         self._devices = []
         browsers = [browser.choice for browser in self._browsers.values()]
         state = (self._setup, self._score, self._files, self._playhead, self._choices)
-        for message in (*state, *browsers, *self._asked):
+        modes = self._transposition, messages.Learning(bool(self._learners))
+        for message in (*state, *modes, *browsers, *self._asked):
             self._send(message)
 
     def _hear(self, message: object) -> None:
@@ -185,6 +212,11 @@ class KeyboardLink:
                 self._warn(text)
             case messages.Request(command, arguments):
                 self._request(command, arguments)
+            case messages.Press():
+                for learner in self._learners:
+                    if not learner.done():
+                        learner.set_result(message)
+                self._on_press(message)
             case messages.Connected(devices) if self._child:
                 self._devices = devices
             case messages.Choices():

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import pickle
 from enum import Enum
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from syntoniq.score.score_tunings import ScoreTunings
     from syntoniqd.client import Json
-    from syntoniqd.settings.schema import KeyboardSettings
+    from syntoniqd.settings.schema import Binding, KeyboardSettings
 
 KINDS = ("launchpad", "hexboard", "piano")
 
@@ -47,6 +47,7 @@ class _Pickled:
 
 class Setup(NamedTuple):
     keyboard: KeyboardSettings
+    controls: tuple[Binding, ...]
 
 
 class ActiveScore(NamedTuple):
@@ -62,6 +63,16 @@ class Playhead(NamedTuple):
     beat: float
     sounding: list[float]
     playing: bool
+
+
+class Transposition(NamedTuple):
+    factor: float
+
+
+class Learning(NamedTuple):
+    """While it is on, every press is reported, and not only those that are bound."""
+
+    on: bool
 
 
 class Ask(NamedTuple):
@@ -131,6 +142,21 @@ class Complaint(NamedTuple):
 class Request(NamedTuple):
     command: str
     arguments: Json
+
+
+class Press(NamedTuple):
+    device: str
+    channel: int
+    """From 1."""
+    kind: Literal["controller", "note"]
+    number: int
+
+    def fits(self, binding: Binding) -> bool:
+        return (
+            self.number == getattr(binding, self.kind)
+            and binding.channel in (None, self.channel)
+            and (binding.device or "").casefold() in self.device.casefold()
+        )
 
 
 class Connected(NamedTuple):

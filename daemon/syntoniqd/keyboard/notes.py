@@ -13,7 +13,7 @@ from syntoniq.tuning.scale import Tuning
 from syntoniqd.client import Json
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Note:
     """It keeps the key as it was when pressed, whatever becomes of the layout."""
 
@@ -21,10 +21,17 @@ class Note:
     velocity: int
     tuning: Tuning
     """The score's at that moment, in which the note is spelled if it can be."""
+    transposition: float = 1
 
     @property
     def pitch(self) -> Pitch:
+        """As written."""
         return self.key.pitch
+
+    @property
+    def hz(self) -> float:
+        """As heard."""
+        return float(self.pitch) * self.transposition
 
     @cached_property
     def described(self) -> Json:
@@ -33,9 +40,11 @@ class Note:
 
 
 class NoteOutput(Protocol):
-    """Where notes are heard. It may ignore the end of one that it did not start."""
+    """Where notes are heard. It may ignore the moves and the end of one that it did not start."""
 
     def start(self, note: Note) -> None: ...
+
+    def move(self, note: Note) -> None: ...
 
     def end(self, note: Note) -> None: ...
 
@@ -47,6 +56,7 @@ class Notes:
         self.sounding: dict[Note, None] = {}
         """In the order struck."""
         self._outputs: list[NoteOutput] = []
+        self._transposition = 1.0
 
     def add_output(self, output: NoteOutput) -> None:
         self._outputs.append(output)
@@ -58,9 +68,19 @@ class Notes:
         output.silence()
 
     def start(self, note: Note) -> None:
-        self.sounding[note] = None
+        self.sounding[note], note.transposition = None, self._transposition
         for output in self._outputs:
             output.start(note)
+
+    def transpose(self, factor: float) -> None:
+        self._transposition = factor
+        for note in self.sounding:
+            note.transposition = factor
+            self.move(note)
+
+    def move(self, note: Note) -> None:
+        for output in self._outputs:
+            output.move(note)
 
     def end(self, note: Note) -> None:
         if note in self.sounding:

@@ -88,6 +88,10 @@ class KeyboardProcess:
                 shared.configure(message.keyboard)
                 self._connections.configure(message)
                 self._tend()
+            case messages.Transposition(factor):
+                shared.notes.transpose(factor)
+            case messages.Learning(on):
+                self._connections.pedals.learning = on
             case messages.Ask():
                 self._parent.send(self._answer(message))
             case messages.StrikeAgain():

@@ -10,7 +10,6 @@ from typing import Protocol
 
 from syntoniq.export.midi_channels import MEMBER_CHANNELS
 from syntoniq.export.midi_notes import BEND_RANGE
-from syntoniq.tuning.pitch import Pitch
 
 _REST_SECONDS = 10
 _ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
@@ -22,7 +21,7 @@ class TunedNote(Protocol):
     """Two notes are the same only if they are one strike."""
 
     @property
-    def pitch(self) -> Pitch: ...
+    def hz(self) -> float: ...
 
     @property
     def velocity(self) -> int: ...
@@ -39,14 +38,22 @@ class TunedOutput(ABC):
         """Tell a synthesizer that has just been connected what to expect."""
 
     def start(self, note: TunedNote) -> None:
-        semitones = 69 + 12 * (note.pitch.octaves - math.log2(440))
-        if not 0 <= semitones < 127.5:
+        if (semitones := _semitones(note)) is None:
             return
         # CoreMIDI does not say when a synthesizer connects, so one may have come during a rest.
         if not self._playing and time.monotonic() > self._last_used + _REST_SECONDS:
             self.greet()
         channel, key = self._playing[note] = self._tune(semitones)
         self._send(bytes((0x90 | channel, key, note.velocity)))
+
+    def move(self, note: TunedNote) -> None:
+        """One that cannot be bent so far is struck again."""
+        semitones = _semitones(note)
+        if note in self._playing and not (
+            semitones is not None and self._retune(*self._playing[note], semitones)
+        ):
+            self.end(note)
+            self.start(note)
 
     def end(self, note: TunedNote) -> None:
         if note in self._playing:
@@ -68,6 +75,10 @@ class TunedOutput(ABC):
         It counts on nothing that was sent before: a synthesizer can be switched on, or reset,
         behind a port that was connected all along.
         """
+
+    @abstractmethod
+    def _retune(self, channel: int, key: int, semitones: float) -> bool:
+        """False if that is out of reach."""
 
     def _make_room(self, room: int) -> None:
         if len(self._playing) >= room:
@@ -97,10 +108,15 @@ class Mpe(TunedOutput):
     def _tune(self, semitones: float) -> tuple[int, int]:
         self._make_room(len(MEMBER_CHANNELS))
         channel, key = self._free.pop(0), round(semitones)
-        high, low = divmod(8192 + round((semitones - key) * 8192 / BEND_RANGE), 128)
         self._set_parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
-        self._send(bytes((0xE0 | channel, low, high)))
+        self._retune(channel, key, semitones)
         return channel, key
+
+    def _retune(self, channel: int, key: int, semitones: float) -> bool:
+        high, low = divmod(8192 + round((semitones - key) * 8192 / BEND_RANGE), 128)
+        if in_reach := 0 <= high < 128:
+            self._send(bytes((0xE0 | channel, low, high)))
+        return in_reach
 
 
 class Mts(TunedOutput):
@@ -108,8 +124,18 @@ class Mts(TunedOutput):
         self._make_room(128)
         free = set(range(128)) - {key for _, key in self._playing.values()}
         key = min(free, key=lambda key: abs(key - semitones))
+        self._retune(0, key, semitones)
+        self._set_parameter(0, _TUNING_PROGRAM_PARAMETER, 0)
+        return 0, key
+
+    def _retune(self, channel: int, key: int, semitones: float) -> bool:
         whole, fraction = divmod(round(semitones * 16384), 16384)
         pitch = (whole, *divmod(fraction, 128))
         self._send(bytes.fromhex("F0 7F 7F 08 02 00 01") + bytes((key, *pitch, 0xF7)))
-        self._set_parameter(0, _TUNING_PROGRAM_PARAMETER, 0)
-        return 0, key
+        return True
+
+
+def _semitones(note: TunedNote) -> float | None:
+    """As a MIDI key with its fraction; None if there is no such key."""
+    semitones = 69 + 12 * math.log2(note.hz / 440)
+    return semitones if 0 <= semitones < 127.5 else None

@@ -20,6 +20,7 @@ class KeyEvent(NamedTuple):
     hz: float = 0
     """0 ends it."""
     velocity: float = 0
+    """0 moves a note that is sounding to the new pitch."""
 
 
 def open_pipe() -> tuple[int, int]:

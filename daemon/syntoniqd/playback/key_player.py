@@ -58,6 +58,14 @@ class KeyPlayer:
         tag = renderer.strike(now, self._frames, self._instrument, (_PART, number, key.velocity))
         self.voices[key.note] = _Voice(number, tag, now, key.hz)
 
+    def move(self, key: KeyEvent) -> None:
+        renderer = self.renderer
+        if key.hz >= renderer.rate / 2:
+            self.end(key.note)
+        elif voice := self.voices.get(key.note):
+            renderer.set_frequency(renderer.now, _PART, voice.number, key.hz)
+            self.voices[key.note] = voice._replace(hz=key.hz)
+
     def cut(self) -> None:
         self.renderer.silence(self.renderer.now, self._instrument)
         self._busy_until = self.renderer.now + self.renderer.lead

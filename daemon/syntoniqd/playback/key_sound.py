@@ -142,6 +142,11 @@ class KeySound:
                 self._held.pop(note, None)
                 for player in self._players:
                     player.end(note)
+        elif not event.velocity:
+            if held := self._held.get(event.note):
+                self._held[event.note] = event._replace(velocity=held.velocity)
+                for player in self._players:
+                    player.move(event)
         elif event.note not in self._held:
             self._held[event.note] = event
             for player in self._players[-1:]:

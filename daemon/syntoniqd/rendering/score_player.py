@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Part
-from syntoniq.csound.fields import field_values
+from syntoniq.csound.fields import field_values, levelled
 from syntoniq.score.score import Instrument
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound.renderer import Renderer, Tag
@@ -102,12 +102,18 @@ class ScorePlayer:
 
     def _strike(self, at: int, note: Strike | Carry) -> None:
         part, slot = self._parts[note.voice[0]], self._slots[note.voice]
-        cast, hz = self._cast[note.voice[0]], note.pitch.value
+        cast, hz, units = self._cast[note.voice[0]], note.pitch.value, self._renderer.units
+        if hz >= self._renderer.rate / 2:  # as a transposition can make it
+            return
+        if isinstance(note, Strike) and note.sustained and self._orchestra.is_built_in:
+            cast = cast._replace(instrument=1)
         self._move(at, part, slot, note.pitch)
-        fields: Iterable[float] = part, slot, note.velocity
+        gain = cast.gain * (level.gain if (level := self._levels.get(note.voice[0])) else 1)
+        velocity = levelled(note.velocity, gain, cast.fields, units)
+        fields: Iterable[float] = part, slot, velocity
         if cast.fields:
-            sound = hz, self._level(note), note.velocity, cast.polyphony
-            fields = field_values(cast.fields, self._renderer.units, *sound)
+            sound = hz, self._level(note), velocity, cast.polyphony
+            fields = field_values(cast.fields, units, *sound)
         frames = None if self._orchestra.can_hold(cast.instrument) else self._frames(note.seconds)
         tag = self._renderer.strike(at, frames, cast.instrument, fields)
         self._struck.add(cast.instrument)

@@ -103,5 +103,8 @@ def _differences(state: SavedState, usual: SavedState) -> list[str]:
         f"tempo {state.tempo_percent:g}%": state.tempo_percent != usual.tempo_percent,
         f"muted {' '.join(state.muted)}": bool(state.muted),
         f"solo {' '.join(state.soloed)}": bool(state.soloed),
+        " ".join(["levels", *(f"{p} {n:g}%" for p, n in state.levels.items())]): bool(state.levels),
+        f"featuring {' '.join(state.featured)}": bool(state.featured),
+        f"transposed by {state.transpose}": bool(state.transpose),
     }
     return [text for text, differs in found.items() if differs]

@@ -1,6 +1,6 @@
 """What a project was playing, kept outside the project for the next start.
 
-docs/service.md gives the format. Every later release has to read format 1.
+docs/service.md gives the format. Every later release has to read formats 1 and 2.
 """
 
 from __future__ import annotations
@@ -11,19 +11,21 @@ import itertools
 import json
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from types import NoneType
 from typing import Any
 
 import platformdirs
 
+from syntoniq.score.practice import read_transposition
 from syntoniq.text.files import write_atomically
 from syntoniq.text.source import Source, UnreadableError
-from syntoniqd.settings.schema import TEMPO_PERCENT
+from syntoniqd.settings.schema import TEMPO_PERCENT, VOLUME_PERCENT
 from syntoniqd.watching.finished_saves import is_file_name
 
-_FORMAT = 1
+_FORMAT = 2
+_NEW_IN_FORMAT_2: dict[str, Any] = {"levels": {}, "featured": [], "transpose": None}
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ class SavedState:
     tempo_percent: float
     muted: tuple[str, ...]
     soloed: tuple[str, ...]
+    levels: dict[str, float] = field(default_factory=dict)
+    featured: tuple[str, ...] = ()
+    transpose: str | None = None
 
 
 class _DamagedError(Exception):
@@ -53,7 +58,7 @@ def load_state(project: Path, warn: Callable[[str], None]) -> SavedState | None:
     try:
         saved = _read(path)
         if saved["version"] <= _FORMAT:
-            return _understood(saved)
+            return _understood(saved | _NEW_IN_FORMAT_2 if saved["version"] == 1 else saved)
         warn(
             f"{path} was written by a newer syntoniqd and is left as it is, so the score, "
             "loop, tempo and mutes are neither restored nor kept"
@@ -104,7 +109,21 @@ def _understood(saved: dict[str, Any]) -> SavedState:
         tempo_percent=take("tempo_percent", int, float, sound=lambda n: slowest <= n <= fastest),
         muted=parts("muted"),
         soloed=parts("soloed"),
+        levels=take("levels", dict, sound=lambda levels: all(map(_is_level, levels.values()))),
+        featured=parts("featured"),
+        transpose=take("transpose", str, NoneType, sound=_is_transposition),
     )
+
+
+def _is_level(percent: object) -> bool:
+    return isinstance(percent, int | float) and VOLUME_PERCENT[0] <= percent <= VOLUME_PERCENT[1]
+
+
+def _is_transposition(text: str | None) -> bool:
+    try:
+        return text is None or bool(read_transposition(text))
+    except ValueError:
+        return False
 
 
 def _set_aside(path: Path) -> str:

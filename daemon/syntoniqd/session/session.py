@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from syntoniq.score.practice import read_transposition
 from syntoniqd.audio.device import Device
 from syntoniqd.client import ControlError, Json
 from syntoniqd.compiling.version import Version
@@ -16,8 +17,9 @@ from syntoniqd.engine.link import EngineLink
 from syntoniqd.engine.messages import EngineEvent, Position, SetLoop, SetTempo, Underrun
 from syntoniqd.exporting.link import ExportLink
 from syntoniqd.keyboard.link import KeyboardLink
+from syntoniqd.keyboard.messages import Press
 from syntoniqd.session.announcer import Announcer
-from syntoniqd.session.event_bus import EventBus
+from syntoniqd.session.event_bus import Channel, EventBus
 from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.project import Project
@@ -25,7 +27,6 @@ from syntoniqd.session.resume import Resume
 from syntoniqd.session.saved_state import SavedState
 from syntoniqd.session.score_output import ScoreOutput
 from syntoniqd.transport.loop import Loop, unknown_name
-from syntoniqd.transport.voices import Mix
 from syntoniqd.watching.watcher import Watcher
 
 if TYPE_CHECKING:
@@ -46,7 +47,9 @@ class Session:
         self.finished = asyncio.Event()
         self.surveyed = False
         """Whether it is known what plays first, if anything does."""
+        self.transposition: str | None = None
         self.web_address: str | None = None
+        self.presses: Channel[Press] = Channel()
         self._announcer = Announcer(bus)
         self.output = ScoreOutput(bus, live_settings.settings.audio, self._device_changed)
         self.engine = EngineLink(
@@ -64,6 +67,7 @@ class Session:
             publish=self._keyboard_event,
             warn=bus.warn,
             request=request,
+            on_press=self.presses.send,
             on_sound_change=self._keys_sound_changed,
             on_audio=recorder.add_keyboard if recorder else None,
         )
@@ -84,9 +88,13 @@ class Session:
         engine.position = Position("paused" if paused else "playing")
         engine.steer(SetTempo(start.tempo_percent))
         engine.steer(SetLoop(None if start.loop is None else Loop(start.loop), now=True))
-        engine.steer(
-            replace(engine.controls, mix=Mix(frozenset(start.muted), frozenset(start.soloed)))
+        engine.remix(
+            muted=frozenset(start.muted),
+            soloed=frozenset(start.soloed),
+            levels=tuple(start.levels.items()),
+            featured=frozenset(start.featured),
         )
+        self.transpose(start.transpose or "1")
         self._apply({"volume", "click", "reload_at", "soundfont"})
         self._apply({"keyboard.template", "keyboard.instrument"})
         if start.pinned and start.score:
@@ -114,6 +122,13 @@ class Session:
             await self.project.use(file)
         self.project.pinned = self._pinned_by_command = file is not None
         self._checked(None)
+
+    def transpose(self, text: str) -> None:
+        """The score and the keys together. Raises `ValueError`."""
+        interval = read_transposition(text)
+        self.transposition = None if interval == 1 else text.strip()
+        self.keyboards.set_transposition(float(interval))
+        self.engine.remix(transposition=float(interval))
 
     @property
     def _files_read(self) -> set[Path]:
@@ -189,14 +204,17 @@ class Session:
 
     def _state(self) -> SavedState:
         """`--once` and `--score` are for one run, so they leave nothing behind."""
-        engine, (muted, soloed) = self.engine, self.engine.controls.mix
+        engine, mix = self.engine, self.engine.controls.mix
         return SavedState(
             self.project.active,
             self._pinned_by_command,
             engine.loop.text if engine.loop else Loop().text if self._once_by_flag else None,
             engine.position.tempo_percent,
-            tuple(sorted(muted)),
-            tuple(sorted(soloed)),
+            tuple(sorted(mix.muted)),
+            tuple(sorted(mix.soloed)),
+            dict(mix.levels),
+            tuple(sorted(mix.featured)),
+            self.transposition,
         )
 
     def _apply(self, keys: set[str]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 
 from syntoniq.text.diagnostics import Diagnostic
@@ -40,6 +41,7 @@ def playing_status(session: Session) -> Json:
     at, controls = engine.position, engine.controls
     piece = engine.playing.piece if engine.playing else None
     score = piece.path if piece else session.project.active
+    parts, levels = piece.sheet.written_parts if piece else (), dict(controls.mix.levels)
     takeover = at.takeover if engine.armed else None
     return {
         "state": at.state if piece else "stopped",
@@ -61,9 +63,14 @@ def playing_status(session: Session) -> Json:
         "missed_notes": at.missed,
         "click": controls.click,
         "reload_at": controls.reload_at,
-        "parts": list(piece.sheet.parts) if piece else [],
+        "parts": list(parts),
         "muted": sorted(controls.mix.muted),
         "soloed": sorted(controls.mix.soloed),
+        "levels": {part: levels.get(part, 100) for part in parts},
+        "featured": sorted(controls.mix.featured),
+        "transpose": session.transposition,
+        "transpose_cents": 1200 * math.log2(controls.mix.transposition),
+        "holding": at.holding,
     }
 
 

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+from dataclasses import Field, fields
+from typing import Any, get_args, get_origin
 
 import yaml
 
-from syntoniq.text.diagnostics import GiveUp, Report, did_you_mean
-from syntoniqd.settings.schema import Settings, each_setting
+from syntoniq.text.diagnostics import GiveUp, Place, Report, did_you_mean
+from syntoniqd.settings.schema import Binding, Settings, each_setting
 from syntoniqd.settings.syntax import hint_for, parse, span_of
-from syntoniqd.settings.values import WrongValueError, meaning
+from syntoniqd.settings.values import WrongValueError, is_nothing, meaning
 
 _DECLARED = {key: declared for key, declared, _ in each_setting(Settings())}
 _SECTIONS = dict.fromkeys(key.partition(".")[0] for key in _DECLARED if "." in key)
+_OF_BINDING = {declared.name: declared for declared in fields(Binding) if declared.compare}
+_BINDING_HINT = "write '- {controller: 64, command: play}', or have 'syntoniqd learn' print one"
 
 
 def read_values(report: Report) -> dict[str, object]:
@@ -63,15 +67,46 @@ class _Reader:
                 self._value(key, value)
 
     def _value(self, key: str, node: yaml.Node) -> None:
+        declared = _DECLARED[key]
+        if get_origin(declared.type) is not tuple:
+            self.values[key] = self._single(key, declared, node)
+            return
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        if get_args(declared.type)[0] is Binding:
+            found = [self._binding(item) for item in items]
+        else:
+            found = [self._single(key, declared, item) for item in items]
+        self.values[key] = tuple(item for item in found if item is not None)
+
+    def _single(self, key: str, declared: Field[Any], node: yaml.Node) -> object:
         try:
             if not isinstance(node, yaml.ScalarNode):
                 hint = "write it on the same line, in quotes if it starts with a bracket"
                 raise WrongValueError("takes a single value", hint)
             folder = self._report.source.path.parent
-            quoted = node.style is not None
-            self.values[key] = meaning(_DECLARED[key], node.value, quoted=quoted, folder=folder)
+            return meaning(declared, node.value, quoted=node.style is not None, folder=folder)
         except WrongValueError as error:
             self._report.error("setting", span_of(node), f"'{key}' {error}", hint=error.hint)
+            return None
+
+    def _binding(self, node: yaml.Node) -> object:
+        given: dict[str, Any] = {}
+        if isinstance(node, yaml.ScalarNode) and is_nothing(node.value):
+            return None
+        for name, value in node.value if isinstance(node, yaml.MappingNode) else ():
+            key = str(name.value)[:100]
+            if key not in _OF_BINDING or key in given:
+                problem = f"has '{key}' twice" if key in given else f"has no '{key}'"
+                hint = did_you_mean(key, _OF_BINDING.keys() - given) or _BINDING_HINT
+                self._report.error("setting", span_of(name), f"a control {problem}", hint=hint)
+                return None
+            given[key] = self._single(key, _OF_BINDING[key], value)
+            if key == "command":
+                given["place"] = Place.at(self._report.source, span_of(value))
+        if not given.get("command") or ("controller" in given) == ("note" in given):
+            message = "a control needs a command, and either a controller or a note"
+            self._report.error("setting", span_of(node), message, hint=_BINDING_HINT)
+        return Binding(**given)
 
 
 def _is_blank(node: yaml.Node) -> bool:

@@ -5,6 +5,8 @@ from dataclasses import Field, dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from syntoniq.text.diagnostics import Place
+
 ReloadAt = Literal["mark", "loop", "beat"]
 Output = Literal["auto", "jack", "pulse", "alsa", "portaudio", "null"]
 MidiApi = Literal["auto", "alsa", "jack"]
@@ -54,6 +56,20 @@ class ExportSettings:
 
 
 @dataclass(frozen=True)
+class Binding:
+    """One entry of `controls`. It has either a controller or a note."""
+
+    command: str | None = None
+    controller: int | None = field(default=None, metadata={"range": (0, 127)})
+    note: int | None = field(default=None, metadata={"range": (0, 127)})
+    channel: int | None = field(default=None, metadata={"range": (1, 16)})
+    device: str | None = None
+    """Any part of its name, in any letter case."""
+    place: Place | None = field(default=None, compare=False)
+    """Of the command, for the errors that only the command line can find in it."""
+
+
+@dataclass(frozen=True)
 class Settings:
     score: Path | None = None
     loop: str | None = field(default="..", metadata={"on": ".."})
@@ -63,6 +79,7 @@ class Settings:
     click: bool = False
     reload_at: ReloadAt = "mark"
     soundfont: Path | None = None
+    controls: tuple[Binding, ...] = ()
     audio: AudioSettings = field(default_factory=AudioSettings)
     keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
     web: WebSettings = field(default_factory=WebSettings)

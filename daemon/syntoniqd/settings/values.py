@@ -42,11 +42,12 @@ def meaning(declared: Field[Any], text: str, *, quoted: bool, folder: Path) -> o
         return _choice(text, get_args(declared.type))
     if declared.type is bool:
         return _switch(text)
-    if declared.type in (int, float):
+    if "range" in declared.metadata:
         return _number(declared, text)
 
     word = None if quoted else text.lower()
-    if NoneType in get_args(declared.type) and (word in _NOTHING or not text):
+    optional = NoneType in get_args(declared.type) or get_origin(declared.type) is tuple
+    if optional and (word in _NOTHING or not text):
         return None
     is_path = Path in get_args(declared.type)
     if word in _ON:
@@ -59,6 +60,10 @@ def meaning(declared: Field[Any], text: str, *, quoted: bool, folder: Path) -> o
     if "instrument" in declared.metadata:
         return _instrument(text)
     return Path(os.path.abspath(folder / os.path.expanduser(text))) if is_path else text
+
+
+def is_nothing(text: str) -> bool:
+    return text.lower() in _NOTHING
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:
@@ -87,12 +92,12 @@ def _switch(text: str) -> bool:
 
 def _number(declared: Field[Any], text: str) -> float:
     low, high = declared.metadata["range"]
-    whole = declared.type is int
+    whole = declared.type is not float
     if (_WHOLE if whole else _PERCENT).fullmatch(text):
         number = int(text) if whole else float(text.rstrip("%"))
         if low <= number <= high:
             return number
-    hint = f"the default is {declared.default}"
+    hint = None if declared.default is None else f"the default is {declared.default}"
     if not whole and re.fullmatch("[0-9]+,[0-9]+", text):
         hint = "write a fraction with a point, and thousands with no separator"
     raise WrongValueError(f"must be a {'whole ' * whole}number from {low} to {high}", hint)

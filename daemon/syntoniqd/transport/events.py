@@ -15,6 +15,13 @@ class Slide(NamedTuple):
     target: float = 0
     seconds: float = 0
 
+    def times(self, factor: float) -> "Slide":
+        if factor == 1:
+            return self
+        return (
+            Slide(self.value * factor, self.target * factor, self.seconds) if factor else Slide(0)
+        )
+
 
 class Strike(NamedTuple):
     time: float
@@ -23,6 +30,8 @@ class Strike(NamedTuple):
     velocity: float
     seconds: float
     """As things stand. The note lasts until its `Release`."""
+    sustained: bool = False
+    """Whether a steady tone has to stand in for the part's own, which would die away."""
 
 
 class Retune(NamedTuple):
@@ -50,6 +59,8 @@ class Level(NamedTuple):
     time: float
     part: str
     level: Slide
+    gain: float = 1
+    """What the musician has set, which is already in `level`."""
 
 
 class Click(NamedTuple):

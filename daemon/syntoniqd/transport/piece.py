@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from syntoniq.csound.cue_sheet import CueSheet, cue_sheet
@@ -106,6 +107,14 @@ class Piece:
     def start_of_bar(self, bar: int) -> Fraction | None:
         """Of the first that has this number."""
         return next((start for start, _ in self.bars.numbered(bar)), None)
+
+    def start_of_beat(self, position: float) -> float:
+        """The position of the beat that a position is in, or of a mark within that beat."""
+        beats = takewhile(
+            lambda at: at <= position,
+            (self.position(beat) for beat, _ in self.bars.pulses(self.beat(position))),
+        )
+        return max([self.position(self.beat_of(self.last_mark(position))), *beats])
 
     def pulses(self, start: float, end: float) -> Iterator[tuple[float, bool]]:
         """The position of each beat in a window, and whether it begins a bar."""

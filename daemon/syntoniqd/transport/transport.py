@@ -26,9 +26,11 @@ from syntoniqd.transport.events import (
     Wrapped,
 )
 from syntoniqd.transport.loop import WHOLE_PIECE, Bounds, Loop, bounds, find_place
+from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.playhead import Playhead
-from syntoniqd.transport.voices import Mix, Voices
+from syntoniqd.transport.standstill import Standstill
+from syntoniqd.transport.voices import Voices
 
 State = Literal["playing", "paused", "stopped"]
 
@@ -49,6 +51,7 @@ class Transport:
         self.playhead = Playhead()
         self._events: list[Event] = [Swapped(now, piece, None)]
         self.voices = Voices(lambda event: self._events.append(event))
+        self.standstill = Standstill(self.voices, lambda event: self._events.append(event))
         self._count_in: deque[Click] = deque()
         self._entered = False
         self._bounds = Bounds(Fraction(0), piece.beats, WHOLE_PIECE)
@@ -68,6 +71,7 @@ class Transport:
     def advance(self, until: float) -> list[Event]:
         while self.state == "playing" and self._step(until):
             pass
+        self.standstill.advance(until)
         self.now = max(self.now, until)
         events, self._events = self._events, []
         return events
@@ -76,22 +80,46 @@ class Transport:
         self.armed = piece
         if not self._under_way:
             self._swap_at_rest()
+            self._restate_standstill()
 
-    def play(self) -> None:
-        if self.state != "playing":
-            from_the_top = self.state == "stopped" and self.playhead.position == self._top()
-            self.state = "playing"
-            self.playhead.place(self.playhead.position, self.now)
-            if from_the_top:
-                self._start_count_in()
+    def play(self, count_in: int = 0) -> None:
+        """A count-in leads to the start of the beat that the playhead is in."""
+        head = self.playhead
+        if count_in:
+            self._halt(self.state)
+            self._jump(self.piece.start_of_beat(head.position))
+        elif self.state == "playing":
+            return
+        elif self.loop and self.state == "stopped" and head.position == self._top():
+            count_in = self.loop.count_in
+        self.standstill.end(self.now, let_ring=not count_in)
+        self.state = "playing"
+        head.place(head.position, self.now)
+        self._start_count_in(count_in)
 
     def pause(self) -> None:
+        self.standstill.end(self.now)
         if self.state == "playing":
             self._halt("stopped" if self._count_in else "paused")  # so that `play` counts in anew
 
     def stop(self) -> None:
         self._halt("stopped")
         self._rewind()
+
+    def hold(self) -> None:
+        self.standstill.end(self.now, let_ring=True)
+        self.state, self._entered = "paused", False
+        self._count_in.clear()
+        self._swap_at_rest()
+        self.standstill.hold(self.piece, self.playhead.position, self.now)
+
+    def give_pitches(self) -> None:
+        self.pause()
+        self.standstill.give_pitches(self.piece, self.playhead.position, self.now)
+
+    def silence(self) -> None:
+        self.standstill.end(self.now)
+        self.voices.release_all(self.now)
 
     def seek(self, beat: float) -> None:
         """Move at once, as when taking up where another engine left off."""
@@ -101,6 +129,7 @@ class Transport:
         self.pending_jump = place
         if now or not self._under_way:
             self._start_what_waits()
+            self._restate_standstill()
 
     def set_loop(self, loop: Loop | None, *, now: bool = False) -> None:
         self.pending_loop = loop
@@ -110,6 +139,7 @@ class Transport:
             self._find_end()
         elif now or not self._under_way:
             self._start_what_waits()
+            self._restate_standstill()
 
     def set_tempo(self, percent: float) -> None:
         """It ends a speed-up: the musician has taken over."""
@@ -126,11 +156,13 @@ class Transport:
         if self._under_way:
             self.voices.remix(mix, self.piece, self.playhead.position, self.playhead.time_at)
         self.voices.mix = mix
+        self._restate_standstill()
 
     def restate(self) -> None:
         """Say again who plays, how loud, and what is sounding, for a renderer that is new."""
         if self._under_way:
             self._enter(strike=False)
+        self._restate_standstill()
 
     def next_takeover(self) -> float:
         """The position at which the armed version is due."""
@@ -145,6 +177,9 @@ class Transport:
     def _under_way(self) -> bool:
         """Playing, and neither counting in nor about to start."""
         return self.state == "playing" and self._entered
+
+    def _restate_standstill(self) -> None:
+        self.standstill.restate(self.piece, self.playhead.position, self.now)
 
     def _step(self, until: float) -> bool:
         """Play up to the next stop and deal with it. False if `until` comes first."""
@@ -217,7 +252,7 @@ class Transport:
         if loop.speed_up:
             self.playhead.set_tempo(loop.speed_up.first)
         if self.state == "playing":
-            self._start_count_in()
+            self._start_count_in(loop.count_in)
         elif loop.count_in:
             self.state = "stopped"  # so that `play` counts in
 
@@ -281,7 +316,7 @@ class Transport:
         self._find_end()
 
     def _halt(self, state: State) -> None:
-        self.voices.release_all(self.now)
+        self.silence()
         self.state, self._entered = state, False
         self._count_in.clear()
         self._swap_at_rest()
@@ -319,8 +354,8 @@ class Transport:
             beat = float(self.piece.beat_of(mark))
             self._events.append(Marked(self.playhead.time, mark.label, beat))
 
-    def _start_count_in(self) -> None:
-        if self.loop and (count := self.loop.count_in):
+    def _start_count_in(self, count: int) -> None:
+        if count:
             head = self.playhead
             beat = head.seconds(60 / self.piece.sheet.tempo.bpm(self.piece.beat(head.position)))
             self._count_in.extend(Click(head.time + n * beat, n == 0) for n in range(count))

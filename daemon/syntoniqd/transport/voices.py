@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
-from typing import NamedTuple
+import math
+from collections.abc import Callable
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue, Part
+from syntoniqd.transport.chords import Chord, in_flight
 from syntoniqd.transport.events import Carry, Event, Level, Release, Retune, Slide, Strike, Voice
+from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.piece import Piece
 
 Clock = Callable[[float], float]
 """The time at which a position is reached."""
 
 
-class Mix(NamedTuple):
-    muted: frozenset[str] = frozenset()
-    soloed: frozenset[str] = frozenset()
-
-    def lets_through(self, part: str, parts: Container[str]) -> bool:
-        """A solo of parts that the piece lacks silences nothing."""
-        if part in self.muted:
-            return False
-        return part in self.soloed or not any(solo in parts for solo in self.soloed)
+_STANDING_SECONDS = 600
+"""For an instrument that has to be told how long a note lasts that has no end."""
+_QUIETEST_STANDING = 0.2
 
 
 class Voices:
@@ -29,6 +25,8 @@ class Voices:
         self._emit = emit
         self._sounding: dict[Voice, Cue] = {}
         self._parts: dict[str, Part] = {}
+        self._stand_ins: set[Voice] = set()
+        """Sounding, but not on their own instruments."""
         self.mix = Mix()
 
     def frequencies(self, position: float) -> list[float]:
@@ -39,11 +37,11 @@ class Voices:
         lanes, parts = piece.sheet.lanes, piece.sheet.parts
         for cue in piece.sheet.cues.between(start, end):
             part, number, _ = lanes[cue.lane]
-            time, slide = clock(cue.start), _slide(cue, cue.start, clock)
+            time = clock(cue.start)
             if number is None:
-                self._emit(Level(time, part, slide))
+                self._set_level(time, part, _slide(cue, cue.start, clock))
                 continue
-            voice = part, number
+            voice, slide = (part, number), self._pitch(cue, cue.start, clock)
             if cue.strikes:
                 if before := self._sounding.get(voice):
                     self._release(voice, clock(min(before.note_end, cue.start)))
@@ -65,15 +63,15 @@ class Voices:
 
         So too one that has another instrument there, which `enter` then strikes.
         """
-        there, parts = _in_flight(piece, target), piece.sheet.parts
+        there = in_flight(piece, target)
         for voice, cue in list(self._sounding.items()):
             goes_on = cue.note_end > position and voice in there
-            if not goes_on or parts[voice[0]].instrument != self._parts[voice[0]].instrument:
+            if not goes_on or self._is_recast(voice, piece):
                 self._release(voice, time)
 
     def leave_for_period(self, time: float, piece: Piece, target: float) -> None:
         """Endless music is cut at its end, so a note that stops there may be one that goes on."""
-        there = _in_flight(piece, target)
+        there = in_flight(piece, target)
         for voice, cue in list(self._sounding.items()):
             if voice not in there or there[voice].value != cue.value:
                 self._release(voice, time)
@@ -81,9 +79,11 @@ class Voices:
     def enter(self, piece: Piece, position: float, clock: Clock, *, strike: bool) -> None:
         """Make all as it would be had the piece played from the top. Sounding voices go on."""
         time, self._parts = clock(position), piece.sheet.parts
+        for voice in list(self._stand_ins):
+            self._release(voice, time)
         self._set_levels(piece, position, clock)
-        for voice, cue in _in_flight(piece, position).items():
-            note = time, voice, _slide(cue, position, clock), cue.velocity
+        for voice, cue in in_flight(piece, position).items():
+            note = time, voice, self._pitch(cue, position, clock), cue.velocity
             if not self.mix.lets_through(voice[0], piece.sheet.parts):
                 if voice in self._sounding:
                     self._release(voice, time)
@@ -96,38 +96,81 @@ class Voices:
         """Start the glides and hairpins in flight afresh, since the clock has changed."""
         self._set_levels(piece, position, clock)
         for voice, cue in self._sounding.items():
-            self._emit(Retune(clock(position), voice, _slide(cue, position, clock)))
+            self._emit(Retune(clock(position), voice, self._pitch(cue, position, clock)))
 
     def remix(self, mix: Mix, piece: Piece, position: float, clock: Clock) -> None:
         time, parts, before, self.mix = clock(position), piece.sheet.parts, self.mix, mix
         for voice in [v for v in self._sounding if not mix.lets_through(v[0], parts)]:
             self._release(voice, time)
-        for voice, cue in _in_flight(piece, position).items():
+        self._set_levels(piece, position, clock)
+        for voice, cue in in_flight(piece, position).items():
+            note = time, voice, self._pitch(cue, position, clock), cue.velocity
             if mix.lets_through(voice[0], parts) and not before.lets_through(voice[0], parts):
                 self._sounding[voice] = cue
-                slide = _slide(cue, position, clock)
-                self._emit(Strike(time, voice, slide, cue.velocity, clock(cue.note_end) - time))
+                self._emit(Strike(*note, clock(cue.note_end) - time))
+            elif voice in self._sounding and mix.transposition != before.transposition:
+                self._emit(Carry(*note, clock(cue.note_end) - time))
+
+    def hold(self, chord: Chord, piece: Piece, position: float, time: float) -> None:
+        """Keep just these sounding, as they are at that position, while the music stands still."""
+        parts = piece.sheet.parts
+        heard = {v: cue for v, cue in chord.items() if self.mix.lets_through(v[0], parts)}
+        self._keep_only(heard, piece, time)
+        for lane, (part, number, _) in enumerate(piece.sheet.lanes):
+            if number is None:
+                cue = piece.sheet.cues.last_before(lane, math.nextafter(position, math.inf))
+                level = cue.value_at(position) if cue else DEFAULT_LEVEL
+                self._set_level(
+                    time, part, Slide(max(level, _QUIETEST_STANDING * parts[part].gain))
+                )
+        for voice, cue in heard.items():
+            stands_in = parts[voice[0]].fades
+            if stands_in and voice in self._sounding and voice not in self._stand_ins:
+                self._release(voice, time)
+            self._stand(voice, cue, cue.value_at(position), time, _STANDING_SECONDS, stands_in)
+
+    def give(self, chord: Chord, piece: Piece, time: float, seconds: float) -> None:
+        """Sound just these at their written pitches, whatever the mutes, levels and dynamics."""
+        self._keep_only(chord, piece, time)
+        for voice, cue in chord.items():
+            self._emit(Level(time, voice[0], Slide(DEFAULT_LEVEL)))
+            self._stand(voice, cue, cue.value, time, seconds, False)
+
+    def _keep_only(self, chord: Chord, piece: Piece, time: float) -> None:
+        for voice in list(self._sounding):
+            if voice not in chord or self._is_recast(voice, piece):
+                self._release(voice, time)
+        self._parts = piece.sheet.parts
+
+    def _is_recast(self, voice: Voice, piece: Piece) -> bool:
+        return piece.sheet.parts[voice[0]].instrument != self._parts[voice[0]].instrument
+
+    def _stand(
+        self, voice: Voice, cue: Cue, hz: float, time: float, seconds: float, stands_in: bool
+    ) -> None:
+        note = time, voice, Slide(hz * self.mix.transposition), cue.velocity, seconds
+        self._emit(Carry(*note) if voice in self._sounding else Strike(*note, stands_in))
+        self._sounding[voice] = cue
+        self._stand_ins |= {voice} if stands_in else set()
+
+    def _pitch(self, cue: Cue, position: float, clock: Clock) -> Slide:
+        return _slide(cue, position, clock).times(self.mix.transposition)
+
+    def _set_level(self, time: float, part: str, written: Slide) -> None:
+        gain = self.mix.gain(part, self._parts)
+        self._emit(Level(time, part, written.times(gain), gain))
 
     def _set_levels(self, piece: Piece, position: float, clock: Clock) -> None:
         for index, (part, number, _) in enumerate(piece.sheet.lanes):
             if number is None:
                 cue = piece.sheet.cues.last_before(index, position)
                 level = _slide(cue, position, clock) if cue else Slide(DEFAULT_LEVEL)
-                self._emit(Level(clock(position), part, level))
+                self._set_level(clock(position), part, level)
 
     def _release(self, voice: Voice, time: float) -> None:
         del self._sounding[voice]
+        self._stand_ins.discard(voice)
         self._emit(Release(time, voice))
-
-
-def _in_flight(piece: Piece, position: float) -> dict[Voice, Cue]:
-    """The notes that began before a position and end after it."""
-    found = {}
-    for index, (part, number, _) in enumerate(piece.sheet.lanes):
-        cue = piece.sheet.cues.last_before(index, position)
-        if number is not None and cue and cue.note_end > position:
-            found[part, number] = cue
-    return found
 
 
 def _slide(cue: Cue, position: float, clock: Clock) -> Slide:

@@ -9,7 +9,8 @@ from click.testing import CliRunner
 from syntoniqd import Client
 from syntoniqd.cli.group import syntoniqd
 from syntoniqd.cli.shortcut import run_if_plain
-from syntoniqd.control.commands import Commands
+from syntoniqd.control.mixing import Mixing
+from syntoniqd.control.playing import Playing
 from tests.support.daemon import Daemon, run_command
 from tests.support.scores import project
 
@@ -23,7 +24,9 @@ def test_each_form_that_skips_click_sends_what_click_would(monkeypatch):
     sent = []
 
     def note(client, command, **arguments):
-        call = inspect.signature(getattr(Commands, command)).bind(None, **arguments)
+        call = inspect.signature(getattr(Playing, command, None) or getattr(Mixing, command)).bind(
+            None, **arguments
+        )
         call.apply_defaults()
         sent.append(json.dumps([command, call.arguments]))
 

@@ -5,7 +5,7 @@ import pytest
 
 from syntoniqd.engine.messages import Goto, Halt, Panic, Play, SetLoop, SetTempo
 from syntoniqd.transport.loop import Loop, SpeedUp
-from syntoniqd.transport.voices import Mix
+from syntoniqd.transport.mix import Mix
 from tests.support.audio import RATE
 from tests.support.scores import score
 

@@ -17,9 +17,9 @@ from syntoniqd.transport.events import (
     Wrapped,
 )
 from syntoniqd.transport.loop import Loop, bounds
+from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport
-from syntoniqd.transport.voices import Mix
 from tests.support.audio import RATE
 from tests.support.scores import score
 

@@ -1,0 +1,58 @@
+"""A Score as a singer wants to practise with it: in another key, or with some parts in front."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from syntoniq.score.score import Score, Segment
+from syntoniq.text.diagnostics import shortened
+from syntoniq.tuning.pitch import OCTAVE, Pitch
+
+BACKGROUND = 1 / 3
+"""The level of the parts that are not featured."""
+
+_CENTS = re.compile(r"([-+]?[0-9]{1,5}(?:\.[0-9]{1,6})?) ?(?:c|¢|cents?)")
+_MOST_OCTAVES = 4
+
+
+def read_transposition(text: str) -> Pitch:
+    """Raises `ValueError`, with the reason."""
+    try:
+        cents = _CENTS.fullmatch(text.strip())
+        interval = OCTAVE ** (Fraction(cents[1]) / 1200) if cents else Pitch(text.strip())
+    except ValueError:
+        raise ValueError(
+            f"'{shortened(text)}' is no interval: give a pitch such as 15/16 or ^-1|12, "
+            "or cents such as -50c"
+        ) from None
+    if abs(interval.octaves) > _MOST_OCTAVES:
+        raise ValueError(f"'{shortened(text)}' is more than {_MOST_OCTAVES} octaves")
+    return interval
+
+
+def transposed(score: Score, interval: Pitch) -> Score:
+    moved = cache(lambda pitch: pitch * interval)
+
+    def segment(s: Segment) -> Segment:
+        return s._replace(pitch=moved(s.pitch), glide_to=s.glide_to and moved(s.glide_to))
+
+    return replace(
+        score,
+        notes=tuple(n._replace(segments=tuple(map(segment, n.segments))) for n in score.notes),
+        tunings=tuple(
+            change._replace(tuning=(t := change.tuning) and t._replace(base=moved(t.base)))
+            for change in score.tunings
+        ),
+    )
+
+
+def featuring(score: Score, parts: Collection[str]) -> Score:
+    sounds = dict(score.sounds)
+    for part in score.parts:
+        if part not in parts:
+            sounds[part] = (sound := score.sound(part))._replace(gain=sound.gain * BACKGROUND)
+    return replace(score, sounds=sounds)

@@ -1,0 +1,25 @@
+"""What the commands of each subject have in common."""
+
+from __future__ import annotations
+
+from syntoniqd.client import ControlError
+from syntoniqd.engine.messages import Steering
+from syntoniqd.session.session import Session
+from syntoniqd.transport.piece import Piece
+
+
+class CommandGroup:
+    """Each public method is a command, and its signature is what a request is checked against."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._engine = session, session.engine
+
+    async def _steer(self, order: Steering) -> None:
+        self._engine.steer(order)
+        await self._engine.settled()
+
+    def _piece(self) -> Piece:
+        """The newest, since that is the one in the musician's editor."""
+        if self._engine.newest is None:
+            raise ControlError("no score has compiled yet")
+        return self._engine.newest.piece

@@ -1,0 +1,33 @@
+"""Finding the way by marks, for a musician who has no hand free to name one."""
+
+from __future__ import annotations
+
+from syntoniqd.transport.loop import WHOLE_PIECE
+from syntoniqd.transport.piece import Piece, PlacedMark
+
+
+def next_mark(piece: Piece, position: float) -> str | None:
+    """After the last comes the first."""
+    marks = _places(piece)
+    later = [mark for mark in marks if mark.position > position]
+    return (later or marks)[0].label if marks else None
+
+
+def previous_mark(piece: Piece, position: float) -> str | None:
+    """The one before that of the present section, or else the first."""
+    marks = _places(piece)
+    passed = [mark for mark in marks if mark.position <= position]
+    return (passed[-2:] or marks)[0].label if marks else None
+
+
+def section_at(piece: Piece, position: float) -> str:
+    """As a range."""
+    if here := piece.last_mark(position):
+        return here.label
+    return f"..{piece.marks[0].label}" if piece.marks else WHOLE_PIECE
+
+
+def _places(piece: Piece) -> list[PlacedMark]:
+    """One for each place that a name leads to."""
+    named = (mark for mark in piece.marks if not mark.occurrence and mark.position < piece.end)
+    return list({mark.position: mark for mark in named}.values())
