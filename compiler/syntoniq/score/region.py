@@ -10,9 +10,11 @@ from fractions import Fraction
 from itertools import accumulate
 
 from syntoniq.score.bars import Meter, meter_from
+from syntoniq.score.practice import featuring, transposed
 from syntoniq.score.score import DEFAULT_BPM, Dynamic, Note, Score, Segment, Tempo
 from syntoniq.text.diagnostics import did_you_mean
 from syntoniq.text.source import NOWHERE
+from syntoniq.tuning.pitch import Pitch
 
 
 class RegionError(Exception):
@@ -32,8 +34,15 @@ class Region:
     parts: tuple[str, ...] = ()
     omit_parts: bool = False
     """Whether `parts` are the ones to leave out."""
+    feature: tuple[str, ...] = ()
+    transpose: Pitch | None = None
 
     def of(self, score: Score) -> Score:
+        if self.feature:
+            _check_parts(score, self.feature)
+            score = featuring(score, self.feature)
+        if self.transpose:
+            score = transposed(score, self.transpose)
         if self.parts:
             score = _with_parts(score, self.parts, omit=self.omit_parts)
         if self.tempo_percent != 100:
@@ -79,11 +88,15 @@ def _unknown(kind: str, name: str, choices: Iterable[str]) -> RegionError:
     return RegionError(f"the score has no {kind} '{name}'; {hint}")
 
 
-def _with_parts(score: Score, names: tuple[str, ...], *, omit: bool) -> Score:
+def _check_parts(score: Score, names: tuple[str, ...]) -> None:
     known = [*score.parts, *score.written_parts, *{dynamic.part for dynamic in score.dynamics}]
     for name in names:
         if name not in known:
             raise _unknown("part", name, known)
+
+
+def _with_parts(score: Score, names: tuple[str, ...], *, omit: bool) -> Score:
+    _check_parts(score, names)
     return replace(
         score,
         notes=tuple(note for note in score.notes if (note.part in names) != omit),

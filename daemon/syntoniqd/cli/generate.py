@@ -20,13 +20,25 @@ _FORMATS = ("json", "text", "csound", "midi", "wav", "scl", "kbm")
 _QUIET_SECONDS = 1
 
 
+def _interval(ctx: click.Context, param: click.Parameter, text: str | None) -> object:
+    from syntoniq.score.practice import read_transposition
+
+    try:
+        return None if text is None else read_transposition(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
 @click.command("generate")
 @click.option("--score", "path", required=True, help="The score to export.", **_FILE)
 @click.option("--json", help="Write the timeline as JSON.", **_FILE)
 @click.option("--text", help="Write the timeline as text.", **_FILE)
 @click.option("--csound", help="Write a Csound file.", **_FILE)
 @click.option("--midi", help="Write a MIDI file in MPE.", **_FILE)
-@click.option("--wav", help="Render a sound file with Csound.", **_FILE)
+@click.option("--wav", help="Render a sound file: .wav, .flac, .ogg or .mp3.", **_FILE)
+@click.option(
+    "--stems", help="Render a sound file for each part.", metavar="DIR", type=_FILE["type"]
+)
 @click.option("--scl", help="Write the default tuning as a Scala scale.", **_FILE)
 @click.option("--kbm", help="Write the keyboard mapping for that scale.", **_FILE)
 @click.option("--csound-template", help="Use this template in place of the score's.", **_FILE)
@@ -38,7 +50,20 @@ _QUIET_SECONDS = 1
 @click.option("--tempo-percent", type=NUMBER, default="100", help="Scale every tempo.")
 @click.option("--part", "parts", multiple=True, metavar="PART", help="Only this part; repeatable.")
 @click.option("--omit-parts", is_flag=True, help="Leave out the parts named by --part instead.")
-def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
+@click.option("--transpose", metavar="INTERVAL", callback=_interval, help="As 15/16 or -50c.")
+@click.option("--feature", multiple=True, metavar="PART", help="The rest at a third; repeatable.")
+@click.option("--click", "clicks", is_flag=True, help="Add a click to sound files.")
+@click.option(
+    "--count-in", type=click.IntRange(0, 64), default=0, metavar="N", help="Click N beats first."
+)
+def generate(
+    path: Path,
+    csound_template: Path | None,
+    stems: Path | None,
+    clicks: bool,
+    count_in: int,
+    **flags: Any,
+) -> None:
     """Export a score, or a region of it. With no output, only check it."""
     from syntoniq.csound.template import TemplateError
     from syntoniq.export import ExportError
@@ -46,10 +71,14 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
     from syntoniq.text.excerpt import printable
     from syntoniqd.console.diagnostics import show_diagnostics
     from syntoniqd.exporting.exporter import Exporter
+    from syntoniqd.exporting.track import Track
 
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
     if not flags["tempo_percent"]:
         raise click.BadParameter("it must be above zero", param_hint="'--tempo-percent'")
+    rendered = bool(stems) or "wav" in outputs
+    if (clicks or count_in) and not rendered:
+        raise click.UsageError("--click and --count-in are for --wav and --stems")
     click.get_current_context().with_resource(_brief_and_tidy())
     compilation = compile_in_time(path)
     show_diagnostics(compilation.diagnostics)
@@ -63,9 +92,10 @@ def generate(path: Path, csound_template: Path | None, **flags: Any) -> None:
             lambda warning: show_diagnostics([warning]),
             _Progress().show,
             csound_template,
-            soundfont=soundfont_for(score) if outputs.keys() & {"wav", "csound"} else None,
+            soundfont=soundfont_for(score) if rendered or "csound" in outputs else None,
+            track=Track(clicks, count_in),
         )
-        written = exporter.write(outputs)
+        written = exporter.write_with_stems(outputs, stems) if stems else exporter.write(outputs)
     except TemplateError as error:
         show_diagnostics([error.diagnostic])
         sys.exit(1)

@@ -10,7 +10,8 @@ _SIGNS = {"playing": "▶", "paused": "‖", "stopped": "■"}
 def position_line(status: Json) -> str:
     if status["version"] is None:
         return f"{_SIGNS['stopped']} nothing to play yet"
-    takeover, pending, cents = status["takeover"], status["pending"], status["transpose_cents"]
+    takeover, pending = status["takeover"], status["pending"]
+    moved, cents = status["transpose"], status["transpose_cents"]
     tempo = f"{status['bpm']:.0f} bpm"
     levels = [f"{part} {n:g}%" for part, n in status["levels"].items() if n != 100]
     muted, soloed, featured = (
@@ -32,7 +33,7 @@ def position_line(status: Json) -> str:
         soloed and f"solo {soloed}",
         featured and f"feature {featured}",
         *levels,
-        status["transpose"] and f"transposed {status['transpose']} ({cents:+.0f}c)",
+        moved and f"transposed {moved}{'' if 'c' in moved else f' ({cents:+.0f}c)'}",
         status["click"] and "click",
     ]
     return "  ".join(field for field in fields if field)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -27,8 +28,12 @@ from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.files import replacing
 from syntoniqd.audio.recording_lock import is_locked
+from syntoniqd.exporting.sound_files import convert, frames_in, is_compressed
+from syntoniqd.exporting.track import Track
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
+_STEM = "stem "
+_PLAIN = Track()
 
 
 @dataclass(frozen=True)
@@ -46,16 +51,29 @@ class Exporter:
     """What the rest of the project reads."""
     soundfont: Path | None = None
     """The setting."""
+    track: Track = _PLAIN
+
+    def write_with_stems(self, outputs: Mapping[str, Path], folder: Path) -> list[Path]:
+        """The stems are in the format of the `wav` output, if there is one."""
+        suffix = wav.suffix if (wav := outputs.get("wav")) and is_compressed(wav) else ".wav"
+        stems = {
+            f"{_STEM}{part}": folder / (re.sub(r"[^\w.-]", "_", part) + suffix)
+            for part in self.score.parts
+        }
+        if not stems:
+            raise ExportError("there are no stems to write: no part has a note")
+        with _writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        return self.write({**outputs, **stems})
 
     def write(self, outputs: Mapping[str, Path], *, only_changes: bool = False) -> list[Path]:
         """Returns the files that were written."""
         self._check(outputs)
         with ExitStack() as opened:
-            # The slow one first: a template that is refreshed is read just before it is written.
-            formats = sorted(outputs, key=lambda name: name != "wav")
-            made = {
-                name: opened.enter_context(self._content(name, outputs[name])) for name in formats
-            }
+            # The slow ones first: a template that is refreshed is read just before it is written.
+            sounds = {n: path for n, path in outputs.items() if n == "wav" or n.startswith(_STEM)}
+            made = self._sounds(sounds, opened) if sounds else {}
+            made |= {n: self._content(n, path) for n, path in outputs.items() if n not in sounds}
             contents = [(path, made[name]) for name, path in outputs.items()]
             if only_changes:
                 contents = [(path, data) for path, data in contents if not _holds(path, data)]
@@ -103,27 +121,41 @@ class Exporter:
             inputs[template] = "its template"
         return inputs | {BUILT_IN: "the built-in template", self.score.source.path: "the score"}
 
-    @contextmanager
-    def _content(self, name: str, path: Path) -> Iterator[IO[bytes]]:
-        folder = None if _is_device(path) else Path(os.path.realpath(path)).parent
-        if name == "wav":
-            from syntoniqd.exporting.wav import render  # the only output that needs numpy
+    def _sounds(self, outputs: Mapping[str, Path], opened: ExitStack) -> dict[str, IO[bytes]]:
+        """All of one length."""
+        from syntoniqd.exporting.wav import playable, render  # the only outputs that need numpy
 
-            # A file with no name leaves nothing behind, however a long render ends.
-            with _writing(path), tempfile.TemporaryFile(dir=folder) as sound:
-                played = self.score, self._template_path, self.soundfont
-                self._warn(render(*played, sound, self.on_progress))
-                yield sound
-        elif name == "midi":
+        version, warnings = playable(self.score, self._template_path, self.soundfont)
+        made: dict[str, IO[bytes]] = {}
+
+        def progress(share: float) -> None:
+            self.on_progress((len(made) + share) / len(outputs))
+
+        for name, path in outputs.items():
+            track = self.track._replace(alone=name.partition(_STEM)[2] or None)
+            with _writing(path):
+                file = opened.enter_context(_nameless_beside(path))
+                warnings += render(version, self.score, track, file, progress)
+            made[name] = file
+        self._warn(list(dict.fromkeys(warnings)))
+        longest = max(map(frames_in, made.values()))
+        for name, path in outputs.items():
+            if is_compressed(path) or frames_in(made[name]) < longest:
+                with _writing(path), made[name] as wav:
+                    made[name] = opened.enter_context(_nameless_beside(path))
+                    convert(wav, longest, path, made[name])
+        return made
+
+    def _content(self, name: str, path: Path) -> IO[bytes]:
+        if name == "midi":
             data, warnings = to_midi(self.score)
             self._warn(warnings)
-            yield BytesIO(data)
-        elif name == "csound":
+            return BytesIO(data)
+        if name == "csound":
             template, warnings = template_for(self.score, self._template_path, self.soundfont, [])
             self._warn(warnings)
-            yield _encoded(to_csd(self.score, template, folder))
-        else:
-            yield _encoded(_TEXT_FORMATS[name](self.score))
+            return _encoded(to_csd(self.score, template, _folder_of(path)))
+        return _encoded(_TEXT_FORMATS[name](self.score))
 
     def _warn(self, warnings: list[Diagnostic]) -> None:
         for warning in warnings:
@@ -142,6 +174,15 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise ExportError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _folder_of(path: Path) -> Path | None:
+    return None if _is_device(path) else Path(os.path.realpath(path)).parent
+
+
+def _nameless_beside(path: Path) -> IO[bytes]:
+    """It leaves nothing behind, however a long render ends."""
+    return tempfile.TemporaryFile(dir=_folder_of(path))
 
 
 def _encoded(text: str) -> BytesIO:

@@ -27,7 +27,9 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.engine.messages import Begin, Complaint, Controls, RendererLost, Underrun
 from syntoniqd.engine.performance import Performance
+from syntoniqd.exporting.track import Track
 from syntoniqd.rendering.trial import LOADING_SECONDS
+from syntoniqd.transport.mix import Mix
 
 _PATIENCE = 60
 """Seconds to wait for the next samples."""
@@ -35,14 +37,9 @@ _BLOCK = 4096
 _MOST_BYTES = 2**32 - 64
 
 
-def render(
-    score: Score,
-    template: Path | None,
-    soundfont: Path | None,
-    file: IO[bytes],
-    on_progress: Callable[[float], None],
-) -> list[Diagnostic]:
-    """Returns warnings. `on_progress` is told the share of the piece that is done."""
+def playable(
+    score: Score, template: Path | None, soundfont: Path | None
+) -> tuple[Version, list[Diagnostic]]:
     try:
         library()
     except MissingCsoundError as error:
@@ -50,15 +47,29 @@ def render(
     version, warnings = prepare(score, template, None, soundfont, [])
     if version is None:
         raise TemplateError(next(found for found in warnings if found.severity == "error"))
+    return version, warnings
+
+
+def render(
+    version: Version,
+    score: Score,
+    track: Track,
+    file: IO[bytes],
+    on_progress: Callable[[float], None],
+) -> list[Diagnostic]:
+    """Returns warnings. `on_progress` is told the share of the piece that is done."""
     rate, channels = version.orchestra.rate or RATE, version.orchestra.channels
-    seconds = duration(score, version.piece.sheet.tempo)
+    tempo = version.piece.sheet.tempo
+    seconds = track.count_in * 60 / tempo.bpm(0) + duration(score, tempo)
     if (seconds + LONGEST_TAIL_SECONDS) * rate * channels * 3 > _MOST_BYTES:
         raise ExportError(
             f"the piece lasts {seconds / 3600:,.1f} hours, more than a .wav file can hold; "
             "export a region of it"
         )
+    mix = Mix(soloed=frozenset(filter(None, [track.alone])))
+    rendering = _Rendering(version, rate, Controls(mix=mix, click=track.click), track.count_in)
     frames, written = round(seconds * rate), 0
-    with closing(_Rendering(version, rate)) as rendering, wave.open(file, "wb") as wav:
+    with closing(rendering), wave.open(file, "wb") as wav:
         wav.setparams((channels, 3, rate, 0, "NONE", ""))
         for block in rendering.until_silence(frames):
             wav.writeframesraw(in_24_bits(block))
@@ -68,16 +79,17 @@ def render(
             rendering.warn(
                 f"the sound has not died away {LONGEST_TAIL_SECONDS} s after the end, and is cut"
             )
-    return [*warnings, *rendering.warnings]
+    return rendering.warnings
 
 
 class _Rendering:
-    def __init__(self, version: Version, rate: int) -> None:
+    def __init__(self, version: Version, rate: int, controls: Controls, count_in: int) -> None:
         self.warnings: list[Diagnostic] = []
         self._orchestra, self._rate = version.orchestra, rate
-        begin = Begin(version, Controls(), 100, None, "playing", None)
+        begin = Begin(version, controls, 100, None, "stopped", None)
         in_background = os.getpriority(os.PRIO_PROCESS, 0) > 0
         self._performance = Performance(begin, rate, "low" if in_background else "usual")
+        self._performance.transport.play(count_in)
 
     def until_silence(self, frames: int) -> Iterator[Frames]:
         """All `frames` of the piece, then whatever still sounds."""

@@ -92,9 +92,9 @@ def test_a_damaged_file_is_set_aside_and_so_is_the_next(file, damaged):
 
 
 def test_a_newer_format_is_left_unharmed(file):
-    file.write_text(edited(version=2))
+    file.write_text(edited(version=3))
     warnings = []
     assert load_state(PROJECT, warnings.append) is None
     save_state(PROJECT, STATE)
-    assert state_path(PROJECT).read_text() == edited(version=2)
+    assert state_path(PROJECT).read_text() == edited(version=3)
     assert "newer" in warnings[0]

@@ -1,0 +1,52 @@
+"""A rendered .wav at its final length, in the format that a file's name asks for."""
+
+from __future__ import annotations
+
+import wave
+from pathlib import Path
+from typing import IO
+
+from syntoniq.export import ExportError
+
+_COMPRESSED = {
+    ".flac": ("FLAC", "PCM_24"),
+    ".ogg": ("OGG", "VORBIS"),
+    ".oga": ("OGG", "VORBIS"),
+    ".mp3": ("MP3", "MPEG_LAYER_III"),
+}
+_BLOCK = 4096
+
+
+def frames_in(wav: IO[bytes]) -> int:
+    wav.seek(0)
+    with wave.open(wav, "rb") as read:
+        return read.getnframes()
+
+
+def is_compressed(path: Path) -> bool:
+    return path.suffix.lower() in _COMPRESSED
+
+
+def convert(wav: IO[bytes], frames: int, path: Path, file: IO[bytes]) -> None:
+    """Silence is added up to `frames`. `path` only gives the format."""
+    try:
+        import soundfile
+    except (ImportError, OSError) as error:
+        raise ExportError(f"cannot write {path}: soundfile does not load: {error}") from None
+    kind, coding = _COMPRESSED.get(path.suffix.lower(), ("WAV", "PCM_24"))
+    wav.seek(0)
+    with soundfile.SoundFile(wav) as read:
+        rate, channels = read.samplerate, read.channels
+        try:
+            written = soundfile.SoundFile(
+                file.fileno(), "w", rate, channels, coding, format=kind, closefd=False
+            )
+        except soundfile.LibsndfileError:
+            message = f"cannot write {path}: {kind} cannot hold {channels} channels at {rate} Hz"
+            raise ExportError(message) from None
+        try:
+            with written:
+                for start in range(0, frames, _BLOCK):
+                    written.write(read.read(min(_BLOCK, frames - start), "int32", fill_value=0))
+        except (soundfile.LibsndfileError, AssertionError):  # it asserts that all was written
+            raise ExportError(f"cannot write {path}: the disk may be full") from None
