@@ -9,7 +9,8 @@ from syntoniq.keys.geometry import Geometry, RowCol
 from syntoniq.keys.keymap import Keymap
 from syntoniq.keys.spelling import just_name
 from syntoniq.score.declared_layouts import Layout, ManualKey, ManualMapping, Placement
-from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION, built_in_scale
+from syntoniq.tuning.built_in_scales import JUST_INTONATION, built_in_scale
+from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
@@ -18,7 +19,7 @@ from syntoniq.tuning.scale import Scale
 _HARMONICS, _BOHLEN_PIERCE = "harmonics", "Bohlen-Pierce"
 _27_ED3, _SPLIT = "27-ED3", "JI-19-EDO"
 _EQUAL_TWELFTHS = {_BOHLEN_PIERCE: 13, _27_ED3: 27}
-_EQUAL = {f"{divisions}-EDO": divisions for divisions in (12, 17, 19, 31, 41, 53)}
+_EQUAL = tuple(f"{divisions}-EDO" for divisions in (12, 17, 19, 31, 41, 53))
 _JUST_RATIOS = "1 16/15 9/8 6/5 5/4 4/3 45/32 3/2 8/5 5/3 16/9 15/8"
 
 _SPLIT_HOMES = {
@@ -34,12 +35,22 @@ LAYOUT_GROUPS = ((*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE), (_27_ED
 BUILT_IN_LAYOUTS = tuple(name for group in LAYOUT_GROUPS for name in group)
 
 
-def built_in_layout(name: str, geometry: Geometry, *, nearest: bool) -> Keymap:
+def built_in_layout(
+    name: str, geometry: Geometry, *, nearest: bool, own: Scale | None = None
+) -> Keymap:
+    """Also any EDO. The score's `own` scale of that name gives the names, if it has the pitches."""
     if name == _HARMONICS:
         return _harmonics(geometry)
     if name == _SPLIT:
         return _split(geometry, nearest=nearest)
-    return fitted(name, _scale(name), MIDDLE_C, geometry, nearest=nearest)
+    scale = _scale(name)
+    if own and EqualTemperament.named(name) and _pitches(own) == _pitches(scale):
+        scale = own
+    return fitted(name, scale, MIDDLE_C, geometry, nearest=nearest)
+
+
+def _pitches(scale: Scale) -> list[Pitch]:
+    return [*(degree.interval for degree in scale.degrees), scale.cycle]
 
 
 @cache
@@ -47,9 +58,9 @@ def _scale(name: str) -> Scale:
     if name == JUST_INTONATION:
         ratios = map(Fraction, _JUST_RATIOS.split())
         return NamedScale(name, OCTAVE, {just_name(r): Pitch(r) for r in ratios}).scale()
-    if name in BUILT_IN_SCALES:
+    if name not in _EQUAL_TWELFTHS:
         return built_in_scale(name)
-    rule = Generator(_EQUAL[name]) if name in _EQUAL else Generator(_EQUAL_TWELFTHS[name], Pitch(3))
+    rule = Generator(_EQUAL_TWELFTHS[name], Pitch(3))
     return NamedScale(name, rule.divided_interval, rule.named_divisions()).scale()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 
 from syntoniq.keys.built_in_layouts import LAYOUT_GROUPS, built_in_layout
@@ -14,14 +14,31 @@ from syntoniq.keys.keymap import Keymap
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import shortened
 from syntoniq.tuning.built_in_scales import DEFAULT_SCALE, built_in_scale
+from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.pitch import MIDDLE_C
 from syntoniq.tuning.scale import Tuning
 
-Offers = dict[str, Callable[[], Keymap]]
-"""By name. A keymap is made only when it is chosen."""
-
-_Offer = tuple[str, Geometry, Callable[[], Keymap]]
+_Make = Callable[[], Keymap]
+_Offer = tuple[str, Geometry, _Make]
 _TURNED = "/60"
+
+
+class Offers(dict[str, _Make]):
+    """By name. A keymap is made only when it is chosen.
+
+    It also has names that it does not list, since a device has no buttons for 307 EDOs.
+    """
+
+    def __init__(self, unlisted: Callable[[str], _Make | None]) -> None:
+        self._unlisted = lru_cache(maxsize=16)(unlisted)
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or bool(self._unlisted(name))
+
+    def __missing__(self, name: str) -> _Make:
+        if make := self._unlisted(name):
+            return make
+        raise KeyError(name)
 
 
 @dataclass(frozen=True)
@@ -48,7 +65,7 @@ class LayoutChoices:
         found = [*declared, follow, *filed] if self.score else [*filed, follow]
         found += built_in
         upright = {name for name, way, _ in found if way is geometry}
-        offers: Offers = {}
+        offers = Offers(partial(self._any_edo, geometry))
         for name, way, make in found:
             offers.setdefault(name + _TURNED * (way is not geometry and name in upright), make)
         return offers
@@ -58,7 +75,16 @@ class LayoutChoices:
             if group is LAYOUT_GROUPS[0]:
                 yield FOLLOW, way, partial(self._follow, way)
             for name in group:
-                yield name, way, partial(built_in_layout, name, way, nearest=self.nearest)
+                yield name, way, self._built_in(name, way)
+
+    def _any_edo(self, geometry: Geometry, name: str) -> _Make | None:
+        if geometry is HEXBOARD and name.endswith(_TURNED):
+            geometry, name = HEXBOARD_60, name.removesuffix(_TURNED)
+        return self._built_in(name, geometry) if EqualTemperament.named(name) else None
+
+    def _built_in(self, name: str, geometry: Geometry) -> _Make:
+        own = self.score.scales.get(name) if self.score else None
+        return partial(built_in_layout, name, geometry, nearest=self.nearest, own=own)
 
     def _follow(self, geometry: Geometry) -> Keymap:
         name, base = self.tuning
@@ -67,7 +93,8 @@ class LayoutChoices:
 
 
 def no_such_layout(name: str, names: Iterable[str]) -> str:
-    return f"there is no layout '{shortened(name)}'; there are: {', '.join(dict.fromkeys(names))}"
+    listed = f"{', '.join(dict.fromkeys(names))}, and {DIVISIONS[0]}-EDO to {DIVISIONS[-1]}-EDO"
+    return f"there is no layout '{shortened(name)}'; there are: {listed}"
 
 
 def _declared(all_tunings: Sequence[ScoreTunings], geometries: list[Geometry]) -> Iterator[_Offer]:

@@ -111,7 +111,7 @@ class ImportScale(Directive):
 class UseScale(Directive):
     """Change scale, and keep the base pitch unless the scale has a keyboard map."""
 
-    scale: Annotated[ScaleName, "A built-in scale, or one defined earlier."]
+    scale: Annotated[ScaleName, "One defined earlier, JI, or any from 5-EDO to 311-EDO."]
     part: _TunedParts = ()
 
 

@@ -1,6 +1,7 @@
 """The scales that a score can name, and the intervals of their notes."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ from syntoniq.tuning.built_in_scales import (
     built_in_scale,
     equal_scale,
 )
+from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
@@ -31,6 +33,7 @@ from syntoniq.tuning.scale import Scale
 MOST_DIVISIONS = 65_536
 """In all of a score's generated scales: each division becomes a degree with a name."""
 _FURTHEST_CYCLES = 1000
+_LIKE_AN_EDO = re.compile(r"0*([1-9][0-9]{0,4})[- _]?(?:EDO|T?ET)|EDO[- _]?([1-9][0-9]{0,4})", re.I)
 
 
 class UnknownNoteError(LiteralError):
@@ -56,6 +59,8 @@ class Gamut:
     """If it is imported: how many of `s0`, `s1` and so on make one cycle."""
     base: Pitch | None = None
     """The pitch that a keyboard map gives its root."""
+    temperament: EqualTemperament | None = None
+    """For an EDO whose names follow a rule, of which `notes` are only the usual ones."""
     _intervals: dict[str, Pitch] = field(default_factory=dict)
     _cycles: dict[int, Pitch] = field(default_factory=dict)
 
@@ -82,6 +87,8 @@ class Gamut:
         return interval
 
     def scale(self) -> Scale:
+        if self.temperament:
+            return self.temperament.scale
         if not self.generator and not self.span:
             return built_in_scale(self.name)
         named = NamedScale(self.name, self.cycle, self.notes).scale()
@@ -94,6 +101,8 @@ class Gamut:
 
     def _generate(self, name: str) -> Pitch:
         missing = f"the scale '{shortened(self.name)}' has no note '{shortened(name)}'"
+        if self.temperament and (interval := self.temperament.interval(name)):
+            return bounded(interval)
         if not self.generator:
             raise UnknownNoteError(missing, code="unknown-note")
         try:
@@ -110,6 +119,7 @@ class Scales:
         self.known: dict[str, Gamut] = {}
         """Those defined, and the built-in ones that have been named."""
         self._divisions = 0
+        self._first_named: dict[str, Span] = {}
 
     def names(self) -> Iterable[str]:
         return dict.fromkeys([*self.known, *BUILT_IN_SCALES])
@@ -123,20 +133,31 @@ class Scales:
         return self.known[name]
 
     def find(self, name: str, span: Span) -> Gamut | None:
-        if name in self.known:
-            return self.known[name]
+        if (gamut := self.known.get(name)) and not gamut.temperament:
+            return gamut
         if name in BUILT_IN_SCALES:
             return self.built_in(name)
         if name == "default":
             self._reporter.extension(span, f"'default' as a name for {DEFAULT_SCALE}")
             return self.built_in(DEFAULT_SCALE)
-        hint = self._reporter.suggest(name, self.names())
-        divisions, _, kind = name.partition("-")
-        if kind == "EDO" and divisions.isdecimal() and len(divisions) < 6:
-            hint = f'define it first: define_generated_scale(scale="{name}" divisions={divisions})'
+        if temperament := EqualTemperament.named(name):
+            hint = _define_first(name, temperament.divisions)
+            self._reporter.extension(span, f"'{name}' as a built-in scale", hint)
+            if not gamut:
+                self._first_named[name] = span
+                self.known[name] = Gamut(name, notes=temperament.notes(), temperament=temperament)
+            return self.known[name]
         message = f"no scale '{shortened(name)}' is defined before this"
-        self._reporter.error("unknown-scale", span, message, hint=hint)
+        self._reporter.error("unknown-scale", span, message, hint=self._likely_meant(name))
         return None
+
+    def _likely_meant(self, name: str) -> str | None:
+        if not (like := _LIKE_AN_EDO.fullmatch(name)):
+            return self._reporter.suggest(name, self.names())
+        if (divisions := int(like[1] or like[2])) in DIVISIONS:
+            return f"did you mean '{divisions}-EDO'?"
+        built_in = f"{DIVISIONS[0]}-EDO to {DIVISIONS[-1]}-EDO are built in"
+        return f"only {built_in}, so {_define_first(name, divisions)}"
 
     def define(self, directive: DefineScale) -> None:
         reporter = self._reporter
@@ -205,10 +226,19 @@ class Scales:
         if name in BUILT_IN_SCALES:
             message = f"the scale '{name}' is built in"
             self._reporter.error("duplicate", span, message, hint="choose another name")
+        elif name in self._first_named:
+            message = f"the built-in scale '{name}' is already in use"
+            used = [(self._first_named[name], "it is named here")]
+            hint = "define your own before that, or choose another name"
+            self._reporter.error("duplicate", span, message, used, hint)
         elif (first := self.known.setdefault(name, gamut).span) and self.known[name] is not gamut:
             message = f"the scale '{shortened(name)}' is already defined"
             self._reporter.duplicate(span, message, first)
         return gamut
+
+
+def _define_first(name: str, divisions: int) -> str:
+    return f'define it first: define_generated_scale(scale="{name}" divisions={divisions})'
 
 
 def refuse_note(
@@ -232,6 +262,8 @@ def refuse_note(
         hint = f"a flat is written with %: {name[:-1]}%"
     elif name[-1].isdigit() and name[:-1] in gamut.notes and not name[:-1][-1].isdigit():
         hint = f"a duration goes first, as in 2:{name[:-1]}; cycles are marked with ' and ,"
+    elif gamut.temperament:
+        hint = "a note is one of c d e f g a b, then any of # and %, and + and - for a step"
     else:
         some = " ".join(shortened(n) for n, _ in zip(gamut.notes, range(24), strict=False))
         hint = f"its notes are {some}{' …' * (len(gamut.notes) > 24)}"

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import cache
 
+from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import OCTAVE
@@ -27,7 +28,9 @@ BUILT_IN_SCALES = (*_EQUAL_SCALES, JUST_INTONATION)
 
 @cache
 def built_in_scale(name: str) -> Scale:
-    """One of `BUILT_IN_SCALES`. JI has only its root until a score uses more of it."""
+    """One of `BUILT_IN_SCALES`, or any EDO. JI has only its root until a score uses more."""
+    if name not in BUILT_IN_SCALES and (temperament := EqualTemperament.named(name)):
+        return temperament.scale
     if name == JUST_INTONATION:
         return NamedScale(name, OCTAVE, Generator().named_divisions()).scale()
     return equal_scale(name).scale()
@@ -35,7 +38,7 @@ def built_in_scale(name: str) -> Scale:
 
 @cache
 def equal_scale(name: str) -> NamedScale:
-    """A built-in scale other than JI, with every name that it has."""
+    """One of `BUILT_IN_SCALES` other than JI, with every name that it has."""
     shown, sharp, others = _EQUAL_SCALES[name]
     steps = {note: step for step, note in enumerate(shown.split())}
     divisions = len(steps)

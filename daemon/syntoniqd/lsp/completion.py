@@ -15,6 +15,7 @@ from syntoniq.stq.reading import Reading
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.source import Span
 from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
+from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
 from syntoniqd.lsp.analysis import scale_in
 from syntoniqd.lsp.hover import describe_interval
@@ -95,10 +96,12 @@ def _choices(token: Token, reading: Reading | None) -> Iterator[_Choice]:
 def _names(kind: parameters.Kind, reading: Reading | None) -> Iterable[str]:
     if kind is parameters.TIMBRE:
         return catalog.NAMES
+    if kind is parameters.SCALE:
+        named = reading.scales.names() if reading else BUILT_IN_SCALES
+        return dict.fromkeys([*named, *(EqualTemperament(count).name for count in DIVISIONS)])
     if not reading:
-        return BUILT_IN_SCALES if kind is parameters.SCALE else ()
+        return ()
     known: dict[parameters.Kind, Iterable[str]] = {
-        parameters.SCALE: reading.scales.names(),
         parameters.LABEL: reading.timeline.bookmarks,
         parameters.MAPPING: reading.mappings.defined,
         parameters.VARIABLE: reading.tunings.variables,

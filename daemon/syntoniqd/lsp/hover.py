@@ -11,6 +11,7 @@ from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.parameters import LABEL, PITCH, SCALE
 from syntoniq.stq.reading import Reading
 from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_size import bounded
@@ -77,8 +78,15 @@ def _about_music(token: Token, reading: Reading, score: Score | None) -> str | N
         bar = score.bars.number_at(float(beat)) if score else None
         return f"{name}: beat {beat}" + ("" if bar is None else f", bar {bar}")
     if kind is SCALE and (gamut := reading.scales.known.get(name)) and not gamut.broken:
-        return f"{name}: repeats at {describe_interval(gamut.cycle)}"
+        steps = _about_steps(gamut.temperament) if gamut.temperament else ""
+        return f"{name}: repeats at {describe_interval(gamut.cycle)}{steps}"
     return None
+
+
+def _about_steps(temperament: EqualTemperament) -> str:
+    letters = ", ".join(f"{letter} {temperament.steps(letter)}" for letter in "cdefgab")
+    signs = f"# is {temperament.sharp:+}, % is {-temperament.sharp:+}, + is +1 and - is -1"
+    return f"\nin steps of {1200 / temperament.divisions:.3f} cents: {letters}\n{signs}"
 
 
 def _about_note(token: Token, reading: Reading) -> str | None:

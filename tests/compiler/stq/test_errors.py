@@ -75,7 +75,7 @@ MISTAKES = [
     ("\n[p.0] 1:c\n[p] 3@0>", "3@0>", "never ends"),
     ("\n[p.0] 1:c | c\n[p] 3@0", "[p]", "bar checks"),
     ('use_scale(scale="ji")\n[p.0] 1:A E', '"ji"', "did you mean 'JI'"),
-    ('use_scale(scale="22-EDO")', '"22-EDO"', "divisions=22"),
+    ('use_scale(scale="400-EDO")', '"400-EDO"', "divisions=400"),
     ('use_scale(scale="JI")\n[p.0] 1:A+', "A+", "just intonation has none"),
     ('define_scale(scale="JI") << 1 x >>', '"JI"', "built in"),
     ('define_scale(scale="s") << ^1|6 x ^2|12 y >>', "^2|12", "already has this pitch"),
