@@ -23,7 +23,10 @@ _LEARNING_SECONDS = 90
     help="What the keys sound like; auto goes back to the part that they follow.",
 )
 def keyboard(layout: str | None, instrument: str | None) -> None:
-    """List the keyboards and their layouts, or choose LAYOUT on all that have it."""
+    """List the keyboards and their layouts, or choose LAYOUT on all that have it.
+
+    LAYOUT may also be any of 5-EDO to 311-EDO.
+    """
     result = send("keyboard", layout=layout, instrument=instrument)
     lines = [
         f"{device['name']} ({device['model']}): {device['layout']}"
@@ -32,7 +35,8 @@ def keyboard(layout: str | None, instrument: str | None) -> None:
     for kind, names in result["layouts"].items():
         chosen = result["chosen"][kind]
         if layout is None and instrument is None:
-            listed = ", ".join(f"[{name}]" if name == chosen else name for name in names)
+            shown = dict.fromkeys([*names, chosen])
+            listed = ", ".join(f"[{name}]" if name == chosen else name for name in shown)
             lines.append(f"{kind} layouts: {listed}")
         elif chosen == layout:
             lines.append(f"{kind} layout: {chosen}")

@@ -36,7 +36,7 @@ class BrowserKeyboard:
         if kind:
             self._kind_is_fixed = True
             self._become(kind)
-        if layout is not None and layout in self._handler.layouts:
+        if layout is not None and layout in self._shared.offers(self._handler.kind):
             self._shared.choose(layout, [self._handler.kind])
         self._drawn = None
         self._shared.stale = True

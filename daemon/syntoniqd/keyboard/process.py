@@ -103,7 +103,7 @@ class KeyboardProcess:
         shared = self._shared
         layouts = {kind: list(shared.offers(kind)) for kind in KINDS}
         if ask.layout is not None:
-            if not (kinds := [kind for kind in KINDS if ask.layout in layouts[kind]]):
+            if not (kinds := [kind for kind in KINDS if ask.layout in shared.offers(kind)]):
                 names = (name for names in layouts.values() for name in names)
                 return messages.Answer(ask.number, {}, no_such_layout(ask.layout, names))
             shared.choose(ask.layout, kinds)

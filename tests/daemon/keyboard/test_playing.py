@@ -300,3 +300,14 @@ def test_mts_retunes_a_key_before_each_note(player):
 )
 def test_only_a_port_that_has_keys_behind_it_is_opened(name, playable):
     assert is_playable([name]) == playable
+
+
+def test_an_edo_that_is_not_listed_plays_and_outlasts_a_reload():
+    player = Player()
+    handler = player.device.handler
+    listed = handler.layouts
+    handler.choose("22-EDO")
+    player.load(HARMONICS)
+    home = handler.keymap.geometry.home
+    assert [handler.keymap.key((home[0], home[1] + n)).name for n in range(2)] == ["c", "d"]
+    assert (handler.layout, handler.layouts) == ("22-EDO", listed)

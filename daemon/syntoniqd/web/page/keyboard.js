@@ -39,7 +39,8 @@ on("layout", (message) => {
   document.querySelector("main").dataset.shape = layout.shape;
   const kinds = layout.kinds.map((kind) => [kind, KIND_NAMES[kind] ?? kind]);
   setOptions(byId("kind"), kinds, layout.kind);
-  setOptions(byId("layout"), layout.layouts.map((name) => [name, name]), layout.layout);
+  const names = [...new Set([...layout.layouts, layout.layout])]; // most EDOs are not listed
+  setOptions(byId("layout"), names.map((name) => [name, name]), layout.layout);
   draw();
 });
 on("lights", (message) => {
