@@ -308,6 +308,7 @@ def test_an_edo_that_is_not_listed_plays_and_outlasts_a_reload():
     listed = handler.layouts
     handler.choose("22-EDO")
     player.load(HARMONICS)
-    home = handler.keymap.geometry.home
-    assert [handler.keymap.key((home[0], home[1] + n)).name for n in range(2)] == ["c", "d"]
+    row, col = handler.keymap.geometry.home
+    keys = [handler.keymap.key((row, col + right)) for right in range(2)]
+    assert [(key.name, str(key.interval)) for key in keys] == [("c", "1"), ("c#", "^3|22")]
     assert (handler.layout, handler.layouts) == ("22-EDO", listed)
