@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -28,6 +29,8 @@ class Compilation:
     """The other files that were read or looked for."""
     printed: tuple[str, ...] = ()
     """What a program printed."""
+    included: tuple[Path, ...] = ()
+    """Those of the dependencies that the score includes, at any depth."""
 
 
 def is_score(path: Path) -> bool:
@@ -63,6 +66,18 @@ def find_scores(root: Path) -> list[Path]:
                 visited.add(real)
                 subfolders.append(name)
     return found
+
+
+def files_included(source: Source, read: Callable[[Path], Source] = Source.read) -> set[str]:
+    """Their real paths, at any depth, found without a compile."""
+    if not is_syntoniq(source.path) or "include" not in source.text:
+        return set()
+    from syntoniq.stq.macros import expand
+
+    report = Report(source, read=read)
+    with suppress(GiveUp):
+        expand(report)
+    return set(map(os.path.realpath, report.included))
 
 
 def compile_file(path: Path | str, *, strict: bool = False) -> Compilation:
@@ -103,6 +118,7 @@ def compile_source(source: Source, *, strict: bool = False) -> Compilation:
         tuple(in_order),
         tuple(dict.fromkeys(report.dependencies)),
         tuple(report.printed),
+        tuple(dict.fromkeys(report.included)),
     )
 
 

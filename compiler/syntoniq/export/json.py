@@ -10,6 +10,7 @@ from typing import Any
 
 from syntoniq.export.timeline import Event, RepeatEdge, byte_span, events, span_of
 from syntoniq.score.score import Dynamic, Instrument, Mark, Note, Score, Segment, Tempo
+from syntoniq.text.source import Source, Span
 from syntoniq.tuning.scale import Scale
 
 
@@ -48,7 +49,7 @@ def to_json(score: Score) -> str:
 class _Timeline:
     def __init__(self, score: Score) -> None:
         self._per_beat = score.ticks_per_beat
-        self._span = cache(partial(byte_span, score.source))
+        self._place = cache(partial(_place, score.source))
         self._text = cache(str)
         self.denominators: set[int] = set()
 
@@ -56,7 +57,7 @@ class _Timeline:
         return {
             "time": self._time(event.start),
             "repeat_depth": event.depth,
-            "span": self._span(span_of(event)),
+            **self._place(span_of(event)),
             "data": self._data(event),
         }
 
@@ -82,7 +83,7 @@ class _Timeline:
     def _segment(self, segment: Segment) -> dict[str, Any]:
         return {
             "text": segment.text,
-            "span": self._span(segment.span),
+            **self._place(segment.span),
             "start_pitch": self._text(segment.pitch),
             "start_time": self._time(segment.start),
             "end_pitch": segment.glide_to and self._text(segment.glide_to),
@@ -93,6 +94,11 @@ class _Timeline:
         common = math.gcd(tick, self._per_beat)
         self.denominators.add(denominator := self._per_beat // common)
         return tick // common, denominator
+
+
+def _place(source: Source, span: Span) -> dict[str, Any]:
+    file = source.included_at(span.start)
+    return {"span": byte_span(source, span)} | ({"file": file.name} if file else {})
 
 
 def _scale(scale: Scale) -> dict[str, Any]:

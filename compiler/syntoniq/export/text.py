@@ -19,7 +19,8 @@ def _lines(score: Score) -> Iterator[str]:
     beat, pitch = cache(score.beat), cache(str)
 
     def place(span: Span) -> str:
-        return "[{},{})".format(*byte_span(score.source, span))
+        file = score.source.included_at(span.start)
+        return "{}[{},{})".format(file.name if file else "", *byte_span(score.source, span))
 
     for event in events(score):
         indent = " " * (event.depth + 1)

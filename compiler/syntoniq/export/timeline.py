@@ -37,8 +37,10 @@ def span_of(event: Event) -> Span:
 
 
 def byte_span(source: Source, span: Span) -> tuple[int, int]:
+    """In the file where it is written."""
     if span == NOWHERE:
         return span
+    source, span = source.locate(span)
     return source.byte_offset(span.start), source.byte_offset(span.end)
 
 

@@ -1,7 +1,8 @@
 """The Syntoniq language, by Jay Berkenbilt.
 
-Text passes through `macros`, `parser` and `binding`; `reading` obeys its statements in order,
-and `finishing` makes the Score. `directives` declares all that a score can say.
+Text passes through `macros` and `includes`, `parser` and `binding`; `reading` obeys its
+statements in order, and `finishing` makes the Score. `directives` declares all that a score can
+say.
 """
 
 from syntoniq.score.score import Score

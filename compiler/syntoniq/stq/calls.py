@@ -4,12 +4,22 @@ import re
 
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
-from syntoniq.stq.syntax import COMMENT, IDENTIFIER, STRING, Argument, Call, Table, Word
+from syntoniq.stq.syntax import (
+    COMMENT,
+    ESCAPE,
+    GAP,
+    IDENTIFIER,
+    STRING,
+    Argument,
+    Call,
+    Table,
+    Word,
+    unescaped,
+)
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
 
-GAP = rf"(?:\s++|{COMMENT})*+"
 COMMAS = "parameters are separated by spaces, not commas"
 
 _BARE = r"""(?:[^\s()";,=]++|,(?![A-Za-z]))++"""
@@ -28,7 +38,6 @@ _ARGUMENT = re.compile(
     )""",
     re.VERBOSE,
 )
-_ESCAPE = re.compile(r"\\(.)")
 _TABLE_WORD = re.compile(
     rf"""(?P<close>>>) | {COMMENT}
       | (?P<beyond>\Z | \n(?=[^\S\n]*+(?:\[|{IDENTIFIER}\()))
@@ -98,12 +107,12 @@ def _argument(
 def _unescaped(string: str, span: Span, reporter: Reporter) -> str:
     if "\\" not in string:
         return string[1:-1]
-    for escape in _ESCAPE.finditer(string):
+    for escape in ESCAPE.finditer(string):
         if escape[1] not in '"\\':
             place = Span(span.start + escape.start(), span.start + escape.end())
             message = 'a backslash escapes only " and itself'
             reporter.error("syntax", place, message, hint="write \\\\ for a backslash")
-    return _ESCAPE.sub(r"\1", string[1:-1])
+    return unescaped(string)
 
 
 def _stray(word: str) -> LiteralError:

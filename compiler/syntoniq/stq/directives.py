@@ -59,6 +59,18 @@ class Syntoniq(Directive):
 
 @directive
 @dataclass(frozen=True)
+class Include(Directive):
+    """Read another file at this place, to share scales, macros or music between scores.
+
+    The paths in that file are relative to its own folder.
+    """
+
+    extension = True
+    path: Annotated[FileName, "The file, relative to the one that includes it."]
+
+
+@directive
+@dataclass(frozen=True)
 class DefineScale(Directive):
     """Define a scale by listing its pitches.
 

@@ -1,14 +1,15 @@
-"""A score's text with its macros expanded, and the way back to the real file."""
+"""A score's text with its macros and includes expanded, and the way back to the real files."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from syntoniq.text.source import Span
 
+INCLUDED_HERE = "included here"
 _LONGEST_WORD = 200
 
 
@@ -19,17 +20,31 @@ class Trail(NamedTuple):
     message: str
     outer: Trail | None
 
+    @property
+    def is_include(self) -> bool:
+        return self.message == INCLUDED_HERE
+
+    def steps(self) -> Iterator[tuple[Span, str]]:
+        trail: Trail | None = self
+        while trail:
+            yield trail.span, trail.message
+            trail = trail.outer
+
 
 @dataclass
 class Expansion:
-    """`text` is pieces of the real text. Without macros there are none, and it is the same."""
+    """`text` is pieces of the real text. With nothing to expand there are none."""
 
     real_text: str
     text: str
     starts: list[int] = field(default_factory=list)
     origins: list[tuple[Span, Trail | None]] = field(default_factory=list)
     incomplete: bool = False
-    """Whether a macro with an error was left out."""
+    """Whether a macro with an error, or a file, was left out."""
+    includes: set[int] = field(default_factory=set)
+    """The real offset of each include that has been dealt with."""
+    unread: bool = False
+    """Whether a file was left out, which might have defined anything."""
 
     def real(self, span: Span) -> Span:
         """Where expanded text was written. If that is in several places, its first part."""
@@ -42,14 +57,14 @@ class Expansion:
         return Span(start, end if start < end <= piece_end else piece_end)
 
     def trail(self, span: Span) -> Iterator[tuple[Span, str]]:
-        """The macro calls and parameters that brought text to `span`, as real places."""
-        if not self.starts:
-            return
-        pieces = self.origins[self._piece(span.start) : self._piece(span.end - 1) + 1]
-        trail = next((trail for _, trail in pieces if trail), None)
-        while trail:
-            yield trail.span, trail.message
-            trail = trail.outer
+        """The macro calls, parameters and includes that brought text to `span`, as real places."""
+        if trail := self._trail(span):
+            yield from trail.steps()
+
+    def origin(self, span: Span) -> Literal["own", "included", "macro"]:
+        """Whether expanded text stands in the score's own file, in another, or comes by a macro."""
+        trail = self._trail(span)
+        return "own" if not trail else "included" if trail.is_include else "macro"
 
     def expanded(self, offset: int) -> int | None:
         """Where a real character first appears in `text`, if it does."""
@@ -59,6 +74,11 @@ class Expansion:
             if origin.start <= offset < origin.end:
                 return start + offset - origin.start
         return None
+
+    def _trail(self, span: Span) -> Trail | None:
+        pieces = self.origins[self._piece(span.start) : self._piece(span.end - 1) + 1]
+        trails = [trail for _, trail in pieces if trail]
+        return min(trails, key=lambda trail: trail.is_include, default=None)
 
     def _piece(self, offset: int) -> int:
         return max(0, bisect_right(self.starts, offset) - 1)

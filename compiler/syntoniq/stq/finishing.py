@@ -45,7 +45,7 @@ def finish(reading: Reading) -> Score | None:
     if lengths := {tick: beats for tick, _, beats in timeline.signatures.final() if beats}:
         score = score.with_meters(timeline.bar_numbers.meters(lengths, score.ticks_per_beat))
     _check_timing(score, reporter)
-    return _in_real_file(score, reporter.expansion) if reading.macros else score
+    return _in_real_file(score, reporter.expansion) if reporter.expansion.starts else score
 
 
 def _check_ramps(timeline: Timeline, reporter: Reporter) -> None:

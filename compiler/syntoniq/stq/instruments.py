@@ -1,5 +1,6 @@
 """The directives that say what plays each part."""
 
+import os
 from typing import Any, TypeVar
 
 from syntoniq.instruments.score_template import named_beside_template
@@ -82,10 +83,11 @@ class Instruments:
         self.csound_global.append(GlobalInstrument(instrument, directive.tail))
 
     def choose_template(self, directive: directives.CsoundTemplate) -> None:
-        if self.template and self.template != directive.path:
+        path = self._reporter.name_from(directive.span("path"), directive.path)
+        if self.template and os.path.normpath(self.template) != os.path.normpath(path):
             message = f"a score has one template, so this replaces '{shortened(self.template)}'"
             self._reporter.warning("duplicate", directive.span("path"), message)
-        self.template = directive.path
+        self.template = path
 
     def _named(
         self, directive: directives.CsoundInstrument | directives.CsoundGlobalInstrument

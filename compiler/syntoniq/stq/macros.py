@@ -1,4 +1,7 @@
-"""Macros: `$name(2,) { ... $1 ... $2 }` defines one, and `$name(a,b)` stands for its text."""
+"""Macros: `$name(2,) { ... $1 ... $2 }` defines one, and `$name(a,b)` stands for its text.
+
+Includes are expanded in the same pass, since each may define macros for what follows it.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,15 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
-from syntoniq.stq.expansion import Expansion, Trail
+from syntoniq.stq.expansion import INCLUDED_HERE, Expansion, Trail
+from syntoniq.stq.includes import OPENING, Includes, may_include
 from syntoniq.stq.syntax import COMMENT, IDENTIFIER, OPEN_STRING
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import GiveUp, Report, did_you_mean, shortened
 from syntoniq.text.source import NOWHERE, Span
 
 _DOLLAR = re.compile(rf"{OPEN_STRING}|{COMMENT}|\$(?:(?P<number>[0-9]++)|(?P<name>{IDENTIFIER}))?")
+_DOLLAR_OR_INCLUDE = re.compile(f"{_DOLLAR.pattern}|{OPENING}")
 _PARAMETER = re.compile(r"\$([0-9]{1,3})(?![0-9])")
 _HEADER = re.compile(r"\((?P<header>[^()\n]{0,40}+)\)[^\S\n]*+\{")
 _COUNT = re.compile(r"\s*(?:([0-9]{1,2})\s*([^\w\s$\";{}]?))?\s*")
@@ -34,7 +39,12 @@ class Use(NamedTuple):
     span: Span
 
 
-Template = list[Span | Parameter | Use]
+class Inclusion(NamedTuple):
+    body: Template
+    span: Span
+
+
+Template = list[Span | Parameter | Use | Inclusion]
 Cost = Counter[int | None]
 """A template's expanded size: characters under None, and how often each argument is used."""
 
@@ -62,26 +72,34 @@ def expand(report: Report) -> tuple[Expansion, dict[str, Macro]]:
     if len(text) > limits.FILE_BYTES:
         report.error("limit", NOWHERE, f"the score is larger than {limits.FILE_BYTES >> 20} MB")
         raise GiveUp
-    if "$" not in text:
+    if "$" not in text and not may_include(text):
         return Expansion(text, text), {}
-    if text.count("$") > limits.EVENTS:
-        first = Span(text.index("$"), text.index("$") + 1)
-        report.error("limit", first, f"a score has at most {limits.EVENTS:,} '$' signs")
-        raise GiveUp
     reader = _Reader(report)
-    template = reader.template(Span(0, len(text)), None, 0)
-    size = 0
+    template = reader.file(Span(0, len(text)))
+    _check_size(template, 0, report)
+    writer = _Writer(report)
+    writer.write(template, None, None, 0)
+    includes = reader.includes
+    expanded = "".join(includes.text[start:end] for (start, end), _ in writer.origins)
+    left_out = reader.incomplete or includes.unread
+    pieces = (writer.starts, writer.origins)
+    expansion = Expansion(
+        includes.text, expanded, *pieces, left_out, includes.found, includes.unread
+    )
+    return expansion, reader.macros
+
+
+def _check_size(template: Template, size: int, report: Report) -> int:
     for part in template:
+        if isinstance(part, Inclusion):
+            size = _check_size(part.body, size, report)
+            continue
         size += _cost([part])[None] - _PIECE_COST
         if size > limits.FILE_BYTES and isinstance(part, Use):
             message = f"with this macro expanded, the score passes {limits.FILE_BYTES >> 20} MB"
             report.error("limit", part.span, message, related=[(part.macro.span, "defined here")])
             raise GiveUp
-    writer = _Writer(report)
-    writer.write(template, None, None, 0)
-    expanded = "".join(text[start:end] for (start, end), _ in writer.origins)
-    expansion = Expansion(text, expanded, writer.starts, writer.origins, reader.incomplete)
-    return expansion, reader.macros
+    return size
 
 
 def _cost(template: Template) -> Cost:
@@ -91,7 +109,7 @@ def _cost(template: Template) -> Cost:
             cost[None] += part.end - part.start
         elif isinstance(part, Parameter):
             cost[part.position] += 1
-        else:
+        elif isinstance(part, Use):
             cost[None] += part.macro.cost[None]
             for position, argument in enumerate(part.arguments):
                 for key, amount in _cost(argument).items():
@@ -109,18 +127,33 @@ class _Reader:
 
     def __init__(self, report: Report) -> None:
         self.report = report
-        self.text = report.source.text
+        self.includes = Includes(report)
+        self.text = self.includes.text
+        self.dollars = 0
         self.macros: dict[str, Macro] = {}
         self.broken: set[str] = set()
         self.incomplete = False
 
-    def template(self, span: Span, count: int | None, depth: int) -> Template:
+    def file(self, span: Span) -> Template:
+        self.text = self.includes.text
+        self.dollars += self.text.count("$", *span)
+        if self.dollars > limits.EVENTS:
+            first = self.text.index("$", *span)
+            message = f"a score has at most {limits.EVENTS:,} '$' signs"
+            self.report.error("limit", Span(first, first + 1), message)
+            raise GiveUp
+        including = may_include(self.text[span.start : span.end])
+        return self.template(span, None, 0, _DOLLAR_OR_INCLUDE if including else _DOLLAR)
+
+    def template(
+        self, span: Span, count: int | None, depth: int, sought: re.Pattern[str] = _DOLLAR
+    ) -> Template:
         """`count` is the number of parameters, or None outside a definition."""
         if depth > limits.NESTING:
             _too_deep(self.report, span)
         parts: Template = []
         kept = at = span.start
-        while match := _DOLLAR.search(self.text, at, span.end):
+        while match := sought.search(self.text, at, span.end):
             at = match.end()
             if match[0][0] == '"' and count:
                 for inner in _PARAMETER.finditer(self.text, *match.span()):
@@ -132,6 +165,15 @@ class _Reader:
                 parts.append(Span(kept, match.start()))
                 part, at = self._dollar(match, span.end, count, depth)
                 parts += [part] if part else []
+                kept = at
+            elif match[0][0] == "i" and (
+                written := self.includes.written_at(Span(*match.span()), span.end)
+            ):
+                # The directive stays in the text, for the parser to check and to end a block.
+                path, at = written
+                parts.append(Span(kept, at))
+                with self.includes.reading(path) as file:
+                    parts += [Inclusion(self.file(file), path)] if file else []
                 kept = at
         parts.append(Span(kept, span.end))
         return [part for part in parts if not isinstance(part, Span) or part.start < part.end]
@@ -172,10 +214,12 @@ class _Reader:
         elif not form or (int(form[1] or 0) > 1 and not form[2]):
             hint = "write the number of arguments and their separator, as in $name(2,)"
             self._error(Span(*header.span("header")), "this is not a macro's header", hint)
+        elif name in self.macros and self.macros[name].span == span:
+            pass  # its file is included again
         elif name in self.macros:
             message = f"the macro '${shortened(name)}' is already defined"
             first = [(self.macros[name].span, "the first is here")]
-            self.report.error("duplicate", span, message, related=first)
+            self.report.error("duplicate", span, message, related=first + self.includes.chain())
         else:
             count, inside = int(form[1] or 0), Span(header.end(), close)
             body = self.template(self._trimmed(inside), count, 1)
@@ -195,7 +239,7 @@ class _Reader:
             return None, cuts[-1]
         whole = Span(span.start, close + 1)
         if not macro:
-            if name not in self.broken:
+            if name not in self.broken and not self.includes.unread:
                 hint = did_you_mean(name, self.macros) or "define a macro before it is used"
                 self._error(span, f"there is no macro '${shortened(name)}'", hint)
             return None, whole.end
@@ -248,7 +292,9 @@ class _Reader:
     ) -> None:
         self.incomplete = True
         related = [(macro.span, "defined here")] if macro else []
-        self.report.error("macro", span, message, related=related, hint=hint)
+        self.report.error(
+            "macro", span, message, related=related + self.includes.chain(), hint=hint
+        )
 
 
 class _Writer:
@@ -271,6 +317,8 @@ class _Writer:
                     _too_deep(self.report, part.span)
                 call = Trail(part.span, "in this macro call", trail)
                 self.write(part.macro.body, _Scope(part, scope), call, depth + 1)
+            elif isinstance(part, Inclusion):
+                self.write(part.body, None, Trail(part.span, INCLUDED_HERE, trail), depth)
             elif scope:
                 used = Trail(part.span, "the macro uses the argument here", trail)
                 self.write(scope.use.arguments[part.position], scope.outer, used, depth)

@@ -5,11 +5,12 @@ from itertools import islice
 from operator import attrgetter
 
 from syntoniq.stq import strict
-from syntoniq.stq.calls import GAP, read_arguments, read_table
+from syntoniq.stq.calls import read_arguments, read_table
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import (
     COMMENT,
+    GAP,
     IDENTIFIER,
     LEADER,
     OPEN_STRING,

@@ -1,12 +1,14 @@
 """One reading of a score from top to bottom, which obeys each statement in turn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import Any
 
 from syntoniq.stq import directives
 from syntoniq.stq.binding import Failed, bind
 from syntoniq.stq.blocks import Blocks
 from syntoniq.stq.declaration import Directive
+from syntoniq.stq.expansion import INCLUDED_HERE
 from syntoniq.stq.instruments import Choice, Instruments
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
@@ -24,6 +26,21 @@ from syntoniq.text.source import Span
 _VERSION = 1
 _HEADER = f"syntoniq(version={_VERSION})"
 
+_DEFINITIONS = (
+    directives.DefineScale,
+    directives.DefineGeneratedScale,
+    directives.ImportScale,
+    directives.DefineIsomorphicMapping,
+    directives.DefineManualMapping,
+    directives.PlaceMapping,
+    directives.Instrument,
+    directives.Reverb,
+    directives.MidiInstrument,
+    directives.CsoundInstrument,
+    directives.CsoundGlobalInstrument,
+)
+"""They hold for the whole score, so they count once however often their file is included."""
+
 Step = Directive | Failed | Block | Table
 
 
@@ -37,6 +54,8 @@ class Reading:
         expansion, self.macros = expand(report)
         self.reporter = reporter = Reporter(report, expansion)
         self.steps = [self._bound(statement) for statement in parse(reporter)]
+        if expansion.includes:
+            self.steps = list(self._defining_once(self.steps))
         lines = [line for step in self.steps if isinstance(step, list) for line in step]
         ticks = Ticks(lines, (s for s in self.steps if isinstance(s, Directive)), reporter)
         self.timeline = Timeline(ticks, reporter)
@@ -60,9 +79,22 @@ class Reading:
         self.reporter.within = None
         return bound
 
+    def _defining_once(self, steps: list[Step]) -> Iterator[Step]:
+        expansion, seen = self.reporter.expansion, set()
+        for step in steps:
+            if isinstance(step, _DEFINITIONS):
+                span = step.call.span
+                # A macro's definitions differ by the place of each call.
+                steps_here = takewhile(lambda s: s[1] != INCLUDED_HERE, expansion.trail(span))
+                if (written := (expansion.real(span), *steps_here)) in seen:
+                    continue
+                seen.add(written)
+            yield step
+
     def _obey(self) -> None:
         actions: dict[type[Directive], Callable[[Any], None]] = {
             directives.Syntoniq: self._version,
+            directives.Include: self._include,
             directives.DefineScale: self.scales.define,
             directives.DefineGeneratedScale: self.scales.generate,
             directives.ImportScale: self.mappings.import_scale,
@@ -140,9 +172,22 @@ class Reading:
             self.reporter.error(
                 "version", directive.span("version"), message, (), f"write {_HEADER}"
             )
+        if self.reporter.expansion.origin(directive.call.span) == "included":
+            return
         if self._header:
             self.reporter.duplicate(directive.call.span, "the version is given twice", self._header)
         self._header = self._header or directive.call.span
+
+    def _include(self, directive: directives.Include) -> None:
+        """Its file's text follows it already, if it was there to be found before macros ran."""
+        expansion, span = self.reporter.expansion, directive.call.span
+        by_macro = expansion.origin(Span(span.start, directive.span("path").end)) == "macro"
+        if expansion.real(span).start not in expansion.includes and (
+            by_macro or not self.reporter.report.failed
+        ):
+            hint = 'write include(path="...") outside any macro, with its path spelled out'
+            self.reporter.error("include", span, "an include cannot come from a macro", hint=hint)
+            self.reporter.skipped = expansion.unread = True
 
     def _check_parts(self) -> None:
         """An instrument for no part is an error. A tuning for none is legal, but likely a slip."""

@@ -1,4 +1,4 @@
-"""Reports problems at their places in the real file, wherever macros have moved the text."""
+"""Reports problems at their places in the real files, wherever macros have moved the text."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -24,6 +24,7 @@ Related = Iterable[tuple[Span, str]]
 _MOST_RELATED = 16
 _MOST_SUGGESTIONS = 50
 """Each one compares a word with every choice, and nobody reads further."""
+_NEEDS_DEFINITION = ("unknown-scale", "unknown-note", "unknown-mapping")
 
 
 class Reporter:
@@ -52,21 +53,31 @@ class Reporter:
         self.error(error.code, span, str(error), hint=error.hint)
 
     def duplicate(self, span: Span, message: str, first: Span, hint: str | None = None) -> None:
+        real = self.expansion.real
+        if self.expansion.origin(first) == "included" and real(span) == real(first):
+            hint = "its file is included twice"
         self.error("duplicate", span, message, [(first, "the first is here")], hint)
 
     def extension(self, span: Span, what: str, hint: str | None = None) -> None:
         if self.report.strict:
             self.error("extension", span, f"{what} is an extension to Syntoniq 1", hint=hint)
 
+    def name_from(self, span: Span, written: str) -> str:
+        """The path in the string at `span`, from the score's folder and not its own file's."""
+        first_letter = self.expansion.real(Span(span.start + 1, span.start + 2))
+        return self.report.source.name_from(first_letter.start, written)
+
     @contextmanager
     def dependency(self, name: str, span: Span) -> Iterator[Path]:
         """A file that the score names at `span`, where a failure to read it is reported."""
-        path = self.report.source.path.parent / name
+        path = self.report.source.path.parent / self.name_from(span, name)
         self.report.dependencies.append(path)
         try:
             yield path
         except UnreadableError as error:
             hint = "the path is relative to the score's folder"
+            if self.name_from(span, name) != name:
+                hint = f"the path is relative to the included file, so it means {path}"
             self.error("unreadable", span, f"{name}: {error}", hint=hint)
         except LiteralError as error:
             self.error(error.code, span, f"{name}: {error}", hint=error.hint)
@@ -92,13 +103,20 @@ class Reporter:
         related: Related,
         hint: str | None,
     ) -> None:
+        if self.expansion.unread and code in _NEEDS_DEFINITION:
+            return
         place = self._place(span)
         others = [self._place(*other) for other in islice(related, _MOST_RELATED)]
         if self.within:
             opening = self._place(*self.within)
-            if all(opening.line != shown.line for shown in (place, *others)):
+            if all(
+                (opening.file, opening.line) != (shown.file, shown.line)
+                for shown in (place, *others)
+            ):
                 others.append(opening)
-        for call, words in islice(self.expansion.trail(span), _MOST_RELATED):
+        trail = list(self.expansion.trail(span))
+        # The last step is the one in the score's own text.
+        for call, words in trail[:-1][: _MOST_RELATED - 1] + trail[-1:]:
             others.append(Place.at(self.report.source, call, words))
         self.report.add(Diagnostic(severity, code, message, place, tuple(others), hint))
 

@@ -1,5 +1,6 @@
 """A score's statements as the parser finds them, before they are given a meaning."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,7 +12,14 @@ STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 OPEN_STRING = f"{STRING}?"
 """Also one with no closing quote, which a search would otherwise try again at each escape."""
 COMMENT = r";[^\n]*+"
+GAP = rf"(?:\s++|{COMMENT})*+"
 LEADER = rf"\[[^\S\n]*+(?P<part>{IDENTIFIER})(?:\.(?P<number>[0-9]++))?[^\S\n]*+\]"
+ESCAPE = re.compile(r"\\(.)")
+
+
+def unescaped(string: str) -> str:
+    """What a `STRING` stands for."""
+    return ESCAPE.sub(r"\1", string[1:-1])
 
 
 class Word(NamedTuple):

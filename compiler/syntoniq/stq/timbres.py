@@ -29,7 +29,9 @@ def _timbre(directive: Instrument, reporter: Reporter) -> Timbre:
     if name is not None and program:
         raise LiteralError("give either 'name' or 'program', not both", code="parameter")
     if directive.soundfont:
-        path = reporter.report.source.path.parent / directive.soundfont
+        path = reporter.report.source.path.parent / reporter.name_from(
+            directive.span("soundfont"), directive.soundfont
+        )
         reporter.report.dependencies.append(path)
         bank = read_bank(path)
         preset = find_preset(bank, name, program, number)

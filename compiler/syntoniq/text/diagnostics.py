@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -28,6 +28,7 @@ class Place:
 
     @classmethod
     def at(cls, source: Source, span: Span, message: str = "") -> Place:
+        source, span = source.locate(span)
         line, column = source.position(min(span.start, len(source.text)))
         text = source.line(line)
         length = max(1, min(span.end - span.start, len(text) - column + 1))
@@ -82,13 +83,20 @@ class GiveUp(Exception):
 class Report:
     """Everything besides the Score that compiling one file yields."""
 
-    def __init__(self, source: Source, *, strict: bool = False) -> None:
+    def __init__(
+        self, source: Source, *, strict: bool = False, read: Callable[[Path], Source] = Source.read
+    ) -> None:
         self.source = source
+        """It gains the files that it includes as they are read."""
+        self.read = read
+        """For those files, which an editor may hold unsaved."""
         self.strict = strict
         """Whether to report what the reference implementation would not accept."""
         self.diagnostics: list[Diagnostic] = []
         self.dependencies: list[Path] = []
         """Other files that were read, or looked for: a change to one means compiling again."""
+        self.included: list[Path] = []
+        """Those of the dependencies that are parts of the score."""
         self.printed: list[str] = []
         self.failed = False
 

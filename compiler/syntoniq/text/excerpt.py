@@ -17,9 +17,11 @@ def render(diagnostic: Diagnostic, *, color: bool = False) -> str:
     label = paint(accent, f"{diagnostic.severity}[{diagnostic.code}]")
     lines = [f"{_where(main)}: {label}: {paint(_BOLD, printable(diagnostic.message))}"]
     margin = " " * (1 + max(len(str(place.line)) for place in (main, *diagnostic.related)))
+    above = main.file
     for place in (main, *diagnostic.related):
-        if place.file != main.file or (place is not main and not place.source_line):
+        if {place.file, above} != {main.file} or (place is not main and not place.source_line):
             lines.append(f"{margin}--> {_where(place)}")
+        above = place.file
         if not place.source_line and not place.message:
             continue
         text, indent, width = _excerpt(place)

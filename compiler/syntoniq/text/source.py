@@ -6,7 +6,7 @@ import codecs
 import re
 import stat
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
@@ -27,7 +27,7 @@ _STRIDE = 256
 
 
 class Span(NamedTuple):
-    """Character offsets into `Source.text`; `end` is exclusive."""
+    """Character offsets into `Source.text`, or past it if included; `end` is exclusive."""
 
     start: int
     end: int
@@ -41,6 +41,15 @@ class UnreadableError(Exception):
     """A file that cannot be read as text. The message names the cause."""
 
 
+class Included(NamedTuple):
+    """Another file's text, whose offsets begin at `start`, beyond those of the score's own."""
+
+    start: int
+    name: str
+    """Its path from the score's folder."""
+    source: Source
+
+
 @dataclass(frozen=True)
 class Source:
     """`text` has LF line ends and no byte-order mark. The rest says how the file was saved."""
@@ -51,6 +60,7 @@ class Source:
     byte_order_mark: bytes = b""
     line_ends: tuple[str, ...] = ()
     """Each line's own ending; empty if they are all LF."""
+    included: tuple[Included, ...] = ()
 
     @classmethod
     def read(cls, path: Path) -> Source:
@@ -91,6 +101,25 @@ class Source:
             ends = self.line_ends if same else self.line_ends[:1] * len(lines)
             text = "".join(map(str.__add__, lines, ends)) + last
         return self.byte_order_mark + text.encode(self.encoding)
+
+    def including(self, file: Included) -> Source:
+        return replace(self, included=(*self.included, file))
+
+    def included_at(self, offset: int) -> Included | None:
+        """None for an offset in this file's own text."""
+        index = bisect_right(self.included, offset, key=lambda file: file.start)
+        return self.included[index - 1] if index else None
+
+    def locate(self, span: Span) -> tuple[Source, Span]:
+        """The file that a span lies in, this one or an included one, and its offsets there."""
+        if not (file := self.included_at(span.start)):
+            return self, span
+        return file.source, Span(span.start - file.start, span.end - file.start)
+
+    def name_from(self, offset: int, written: str) -> str:
+        """A path that is written at an offset, as one from this file's folder."""
+        file = self.included_at(offset)
+        return str(Path(file.name).parent / written) if file else written
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset, both from 1."""

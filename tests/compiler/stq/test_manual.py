@@ -8,6 +8,7 @@ from tests.support.scoring import EXAMPLES, MANUAL
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
 def test_every_example_compiles_without_a_complaint(example, tmp_path):
     (tmp_path / "bells.scl").write_text("bells\n3\n6/5\n702.\n2\n")
+    (tmp_path / "scales.stq").write_text('define_scale(scale="gong") << 1 ji 8/7 ro 4/3 lu >>')
     assert compile_text(example, tmp_path / "example.stq").diagnostics == ()
 
 
