@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import NoReturn
 
 from syntoniq.stq.expansion import INCLUDED_HERE, Trail
 from syntoniq.stq.syntax import GAP, STRING, unescaped
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import GiveUp, Report, shortened
+from syntoniq.text.files import plain
 from syntoniq.text.source import Included, Span, UnreadableError
 
 OPENING = rf"include(?<![\w$]include){GAP}\("
@@ -72,7 +72,7 @@ class Includes:
         if not written or min(written) < " ":
             return None  # the parser refuses such a path
         name = report.source.name_from(span.start, written)
-        path = _plain(report.source.path.parent / name)
+        path = plain(report.source.path.parent / name)
         report.dependencies.append(path)
         report.included.append(path)
         real = os.path.realpath(path)
@@ -106,9 +106,3 @@ class Includes:
     def _give_up(self, span: Span, message: str) -> NoReturn:
         self._report.error("limit", span, message, related=self.chain())
         raise GiveUp
-
-
-def _plain(path: Path) -> Path:
-    """Without `..`, unless a link to a folder makes that another file."""
-    plain = Path(os.path.normpath(path))
-    return plain if os.path.realpath(plain) == os.path.realpath(path) else path

@@ -14,6 +14,13 @@ def modified(path: Path) -> int:
     return 0
 
 
+def plain(path: Path) -> Path:
+    """Without `..`, unless a link to a folder makes that another file."""
+    shorter = Path(os.path.normpath(path))
+    same = shorter == path or os.path.realpath(shorter) == os.path.realpath(path)
+    return shorter if same else path
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A hidden file beside `path` to write to. It replaces `path` unless the block raises."""

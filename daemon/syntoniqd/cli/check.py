@@ -31,11 +31,15 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
     from syntoniq.csound.cue_sheet import lost_glides, too_high
     from syntoniq.text.excerpt import printable
     from syntoniqd.console.diagnostics import show_diagnostics
+    from syntoniqd.watching.includers import Includers, involving
 
     found: list[Diagnostic] = []
     unchecked: set[Path] = set()
     files = list(dict.fromkeys(scores_in(map(Path, paths))))
-    for path in files:
+    includers = Includers()
+    parts = includers.parts(files)
+
+    def problems(path: Path) -> tuple[Score | None, list[Diagnostic]]:
         compilation = compile_in_time(path, strict=strict)
         for line in compilation.printed:
             click.echo("\n".join(map(printable, line.split("\n"))), err=as_json)
@@ -45,6 +49,14 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
         elif score:
             diagnostics += [*too_high(score, _RATE / 2), *lost_glides(score), *_built_in(score)]
             unchecked.update(filter(None, [score.template_path]))
+        return score, diagnostics
+
+    for path in (file for file in files if file not in parts):
+        score, diagnostics = problems(path)
+        if not score and (wholes := includers.of(path)):
+            names = ", ".join(map(str, wholes))
+            click.echo(printable(f"{path}: checked where it is included, in {names}"), err=True)
+            diagnostics = [d for whole in wholes for d in involving(path, problems(whole)[1])]
         if not as_json:
             show_diagnostics(diagnostics)
         found += diagnostics

@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import click
@@ -13,13 +15,16 @@ import click
 def fmt(paths: tuple[str, ...], check: bool) -> None:
     """Align the score blocks of Syntoniq files. A file with errors is left as it is."""
     from syntoniqd.cli.check import scores_in
+    from syntoniqd.watching.includers import Includers
 
-    results = [_format(path, check) for path in dict.fromkeys(scores_in(map(Path, paths)))]
+    files = list(dict.fromkeys(scores_in(map(Path, paths))))
+    includers_of = partial(Includers().of, likely=files)
+    results = [_format(path, check, includers_of) for path in files]
     sys.exit(0 if all(results) else 1)
 
 
-def _format(path: Path, check: bool) -> bool:
-    from syntoniq.notations import compile_source, is_syntoniq
+def _format(path: Path, check: bool, includers_of: Callable[[Path], list[Path]]) -> bool:
+    from syntoniq.notations import compile_file, compile_source, is_syntoniq
     from syntoniq.stq.formatter import format_source
     from syntoniq.text.excerpt import printable
     from syntoniq.text.files import write_atomically
@@ -37,9 +42,14 @@ def _format(path: Path, check: bool) -> bool:
     if not is_syntoniq(path):
         return say("left as it is: only Syntoniq scores are formatted", well=True)
     compilation = compile_source(source)
+    cause = "it has errors"
+    for whole in () if compilation.score else includers_of(path):
+        compilation, cause = compile_file(whole), f"{whole}, which includes it, has errors"
+        if compilation.score:
+            break
     if not compilation.score:
         show_diagnostics(compilation.diagnostics)
-        return say("left as it is, because it has errors", well=False)
+        return say(f"left as it is, because {cause}", well=False)
     text = format_source(source)
     if text == source.text:
         return True
