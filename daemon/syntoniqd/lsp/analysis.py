@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from lsprotocol import types
 
@@ -11,15 +14,18 @@ from syntoniq.csound.cue_sheet import too_high
 from syntoniq.notations import compile_text, is_syntoniq
 from syntoniq.score.score import Score
 from syntoniq.stq.directives import DefineManualMapping, DefineScale
+from syntoniq.stq.expansion import INCLUDED_HERE
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.scales import Gamut
 from syntoniq.stq.tunings import Tuned
 from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
-from syntoniq.text.source import NOWHERE, Span
+from syntoniq.text.source import NOWHERE, Source, Span, UnreadableError
 from syntoniqd.audio.device import RATE
+from syntoniqd.lsp.open_files import OpenFiles
 from syntoniqd.lsp.positions import Page
 from syntoniqd.lsp.tokens import Setting, Token, scan, token_at
+from syntoniqd.watching.includers import involving
 
 
 @dataclass(frozen=True)
@@ -35,19 +41,54 @@ class Analysis:
     tokens: list[Token] = field(default_factory=list)
     """Of the reading's text, in which macros are expanded."""
     score: Score | None = None
+    """Like the reading, that of the including score if the document is no whole one."""
+    files: frozenset[str] = frozenset()
+    """The real paths of the score and of what it includes."""
+
+    @property
+    def score_uri(self) -> str:
+        """That of the score which plays the document's music."""
+        return (
+            self.page_of(self.reading.reporter.report.source).uri if self.reading else self.page.uri
+        )
 
     def token_at(self, position: types.Position) -> Token | None:
         offset: int | None = self.page.offset(position)
         if self.reading and offset is not None:
-            offset = self.reading.reporter.expansion.expanded(offset)
+            offset = expanded(self.reading, self.page, offset)
         return None if offset is None else token_at(self.tokens, offset)
 
-    def real(self, span: Span) -> Span:
-        """Where a span of the reading stands in the document."""
-        return self.reading.reporter.expansion.real(span) if self.reading else span
+    def place(self, span: Span) -> tuple[Page, Span]:
+        """The file in which a span of the reading is written, and where."""
+        return self.locate(self.reading.reporter.expansion.real(span) if self.reading else span)
+
+    def locate(self, real: Span) -> tuple[Page, Span]:
+        """Likewise for a span of the Score."""
+        whole = self.reading.reporter.report.source if self.reading else self.page.source
+        source, span = whole.locate(real)
+        return self.page_of(source), span
+
+    def page_of(self, source: Source) -> Page:
+        if source.path == self.page.source.path:
+            return self.page
+        return Page(source.path.absolute().as_uri(), source, self.page.encoding)
 
 
-def analyse(page: Page) -> Analysis:
+def start_in(whole: Source, page: Page) -> int:
+    """The offset at which a score has a page's text."""
+    return next((file.start for file in whole.included if file.source.path == page.source.path), 0)
+
+
+def expanded(reading: Reading, page: Page, offset: int) -> int | None:
+    """Where a character of the page first comes in the reading's text."""
+    reporter = reading.reporter
+    if reporter.report.source.included and offset == len(page.source.text):
+        offset -= 1  # a cursor at the very end stands for what is before it
+    return reporter.expansion.expanded(start_in(reporter.report.source, page) + offset)
+
+
+def analyse(page: Page, files: OpenFiles | None = None) -> Analysis:
+    """A file that is no whole score is judged as part of one that includes it."""
     source = page.source
     if not is_syntoniq(source.path):
         compilation = compile_text(source.text, source.path)
@@ -57,18 +98,44 @@ def analyse(page: Page) -> Analysis:
         first = {mark.span: mark.label for mark in reversed(score.marks if score else ())}
         marks = [(first[span], span) for span in sorted(first) if span != NOWHERE]
         return Analysis(page, found, score is not None, bool(compilation.dependencies), marks)
+    files = files or OpenFiles()
+    real = os.path.realpath(source.path)
+
+    def read(path: Path) -> Source:
+        return source if os.path.realpath(path) == real else files.read(path)
+
+    alone = _as_part_of(source, page, read)
+    for whole in () if alone.compiles else files.includers_of(source.path):
+        with suppress(UnreadableError):
+            if real in (within := _as_part_of(read(whole), page, read)).files:
+                return within
+    return alone
+
+
+def _as_part_of(whole: Source, page: Page, read: Callable[[Path], Source]) -> Analysis:
     # The two halves of `compile_source`, so as to keep the reading when there is no Score.
-    report, score, reading, marks = Report(source), None, None, []
+    report, score, reading = Report(whole, read=read), None, None
     with suppress(GiveUp):
         reading = Reading(report)
-        real = reading.reporter.expansion.real
-        marks = [(label, real(mark.span)) for label, mark in reading.timeline.bookmarks.items()]
-        marks.sort(key=lambda mark: mark[1])
         score = finish(reading)
     found = [*dict.fromkeys(report.diagnostics), *_warnings(score)]
+    if whole is not page.source:
+        found = involving(page.source.path, found)
     tokens = list(scan(reading.reporter.text)) if reading else []
-    dependent = bool(report.dependencies)
-    return Analysis(page, found, score is not None, dependent, marks, reading, tokens, score)
+    files = frozenset(map(os.path.realpath, [whole.path, *report.included]))
+    dependent, marks = bool(report.dependencies), _marks(reading, page) if reading else []
+    return Analysis(page, found, score is not None, dependent, marks, reading, tokens, score, files)
+
+
+def _marks(reading: Reading, page: Page) -> list[tuple[str, Span]]:
+    """One that a macro of another file makes is shown at the call."""
+    expansion, whole = reading.reporter.expansion, reading.reporter.report.source
+    marks = []
+    for label, mark in reading.timeline.bookmarks.items():
+        calls = (span for span, why in expansion.trail(mark.span) if why != INCLUDED_HERE)
+        places = map(whole.locate, (expansion.real(mark.span), *calls))
+        marks += [(label, span) for source, span in places if source.path == page.source.path][:1]
+    return sorted(marks, key=lambda mark: mark[1])
 
 
 def _warnings(score: Score | None) -> list[Diagnostic]:

@@ -17,7 +17,7 @@ from syntoniq.text.source import Span
 from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
 from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
-from syntoniqd.lsp.analysis import scale_in
+from syntoniqd.lsp.analysis import expanded, scale_in
 from syntoniqd.lsp.hover import describe_interval
 from syntoniqd.lsp.positions import Page
 from syntoniqd.lsp.tokens import Role, Token, scan
@@ -43,7 +43,7 @@ def complete(page: Page, reading: Reading | None, position: types.Position) -> t
     if not token or token.span.start > offset:
         return types.CompletionList(is_incomplete=False, items=[])
     start, end = token.span.start, offset
-    choices = list(_choices(token, reading))
+    choices = list(_choices(token, reading, page))
     if token.role is Role.STRING:
         # Replacing from inside the quote suits editors that filter by the word being typed.
         start, closed = start + 1, len(token.text) > 2 and token.text.endswith('"')
@@ -72,7 +72,7 @@ def _written(choice: _Choice, token: Token) -> str:
     return re.sub(r'["\\]', r"\\\g<0>", choice.text) if choice.icon is Icon.Value else choice.text
 
 
-def _choices(token: Token, reading: Reading | None) -> Iterator[_Choice]:
+def _choices(token: Token, reading: Reading | None, page: Page) -> Iterator[_Choice]:
     directive = token.setting.directive
     if token.role is Role.DIRECTIVE:
         for keyword, declared in sorted(BY_KEYWORD.items()):
@@ -86,7 +86,7 @@ def _choices(token: Token, reading: Reading | None) -> Iterator[_Choice]:
     elif token.role is Role.PART and reading:
         yield from (_Choice(part, Icon.Module) for part in reading.blocks.parts)
     elif token.role is Role.NOTE and reading and directive is not DefineScale:
-        yield from _notes(token, reading)
+        yield from _notes(token, reading, page)
     elif token.parameter and directive and directive is not Mark:
         new = _NAMES_SOMETHING_NEW.fullmatch(directive.keyword)
         if not new or new["parameter"] != token.parameter.name:
@@ -109,8 +109,8 @@ def _names(kind: parameters.Kind, reading: Reading | None) -> Iterable[str]:
     return known.get(kind, ())
 
 
-def _notes(token: Token, reading: Reading) -> Iterator[_Choice]:
-    start = reading.reporter.expansion.expanded(token.setting.start)
+def _notes(token: Token, reading: Reading, page: Page) -> Iterator[_Choice]:
+    start = expanded(reading, page, token.setting.start)
     token.setting.start = len(reading.reporter.text) if start is None else start
     if not (gamut := scale_in(reading, token.setting)):
         return

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.lsp.analysis import Analysis, analyse
+from syntoniqd.lsp.open_files import OpenFiles
 from syntoniqd.lsp.positions import Page
 
 _Result = TypeVar("_Result")
@@ -31,11 +32,11 @@ async def in_background(work: Callable[[], _Result]) -> _Result:
 class Document:
     """One compile runs at a time, and versions typed meanwhile are skipped for the latest."""
 
-    def __init__(self, page: Page, publish: Callable[[Analysis], None]) -> None:
+    def __init__(self, page: Page, files: OpenFiles, publish: Callable[[Analysis], None]) -> None:
         self.page = page
         self.last: Analysis | None = None
         """The latest to finish, which may be of an earlier version."""
-        self._publish = publish
+        self._files, self._publish = files, publish
         self._stale = False
         self._compiling = asyncio.ensure_future(self._compile())
 
@@ -62,7 +63,7 @@ class Document:
     def _analyse(self) -> Analysis:
         page = self.page
         try:
-            return analyse(page)
+            return analyse(page, self._files)
         except Exception as error:
             fault = Diagnostic.of_file(page.source.path, "internal", f"internal error: {error!r}")
             return Analysis(page, [fault], compiles=False)

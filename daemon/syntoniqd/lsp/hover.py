@@ -16,6 +16,7 @@ from syntoniq.tuning.generated_names import LETTERS
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_size import bounded
 from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
+from syntoniqd.lsp.navigation import defined_at
 from syntoniqd.lsp.tokens import Role, Token, token_at, unquoted
 
 _STAFF_NAME = re.compile(r"[a-g][#%]?")
@@ -33,9 +34,15 @@ def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
         return None
     if not text:
         return None
+    if analysis.reading and (defined := defined_at(token, analysis.reading)):
+        page, span = analysis.place(defined)
+        if page is not analysis.page:
+            line = page.source.position(span.start)[0]
+            text += f"\ndefined in {page.source.path.name}, line {line}"
+    page, span = analysis.place(token.span)
     # Plain text, so that names such as ^1|4*3 and users' labels show as they are.
     contents = types.MarkupContent(types.MarkupKind.PlainText, text)
-    return types.Hover(contents, analysis.page.range(analysis.real(token.span)))
+    return types.Hover(contents, page.range(span) if page is analysis.page else None)
 
 
 def describe_interval(interval: Pitch) -> str:

@@ -10,8 +10,10 @@ from syntoniq.stq.items import split_note
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.syntax import IDENTIFIER
 from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.files import plain
 from syntoniq.text.source import Span
 from syntoniqd.lsp.analysis import Analysis, scale_in
+from syntoniqd.lsp.positions import Page
 from syntoniqd.lsp.tokens import Role, Token, unquoted
 
 _MACRO = re.compile(rf"\$({IDENTIFIER})")
@@ -39,17 +41,22 @@ def definition(analysis: Analysis, position: types.Position) -> types.Location |
     offset = page.offset(position)
     macro = _MACRO.match(page.source.text, max(0, page.source.text.rfind("$", 0, offset + 1)))
     if macro and macro.start() <= offset <= macro.end() and macro[1] in reading.macros:
-        return types.Location(page.uri, page.range(reading.macros[macro[1]].span))
+        return _location(*analysis.locate(reading.macros[macro[1]].span))
     if not (token := analysis.token_at(position)):
         return None
     if token.role is Role.STRING and token.parameter and token.parameter.name in ("path", "kbm"):
-        path, top = page.source.path.parent / unquoted(token.text), types.Position(0, 0)
+        name = reading.reporter.name_from(token.span, unquoted(token.text))
+        path, top = plain(reading.reporter.report.source.path.parent / name), types.Position(0, 0)
         return types.Location(path.absolute().as_uri(), types.Range(top, top))
-    span = _defined_at(token, reading)
-    return types.Location(page.uri, page.range(analysis.real(span))) if span else None
+    span = defined_at(token, reading)
+    return _location(*analysis.place(span)) if span else None
 
 
-def _defined_at(token: Token, reading: Reading) -> Span | None:
+def _location(page: Page, span: Span) -> types.Location:
+    return types.Location(page.uri, page.range(span))
+
+
+def defined_at(token: Token, reading: Reading) -> Span | None:
     kind, name = token.parameter and token.parameter.kind, unquoted(token.text)
     if token.role is Role.PART:
         return reading.blocks.parts.get(name)

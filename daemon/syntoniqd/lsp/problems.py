@@ -1,14 +1,63 @@
 """The compiler's diagnostics in the editor's terms."""
 
+import os
+from functools import cache
 from pathlib import Path
 
 from lsprotocol import types
 
 from syntoniq.text.diagnostics import Diagnostic, Place
-from syntoniq.text.source import Span
+from syntoniq.text.source import Source, Span
+from syntoniqd.lsp.analysis import Analysis
 from syntoniqd.lsp.positions import Page
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
+
+
+class Problems:
+    """What each file is to show: its own, and those that the scores which include it find there.
+
+    A change returns the whole list for each file that it touches, by URI.
+    """
+
+    def __init__(self) -> None:
+        self._files: dict[str, frozenset[str]] = {}
+        self._found: dict[str, dict[str, list[types.Diagnostic]]] = {}
+        """By the document that was compiled, and then by the file that they lie in."""
+        self._open: dict[str, str] = {}
+        """The editor's own URI for each real path."""
+
+    def files_of(self, uri: str) -> frozenset[str]:
+        return self._files.get(uri, frozenset())
+
+    def put(self, analysis: Analysis) -> dict[str, list[types.Diagnostic]]:
+        page, real_of = analysis.page, cache(os.path.realpath)
+        self._open[real_of(page.source.path)] = page.uri
+        found = {page.uri: [problem(page, diagnostic) for diagnostic in analysis.diagnostics]}
+        for diagnostic in analysis.diagnostics:
+            path = Path(diagnostic.place.file)
+            uri = self._open.get(real_of(path)) or path.absolute().as_uri()
+            if uri != page.uri and real_of(path) in analysis.files:
+                there = Page(uri, Source(path, ""), page.encoding)
+                found.setdefault(uri, []).append(problem(there, diagnostic))
+        before = self._found.get(page.uri, {})
+        self._found[page.uri], self._files[page.uri] = found, analysis.files
+        return {uri: self._shown_in(uri) for uri in found | before}
+
+    def close(self, uri: str) -> dict[str, list[types.Diagnostic]]:
+        self._files.pop(uri, None)
+        self._open = {real: other for real, other in self._open.items() if other != uri}
+        return {other: self._shown_in(other) for other in self._found.pop(uri, [uri])}
+
+    def _shown_in(self, uri: str) -> list[types.Diagnostic]:
+        """Two compiles that find the same problem show it once."""
+        shown = list(self._found.get(uri, {}).get(uri, ()))
+        seen = {(str(each.range), each.message) for each in shown}
+        for each in (each for found in self._found.values() for each in found.get(uri, ())):
+            if (key := (str(each.range), each.message)) not in seen:
+                seen.add(key)
+                shown.append(each)
+        return shown
 
 
 def problem(page: Page, diagnostic: Diagnostic) -> types.Diagnostic:
@@ -18,7 +67,9 @@ def problem(page: Page, diagnostic: Diagnostic) -> types.Diagnostic:
         # A fault in a file that the score reads is shown where the score names that file.
         name = Path(place.file).name
         start = max(0, page.source.text.find(name))
-        where = types.Location(page.uri, page.range(Span(start, start + len(name))))
+        named = types.Location(page.uri, page.range(Span(start, start + len(name))))
+        places = (_location(page, other) for other in related)
+        where = next((other for other in places if other.uri == page.uri), named)
         message, related = f"{name}, line {place.line}: {message}", [place, *related]
     return types.Diagnostic(
         where.range,

@@ -5,7 +5,7 @@ from pathlib import Path
 from lsprotocol import types
 
 from syntoniqd.client import Client
-from syntoniqd.lsp.analysis import Analysis
+from syntoniqd.lsp.analysis import Analysis, start_in
 
 PLAY = "syntoniqd.playFromHere"
 LOOP = "syntoniqd.loopThisSection"
@@ -17,7 +17,7 @@ def lenses(analysis: Analysis) -> list[types.CodeLens]:
     return [
         types.CodeLens(page.range(span), command)
         for label, span in analysis.marks
-        for command in _commands(page.uri, label)
+        for command in _commands(analysis.score_uri, label)
     ]
 
 
@@ -30,14 +30,15 @@ def actions(
     found = [
         types.CodeAction(f"{command.title} ({label})", command=command)
         for label in above[-1:]
-        for command in _commands(page.uri, label)
+        for command in _commands(analysis.score_uri, label)
     ]
+    uri = analysis.score_uri
     if bars := _bars_in(analysis, types.Range(position, end or position)):
         first, last = bars
         looped = f"bar {first}" if first == last else f"bars {first}-{last}"
         commands = [
-            types.Command(f"Play from bar {first}", PLAY, arguments=[page.uri, f"@{first}"]),
-            types.Command(f"Loop {looped}", LOOP, arguments=[page.uri, f"@{first}-{last}"]),
+            types.Command(f"Play from bar {first}", PLAY, arguments=[uri, f"@{first}"]),
+            types.Command(f"Loop {looped}", LOOP, arguments=[uri, f"@{first}-{last}"]),
         ]
         found += [types.CodeAction(command.title, command=command) for command in commands]
     return found
@@ -52,6 +53,8 @@ def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | No
     if start == end:
         start = page.source.offset(line := selection.start.line + 1)
         end = start + len(page.source.line(line))
+    shift = start_in(score.source, page)
+    start, end = start + shift, end + shift
     written = (segment for note in score.notes if not note.depth for segment in note.segments)
     if not (chosen := [s for s in written if start < s.span.end and s.span.start < end]):
         return None

@@ -1,6 +1,7 @@
 """Connects the protocol's messages to the modules that answer them."""
 
 import asyncio
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -17,8 +18,9 @@ from syntoniqd.client import ControlError
 from syntoniqd.lsp import appearance, completion, hover, navigation, rehearsal
 from syntoniqd.lsp.analysis import Analysis
 from syntoniqd.lsp.documents import Document, in_background
+from syntoniqd.lsp.open_files import OpenFiles
 from syntoniqd.lsp.positions import Page
-from syntoniqd.lsp.problems import problem
+from syntoniqd.lsp.problems import Problems
 
 _COMPLETION_PATIENCE = 0.5
 """Seconds that completion waits for a compile before it makes do with the one before."""
@@ -26,6 +28,8 @@ _COMPLETION_PATIENCE = 0.5
 # Whole texts, because pygls applies partial edits as if form feeds and U+2028 ended lines.
 server = LanguageServer("syntoniqd", version("syntoniqd"), types.TextDocumentSyncKind.Full)
 _documents: dict[str, Document] = {}
+_files = OpenFiles()
+_problems = Problems()
 
 
 def _path(uri: str) -> Path:
@@ -44,11 +48,32 @@ def _document(identifier: types.TextDocumentIdentifier) -> Document:
     return _documents[identifier.uri]
 
 
-def _publish(analysis: Analysis) -> None:
+def _analysed(analysis: Analysis) -> None:
     uri = analysis.page.uri
-    problems = [problem(analysis.page, diagnostic) for diagnostic in analysis.diagnostics]
-    number = server.workspace.get_text_document(uri).version
-    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, problems, number))
+    own = os.path.realpath(analysis.page.source.path)
+    if gained_or_lost := (_problems.files_of(uri) ^ analysis.files) - {own}:
+        _files.look_again()
+        _update(lambda other: os.path.realpath(other.source.path) in gained_or_lost)
+    _publish(_problems.put(analysis))
+
+
+def _publish(changed: dict[str, list[types.Diagnostic]]) -> None:
+    for uri, problems in changed.items():
+        number = server.workspace.get_text_document(uri).version if uri in _documents else None
+        params = types.PublishDiagnosticsParams(uri, problems, number)
+        server.text_document_publish_diagnostics(params)
+
+
+def _update(is_affected: Callable[[Page], bool]) -> None:
+    for document in _documents.values():
+        if is_affected(document.page):
+            document.update(document.page)
+
+
+def _update_sharers(page: Page) -> None:
+    """The documents that include this one, or are included by it."""
+    real = os.path.realpath(page.source.path)
+    _update(lambda other: other.uri != page.uri and real in _problems.files_of(other.uri))
 
 
 def _tell(kind: types.MessageType, message: str) -> None:
@@ -58,18 +83,22 @@ def _tell(kind: types.MessageType, message: str) -> None:
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
 def _changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams) -> None:
-    uri = params.text_document.uri
+    page = _page(uri := params.text_document.uri)
+    _files.put(page.source)
     if uri in _documents:
-        _documents[uri].update(_page(uri))
+        _documents[uri].update(page)
     else:
-        _documents[uri] = Document(_page(uri), _publish)
+        _files.look_again()
+        _documents[uri] = Document(page, _files, _analysed)
+    _update_sharers(page)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def _saved(params: types.DidSaveTextDocumentParams) -> None:
-    """Scala files are read from the disk, and may have changed there."""
+    """Files that are not open are read from the disk, and may have changed there."""
+    _files.look_again()
     for document in _documents.values():
-        if document.last and document.last.has_dependencies:
+        if document.last and (document.last.has_dependencies or not document.last.compiles):
             document.update(document.page)
 
 
@@ -78,7 +107,10 @@ def _closed(params: types.DidCloseTextDocumentParams) -> None:
     uri = params.text_document.uri
     if document := _documents.pop(uri, None):
         document.close()
-    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
+        _files.close(document.page.source.path)
+        _files.look_again()
+        _update_sharers(document.page)
+    _publish(_problems.close(uri))
 
 
 @server.feature(types.TEXT_DOCUMENT_HOVER)

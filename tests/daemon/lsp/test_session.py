@@ -236,3 +236,49 @@ def edited(text, edits):
         line, new = lines[start["line"]], edit["newText"].encode("utf-16-le")
         lines[start["line"]] = line[: 2 * start["character"]] + new + line[2 * end["character"] :]
     return "\n".join(line.decode("utf-16-le") for line in lines)
+
+
+LIBRARY = '\ndefine_scale(scale="s") << 1 do 3/2 so >>\n$two(0) { 1:do so }\n'
+INCLUDER = """syntoniq(version=1) set_base_pitch(absolute=200)
+include(path="lib.stq") use_scale(scale="s")
+[p.0] 1:so $two()
+include(path="verse.stq")
+"""
+
+
+def published(editor, path, count):
+    def wanted(message):
+        params = message.get("params", {})
+        return params.get("uri") == path.as_uri() and len(params["diagnostics"]) == count
+
+    return editor.receive(wanted)["params"]["diagnostics"]
+
+
+def test_a_score_leads_into_the_files_that_it_includes(editing, tmp_path):
+    library, verse = tmp_path / "lib.stq", tmp_path / "verse.stq"
+    library.write_text(LIBRARY)
+    verse.write_text("\n[p.0] 1:re")
+    editor = editing(f"1:s{CURSOR}o", INCLUDER, "song.stq")
+    assert [editor.covered(d["range"]) for d in editor.diagnostics()] == ['"verse.stq"']
+    assert published(editor, verse, 1)[0]["range"]["start"] == {"line": 1, "character": 8}
+    assert editor.ask("hover")["contents"]["value"].endswith("defined in lib.stq, line 2")
+    for cursor, line in ((f"1:s{CURSOR}o", 1), (f"$t{CURSOR}wo", 2)):
+        editor.type(INCLUDER.replace(cursor.replace(CURSOR, ""), cursor))
+        found = editor.ask("definition")
+        assert (found["uri"], found["range"]["start"]["line"]) == (library.as_uri(), line)
+    editor.open(verse, "\n[p.0] 1:do")
+    published(editor, verse, 0)
+    published(editor, tmp_path / "song.stq", 0)
+
+
+def test_a_file_that_is_no_whole_score_is_read_where_it_is_included(editing, tmp_path):
+    (tmp_path / "lib.stq").write_text(LIBRARY)
+    (tmp_path / "song.stq").write_text(INCLUDER)
+    editor = editing(f"1:so{CURSOR}", 'mark(label="verse")\n[p.0]   1:so', "verse.stq")
+    assert editor.diagnostics() == []
+    assert editor.ask("hover")["contents"]["value"].startswith("so = 300 ")
+    assert [item["label"] for item in editor.ask("completion")["items"]] == ["do", "so"]
+    lens = editor.ask("codeLens")[0]
+    assert lens["command"]["arguments"] == [(tmp_path / "song.stq").as_uri(), "verse"]
+    assert lens["range"]["start"]["line"] == 0
+    assert len(editor.ask("formatting", options={"tabSize": 4, "insertSpaces": True})) == 1
