@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import os
 import pickle
 from collections.abc import Callable
 from pathlib import Path
@@ -69,6 +70,7 @@ def _score(request: CompileRequest, keep: Callable[[object], None]) -> CompileRe
         version,
         score_tunings,
         text=source.text,
+        included=frozenset(map(os.path.realpath, compiled.included)),
     )
 
 

@@ -39,3 +39,5 @@ class CompileResult:
     """A file was being written, so nothing else here counts."""
     text: str = ""
     """The score's own, by which a copy is told from a save."""
+    included: frozenset[str] = frozenset()
+    """The real paths of the files that it includes, at any depth."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -69,9 +69,14 @@ class Project:
         keys = self.keyboard_template.dependencies if self.keyboard_template else ()
         return {*self.results.readers, *keys, *self._once_active, *filter(None, [self.active])}
 
-    def survey(self, scores: Iterable[Path], first: Path | None = None) -> None:
-        """Check each score. With none active, the first good one with notes will be."""
-        latest_first = sorted(scores, key=modified, reverse=True)
+    def survey(
+        self, scores: Iterable[Path], first: Path | None = None, included: Container[Path] = ()
+    ) -> None:
+        """Check each score. With none active, the first good one with notes will be.
+
+        The `included` ones go last, so that they are known as such when their turn comes.
+        """
+        latest_first = sorted(scores, key=lambda s: (s not in included, modified(s)), reverse=True)
         for path in dict.fromkeys([first, *latest_first] if first else latest_first):
             if path not in self.results and path not in self._unchecked:
                 self._unchecked.add(path)
@@ -85,6 +90,10 @@ class Project:
             if path != self.active and path in self.results:
                 self._forget(path)
                 self.checked.send(None)
+        elif self._is_only_included(path):
+            if is_score or path in self.results:
+                self._saved.add(path)
+                self._compile(path, urgent=False)
         elif is_score and not self._is_conflict_copy(path):
             self._bursts.add(path)
         elif is_score or path in self.results:
@@ -122,7 +131,10 @@ class Project:
             self._compile(path)
             result: CompileResult = await answer
             if result.version is None:
-                raise ControlError(f"cannot play {self._bus.name(path)}: {why_unplayable(result)}")
+                why = why_unplayable(result)
+                for whole in map(self._bus.name, self.results.includers(path)[:1]):
+                    why = f"it is only a part of {whole}{to_play(whole)}"
+                raise ControlError(f"cannot play {self._bus.name(path)}: {why}")
             self._activate(result)
         self.pinned, self._saved_last = True, None
 
@@ -153,6 +165,9 @@ class Project:
             )
             self.passed_over.send(None)
 
+    def _is_only_included(self, path: Path) -> bool:
+        return path != self.active and bool(self.results.includers(path))
+
     def _is_conflict_copy(self, path: Path) -> bool:
         return is_conflict_copy(self._bus.name(path))
 
@@ -179,6 +194,9 @@ class Project:
         path = result.path
         if path == self.active and result.score_tunings is not None:
             result = replace(result, diagnostics=(*result.diagnostics, no_notes(path)))
+        if path == self.active and failed(result) and (before := self.results.get(path)):
+            # A mistake may hide an include, whose file is no score of its own meanwhile.
+            result = replace(result, included=result.included | before.included)
         if path == self.active or self._is_worth_keeping(result):
             self._consider(result)
         else:
@@ -196,9 +214,12 @@ class Project:
     def _consider(self, result: CompileResult) -> None:
         path, before = result.path, self.results.get(result.path)
         is_new = not result.missing and self._digests.get(path) != result.digest
-        was_saved = is_new and path in self._saved
+        was_saved, saved_last = is_new and path in self._saved, self._saved_last
         why_not = self._choose(result, before, was_saved) if is_new else None
         self._remember(result)
+        if self._is_only_included(path):
+            self._saved_last = saved_last if saved_last != path else None
+            return
         chosen = path == self.active or (not self.pinned and path == self._saved_last)
         stands_in = self.active is None and not self._is_conflict_copy(path)
         plays = result.version is not None and (chosen or stands_in)

@@ -27,6 +27,7 @@ from syntoniqd.session.resume import Resume
 from syntoniqd.session.saved_state import SavedState
 from syntoniqd.session.score_output import ScoreOutput
 from syntoniqd.transport.loop import Loop, unknown_name
+from syntoniqd.watching.includers import Includers
 from syntoniqd.watching.watcher import Watcher
 
 if TYPE_CHECKING:
@@ -106,7 +107,9 @@ class Session:
         self.live_settings.changed.listen(self._apply)
         self.bus.changes.listen(self._changed)
         scores = await self._watcher.start()
-        project.survey(scores, first=self._resume.first_of(scores))
+        included = await asyncio.to_thread(Includers().parts, scores)
+        wholes = [score for score in scores if score not in included]
+        project.survey(scores, self._resume.first_of(wholes), included)
         self._checked(None)
 
     async def stop(self) -> None:

@@ -77,7 +77,9 @@ def playing_status(session: Session) -> Json:
 def diagnostics_of(session: Session) -> list[Diagnostic]:
     """The active score's come first."""
     project = session.project
-    troubled = project.results.with_diagnostics.values()
+    troubled = [*project.results.with_diagnostics.values()]
+    if project.active and (active := project.results.get(project.active)):
+        troubled.append(active)  # even if another score includes it
     results = sorted(troubled, key=lambda o: (o.path != project.active, o.path.parts))
     found = [diagnostic for result in results for diagnostic in result.diagnostics]
     others = (session.engine, session.live_settings, project.keyboard_template)

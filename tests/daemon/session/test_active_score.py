@@ -124,3 +124,24 @@ def test_a_file_that_is_refused_or_gone_leaves_no_errors(piece, tmp_path):
         daemon.send("use", file="piece.stq")
         plain.unlink()
         daemon.wait_status(diagnostics=[], scores=[str(piece)])
+
+
+def test_an_included_file_reloads_its_score_and_never_takes_over(piece):
+    verse, coda = piece.with_name("verse.stq"), piece.with_name("coda.stq")
+    older(piece, tune(100) + 'include(path="coda.stq") include(path="verse.stq")')
+    coda.write_text("[p.0] 1:h100")
+    verse.write_text("syntoniq(version=1) reset_tuning()\n[p.0] 1:c")
+    with Daemon(piece.parent, "--paused", record=False) as daemon:
+        both = [str(piece), str(verse)]
+        daemon.wait_status(score=str(piece), beats=4, scores=both, diagnostics=[])
+        verse.write_text("syntoniq(version=1) reset_tuning()\n[p.0] 2:c")
+        daemon.wait_status(score=str(piece), beats=5)
+        with pytest.raises(ControlError, match=r"only a part of piece\.stq"):
+            daemon.send("use", file="coda.stq")
+        assert "error" not in daemon.console
+        coda.write_text("\n[p.0] 1:oops")
+        (found,) = daemon.wait_status(diagnostics=bool)["diagnostics"]
+        assert (found["file"], found["line"]) == (str(coda), 2)
+        coda.write_text("[p.0] 3:h100")
+        daemon.wait_status(score=str(piece), beats=7, diagnostics=[])
+        assert armed_scores(daemon) == {str(piece)}
