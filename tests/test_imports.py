@@ -13,6 +13,7 @@ from tests.support.paths import ROOT
 LAYERS = {
     "syntoniq": [
         "__init__",
+        "capturing",
         "notations calc",
         "stq tonedef steps export",
         "programs instruments",
@@ -28,6 +29,7 @@ LAYERS = {
         "console web",
         "control",
         "session",
+        "history",
         "keyboard exporting starter service",
         "engine playback",
         "compiling",
@@ -74,7 +76,13 @@ def test_the_compiler_has_no_daemon_audio_ports_threads_or_clocks():
 
 def test_only_the_tools_for_syntoniq_text_know_a_notation():
     users = {(a, b) for a, b in inner(COMPILER | DAEMON, "syntoniq") if b in NOTATIONS}
-    assert users == {("calc", "stq"), ("cli", "stq"), ("lsp", "stq"), ("notations", "stq")}
+    assert users == {
+        ("calc", "stq"),
+        ("cli", "stq"),
+        ("lsp", "stq"),
+        ("notations", "stq"),
+        ("capturing", "stq"),
+    }
 
 
 @pytest.mark.parametrize(

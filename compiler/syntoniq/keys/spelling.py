@@ -10,7 +10,7 @@ from syntoniq.keys.keymap import Key, fold
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.built_in_scales import JUST_INTONATION
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
-from syntoniq.tuning.scale import Tuning, cycle_marks
+from syntoniq.tuning.scale import Scale, Tuning, cycle_marks
 
 _SIMPLE_RATIO = 10**6
 
@@ -58,12 +58,22 @@ def _note(key: Key, interval: Pitch) -> str | None:
         name, up, above = key.note.partition("'")
         name, down, below = name.partition(",")
         return name + cycle_marks(int(above or len(up)) - int(below or len(down)) + cycles)
+    return degree_name(scale, interval) or (
+        just_name(interval.ratio) if is_simple(interval) and scale.name == JUST_INTONATION else None
+    )
+
+
+def degree_name(scale: Scale, interval: Pitch) -> str | None:
     folded, cycles = fold(interval, scale.cycle)
     index = bisect_left(scale.degrees, folded, key=lambda degree: degree.interval)
     if index < len(scale.degrees) and (degree := scale.degrees[index]).interval == folded:
         return degree.name + cycle_marks(degree.cycles + cycles)
-    simple = not interval.roots and max(interval.ratio.as_integer_ratio()) < _SIMPLE_RATIO
-    return just_name(interval.ratio) if simple and scale.name == JUST_INTONATION else None
+    return None
+
+
+def is_simple(interval: Pitch) -> bool:
+    """Whether it is a ratio that a generated name can spell in a few letters."""
+    return not interval.roots and max(interval.ratio.as_integer_ratio()) < _SIMPLE_RATIO
 
 
 def _largest_prime(number: int) -> int:

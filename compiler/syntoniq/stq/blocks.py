@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from syntoniq.stq.dynamics import Dynamics
 from syntoniq.stq.items import BAR, beats_text
@@ -17,6 +18,14 @@ from syntoniq.text.source import Span
 _MOST_BARS_REPORTED = 4
 
 
+class Laid(NamedTuple):
+    """A block in its place in time, in ticks."""
+
+    start: int
+    bar_ends: list[int]
+    lines: Block
+
+
 class Blocks:
     def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
         self._timeline = timeline
@@ -25,6 +34,7 @@ class Blocks:
         self._dynamics = Dynamics(timeline, reporter)
         self.parts: dict[str, Span] = {}
         """Those that have had a note line, and where the first is."""
+        self.laid: list[Laid] = []
 
     def play(self, block: Block) -> None:
         if len({line[:2] for line in block}) < len(block):
@@ -44,6 +54,8 @@ class Blocks:
                 if measured and line.part not in self.parts:
                     self._report_silent_part(line)
                 self._dynamics.play(line, agreed)
+        if agreed:
+            self.laid.append(Laid(self._timeline.now, agreed.bar_ends, block))
         if measured:
             end = agreed.bar_ends[-1] if agreed else max(line.bar_ends[-1] for line in measured)
             self._timeline.advance(end - self._timeline.now, block[0].leader)

@@ -45,3 +45,7 @@ def _number_hint(text: str) -> str:
     if re.fullmatch(r"[0-9]+,[0-9]+", text):
         return "write a decimal with a point, not a comma"
     return "a number looks like 3, 1.5 or 3/2"
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:.10g} {noun}{'' if number == 1 else 's'}"

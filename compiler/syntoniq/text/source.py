@@ -6,6 +6,9 @@ import codecs
 import re
 import stat
 from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -24,6 +27,7 @@ _BYTE_ORDER_MARKS = (
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 _STRIDE = 256
 """Characters between the points whose byte offsets are known, however long a line is."""
+_snapshot: ContextVar[dict[Path, bytes] | None] = ContextVar("snapshot", default=None)
 
 
 class Span(NamedTuple):
@@ -102,6 +106,18 @@ class Source:
             text = "".join(map(str.__add__, lines, ends)) + last
         return self.byte_order_mark + text.encode(self.encoding)
 
+    def encode_with(self, insertions: list[tuple[int, str]]) -> bytes:
+        """The file with text added at some offsets, and every byte that it had."""
+        lines, ends = self.text.split("\n"), self.line_ends or ("\n",) * self.text.count("\n")
+        whole, line_end = "".join(map(str.__add__, lines, (*ends, ""))), (*ends, "\n")[0]
+        data = self.byte_order_mark + whole.encode(self.encoding)
+        pieces, done = [], 0
+        for offset, text in sorted(insertions, key=lambda insertion: insertion[0]):
+            at, added = self.byte_offset(offset), text.replace("\n", line_end)
+            pieces += [data[done:at], added.encode(self.encoding, "replace")]
+            done = at
+        return b"".join([*pieces, data[done:]])
+
     def including(self, file: Included) -> Source:
         return replace(self, included=(*self.included, file))
 
@@ -179,8 +195,26 @@ class Source:
         return list(accumulate(sizes, initial=len(self.byte_order_mark)))
 
 
+@contextmanager
+def snapshot(files: dict[Path, bytes]) -> Iterator[None]:
+    """Meanwhile a file is read from `files` if it is there, and is otherwise added to them."""
+    token = _snapshot.set(files)
+    try:
+        yield
+    finally:
+        _snapshot.reset(token)
+
+
 def read_bytes(path: Path) -> bytes:
     """A regular file's content, refused unread if it is past the size limit."""
+    if (files := _snapshot.get()) is None:
+        return _read_bytes(path)
+    if path not in files:
+        files[path] = _read_bytes(path)
+    return files[path]
+
+
+def _read_bytes(path: Path) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):

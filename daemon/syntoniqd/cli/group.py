@@ -9,6 +9,7 @@ _MODULES = {
     "session": "status events marks quit use",
     "rehearse": "play pause stop hold pitches goto loop tempo",
     "mix": "volume level feature mute solo unmute transpose click panic",
+    "compose": "capture history hear compare restore",
     "keyboard": "keyboard learn",
     "layout": "layout",
     "check": "check",
@@ -25,7 +26,8 @@ _MODULES = {
 }
 _MODULE_OF = {name: module for module, names in _MODULES.items() for name in names.split()}
 
-STEERING = [*_MODULES["rehearse"].split(), *_MODULES["mix"].split(), "use", "keyboard", "quit"]
+STEERING = [*_MODULES["rehearse"].split(), *_MODULES["mix"].split()]
+STEERING += ["capture", "hear", "compare", "restore", "use", "keyboard", "quit"]
 """Those that a pedal can be bound to."""
 
 

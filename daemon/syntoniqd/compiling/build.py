@@ -6,13 +6,14 @@ import contextlib
 import hashlib
 import os
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from syntoniq.notations import compile_source
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import Diagnostic
-from syntoniq.text.source import Source, UnreadableError, read_bytes
+from syntoniq.text.source import Source, UnreadableError, read_bytes, snapshot
 from syntoniqd.compiling.messages import CompileRequest, CompileResult
 from syntoniqd.compiling.prepare import prepare, prepare_for_keys
 from syntoniqd.watching.finished_saves import is_being_written, signature
@@ -25,6 +26,8 @@ def build(
     request: CompileRequest, keep: Callable[[object], None] = lambda _: None
 ) -> CompileResult:
     """Never from a file that is half written. `keep` may put off the freeing of the Score."""
+    if request.files is not None:
+        return _score(request, keep)
     files = [request.path, *request.dependencies]
     before = [signature(path) for path in files]
     if any(map(is_being_written, files)):
@@ -41,6 +44,16 @@ def build(
 
 
 def _score(request: CompileRequest, keep: Callable[[object], None]) -> CompileResult:
+    with snapshot(files := dict(request.files or {})):
+        result = _compiled(request, keep)
+    if result.digest:  # it is unreadable
+        return result
+    # The same text plays differently if a new sample rate, or sound file, changes the findings.
+    findings = repr([d.message for d in result.diagnostics])
+    return replace(result, digest=_digest(result.text + findings, result.dependencies), files=files)
+
+
+def _compiled(request: CompileRequest, keep: Callable[[object], None]) -> CompileResult:
     try:
         source = Source.read(request.path)
     except UnreadableError as error:
@@ -58,14 +71,11 @@ def _score(request: CompileRequest, keep: Callable[[object], None]) -> CompileRe
         diagnostics += found
     elif score:
         score_tunings = pickle.dumps(ScoreTunings.of(score))
-    # The same text plays differently if a new sample rate, or sound file, changes the findings.
-    digest = _digest(source.text + repr([d.message for d in diagnostics]), dependencies)
-    files = tuple(dict.fromkeys(dependencies))
     return CompileResult(
         request.path,
-        digest,
+        "",
         tuple(diagnostics),
-        files,
+        tuple(dict.fromkeys(dependencies)),
         compiled.printed,
         version,
         score_tunings,
@@ -81,7 +91,7 @@ def _keyboard_template(path: Path, rate: int) -> CompileResult:
     return CompileResult(path, digest, tuple(found), tuple(dependencies), orchestra=orchestra)
 
 
-def _digest(text: str, dependencies: list[Path]) -> str:
+def _digest(text: str, dependencies: Iterable[Path]) -> str:
     digest = hashlib.sha256(text.encode(errors="replace"))
     for path in dependencies:
         digest.update(b"\0")

@@ -16,6 +16,18 @@ _YIELD_SECONDS = 1.5
 """How long a save waits for a compile that no longer matters as much, before ending it."""
 
 
+async def compile_apart(request: CompileRequest, warn: Callable[[str], None]) -> CompileResult:
+    """In a process of its own, so that it neither delays a save nor is taken for one."""
+    answer: asyncio.Future[CompileResult] = asyncio.get_running_loop().create_future()
+    link = CompilerLink(lambda _, result: answer.set_result(result), warn)
+    link.process.start()
+    link.compile(request)
+    try:
+        return await answer
+    finally:
+        await link.stop()
+
+
 class CompilerLink:
     """Saves go before background checks, and a newer save of a file replaces an older one."""
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
+
+Files = dict[Path, bytes]
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,8 @@ class CompileRequest:
     """Those of the last compile, which must not change during this one."""
     keyboard_template: bool = False
     soundfont: Path | None = None
+    files: Files | None = None
+    """Of an earlier version, to be read in place of those on the disk."""
 
 
 @dataclass(frozen=True)
@@ -41,3 +45,5 @@ class CompileResult:
     """The score's own, by which a copy is told from a save."""
     included: frozenset[str] = frozenset()
     """The real paths of the files that it includes, at any depth."""
+    files: Files = field(default_factory=dict)
+    """The score and each other text that it read."""

@@ -54,7 +54,9 @@ def prepare(
     timbres = {
         part: score.sound(part).timbre for part in (*piece.sheet.parts, *score.sounds) if part
     }
-    return Version(piece, orchestra, standing, pickle.dumps(ScoreTunings.of(score)), timbres), found
+    ticks, tunings = score.ticks_per_beat, pickle.dumps(ScoreTunings.of(score))
+    copies = tuple((r.start / ticks, r.end / ticks) for r in score.repeats if not r.depth)
+    return Version(piece, orchestra, standing, tunings, timbres, copies), found
 
 
 def prepare_for_keys(template: Path, rate: int, dependencies: list[Path]) -> Trial:

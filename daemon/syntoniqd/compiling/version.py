@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from syntoniq.score.score import Instrument, Timbre
@@ -21,6 +21,13 @@ class Version:
     """A pickled `ScoreTunings`. Only those who need it spend the time to open it."""
     timbres: dict[str, Timbre | None]
     """By part."""
+    copies: tuple[tuple[float, float], ...]
+    """The beats between which repeats play music again."""
+    recalled: bool = False
+    """Whether it comes from the history, and not from a save."""
+
+    def numbered(self, number: int) -> Version:
+        return replace(self, piece=replace(self.piece, version=number))
 
     @property
     def number(self) -> int:

@@ -23,6 +23,7 @@ def position_line(status: Json) -> str:
         status["mark"],
         status["bar"] is not None and f"bar {status['bar']}",
         f"beat {status['beat']:.1f}/{status['beats']:g}",
+        status["hearing"] and f"hearing version {status['version']}",
         status["holding"] and "holding",
         status["count_in"] and f"counting in: {status['count_in']}",
         takeover and f"takeover in {takeover['beat'] - status['beat']:.1f}",

@@ -7,6 +7,7 @@ from typing import Any
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control import arguments
+from syntoniqd.control.composing import Composing
 from syntoniqd.control.group import CommandGroup
 from syntoniqd.control.mixing import Mixing
 from syntoniqd.control.playing import Playing
@@ -19,7 +20,7 @@ from syntoniqd.watching.finished_saves import is_file_name
 class Commands:
     def __init__(self, session: Session) -> None:
         self._by_name: dict[str, Callable[..., Awaitable[Any]]] = {}
-        for group in (General, Playing, Mixing):
+        for group in (General, Playing, Mixing, Composing):
             self.add(group(session))
 
     def add(self, group: CommandGroup) -> None:

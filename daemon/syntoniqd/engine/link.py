@@ -39,13 +39,14 @@ class EngineLink:
         on_took_over: Callable[[Version, str | None], None],
         on_event: Callable[[messages.EngineEvent], None],
         on_problem: Callable[[Problem], None],
+        on_report: Callable[[messages.EngineReport], None],
         on_change: Callable[[], None],
         on_audio: Callable[[Block], None] | None,
     ) -> None:
         """`on_event` gets the events that have no callback of their own."""
         self._on_armed, self._on_took_over, self._on_event = on_armed, on_took_over, on_event
         self._on_problem, self._on_change, self._on_audio = on_problem, on_change, on_audio
-        self._crashes = CrashRecord()
+        self._on_report, self._crashes = on_report, CrashRecord()
         self.playing: Version | None = None
         self.armed: Version | None = None
         self.position = messages.Position()
@@ -57,7 +58,7 @@ class EngineLink:
         self.diagnostics: list[Diagnostic] = []
         """What went wrong with the template while it played."""
         self._device: Device | None = None
-        self._count = self._orders_sent = 0
+        self._orders_sent = 0
         self._unannounced: dict[int, Version] = {}
         self._versions: dict[int, Version] = {}
         self._moves: list[messages.Move] = []
@@ -86,14 +87,14 @@ class EngineLink:
             self._send(messages.Open(device, self._on_audio is not None))
 
     def arm(self, version: Version) -> None:
-        self._count += 1
         orchestra, problem = self._crashes.vetted(version.orchestra)
-        piece = replace(version.piece, version=self._count)
-        version = replace(version, piece=piece, orchestra=orchestra)
+        version = replace(version, orchestra=orchestra)
         same = self.newest is not None and self.newest.orchestra == orchestra
         self.diagnostics = [d for d in self.diagnostics if same and d.severity == "warning"]
         self.diagnostics += [problem] if problem else []
-        self._versions[version.number] = self._unannounced[version.number] = version
+        for waiting in self._versions, self._unannounced:
+            waiting.pop(version.number, None)
+            waiting[version.number] = version
         if self.playing:
             self.armed = version
             self._send(messages.Arm(version))
@@ -173,6 +174,7 @@ class EngineLink:
             self._moves = [move for move in self._moves if _is_pending(move, message.position)]
             self._answered.set()
         self.lookahead = message.lookahead
+        self._on_report(message)
         for event in message.events:
             self._handle(event, message.position)
         self._on_change()
@@ -180,10 +182,10 @@ class EngineLink:
     def _handle(self, event: messages.EngineEvent, position: messages.Position) -> None:
         match event:
             case messages.Armed(number) if version := self._unannounced.get(number):
-                self._unannounced = {n: v for n, v in self._unannounced.items() if n > number}
+                self._unannounced = _after(number, self._unannounced)
                 self._on_armed(version, position)
             case messages.TookOver(number, mark) if version := self._versions.get(number):
-                self._versions = {n: v for n, v in self._versions.items() if n > number}
+                self._versions = _after(number, self._versions)
                 self.playing = version
                 self.armed = None if self.armed and self.armed.number == number else self.armed
                 self._crashes.playing(version.orchestra)
@@ -239,3 +241,8 @@ def _is_pending(move: messages.Steering, position: messages.Position) -> bool:
     if isinstance(move, messages.Goto):
         return position.pending_jump is not None
     return isinstance(move, messages.SetLoop) and position.pending_loop is not None
+
+
+def _after(number: int, versions: dict[int, Version]) -> dict[int, Version]:
+    """Those armed later. One from the history has a lower number."""
+    return dict(list(versions.items())[list(versions).index(number) + 1 :])

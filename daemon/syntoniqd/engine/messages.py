@@ -175,3 +175,5 @@ class EngineReport(NamedTuple):
     events: list[EngineEvent]
     lookahead: float
     """Seconds."""
+    heard_at: float = 0
+    """When the position reaches the loudspeaker, on the monotonic clock."""

@@ -82,7 +82,8 @@ class Engine:
                 for event in events
             ]
             events.clear()
-            self._told = messages.EngineReport(done, position, told, feeder.lookahead)
+            heard_at = feeder.heard_at(performance.lead if performance else 0)
+            self._told = messages.EngineReport(done, position, told, feeder.lookahead, heard_at)
             self._parent.send(self._told)
 
 

@@ -78,6 +78,11 @@ class RingFeeder:
         self._written += count
         self._send(frames)
 
+    def heard_at(self, frames: int) -> float:
+        """When a frame that far past the last one written reaches the loudspeaker."""
+        waiting = max(self._written - self._ring.read, 0) + frames
+        return time.monotonic() + waiting / self.device.rate + self.device.latency
+
     def grow(self) -> bool:
         """Note an underrun. True if they keep coming, and the look-ahead is now longer."""
         before = self.lookahead

@@ -29,11 +29,12 @@ class KeyboardLink:
         warn: Callable[[str], None],
         request: Callable[[str, Json], None],
         on_press: Callable[[messages.Press], None],
+        on_keys: Callable[[messages.KeysPlayed], None],
         on_sound_change: Callable[[], None],
         on_audio: Callable[[Block], None] | None,
     ) -> None:
         self._publish, self._warn, self._request = publish, warn, request
-        self._on_press = on_press
+        self._on_press, self._on_keys = on_press, on_keys
         self.sound = KeysPlaybackLink(
             settings,
             on_ready=lambda: self._send(messages.StrikeAgain()),
@@ -194,6 +195,7 @@ class KeyboardLink:
 
     def _send_state(self) -> None:
         self._devices = []
+        self._on_keys(messages.KeysPlayed([], afresh=True))
         browsers = [browser.choice for browser in self._browsers.values()]
         state = (self._setup, self._score, self._files, self._playhead, self._choices)
         modes = self._transposition, messages.Learning(bool(self._learners))
@@ -212,6 +214,8 @@ class KeyboardLink:
                 self._warn(text)
             case messages.Request(command, arguments):
                 self._request(command, arguments)
+            case messages.KeysPlayed():
+                self._on_keys(message)
             case messages.Press():
                 for learner in self._learners:
                     if not learner.done():

@@ -7,6 +7,7 @@ from enum import Enum
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
+    from syntoniq.capturing.phrase import Tone
     from syntoniq.score.score_tunings import ScoreTunings
     from syntoniqd.client import Json
     from syntoniqd.settings.schema import Binding, KeyboardSettings
@@ -142,6 +143,13 @@ class Complaint(NamedTuple):
 class Request(NamedTuple):
     command: str
     arguments: Json
+
+
+class KeysPlayed(NamedTuple):
+    events: list[tuple[int, float, Tone | None]]
+    """A note's number, a time on the monotonic clock, and its tone, or None as it ends."""
+    afresh: bool = False
+    """Whether this is a new process, so that no key is down."""
 
 
 class Press(NamedTuple):

@@ -11,6 +11,7 @@ from syntoniq.keys.keymap import Key
 from syntoniq.keys.layout_choices import LayoutChoices, Offers
 from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard import messages
+from syntoniqd.keyboard.key_times import KeyTimes
 from syntoniqd.keyboard.notes import Note, Notes
 from syntoniqd.settings.schema import KeyboardSettings
 
@@ -41,6 +42,8 @@ class SharedState:
         """Whether anything that a keyboard shows may have changed."""
         self._follow_part: str | None = None
         self._offers: dict[str, Offers] = {}
+        self._times = KeyTimes()
+        self.notes.add_output(self._times)
         self._unreported: list[tuple[str, Note]] = []
 
     def configure(self, settings: KeyboardSettings) -> None:
@@ -94,6 +97,7 @@ class SharedState:
     def strike(self, key: Key, velocity: int, keyboard: str) -> Note:
         note = Note(key, velocity, self.layout_choices.tuning)
         self.notes.start(note)
+        self._times.struck(note)
         self._unreported.append((keyboard, note))
         return note
 
@@ -110,6 +114,8 @@ class SharedState:
             played = {"keyboard": keyboard, "velocity": note.velocity}
             self.send(messages.Event({"event": "key", **note.described, **played}))
         self._unreported.clear()
+        if news := self._times.news():
+            self.send(news)
 
     def print_chord(self) -> None:
         chord = self.notes.chord()

@@ -5,10 +5,11 @@ from __future__ import annotations
 import time
 from pathlib import Path
 
+from syntoniq.text.numbers import counted
 from syntoniqd.compiling.version import Version
 from syntoniqd.engine.link import Problem
 from syntoniqd.engine.messages import EngineEvent, Position
-from syntoniqd.session.event_bus import EventBus, counted
+from syntoniqd.session.event_bus import EventBus
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
 
@@ -22,13 +23,17 @@ class Announcer:
         self._tempo_percent = self._quiet_until = 0.0
         self._missed = 0
 
-    def armed(self, version: Version, position: Position) -> None:
+    def armed(self, version: Version, position: Position, *, quietly: bool) -> None:
         beat, mark = position.takeover or (position.beat, None)
         beats = max(0.0, beat - position.beat)
         self._publish("armed", version, mark=mark, beats=beats)
-        if position.takeover:
+        if position.takeover and not quietly:
             wait = counted(round(beats, 1 if beats < 2 else 0), "beat")
-            if version.path == self._score:
+            if version.recalled:
+                self._bus.tell(
+                    f"version {version.number} takes over {_takeover_place(position)} in {wait}"
+                )
+            elif version.path == self._score:
                 self._bus.tell(f"saved, takes over {_takeover_place(position)} in {wait}")
             else:
                 self._bus.tell(f"{self._bus.name(version.path)} takes over in {wait}")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from syntoniq.notations import NOTATIONS
 from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.numbers import counted
 from syntoniqd.compiling.messages import CompileResult
-from syntoniqd.session.event_bus import EventBus, counted
+from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.results import failed
 
 

@@ -65,7 +65,3 @@ class EventBus:
         path = str(file) if file else None
         self.events.send({"event": "error", "message": text, "file": path, "diagnostics": found})
         self.changes.send(None)
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:g} {noun}{'' if number == 1 else 's'}"

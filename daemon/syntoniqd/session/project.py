@@ -12,7 +12,7 @@ from syntoniq.text.files import modified
 from syntoniqd.audio.device import RATE
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.link import CompilerLink
-from syntoniqd.compiling.messages import CompileRequest, CompileResult
+from syntoniqd.compiling.messages import CompileRequest, CompileResult, Files
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.session.compile_reports import is_no_score, no_notes, report, to_play, why_unplayable
@@ -24,7 +24,7 @@ from syntoniqd.watching.conflict_copies import is_conflict_copy
 
 
 class Project:
-    def __init__(self, bus: EventBus, on_version: Callable[[Version], None]) -> None:
+    def __init__(self, bus: EventBus, on_version: Callable[[Version, Files], None]) -> None:
         self._bus, self._on_version = bus, on_version
         self.compiler = CompilerLink(self._compiled, bus.warn)
         self.results = Results()
@@ -172,12 +172,14 @@ class Project:
         return is_conflict_copy(self._bus.name(path))
 
     def _compile(self, path: Path, *, urgent: bool = True) -> None:
+        self.compiler.compile(self.request_for(path), urgent=urgent)
+
+    def request_for(self, path: Path) -> CompileRequest:
         template = self.keyboard_template
         for_keyboard = template is not None and template.path == path
         known = template if for_keyboard else self.results.get(path)
         read = known.dependencies if known else ()
-        request = CompileRequest(path, self.rate, read, for_keyboard, self.soundfont)
-        self.compiler.compile(request, urgent=urgent)
+        return CompileRequest(path, self.rate, read, for_keyboard, self.soundfont)
 
     def _compiled(self, request: CompileRequest, result: CompileResult) -> None:
         if not request.keyboard_template:
@@ -268,7 +270,7 @@ class Project:
     def _remember(self, result: CompileResult) -> None:
         path = result.path
         self._stop_awaiting(path)
-        self.results[path] = replace(result, version=None)
+        self.results[path] = replace(result, version=None, files={})
         self._texts.add(result)
         if not result.missing:
             self._digests[path] = result.digest
@@ -299,7 +301,7 @@ class Project:
             if left.missing or is_no_score(left):
                 self._forget(left.path)
         self.active, self._active_digest = result.path, result.digest
-        self._on_version(result.version)
+        self._on_version(result.version, result.files)
 
     def _report(self, result: CompileResult, *, quietly: bool) -> None:
         report(self._bus, result, self.active if self._active_digest else None, quietly=quietly)

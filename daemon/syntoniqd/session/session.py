@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import math
 import pickle
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,10 +13,20 @@ from typing import TYPE_CHECKING
 from syntoniq.score.practice import read_transposition
 from syntoniqd.audio.device import Device
 from syntoniqd.client import ControlError, Json
+from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
 from syntoniqd.engine.link import EngineLink
-from syntoniqd.engine.messages import EngineEvent, Position, SetLoop, SetTempo, Underrun
+from syntoniqd.engine.messages import (
+    EngineEvent,
+    EngineReport,
+    Position,
+    SetLoop,
+    SetTempo,
+    Underrun,
+)
 from syntoniqd.exporting.link import ExportLink
+from syntoniqd.history.archive import Archive
+from syntoniqd.history.playing_log import PlayingLog
 from syntoniqd.keyboard.link import KeyboardLink
 from syntoniqd.keyboard.messages import Press
 from syntoniqd.session.announcer import Announcer
@@ -24,8 +35,9 @@ from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.project import Project
 from syntoniqd.session.resume import Resume
-from syntoniqd.session.saved_state import SavedState
+from syntoniqd.session.saved_state import SavedState, state_path
 from syntoniqd.session.score_output import ScoreOutput
+from syntoniqd.session.versions import Versions
 from syntoniqd.transport.loop import Loop, unknown_name
 from syntoniqd.watching.includers import Includers
 from syntoniqd.watching.watcher import Watcher
@@ -55,20 +67,27 @@ class Session:
         self.output = ScoreOutput(bus, live_settings.settings.audio, self._device_changed)
         self.engine = EngineLink(
             self.output.ring,
-            on_armed=self._announcer.armed,
+            on_armed=self._armed,
             on_took_over=self._took_over,
             on_event=self._engine_event,
             on_problem=self._announcer.problem,
+            on_report=self._reported,
             on_change=lambda: bus.changes.send(None),
             on_audio=recorder.add_score if recorder else None,
         )
         self.project = Project(bus, self._compiled)
+        self.archive = Archive(state_path(root).with_suffix(".history"), bus.warn)
+        self.playing_log = PlayingLog()
+        self.versions = Versions(
+            bus, self.engine, self.archive, self.playing_log, self._arm, self.project.request_for
+        )
         self.keyboards = KeyboardLink(
             live_settings.settings,
             publish=self._keyboard_event,
             warn=bus.warn,
             request=request,
             on_press=self.presses.send,
+            on_keys=self.playing_log.add_keys,
             on_sound_change=self._keys_sound_changed,
             on_audio=recorder.add_keyboard if recorder else None,
         )
@@ -118,6 +137,7 @@ class Session:
         await asyncio.gather(
             self._fade_out(), *(link.stop() for link in links), self._resume.flush()
         )
+        await self.archive.close()
 
     async def use(self, file: Path | None) -> None:
         """With no file, the score that is saved next takes over again."""
@@ -146,10 +166,22 @@ class Session:
             self.live_settings.reload()
         self.project.saved(path, is_score=is_score)
 
-    def _compiled(self, version: Version) -> None:
+    def _compiled(self, version: Version, files: Files) -> None:
+        self.versions.saved(version, files)
+        self._export(version)
+
+    def _arm(self, version: Version) -> None:
         self.output.widen(version.orchestra.channels)
         self.engine.arm(version)
-        self._export(version)
+
+    def _armed(self, version: Version, position: Position) -> None:
+        self._announcer.armed(version, position, quietly=len(self.versions.recalled) > 1)
+        self.versions.armed(version)
+
+    def _reported(self, report: EngineReport) -> None:
+        versions = filter(None, (self.engine.playing, self.engine.armed))
+        pieces = (v.piece for v in versions if v.number == report.position.version)
+        self.playing_log.add_report(report, next((float(p.beats) for p in pieces), math.inf))
 
     def _export(self, version: Version) -> None:
         if any(vars(outputs := self.live_settings.settings.export).values()):
@@ -201,6 +233,7 @@ class Session:
             opened = self.output.opened
             keys.allow_card(opened is not None and opened.device.output != "null")
         self._announcer.missed(at.missed)
+        self.versions.tend()
         self._once_by_flag &= engine.loop is None
         if engine.playing:
             self._resume.keep(self._state())
@@ -243,8 +276,8 @@ class Session:
             self.keys_choice.apply_setting()
         elif keys & {"soundfont", "keyboard.follow_part"}:
             self.keys_choice.choose()
-        if "export" in sections and engine.newest:
-            self._export(engine.newest)
+        if "export" in sections and self.versions.latest:
+            self._export(self.versions.latest)
         if "keyboard.template" in keys:
             self.project.set_keyboard_template(settings.keyboard.template)
         if "keyboard.follow_part" in keys and engine.playing:

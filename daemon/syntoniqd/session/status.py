@@ -70,6 +70,7 @@ def playing_status(session: Session) -> Json:
         "featured": sorted(controls.mix.featured),
         "transpose": session.transposition,
         "transpose_cents": 1200 * math.log2(controls.mix.transposition),
+        "hearing": [version.number for version in session.versions.recalled],
         "holding": at.holding,
     }
 

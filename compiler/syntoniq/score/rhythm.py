@@ -1,0 +1,76 @@
+"""From the times at which a person played, in beats, to those that a score would write."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+from statistics import fmean
+
+_CHORD = 0.08
+"""Beats within which notes are meant together."""
+_DUPLE, _TRIPLE = 4, 3
+_ODD_ONE = 0.009
+"""In squared error: how much better the other division has to fit one beat, to be used there."""
+_FINER = {6: 0.02, 8: 0.028}
+_MERGING = 0.03
+"""What it costs to make a chord of two notes that were not one."""
+_LEGATO, _LONGEST_BREATH = 0.2, 0.4
+"""The share of a note that may be silent with no rest written, and the most beats of that."""
+
+
+def written_times(
+    played: Sequence[tuple[float, float]], grid: Fraction | None = None
+) -> list[tuple[Fraction, Fraction]]:
+    """The start and end of each note. With no `grid`, all is duple or triple but the odd beat."""
+    chords: list[list[float]] = []
+    for start in sorted({start for start, _ in played}):
+        if not chords or start - chords[-1][0] > min(_CHORD, (grid or 1) / 2):
+            chords.append([])
+        chords[-1].append(start)
+    onsets = [fmean(chord) for chord in chords]
+    steps = [grid] * len(onsets) if grid else _steps(onsets)
+    placed = {
+        start: (round(onset / step) * step, step)
+        for chord, onset, step in zip(chords, onsets, steps, strict=True)
+        for start in chord
+    }
+    starts = sorted({start for start, _ in placed.values()})
+    return [(placed[start][0], _end(*placed[start], end, starts)) for start, end in played]
+
+
+def _steps(onsets: list[float]) -> list[Fraction]:
+    beats = [list(beat) for _, beat in groupby(onsets, lambda onset: math.floor(onset + _CHORD))]
+
+    def fit(beat: list[float], usual: int) -> tuple[float, int]:
+        penalties = {_DUPLE: _ODD_ONE, _TRIPLE: _ODD_ONE, usual: 0} | _FINER
+        return min((_misfit(beat, n) + penalty, n) for n, penalty in penalties.items())
+
+    usual = min(_DUPLE, _TRIPLE, key=lambda n: sum(fit(beat, n)[0] for beat in beats))
+    return [Fraction(1, fit(beat, usual)[1]) for beat in beats for _ in beat]
+
+
+def _misfit(onsets: list[float], division: int) -> float:
+    counts = [round(onset * division) for onset in onsets]
+    error = sum((at - count / division) ** 2 for at, count in zip(onsets, counts, strict=True))
+    return error + _MERGING * (len(counts) - len(set(counts)))
+
+
+def _end(start: Fraction, step: Fraction, played: float, starts: list[Fraction]) -> Fraction:
+    """At a later note or a beat, if it nearly reaches or barely passes one. Else on the grid."""
+    index = bisect_left(starts, played)
+    beats = [Fraction(round(played))] if step <= 1 and not 1 % step else []
+    for goals in starts[max(index - 1, 0) : index + 1], beats:
+        near = [
+            goal
+            for goal in goals
+            if goal > start
+            and -0.6 * step <= goal - played
+            and goal - played <= max(0.6 * step, min(_LEGATO * (goal - start), _LONGEST_BREATH))
+        ]
+        if near:
+            return min(near, key=lambda goal: abs(goal - played))
+    rounded = max(math.ceil(played / step - 0.35) * step, start + step)
+    return min([rounded, *(later for later in starts[index : index + 1] if later > start)])

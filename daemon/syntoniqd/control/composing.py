@@ -1,0 +1,128 @@
+"""The commands that keep what was played, and go back to what was saved."""
+
+from __future__ import annotations
+
+import asyncio
+from datetime import datetime
+from fractions import Fraction
+from pathlib import Path
+
+from syntoniq.capturing.phrase import CaptureError, Take
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.numbers import counted, parse_number
+from syntoniq.text.source import Source
+from syntoniqd.client import ControlError, Json
+from syntoniqd.control import arguments
+from syntoniqd.control.group import CommandGroup
+from syntoniqd.history.playing_log import REMEMBERED_SECONDS
+
+_FINEST_GRID, _COARSEST_GRID = Fraction(1, 64), 16
+
+
+class Composing(CommandGroup):
+    async def capture(
+        self,
+        part: str | None = None,
+        grid: str | None = None,
+        last: float | None = None,
+        write: bool = False,
+    ) -> Json:
+        """A phrase that cannot be written is no error here, so that its text is not lost."""
+        session, step = self._session, None if grid is None else _grid(grid)
+        if last is not None:
+            arguments.within(last, (0, REMEMBERED_SECONDS), "the number of seconds")
+        await session.keyboards.command()  # its answer comes after every key so far
+        if not (found := session.playing_log.take(last)):
+            since = "ten minutes" if last is None else f"{last:g} s"
+            raise ControlError(f"nothing has been played on the keys in the last {since}")
+        take, version = found
+        saved = session.versions.text_of(version)
+        result = await asyncio.to_thread(_captured, saved, take, part, step, write)
+        what = f"{counted(result['notes'], 'note')} as '{result['part']}'"
+        if result["written"]:
+            session.bus.tell(f"captured {what} into {session.bus.name(Path(result['written']))}")
+        else:
+            why_not = f", but not into the score: {result['refused']}" if write else ""
+            (session.bus.warn if write else session.bus.tell)(f"captured {what}{why_not}")
+            for line in filter(None, result["text"].split("\n")):
+                session.bus.tell(line)
+        session.bus.events.send({"event": "capture", **result})
+        return result
+
+    async def history(self) -> list[Json]:
+        return [
+            {
+                "version": number,
+                "time": datetime.fromtimestamp(time).astimezone().isoformat(timespec="seconds"),
+                "score": self._session.bus.name(score),
+                "summary": summary,
+            }
+            for number, time, score, summary in await self._session.archive.entries()
+        ]
+
+    async def hear(self, version: int | None) -> None:
+        """None goes back to the latest."""
+        self._piece()
+        await self._session.versions.hear(*([] if version is None else [version]))
+        await self._engine.settled()
+
+    async def compare(self, version: int, other: int | None = None) -> None:
+        self._piece()
+        latest = self._session.versions.latest
+        other = latest.number if other is None and latest else other
+        if other is None or version == other:
+            raise ControlError(f"version {version} needs another to be compared with")
+        if self._engine.loop is None:
+            raise ControlError("versions take turns on the passes of a loop: start one with 'loop'")
+        await self._session.versions.hear(version, other)
+        self._session.bus.tell(
+            f"comparing {version} and {other}; 'syntoniqd hear --latest' ends it"
+        )
+        await self._engine.settled()
+
+    async def restore(self, version: int) -> Json:
+        session = self._session
+        written, kept = await session.archive.restore(version)
+        names = [session.bus.name(path) for path in written]
+        if written:
+            before = f"; what was there is version {kept}" if kept else ""
+            session.bus.tell(f"restored version {version} to {', '.join(names)}{before}")
+        elif session.versions.latest:
+            await session.versions.hear()
+        return {"written": names, "kept": kept}
+
+
+def _grid(text: str) -> Fraction:
+    try:
+        if _FINEST_GRID <= (step := parse_number(text)) <= _COARSEST_GRID:
+            return step
+    except LiteralError:
+        pass
+    raise ControlError(f"the grid is {_FINEST_GRID} to {_COARSEST_GRID} beats, such as 1/4 or 1/3")
+
+
+def _captured(
+    saved: tuple[Path, bytes] | None,
+    take: Take,
+    part: str | None,
+    grid: Fraction | None,
+    write: bool,
+) -> Json:
+    from syntoniq.capturing.placing import capture  # the daemon has no other use for a parser
+    from syntoniq.capturing.writing import write_into
+
+    source, written, refused = saved and Source.decode(*saved), None, None
+    try:
+        found = capture(source, take, part, grid)
+    except CaptureError as error:
+        raise ControlError(str(error)) from None
+    try:
+        if write and source:
+            write_into(source, found)
+            written = str(source.path)
+        elif write:
+            refused = "no score was active while it was played"
+    except CaptureError as error:
+        refused = str(error)
+    shown = {"part": found.part, "notes": found.notes, "text": found.text}
+    return shown | {"written": written, "refused": refused}

@@ -1,0 +1,109 @@
+"""Which version the engine is given: the last save, an earlier one, or two in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from syntoniqd.client import ControlError
+from syntoniqd.compiling.link import compile_apart
+from syntoniqd.compiling.messages import CompileRequest, Files
+from syntoniqd.compiling.version import Version
+from syntoniqd.engine.link import EngineLink
+from syntoniqd.history.archive import Archive
+from syntoniqd.history.playing_log import PlayingLog
+from syntoniqd.session.compile_reports import why_unplayable
+from syntoniqd.session.event_bus import EventBus
+from syntoniqd.settings.schema import ReloadAt
+
+_MOST_TEXTS = 64
+
+
+class Versions:
+    def __init__(
+        self,
+        bus: EventBus,
+        engine: EngineLink,
+        archive: Archive,
+        log: PlayingLog,
+        arm: Callable[[Version], None],
+        request_for: Callable[[Path], CompileRequest],
+    ) -> None:
+        self._bus, self._engine, self._archive, self._log = bus, engine, archive, log
+        self._arm, self._request_for = arm, request_for
+        self.latest: Version | None = None
+        self.recalled: tuple[Version, ...] = ()
+        """What plays in place of the latest: one version, or two in turn."""
+        self._reload_at: ReloadAt | None = None
+        """What it was before a comparison."""
+        self._files: dict[int, tuple[Path, Files]] = {}
+        """Of those that keys may have been played to."""
+        self._turn = 0
+
+    def saved(self, version: Version, files: Files) -> None:
+        self.latest = version.numbered(self._archive.number_for(version.path, files))
+        self._remember(self.latest, files)
+        self._recall(())
+        self._arm(self.latest)
+
+    def armed(self, version: Version) -> None:
+        if not version.recalled:
+            self._archive.keep(version, self._files[version.number][1])
+
+    def text_of(self, number: int | None) -> tuple[Path, bytes] | None:
+        if number not in self._files:
+            return None
+        path, files = self._files[number]
+        return path, files[path]
+
+    async def hear(self, *numbers: int) -> None:
+        """With none, the latest. Raises `ControlError`."""
+        self._turn = turn = self._turn + 1
+        found = tuple([await self._version(number) for number in numbers])
+        if turn != self._turn or self.latest is None:
+            return  # a save or another command has come meanwhile
+        self._recall(() if [v.number for v in found] == [self.latest.number] else found)
+        first = found[0] if found else replace(self.latest, recalled=True)
+        engine = self._engine
+        in_place = (engine.newest, engine.playing if len(found) == 2 else None)
+        if all(version.number != first.number for version in in_place if version):
+            self._arm(first)
+
+    def tend(self) -> None:
+        """In a comparison, has the other version wait for the wrap."""
+        engine, at = self._engine, self._engine.position
+        if len(self.recalled) < 2:
+            return
+        if engine.loop is None:
+            self._recall((engine.newest,) if engine.newest else ())
+        elif at.state == "playing" and not at.count_in and not engine.armed and engine.playing:
+            self._arm(next(v for v in self.recalled if v.number != engine.playing.number))
+
+    def _recall(self, versions: tuple[Version, ...]) -> None:
+        self._turn += 1
+        self.recalled, controls = versions, self._engine.controls
+        if len(versions) == 2 and not self._reload_at:
+            self._reload_at = controls.reload_at
+            self._engine.steer(replace(controls, reload_at="loop"))
+        elif len(versions) < 2 and (reload_at := self._reload_at):
+            self._reload_at = None
+            self._engine.steer(replace(controls, reload_at=reload_at))
+
+    async def _version(self, number: int) -> Version:
+        if self.latest and number == self.latest.number:
+            return replace(self.latest, recalled=True)
+        entry, files = await self._archive.read(number)
+        request = replace(self._request_for(entry.score), files=files)
+        result = await compile_apart(request, self._bus.warn)
+        if result.version is None:
+            raise ControlError(f"version {number} cannot be played: {why_unplayable(result)}")
+        self._remember(version := replace(result.version.numbered(number), recalled=True), files)
+        return version
+
+    def _remember(self, version: Version, files: Files) -> None:
+        self._files.pop(version.number, None)
+        self._files[version.number] = version.path, files
+        if len(self._files) > _MOST_TEXTS:
+            heard, recent = self._log.versions, list(self._files)[-_MOST_TEXTS // 2 :]
+            self._files = {n: kept for n, kept in self._files.items() if n in heard or n in recent}

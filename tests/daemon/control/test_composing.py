@@ -1,0 +1,102 @@
+"""From the keys into the score and back out of the history, with the real daemon."""
+
+from tests.support.daemon import Daemon, run_command
+from tests.support.devices import Launchpad
+from tests.support.scores import project, score
+from tests.support.waiting import wait_for
+
+LOOP = """syntoniq(version=1) csound_template(path="meter.csd")
+use_scale(scale="19-EDO") set_base_pitch(absolute=200) tempo(bpm=120)
+mark(label="loop")
+[bass.0] 1:c, 1:~ | 2:~
+"""
+
+
+def test_a_phrase_on_a_launchpad_is_captured_heard_and_taken_back(tmp_path, jack_server):
+    path = project(tmp_path)
+    path.write_text(LOOP)
+    flags = "--audio", "jack", "--midi-api", "jack"
+    with (
+        Daemon(tmp_path, *flags) as daemon,
+        Launchpad(jack_server) as pad,
+        jack_server.record() as ear,
+    ):
+        pad.wait_until_ready()
+        assert "nothing has been played" in run_command("capture").stderr
+
+        def play_by_ear():
+            """Beats 2 and 3, counted from the bass as it reaches the speakers."""
+            since = len(ear.samples())
+            silent = lambda: not ear.samples()[-256:].any()  # noqa: E731
+            wait_for(lambda: len(ear.samples()) > since + 256 and silent(), "a rest")
+            since = len(ear.samples())
+            wait_for(lambda: ear.samples()[since:].any(), "the bass")
+            top = since + (ear.samples()[since:] != 0).argmax()
+            for beat, act, col in (
+                (2, pad.press, 3),
+                (2.9, pad.release, 3),
+                (3, pad.press, 4),
+                (3.6, pad.release, 4),
+            ):
+                wait_for(lambda: ear.arrivals[-1][0] >= top + beat * 24000)  # noqa: B023
+                act(4, col)
+            return "2:~ | 1:" in daemon.send("capture", grid="1")["text"]
+
+        wait_for(play_by_ear, "a pass in which the machine did not stall")
+        first, second = (e for e in [e for e in daemon.events if e["event"] == "key"][-2:])
+        assert run_command("capture", "--write", "--grid", "1", "--part", "tune").returncode == 0
+        assert path.read_text() == f"{LOOP}[tune.0] 2:~ | 1:{first['text']} {second['text']}\n"
+        daemon.wait_event("swapped", version=2)
+        daemon.wait_heard(100, round(first["hz"]), round(second["hz"]), since=len(daemon.samples()))
+
+        again = run_command("capture", "--write")
+        assert (again.returncode, "[played.0]" in again.stdout) == (1, True)
+        assert "the file has changed" in again.stderr
+        assert "2 notes added at loop" in run_command("history").stdout
+        assert "syntoniqd restore 2" in run_command("restore", "1").stdout
+        assert path.read_text() == LOOP
+        daemon.wait_event("swapped", version=3)
+        daemon.wait_heard(100, 100, since=len(daemon.samples()))
+
+
+def test_versions_are_heard_compared_and_restored_after_a_kill(tmp_path):
+    tune = "= a\n[p.0] 1:h{} h900".format
+    path = project(tmp_path, tune(100))
+    (tmp_path / "syntoniqd.yaml").write_text("keyboard: {enabled: false}")
+    meter = tmp_path / "meter.csd"
+    with Daemon(tmp_path, record=False) as daemon:
+        daemon.wait_status(version=1)
+        path.write_text(score(tune(200)))
+        daemon.wait_status(version=2)
+        meter.write_text((plain := meter.read_text()).replace("kHz / 10000", "kHz / 5000"))
+        wait_for(lambda: len(daemon.send("history")) == 3)
+        daemon.process.kill()
+    with Daemon(tmp_path) as daemon:
+        daemon.wait_status(version=3)
+        assert [entry["summary"] for entry in daemon.send("history")] == [
+            "first heard",
+            "1 note changed at a",
+            "1 line changed in meter.csd",
+        ]
+        run_command("hear", "1", check=True)
+        daemon.wait_heard(100, 900, 100)
+        assert "hearing version 1" in run_command("status").stdout
+        run_command("compare", "2", check=True)
+        daemon.wait_heard(200, 900, 400, 1800, 200, 900, 400)
+        daemon.wait_console("version 2 took over")
+        assert path.read_text() == score(tune(200))
+        path.write_text(score(tune(300)))
+        daemon.wait_status(version=4, hearing=[], reload_at="mark")
+        assert "there is no version 9; kept are 1 to 4" in run_command("hear", "9").stderr
+
+        path.write_text(broken := "half a thought")
+        daemon.wait_event("error")
+        assert daemon.send("restore", version=1) == {
+            "written": ["piece.stq", "meter.csd"],
+            "kept": 5,
+        }
+        assert (path.read_text(), meter.read_text()) == (score(tune(100)), plain)
+        daemon.wait_heard(100, 900, since=len(daemon.samples()))
+        assert "cannot be played" in run_command("hear", "5").stderr
+        daemon.send("restore", version=5)
+        assert path.read_text() == broken

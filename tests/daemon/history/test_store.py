@@ -1,0 +1,57 @@
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from syntoniqd.compiling.build import build
+from syntoniqd.compiling.messages import CompileRequest
+from syntoniqd.history.store import Entry, Store, UnreadableEntryError
+from syntoniqd.history.summary import musical_changes
+from tests.support.exporting import save
+
+SONG = """mark(label="verse")
+[p.0] 1:c d e f
+[p] 60@0
+mark(label="chorus")
+[p.0] 1:g a b c'
+mark(label="end") repeat(start="chorus" end="end")
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "summary"),
+    [
+        ("g a b", "a b g", "3 notes changed at chorus"),
+        ("c d e f", "c c d e f", "1 note added at verse"),
+        ("f\n[p] 60", "g\n[p] 70", "1 note changed at verse; 1 dynamic changed at verse"),
+        ("1:g a b c'", "1:g a 2:~", "2 notes removed at chorus"),
+        (
+            'mark(label="v',
+            'tempo(bpm=90) instrument(level=50) mark(label="v',
+            "tempo changed; instruments changed",
+        ),
+        ("[p] 60@0", "[p] 60@0 ; softly", None),
+    ],
+)
+def test_a_summary_says_what_changed_and_where(old, new, summary):
+    versions = (
+        build(CompileRequest(save(text), 48000)).version for text in (SONG, SONG.replace(old, new))
+    )
+    assert musical_changes(*versions) == summary
+
+
+def test_the_oldest_make_room_but_not_one_of_a_newer_format(tmp_path, monkeypatch):
+    monkeypatch.setattr("syntoniqd.history.store.MOST_BYTES", 35_000)
+    store, path = Store(tmp_path), Path("/music/caf\udce9.stq")
+    with zipfile.ZipFile(tmp_path / "1.zip", "w") as archive:
+        archive.writestr("version.json", json.dumps({"format": 2}))
+    for number in range(2, 8):
+        store.add(Entry(number, 5.0, path, "said"), files := {path: os.urandom(10_000)})
+    assert store.numbers() == [1, 5, 6, 7]
+    assert store.read(7) == (Entry(7, 5.0, path, "said"), files)
+    (tmp_path / "6.zip").write_bytes((tmp_path / "6.zip").read_bytes()[:-30])
+    for number, words in (1, "a newer syntoniqd"), (6, "damaged"), (3, "there is no version 3"):
+        with pytest.raises(UnreadableEntryError, match=words):
+            store.read(number)
