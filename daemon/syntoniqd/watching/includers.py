@@ -42,7 +42,10 @@ class Includers:
         found = [other for other in likely if self._holds(other, file)]
         found = found or [s for s in self._scores_around(file.parent) if self._holds(s, file)]
         inner = self.parts(found)
-        return [other for other in found if other not in inner]
+        by_real: dict[str, Path] = {}
+        for other in (other for other in found if other not in inner):
+            by_real.setdefault(self._real(other), other)
+        return list(by_real.values())
 
     def _holds(self, outer: Path, inner: Path) -> bool:
         """Of files that include each other, neither is a part, or none would show the error."""

@@ -46,6 +46,13 @@ def test_a_cycle_and_a_file_that_nothing_includes_are_reported(song, verse, tmp_
     assert errors(tmp_path) == [(str(verse), 1)]
 
 
+def test_the_including_score_is_named_once(song, monkeypatch):
+    monkeypatch.chdir(song.parent)
+    song.write_text('syntoniq(version=1) include(path="coda.stq")')
+    song.with_name("coda.stq").write_text("[p.0] 1:c")
+    assert "checked where it is included, in song.stq\n" in run("check", "coda.stq").stderr
+
+
 def test_fmt_changes_only_the_file_that_it_is_given(song, verse):
     verse.write_text("[p.0]   1:E\n")
     assert (run("fmt", song).exit_code, verse.read_text()) == (0, "[p.0]   1:E\n")
