@@ -186,11 +186,13 @@ def _without_copies(score: Score) -> Score:
 
 def _meters_without_copies(score: Score, closed: Callable[[int], int]) -> list[Meter]:
     """After a copy that changes them, the bars go on as they do in the whole score."""
-    ends = {closed(repeat.start): repeat.end for repeat in score.repeats if repeat.depth == 0}
+    gaps = [repeat for repeat in score.repeats if repeat.depth == 0]
+    ends, starts = {closed(gap.start): gap.end for gap in gaps}, {gap.start for gap in gaps}
     meters: dict[int, Meter] = {}
     for meter in score.meters:
-        tick = closed(int(meter.beat * score.ticks_per_beat))
-        going_on = meter.from_beat(score.beat(ends[tick])) if tick in ends else meter
+        tick = closed(written := int(meter.beat * score.ticks_per_beat))
+        stays = tick not in ends or (written in starts and not meter.elapsed)
+        going_on = meter if stays else meter.from_beat(score.beat(ends[tick]))
         meters[tick] = going_on._replace(beat=score.beat(tick))
     return list(meters.values())
 

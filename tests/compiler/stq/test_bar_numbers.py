@@ -94,6 +94,11 @@ def test_an_upbeat_is_a_short_bar_unless_it_completes_one():
     assert signatures(Region(skip_repeats=True).of(score)) == [(0, 1), (1, 4)]
 
 
+def test_a_bar_that_starts_at_a_skipped_repeat_is_whole():
+    score = compiled(sign("beats=3") + A + beats(1) + B + sign("beats=3") + AGAIN + beats(5))
+    assert signatures(Region(skip_repeats=True).of(score)) == [(0, 3), (1, 3)]
+
+
 def test_a_region_keeps_the_numbers_and_downbeats():
     score = compiled(sign("beats=3 pickup=2") + beats(9))
     assert counted(Region(skip_beats=Fraction(1)).of(score)) == "0 |1 1 1 |2 2 2 |3"
