@@ -59,12 +59,15 @@ def prepare(
     return Version(piece, orchestra, standing, tunings, timbres, copies), found
 
 
-def prepare_for_keys(template: Path, rate: int, dependencies: list[Path]) -> Trial:
+def prepare_for_keys(
+    template: Path, rate: int, dependencies: list[Path], options: tuple[str, ...] = ()
+) -> Trial:
     """If instrument 1 is heard only through a mixer that nothing starts, that runs too."""
     try:
-        orchestra = Orchestra(read_template(template, dependencies))
+        read = read_template(template, dependencies)
     except TemplateError as error:
         return Trial(None, [error.diagnostic])
+    orchestra = Orchestra(replace(read, options=read.options + options))
     alone = try_template(orchestra, Try(((1, ()),), ()), rate)
     if alone.orchestra and _is_silent(alone) and (mixers := tuple(alone.orchestra.effects)):
         mixed = try_template(alone.orchestra, Try(((1, ()),), mixers), rate)

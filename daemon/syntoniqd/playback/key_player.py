@@ -10,7 +10,7 @@ from syntoniqd.playback.key_pipe import KeyEvent
 from syntoniqd.playback.messages import KeysInstrument
 
 _PART = 1
-_VOICES = 64
+VOICES = 64
 _LEVEL, _CHORD = 0.6, 4
 """What a template reads as the part's dynamic and its number of notes."""
 _SHORTEST_SECONDS = 0.03
@@ -29,7 +29,7 @@ class KeyPlayer:
         self.renderer, self.input = renderer, mixer_input
         self._instrument = 1 if renderer.lacks(played.instrument) else played.instrument
         self.voices: dict[int, _Voice] = {}
-        self._free = dict.fromkeys(range(1, _VOICES + 1), 0.0)
+        self._free = dict.fromkeys(range(1, VOICES + 1), 0.0)
         """With the pitch that each had. The longest silent first, since a template's release
         tail may still read its voice."""
         self._busy_until = 0
