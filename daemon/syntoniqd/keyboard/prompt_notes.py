@@ -1,0 +1,67 @@
+"""The notes that prompts hold. They sound and light keys as played ones do, but are no presses."""
+
+from __future__ import annotations
+
+import contextlib
+from functools import cached_property
+
+from syntoniq.keys.keymap import Key, fold
+from syntoniq.keys.spelling import spell
+from syntoniq.text.diagnostics import LiteralError
+from syntoniq.tuning.built_in_scales import built_in_scale
+from syntoniq.tuning.pitch import UNISON, Pitch
+from syntoniqd.client import Json
+from syntoniqd.keyboard.messages import PromptChord, PromptSilenced
+from syntoniqd.keyboard.notes import Note
+from syntoniqd.keyboard.shared_state import SharedState
+
+_VELOCITY = 127
+
+
+class _PromptNote(Note):
+    @cached_property
+    def described(self) -> Json:
+        """Spelled in the score's tuning if that has the pitch, or else as it was typed."""
+        text, base = spell(self.key, self.tuning)
+        spelled = {"text": text, "scale": self.tuning.scale}
+        if base != self.tuning.base:
+            spelled = {"text": self.key.name, "scale": "the prompt"}
+        return {**self.key.as_json(), **spelled, "base": str(self.tuning.base)}
+
+
+class PromptNotes:
+    def __init__(self, shared: SharedState) -> None:
+        self._shared = shared
+        self._held: dict[int, dict[int, Note | None]] = {}
+        """By prompt and strike. None once it is known to have been silenced."""
+
+    def hold(self, chord: PromptChord) -> None:
+        notes, held = self._shared.notes, self._held.pop(chord.prompt, {})
+        for strike in held.keys() - chord.notes.keys():
+            if note := held.pop(strike):
+                notes.end(note)
+        for strike, (pitch, name) in chord.notes.items():
+            if strike not in held:
+                held[strike] = note = self._note(pitch, name)
+                notes.start(note)
+        if held:
+            self._held[chord.prompt] = held
+        self._shared.stale = True
+
+    def report_silenced(self) -> None:
+        """A keyboard's reset ends every note, and the prompt has to hear of it."""
+        sounding = self._shared.notes.sounding
+        for prompt, held in self._held.items():
+            if ended := [strike for strike, note in held.items() if note and note not in sounding]:
+                held.update(dict.fromkeys(ended))
+                self._shared.send(PromptSilenced(prompt, ended))
+
+    def _note(self, pitch: Pitch, name: str) -> Note:
+        score, tuning = self._shared.layout_choices.score, self._shared.layout_choices.tuning
+        scale = score.scales[tuning.scale] if score else built_in_scale(tuning.scale)
+        root_interval, root = scale.step(0) if scale.degrees else (UNISON, "A")
+        interval = pitch / tuning.base
+        with contextlib.suppress(LiteralError):
+            interval, _ = fold(interval, scale.cycle)
+        key = Key(name, pitch, interval, "grey", scale, tuning.base, root, root_interval)
+        return _PromptNote(key, _VELOCITY, tuning)

@@ -1,0 +1,57 @@
+"""The notes that the prompt holds, each in a numbered slot."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from syntoniq.tuning.pitch import Pitch
+
+SLOTS = range(256)
+
+
+class TypedNote(NamedTuple):
+    name: str
+    pitch: Pitch
+    factors: tuple[Pitch, Pitch, Pitch]
+    """The base, the transposition and the interval, as they were when it was typed."""
+
+    def __str__(self) -> str:
+        factors = " × ".join(map(str, self.factors))
+        return f"{self.name} = {self.pitch} ({factors}) ≈ {float(self.pitch):.3f}"
+
+
+Sounding = Mapping[int, TypedNote]
+"""By the number of the strike, which no later note has again."""
+
+
+@dataclass(frozen=True)
+class Chord:
+    slots: Mapping[int, TypedNote] = field(default_factory=dict)
+    sounding: Sounding = field(default_factory=dict)
+    """Each pitch once."""
+    strikes: int = 0
+
+    def free_slot(self) -> int | None:
+        return next((slot for slot in SLOTS if slot not in self.slots), None)
+
+    def adding(self, slot: int, note: TypedNote) -> Chord:
+        """To a slot that is free."""
+        slots = {**self.slots, slot: note}
+        if any(other.pitch == note.pitch for other in self.sounding.values()):
+            return replace(self, slots=slots)
+        return Chord(slots, {**self.sounding, self.strikes + 1: note}, self.strikes + 1)
+
+    def without_slots(self, gone: Container[int]) -> Chord:
+        slots = {slot: note for slot, note in self.slots.items() if slot not in gone}
+        pitches = {note.pitch for note in slots.values()}
+        sounding = {n: note for n, note in self.sounding.items() if note.pitch in pitches}
+        return Chord(slots, sounding, self.strikes)
+
+    def without_strikes(self, gone: Container[int]) -> Chord:
+        pitches = {note.pitch for strike, note in self.sounding.items() if strike in gone}
+        return self.without_slots({s for s, note in self.slots.items() if note.pitch in pitches})
+
+    def lines(self, new: int | None = None) -> list[str]:
+        return [f"{'*' if s == new else ' '}{s:>3}: {self.slots[s]}" for s in sorted(self.slots)]

@@ -1,0 +1,37 @@
+"""The note names of the score that the daemon plays."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from syntoniq.stq.reading import Reading
+from syntoniq.stq.scales import Gamut
+from syntoniq.text.diagnostics import GiveUp, Report, shortened
+from syntoniq.text.source import Source, UnreadableError
+from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
+from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.pitch_text import parse_pitch
+from syntoniqd.client import Client, ControlError
+
+
+def score_tuning(part: str | None) -> tuple[Gamut, Pitch]:
+    """Raises `ControlError`."""
+    found = Client(timeout=5).send("tuning", part=part)
+    return _gamut(found["scale"], Path(found["score"])), parse_pitch(found["base"])
+
+
+def _gamut(scale: str, path: Path) -> Gamut:
+    """From the file, since a Score keeps only one name for each degree, and no rule for others."""
+    if scale in BUILT_IN_SCALES:
+        return Reading(Report(Source.from_text(path, "syntoniq(version=1)"))).scales.built_in(scale)
+    try:
+        gamut = Reading(Report(Source.read(path))).scales.known.get(scale)
+    except UnreadableError as error:
+        raise ControlError(f"cannot read the note names in {path}: {error}") from None
+    except GiveUp:
+        gamut = None
+    if gamut is None or gamut.broken:
+        raise ControlError(
+            f"the scale '{shortened(scale)}' is missing from {path} as it is saved, or has errors"
+        )
+    return gamut

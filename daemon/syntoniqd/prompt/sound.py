@@ -1,0 +1,101 @@
+"""Keeping the chord heard: through the daemon while one can sound it, and otherwise by itself."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+from collections.abc import Callable
+
+from syntoniq.text.diagnostics import shortened
+from syntoniqd.client import ControlError, Json
+from syntoniqd.playback.key_player import VOICES
+from syntoniqd.prompt.chord import Sounding
+from syntoniqd.prompt.daemon_sound import DaemonSound
+from syntoniqd.prompt.own_sound import OwnSound
+
+_POLL_SECONDS = 0.25
+_LOWEST_HZ, _HIGHEST_HZ = 8, 20_000
+
+
+class Sound:
+    def __init__(
+        self,
+        daemon: DaemonSound | None,
+        own: OwnSound,
+        *,
+        tell: Callable[[str], None],
+        on_silenced: Callable[[list[int]], None],
+    ) -> None:
+        self._daemon, self._own, self._tell, self._on_silenced = daemon, own, tell, on_silenced
+        self._given: Sounding = {}
+        self._notes: Sounding = {}
+        self._changed, self.settled = asyncio.Event(), asyncio.Event()
+        self._said: list[str] = []
+
+    def hold(self, notes: Sounding) -> None:
+        """`settled` is set once they sound."""
+        if notes == self._given:
+            return
+        audible = {n: x for n, x in notes.items() if _LOWEST_HZ <= float(x.pitch) <= _HIGHEST_HZ}
+        for strike in notes.keys() - audible.keys() - self._given.keys():
+            self._tell(
+                f"warning: {shortened(notes[strike].name)} is not sounded, since it is outside "
+                f"{_LOWEST_HZ} to {_HIGHEST_HZ} Hz; a number is a ratio to the base, which = sets"
+            )
+        if len(audible) > VOICES >= len(self._notes):
+            self._tell(f"warning: {VOICES} pitches sound at once, so each new one ends the oldest")
+        self._given, self._notes = notes, audible
+        self.settled.clear()
+        self._changed.set()
+
+    async def run(self) -> None:
+        """Until it is cancelled, which ends the notes."""
+        try:
+            if not await self._try_daemon():
+                await self._own.open()
+            while True:
+                self._changed.clear()
+                if await self._try_daemon():
+                    await self._own.close()
+                else:
+                    await self._own.hold(self._notes)
+                if not self._changed.is_set():
+                    self.settled.set()
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(_POLL_SECONDS):
+                        await self._changed.wait()
+        finally:
+            if self._daemon:
+                self._daemon.close()
+            await self._own.close()
+
+    async def _try_daemon(self) -> bool:
+        """Whether it sounds the chord."""
+        if not self._daemon:
+            return False
+        try:
+            result = await self._daemon.hold(self._notes)
+        except ControlError as error:
+            self._say_once([f"{error}, so the prompt sounds by itself"])
+            return False
+        if result["silenced"]:
+            self._on_silenced(result["silenced"])
+        self._say_once(_remarks(result))
+        return bool(result["enabled"])
+
+    def _say_once(self, remarks: list[str]) -> None:
+        for remark in remarks:
+            if remark not in self._said:
+                self._tell(remark)
+        self._said = remarks
+
+
+def _remarks(result: Json) -> list[str]:
+    if not result["enabled"]:
+        return ["the daemon's keyboard is switched off, so the prompt sounds by itself"]
+    remarks = ["sounding through the daemon"]
+    if result["transpose"]:
+        remarks.append(f"the daemon transposes all that is heard by {result['transpose']}")
+    if result["problem"]:
+        remarks.append(f"warning: the daemon's keys have no sound: {result['problem']}")
+    return remarks
