@@ -17,6 +17,7 @@ _MODULES = {
     "instruments": "instruments csound-template",
     "fmt": "fmt",
     "calc": "calc",
+    "prompt": "prompt",
     "doc": "doc built-in-scales",
     "init": "init",
     "doctor": "doctor",

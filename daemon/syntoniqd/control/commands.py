@@ -11,6 +11,7 @@ from syntoniqd.control.composing import Composing
 from syntoniqd.control.group import CommandGroup
 from syntoniqd.control.mixing import Mixing
 from syntoniqd.control.playing import Playing
+from syntoniqd.control.prompting import Prompting
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
 from syntoniqd.transport.loop import unknown_name
@@ -20,7 +21,7 @@ from syntoniqd.watching.finished_saves import is_file_name
 class Commands:
     def __init__(self, session: Session) -> None:
         self._by_name: dict[str, Callable[..., Awaitable[Any]]] = {}
-        for group in (General, Playing, Mixing, Composing):
+        for group in (General, Playing, Mixing, Composing, Prompting):
             self.add(group(session))
 
     def add(self, group: CommandGroup) -> None:

@@ -11,6 +11,7 @@ from syntoniqd.client import ControlError, Json
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink, check_layout_name
 from syntoniqd.keyboard.messages import unpickled_on_arrival
+from syntoniqd.keyboard.prompt_link import PromptLink
 from syntoniqd.playback.keys_link import KeysPlaybackLink
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.settings.schema import Settings
@@ -52,6 +53,7 @@ class KeyboardLink:
         self._devices: list[Json] = []
         self._midi_problem: str | None = None
         self._browsers: dict[int, BrowserKeyboardLink] = {}
+        self.prompts = PromptLink(self._send)
         self._asked: dict[messages.Ask, asyncio.Future[messages.Answer]] = {}
         self._numbers = itertools.count(1)
         self._child: Supervisor | None = None
@@ -120,6 +122,7 @@ class KeyboardLink:
     def panic(self) -> None:
         self._send(messages.Panic())
         self.sound.panic()
+        self.prompts.panic()
 
     def status(self) -> list[Json]:
         """The connected devices: `name`, `kind`, `model`, `layout` and `layouts`."""
@@ -199,7 +202,7 @@ class KeyboardLink:
         browsers = [browser.choice for browser in self._browsers.values()]
         state = (self._setup, self._score, self._files, self._playhead, self._choices)
         modes = self._transposition, messages.Learning(bool(self._learners))
-        for message in (*state, *modes, *browsers, *self._asked):
+        for message in (*state, *modes, *browsers, *self.prompts.chords(), *self._asked):
             self._send(message)
 
     def _hear(self, message: object) -> None:
@@ -231,6 +234,8 @@ class KeyboardLink:
                         answer.set_result(message)
             case messages.View(number, view) if number in self._browsers and self._child:
                 self._browsers[number].show(view)
+            case messages.PromptSilenced(prompt, strikes):
+                self.prompts.silenced(prompt, strikes)
             case messages.ServerGone() if self._child:
                 self._child.restart()
 

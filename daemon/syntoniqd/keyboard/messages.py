@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 if TYPE_CHECKING:
     from syntoniq.capturing.phrase import Tone
     from syntoniq.score.score_tunings import ScoreTunings
+    from syntoniq.tuning.pitch import Pitch
     from syntoniqd.client import Json
     from syntoniqd.settings.schema import Binding, KeyboardSettings
 
@@ -107,6 +108,12 @@ class BrowserClosed(NamedTuple):
     browser: int
 
 
+class PromptChord(NamedTuple):
+    prompt: int
+    notes: dict[int, tuple[Pitch, str]]
+    """All that it holds: each strike's pitch and name."""
+
+
 class StrikeAgain(NamedTuple):
     """The keys' sound has started afresh, without the notes that are held."""
 
@@ -180,6 +187,11 @@ class Answer(NamedTuple):
 class View(NamedTuple):
     browser: int
     view: Json
+
+
+class PromptSilenced(NamedTuple):
+    prompt: int
+    strikes: list[int]
 
 
 class ServerGone(NamedTuple):

@@ -14,6 +14,7 @@ from syntoniqd.keyboard.browser_keyboard import BrowserKeyboard
 from syntoniqd.keyboard.connections import KeyboardConnections
 from syntoniqd.keyboard.devices.device import Device
 from syntoniqd.keyboard.messages import KINDS
+from syntoniqd.keyboard.prompt_notes import PromptNotes
 from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.priority import real_time_priority
@@ -35,6 +36,7 @@ class KeyboardProcess:
         self._shared.configure(setup.keyboard)
         self._connections = KeyboardConnections(self._shared, setup, pipe)
         self._browsers: dict[int, BrowserKeyboard] = {}
+        self._prompts = PromptNotes(self._shared)
         self._reported: list[Json] = []
         self._next_tend = self._next_paint = 0.0
 
@@ -78,6 +80,8 @@ class KeyboardProcess:
                 browser.choose(kind, layout)
             case messages.BrowserClosed(number) if number in self._browsers:
                 self._browsers.pop(number).close()
+            case messages.PromptChord():
+                self._prompts.hold(message)
             case messages.ActiveScore():
                 shared.set_score(message)
             case messages.LayoutFiles():
@@ -115,6 +119,7 @@ class KeyboardProcess:
 
     def _tend(self) -> None:
         self._connections.tend()
+        self._prompts.report_silenced()
         self._parent.beat()
         self._next_tend = time.monotonic() + _TEND_SECONDS
 
