@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.fuzz_prompt import attempt_prompt, prompt_seeds
 from syntoniq import compile_file
 from syntoniq.text.excerpt import render
 from syntoniqd.transport.loop import Loop
@@ -27,6 +28,8 @@ def seeds(suffix: str) -> list[bytes]:
     """The examples, and the code blocks of that notation's page."""
     if suffix == ".scl":
         return [_SCALA]
+    if suffix == ".prompt":
+        return prompt_seeds()
     page = {".stq": "language", ".td": "tonedef", ".seq": "sequences"}[suffix]
     text = (_ROOT / "docs" / f"{page}.md").read_text()
     blocks = re.findall(r"^```\w*\n(.*?)^```", text, re.S | re.M)
@@ -55,6 +58,8 @@ def mutated(chance: random.Random, corpus: list[bytes]) -> bytes:
 
 def attempt(score: Path) -> bool:
     """Whether it compiled."""
+    if score.suffix == ".prompt":
+        return attempt_prompt(score)
     result = compile_file(score)
     assert result.score or result.diagnostics
     for diagnostic in result.diagnostics[:20]:
@@ -90,4 +95,5 @@ def fuzz(suffix: str, seconds: float, folder: Path) -> int:
 if __name__ == "__main__":
     each = float(sys.argv[1]) if sys.argv[1:] else 180
     scratch = Path(tempfile.mkdtemp(prefix="syntoniqd-fuzz-"))
-    sys.exit(any([fuzz(suffix, each, scratch) for suffix in (".stq", ".td", ".seq", ".scl")]))  # noqa: C419
+    suffixes = ".stq", ".td", ".seq", ".scl", ".prompt"
+    sys.exit(any([fuzz(suffix, each, scratch) for suffix in suffixes]))  # noqa: C419
