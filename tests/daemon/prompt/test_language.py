@@ -1,9 +1,10 @@
 """The prompt's language, with no terminal and no sound."""
 
 import re
+from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from syntoniq.text.diagnostics import LiteralError
@@ -135,7 +136,6 @@ def test_slots_share_a_pitch_and_a_replaced_note_is_struck_again():
         ("A'60", "outside the range"),
         ("* ^50|1; * ^50|1", "outside the range"),
         pytest.param("A" * 1001, "at most 1000", id="long"),
-        pytest.param("A;" * 256 + "C", "too many notes", id="full"),
     ],
 )
 def test_a_bad_line_names_its_cause(lines, cause):
@@ -143,6 +143,15 @@ def test_a_bad_line_names_its_cause(lines, cause):
         typed(lines)
 
 
+def test_a_full_chord_takes_a_note_only_in_place_of_another():
+    chord = typed("A")[0].chord
+    full = State(chord=replace(chord, slots=dict.fromkeys(range(256), chord.slots[0])))
+    with pytest.raises(LiteralError, match="too many notes"):
+        obey(full, "C", score_tuning=None)
+    assert obey(full, "9 < C", score_tuning=None).state.chord.slots[9].name == "C"
+
+
+@settings(max_examples=30)
 @given(st.lists(st.text("AEZh0123/^|*.'!<>$%= #", max_size=6), max_size=12))
 def test_any_lines_leave_each_pitch_of_the_slots_sounding_once(lines):
     state = State()

@@ -4,15 +4,18 @@ import os
 import pty
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+import psutil
 import pytest
 
 from syntoniqd import ControlError
 from tests.support.audio import METER
 from tests.support.daemon import COMMAND, Daemon, run_command
 from tests.support.devices import Launchpad, MidiDevice
+from tests.support.processes import forked
 from tests.support.scores import project
 from tests.support.waiting import wait_for
 
@@ -118,17 +121,13 @@ def test_the_daemon_sounds_and_lights_the_chord_until_the_prompt_is_killed(jack_
 
 
 def test_the_chord_moves_between_the_prompt_and_a_daemon(jack_server, folder):
-    def own_ports():
-        return watcher.get_ports("^syntoniqd-prompt:")
-
-    with ExitStack() as stack:
-        speakers = stack.enter_context(jack_server.record())
-        watcher = stack.enter_context(MidiDevice(jack_server, "Midi Through")).client
-        prompt = stack.enter_context(piped_prompt())
+    with jack_server.record() as speakers, piped_prompt() as prompt:
         prompt.type("= 100", "A", "C")
         wait_for_sum(speakers, 250)
+        own_sound = partial(forked, "playback", psutil.Process(prompt.process.pid))
+        assert own_sound()
         with Daemon(folder, "--audio", "jack", "--paused", record=False):
-            wait_for(lambda: not own_ports(), "the prompt to hand over")
+            wait_for(lambda: not own_sound(), "the prompt to hand over")
             prompt.type("0 < E")
             wait_for_sum(speakers, 275)
             (folder / "syntoniqd.yaml").write_text("keyboard: {enabled: false}")
@@ -175,36 +174,32 @@ def test_a_pipe_goes_on_past_bad_lines_and_with_no_sound():
     ]
     said = done.stderr.decode()
     assert "\x1b" not in said
-    for text in "there is no sound", "line 2:", "3: a line has", "4: no daemon", "not sounded":
+    for text in "no sound:", "line 2:", "3: a line has", "4: no daemon", "not sounded":
         assert said.count(text) == 1
 
 
-def test_a_terminal_recalls_the_lines_of_an_earlier_prompt(private_home):
-    def converse(keys, answer, leave):
-        ours, theirs = pty.openpty()
-        shown = bytearray()
-
-        def read_until(text):
-            while text.encode() not in shown:
-                shown.extend(os.read(ours, 4096))
-            del shown[: shown.index(text.encode())]
-
-        streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
-        env = os.environ | {"TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1"}
-        with subprocess.Popen([COMMAND, "prompt"], env=env, **streams) as process:
-            try:
-                for wanted, then in ("𝄐", keys), (answer, b""), ("𝄐", leave), ("turning off", b""):
-                    read_until(wanted)
-                    os.write(ours, then)
-                assert process.wait(30) == 0
-            finally:
-                process.kill()
-                os.close(ours)
-                os.close(theirs)
-
-    converse(b"= 123\r", "base pitch = 123", leave=b"\x03")
-    assert "= 123" in (private_home / "state/syntoniqd/prompt-history.txt").read_text()
-    converse(b"\x1b[A4\r", "base pitch = 1234", leave=b"\x04")
+def test_a_terminal_recalls_and_keeps_lines_until_ctrl_c(private_home):
+    history = private_home / "state/syntoniqd/prompt-history.txt"
+    history.parent.mkdir(parents=True)
+    history.write_text("+= 123\n")
+    turns = [("𝄐", b"\x1b[A4\r"), ("base pitch = 1234", b""), ("𝄐", b"\x03"), ("turning off", b"")]
+    ours, theirs = pty.openpty()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    env = os.environ | {"TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1"}
+    with subprocess.Popen([COMMAND, "prompt"], env=env, **streams) as process:
+        try:
+            shown = b""
+            for wanted, keys in turns:
+                while wanted.encode() not in shown:
+                    shown += os.read(ours, 4096)
+                shown = shown.partition(wanted.encode())[2]
+                os.write(ours, keys)
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+            os.close(ours)
+            os.close(theirs)
+    assert history.read_text().endswith("+= 1234\n")
 
 
 def test_nothing_else_loads_the_line_editor():
