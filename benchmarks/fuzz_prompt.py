@@ -13,6 +13,8 @@ from syntoniqd.prompt.language import State, obey
 
 _MANUAL = Path(__file__).parent.parent / "docs" / "calculator.md"
 _SCALE = Gamut("19-EDO", notes=dict(equal_scale("19-EDO").notes))
+_LINES = 40
+"""Each one prints the whole chord, so a long session would crowd out many short ones."""
 
 
 def prompt_seeds() -> list[bytes]:
@@ -25,7 +27,7 @@ def prompt_seeds() -> list[bytes]:
 def attempt_prompt(session: Path) -> bool:
     """Whether it left a note sounding."""
     state = State()
-    for line in session.read_bytes().decode(errors="replace").split("\n")[:1000]:
+    for line in session.read_bytes().decode(errors="replace").split("\n")[:_LINES]:
         with contextlib.suppress(LiteralError):
             state, _ = obey(state, line, lambda part: (_SCALE, MIDDLE_C))
     pitches = [note.pitch for note in state.chord.sounding.values()]
