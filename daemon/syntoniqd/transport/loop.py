@@ -13,6 +13,7 @@ from syntoniqd.transport.piece import Piece
 WHOLE_PIECE = ".."
 
 _BARS = re.compile("(@[0-9]{1,10})[-\u2013]@?([0-9]{1,10})")
+_BEAT = re.compile(r"beat:([0-9]{1,10}(?:\.[0-9]{1,20})?)")
 
 
 class SpeedUp(NamedTuple):
@@ -69,9 +70,11 @@ def bounds(piece: Piece, text: str) -> Bounds:
 
 
 def find_place(piece: Piece, name: str) -> Fraction | None:
-    """The beat of a mark's first occurrence, or of `@` and a bar's number."""
+    """The beat of a mark's first occurrence, of `@` and a bar's number, or of `beat:12.5`."""
     if mark := piece.find(name):
         return piece.beat_of(mark)
+    if beat := _BEAT.fullmatch(name):
+        return Fraction(beat[1]).limit_denominator(100_000)  # a third has no exact decimal
     bar = _bar_number(name)
     return None if bar is None else piece.start_of_bar(bar)
 
@@ -118,7 +121,8 @@ def _end(piece: Piece, start: Fraction, first: str, last: str | None) -> Fractio
     if piece.find(last):
         return next((piece.beat_of(mark) for mark in later if mark.label == last), None)
     if (bar := _bar_number(last)) is None:
-        return None
+        beat = find_place(piece, last)
+        return min(beat, piece.beats) if beat and beat > start else None
     starts = (beat for beat, _ in piece.bars.numbered(bar) if beat > start)
     return next(starts, None) or _end_of_bar(piece, bar - 1, start)
 

@@ -1,5 +1,6 @@
 """Bars by number: in ranges, in the click, and where they are shown."""
 
+from fractions import Fraction
 from itertools import pairwise
 
 import pytest
@@ -40,6 +41,8 @@ mark(label="@1-2") repeat(start="a" end="@1-2")
         ("@21-20", 13, 17),
         ("@22-22", 19, 21),
         ("@1-2", 15, 21),
+        ("beat:15..beat:16.333333333", 15, Fraction(49, 3)),
+        ("beat:0..beat:99", 0, 21),
     ],
 )
 def test_ranges_of_bars(text, start, end):
