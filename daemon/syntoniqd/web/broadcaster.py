@@ -30,6 +30,9 @@ class Broadcaster:
         def on_event(event: Json) -> None:
             if event["event"] == "key":
                 tab.outbox.add_event({**event, "type": "key"})
+            elif event["event"] == "pitches":
+                beat = self._session.engine.position.beat
+                tab.outbox.add_event({**event, "type": "pitches", "beat": beat})
 
         def on_notice(notice: Notice) -> None:
             if not notice.diagnostics:  # those stay in view for as long as they hold

@@ -9,21 +9,19 @@ from __future__ import annotations
 import json
 import pickle
 from array import array
-from collections.abc import Iterator
-from itertools import zip_longest
 
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.tuning.scale import Scale
 from syntoniqd.client import Json
 from syntoniqd.compiling.version import Version
-from syntoniqd.transport.piece import Piece
+from syntoniqd.web.intervals import ratio_text
 
-_COLUMNS = ("beat", "end_beat", "value", "target", "velocity", "strikes")
+_COLUMNS = ("beat", "end_beat", "value", "target", "velocity", "strikes", "spelling")
 
 
 def roll_of(version: Version) -> bytes:
     piece, cues = version.piece, version.piece.sheet.cues
-    parts = {name: index for index, name in enumerate(piece.sheet.parts)}
+    parts = {name: index for index, name in enumerate(piece.sheet.written_parts)}
     heading = {
         "version": version.number,
         "path": piece.path,
@@ -31,7 +29,10 @@ def roll_of(version: Version) -> bytes:
         "parts": list(parts),
         "lanes": [None if lane.number is None else parts[lane.part] for lane in piece.sheet.lanes],
         "marks": [(m.label, m.occurrence, m.tick / piece.ticks_per_beat) for m in piece.marks],
-        "meters": list(_meters(piece)),
+        "meters": [
+            (float(m.beat), float(m.downbeat), float(m.beats_in_bar), m.first_bar)
+            for m in piece.meters
+        ],
         "cues": len(cues),
         "columns": _COLUMNS,
         **_tunings(pickle.loads(version.score_tunings)),
@@ -40,16 +41,6 @@ def roll_of(version: Version) -> bytes:
     text += b" " * (-(4 + len(text)) % 8)  # a browser reads doubles only where they are aligned
     lanes = array("I", map(int, cues.column("lane")))
     return b"".join([len(text).to_bytes(4, "little"), text, *map(cues.column, _COLUMNS), lanes])
-
-
-def _meters(piece: Piece) -> Iterator[tuple[float, float, int, float]]:
-    """A beat, the length of bars, the first's number, and the beats that it lacks as an upbeat."""
-    for meter, following in zip_longest(piece.meters, piece.meters[1:]):
-        beat, length, bar, elapsed = meter
-        yield float(beat), float(length - elapsed), bar, float(elapsed)
-        downbeat = meter.downbeat + length
-        if elapsed and (following is None or downbeat < following.beat):
-            yield float(downbeat), float(length), bar + 1, 0
 
 
 def _tunings(score_tunings: ScoreTunings) -> Json:
@@ -76,5 +67,7 @@ def _tunings(score_tunings: ScoreTunings) -> Json:
 
 
 def _scale(name: str, scale: Scale) -> Json:
-    degrees = [(degree.interval.octaves, degree.name, degree.cycles) for degree in scale.degrees]
+    degrees = [
+        (d.interval.octaves, d.name, d.cycles, ratio_text(d.interval)) for d in scale.degrees
+    ]
     return {"name": name, "cycle": scale.cycle.octaves, "degrees": degrees}

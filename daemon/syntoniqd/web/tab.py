@@ -14,11 +14,12 @@ from syntoniqd.control.commands import Commands
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
+from syntoniqd.web.intervals import intervals
 from syntoniqd.web.outbox import Outbox
 
 _COMMANDS = {
-    *("play", "pause", "stop", "goto", "loop", "tempo", "click"),
-    *("mute", "solo", "unmute", "panic", "use"),
+    *("play", "pause", "stop", "hold", "pitches", "goto", "loop", "tempo", "click"),
+    *("volume", "level", "feature", "mute", "solo", "unmute", "transpose", "panic", "use"),
 }
 _MESSAGE_BYTES = 64 * 1024
 _MESSAGES_A_SECOND = 500
@@ -33,7 +34,7 @@ class Tab:
         self._socket = web.WebSocketResponse(
             heartbeat=_HEARTBEAT_SECONDS, compress=False, max_msg_size=_MESSAGE_BYTES
         )
-        self._asked: asyncio.Queue[tuple[str, Json]] = asyncio.Queue(_WAITING_COMMANDS)
+        self._asked: asyncio.Queue[tuple[str, Json, int | None]] = asyncio.Queue(_WAITING_COMMANDS)
         """Commands take turns here, so that no key waits for one."""
 
     async def converse(self) -> web.WebSocketResponse:
@@ -94,25 +95,44 @@ class Tab:
             case ["choose", keyboard, layout]:
                 screen.choose(keyboard, layout)
             case ["command", str(name), dict(arguments)] if name in _COMMANDS:
-                if self._asked.full():
-                    raise ControlError("too many commands at once")
-                self._asked.put_nowait((name, arguments))
+                self._queue(name, arguments, None)
+            case ["command", str(name), dict(arguments), int(ticket)] if name in _COMMANDS:
+                self._queue(name, arguments, ticket)
+            case ["intervals", version, list(indexes), int(ticket)]:
+                try:
+                    self._reply(ticket, intervals(self._session.engine.playing, version, indexes))
+                except ControlError as error:
+                    self._refuse(error, ticket)
             case _:
                 raise ControlError("the live view cannot ask for that")
 
+    def _queue(self, name: str, arguments: Json, ticket: int | None) -> None:
+        """A request with a ticket is answered, and the page shows its refusal."""
+        if self._asked.full():
+            self._refuse(ControlError("too many commands at once"), ticket)
+        else:
+            self._asked.put_nowait((name, arguments, ticket))
+
     async def _obey(self) -> None:
         while True:
-            name, arguments = await self._asked.get()
+            name, arguments, ticket = await self._asked.get()
             try:
                 if name == "use" and arguments.get("file") is not None:
                     self._check_score(arguments["file"])
-                await self._commands.run(name, arguments)
+                self._reply(ticket, await self._commands.run(name, arguments))
             except ControlError as error:
-                self._refuse(error)
+                self._refuse(error, ticket)
 
     def _check_score(self, file: object) -> None:
         if file not in views.score_names(self._session):
             raise ControlError("the live view plays only the scores of the watched folder")
 
-    def _refuse(self, error: ControlError) -> None:
-        self.outbox.add_event(views.notice("warning", str(error)))
+    def _reply(self, ticket: int | None, result: object) -> None:
+        if ticket is not None:
+            self.outbox.add_event({"type": "reply", "ticket": ticket, "result": result})
+
+    def _refuse(self, error: ControlError, ticket: int | None = None) -> None:
+        if ticket is None:
+            self.outbox.add_event(views.notice("warning", str(error)))
+        else:
+            self.outbox.add_event({"type": "reply", "ticket": ticket, "refusal": str(error)})

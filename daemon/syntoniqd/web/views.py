@@ -28,6 +28,7 @@ def performance(session: Session) -> tuple[Json, Json]:
         "scores": score_names(session),
         "pinned": session.project.pinned,
         "tempo_limits": TEMPO_PERCENT,
+        "speed_up": engine.loop and engine.loop.speed_up,
         "silence": _silence(session),
     }
     moving = status["state"] == "playing"

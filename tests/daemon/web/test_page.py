@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from syntoniq import compile_file
 from tests.support.audio import cents, pitch
-from tests.support.browser import SONG, middle, open_browser, open_studio
+from tests.support.browser import SONG, button, mark, middle
 from tests.support.daemon import Daemon
 from tests.support.scores import project, score
 from tests.support.waiting import wait_for
@@ -26,48 +26,6 @@ FIND_PIXELS = """async (name) => {
     }
     return found.filter((_, n) => n % 7 === 0).map(([x, y]) => [x / canvas.width, y]);
 }"""
-
-
-@pytest.fixture(scope="module")
-def studio(tmp_path_factory):
-    with open_studio(tmp_path_factory.mktemp("studio")) as studio:
-        yield studio
-
-
-@pytest.fixture(scope="module")
-def context():
-    with open_browser() as browser:
-        yield browser.new_context(
-            viewport={"width": 1280, "height": 720},
-            has_touch=True,
-            permissions=["clipboard-read", "clipboard-write"],
-        )
-
-
-@pytest.fixture(scope="module")
-def tab(studio, context):
-    page = context.new_page()
-    page.faults = []
-    page.on("pageerror", lambda error: page.faults.append(error))
-    page.on("console", lambda line: line.type == "error" and page.faults.append(line.text))
-    page.goto(studio.address)
-    return page
-
-
-@pytest.fixture
-def page(studio, tab):
-    studio.load(SONG)
-    expect(mark(tab, "coda")).to_be_visible()
-    yield tab
-    assert not tab.faults
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def mark(page, label):
-    return button(page, f"Go to {label}")
 
 
 def key(page, name):
@@ -258,8 +216,10 @@ def test_a_long_score_is_followed_and_only_near_marks_are_drawn(studio, page):
     expect(page.locator("#playhead")).to_be_in_viewport()
     assert page.locator("#marks button").count() < 20
     button(page, "Fit the whole piece").click()
+    button(page, "Later marks").click()
+    expect(mark(page, "m400")).to_have_count(0)
+    page.locator("#paper").click(position={"x": 0, "y": 5})
     expect(mark(page, "m0")).to_be_visible()
-    assert page.locator("#marks button").count() < 100
 
 
 def test_the_page_outlives_its_daemon(context, tmp_path):

@@ -5,14 +5,17 @@ import contextlib
 import http.client
 import json
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import aiohttp
 import psutil
 import pytest
 
+from syntoniq import Pitch
+from syntoniqd.web.intervals import ratio_text
 from syntoniqd.web.outbox import Outbox
-from tests.support.browser import SONG, open_studio
+from tests.support.browser import SONG
 from tests.support.daemon import Daemon
 from tests.support.scores import project, score
 
@@ -22,18 +25,6 @@ UPGRADE = {
     "Sec-WebSocket-Version": "13",
     "Sec-WebSocket-Key": "c3ludG9uaXFkIHRlc3RzIQ==",
 }
-
-
-@pytest.fixture(scope="module")
-def taken_port():
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        yield taken.getsockname()[1]
-
-
-@pytest.fixture(scope="module")
-def studio(tmp_path_factory, taken_port):
-    with open_studio(tmp_path_factory.mktemp("studio"), taken_port) as studio:
-        yield studio
 
 
 @contextlib.contextmanager
@@ -50,6 +41,12 @@ def answer(studio, path, **headers):
         return response.status
 
 
+def run(coroutine):
+    """Playwright's event loop may have this thread."""
+    with ThreadPoolExecutor() as pool:
+        return pool.submit(asyncio.run, coroutine).result()
+
+
 def refusals(studio, *requests):
     async def ask():
         async with aiohttp.ClientSession() as http:
@@ -63,7 +60,7 @@ def refusals(studio, *requests):
                     said.append(message.json()["text"])
             return said
 
-    return asyncio.run(ask())
+    return run(ask())
 
 
 def test_it_listens_on_loopback_only_and_says_where(studio):
@@ -116,6 +113,11 @@ def test_each_bad_message_gets_a_reason(studio):
     assert len(refusals(studio, *bad, ["command", "tempo", {"percent": "fast"}])) == 6
 
 
+def test_a_ratio_too_long_to_read_is_left_out():
+    assert ratio_text(Pitch("81/80") ** 2) == "6561/6400"
+    assert ratio_text(Pitch("81/80") ** 5000) == ""
+
+
 def test_a_stalled_tab_holds_up_no_save_and_no_other_tab(studio):
     repeats = "= a\n[p.0] 1/8:" + "h300 " * 100 + '\n= b\nrepeat(start="a" end="b" times=400)'
     with get(studio, "/socket", **UPGRADE, Origin=studio.address):
@@ -142,7 +144,7 @@ def test_a_tab_that_reads_late_gets_only_the_newest():
         outbox.set_rolls({number: b"roll %d" % number})
         outbox.set_state("position", {"beat": number})
         outbox.add_event({"key": number})
-    asyncio.run(read(outbox))
+    run(read(outbox))
     assert waiting[:2] == [b"roll 999", '{"beat": 999}']
     assert waiting[-1] == '{"key": 999}' and len(waiting) < 100
 

@@ -1,11 +1,21 @@
-// The chord that is held, as ratios and cents above its lowest note.
+// A chord as ratios and cents above its lowest note: the keys', or else the score's.
 
 import { on } from "./daemon.js";
-import { byId, html } from "./dom.js";
+import { byId, html, setText } from "./dom.js";
+import { glideSign, intervalsOf, soundingHz } from "./intervals.js";
+import { HAIR, cents } from "./numbers.js";
+import { current } from "./current.js";
+import { dot, inPartColor } from "./theme.js";
 
 const NEAR_CENTS = 16;
 const LARGEST_DENOMINATOR = 12;
+const MOST_NOTES = 64;
+const MOST_DOTS = 4;
+/** What there is to show. The keys' last chord lingers while the score has none. */
+const chords = { keys: [], given: [], score: [] };
 let held = [];
+let givenAt = null;
+let sounding = { notes: [], moved: 0 };
 
 const divisor = (a, b) => (b ? divisor(b, a % b) : a);
 
@@ -24,29 +34,76 @@ function proportion(notes) {
 }
 
 /** The simplest just ratio that a tempered one stands for, and how far off it is. */
-function nearJust({ ratio, cents }) {
+function nearJust({ ratio, cents: wide }) {
   for (let bottom = 1; !fraction(ratio) && bottom <= LARGEST_DENOMINATOR; bottom++) {
-    const top = Math.round(bottom * 2 ** (cents / 1200));
-    const off = cents - 1200 * Math.log2(top / bottom);
+    const top = Math.round(bottom * 2 ** (wide / 1200));
+    const off = wide - 1200 * Math.log2(top / bottom);
     const [sign, size] = [off < 0 ? "−" : "+", Math.abs(off)];
-    if (size < NEAR_CENTS) return `${top}/${bottom} ${sign}${size.toFixed(1)}¢`;
+    if (size < NEAR_CENTS) return `${top}/${bottom} ${sign}${cents(size)}`;
   }
   return "";
 }
 
-const column = (note) =>
-  html(
+function column(note) {
+  const { parts = [] } = note;
+  const partDot = (part) => inPartColor(dot(), current.status.parts.indexOf(part));
+  return html(
     "li",
-    { title: `${note.hz.toFixed(2)} Hz` },
-    html("b", {}, note.text),
+    { title: [...parts, `${note.hz.toFixed(2)} Hz`].join(", ") },
+    html("b", {}, note.text ?? note.name, ...parts.slice(0, MOST_DOTS).map(partDot)),
     html("span", {}, note.ratio),
-    html("span", {}, `${note.cents.toFixed(1)}¢`),
+    html("span", {}, cents(note.cents)),
     html("small", {}, nearJust(note)),
   );
+}
 
-function show(notes) {
+function show() {
+  const { keys, given, score } = chords;
+  const choices = [
+    ["Chord", held.length ? keys : []],
+    ["Starting pitches", given],
+    ["Score's chord", score],
+  ];
+  const [title, notes] = choices.find(([, some]) => some.length) ?? ["Chord", keys];
+  setText(byId("chord-of"), title);
   byId("chord").replaceChildren(...notes.map(column));
-  byId("proportion").textContent = proportion(notes);
+  byId("chord").classList.toggle("released", notes === keys && !held.length);
+  byId("proportion").textContent = byId("proportion").title = proportion(notes);
+}
+
+function change(source, notes) {
+  chords[source] = notes;
+  if (source !== "keys" && notes.length && !held.length) chords.keys = [];
+  show();
+}
+
+/** Of rising notes, those at one pitch as one, with all their parts. */
+function merged(notes) {
+  const unisons = Map.groupBy(notes, (note) => note.cents.toFixed(6));
+  const partsOf = (same) => [...new Set(same.map((note) => note.part))];
+  return [...unisons.values()].map((same) => ({ ...same[0], parts: partsOf(same) }));
+}
+
+/** The roll's notes at the playhead. */
+export async function showScoreChord(notes) {
+  const { playing: score, status } = current;
+  const same = sounding.notes.length === notes.length && sounding.moved === status.transpose_cents;
+  if (same && notes.every((note, n) => note === sounding.notes[n])) return;
+  sounding = { notes, moved: status.transpose_cents };
+  const rising = notes.toSorted((a, b) => a.pitch - b.pitch).slice(0, MOST_NOTES);
+  const intervals = await intervalsOf(score, rising);
+  if (sounding.notes !== notes) return;
+  const described = intervals.map((interval, n) => ({
+    ...interval,
+    name: interval.name + glideSign(rising[n]),
+    part: score.parts[rising[n].part],
+    hz: soundingHz(rising[n], status),
+  }));
+  change("score", merged(described));
+}
+
+function forgetPitches() {
+  if (chords.given.length) change("given", []);
 }
 
 // Fingers never lift quite together, so a chord that loses a note waits to see if all go.
@@ -56,8 +113,19 @@ let timer;
 on("lights", ({ notes }) => {
   if (JSON.stringify(notes) === JSON.stringify(held)) return;
   clearTimeout(timer);
-  if (notes.length >= held.length) show(notes);
-  else if (notes.length) timer = setTimeout(show, LIFTING_MS, notes);
-  byId("chord").classList.toggle("released", !notes.length);
+  const grows = notes.length >= held.length;
   held = notes;
+  if (grows) change("keys", notes);
+  else if (notes.length) timer = setTimeout(change, LIFTING_MS, "keys", notes);
+  else show();
+});
+on("pitches", ({ notes, beat }) => {
+  givenAt = { beat, version: current.status?.version };
+  if (current.status) change("given", merged(notes));
+});
+on("position", ({ beat, moving }) => {
+  if (moving || Math.abs(beat - givenAt?.beat) > HAIR) forgetPitches();
+});
+on("status", ({ version, holding }) => {
+  if (holding || version !== givenAt?.version) forgetPitches();
 });

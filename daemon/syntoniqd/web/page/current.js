@@ -11,8 +11,13 @@ let statusIsOld = true;
 export const onCurrentChange = (listener) => listeners.push(listener);
 
 export function isHeard(part) {
-  const { muted, soloed } = current.status;
-  return !muted.includes(part) && (!soloed.length || soloed.includes(part));
+  const { muted, soloed, levels } = current.status;
+  return !muted.includes(part) && levels[part] !== 0 && !isLeftOut(part, soloed);
+}
+
+/** A solo or a feature of parts that the score lacks leaves nobody out. */
+export function isLeftOut(part, chosen) {
+  return !chosen.includes(part) && chosen.some((other) => current.status.parts.includes(other));
 }
 
 function changed() {

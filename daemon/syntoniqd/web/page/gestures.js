@@ -1,8 +1,19 @@
-// Moving and zooming the roll by wheel, mouse and fingers.
+// Moving, zooming and pointing at the roll by wheel, mouse and fingers.
 
-/** `changed` is told whether the user has moved away in time. */
-export function steerByHand(paper, view, changed) {
+import { openPanel } from "./panels.js";
+
+const CLICK_PX = 8;
+/** A finger that rests for longer is pointing at a note. */
+const TAP_MS = 500;
+
+/**
+ * `changed` is told whether the user has moved away in time. `pointed` gets a place or null, and
+ * `clicked` a place.
+ */
+export function steerByHand(paper, view, { changed, pointed, clicked }) {
   const pointers = new Map();
+  /** The press that is still a click. */
+  let press = null;
   const placeOf = ({ clientX, clientY }) => {
     const { left, top } = paper.getBoundingClientRect();
     return { x: clientX - left, y: clientY - top };
@@ -24,16 +35,28 @@ export function steerByHand(paper, view, changed) {
   paper.onpointerdown = (event) => {
     if (event.button) return;
     paper.setPointerCapture(event.pointerId);
-    pointers.set(event.pointerId, placeOf(event));
+    const place = placeOf(event);
+    pointers.set(event.pointerId, place);
+    // A click that closes a panel does no more.
+    press = pointers.size > 1 || openPanel() ? null : { ...place, time: event.timeStamp };
+    pointed(place);
   };
   paper.onpointermove = (event) => {
     const [before, after] = [pointers.get(event.pointerId), placeOf(event)];
-    if (!before) return;
+    if (!before) return pointed(after);
+    if (press && Math.hypot(after.x - press.x, after.y - press.y) < CLICK_PX) return;
+    press = null;
+    pointed(null);
     const other = [...pointers.values()].find((place) => place !== before);
     pointers.set(event.pointerId, after);
     if (other) pinch(before, after, other);
     else move(before.x - after.x, before.y - after.y);
   };
+  paper.onpointerup = ({ pointerId, pointerType, timeStamp }) => {
+    if (!press || !pointers.has(pointerId)) return;
+    if (pointerType === "mouse" || timeStamp - press.time < TAP_MS) clicked(press);
+  };
+  paper.onpointerleave = ({ pointerType }) => pointerType === "touch" || pointed(null);
   paper.onlostpointercapture = (event) => pointers.delete(event.pointerId);
 
   function wheel(event) {

@@ -1,4 +1,4 @@
-// The keyboard: its kind, layout, controls and lights.
+// The keyboard: its kind, layout, controls and lights, and putting it away.
 
 import { on, send } from "./daemon.js";
 import { byId, setOptions } from "./dom.js";
@@ -7,15 +7,18 @@ import { drawKeys, placeName } from "./grid.js";
 import { typingKeys } from "./typing.js";
 
 const KIND_NAMES = { launchpad: "Launchpad", hexboard: "HexBoard", piano: "Piano" };
+/** In a narrower window the keyboard starts out put away. */
+const ROOMY_PX = 1200;
 const controls = [...byId("controls").children];
 let layout = null;
 let lights = { lit: [], score: [], controls: [] };
 let elements = new Map();
 
 function draw() {
-  if (!layout) return;
-  const typing = typingKeys(layout);
+  const isOut = layout && !document.body.classList.contains("no-keys");
+  const typing = isOut ? typingKeys(layout) : [];
   setTypingKeys(typing);
+  if (!isOut) return;
   elements = drawKeys(byId("keys"), layout, new Map(typing.map(({ place, cap }) => [place, cap])));
   light();
 }
@@ -30,6 +33,13 @@ function light() {
   for (const button of controls.filter((control) => control.hasAttribute("aria-pressed"))) {
     button.setAttribute("aria-pressed", lights.controls.includes(button.dataset.control));
   }
+}
+
+function bringOut(isOut) {
+  document.body.classList.toggle("no-keys", !isOut);
+  byId("show-keys").setAttribute("aria-pressed", isOut);
+  releaseAll();
+  draw();
 }
 
 on("layout", (message) => {
@@ -54,6 +64,12 @@ on("off", () => {
 });
 on("open", () => localStorage.keyboard && send("choose", localStorage.keyboard, null));
 
+bringOut(localStorage.keysOut ? localStorage.keysOut === "true" : innerWidth >= ROOMY_PX);
+byId("show-keys").onclick = () => {
+  const isOut = document.body.classList.contains("no-keys");
+  localStorage.keysOut = isOut;
+  bringOut(isOut);
+};
 byId("kind").onchange = ({ target }) => {
   localStorage.keyboard = target.value;
   send("choose", target.value, null);

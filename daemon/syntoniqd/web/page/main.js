@@ -2,14 +2,18 @@
 
 import "./chord.js";
 import "./keyboard.js";
+import "./loop.js";
+import "./mix.js";
 import "./notices.js";
 import "./parts.js";
 import "./problems.js";
 import "./roll.js";
 import "./shortcuts.js";
+import "./tempo.js";
 import "./theme.js";
 import "./transcript.js";
 import "./transport.js";
+import "./transpose.js";
 import { connect } from "./daemon.js";
 
 connect();

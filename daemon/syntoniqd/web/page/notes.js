@@ -37,10 +37,11 @@ function stroke(pen, view, notes, style, { alpha = 1, wider = 0 } = {}) {
   pen.stroke();
 }
 
-/** `heard` says for each part whether it sounds. */
-export function paintNotes(pen, view, notes, heard) {
-  for (const [part, own] of Map.groupBy(notes, (note) => note.part)) {
-    stroke(pen, view, own, color(partColorName(part)), { alpha: heard[part] ? 1 : 0.2 });
+/** `strengths` has how strongly each part is painted. */
+export function paintNotes(pen, view, notes, strengths) {
+  const parts = [...Map.groupBy(notes, (note) => note.part)];
+  for (const [part, own] of parts.sort(([a], [b]) => strengths[a] - strengths[b])) {
+    stroke(pen, view, own, color(partColorName(part)), { alpha: strengths[part] });
   }
 }
 
@@ -63,13 +64,16 @@ export function paintChanges(pen, view, { leaving, coming }) {
   paintNoteNames(pen, view, arriving, (note) => note.name);
 }
 
-/** Above each note, wherever that hides no other name. */
+/** Above each note, wherever that hides no other name and no other note. */
 export function paintNoteNames(pen, view, notes, nameOf) {
   if (notes.length > CROWD) return;
   Object.assign(pen, { font: font(NAME_PX, 600), textAlign: "left", textBaseline: "alphabetic" });
   Object.assign(pen, { fillStyle: color("--ink"), strokeStyle: color("--card"), lineWidth: 3 });
   pen.globalAlpha = 0.85;
   const taken = [];
+  const bars = notes.map(({ beat, end, pitch }) => ({
+    left: view.x(beat), right: view.x(end), y: view.y(pitch),
+  }));
   for (const note of notes) {
     const name = note.struck && nameOf(note);
     if (!name) continue;
@@ -77,6 +81,8 @@ export function paintNoteNames(pen, view, notes, nameOf) {
     const right = x + pen.measureText(name).width;
     const hides = (other) => other.right + 2 > x && Math.abs(other.y - y) < NAME_PX;
     if (right > view.x(note.end) + 24 || view.x(note.end) - x < 10 || taken.some(hides)) continue;
+    const isUnder = (bar) => bar.y < y && bar.y > y - NAME_PX && bar.left < right && bar.right > x;
+    if (bars.some(isUnder)) continue;
     taken.push({ right, y });
     pen.strokeText(name, x, y);
     pen.fillText(name, x, y);

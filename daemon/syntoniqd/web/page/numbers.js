@@ -4,6 +4,10 @@ export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 export const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
+export const percent = (number) => `${+number.toFixed(1)}%`;
+
+export const cents = (number) => `${number.toFixed(1)}¢`;
+
 /** Beats that are this close are the same beat. */
 export const HAIR = 1e-6;
 

@@ -1,11 +1,12 @@
-// Each part's colour, with its mute and solo.
+// Each part's colour, with its mute, solo and feature.
 
 import { command } from "./daemon.js";
 import { byId, html } from "./dom.js";
 import { isHeard, onCurrentChange, current } from "./current.js";
-import { partColorName } from "./theme.js";
+import { dot, inPartColor } from "./theme.js";
 
-let shown = [];
+/** With more, the roll's buttons leave the solos to the mix. */
+const FEW_PARTS = 8;
 
 export function toggleMute(index) {
   const { parts, muted } = current.status;
@@ -13,33 +14,53 @@ export function toggleMute(index) {
   command(muted.includes(parts[index]) ? "unmute" : "mute", { parts: [parts[index]] });
 }
 
-export function toggleSolo(index) {
-  const { parts, soloed } = current.status;
+function toggleAmong(name, chosen, index) {
+  const { parts } = current.status;
   if (index >= parts.length) return;
-  const wanted = (part, place) => soloed.includes(part) !== (place === index);
-  command("solo", { parts: parts.filter(wanted) });
+  const wanted = (part, place) => chosen.includes(part) !== (place === index);
+  command(name, { parts: parts.filter(wanted) });
 }
 
-function chip(part, index) {
-  const button = (kind, title, text) =>
-    html("button", { class: kind, title, "aria-label": title }, text);
-  const [mute, solo] = [button("name", `Mute ${part}`, part), button("solo", `Solo ${part}`, "S")];
-  mute.onclick = () => toggleMute(index);
-  solo.onclick = () => toggleSolo(index);
-  const element = html("div", { class: "part" }, mute, solo);
-  element.style.setProperty("--part", `var(${partColorName(index)})`);
-  return { part, element, mute, solo };
+export const toggleSolo = (index) => toggleAmong("solo", current.status.soloed, index);
+const toggleFeature = (index) => toggleAmong("feature", current.status.featured, index);
+
+/** Each has its class, its verb, the list in the status that it shows, and what it does. */
+const SWITCHES = {
+  mute: ["name", "Mute", "muted", toggleMute],
+  solo: ["solo", "Solo", "soloed", toggleSolo],
+  feature: ["feature", "Feature", "featured", toggleFeature],
+};
+
+export function partSwitch(kind, part, index) {
+  const [name, verb, list, toggle] = SWITCHES[kind];
+  const title = `${verb} ${part}`;
+  const face = kind === "mute" ? [dot(), part] : [verb[0]];
+  const attributes = { class: name, title, "aria-label": title, "data-list": list };
+  return Object.assign(html("button", attributes, ...face), { onclick: () => toggle(index) });
 }
 
-onCurrentChange(() => {
-  const { parts, muted, soloed } = current.status;
-  if (parts.length !== shown.length || shown.some(({ part }, index) => part !== parts[index])) {
-    shown = parts.map(chip);
-    byId("parts").replaceChildren(...shown.map(({ element }) => element));
-  }
-  for (const { part, element, mute, solo } of shown) {
-    element.classList.toggle("silent", !isHeard(part));
-    mute.setAttribute("aria-pressed", muted.includes(part));
-    solo.setAttribute("aria-pressed", soloed.includes(part));
-  }
-});
+/** Keeps an element for each part in `container`, in the score's order. */
+export function listParts(container, make, update = () => {}) {
+  let shown = [];
+  onCurrentChange(() => {
+    const { status } = current;
+    if (JSON.stringify(status.parts) !== JSON.stringify(shown)) {
+      shown = status.parts;
+      container.replaceChildren(...shown.map((part, n) => inPartColor(make(part, n), n)));
+      container.classList.toggle("many", shown.length > FEW_PARTS);
+    }
+    shown.forEach((part, index) => {
+      const element = container.children[index];
+      element.classList.toggle("silent", !isHeard(part));
+      element.classList.toggle("featured", status.featured.includes(part));
+      for (const button of element.querySelectorAll("[data-list]")) {
+        button.setAttribute("aria-pressed", status[button.dataset.list].includes(part));
+      }
+      update(element, part);
+    });
+  });
+}
+
+listParts(byId("parts"), (part, index) =>
+  html("div", { class: "part" }, ...["mute", "solo"].map((kind) => partSwitch(kind, part, index))),
+);

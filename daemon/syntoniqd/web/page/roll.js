@@ -1,6 +1,7 @@
 // The piano roll. While the page stands still, a frame moves only the playhead.
 
 import { changesBetween } from "./changes.js";
+import { showScoreChord } from "./chord.js";
 import { on } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { steerByHand } from "./gestures.js";
@@ -8,18 +9,20 @@ import { Marks } from "./marks.js";
 import { paintChanges, paintNoteNames, paintNotes, paintSounding } from "./notes.js";
 import { HAIR, clamp, counted } from "./numbers.js";
 import { heardBeat, isMoving } from "./playhead.js";
+import { pointAt } from "./pointing.js";
 import * as ruling from "./ruling.js";
 import { WHOLE_PIECE } from "./sections.js";
-import { isHeard, onCurrentChange, current } from "./current.js";
-import { showBeat } from "./transport.js";
+import { isHeard, isLeftOut, onCurrentChange, current } from "./current.js";
+import { goToBeat, showBeat } from "./transport.js";
 import { View } from "./view.js";
 
 const ZOOM = 1.5;
 const view = new View();
-const marks = new Marks(view, redraw, () => setFollowing(true));
+const marks = new Marks(() => setFollowing(true));
 let versions = { playing: null, armed: null, changes: null };
 /** What the canvases show now. */
 let painted = { start: null, notes: [], tuning: null, sounding: null };
+let shownStart = 0;
 let frameIsDue = false;
 let lastFrame = 0;
 
@@ -39,17 +42,18 @@ function frame(now) {
   lastFrame = now;
   if (!score) return;
   const beat = Math.min(heardBeat(now), score.beats);
-  if (marks.isHeld) marks.scroll(ms);
-  else if (view.following) view.follow(beat, status.loop_beats, ms);
+  if (view.following) view.follow(beat, status.loop_beats, ms);
   const heard = score.parts.map(isHeard);
   const leader = score.tunings.leader(score.parts.filter(isHeard));
   if (painted.start !== view.start) paintPage(score, heard, leader);
   showScale(score.tunings.at(clamp(beat, view.start, view.end), leader).tuning);
-  showSounding(isMoving() ? score.notesBetween(beat, beat).filter((note) => heard[note.part]) : []);
+  const chord = score.notesBetween(beat, beat).filter((note) => heard[note.part]);
+  showSounding(isMoving() || status.holding ? chord : []);
+  showScoreChord(chord);
   byId("playhead").style.transform = `translateX(${view.x(beat)}px)`;
   marks.showBeat(beat);
   showBeat(beat);
-  if (isMoving() || marks.isHeld || (view.following && view.isTurning)) wake();
+  if (isMoving() || (view.following && view.isTurning)) wake();
 }
 
 function showScale(tuning) {
@@ -67,20 +71,25 @@ function showSounding(notes) {
 }
 
 function paintPage(score, heard, leader) {
-  const [pen, { loop_beats: looped, takeover }] = [blank("notes"), current.status];
+  const [pen, ruler] = [blank("notes"), blank("ruler")];
+  const { loop_beats: looped, takeover, featured } = current.status;
+  const strength = (part, index) => (!heard[index] ? 0.2 : isLeftOut(part, featured) ? 0.5 : 1);
+  const strengths = score.parts.map(strength);
   const notes = score.notesBetween(view.start, view.end);
   const loop = looped && looped[1] - looped[0] < score.beats - HAIR ? looped : null;
   ruling.paintDegrees(pen, view, score, leader, notes);
-  ruling.paintBars(pen, view, score);
-  ruling.paintMarks(pen, view, score.sections);
-  paintNotes(pen, view, notes, heard);
-  const named = notes.filter((note) => heard[note.part]);
+  ruling.paintBars(pen, ruler, view, score);
+  ruling.paintMarks(pen, ruler, view, score.sections);
+  paintNotes(pen, view, notes, strengths);
+  const named = notes.filter((note) => strengths[note.part] === 1);
   paintNoteNames(pen, view, named, (note) => score.nameOf(note));
   // The lead-in of endless music is outside the loop, but is played all the same.
   if (loop) ruling.paintLoop(pen, view, loop, current.status.loop !== WHOLE_PIECE);
   if (versions.changes) paintChanges(pen, view, versions.changes);
   if (takeover) ruling.paintTakeover(pen, view, takeover.beat);
-  marks.show(score, loop);
+  marks.show(loop);
+  if (view.start !== shownStart) pointAt(view, null);
+  shownStart = view.start;
   painted = { start: view.start, notes, tuning: null, sounding: null };
 }
 
@@ -121,6 +130,13 @@ function zoomTime(factor) {
   redraw();
 }
 
+/** Where there are no bars, to the beat. */
+function goToBar(x) {
+  if (!current.playing) return;
+  const beat = clamp(view.beatAt(x), 0, current.playing.beats - 2 * HAIR);
+  goToBeat(current.playing.barAt(beat)?.start ?? Math.floor(beat), true);
+}
+
 onCurrentChange(() => {
   const { playing, armed, status } = current;
   if (playing !== versions.playing || armed !== versions.armed) {
@@ -128,6 +144,7 @@ onCurrentChange(() => {
     const changes = armed && armed.path === playing?.path ? changesBetween(playing, armed) : null;
     versions = { playing, armed, changes };
     reframe(isNewPiece);
+    pointAt(view, null);
     if (isNewPiece) setFollowing(true);
   }
   byId("empty").hidden = status.version !== null;
@@ -143,7 +160,15 @@ new ResizeObserver(([{ contentRect }]) => {
   redraw();
 }).observe(byId("paper"));
 
-steerByHand(byId("paper"), view, (movedAway) => setFollowing(view.following && !movedAway));
+steerByHand(byId("paper"), view, {
+  changed(movedAway) {
+    pointAt(view, null);
+    setFollowing(view.following && !movedAway);
+  },
+  pointed: (place) => pointAt(view, place),
+  clicked: ({ x }) => goToBar(x),
+});
+byId("ruler").onclick = ({ offsetX: x }) => goToBar(x);
 byId("follow").onclick = () => setFollowing(!view.following);
 byId("zoom-in").onclick = () => zoomTime(ZOOM);
 byId("zoom-out").onclick = () => zoomTime(1 / ZOOM);

@@ -63,9 +63,11 @@ export function paintNames(pen, view, tuning, notes) {
   }
 }
 
-export function paintBars(pen, view, score) {
-  Object.assign(pen, { font: font(13), textAlign: "left", textBaseline: "bottom" });
-  let numbered = -Infinity;
+/** The lines go on the roll, and the numbers on the `ruler` above it. */
+export function paintBars(pen, ruler, view, score) {
+  Object.assign(ruler, { font: font(NAME_PX), textAlign: "left", textBaseline: "bottom" });
+  const foot = ruler.canvas.clientHeight;
+  let taken = -Infinity;
   for (let beat = Math.floor(view.start); beat < view.end; ) {
     const bar = score.barAt(beat);
     const x = Math.round(view.x(bar?.start ?? beat));
@@ -74,24 +76,31 @@ export function paintBars(pen, view, score) {
       ink(pen, "--ink", bar ? 0.13 : 0.06);
       pen.fillRect(x, 0, 1, view.height);
     }
-    if (bar && x - numbered > 44) {
-      ink(pen, "--soft", 1);
-      pen.fillText(bar.number, x + 5, view.height - 3);
-      numbered = x;
+    const left = Math.max(x, 0) + 4;
+    const right = bar && left + ruler.measureText(bar.number).width;
+    // What is left of a bar must not crowd out the number of a whole one.
+    const isSliver = bar && (x < 0 || bar.start > bar.downbeat) && right + 2 > view.x(next);
+    if (bar && left > taken && right <= view.width && !isSliver) {
+      ink(ruler, "--soft", 1);
+      ruler.fillText(bar.number, left, foot - 1);
+      ruler.fillRect(x, foot - NAME_PX, 1, NAME_PX);
+      taken = right + 4;
     }
     beat = Math.max(next, view.beatAt(view.x(beat) + 4));
   }
 }
 
-export function paintMarks(pen, view, sections) {
-  Object.assign(pen, { font: font(NAME_PX, 600), textAlign: "left", textBaseline: "top" });
+export function paintMarks(pen, ruler, view, sections) {
+  Object.assign(ruler, { font: font(NAME_PX, 700), textAlign: "left", textBaseline: "top" });
   for (const { section, right } of sections.spread(view)) {
     const left = view.x(section.beat);
-    ink(pen, "--soft", 0.55);
-    pen.fillRect(Math.round(left), 0, 2, view.height);
-    ink(pen, "--soft", 1);
-    const [text, x] = [section.labels.join(" · "), Math.max(left, 0) + 8];
-    if (x + pen.measureText(text).width < right) pen.fillText(text, x, 4);
+    for (const each of [pen, ruler]) {
+      ink(each, "--soft", 0.55);
+      each.fillRect(Math.round(left), 0, 2, view.height);
+    }
+    ink(ruler, "--ink", 1);
+    const [text, x] = [section.labels.join(" · "), Math.max(left, 0) + 6];
+    if (x + ruler.measureText(text).width < right) ruler.fillText(text, x, 4);
   }
 }
 

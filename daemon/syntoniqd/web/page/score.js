@@ -1,4 +1,4 @@
-// One version of a score, read from what roll.py sends. Pitches are in octaves above 1 Hz.
+// One version of a score, read from what piano_roll.py sends. Pitches are in octaves above 1 Hz.
 
 import { HAIR, lastAtOrBefore } from "./numbers.js";
 import { Sections } from "./sections.js";
@@ -11,7 +11,9 @@ export class Score {
     const { version, path, beats, parts } = heading;
     Object.assign(this, { version, path, beats, parts });
     this.marks = heading.marks.map(([label, occurrence, beat]) => ({ label, occurrence, beat }));
-    this.meters = heading.meters.map(([beat, length, bar]) => ({ beat, length, bar }));
+    this.meters = heading.meters.map(([beat, downbeat, length, bar]) => ({
+      beat, downbeat, length, bar,
+    }));
     this.sections = new Sections(this.marks, beats);
     this.tunings = new Tunings(heading);
     /** In order of starting. A tie or glide is a further note that is not `struck`. */
@@ -40,23 +42,23 @@ export class Score {
     return lengths[lengths.length >> 2] || 1;
   }
 
-  /** The bar's number and first beat, in a piece that has a time signature. */
+  /** As score/bars.py has it, or null. An upbeat starts later than its `downbeat`. */
   barAt(beat) {
     const index = lastAtOrBefore(this.meters, beat);
     if (index < 0) return null;
     const meter = this.meters[index];
-    const bars = Math.floor((beat - meter.beat) / meter.length + HAIR);
-    const start = meter.beat + bars * meter.length;
-    const end = Math.min(start + meter.length, this.meters[index + 1]?.beat ?? Infinity);
-    return { number: meter.bar + bars, start, end };
+    const bars = Math.floor((beat - meter.downbeat) / meter.length + HAIR);
+    const downbeat = meter.downbeat + bars * meter.length;
+    const end = Math.min(downbeat + meter.length, this.meters[index + 1]?.beat ?? Infinity);
+    return { number: meter.bar + bars, downbeat, start: Math.max(downbeat, meter.beat), end };
   }
 }
 
 function readNotes({ cues, columns, lanes }, buffer, offset) {
   const at = (index) => offset + index * cues * 8;
   const column = (name) => new Float64Array(buffer, at(columns.indexOf(name)), cues);
-  const [beat, end, hz, target, velocity, strikes] = [
-    "beat", "end_beat", "value", "target", "velocity", "strikes",
+  const [beat, end, hz, target, velocity, strikes, spelling] = [
+    "beat", "end_beat", "value", "target", "velocity", "strikes", "spelling",
   ].map(column);
   const notes = [];
   new Uint32Array(buffer, at(columns.length), cues).forEach((lane, row) => {
@@ -69,6 +71,7 @@ function readNotes({ cues, columns, lanes }, buffer, offset) {
       to: Math.log2(target[row] || hz[row]),
       velocity: velocity[row],
       struck: strikes[row] > 0,
+      spelling: spelling[row],
     });
   });
   return notes;

@@ -43,7 +43,7 @@ export class Sections {
       const left = last ? Math.max(own, last.left + least) : own;
       const fits = left === own || right - left >= least;
       if (last) last.right = fits ? left : right;
-      if (fits) shown.push({ section, index, left, right });
+      if (fits) shown.push({ section, left, right });
     }
     return shown;
   }

@@ -2,9 +2,10 @@
 
 import { command } from "./daemon.js";
 import { byId, chooseNext, html } from "./dom.js";
+import { openPanel } from "./panels.js";
 import { toggleMute, toggleSolo } from "./parts.js";
 import { current } from "./current.js";
-import { loopSection, stepMark } from "./transport.js";
+import { stepMark } from "./transport.js";
 import { isSpokenFor } from "./typing.js";
 
 const control = (name) => document.querySelector(`[data-control="${name}"]`);
@@ -15,7 +16,11 @@ const SHORTCUTS = [
   ["Backspace", "Stop", byId("stop")],
   ["←", "Previous mark", () => stepMark(-1)],
   ["→", "Next mark", () => stepMark(1)],
-  ["Shift L", "Loop this section", loopSection],
+  ["Page Up", "Previous mark, at once", () => command("goto", { previous: true })],
+  ["Page Down", "Next mark, at once", () => command("goto", { next: true })],
+  ["Shift P", "Starting pitches", byId("pitches")],
+  ["Shift H", "Hold the chord", byId("hold")],
+  ["Shift L", "Loop this section", byId("loop-section")],
   ["Shift A", "Loop the whole piece", byId("loop-all")],
   ["Shift O", "Loop off or on", byId("loop")],
   ["-", "Slower", byId("slower")],
@@ -26,6 +31,7 @@ const SHORTCUTS = [
   ["Alt Shift 1-9", "Solo a part", toggleSolo],
   ["Shift 0", "Hear all parts", () => command("unmute")],
   ["Shift N", "Next score", () => chooseNext(byId("score"))],
+  ["Shift B", "Keyboard away or out", byId("show-keys")],
   ["Shift K", "Next kind of keyboard", () => chooseNext(byId("kind"))],
   ["Shift Y", "Next layout", () => chooseNext(byId("layout"))],
   ["↑", "Octave up", control("octave-up")],
@@ -39,14 +45,18 @@ const SHORTCUTS = [
   ["Shift /", "This list", byId("help")],
 ];
 const REPEATING = ["-", "=", "[", "]"];
+/** A page-turner's pedals, which must work whatever has the focus. */
+const PEDALS = ["Page Up", "Page Down"];
 const SIGNS = {
+  PageUp: "Page Up", PageDown: "Page Down",
   ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓",
   Minus: "-", Equal: "=", BracketLeft: "[", BracketRight: "]", Slash: "/",
 };
 
 /** A letter goes by what it types, as it stands for a word. The rest go by position. */
 function nameOf({ code, key, altKey, shiftKey }) {
-  const position = SIGNS[code] ?? code.replace(/^Digit[1-9]/, "1-9").replace(/^(Digit|Key)/, "");
+  const position = SIGNS[key] ?? SIGNS[code] ??
+    code.replace(/^Digit[1-9]/, "1-9").replace(/^(Digit|Key)/, "");
   const name = shiftKey && /^[a-z]$/i.test(key) ? key.toUpperCase() : position;
   return `${altKey ? "Alt " : ""}${shiftKey ? "Shift " : ""}${name}`;
 }
@@ -55,7 +65,10 @@ addEventListener("keydown", (event) => {
   const name = nameOf(event);
   const [, , action] = SHORTCUTS.find(([keys]) => keys === name) ?? [];
   const pressesFocus = name === "Space" && event.target.matches("button");
-  if (!action || !current.status || isSpokenFor(event) || pressesFocus) return;
+  const closesPanel = name === "Escape" && openPanel();
+  const isPedal = PEDALS.includes(name) && !event.ctrlKey && !byId("shortcuts").open;
+  if (!action || !current.status || pressesFocus || closesPanel) return;
+  if (isSpokenFor(event) && !isPedal) return;
   event.preventDefault();
   if (event.repeat && !REPEATING.includes(name)) return;
   if (action instanceof Element) action.click();

@@ -2,12 +2,20 @@
 
 import { byId, html } from "./dom.js";
 
-const PART_COLORS = 8;
+const PART_COLORS = 16;
 const root = document.documentElement;
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 const known = new Map();
 
 export const partColorName = (index) => `--part-${index % PART_COLORS}`;
+
+/** Gives an element, and the dots within it, a part's colour. */
+export function inPartColor(element, index) {
+  element.style.setProperty("--part", `var(${partColorName(index)})`);
+  return element;
+}
+
+export const dot = () => html("i", { class: "dot" });
 
 const family = getComputedStyle(root).fontFamily;
 export const font = (pixels, weight = 400) => `${weight} ${pixels}px ${family}`;

@@ -53,11 +53,22 @@ class Tuning {
 
   /** Null for a pitch that is not in the scale. */
   nameOf(pitch) {
+    const { degree, turn } = this.#find(pitch);
+    return degree && written(degree, turn);
+  }
+
+  /** From the root at or below a pitch. There is no ratio for one that is not in the scale. */
+  aboveRoot(pitch) {
+    const { degree, interval } = this.#find(pitch);
+    return { ratio: degree?.[3] ?? "", cents: 1200 * Math.max(interval, 0) };
+  }
+
+  #find(pitch) {
     const { cycle, degrees } = this.scale;
     const turn = Math.floor((pitch - this.base + SAME_PITCH) / cycle);
     const interval = pitch - this.base - turn * cycle;
-    const degree = degrees[lastAtOrBefore(degrees, interval + SAME_PITCH, ([above]) => above)];
-    return degree && interval - degree[0] < SAME_PITCH ? written(degree, turn) : null;
+    const below = degrees[lastAtOrBefore(degrees, interval + SAME_PITCH, ([above]) => above)];
+    return { degree: below && interval - below[0] < SAME_PITCH ? below : null, turn, interval };
   }
 }
 

@@ -29,7 +29,7 @@ function typingKey(character, row, col) {
   return { code, cap: printed.get(code)?.toUpperCase() ?? character, place: placeName(row, col) };
 }
 
-/** Whether a key's event is for a list, a dialog or the browser, and so not for the music. */
+/** Whether a key's event is for a field, a list, a dialog or the browser, and so not for the music. */
 export function isSpokenFor({ target, ctrlKey, metaKey }) {
-  return ctrlKey || metaKey || target.closest("select, dialog") !== null;
+  return ctrlKey || metaKey || target.closest("input, select, dialog") !== null;
 }
