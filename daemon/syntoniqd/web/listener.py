@@ -20,7 +20,7 @@ _PORTS_TRIED = 100
 @contextlib.asynccontextmanager
 async def live_view(session: Session, commands: Commands, port: int) -> AsyncIterator[None]:
     try:
-        listener = _listen(port)
+        listener = listen(_LOOPBACK, port)
     except OSError as error:
         session.bus.warn(f"no live view: cannot listen on port {port}: {error.strerror}")
         yield
@@ -36,15 +36,20 @@ async def live_view(session: Session, commands: Commands, port: int) -> AsyncIte
             await asyncio.wait([serving])
 
 
-def _listen(first: int) -> socket.socket:
+def listen(address: str, first: int) -> socket.socket:
     """On the first free port from that one on."""
     for port in range(first, min(first + _PORTS_TRIED, PORTS[1] + 1)):
         try:
-            return socket.create_server((_LOOPBACK, port))
+            return socket.create_server((address, port))
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 raise
     raise OSError(errno.EADDRINUSE, "it is taken, with no free port soon after it")
+
+
+async def load_aiohttp() -> None:
+    """Importing it on this thread would hold up saves and commands."""
+    await asyncio.to_thread(importlib.import_module, "aiohttp.web")
 
 
 async def _serve_when_called(listener: socket.socket, session: Session, commands: Commands) -> None:
@@ -55,11 +60,12 @@ async def _serve_when_called(listener: socket.socket, session: Session, commands
     finally:
         loop.remove_reader(listener)
     try:
-        # Importing aiohttp on this thread would hold up saves and commands.
-        await asyncio.to_thread(importlib.import_module, "aiohttp.web")
+        await load_aiohttp()
+        from syntoniqd.web.access import Access
         from syntoniqd.web.server import Server
 
-        await Server(session, commands).serve(listener)
+        async with Server(session, commands, Access()).serving(listener):
+            await loop.create_future()
     except (ImportError, OSError) as error:
         listener.close()
         session.web_address = None

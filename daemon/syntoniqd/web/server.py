@@ -1,11 +1,12 @@
-"""The routes: the page, its files and one WebSocket, for this machine's own pages alone."""
+"""The routes: the page, its files and one WebSocket, for those who have access."""
 
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import logging
-import re
 import socket
+from collections.abc import AsyncIterator
 from pathlib import Path
 
 from aiohttp import web
@@ -14,6 +15,7 @@ from aiohttp.typedefs import Handler
 
 from syntoniqd.control.commands import Commands
 from syntoniqd.session.session import Session
+from syntoniqd.web.access import Access
 from syntoniqd.web.broadcaster import Broadcaster
 from syntoniqd.web.tab import Tab
 
@@ -24,8 +26,6 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-# Any port, since a tunnel may arrive from another.
-_OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?")
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -33,35 +33,64 @@ _HEADERS = {
         "require-trusted-types-for 'script'"
     ),
     "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-cache",
 }
 _MOST_TABS = 32
+_MOST_CONNECTIONS = 128
 
 
 class Server:
-    def __init__(self, session: Session, commands: Commands) -> None:
-        self._session, self._commands = session, commands
+    def __init__(self, session: Session, commands: Commands, access: Access) -> None:
+        self._session, self._commands, self._access = session, commands, access
         self._broadcaster = Broadcaster(session)
         self._files = {file.name: file for file in _PAGE.iterdir() if file.suffix in _TYPES}
 
-    async def serve(self, listener: socket.socket) -> None:
-        """Until cancelled."""
-        app = web.Application(middlewares=[_refuse_strangers])
-        app.router.add_get("/socket", self._socket)
-        app.router.add_get("/", self._file)
-        app.router.add_get("/{name}", self._file)
-        log = logging.getLogger(__name__)
+    @contextlib.asynccontextmanager
+    async def serving(self, listener: socket.socket) -> AsyncIterator[None]:
+        log = logging.Logger(__name__)
         log.addFilter(self._retell)
-        runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=0.1)
+        runner = web.AppRunner(self._routes(), access_log=None, logger=log, shutdown_timeout=0.1)
         await runner.setup()
+        informing = asyncio.create_task(self._broadcaster.keep_informed())
         try:
-            await web.SockSite(runner, listener).start()
-            await self._broadcaster.keep_informed()
+            loop = asyncio.get_running_loop()
+            accepting = await loop.create_server(lambda: self._accept(runner), sock=listener)
+            with contextlib.closing(accepting):
+                yield
         finally:
+            informing.cancel()
             for tab in self._broadcaster.tabs:
                 tab.hang_up()
             await runner.cleanup()
+
+    def _routes(self) -> web.Application:
+        @web.middleware
+        async def refuse_strangers(request: web.Request, handler: Handler) -> web.StreamResponse:
+            await self._access.check(request)
+            return await handler(request)
+
+        async def add_slash(request: web.Request) -> web.Response:
+            raise web.HTTPFound(f"{request.path}/")
+
+        app = web.Application(middlewares=[refuse_strangers])
+        # The router would compare a secret in a time that tells how much of it is right.
+        if prefix := self._access.prefix and "/{secret}":
+            app.router.add_get(prefix, add_slash)
+        app.router.add_get(f"{prefix}/socket", self._socket)
+        app.router.add_get(f"{prefix}/", self._file)
+        app.router.add_get(f"{prefix}/{{name}}", self._file)
+        return app
+
+    def _accept(self, runner: web.AppRunner) -> web.RequestHandler:
+        """Connections that never speak must not use up the daemon's descriptors."""
+        assert runner.server
+        kept = {None, *(tab.transport for tab in self._broadcaster.tabs)}
+        others = [c.transport for c in runner.server.connections if c.transport not in kept]
+        for oldest in filter(None, others[:-_MOST_CONNECTIONS]):
+            oldest.abort()
+        return runner.server()
 
     def _retell(self, record: logging.LogRecord) -> bool:
         """aiohttp would print a traceback for each malformed request."""
@@ -85,13 +114,3 @@ class Server:
         tab = Tab(request, self._session, self._commands)
         with self._broadcaster.foreground(tab):
             return await tab.converse()
-
-
-@web.middleware
-async def _refuse_strangers(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Any site can point its own name at this machine, or open a WebSocket to it."""
-    host = request.headers.get("Host", "")
-    own_origin = f"http://{host}"
-    if not _OWN_HOST.fullmatch(host) or request.headers.get("Origin", own_origin) != own_origin:
-        raise web.HTTPForbidden(text="The live view answers only to 127.0.0.1 and localhost.\n")
-    return await handler(request)

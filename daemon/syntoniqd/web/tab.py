@@ -50,10 +50,14 @@ class Tab:
             self.hang_up()
         return self._socket
 
+    @property
+    def transport(self) -> asyncio.Transport | None:
+        return self._request.transport
+
     def hang_up(self) -> None:
         """With no goodbye, for which a stalled tab would keep us waiting."""
-        if transport := self._request.transport:
-            transport.abort()
+        if self.transport:
+            self.transport.abort()
 
     def _show_keyboard(self, view: Json) -> None:
         self.outbox.set_state("lights" if view["type"] == "lights" else "keys", view)

@@ -29,6 +29,7 @@ def performance(session: Session) -> tuple[Json, Json]:
         "pinned": session.project.pinned,
         "tempo_limits": TEMPO_PERCENT,
         "speed_up": engine.loop and engine.loop.speed_up,
+        "shared": session.shared_address is not None,
         "silence": _silence(session),
     }
     moving = status["state"] == "playing"

@@ -33,7 +33,7 @@ function settle(ticket, reply) {
 }
 
 export function connect() {
-  socket = new WebSocket(`ws://${location.host}/socket`);
+  socket = new WebSocket(`ws://${location.host}${location.pathname.replace(/[^/]*$/, "socket")}`);
   socket.binaryType = "arraybuffer";
   socket.onopen = () => tell("open");
   socket.onmessage = ({ data }) => {

@@ -4,6 +4,7 @@ import { on } from "./daemon.js";
 import { byId, html } from "./dom.js";
 
 const SHOWN_MS = 10000;
+const IS_SHARED = location.pathname.lastIndexOf("/") > 0;
 let timer;
 
 export function notify({ level, text }) {
@@ -13,7 +14,7 @@ export function notify({ level, text }) {
 }
 
 function setOffline(offline) {
-  byId("offline").hidden = !offline;
+  byId(IS_SHARED ? "unshared" : "offline").hidden = !offline;
   document.body.classList.toggle("offline", offline);
   for (const area of document.querySelectorAll(".live")) area.inert = offline;
 }
@@ -21,7 +22,8 @@ function setOffline(offline) {
 on("notice", notify);
 on("open", () => setOffline(false));
 on("close", () => setOffline(true));
-on("status", ({ silence }) => {
+on("status", ({ silence, shared }) => {
+  byId("shared").hidden = !shared;
   byId("silence").hidden = !silence;
   byId("silence").replaceChildren(html("b", {}, "No sound. "), silence ?? "");
 });

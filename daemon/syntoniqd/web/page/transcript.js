@@ -52,8 +52,12 @@ byId("clear").onclick = () => {
   beats = [];
   show();
 };
-byId("copy").onclick = () =>
-  navigator.clipboard.writeText(byId("transcript").textContent).then(
-    () => notify({ level: "info", text: "copied the last notes" }),
-    () => notify({ level: "warning", text: "the browser will not copy; select the text" }),
-  );
+byId("copy").onclick = async () => {
+  try {
+    // A shared page is no secure context, and so has no clipboard.
+    await navigator.clipboard.writeText(byId("transcript").textContent);
+    notify({ level: "info", text: "copied the last notes" });
+  } catch {
+    notify({ level: "warning", text: "the browser will not copy; select the text" });
+  }
+};

@@ -1,0 +1,77 @@
+"""Whom a server answers: this machine's own pages, or those that have a secret."""
+
+from __future__ import annotations
+
+import asyncio
+import re
+import secrets
+import time
+
+from aiohttp import web
+
+_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
+"""None is taken for another, by someone who has to type them."""
+_SECRET_LETTERS = 20
+_SECONDS_A_GUESS = 1
+_FREE_GUESSES = 5
+_LONGEST_WAIT_SECONDS = 5
+
+
+class Access:
+    """Anyone on this machine."""
+
+    prefix = ""
+    """What every path begins with."""
+    # Any port, since a tunnel may arrive from another.
+    _host = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?")
+    _wrong_host = "The live view answers only to 127.0.0.1 and localhost.\n"
+
+    async def check(self, request: web.Request) -> None:
+        """Any site can point its own name at this machine, or open a WebSocket to it."""
+        host = request.headers.get("Host", "")
+        origin = f"http://{host}"
+        if not self._host.fullmatch(host) or request.headers.get("Origin", origin) != origin:
+            raise web.HTTPForbidden(text=self._wrong_host)
+
+
+class SecretAccess(Access):
+    """The secret is in the path. A cookie would go to every other server on this machine too."""
+
+    _wrong_host = "The live view answers only to the address that 'syntoniqd share' printed.\n"
+
+    def __init__(self, address: str) -> None:
+        self._host = re.compile(rf"{re.escape(address)}(:[0-9]{{1,5}})?")
+        self.prefix = "/" + "".join(secrets.choice(_LETTERS) for _ in range(_SECRET_LETTERS))
+        self._admitted: set[str | None] = set()
+        self._turns = Turns()
+
+    async def check(self, request: web.Request) -> None:
+        await super().check(request)
+        offered = "/".join(request.rel_url.raw_path.split("/")[:2]).encode(errors="replace")
+        is_right, device = secrets.compare_digest(offered, self.prefix.encode()), request.remote
+        if is_right and device in self._admitted:
+            return
+        # A right guess waits its turn too, or a guesser would need to wait for no answer.
+        if (wait := self._turns.take(device, time.monotonic())) is None:
+            raise web.HTTPTooManyRequests(text="Too many wrong addresses. Try again shortly.\n")
+        await asyncio.sleep(wait)
+        if not is_right:
+            raise web.HTTPForbidden(text="Open the address that 'syntoniqd share' printed last.\n")
+        self._admitted.add(device)
+
+
+class Turns:
+    """Each device has a queue of its own, so that one's guesses hold up no other."""
+
+    def __init__(self) -> None:
+        self._busy_until: dict[str | None, float] = {}
+
+    def take(self, device: str | None, now: float) -> float | None:
+        """The seconds to wait, or None if the queue is full."""
+        self._busy_until = {d: until for d, until in self._busy_until.items() if until > now}
+        until = self._busy_until.get(device, now) + _SECONDS_A_GUESS
+        wait = max(0, until - now - _FREE_GUESSES * _SECONDS_A_GUESS)
+        if wait > _LONGEST_WAIT_SECONDS:
+            return None
+        self._busy_until[device] = until
+        return wait
