@@ -24,6 +24,8 @@ from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.session import Session
 from syntoniqd.settings.load import settings_files
+from syntoniqd.web.listener import live_view
+from syntoniqd.web.sharing import sharing
 
 if TYPE_CHECKING:
     from syntoniqd.audio.recorder import Recorder
@@ -93,7 +95,7 @@ class Daemon:
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
         stop_listening()
         session.keyboards.start()
-        async with self._live_view(session):
+        async with self._live_view(session), sharing(session, self._commands):
             await server.start(self._listener)
             self._notifier.ready()
             while not session.finished.is_set():
@@ -109,8 +111,6 @@ class Daemon:
         if not (web := session.live_settings.settings.web).enabled:
             yield
             return
-        from syntoniqd.web.listener import live_view
-
         async with live_view(session, self._commands, web.port):
             yield
 

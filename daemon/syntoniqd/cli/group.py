@@ -10,6 +10,7 @@ _MODULES = {
     "rehearse": "play pause stop hold pitches goto loop tempo",
     "mix": "volume level feature mute solo unmute transpose click panic",
     "compose": "capture history hear compare restore",
+    "share": "share",
     "keyboard": "keyboard learn",
     "layout": "layout",
     "check": "check",

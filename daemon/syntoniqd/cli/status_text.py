@@ -27,6 +27,7 @@ def print_status(found: Json, *, as_json: bool) -> None:
         "keyboards": ", ".join(f"{k['name']} ({k['layout']})" for k in found["keyboards"]),
         "recording": found["recording"],
         "live view": found["web"],
+        "shared at": found.get("shared"),
     }
     for name, value in rows.items():
         if value:

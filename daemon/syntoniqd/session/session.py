@@ -62,6 +62,7 @@ class Session:
         """Whether it is known what plays first, if anything does."""
         self.transposition: str | None = None
         self.web_address: str | None = None
+        self.shared_address: str | None = None
         self.presses: Channel[Press] = Channel()
         self._announcer = Announcer(bus)
         self.output = ScoreOutput(bus, live_settings.settings.audio, self._device_changed)

@@ -24,6 +24,7 @@ def status_of(session: Session) -> Json:
         "keyboards": session.keyboards.status(),
         "recording": str(session.recorder.path) if session.recorder else None,
         "web": session.web_address,
+        "shared": session.shared_address,
         "processes": {
             "daemon": os.getpid(),
             "compiler": session.project.compiler.process.pid,
