@@ -73,16 +73,6 @@ def open_browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
-def open_page(context, address):
-    """Its `faults` are the errors of its scripts and its console."""
-    page = context.new_page()
-    page.faults = []
-    page.on("pageerror", lambda error: page.faults.append(error))
-    page.on("console", lambda line: line.type == "error" and page.faults.append(line.text))
-    page.goto(address)
-    return page
-
-
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 

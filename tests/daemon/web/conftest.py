@@ -5,7 +5,7 @@ import socket
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import SONG, mark, open_browser, open_page, open_studio
+from tests.support.browser import SONG, mark, open_browser, open_studio
 
 
 @pytest.fixture(scope="package")
@@ -32,7 +32,12 @@ def context():
 
 @pytest.fixture(scope="package")
 def tab(studio, context):
-    return open_page(context, studio.address)
+    page = context.new_page()
+    page.faults = []
+    page.on("pageerror", lambda error: page.faults.append(error))
+    page.on("console", lambda line: line.type == "error" and page.faults.append(line.text))
+    page.goto(studio.address)
+    return page
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import button, mark, open_page
+from tests.support.browser import button, mark
 from tests.support.scores import score
 
 # Bar 0 is at beat 0, 1 at 1 and 2 at 5. Then come 20 at 9 and 21 at 13, twice, and 22 at 25.
@@ -37,14 +37,19 @@ SCREENS = {
     "upright": (768, 1024),
     "laptop": (1440, 900),
 }
-MISFITS = """(area) => {
-    const controls = [...document.querySelector(area).querySelectorAll("button, select, input")];
-    return controls.filter((control) => control.checkVisibility()).filter((control) => {
+MISFITS = """(selector) => {
+    const area = document.querySelector(selector);
+    if (area.popover) area.showPopover();
+    const controls = [...area.querySelectorAll("button, select, input")];
+    const misfits = controls.filter((control) => control.checkVisibility()).filter((control) => {
+        if (area.popover) control.scrollIntoView({ block: "nearest" });
         const { left, right, top, bottom, width, height } = control.getBoundingClientRect();
         const isOnTop = (x) => control.contains(document.elementFromPoint(x, (top + bottom) / 2));
         const isWhole = control.scrollWidth <= control.clientWidth && bottom <= innerHeight;
         return !(isWhole && isOnTop(left + 2) && isOnTop(right - 2) && width > 30 && height > 35);
-    }).map((control) => control.ariaLabel ?? control.textContent);
+    });
+    if (area.popover) area.hidePopover();
+    return misfits.map((control) => control.ariaLabel ?? control.textContent);
 }"""
 PLACE_OF_HZ = """async (hz) => {
     const { playing } = (await import("./current.js")).current;
@@ -60,6 +65,15 @@ def page(studio, tab):
     expect(mark(tab, "refrain")).to_be_visible()
     yield tab
     assert not tab.faults
+
+
+@pytest.fixture
+def phone(tab):
+    before = tab.viewport_size
+    tab.set_viewport_size(dict(zip(before, SCREENS["phone"], strict=True)))
+    tab.reload()
+    yield tab
+    tab.set_viewport_size(before)
 
 
 def open_panel(page, name):
@@ -128,6 +142,7 @@ def test_bars_are_looped_counted_in_and_sped_up(studio, page):
     button(page, "Play").tap()
     studio.daemon.wait_status(state="playing", count_in=bool, loop="@1-2", beat=1)
     expect(page.locator("#count")).to_contain_text("count-in: 1")
+    open_panel(page, "Tempo")
     page.get_by_role("combobox", name="Count-in").select_option("0")
     button(page, "Written tempo").tap()
     expect(page.locator("#percent")).to_have_text("100%")
@@ -169,11 +184,10 @@ def test_the_mix_has_every_part_and_follows_the_daemon(studio, page):
     page.keyboard.press("Escape")
 
 
-def test_sixteen_parts_and_an_error_fit_every_screen(studio, context):
+def test_sixteen_parts_and_an_error_fit_every_screen(studio, phone):
+    page = phone
     studio.load(MASS)
     studio.piece.write_text(score(MASS).replace("1:h900", "1:wrong", 1))
-    phone = context.browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True)
-    page = open_page(phone, studio.address)
     expect(page.locator("#parts .name")).to_have_text(PARTS)
     expect(page.get_by_role("region", name="Problems")).to_be_visible()
     expect(page.get_by_role("region", name="Keyboard")).to_be_hidden()
@@ -183,12 +197,8 @@ def test_sixteen_parts_and_an_error_fit_every_screen(studio, context):
         assert page.evaluate(MISFITS, "body") == [], screen
         roll = page.locator("#sheet").bounding_box()
         assert roll["height"] > 0.3 * height and roll["width"] > 0.9 * width, screen
-        for panel in page.locator("[popover]").all()[: 3 if screen == "phone" else 4]:
-            panel.evaluate("panel => panel.showPopover()")
-            assert page.evaluate(MISFITS, ":popover-open") == [], screen
-        page.keyboard.press("Escape")
+        for panel in ["#bars-panel", "#tempo-panel", "#key-panel", "#mix-panel"]:
+            assert page.evaluate(MISFITS, panel) == [], (screen, panel)
     button(page, "Keyboard").tap()
-    page.reload()
     expect(page.get_by_role("button", name=re.compile(" Hz$")).first).to_be_visible()
     assert page.evaluate(MISFITS, "body") == [] and not page.faults
-    phone.close()

@@ -2,13 +2,9 @@
 
 import asyncio
 import contextlib
-import http.client
-import json
 import socket
-from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
-import aiohttp
 import psutil
 import pytest
 
@@ -18,49 +14,7 @@ from syntoniqd.web.outbox import Outbox
 from tests.support.browser import SONG
 from tests.support.daemon import Daemon
 from tests.support.scores import project, score
-
-UPGRADE = {
-    "Connection": "Upgrade",
-    "Upgrade": "websocket",
-    "Sec-WebSocket-Version": "13",
-    "Sec-WebSocket-Key": "c3ludG9uaXFkIHRlc3RzIQ==",
-}
-
-
-@contextlib.contextmanager
-def get(studio, path, **headers):
-    """The answer, of which no more than the heading is read."""
-    connection = http.client.HTTPConnection(urlsplit(studio.address).netloc, timeout=30)
-    with contextlib.closing(connection):
-        connection.request("GET", path, headers=headers)
-        yield connection.getresponse()
-
-
-def answer(studio, path, **headers):
-    with get(studio, path, **headers) as response:
-        return response.status
-
-
-def run(coroutine):
-    """Playwright's event loop may have this thread."""
-    with ThreadPoolExecutor() as pool:
-        return pool.submit(asyncio.run, coroutine).result()
-
-
-def refusals(studio, *requests):
-    async def ask():
-        async with aiohttp.ClientSession() as http:
-            page = await http.ws_connect(f"{studio.address}/socket", origin=studio.address)
-            for request in requests:
-                await page.send_str(request if isinstance(request, str) else json.dumps(request))
-            said = []
-            while len(said) < len(requests):
-                message = await page.receive(30)
-                if isinstance(message.data, str) and message.json().get("level") == "warning":
-                    said.append(message.json()["text"])
-            return said
-
-    return run(ask())
+from tests.support.web_requests import UPGRADE, answer, get, refusals, run
 
 
 def test_it_listens_on_loopback_only_and_says_where(studio):
@@ -71,36 +25,41 @@ def test_it_listens_on_loopback_only_and_says_where(studio):
 
 @pytest.mark.parametrize("host", ["music.example", "localhost.example:80", "127.0.0.1@x", ""])
 def test_a_foreign_host_is_refused(studio, host):
-    assert answer(studio, "/", Host=host) == 403
-    assert answer(studio, "/socket", Host=host, Origin=f"http://{host}", **UPGRADE) == 403
+    assert answer(studio.address, "/", Host=host) == 403
+    assert answer(studio.address, "/socket", Host=host, Origin=f"http://{host}", **UPGRADE) == 403
 
 
 @pytest.mark.parametrize("origin", ["http://music.example", "http://127.0.0.1:1", "null", None])
 def test_only_the_page_itself_may_open_the_socket(studio, origin):
-    assert answer(studio, "/socket", **UPGRADE, **({"Origin": origin} if origin else {})) == 403
-    assert answer(studio, "/socket", **UPGRADE, Origin=studio.address) == 101
+    assert (
+        answer(studio.address, "/socket", **UPGRADE, **({"Origin": origin} if origin else {}))
+        == 403
+    )
+    assert answer(studio.address, "/socket", **UPGRADE, Origin=studio.address) == 101
 
 
 def test_it_serves_the_page_under_a_strict_policy_and_nothing_else(studio):
-    with get(studio, "/", Host="localhost:9000") as response:
+    with get(studio.address, "/", Host="localhost:9000") as response:
         assert response.status == 200
         assert "default-src 'none'" in response.headers["Content-Security-Policy"]
     for path in ("/../server.py", "/..%2Fserver.py", "/piece.stq"):
-        assert answer(studio, path) == 404
+        assert answer(studio.address, path) == 404
 
 
 def test_a_malformed_request_leaves_the_console_clean(studio):
     with socket.create_connection(("127.0.0.1", urlsplit(studio.address).port)) as connection:
         connection.sendall(b"\x16\x03\x01 not http\r\n\r\n")
         assert b" 400 " in connection.recv(100)
-    assert answer(studio, "/", **{"X-Long": "x" * 20_000}) == 400
+    assert answer(studio.address, "/", **{"X-Long": "x" * 20_000}) == 400
     assert "Traceback" not in studio.daemon.console
 
 
 def test_the_page_may_not_quit_or_play_a_file_from_elsewhere(studio, tmp_path):
     outside = tmp_path / "outside.stq"
     outside.write_text(score(SONG, template=None))
-    said = refusals(studio, ["command", "quit", {}], ["command", "use", {"file": str(outside)}])
+    said = refusals(
+        studio.address, ["command", "quit", {}], ["command", "use", {"file": str(outside)}]
+    )
     assert said == [
         "the live view cannot ask for that",
         "the live view plays only the scores of the watched folder",
@@ -110,7 +69,7 @@ def test_the_page_may_not_quit_or_play_a_file_from_elsewhere(studio, tmp_path):
 
 def test_each_bad_message_gets_a_reason(studio):
     bad = ["{", "[" * 9999, ["press", "a", 1], ["control", []], ["choose", {}, None]]
-    assert len(refusals(studio, *bad, ["command", "tempo", {"percent": "fast"}])) == 6
+    assert len(refusals(studio.address, *bad, ["command", "tempo", {"percent": "fast"}])) == 6
 
 
 def test_a_ratio_too_long_to_read_is_left_out():
@@ -120,14 +79,14 @@ def test_a_ratio_too_long_to_read_is_left_out():
 
 def test_a_stalled_tab_holds_up_no_save_and_no_other_tab(studio):
     repeats = "= a\n[p.0] 1/8:" + "h300 " * 100 + '\n= b\nrepeat(start="a" end="b" times=400)'
-    with get(studio, "/socket", **UPGRADE, Origin=studio.address):
+    with get(studio.address, "/socket", **UPGRADE, Origin=studio.address):
         for _ in range(3):  # more than the system's buffers take
             studio.load(repeats)
         studio.load(SONG.replace("h400", "h450"))
         since = len(studio.daemon.samples())
         studio.daemon.send("play", mark="verse")
         studio.daemon.wait_heard(450, 410, since=since)
-        assert "no mark 'x'" in refusals(studio, ["command", "goto", {"mark": "x"}])[0]
+        assert "no mark 'x'" in refusals(studio.address, ["command", "goto", {"mark": "x"}])[0]
 
 
 def test_a_tab_that_reads_late_gets_only_the_newest():
