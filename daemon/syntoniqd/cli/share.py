@@ -21,7 +21,8 @@ def share(off: bool, address: str | None) -> None:
         # Black on white in any theme, since not every camera reads the reverse.
         click.echo(click.style(line, fg=(0, 0, 0), bg=(255, 255, 255)), err=True)
     echo(shared["url"])
-    echo("Whoever has this address can steer the music. The traffic is not encrypted.", err=True)
+    echo("Whoever has this address can steer the music, and restore or add to a score.", err=True)
+    echo("The traffic is not encrypted.", err=True)
     echo("Any earlier address has ended. 'syntoniqd share --off' ends this one.", err=True)
     if others := ", ".join(shared["others"]):
         echo(f"If the tablet cannot reach it, try --address with one of: {others}", err=True)

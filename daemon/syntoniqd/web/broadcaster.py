@@ -72,6 +72,7 @@ class Broadcaster:
             }
             for tab in self.tabs:
                 tab.outbox.set_rolls(self._rolls)
+                tab.outbox.set_state("kept", {"type": "kept", "versions": list(self._rolls)})
 
     def _on_stage(self) -> dict[int, Version]:
         engine = self._session.engine

@@ -20,6 +20,7 @@ from syntoniqd.web.outbox import Outbox
 _COMMANDS = {
     *("play", "pause", "stop", "hold", "pitches", "goto", "loop", "tempo", "click"),
     *("volume", "level", "feature", "mute", "solo", "unmute", "transpose", "panic", "use"),
+    *("capture", "history", "hear", "compare", "restore"),
 }
 _MESSAGE_BYTES = 64 * 1024
 _MESSAGES_A_SECOND = 500

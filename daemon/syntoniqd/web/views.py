@@ -25,6 +25,7 @@ def performance(session: Session) -> tuple[Json, Json]:
         "type": "status",
         "score": status["score"] and name(Path(status["score"])),
         "armed_score": engine.armed and name(engine.armed.path),
+        "armed_recalled": engine.armed and engine.armed.recalled,
         "scores": score_names(session),
         "pinned": session.project.pinned,
         "tempo_limits": TEMPO_PERCENT,

@@ -23,9 +23,6 @@ export function isLeftOut(part, chosen) {
 function changed() {
   if (statusIsOld) return;
   const { version, armed } = current.status;
-  for (const number of versions.keys()) {
-    if (number < version || (number > version && number < armed)) versions.delete(number);
-  }
   // A version's notes may come a moment after the news that it plays.
   current.playing = version === null ? null : (versions.get(version) ?? current.playing);
   current.armed = versions.get(armed) ?? null;
@@ -40,6 +37,10 @@ on("status", (status) => {
   current.status = status;
   statusIsOld = false;
   changed();
+});
+// A version from the history has a lower number, so only the daemon knows which are over.
+on("kept", ({ versions: kept }) => {
+  for (const number of versions.keys()) if (!kept.includes(number)) versions.delete(number);
 });
 on("roll", (buffer) => {
   const score = new Score(buffer);

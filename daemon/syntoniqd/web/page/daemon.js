@@ -1,7 +1,7 @@
 // The socket to the daemon, which opens again whenever it closes.
 
 const RETRY_MS = 500;
-const REPLY_MS = 10000;
+const REPLY_MS = 30000;
 const NO_REPLY = { refusal: "the daemon did not answer" };
 const listeners = new Map();
 const awaited = new Map();

@@ -18,7 +18,7 @@ function loopAtBoundary(range) {
 /** From its first note, after any count-in. */
 async function loopAfresh(form, given) {
   const wasPlaying = current.status.state === "playing";
-  if (!(await attempt(form, "loop", { ...given, now: true }))) return;
+  if ((await attempt(form, "loop", { ...given, now: true })).refusal) return;
   command("stop");
   if (wasPlaying) play();
   openPanel()?.hidePopover();
@@ -67,7 +67,7 @@ onSubmit(byId("by-bars"), async ({ target, submitter }) => {
   const [first, last] = ["first-bar", "last-bar"].map((id) => byId(id).valueAsNumber);
   if (submitter !== byId("go-to-bar")) {
     loopAfresh(target, { range: `@${first}-${Number.isNaN(last) ? first : last}` });
-  } else if (await attempt(target, "goto", { mark: `@${first}`, now: true })) {
+  } else if (!(await attempt(target, "goto", { mark: `@${first}`, now: true })).refusal) {
     openPanel()?.hidePopover();
   }
 });

@@ -1,6 +1,8 @@
 // Each module listens to the daemon for what it shows.
 
+import "./capture.js";
 import "./chord.js";
+import "./history.js";
 import "./keyboard.js";
 import "./loop.js";
 import "./mix.js";

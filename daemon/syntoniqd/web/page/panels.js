@@ -1,4 +1,4 @@
-// The panels under the top bar. Each shows the refusals of what it asks for.
+// The panels that open over the roll. Each shows the refusals of what it asks for.
 
 import { ask, on } from "./daemon.js";
 import { html } from "./dom.js";
@@ -7,13 +7,13 @@ const header = document.querySelector("header");
 
 export const openPanel = () => document.querySelector(":popover-open");
 
-/** A command on behalf of an element in a panel. Whether it was obeyed. */
+/** A command on behalf of an element in a panel. Returns the reply. */
 export async function attempt(element, name, given) {
   const panel = element.closest("[popover]");
-  const { refusal } = await ask("command", name, given);
+  const { result, refusal } = await ask("command", name, given);
   panel.querySelector(".refusal")?.remove();
   if (refusal) panel.append(html("p", { class: "refusal", role: "alert" }, refusal));
-  return !refusal;
+  return { result, refusal };
 }
 
 export function onSubmit(form, action) {

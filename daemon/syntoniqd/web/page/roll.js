@@ -110,12 +110,14 @@ function reframe(isNewPiece) {
   if (playing) view.frame(playing, changes ? armed : playing, isNewPiece);
 }
 
-function armedText({ takeover, armed_score: next, score, loop_beats: loop }) {
+function armedText(status) {
+  const { takeover, armed_score: next, score, loop_beats: loop } = status;
   const wraps = loop && Math.abs(takeover.beat - loop[1]) < HAIR;
   const unmarked = wraps ? "the loop's wrap" : `beat ${+(takeover.beat + 1).toFixed(2)}`;
   const count = versions.changes?.count;
   const save = count ? `Saved: a change to ${counted(count, "note")}` : "The save";
-  return `${next === score ? save : next} takes over at ${takeover.mark ?? unmarked}`;
+  const what = status.armed_recalled ? `Version ${status.armed}` : next === score ? save : next;
+  return `${what} takes over at ${takeover.mark ?? unmarked}`;
 }
 
 function setFollowing(following) {

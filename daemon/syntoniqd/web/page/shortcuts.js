@@ -30,6 +30,8 @@ const SHORTCUTS = [
   ["Shift 1-9", "Mute a part", toggleMute],
   ["Alt Shift 1-9", "Solo a part", toggleSolo],
   ["Shift 0", "Hear all parts", () => command("unmute")],
+  ["Shift R", "Capture the last phrase", byId("capture")],
+  ["Shift V", "Versions", byId("history")],
   ["Shift N", "Next score", () => chooseNext(byId("score"))],
   ["Shift B", "Keyboard away or out", byId("show-keys")],
   ["Shift K", "Next kind of keyboard", () => chooseNext(byId("kind"))],

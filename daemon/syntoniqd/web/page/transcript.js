@@ -1,8 +1,8 @@
 // The last notes played, as Syntoniq text: a beat for each, and a line for each note of a chord.
 
+import { copy } from "./clipboard.js";
 import { on } from "./daemon.js";
 import { byId, html } from "./dom.js";
-import { notify } from "./notices.js";
 
 const MOST_BEATS = 16;
 const MOST_VOICES = 12;
@@ -52,12 +52,4 @@ byId("clear").onclick = () => {
   beats = [];
   show();
 };
-byId("copy").onclick = async () => {
-  try {
-    // A shared page is no secure context, and so has no clipboard.
-    await navigator.clipboard.writeText(byId("transcript").textContent);
-    notify({ level: "info", text: "copied the last notes" });
-  } catch {
-    notify({ level: "warning", text: "the browser will not copy; select the text" });
-  }
-};
+byId("copy").onclick = () => copy(byId("transcript"), "the last notes");
