@@ -236,3 +236,4 @@ def test_the_page_outlives_its_daemon(context, tmp_path):
     with Daemon(piece.parent, "--web", address.rpartition(":")[2], record=False):
         expect(mark(page, "bridge")).to_be_visible()
         expect(page.get_by_text("No daemon.")).to_be_hidden()
+    page.close()  # or the page that the tests share would draw as slowly as a hidden one
