@@ -1,4 +1,4 @@
-"""A type 1 MIDI file in MPE, in which bends carry every note to its exact pitch.
+"""A type 1 MIDI file in which bends (MPE) or tuning changes (MTS) give every note its pitch.
 
 The bytes are written here because a library's object for each message would take most of
 the time that a large export has.
@@ -16,23 +16,40 @@ from itertools import groupby
 from operator import itemgetter
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
-from syntoniq.export.midi_channels import MEMBER_CHANNELS, Channel, channels_for
-from syntoniq.export.midi_notes import BEND_RANGE, Message, gradual, playable, voice_strikes
+from syntoniq.export.midi_channels import MEMBER_CHANNELS, PART_CHANNELS, Channel, channels_for
+from syntoniq.export.midi_messages import (
+    BEND_RANGE_PARAMETER,
+    FIRST_INSTRUMENT,
+    PAN,
+    TUNING_PROGRAM_PARAMETER,
+    VOLUME,
+    ZONE_PARAMETER,
+    control,
+    midi_pan,
+    program_change,
+)
+from syntoniq.export.midi_mts import part_channels
+from syntoniq.export.midi_notes import (
+    BEND_RANGE,
+    Message,
+    MidiTuning,
+    gradual,
+    playable,
+    voice_strikes,
+)
 from syntoniq.export.midi_tempo import MidiTime
 from syntoniq.score.score import Dynamic, MidiInstrument, Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
 
 _LONGEST_DELTA = 0x0FFFFFFF
 _TEXT, _NAME, _MARKER, _PORT, _END, _TEMPO, _METER = 0x01, 0x03, 0x06, 0x21, 0x2F, 0x51, 0x58
-_VOLUME, _PAN, _BANK, _BANK_FINE = 7, 10, 0, 32
-_BEND_RANGE_PARAMETER, _ZONE_PARAMETER = 0, 6
-_FIRST_INSTRUMENT = MidiInstrument(1)
+_SYSEX = 0xF0
 
 
-def to_midi(score: Score) -> tuple[bytes, list[Diagnostic]]:
+def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagnostic]]:
     """The file, and warnings about what MIDI cannot hold."""
     time = MidiTime(score)
-    notes, warnings = playable(score)
+    notes, warnings = playable(score, tuning)
     if time.quarters_per_beat > 1:
         message = (
             f"{time.slowest:g} bpm is too slow for MIDI, so each beat is written as "
@@ -41,26 +58,23 @@ def to_midi(score: Score) -> tuple[bytes, list[Diagnostic]]:
         tempo = min(score.tempos, key=lambda t: min(t.bpm, t.ramp[1] if t.ramp else t.bpm))
         place = Place.at(score.source, tempo.span)
         warnings.append(Diagnostic("warning", "midi-tempo", message, place))
-    channels = channels_for([voice_strikes(voice, time) for voice in _voices(notes)], time)
+    voices = [voice_strikes(voice, time, tuning) for voice in _voices(notes)]
+    channels = (channels_for if tuning == "mpe" else part_channels)(voices, time)
     if channels and channels[-1].port:
-        warnings.append(_ports_warning(score, channels))
+        warnings.append(_ports_warning(score, channels, tuning))
     tracks = [list(_conductor(score, time))]
-    played = _played(score, channels, time)
+    played = _played(score, channels, time, tuning)
     zoned: set[int] = set()
     order = {part: index for index, part in enumerate(dict.fromkeys(note.part for note in notes))}
     for part, port in sorted(played, key=lambda track: (order[track[0]], track[1])):
         setup = [_meta(_NAME, part.encode()), _meta(_PORT, bytes([port]))]
-        if port not in zoned:
+        if tuning == "mpe" and port not in zoned:
             zoned.add(port)
-            setup += _parameter(0, _ZONE_PARAMETER, 15)
+            setup += _parameter(0, ZONE_PARAMETER, 15)
         tracks.append([(0, message) for message in setup] + played[part, port])
     header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks), time.ticks_per_quarter)
     end = time.tick(score.length)
     return header + b"".join(_track(messages, end) for messages in tracks), warnings
-
-
-def midi_pan(pan: float) -> int:
-    return min(round(64 + 64 * pan), 127)
 
 
 def _voices(notes: Iterable[Note]) -> list[list[Note]]:
@@ -70,12 +84,16 @@ def _voices(notes: Iterable[Note]) -> list[list[Note]]:
     return [voice for numbered in parts.values() for _, voice in sorted(numbered.items())]
 
 
-def _ports_warning(score: Score, channels: list[Channel]) -> Diagnostic:
+def _ports_warning(score: Score, channels: list[Channel], tuning: MidiTuning) -> Diagnostic:
     first = next(channel for channel in channels if channel.port).strikes[0].note
+    cause = (
+        f"more than {len(MEMBER_CHANNELS)} notes sound here, counting their tails"
+        if tuning == "mpe"
+        else f"this part is one more than the {len(PART_CHANNELS)} that have a channel each"
+    )
     message = (
-        f"more than {len(MEMBER_CHANNELS)} notes sound here, counting their tails, so the MIDI "
-        f"file has {channels[-1].port + 1} ports; a player that ignores ports, as FluidSynth does, "
-        "will bend some notes out of tune"
+        f"{cause}, so the MIDI file has {channels[-1].port + 1} ports; a player that ignores "
+        "ports, as FluidSynth does, will bend some notes out of tune"
     )
     place = Place.at(score.source, first.segments[0].span)
     return Diagnostic(
@@ -84,7 +102,7 @@ def _ports_warning(score: Score, channels: list[Channel]) -> Diagnostic:
 
 
 def _played(
-    score: Score, channels: list[Channel], time: MidiTime
+    score: Score, channels: list[Channel], time: MidiTime, tuning: MidiTuning
 ) -> dict[tuple[str, int], list[Message]]:
     """For each part and port. A channel has a part's sound and level until another takes it."""
     dynamics: dict[str, list[Dynamic]] = defaultdict(list)
@@ -101,17 +119,17 @@ def _played(
             part = turn[0].note.part
             own, sound = score.midi_instrument(part), score.sound(part)
             # A part with none must not be left the instrument of the part before it.
-            instrument = own or (instrument and _FIRST_INSTRUMENT)
+            instrument = own or (instrument and FIRST_INSTRUMENT)
             track, levels = tracks[part, channel.port], levels_of(part)
-            track += [(start, message) for message in _channel_setup(number, instrument)]
+            track += [(start, message) for message in _channel_setup(number, instrument, tuning)]
             if panned:
-                track.append((start, _control(number, _PAN, midi_pan(sound.pan))))
+                track.append((start, control(number, PAN, midi_pan(sound.pan))))
             first = bisect_right(levels, start, key=itemgetter(0)) - 1
             for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
                 volume = min(round(level * sound.gain), 127)
-                track.append((max(tick, start), _control(number, _VOLUME, volume)))
+                track.append((max(tick, start), control(number, VOLUME, volume)))
             for strike in turn:
-                track += strike.messages(number)
+                track += strike.messages(number, tuning)
     return tracks
 
 
@@ -127,13 +145,15 @@ def _conductor(score: Score, time: MidiTime) -> Iterator[Message]:
         yield time.tick(mark.start), _meta(_MARKER, mark.label.encode(errors="replace"))
 
 
-def _channel_setup(channel: int, instrument: MidiInstrument | None) -> Iterator[bytes]:
-    yield from _parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
+def _channel_setup(
+    channel: int, instrument: MidiInstrument | None, tuning: MidiTuning
+) -> Iterator[bytes]:
+    if tuning == "mpe":
+        yield from _parameter(channel, BEND_RANGE_PARAMETER, BEND_RANGE)
+    else:
+        yield from _parameter(channel, TUNING_PROGRAM_PARAMETER, 0)
     if instrument:
-        coarse, fine = divmod((instrument.bank or 1) - 1, 128)
-        yield _control(channel, _BANK, coarse)
-        yield _control(channel, _BANK_FINE, fine)
-        yield bytes([0xC0 | channel, instrument.program - 1])
+        yield from program_change(channel, instrument)
 
 
 def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]]:
@@ -150,11 +170,7 @@ def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]
 def _parameter(channel: int, number: int, value: int) -> list[bytes]:
     """Set a registered parameter, then deselect it so that nothing changes it by accident."""
     controls = (101, 0), (100, number), (6, value), (38, 0), (101, 127), (100, 127)
-    return [_control(channel, *control) for control in controls]
-
-
-def _control(channel: int, controller: int, value: int) -> bytes:
-    return bytes([0xB0 | channel, controller, value])
+    return [control(channel, *pair) for pair in controls]
 
 
 def _meta(kind: int, data: bytes = b"") -> bytes:
@@ -169,6 +185,8 @@ def _track(messages: list[Message], end: int) -> bytes:
         while tick - now > _LONGEST_DELTA:
             data += quantity(_LONGEST_DELTA) + _meta(_TEXT)
             now += _LONGEST_DELTA
+        if message[0] == _SYSEX:
+            message = message[:1] + quantity(len(message) - 1) + message[1:]
         data += quantity(tick - now) + message
         now = tick
     return struct.pack(">4sI", b"MTrk", len(data)) + data

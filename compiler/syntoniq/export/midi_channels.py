@@ -7,14 +7,16 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from syntoniq.export import ExportError
+from syntoniq.export.midi_keys import TAIL_SECONDS
 from syntoniq.export.midi_notes import Strike
 from syntoniq.export.midi_tempo import MidiTime
 
 MEMBER_CHANNELS = [channel for channel in range(1, 16) if channel != 9]
 """The lower zone's, from 0, without General MIDI's drums."""
+PART_CHANNELS = [0, *MEMBER_CHANNELS]
+"""Where tuning messages leave each part a channel of its own."""
 
-_PORTS = 256
-_TAIL_SECONDS = 0.5
+PORTS = 256
 
 
 @dataclass(eq=False)
@@ -44,14 +46,14 @@ def channels_for(voices: list[list[Strike]], time: MidiTime) -> list[Channel]:
         # With only one left, it may have taken that one twice.
         own = had[0] if len(set(had)) == 2 and had[0].voice == voice else None
         channel = _free_channel(ports, own, time.seconds(strike.start))
-        channel.voice, channel.free_at = voice, time.seconds(strike.end) + _TAIL_SECONDS
+        channel.voice, channel.free_at = voice, time.seconds(strike.end) + TAIL_SECONDS
         channel.strikes.append(strike)
         had.append(channel)
     return [channel for port in ports for channel in port if channel.strikes]
 
 
 def _free_channel(ports: list[list[Channel]], own: Channel | None, now: float) -> Channel:
-    for number in range(_PORTS):
+    for number in range(PORTS):
         if own and own.port == number:
             return own
         if number == len(ports):
@@ -59,7 +61,7 @@ def _free_channel(ports: list[list[Channel]], own: Channel | None, now: float) -
         longest_silent = min(ports[number], key=lambda channel: channel.free_at)
         if longest_silent.free_at <= now:
             return longest_silent
-    most = _PORTS * len(MEMBER_CHANNELS)
+    most = PORTS * len(MEMBER_CHANNELS)
     raise ExportError(f"a MIDI file holds {most} notes at once, and the score has more")
 
 

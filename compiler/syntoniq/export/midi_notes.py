@@ -1,12 +1,13 @@
-"""One voice's notes as MIDI keys and bends."""
+"""One voice's notes as MIDI keys, and the bends or tuning changes that carry them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from syntoniq.export.midi_messages import tuning_change
 from syntoniq.export.midi_tempo import MidiTime
 from syntoniq.score.score import Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
@@ -15,6 +16,7 @@ from syntoniq.tuning.pitch import Pitch
 
 BEND_RANGE = 48
 
+MidiTuning = Literal["mpe", "mts"]
 Message = tuple[int, bytes]
 """A tick, and what is sent then."""
 Point = tuple[int, float]
@@ -35,21 +37,28 @@ class Strike(NamedTuple):
     end: int
     pitches: list[Point]
 
-    def messages(self, channel: int) -> list[Message]:
+    def messages(self, channel: int, tuning: MidiTuning) -> list[Message]:
         note, key, start, end, pitches = self
-        first, *bends = ((max(tick, start), _bend(channel, pitch - key)) for tick, pitch in pitches)
+        first, *bends = (
+            (
+                max(tick, start),
+                _bend(channel, to - key) if tuning == "mpe" else tuning_change(key, to),
+            )
+            for tick, to in pitches
+        )
         on, off = bytes((0x90 | channel, key, note.velocity)), bytes((0x80 | channel, key, 64))
         return [first, (start, on), *bends, (end, off)]
 
 
-def playable(score: Score) -> tuple[list[Note], list[Diagnostic]]:
+def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnostic]]:
     """The notes that touch a key and stay within a bend of one, and warnings for the others."""
     notes: list[Note] = []
     skipped: dict[Span, None] = {}
+    lowest, highest = (-BEND_RANGE, 127 + BEND_RANGE) if tuning == "mpe" else (-1e-6, 128)
     for note in score.notes:
         keys = [_semitones(p) for s in note.segments for p in (s.pitch, s.glide_to) if p]
         low, high = min(keys), max(keys)
-        if -BEND_RANGE <= low < 127.5 and -0.5 < high <= 127 + BEND_RANGE:
+        if lowest <= low < 127.5 and -0.5 < high <= highest:
             notes.append(note)
         else:
             skipped[note.segments[0].span] = None
@@ -58,11 +67,13 @@ def playable(score: Score) -> tuple[list[Note], list[Diagnostic]]:
     return notes, [Diagnostic("warning", "midi-range", message, place) for place in places]
 
 
-def voice_strikes(notes: Iterable[Note], time: MidiTime) -> list[Strike]:
+def voice_strikes(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> list[Strike]:
+    """Under MTS any key can reach any pitch, so the keys are still to be chosen."""
     strikes: list[Strike] = []
     free = 0
     for note in notes:
-        keys = list(_keys(_contour(note, time)))
+        contour = _contour(note, time)
+        keys = list(_keys(contour)) if tuning == "mpe" else [(0, contour)]
         ends = [*(points[0][0] for _, points in keys[1:]), time.tick(note.end)]
         for (key, points), end in zip(keys, ends, strict=True):
             # A note shorter than a tick still gets one, which may delay the next by as much.
