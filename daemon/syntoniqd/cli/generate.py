@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -34,7 +34,10 @@ def _interval(ctx: click.Context, param: click.Parameter, text: str | None) -> o
 @click.option("--json", help="Write the timeline as JSON.", **_FILE)
 @click.option("--text", help="Write the timeline as text.", **_FILE)
 @click.option("--csound", help="Write a Csound file.", **_FILE)
-@click.option("--midi", help="Write a MIDI file in MPE.", **_FILE)
+@click.option("--midi", help="Write a MIDI file.", **_FILE)
+@click.option(
+    "--midi-tuning", type=click.Choice(["mpe", "mts"]), help="By bends (the default) or by SysEx."
+)
 @click.option("--wav", help="Render a sound file: .wav, .flac, .ogg or .mp3.", **_FILE)
 @click.option(
     "--stems", help="Render a sound file for each part.", metavar="DIR", type=_FILE["type"]
@@ -62,6 +65,7 @@ def generate(
     stems: Path | None,
     clicks: bool,
     count_in: int,
+    midi_tuning: Literal["mpe", "mts"] | None,
     **flags: Any,
 ) -> None:
     """Export a score, or a region of it. With no output, only check it."""
@@ -79,6 +83,8 @@ def generate(
     rendered = bool(stems) or "wav" in outputs
     if (clicks or count_in) and not rendered:
         raise click.UsageError("--click and --count-in are for --wav and --stems")
+    if midi_tuning and "midi" not in outputs:
+        raise click.UsageError("--midi-tuning is for --midi")
     click.get_current_context().with_resource(_brief_and_tidy())
     compilation = compile_in_time(path)
     show_diagnostics(compilation.diagnostics)
@@ -94,6 +100,7 @@ def generate(
             csound_template,
             soundfont=soundfont_for(score) if rendered or "csound" in outputs else None,
             track=Track(clicks, count_in),
+            midi_tuning=midi_tuning or "mpe",
         )
         written = exporter.write_with_stems(outputs, stems) if stems else exporter.write(outputs)
     except TemplateError as error:

@@ -19,6 +19,7 @@ from syntoniq.export import ExportError
 from syntoniq.export.csd import to_csd
 from syntoniq.export.json import to_json
 from syntoniq.export.midi import to_midi
+from syntoniq.export.midi_notes import MidiTuning
 from syntoniq.export.scala import to_kbm, to_scl
 from syntoniq.export.text import to_text
 from syntoniq.instruments.built_in import BUILT_IN, general_midi_bank
@@ -52,6 +53,7 @@ class Exporter:
     soundfont: Path | None = None
     """The setting."""
     track: Track = _PLAIN
+    midi_tuning: MidiTuning = "mpe"
 
     def write_with_stems(self, outputs: Mapping[str, Path], folder: Path) -> list[Path]:
         """The stems are in the format of the `wav` output, if there is one."""
@@ -148,7 +150,7 @@ class Exporter:
 
     def _content(self, name: str, path: Path) -> IO[bytes]:
         if name == "midi":
-            data, warnings = to_midi(self.score)
+            data, warnings = to_midi(self.score, self.midi_tuning)
             self._warn(warnings)
             return BytesIO(data)
         if name == "csound":

@@ -1,3 +1,4 @@
+import mido
 import pytest
 
 from syntoniq.score.tempo import TempoMap
@@ -5,6 +6,7 @@ from tests.support.audio import RATE, cents, pitch
 from tests.support.exporting import generate, hz_of, midi_of, struck
 from tests.support.fluidsynth import STEADY_PROGRAM, rendered_by_fluidsynth
 from tests.support.scoring import compiled
+from tests.support.synthesizer import Synthesizer
 
 
 def of_type(track, kind):
@@ -131,3 +133,27 @@ def test_an_upbeat_has_a_time_signature_of_its_own():
     track = midi_of("time_signature(beats=3 pickup=1/2)\n[p.0] 1/2:c 3:d").tracks[0]
     meters = [(m.numerator, m.denominator) for m in of_type(track, "time_signature")]
     assert meters == [(1, 8), (3, 4)]
+
+
+def test_mts_gives_each_part_a_channel_and_each_note_a_key_tuned_to_it():
+    text = 'use_scale(scale="JI") set_base_pitch(absolute=200) tempo(bpm=60)\n'
+    generate(f"{text}[p.0] 1:A Z64 A:& A'\n[q.0] 4:A", "--midi=a.mid", "--midi-tuning=mts")
+    synth, time = Synthesizer(), 0
+    for message in mido.MidiFile("a.mid"):
+        time += message.time
+        assert message.type != "pitchwheel"
+        if not message.is_meta:
+            synth.hear(message.bytes(), time)
+    first, drone, second, glide, *_ = synth.notes
+    assert [note.channel for note in (first, drone, second)] == [0, 1, 0]
+    assert len({first.key, drone.key, second.key}) == 3
+    assert [n.hz for n in (first, second)] == pytest.approx([200, 200 * 64 / 63], abs=0.001)
+    assert len(drone.pitches) == 1
+    assert glide.hz_at(2.505) == pytest.approx(200 * 2**0.5, abs=0.01)
+
+
+def test_fluidsynth_plays_a_file_with_mts_in_tune():
+    text = f"midi_instrument(instrument={STEADY_PROGRAM}) set_base_pitch(absolute=452)\n[p.0] 2:c"
+    generate(text, "--midi=a.mid", "--midi-tuning=mts")
+    assert abs(cents(pitch(rendered_by_fluidsynth("a.mid")[RATE // 2 : RATE]), 452)) < 3
+    assert "is for --midi" in generate(text, "--midi-tuning=mts", status=2)
