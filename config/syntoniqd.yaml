@@ -52,8 +52,13 @@ keyboard:
   # How that port tunes its notes: mpe (pitch bend) or mts (the MIDI Tuning Standard).
   tuning: mpe
   # On an ordinary keyboard, degrees gives each key the next degree of the scale, and
-  # nearest gives it the degree nearest to its usual interval.
+  # nearest gives it the degree nearest to its usual interval. channels is like degrees, and
+  # moves each MIDI channel by one more cycle, for a Lumatone.
   piano: degrees
+  # The semitones of a full pitch bend, from 1 to 96, on a keyboard that does not say.
+  bend_range: 2
+  # Ports that are no keyboards, each by any part of its name.
+  ignore: []
   # The part whose tuning the keys follow. With none, the score's default tuning.
   follow_part: null
   # What the keys sound like: a name from `syntoniqd instruments`. With none, their template,
@@ -61,6 +66,21 @@ keyboard:
   instrument: null
   # A Csound template for the keys. A template is code.
   template: null
+
+# The score, played on other synthesizers. It uses the MIDI system of keyboard.midi_api.
+midi_out:
+  # The parts that go to the ports syntoniqd-score:PART in place of Csound: a list, or all.
+  parts: []
+  # mpe (pitch bend) or mts (the MIDI Tuning Standard).
+  tuning: mpe
+  # The semitones of a full bend under mpe, from 1 to 96.
+  bend_range: 48
+  # Ports to join whenever they appear, each by any part of its name. alto=fluid is for one part.
+  connect: []
+  # Milliseconds by which to send later, from -250 to 500.
+  offset_ms: 0
+  # Whether to send MIDI clock on syntoniqd-score:clock.
+  clock: false
 
 # The live view in a browser. A change here needs a restart.
 web:

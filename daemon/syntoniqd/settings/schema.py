@@ -15,6 +15,7 @@ TEMPO_PERCENT = (1, 1000)
 VOLUME_PERCENT = (0, 200)
 BUFFER_FRAMES = (16, 8192)
 PORTS = (0, 65535)
+BEND_SEMITONES = (1, 96)
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,29 @@ class KeyboardSettings:
     midi_api: MidiApi = "auto"
     output: Literal["csound", "midi", "both"] = "csound"
     tuning: Literal["mpe", "mts"] = "mpe"
-    piano: Literal["degrees", "nearest"] = "degrees"
+    piano: Literal["degrees", "nearest", "channels"] = "degrees"
+    bend_range: int = field(default=2, metadata={"range": BEND_SEMITONES})
+    ignore: tuple[str, ...] = ()
     follow_part: str | None = None
     instrument: str | None = field(default=None, metadata={"instrument": True})
     template: Path | None = None
+
+
+@dataclass(frozen=True)
+class MidiOutSettings:
+    parts: tuple[str, ...] = ()
+    tuning: Literal["mpe", "mts"] = "mpe"
+    bend_range: int = field(default=48, metadata={"range": BEND_SEMITONES})
+    connect: tuple[str, ...] = ()
+    offset_ms: int = field(default=0, metadata={"range": (-250, 500)})
+    clock: bool = False
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self.parts) or self.clock
+
+    def takes(self, part: str) -> bool:
+        return part in self.parts or "all" in self.parts
 
 
 @dataclass(frozen=True)
@@ -82,6 +102,7 @@ class Settings:
     controls: tuple[Binding, ...] = ()
     audio: AudioSettings = field(default_factory=AudioSettings)
     keyboard: KeyboardSettings = field(default_factory=KeyboardSettings)
+    midi_out: MidiOutSettings = field(default_factory=MidiOutSettings)
     web: WebSettings = field(default_factory=WebSettings)
     export: ExportSettings = field(default_factory=ExportSettings)
 
