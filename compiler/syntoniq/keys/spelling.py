@@ -10,6 +10,7 @@ from syntoniq.keys.keymap import Key, fold
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.built_in_scales import JUST_INTONATION
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_size import bounded, bounded_power
 from syntoniq.tuning.scale import Scale, Tuning, cycle_marks
 
 _SIMPLE_RATIO = 10**6
@@ -27,6 +28,17 @@ def spell(key: Key, tuning: Tuning | None = None) -> tuple[str, Pitch]:
             if text := _note(key, key.pitch / base):
                 return text, base
     return key.note, key.pitch / key.note_interval
+
+
+def moved_by_cycles(key: Key, cycles: int) -> Key | None:
+    """None if its pitch would be past the limits."""
+    try:
+        by = bounded_power(key.scale.cycle, cycles)
+        pitch, note = bounded(key.pitch * by), _marked(key.note, cycles)
+    except LiteralError:
+        return None
+    name = note + key.name.removeprefix(key.note)
+    return key._replace(name=name, pitch=pitch, note=note, note_interval=key.note_interval * by)
 
 
 @lru_cache(maxsize=1024)
@@ -51,13 +63,18 @@ def _is_step(ratio: Fraction) -> bool:
     return abs(ratio.numerator - ratio.denominator) == 1
 
 
+def _marked(note: str, cycles: int) -> str:
+    """With that many more cycles in its marks."""
+    name, up, above = note.partition("'")
+    name, down, below = name.partition(",")
+    return name + cycle_marks(int(above or len(up)) - int(below or len(down)) + cycles)
+
+
 def _note(key: Key, interval: Pitch) -> str | None:
     scale = key.scale
     apart, cycles = fold(interval / key.note_interval, scale.cycle)
     if apart == UNISON:
-        name, up, above = key.note.partition("'")
-        name, down, below = name.partition(",")
-        return name + cycle_marks(int(above or len(up)) - int(below or len(down)) + cycles)
+        return _marked(key.note, cycles)
     return degree_name(scale, interval) or (
         just_name(interval.ratio) if is_simple(interval) and scale.name == JUST_INTONATION else None
     )
