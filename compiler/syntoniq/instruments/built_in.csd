@@ -13,6 +13,7 @@ nchnls = 2
 
 gaLeft init 0
 gaRight init 0
+gkExpressive chnexport "p0_expressive", 1
 
 ; p4 part, p5 name, p6 value
 instr SetPartParam
@@ -58,6 +59,24 @@ opcode Voice, ka, iii
   endif
   iShare = 0.5 * iVelocity / sqrt(max(chnget:i(Snotes), 2))
   aLevel interp iShare * kLeft * port:k(kLevel, 0.004, iLevel), 0, 0, iShare * iLevel
+
+  ; On the keys, full pressure doubles the level, and the wheel adds a vibrato of 50 cents.
+  ; Reading two more channels would slow every voice, so it waits until they are in use.
+  Spressure sprintf "p%d_pressure_%d", iPart, iVoice
+  Smodulation sprintf "p%d_modulation_%d", iPart, iVoice
+  iPressure chnget Spressure
+  kPressure, kModulation, kApplied init iPressure, 0, 1
+  if gkExpressive == 1 then
+    if chnget:k(Sowner) == iTurn && release:k() == 0 then
+      kPressure chnget Spressure
+      kModulation chnget Smodulation
+      kApplied = 1
+    endif
+    aLevel *= interp(1 + port:k(kPressure, 0.004, iPressure), 0, 0, 1 + iPressure)
+    kVibrato = cent(50 * kModulation * sin(5.5 * 2 * $M_PI * timeinsts()))
+    kHz *= kVibrato / kApplied ; a tail has not read its pitch afresh
+    kApplied = kVibrato
+  endif
   xout kHz, aLevel
 endop
 

@@ -6,11 +6,15 @@ They are numbered last, so that they run after the template's in each control bl
 NAME_VOICE, RELEASE, SILENCE = range(30001, 30004)
 
 # Live events hold numbers only, so these stand for text: `strset` makes Csound read them so.
-REVERB, REVERB_SECONDS, PAN, AMP, NOTES = range(19995, 20000)
+EXPRESSIVE, REVERB, REVERB_SECONDS, PAN, AMP, NOTES = range(19994, 20000)
 FREQUENCY = 20000
 """Plus the voice's number."""
+KEY_VOICES = 64
+PRESSURE, MODULATION = 19800, 19900
+"""The same, for the voices that the keys have."""
 
 CODE = f"""
+strset {EXPRESSIVE}, "expressive"
 strset {REVERB}, "reverb"
 strset {REVERB_SECONDS}, "reverb_seconds"
 strset {PAN}, "pan"
@@ -19,6 +23,10 @@ strset {NOTES}, "notes"
 
 instr {NAME_VOICE} ; p4 voice
   strset {FREQUENCY} + p4, sprintf("freq_%d", p4)
+  if p4 <= {KEY_VOICES} then
+    strset {PRESSURE} + p4, sprintf("pressure_%d", p4)
+    strset {MODULATION} + p4, sprintf("modulation_%d", p4)
+  endif
   turnoff
 endin
 

@@ -71,6 +71,7 @@ class Renderer:
         self.now = self._computed = self._serial = 0
         self._left_over = np.zeros((0, self.channels))
         self._numbers = {name: csound.instrument_number(name) for name in CONTRACT}
+        self._expressive = False
         self._named_voices: set[int] = set()
         self._open_tags: dict[Tag, int] = {}
 
@@ -92,6 +93,16 @@ class Renderer:
 
     def set_frequency(self, at: int, part: int, voice: int, hz: float) -> None:
         self._set(at, part, self._frequency_name(voice), hz)
+
+    def set_expression(
+        self, at: int, part: int, voice: int, pressure: float, modulation: float
+    ) -> None:
+        """Of a voice of the keys, whose frequency has been set."""
+        if not self._expressive:
+            self._expressive = True
+            self._set(at, 0, own.EXPRESSIVE, 1)
+        self._set(at, part, own.PRESSURE + voice, pressure)
+        self._set(at, part, own.MODULATION + voice, modulation)
 
     def set_level(self, at: int, part: int, level: float) -> None:
         self._set(at, part, own.AMP, level)

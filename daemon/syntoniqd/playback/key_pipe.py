@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import os
 import struct
+import termios
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_PACKED = struct.Struct("Qdd")
+_PACKED = struct.Struct("Qdddd")
 _MOST_AT_ONCE = _PACKED.size << 12
 
 EVERY_NOTE = 0
@@ -20,7 +22,10 @@ class KeyEvent(NamedTuple):
     hz: float = 0
     """0 ends it."""
     velocity: float = 0
-    """0 moves a note that is sounding to the new pitch."""
+    """0 moves a note that is sounding to the new pitch and expression."""
+    pressure: float = 0
+    modulation: float = 0
+    """All three run from 0 to 1."""
 
 
 def open_pipe() -> tuple[int, int]:
@@ -34,6 +39,12 @@ def open_pipe() -> tuple[int, int]:
 def send(pipe: int, event: KeyEvent) -> None:
     with contextlib.suppress(OSError):  # it is full, so nobody is there to sound it
         os.write(pipe, _PACKED.pack(*event))
+
+
+def unread(pipe: int) -> int:
+    """How many events wait in it."""
+    (size,) = struct.unpack("i", fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)))
+    return int(size) // _PACKED.size
 
 
 def receive(pipe: int) -> Iterable[KeyEvent]:

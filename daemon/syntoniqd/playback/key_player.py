@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from syntoniqd.audio.mixing import MixerInput
+from syntoniqd.csound.own_instruments import KEY_VOICES
 from syntoniqd.csound.renderer import Renderer, Tag
 from syntoniqd.playback.key_pipe import KeyEvent
 from syntoniqd.playback.messages import KeysInstrument
 
 _PART = 1
-VOICES = 64
 _LEVEL, _CHORD = 0.6, 4
 """What a template reads as the part's dynamic and its number of notes."""
 _SHORTEST_SECONDS = 0.03
@@ -29,9 +29,11 @@ class KeyPlayer:
         self.renderer, self.input = renderer, mixer_input
         self._instrument = 1 if renderer.lacks(played.instrument) else played.instrument
         self.voices: dict[int, _Voice] = {}
-        self._free = dict.fromkeys(range(1, VOICES + 1), 0.0)
+        self._free = dict.fromkeys(range(1, KEY_VOICES + 1), 0.0)
         """With the pitch that each had. The longest silent first, since a template's release
         tail may still read its voice."""
+        self._expressed: dict[int, tuple[float, float]] = {}
+        """The pressure and modulation that each voice was last told."""
         self._busy_until = 0
         held = renderer.orchestra.can_hold(self._instrument)
         self._frames = None if held else _UNHELD_SECONDS * renderer.rate
@@ -55,6 +57,7 @@ class KeyPlayer:
         number = next((n for n, hz in self._free.items() if hz == key.hz), next(iter(self._free)))
         del self._free[number]
         renderer.set_frequency(now, _PART, number, key.hz)
+        self._express(number, key)
         tag = renderer.strike(now, self._frames, self._instrument, (_PART, number, key.velocity))
         self.voices[key.note] = _Voice(number, tag, now, key.hz)
 
@@ -63,7 +66,9 @@ class KeyPlayer:
         if key.hz >= renderer.rate / 2:
             self.end(key.note)
         elif voice := self.voices.get(key.note):
-            renderer.set_frequency(renderer.now, _PART, voice.number, key.hz)
+            if key.hz != voice.hz:
+                renderer.set_frequency(renderer.now, _PART, voice.number, key.hz)
+            self._express(voice.number, key)
             self.voices[key.note] = voice._replace(hz=key.hz)
 
     def cut(self) -> None:
@@ -77,3 +82,8 @@ class KeyPlayer:
             self.renderer.end(max(earliest, self.renderer.now), voice.tag)
             self._busy_until = max(earliest, self.renderer.now) + self.renderer.lead
             self._free[voice.number] = voice.hz
+
+    def _express(self, number: int, key: KeyEvent) -> None:
+        if (expression := (key.pressure, key.modulation)) != self._expressed.get(number, (0, 0)):
+            self._expressed[number] = expression
+            self.renderer.set_expression(self.renderer.now, _PART, number, *expression)
