@@ -13,7 +13,7 @@ from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
 from syntoniqd.midi.systems import open_midi
-from syntoniqd.midi.tuned_output import Mpe, Mts, TunedOutput
+from syntoniqd.midi.tuned_output import TUNINGS, TunedOutput
 
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
@@ -54,6 +54,7 @@ class KeyboardConnections:
 
     def tend(self) -> None:
         """Open what is missing and look for devices."""
+        self._sound.catch_up()
         if self._server_gone:
             return
         if not self._sounding and self._setup.keyboard.output != "midi":
@@ -104,7 +105,9 @@ class KeyboardConnections:
             output.greet()
 
     def _send_notes_to(self, port: Port) -> tuple[TunedOutput, Port]:
-        output: TunedOutput = (Mpe if self._setup.keyboard.tuning == "mpe" else Mts)(port.send)
+        output = TUNINGS[self._setup.keyboard.tuning](
+            port.send, lambda text: self._warn(f"the keys over MIDI: {text}")
+        )
         self._midi_out, self._listeners = (output, port), set()
         self._shared.notes.add_output(output)
         return self._midi_out

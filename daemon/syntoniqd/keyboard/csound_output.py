@@ -3,22 +3,39 @@
 from __future__ import annotations
 
 from syntoniqd.keyboard.notes import Note
-from syntoniqd.playback.key_pipe import EVERY_NOTE, KeyEvent, send
+from syntoniqd.playback.key_pipe import EVERY_NOTE, KeyEvent, send, unread
+
+_MOST_UNREAD = 64
+"""Beyond this a move waits, so that the pipe always has room for the keys."""
 
 
 class CsoundOutput:
     def __init__(self, pipe: int) -> None:
         self._pipe = pipe
+        self._moved: dict[Note, None] = {}
         self.silence()  # whatever the process before this one left sounding
 
     def start(self, note: Note) -> None:
-        send(self._pipe, KeyEvent(id(note), note.hz, note.velocity / 127))
+        self._send(note, note.velocity)
 
     def move(self, note: Note) -> None:
-        send(self._pipe, KeyEvent(id(note), note.hz))
+        self._moved[note] = None
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        if self._moved and unread(self._pipe) < _MOST_UNREAD:
+            while self._moved:
+                self._send(self._moved.popitem()[0], 0)
 
     def end(self, note: Note) -> None:
+        self._moved.pop(note, None)
         send(self._pipe, KeyEvent(id(note)))
 
     def silence(self) -> None:
+        self._moved.clear()
         send(self._pipe, KeyEvent(EVERY_NOTE))
+
+    def _send(self, note: Note, velocity: int) -> None:
+        _, pressure, modulation = note.expression
+        amounts = velocity / 127, pressure / 127, modulation / 127
+        send(self._pipe, KeyEvent(id(note), note.hz, *amounts))

@@ -24,6 +24,8 @@ _OUTPUT_SECONDS = 0.25
 _OPENING_SECONDS = 0.05
 """Of one scan, so that a whole studio's ports at once do not make the process look hung."""
 _FAREWELL_SECONDS = 0.05
+_EXPRESSION_SECONDS = 0.005
+"""However many bends arrive, a note is told of them no more often than this."""
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
 
 
@@ -45,7 +47,8 @@ class Hotplug:
     def __init__(
         self, midi: AnyMidiSystem, shared: SharedState, pedals: Pedals, warn: Callable[[str], None]
     ) -> None:
-        self.last_heard = 0.0
+        self.last_heard = self._next_expression = 0.0
+        self._ignored: tuple[str, ...] = ()
         self._midi, self._shared, self._pedals = midi, shared, pedals
         self._identifier = Identifier(midi, warn)
         self._retries = Retries("MIDI input", warn)
@@ -73,9 +76,15 @@ class Hotplug:
                         plug.device.hear(message)
                 elif not plug.output:
                     self._recognise(plug, identity)
+        if self._plugs and (now := time.monotonic()) >= self._next_expression:
+            for plug in self._plugs.values():
+                if plug.device.controllers.apply():
+                    self._next_expression = now + _EXPRESSION_SECONDS
 
     def scan(self) -> None:
         """Notice what has come and gone. Unplugging is silent, so this has to be called often."""
+        if self._shared.settings.ignore != self._ignored:
+            self._ignore(self._shared.settings.ignore)
         try:
             inputs, outputs = self._playable_ports()
         except MidiError:
@@ -112,11 +121,21 @@ class Hotplug:
         for plug in list(self._plugs.values()):
             self._unplug(plug)
 
+    def _ignore(self, names: tuple[str, ...]) -> None:
+        self._ignored, self._playable = names, {}
+        for plug in self._plugs.values():
+            if plug.output and not all(self._is_playable(port.name) for port in plug.ports):
+                plug.device.leave()
+                time.sleep(_FAREWELL_SECONDS)
+
+    def _is_playable(self, port: str) -> bool:
+        return is_playable([port, *self._midi.aliases(port)], self._ignored)
+
     def _playable_ports(self) -> tuple[list[str], list[str]]:
         inputs, outputs = self._midi.list_ports()
         known = self._playable
         self._playable = {
-            name: known[name] if name in known else is_playable([name, *self._midi.aliases(name)])
+            name: known[name] if name in known else self._is_playable(name)
             for name in (*inputs, *outputs)
         }
         return list(filter(self._playable.get, inputs)), list(filter(self._playable.get, outputs))

@@ -32,8 +32,10 @@ _NOT_FOR_PLAYING = re.compile(
 )
 
 
-def is_playable(names: list[str]) -> bool:
+def is_playable(names: list[str], ignored: tuple[str, ...] = ()) -> bool:
     """Whether to open a port that goes by these names."""
+    if any(part.casefold() in name.casefold() for part in ignored for name in names):
+        return False
     return not any(map(_NOT_FOR_PLAYING.search, names))
 
 

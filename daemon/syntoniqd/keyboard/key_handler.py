@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 
 from syntoniq.keys.geometry import RowCol
 from syntoniq.keys.keymap import Adjustment, Key, Keymap
+from syntoniq.keys.spelling import moved_by_cycles
 from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard.messages import Control
 from syntoniqd.keyboard.notes import Note
 from syntoniqd.keyboard.shared_state import SharedState
+from syntoniqd.midi.tuned_output import Expression
 
 _OCTAVES = 8
 _UNADJUSTED = Adjustment()
+_PLAIN = Expression()
 
 
 @dataclass
@@ -80,23 +83,35 @@ class KeyHandler:
     def choose(self, layout: str) -> None:
         self.shared.choose(layout, [self.kind], self.device)
 
-    def press(self, finger: Hashable, place: RowCol, velocity: int) -> None:
+    def press(
+        self,
+        finger: Hashable,
+        place: RowCol,
+        velocity: int,
+        expression: Expression = _PLAIN,
+        cycles: int = 0,
+    ) -> Note | None:
         """`finger` names the physical key, whose place may differ by the time it is released."""
         self.release(finger)
         self._end(self._pedalled.pop(finger, None))
-        if (key := self.keymap.key(place)) is None:
-            return
+        key = self.keymap.key(place)
+        if (key := moved_by_cycles(key, cycles) if key and cycles else key) is None:
+            return None
         if self._gesture:
             self._point_at(self._gesture, place, key)
-            return
+            return None
         self._played_since_sustain = True
         latched = self._latched.pop(key.pitch, None)
         was_sounding = latched in self.shared.notes.sounding
         self._end(latched)
-        if not self._sustain:
-            self._held[finger] = self.shared.strike(key, velocity, self.name)
-        elif not was_sounding:
-            self._latched[key.pitch] = self.shared.strike(key, velocity, self.name)
+        if self._sustain and was_sounding:
+            return None
+        note = self.shared.strike(key, velocity, self.name, expression)
+        if self._sustain:
+            self._latched[key.pitch] = note
+        else:
+            self._held[finger] = note
+        return note
 
     def release(self, finger: Hashable) -> None:
         self.shared.stale = True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -11,6 +11,7 @@ from syntoniq.keys.spelling import spell
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
 from syntoniqd.client import Json
+from syntoniqd.midi.tuned_output import Expression
 
 
 @dataclass(eq=False)
@@ -22,6 +23,7 @@ class Note:
     tuning: Tuning
     """The score's at that moment, in which the note is spelled if it can be."""
     transposition: float = 1
+    expression: Expression = field(default_factory=Expression)
 
     @property
     def pitch(self) -> Pitch:
@@ -31,7 +33,7 @@ class Note:
     @property
     def hz(self) -> float:
         """As heard."""
-        return float(self.pitch) * self.transposition
+        return float(self.pitch) * self.transposition * 2 ** (self.expression.bend / 12)
 
     @cached_property
     def described(self) -> Json:
@@ -76,6 +78,11 @@ class Notes:
         self._transposition = factor
         for note in self.sounding:
             note.transposition = factor
+            self.move(note)
+
+    def express(self, note: Note, expression: Expression) -> None:
+        if expression != note.expression and note in self.sounding:
+            note.expression = expression
             self.move(note)
 
     def move(self, note: Note) -> None:

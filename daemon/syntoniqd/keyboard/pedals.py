@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import mido
 
+from syntoniqd.keyboard.controllers import PEDAL
 from syntoniqd.keyboard.devices.device import velocity_of
 from syntoniqd.keyboard.messages import Press
 from syntoniqd.settings.schema import Binding
@@ -41,4 +42,4 @@ class Pedals:
         bound = any(map(press.fits, self.bindings))
         if pressed and (bound or self.learning):
             self._send(press)
-        return bound and down
+        return bound and (down or (message.control != PEDAL and message.value > 0))

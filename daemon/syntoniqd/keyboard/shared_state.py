@@ -13,6 +13,7 @@ from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.key_times import KeyTimes
 from syntoniqd.keyboard.notes import Note, Notes
+from syntoniqd.midi.tuned_output import Expression
 from syntoniqd.settings.schema import KeyboardSettings
 
 _SAME_OCTAVES = 0.5 / 1200
@@ -40,6 +41,7 @@ class SharedState:
         self.choices: dict[str, str] = {}
         self.stale = True
         """Whether anything that a keyboard shows may have changed."""
+        self.settings = KeyboardSettings()
         self._follow_part: str | None = None
         self._offers: dict[str, Offers] = {}
         self._times = KeyTimes()
@@ -47,7 +49,7 @@ class SharedState:
         self._unreported: list[tuple[str, Note]] = []
 
     def configure(self, settings: KeyboardSettings) -> None:
-        self._follow_part = settings.follow_part
+        self.settings, self._follow_part = settings, settings.follow_part
         self._renew_layouts(replace(self.layout_choices, nearest=settings.piano == "nearest"))
 
     def set_score(self, score: messages.ActiveScore) -> None:
@@ -94,8 +96,8 @@ class SharedState:
         who = device or ", ".join(kinds)
         self.announce("layout", f"layout {layout} on {who}", layout=layout, name=device)
 
-    def strike(self, key: Key, velocity: int, keyboard: str) -> Note:
-        note = Note(key, velocity, self.layout_choices.tuning)
+    def strike(self, key: Key, velocity: int, keyboard: str, expression: Expression) -> Note:
+        note = Note(key, velocity, self.layout_choices.tuning, expression=expression)
         self.notes.start(note)
         self._times.struck(note)
         self._unreported.append((keyboard, note))

@@ -6,67 +6,151 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
-from syntoniq.export.midi_channels import MEMBER_CHANNELS
-from syntoniq.export.midi_notes import BEND_RANGE
+from syntoniq.export import midi_messages as midi
+from syntoniq.export.midi_channels import MEMBER_CHANNELS, PART_CHANNELS
+from syntoniq.export.midi_keys import KEYS, Keys
+from syntoniq.export.midi_notes import BEND_RANGE, MidiTuning
+from syntoniq.score.score import MidiInstrument
 
 _REST_SECONDS = 10
 _ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
-_BEND_RANGE_PARAMETER, _TUNING_PROGRAM_PARAMETER, _ZONE_PARAMETER = 0, 3, 6
-_ZONE = range(1, 16)
+_MANAGER, _ZONE = 0, range(1, 16)
+"""MPE's channels. Many synthesizers take programs and controllers only on the first."""
+
+
+class Expression(NamedTuple):
+    bend: float = 0
+    """Semitones."""
+    pressure: int = 0
+    modulation: int = 0
+    """Both run from 0 to 127."""
+
+
+class Sound(NamedTuple):
+    """What a part of the score asks of a channel. With no instrument, it keeps the one it has."""
+
+    instrument: MidiInstrument | None
+    pan: int
+    volume: int
 
 
 class TunedNote(Protocol):
     """Two notes are the same only if they are one strike."""
 
     @property
-    def hz(self) -> float: ...
+    def hz(self) -> float:
+        """With its bend."""
 
     @property
     def velocity(self) -> int: ...
 
+    @property
+    def expression(self) -> Expression: ...
+
+
+@dataclass
+class _Held:
+    output: TunedOutput
+    channel: int
+    key: int
+    semitones: float
+    pressure: int = 0
+
+
+@dataclass
+class Synthesizer:
+    """The channels and keys that are shared by all the outputs which reach one synthesizer."""
+
+    clock: Callable[[], float] = time.monotonic
+    outputs: int = 0
+    playing: dict[TunedNote, _Held] = field(default_factory=dict)
+    """The oldest first."""
+    free: list[int] = field(default_factory=lambda: list(MEMBER_CHANNELS))
+    """The longest silent first, so that a bend is least likely to catch a release tail."""
+    keys: Keys = field(default_factory=Keys)
+    told: dict[tuple[int, str], tuple[TunedOutput | None, list[bytes]]] = field(
+        default_factory=dict
+    )
+    """By channel and subject: who spoke last, if that is known to have been heard, and what."""
+    last_used: float = -math.inf
+
 
 class TunedOutput(ABC):
-    def __init__(self, send: Callable[[bytes], None]) -> None:
-        self._send = send
-        self._playing: dict[TunedNote, tuple[int, int]] = {}
-        """Each note's channel and key, the oldest first."""
-        self._last_used = -math.inf
+    def __init__(
+        self,
+        send: Callable[[bytes], None],
+        warn: Callable[[str], None] = lambda _: None,
+        synthesizer: Synthesizer | None = None,
+        bend_range: int = BEND_RANGE,
+    ) -> None:
+        """`warn` hears once of each way in which the notes do not fit."""
+        self._send, self._warn, self._bend_range = send, warn, bend_range
+        self._synth = synthesizer or Synthesizer()
+        self._channel = PART_CHANNELS[self._synth.outputs % len(PART_CHANNELS)]
+        """Its own, where notes need none to themselves."""
+        self._synth.outputs += 1
+        self._sound: Sound | None = None
+        self._said: set[str] = set()
 
-    def greet(self) -> None:  # noqa: B027
+    def greet(self) -> None:
         """Tell a synthesizer that has just been connected what to expect."""
+        self._synth.last_used = self._synth.clock()
+        self._synth.told = {about: (None, what) for about, (_, what) in self._synth.told.items()}
+
+    def set_sound(self, sound: Sound) -> None:
+        """Sounding notes keep their instrument."""
+        self._sound = sound
+        for channel in {c for held in self._own.values() for c in self._controlled(held.channel)}:
+            self._mix(channel, sound)
 
     def start(self, note: TunedNote) -> None:
+        synth = self._synth
         if (semitones := _semitones(note)) is None:
+            self._complain("a note outside MIDI's range, 8 Hz to 12.9 kHz, is skipped")
             return
         # CoreMIDI does not say when a synthesizer connects, so one may have come during a rest.
-        if not self._playing and time.monotonic() > self._last_used + _REST_SECONDS:
+        if not synth.playing and synth.clock() > synth.last_used + _REST_SECONDS:
             self.greet()
-        channel, key = self._playing[note] = self._tune(semitones)
-        self._send(bytes((0x90 | channel, key, note.velocity)))
+        held = synth.playing[note] = _Held(self, *self._tune(semitones), semitones)
+        for channel in self._controlled(held.channel) if self._sound else ():
+            self._dress(channel)
+        self._modulate(held.channel, note.expression.modulation)
+        self._strike(held, note)
 
     def move(self, note: TunedNote) -> None:
-        """One that cannot be bent so far is struck again."""
+        """Follow its pitch and expression. One that cannot be bent so far is struck again."""
+        if not (held := self._synth.playing.get(note)):
+            return
         semitones = _semitones(note)
-        if note in self._playing and not (
-            semitones is not None and self._retune(*self._playing[note], semitones)
+        if semitones is None or not (
+            semitones == held.semitones or self._retune(held.channel, held.key, semitones)
         ):
             self.end(note)
             self.start(note)
+        else:
+            held.semitones = semitones
+            self._modulate(held.channel, note.expression.modulation)
+            self._press(held, note.expression.pressure)
 
     def end(self, note: TunedNote) -> None:
-        if note in self._playing:
-            channel, key = self._playing.pop(note)
-            self._send(bytes((0x80 | channel, key, 0)))
-            self._last_used = time.monotonic()
+        if held := self._synth.playing.pop(note, None):
+            self._send(bytes((0x80 | held.channel, held.key, 0)))
+            self._synth.last_used = self._synth.clock()
+            self._free(held)
 
-    def silence(self) -> None:
-        for note in list(self._playing):
+    def end_all(self) -> None:
+        for note in self._own:
             self.end(note)
+
+    def silence(self, *, tails: bool = True) -> None:
+        """Also of notes that someone else left on."""
+        self.end_all()
         for channel in range(16):
-            for controller in (_ALL_NOTES_OFF, _ALL_SOUND_OFF):
-                self._send(bytes((0xB0 | channel, controller, 0)))
+            for controller in (_ALL_NOTES_OFF, _ALL_SOUND_OFF)[: 1 + tails]:
+                self._send(midi.control(channel, controller, 0))
 
     @abstractmethod
     def _tune(self, semitones: float) -> tuple[int, int]:
@@ -80,59 +164,134 @@ class TunedOutput(ABC):
     def _retune(self, channel: int, key: int, semitones: float) -> bool:
         """False if that is out of reach."""
 
+    @abstractmethod
+    def _strike(self, held: _Held, note: TunedNote) -> None: ...
+
+    @abstractmethod
+    def _press(self, held: _Held, pressure: int) -> None: ...
+
+    @abstractmethod
+    def _free(self, held: _Held) -> None: ...
+
+    def _controlled(self, channel: int) -> tuple[int, ...]:
+        """Where the controllers of a note on that channel go."""
+        return (channel,)
+
+    @property
+    def _own(self) -> dict[TunedNote, _Held]:
+        return {note: held for note, held in self._synth.playing.items() if held.output is self}
+
+    def _dress(self, channel: int) -> None:
+        assert self._sound
+        # A part with none must not be left the instrument of another.
+        taken = (channel, "instrument") in self._synth.told
+        if instrument := self._sound.instrument or (midi.FIRST_INSTRUMENT if taken else None):
+            self._tell(channel, "instrument", *midi.program_change(channel, instrument))
+        self._mix(channel, self._sound)
+
+    def _mix(self, channel: int, sound: Sound) -> None:
+        self._tell(channel, "pan", midi.control(channel, midi.PAN, sound.pan))
+        self._tell(channel, "volume", midi.control(channel, midi.VOLUME, sound.volume))
+
+    def _modulate(self, own: int, value: int) -> None:
+        for channel in self._controlled(own):
+            if value or (channel, "modulation") in self._synth.told:
+                self._tell(channel, "modulation", midi.control(channel, midi.MODULATION, value))
+
+    def _tell(self, channel: int, subject: str, *messages: bytes) -> None:
+        """Only if it is news."""
+        if self._synth.told.get((channel, subject)) != (told := (self, list(messages))):
+            self._synth.told[channel, subject] = told
+            for message in messages:
+                self._send(message)
+
     def _make_room(self, room: int) -> None:
-        if len(self._playing) >= room:
-            self.end(next(iter(self._playing)))
+        if len(self._synth.playing) >= room:
+            note, held = next(iter(self._synth.playing.items()))
+            held.output.end(note)
+            self._complain(f"more than {room} notes sound on one synthesizer, so the oldest ends")
 
     def _set_parameter(self, channel: int, parameter: int, value: int) -> None:
         for controller, data in ((100, parameter), (101, 0), (6, value)):
-            self._send(bytes((0xB0 | channel, controller, data)))
+            self._send(midi.control(channel, controller, data))
+
+    def _complain(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._warn(text)
 
 
 class Mpe(TunedOutput):
-    def __init__(self, send: Callable[[bytes], None]) -> None:
-        super().__init__(send)
-        self._free = list(MEMBER_CHANNELS)
-        """The longest silent first, so that a bend is least likely to catch a release tail."""
-
     def greet(self) -> None:
-        self._set_parameter(0, _ZONE_PARAMETER, len(_ZONE))
+        super().greet()
+        self._set_parameter(_MANAGER, midi.ZONE_PARAMETER, len(_ZONE))
         for channel in MEMBER_CHANNELS:
-            self._set_parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
-
-    def end(self, note: TunedNote) -> None:
-        if note in self._playing:
-            self._free.append(self._playing[note][0])
-        super().end(note)
+            self._set_parameter(channel, midi.BEND_RANGE_PARAMETER, self._bend_range)
 
     def _tune(self, semitones: float) -> tuple[int, int]:
         self._make_room(len(MEMBER_CHANNELS))
-        channel, key = self._free.pop(0), round(semitones)
-        self._set_parameter(channel, _BEND_RANGE_PARAMETER, BEND_RANGE)
+        channel, key = self._synth.free.pop(0), round(semitones)
+        self._set_parameter(channel, midi.BEND_RANGE_PARAMETER, self._bend_range)
         self._retune(channel, key, semitones)
         return channel, key
 
     def _retune(self, channel: int, key: int, semitones: float) -> bool:
-        high, low = divmod(8192 + round((semitones - key) * 8192 / BEND_RANGE), 128)
-        if in_reach := 0 <= high < 128:
+        bend = 8192 + round((semitones - key) * 8192 / self._bend_range)
+        if in_reach := 0 <= bend <= 16384:
+            high, low = divmod(min(bend, 16383), 128)
             self._send(bytes((0xE0 | channel, low, high)))
+        else:
+            self._complain(
+                f"a note moves beyond the bend range of {self._bend_range}, so it is struck again"
+            )
         return in_reach
+
+    def _strike(self, held: _Held, note: TunedNote) -> None:
+        self._press(held, note.expression.pressure)
+        self._send(bytes((0x90 | held.channel, held.key, note.velocity)))
+
+    def _press(self, held: _Held, pressure: int) -> None:
+        if pressure or (held.channel, "pressure") in self._synth.told:
+            self._tell(held.channel, "pressure", bytes((0xD0 | held.channel, pressure)))
+
+    def _free(self, held: _Held) -> None:
+        self._synth.free.append(held.channel)
+
+    def _controlled(self, channel: int) -> tuple[int, ...]:
+        return _MANAGER, channel
 
 
 class Mts(TunedOutput):
     def _tune(self, semitones: float) -> tuple[int, int]:
-        self._make_room(128)
-        free = set(range(128)) - {key for _, key in self._playing.values()}
-        key = min(free, key=lambda key: abs(key - semitones))
-        self._retune(0, key, semitones)
-        self._set_parameter(0, _TUNING_PROGRAM_PARAMETER, 0)
-        return 0, key
+        self._make_room(KEYS)
+        key = self._synth.keys.take(semitones, self._synth.clock())
+        assert key is not None
+        self._retune(self._channel, key, semitones)
+        self._set_parameter(self._channel, midi.TUNING_PROGRAM_PARAMETER, 0)
+        if self._synth.outputs > len(PART_CHANNELS):
+            self._complain(f"more than {len(PART_CHANNELS)} parts share a synthesizer's channels")
+        return self._channel, key
 
     def _retune(self, channel: int, key: int, semitones: float) -> bool:
-        whole, fraction = divmod(round(semitones * 16384), 16384)
-        pitch = (whole, *divmod(fraction, 128))
-        self._send(bytes.fromhex("F0 7F 7F 08 02 00 01") + bytes((key, *pitch, 0xF7)))
+        self._send(midi.tuning_change(key, semitones))
         return True
+
+    def _strike(self, held: _Held, note: TunedNote) -> None:
+        self._send(bytes((0x90 | held.channel, held.key, note.velocity)))
+        self._press(held, note.expression.pressure)
+
+    def _press(self, held: _Held, pressure: int) -> None:
+        if pressure != held.pressure:
+            held.pressure = pressure
+            self._send(bytes((0xA0 | held.channel, held.key, pressure)))
+
+    def _free(self, held: _Held) -> None:
+        if held.pressure:  # a synthesizer may keep it for the key's next note
+            self._press(held, 0)
+        self._synth.keys.release(held.key, held.semitones, self._synth.clock())
+
+
+TUNINGS: dict[MidiTuning, type[Mpe | Mts]] = {"mpe": Mpe, "mts": Mts}
 
 
 def _semitones(note: TunedNote) -> float | None:

@@ -295,3 +295,14 @@ def test_a_key_that_is_held_while_recording_sounds_on(metered, jack_server):
         daemon.wait_heard(300)
         assert np.median(daemon.record(2.5)[-4800:]) * 10000 == pytest.approx(300, abs=0.01)
         assert "stopped responding" not in daemon.console
+
+
+def test_a_bend_is_heard_and_a_port_that_is_ignored_is_let_go(jack_server, metered):
+    with Piano(jack_server) as piano, Daemon(metered, *JACK) as daemon:
+        daemon.wait_status(version=bool)
+        daemon.send("keyboard", layout="12-EDO")
+        piano.wait_until_ready().send("90 45 40", "E0 7F 7F")
+        daemon.wait_heard(494)
+        (metered / "syntoniqd.yaml").write_text("keyboard: {ignore: stage piano}")
+        wait_for(lambda: not piano.heard, "the port to be left")
+        daemon.wait_status(keyboards=[])

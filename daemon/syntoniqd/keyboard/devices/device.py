@@ -11,6 +11,7 @@ import mido
 
 from syntoniq.keys.geometry import RowCol
 from syntoniq.keys.keymap import Color
+from syntoniqd.keyboard.controllers import Controllers
 from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.keyboard.messages import Control
 
@@ -41,6 +42,7 @@ class Device(ABC):
 
     def __init__(self, handler: KeyHandler) -> None:
         self.handler = handler
+        self.controllers = Controllers(handler.shared)
 
     @abstractmethod
     def hear(self, message: mido.Message) -> None: ...
@@ -51,6 +53,17 @@ class Device(ABC):
 
     def leave(self) -> None:  # noqa: B027
         """Go back to the mode that it has without us."""
+
+    def _play(self, message: mido.Message, place: RowCol, cycles: int = 0) -> None:
+        """The press or release of a key that has expression."""
+        finger = message.channel, message.note
+        if velocity := velocity_of(message):
+            expression = self.controllers.before_press(finger)
+            if note := self.handler.press(finger, place, velocity, expression, cycles):
+                self.controllers.follow(finger, note)
+        else:
+            self.controllers.release(finger)
+            self.handler.release(finger)
 
 
 class LitDevice(Device):

@@ -81,10 +81,10 @@ class Launchpad(LitDevice):
         self._send(self._header + bytes.fromhex("0E 00 F7"))
 
     def hear(self, message: mido.Message) -> None:
-        if velocity := velocity_of(message):
-            self.handler.press(message.note, divmod(message.note, 10), velocity)
-        elif velocity == 0:
-            self.handler.release(message.note)
+        if velocity_of(message) is not None:
+            self._play(message, divmod(message.note, 10))
+        elif message.type in ("aftertouch", "polytouch"):
+            self.controllers.hear(message)
         elif message.is_cc() and message.control in self._buttons.controls:
             self._work(self._buttons.controls[message.control], message.value > 0)
         elif message.is_cc() and message.value:

@@ -2,9 +2,10 @@
 
 import mido
 
+from syntoniqd.keyboard.controllers import PEDAL, RESET_CONTROLLERS
 from syntoniqd.keyboard.devices.device import Device, velocity_of
 
-_PEDAL, _ALL_SOUND_OFF, _RESET_CONTROLLERS = 64, 120, 121
+_ALL_SOUND_OFF = 120
 _ALL_NOTES_OFF = range(123, 128)
 """A change of mode implies it."""
 
@@ -14,15 +15,19 @@ class Piano(Device):
     model = "MIDI keyboard"
 
     def hear(self, message: mido.Message) -> None:
-        if velocity := velocity_of(message):
-            self.handler.press((message.channel, message.note), (1, message.note), velocity)
-        elif velocity == 0:
-            self.handler.release((message.channel, message.note))
-        elif message.is_cc(_PEDAL):
+        if velocity_of(message) is not None:
+            self._play(message, (1, message.note), self._cycles(message.channel))
+            return
+        self.controllers.hear(message)
+        if message.is_cc(PEDAL):
             self.handler.pedal(message.value >= 64)
-        elif message.is_cc(_RESET_CONTROLLERS):
+        elif message.is_cc(RESET_CONTROLLERS):
             self.handler.pedal(False)
         elif message.is_cc(_ALL_SOUND_OFF):
             self.handler.let_go()
         elif message.is_cc() and message.control in _ALL_NOTES_OFF:
             self.handler.release_all()
+
+    def _cycles(self, channel: int) -> int:
+        """Channels 2 to 8 go up from the first, and 16 to 9 go down."""
+        return (channel + 8) % 16 - 8 if self.controllers.is_tiled(channel) else 0
