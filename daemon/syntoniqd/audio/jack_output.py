@@ -13,10 +13,9 @@ import jack
 
 from syntoniqd.audio.device import RATE, Device, DeviceError, Output, Pull, Request
 from syntoniqd.audio.jack_connections import JackConnections
+from syntoniqd.processes.jack_client import open_jack_client
 from syntoniqd.processes.jack_lock import jack_lock
 
-_NAME_SECONDS = 0.7
-"""How long the server may take to free the name of a client that was killed."""
 _CONNECT_SECONDS = 1
 _LOOK_SECONDS = 0.25
 _PLAYBACK_LATENCY = 1
@@ -26,7 +25,9 @@ class JackOutput(Output):
     def __init__(self, request: Request, pull: Pull) -> None:
         os.environ["JACK_NO_START_SERVER"] = "1"
         os.environ.setdefault("PIPEWIRE_LATENCY", f"{request.period}/{RATE}")
-        self._pull, self._client = pull, _open_client(request.client)
+        if (client := open_jack_client(request.client)) is None:
+            raise DeviceError("no JACK server is running")
+        self._pull, self._client = pull, client
         self._ports: list[Any] = []
         self._next_look = 0.0
         self._gone = self._connected = False
@@ -94,17 +95,3 @@ class JackOutput(Output):
         port = ctypes.c_void_p(int(jack._ffi.cast("uintptr_t", self._ports[0]._ptr)))
         self._library.jack_port_get_latency_range(port, _PLAYBACK_LATENCY, least_and_most)
         return int(least_and_most[1])
-
-
-def _open_client(name: str) -> Any:
-    """Under that very name, unless another daemon keeps it."""
-    deadline = time.monotonic() + _NAME_SECONDS
-    while True:
-        exact = time.monotonic() < deadline
-        try:
-            with jack_lock():
-                return jack.Client(name, use_exact_name=exact, no_start_server=True)
-        except jack.JackOpenError as error:
-            if error.status.server_failed or not exact:
-                raise DeviceError("no JACK server is running") from None
-        time.sleep(0.02)
