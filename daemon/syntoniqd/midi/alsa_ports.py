@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import deque
 from collections.abc import Callable, Iterator
 
@@ -9,7 +10,7 @@ import mido
 from alsa_midi import ALL_SUBSCRIBERS, Address
 
 from syntoniqd.midi.decoder import Decoder
-from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Port
+from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Outputs, Port
 from syntoniqd.midi.sequencer import Overflow, PortGone, Received, Sequencer
 
 
@@ -69,9 +70,7 @@ class AlsaMidi(MidiSystem[AlsaPort]):
 
     def connect(self, direction: Direction, name: str) -> AlsaPort:
         self._fetch()  # or the departure of an earlier port at this address would count against it
-        other = next((p.address for p in self._sequencer.list_ports() if p.name == name), None)
-        if other is None:
-            raise MidiError("it has gone")
+        other = self._sequencer.address_of(name)
         port = AlsaPort(self._sequencer, direction, self._own[direction], other, self._fetch)
         port.name = name
         if other not in port.subscribers:  # a patchbay may have been quicker
@@ -93,11 +92,9 @@ class AlsaMidi(MidiSystem[AlsaPort]):
         port.sequencer.close()
 
     def peers(self, port: AlsaPort) -> list[str]:
-        subscribers = port.subscribers
         if port.other != ALL_SUBSCRIBERS:
-            return [port.name] if port.other in subscribers and not port.lost else []
-        names = {entry.address: entry.name for entry in self._sequencer.list_ports()}
-        return [names.get(address, str(address)) for address in subscribers]
+            return [port.name] if port.other in port.subscribers and not port.lost else []
+        return port.sequencer.subscriber_names(port.own)
 
     def close(self) -> None:
         self._sequencer.close()
@@ -112,3 +109,36 @@ class AlsaMidi(MidiSystem[AlsaPort]):
                         port.lost = True
                     case Overflow() if port.direction == "in":
                         port.lost = True  # connecting again ends the notes whose ends were dropped
+
+
+class AlsaOutputs(Outputs):
+    system = "alsa"
+
+    def __init__(self, client: str) -> None:
+        self._sequencer = Sequencer(client)
+        self._own: dict[str, Address] = {}
+
+    def add(self, name: str) -> None:
+        self._own[name] = self._sequencer.add_port("out", name)
+
+    def remove(self, name: str) -> None:
+        self._sequencer.remove_port(self._own.pop(name))
+
+    def send(self, name: str, message: bytes) -> None:
+        self._sequencer.write(self._own[name], ALL_SUBSCRIBERS, message)
+
+    def destinations(self) -> list[str]:
+        return [port.name for port in self._sequencer.list_ports() if port.writable]
+
+    def peers(self, name: str) -> list[str]:
+        return self._sequencer.subscriber_names(self._own[name])
+
+    def join(self, name: str, destination: str) -> None:
+        self._sequencer.subscribe(self._own[name], self._sequencer.address_of(destination))
+
+    def leave(self, name: str, destination: str) -> None:
+        with contextlib.suppress(MidiError):
+            self._sequencer.unsubscribe(self._own[name], self._sequencer.address_of(destination))
+
+    def close(self) -> None:
+        self._sequencer.close()

@@ -36,7 +36,6 @@ class JackMidi(MidiSystem[RtMidiPort]):
             import jack
         except OSError:
             raise MidiError("the JACK library is not installed") from None
-        self._refusal = jack.JackError
         try:
             with jack_lock():
                 self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
@@ -48,7 +47,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         if self._flusher:
             self._flusher.send(_END_OF_SYSEX)
         self._close_old_spare()
-        with self._asking():
+        with asking():
             ports = [(port.name, port.is_output) for port in self._graph.get_ports(is_midi=True)]
         return [name for name, out in ports if out], [name for name, out in ports if not out]
 
@@ -56,7 +55,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         port = self._spare(direction) or self._open(direction)
         port.name = name
         try:
-            with self._asking():
+            with asking():
                 if name not in self.peers(port):  # a patchbay may have been quicker
                     self._graph.connect(*_ends(port))
         except MidiError:
@@ -68,17 +67,17 @@ class JackMidi(MidiSystem[RtMidiPort]):
         return port
 
     def disconnect(self, port: RtMidiPort) -> None:
-        with contextlib.suppress(MidiError), self._asking():
+        with contextlib.suppress(MidiError), asking():
             self._graph.disconnect(*_ends(port))
         self._spares[port] = time.monotonic()
 
     def peers(self, port: RtMidiPort) -> list[str]:
-        with contextlib.suppress(MidiError), self._asking():
+        with contextlib.suppress(MidiError), asking():
             return [peer.name for peer in self._graph.get_all_connections(port.own_name)]
         return []
 
     def aliases(self, name: str) -> list[str]:
-        with contextlib.suppress(MidiError), self._asking():
+        with contextlib.suppress(MidiError), asking():
             return list(self._graph.get_port_by_name(name).aliases)
         return []
 
@@ -109,7 +108,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         return port
 
     def _exists(self, name: str) -> bool:
-        with contextlib.suppress(MidiError), self._asking():
+        with contextlib.suppress(MidiError), asking():
             self._graph.get_port_by_name(name)
             return True
         return False
@@ -120,7 +119,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         self._flusher = self._flusher or self._register("out")
         port = self._register("in")
         try:
-            with self._asking():
+            with asking():
                 self._graph.connect(self._flusher.own_name, port.own_name)
         except MidiError:
             self.close_port(port)
@@ -141,14 +140,18 @@ class JackMidi(MidiSystem[RtMidiPort]):
             del self._spares[oldest]
             self.close_port(oldest)
 
-    @contextlib.contextmanager
-    def _asking(self) -> Iterator[None]:
-        try:
-            yield
-        except self._refusal as error:
-            raise MidiError(str(error)) from None
-        except (RuntimeError, AssertionError, UnicodeError):
-            raise MidiError("a port vanished while it was being read") from None
+
+@contextlib.contextmanager
+def asking() -> Iterator[None]:
+    """For a client that is open, so that the library is known to load."""
+    import jack
+
+    try:
+        yield
+    except jack.JackError as error:
+        raise MidiError(str(error)) from None
+    except (RuntimeError, AssertionError, UnicodeError):
+        raise MidiError("a port vanished while it was being read") from None
 
 
 def _wait_until(condition: Callable[[], bool], seconds: float) -> bool:

@@ -78,3 +78,38 @@ class MidiSystem(ABC, Generic[P]):
 
 AnyMidiSystem = MidiSystem[Any]
 """For those who only hand a system's ports back to it."""
+
+
+class Outputs(ABC):
+    """One client with outputs that go by their short names. Whatever asks can raise `MidiError`."""
+
+    system: str
+    """Named as the audio outputs are."""
+
+    @abstractmethod
+    def add(self, name: str) -> None: ...
+
+    @abstractmethod
+    def remove(self, name: str) -> None: ...
+
+    @abstractmethod
+    def send(self, name: str, message: bytes) -> None:
+        """Never waits or fails."""
+
+    def flush(self) -> None:  # noqa: B027
+        """Wait until all that was sent has left."""
+
+    @abstractmethod
+    def destinations(self) -> list[str]: ...
+
+    @abstractmethod
+    def peers(self, name: str) -> list[str]: ...
+
+    @abstractmethod
+    def join(self, name: str, destination: str) -> None: ...
+
+    @abstractmethod
+    def leave(self, name: str, destination: str) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...

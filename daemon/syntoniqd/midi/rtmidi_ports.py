@@ -14,7 +14,7 @@ from typing import Any
 
 import mido
 
-from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Port
+from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Outputs, Port
 
 RTMIDI = "python-rtmidi"
 BUILD_RTMIDI = (
@@ -132,6 +132,47 @@ class NativeMidi(MidiSystem[RtMidiPort]):
     def close(self) -> None:
         for lister in self._listers:
             lister.close()
+
+
+class NativeOutputs(Outputs):
+    """CoreMIDI does not tell who listens to an output, so only those that we join are known."""
+
+    system = "portaudio"
+
+    def __init__(self, client: str) -> None:
+        self._client, self._midi = client, NativeMidi()
+        self._own: dict[str, RtMidiPort] = {}
+        self._joined: dict[str, dict[str, RtMidiPort]] = {}
+
+    def add(self, name: str) -> None:
+        self._own[name], self._joined[name] = self._midi.open_virtual(self._client, name), {}
+
+    def remove(self, name: str) -> None:
+        for port in (self._own.pop(name), *self._joined.pop(name).values()):
+            port.close()
+
+    def send(self, name: str, message: bytes) -> None:
+        for port in (self._own[name], *self._joined[name].values()):
+            port.send(message)
+
+    def destinations(self) -> list[str]:
+        return self._midi.list_ports()[1]
+
+    def peers(self, name: str) -> list[str]:
+        for gone in self._joined[name].keys() - self.destinations():
+            self.leave(name, gone)
+        return list(self._joined[name])
+
+    def join(self, name: str, destination: str) -> None:
+        self._joined[name][destination] = self._midi.connect("out", destination)
+
+    def leave(self, name: str, destination: str) -> None:
+        self._joined[name].pop(destination).close()
+
+    def close(self) -> None:
+        for name in list(self._own):
+            self.remove(name)
+        self._midi.close()
 
 
 @contextlib.contextmanager

@@ -92,6 +92,11 @@ class Sequencer:
     def add_port(self, direction: Direction, name: str) -> Address:
         return self._add_port(name, WRITE_PORT if direction == "in" else READ_PORT)
 
+    def remove_port(self, own: Address) -> None:
+        port = next(port for port in self._ports if Address(port) == own)
+        self._ports.remove(port)
+        port.close()
+
     def start_listening(self) -> None:
         """Make room for input, and ask to be told of ports that go."""
         with _asking():
@@ -132,6 +137,17 @@ class Sequencer:
     def subscribers(self, direction: Direction, own: Address) -> list[Address]:
         kind = SubscriptionQueryType.WRITE if direction == "in" else SubscriptionQueryType.READ
         return [found.addr for found in self._client.list_port_subscribers(own, kind)]
+
+    def subscriber_names(self, own: Address) -> list[str]:
+        """Of an output."""
+        subscribers = self.subscribers("out", own)
+        names = {entry.address: entry.name for entry in self.list_ports()}
+        return [names.get(address, str(address)) for address in subscribers]
+
+    def address_of(self, name: str) -> Address:
+        if (found := next((p.address for p in self.list_ports() if p.name == name), None)) is None:
+            raise MidiError("it has gone")
+        return found
 
     def read(self) -> Iterator[Received | PortGone | Overflow]:
         """All that was waiting."""

@@ -4,35 +4,51 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from types import ModuleType
+from typing import TypeVar
 
+from syntoniqd.midi.jack_outputs import JackOutputs
 from syntoniqd.midi.jack_ports import JackMidi
-from syntoniqd.midi.ports import AnyMidiSystem, MidiError
-from syntoniqd.midi.rtmidi_ports import NativeMidi
+from syntoniqd.midi.ports import AnyMidiSystem, MidiError, Outputs
+from syntoniqd.midi.rtmidi_ports import NativeMidi, NativeOutputs
+
+T = TypeVar("T")
 
 
 def open_midi(api: str, on_gone: Callable[[], None] = lambda: None) -> AnyMidiSystem:
-    """Raises `MidiError`. `on_gone` is called, on another thread, if a JACK server goes away.
+    """Raises `MidiError`. `on_gone` is called, on another thread, if a JACK server goes away."""
 
-    `auto` takes one system only, since a bridge shows the same keyboard on both.
-    """
-    if api == "alsa":
-        return _open_native()
-    if api == "jack":
-        return JackMidi(on_gone)
+    def native() -> AnyMidiSystem:
+        return _alsa().AlsaMidi() if sys.platform == "linux" else NativeMidi()
+
+    return _choose(api, native, lambda: JackMidi(on_gone))
+
+
+def open_outputs(api: str, client: str, on_gone: Callable[[], None]) -> Outputs:
+    """In the same way."""
+
+    def native() -> Outputs:
+        return _alsa().AlsaOutputs(client) if sys.platform == "linux" else NativeOutputs(client)
+
+    return _choose(api, native, lambda: JackOutputs(client, on_gone))
+
+
+def _choose(api: str, native: Callable[[], T], jack: Callable[[], T]) -> T:
+    """`auto` takes one system only, since a bridge shows the same keyboard on both."""
+    if api != "auto":
+        return jack() if api == "jack" else native()
     try:
-        return _open_native()
+        return native()
     except MidiError as first:
         try:
-            return JackMidi(on_gone)
+            return jack()
         except MidiError as second:
             raise MidiError(f"{first} and {second}") from None
 
 
-def _open_native() -> AnyMidiSystem:
-    if sys.platform != "linux":
-        return NativeMidi()
+def _alsa() -> ModuleType:
     try:
-        from syntoniqd.midi.alsa_ports import AlsaMidi
+        from syntoniqd.midi import alsa_ports
     except (ImportError, OSError) as error:
         raise MidiError(f"ALSA's library does not load: {error}") from None
-    return AlsaMidi()
+    return alsa_ports

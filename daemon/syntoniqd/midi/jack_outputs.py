@@ -1,0 +1,115 @@
+"""One JACK client with many outputs, which RtMidi cannot make.
+
+So Python does run on JACK's thread here, and the process must have nothing else that is busy.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from syntoniqd.midi.jack_ports import asking
+from syntoniqd.midi.ports import MidiError, Outputs
+from syntoniqd.processes.jack_client import open_jack_client
+from syntoniqd.processes.jack_lock import jack_lock
+
+_FLUSH_SECONDS = 0.5
+_FRAME_NUMBERS = 1 << 32
+
+
+class JackOutputs(Outputs):
+    system = "jack"
+
+    def __init__(self, client: str, on_gone: Callable[[], None]) -> None:
+        """`on_gone` is called on a thread of JACK's, after which any call here may crash."""
+        try:
+            self._client: Any = open_jack_client(client)
+        except OSError:
+            raise MidiError("the JACK library is not installed") from None
+        if self._client is None:
+            raise MidiError("no JACK server is running")
+        import jack
+
+        self._refusal = jack.JackError
+        self._ports: dict[str, Any] = {}
+        """Replaced and never changed, since JACK's thread reads it."""
+        self._waiting: deque[tuple[int, str, bytes]] = deque()
+        """Each message after the frame at which it was sent, and its port."""
+        self._periods = 0
+        self._client.set_shutdown_callback(lambda *_: on_gone())
+        self._client.set_process_callback(self._process)
+        with asking():
+            self._client.activate()
+
+    def add(self, name: str) -> None:
+        try:
+            self._ports = {**self._ports, name: self._client.midi_outports.register(name)}
+        except self._refusal:
+            raise MidiError("the JACK server has no room for the port, or for its name") from None
+
+    def remove(self, name: str) -> None:
+        port = self._ports[name]
+        self._ports = {other: kept for other, kept in self._ports.items() if other != name}
+        self.flush()
+        with contextlib.suppress(MidiError), asking():
+            port.unregister()
+
+    def send(self, name: str, message: bytes) -> None:
+        self._waiting.append((self._client.frame_time, name, message))
+
+    def flush(self) -> None:
+        deadline, last = time.monotonic() + _FLUSH_SECONDS, self._periods + 2
+        while self._periods < last and time.monotonic() < deadline:
+            time.sleep(0.001)
+            if self._waiting:
+                last = self._periods + 2
+
+    def destinations(self) -> list[str]:
+        with asking():
+            return [port.name for port in self._client.get_ports(is_midi=True, is_input=True)]
+
+    def peers(self, name: str) -> list[str]:
+        with asking():
+            return [peer.name for peer in self._client.get_all_connections(self._ports[name])]
+
+    def join(self, name: str, destination: str) -> None:
+        with asking():
+            self._client.connect(self._ports[name], destination)
+
+    def leave(self, name: str, destination: str) -> None:
+        with contextlib.suppress(MidiError), asking():
+            self._client.disconnect(self._ports[name], destination)
+
+    def close(self) -> None:
+        self._client.deactivate()
+        with jack_lock():
+            self._client.close()
+
+    def _process(self, frames: int) -> None:
+        """A message leaves one period after it was sent, to the frame."""
+        ports, before = self._ports, self._client.last_frame_time - frames
+        for port in ports.values():
+            port.clear_buffer()
+        offset, last = 0, None
+        while self._waiting:
+            sent, name, message = self._waiting[0]
+            # A synthesizer gets two ports' messages of one frame in any order.
+            offset += last not in (None, name)
+            if (since := (sent - before) % _FRAME_NUMBERS) < _FRAME_NUMBERS // 2:
+                offset = max(offset, min(since, frames - 1))
+            if offset >= frames or not self._write(ports.get(name), offset, message):
+                break
+            last = self._waiting.popleft()[1]
+        self._periods += 1
+
+    def _write(self, port: Any, offset: int, message: bytes) -> bool:
+        """False if this period is full."""
+        try:
+            if port:
+                port.write_midi_event(offset, message)
+        except self._refusal:
+            return False
+        return True
