@@ -17,7 +17,7 @@ from itertools import groupby, starmap, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
-from syntoniq.score.score import Fields, Instrument, Note, Reverb, Score, Segment
+from syntoniq.score.score import Fields, Instrument, MidiInstrument, Note, Reverb, Score, Segment
 from syntoniq.score.tempo import TempoMap
 from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.tuning.pitch import Pitch
@@ -48,6 +48,7 @@ class Part(NamedTuple):
     """Already in the part's levels."""
     fades: bool = False
     """Whether its notes die away while they are held, as far as we know."""
+    midi_instrument: MidiInstrument | None = None
 
 
 class Spelling(NamedTuple):
@@ -290,7 +291,8 @@ def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
         timbre, pan, gain = score.sound(name)
         played, taken = (timbre.instrument, ()) if timbre else (instrument, fields[name])
         fades = bool(timbre and timbre.fades)
-        parts[name] = Part(number, played, polyphony[instrument], taken, pan, gain, fades)
+        program = score.midi_instrument(name)
+        parts[name] = Part(number, played, polyphony[instrument], taken, pan, gain, fades, program)
     lanes = [Lane(name, None) for name in parts]
     slots: Counter[Instrument] = Counter()
     for part, number in voices:

@@ -123,9 +123,7 @@ class ScorePlayer:
     def _level(self, note: Strike | Carry) -> float:
         if (level := self._levels.get(note.voice[0])) is None:
             return DEFAULT_LEVEL
-        value, target, seconds = level.level
-        progress = min(1, (note.time - level.time) / seconds) if seconds else 0
-        return float(value * (target / value) ** progress) if progress else value
+        return level.level.after(note.time - level.time)
 
     def _carry(self, at: int, note: Carry) -> None:
         """What an instrument was told as it started cannot be changed, but by a new note."""

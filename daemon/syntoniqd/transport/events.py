@@ -7,6 +7,8 @@ from syntoniqd.transport.piece import Piece
 Voice = tuple[str, int]
 """A part and a note number."""
 
+TICKS_A_BEAT = 24
+
 
 class Slide(NamedTuple):
     """An exponential move, or with no `seconds` a steady value."""
@@ -14,6 +16,10 @@ class Slide(NamedTuple):
     value: float
     target: float = 0
     seconds: float = 0
+
+    def after(self, seconds: float) -> float:
+        progress = min(1, seconds / self.seconds) if self.seconds else 0
+        return self.value * (self.target / self.value) ** progress if progress else self.value
 
     def times(self, factor: float) -> "Slide":
         if factor == 1:
@@ -68,6 +74,13 @@ class Click(NamedTuple):
     accent: bool
 
 
+class Tick(NamedTuple):
+    """Of MIDI's clock, counted from the top of the piece."""
+
+    time: float
+    number: int
+
+
 class Entered(NamedTuple):
     """Playing goes on from a new place, or in a new version. The levels and notes follow."""
 
@@ -105,4 +118,4 @@ class LoopOpened(NamedTuple):
 
 Sound = Strike | Retune | Carry | Release | Level | Click | Entered
 Progress = Swapped | Marked | Wrapped | Ended | LoopOpened
-Event = Sound | Progress
+Event = Sound | Progress | Tick

@@ -124,6 +124,14 @@ class Piece:
             if position >= start:
                 yield position, accent
 
+    def divisions(self, start: float, end: float, to_a_beat: int) -> Iterator[tuple[float, int]]:
+        """The position and the number of each such share of a beat in a window."""
+        number = math.floor(self.beat(start) * to_a_beat)
+        while (position := self.sheet.tempo.seconds(number / to_a_beat)) < end:
+            if position >= start:
+                yield position, number
+            number += 1
+
     @cached_property
     def _named(self) -> dict[tuple[str, int], PlacedMark]:
         return {(mark.label, mark.occurrence): mark for mark in self.marks}

@@ -16,6 +16,7 @@ from typing import Literal
 from syntoniqd.settings.schema import ReloadAt
 from syntoniqd.transport import boundaries
 from syntoniqd.transport.events import (
+    TICKS_A_BEAT,
     Click,
     Ended,
     Entered,
@@ -23,6 +24,7 @@ from syntoniqd.transport.events import (
     LoopOpened,
     Marked,
     Swapped,
+    Tick,
     Wrapped,
 )
 from syntoniqd.transport.loop import WHOLE_PIECE, Bounds, Loop, bounds, find_place
@@ -45,7 +47,7 @@ class Transport:
         self.armed: Piece | None = None
         self.state: State = "stopped"
         self.reload_at: ReloadAt = "mark"
-        self.clicking = False
+        self.clicking = self.ticking = False
         self.pending_jump: str | None = None
         self.pending_loop: Loop | None = None
         self.playhead = Playhead()
@@ -207,6 +209,9 @@ class Transport:
         if self.clicking:
             pulses = self.piece.pulses(start, position)
             self._events += (Click(clock(at), accent) for at, accent in pulses)
+        if self.ticking:
+            ticks = self.piece.divisions(start, position, TICKS_A_BEAT)
+            self._events += (Tick(clock(at), number) for at, number in ticks)
         self.playhead.position = position
 
     def _arrive(self) -> None:
