@@ -15,6 +15,7 @@ from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.engine import messages
+from syntoniqd.engine.midi_feed import open_line
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.transport.loop import Loop
 
@@ -64,12 +65,14 @@ class EngineLink:
         self._moves: list[messages.Move] = []
         """Orders to move that the engine has not been seen to carry out."""
         self._answered = asyncio.Event()
+        self.midi_line, midi_writer = open_line()
+        """Where the events for other synthesizers arrive, from this engine and the next."""
         self.process = Supervisor(
             "engine",
             on_start=self._send_state,
             on_message=self._hear,
             on_loss=self._lost,
-            descriptors=[ring],
+            descriptors=[ring, midi_writer],
         )
 
     @property

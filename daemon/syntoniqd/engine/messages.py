@@ -9,7 +9,7 @@ from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
-from syntoniqd.settings.schema import ReloadAt
+from syntoniqd.settings.schema import MidiOutSettings, ReloadAt
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.mix import Mix
@@ -24,6 +24,7 @@ class Controls:
     mix: Mix = field(default_factory=Mix)
     click: bool = False
     reload_at: ReloadAt = "mark"
+    midi_out: MidiOutSettings = field(default_factory=MidiOutSettings)
 
 
 class Open(NamedTuple):
@@ -83,6 +84,10 @@ class Panic(NamedTuple):
     pass
 
 
+class RestateMidi(NamedTuple):
+    """The process that sends MIDI is new, or has lost track."""
+
+
 class Substitute(NamedTuple):
     """The answer to `RendererLost`. The two may be the same, to try it again."""
 
@@ -96,7 +101,7 @@ class Substitute(NamedTuple):
 
 
 Move = Play | Halt | Hold | GivePitches | Goto | SetLoop
-Steering = Arm | Controls | Move | SetTempo | Panic | Substitute
+Steering = Arm | Controls | Move | SetTempo | Panic | RestateMidi | Substitute
 Order = Open | Begin | Steering
 
 

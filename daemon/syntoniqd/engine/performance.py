@@ -17,8 +17,11 @@ from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, add_channels, click
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
+from syntoniqd.engine.midi_feed import MidiFeed
 from syntoniqd.engine.renderers import Renderers
+from syntoniqd.midi_out.messages import Cut
 from syntoniqd.rendering.messages import Globals, Priority
+from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport import events as transport_events
 from syntoniqd.transport.transport import Transport
 
@@ -30,6 +33,7 @@ class Performance:
         """The next to be rendered. It stays at 0 until the first renderer is ready."""
         self.deferred: deque[messages.Steering] = deque()
         """Orders that may name a place in the version that is still loading."""
+        self.midi = MidiFeed()
         self._rate, self._started = rate, False
         self._renderers = Renderers(rate, priority, self.events.append)
         self._version = begin.version
@@ -53,7 +57,7 @@ class Performance:
     @property
     def lead(self) -> int:
         """How many frames the transport is ahead of `frame`."""
-        return self._renderers.lead
+        return max(self._renderers.lead, round(self.midi.lead * self._rate))
 
     @property
     def can_rest(self) -> bool:
@@ -190,6 +194,11 @@ class Performance:
             case messages.Panic():
                 transport.silence()
                 self._renderers.panic(transport.now)
+                self._perform(transport.advance(transport.now))
+                self.midi.add(Cut(transport.now))
+            case messages.RestateMidi():
+                self.midi.start_afresh(transport.now)
+                transport.restate()
             case messages.Substitute():
                 self._substitute(order)
         self._perform(transport.advance(transport.now))
@@ -203,9 +212,23 @@ class Performance:
 
     def _adjust(self, controls: messages.Controls) -> None:
         transport = self.transport
+        self.midi.set_volume(transport.now, controls.volume / 100)
+        if controls.midi_out != self.midi.settings:
+            self._route(controls.midi_out)
         if controls.mix != transport.voices.mix:
             transport.set_mix(controls.mix)
         transport.clicking, transport.reload_at = controls.click, controls.reload_at
+
+    def _route(self, settings: MidiOutSettings) -> None:
+        """A part that changes sides ends its notes on one, and takes them up on the other."""
+        transport, before = self.transport, self.midi.settings
+        for part, number, _ in transport.piece.sheet.lanes:
+            if number is not None and settings.takes(part) != before.takes(part):
+                self._perform([transport_events.Release(transport.now, (part, number))])
+        self.midi.settings, transport.ticking = settings, settings.clock
+        if not before.is_on:
+            self.midi.start_afresh(transport.now)
+        transport.restate()
 
     def _advance(self, frame: int) -> None:
         until = max((frame + self.lead) / self._rate, self.transport.now)
@@ -218,10 +241,14 @@ class Performance:
             elif isinstance(event, transport_events.Click):
                 if (at := round(event.time * self._rate)) >= self.frame:
                     self._clicks.append((at, click(self._rate, accent=event.accent)))
-            elif isinstance(event, transport_events.Sound):
-                self._renderers.play(event)
-            else:
+            elif isinstance(event, transport_events.Tick):
+                self.midi.tick(event)
+            elif not isinstance(event, transport_events.Sound):
                 self.events.append(event)
+            elif not self.midi.takes(event):
+                self._renderers.play(event)
+        if self.transport.state != "playing" or self.transport.count_in:
+            self.midi.stop_clock(self.transport.now)
 
     def _swap(self, event: transport_events.Swapped) -> None:
         if self._armed and self._armed.piece is event.piece:

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from syntoniqd.audio.ring import Ring
 from syntoniqd.engine import messages
+from syntoniqd.engine.midi_feed import MidiLine
 from syntoniqd.engine.performance import Performance
 from syntoniqd.engine.ring_feeder import RingFeeder
 from syntoniqd.processes.parent import Parent
@@ -22,8 +23,8 @@ _FADE_OUT_SECONDS = 0.15
 
 
 class Engine:
-    def __init__(self, parent: Parent, ring: Ring, opening: messages.Open) -> None:
-        self._parent = parent
+    def __init__(self, parent: Parent, ring: Ring, midi: MidiLine, opening: messages.Open) -> None:
+        self._parent, self._midi = parent, midi
         self._feeder = RingFeeder(ring, opening.device, parent.send if opening.recording else None)
         self._performance: Performance | None = None
         self._orders_taken = 1
@@ -39,6 +40,7 @@ class Engine:
             if self._performance:
                 self._performance.tend()
             self._feeder.step(self._performance)
+            self._send_midi()
             self._report()
         self._fade_out()
 
@@ -53,6 +55,10 @@ class Engine:
             self._performance = Performance(order, self._feeder.device.rate, "real-time")
         elif self._performance:
             self._performance.obey(order)
+
+    def _send_midi(self) -> None:
+        if (performance := self._performance) and performance.midi.settings.is_on:
+            self._midi.send(performance.midi, self._feeder.device, self._feeder.origin(performance))
 
     def _fade_out(self) -> None:
         if self._performance:
@@ -73,9 +79,8 @@ class Engine:
             return
         self._told_at, position = time.monotonic(), messages.Position()
         if performance:
-            position = replace(
-                performance.position(), lead=feeder.lookahead + feeder.device.latency
-            )
+            lead = feeder.lookahead + feeder.device.latency + performance.midi.lead
+            position = replace(performance.position(), lead=lead)
         if urgent or position != self._told.position:
             told = [
                 messages.Underrun(feeder.grow()) if isinstance(event, messages.Underrun) else event
@@ -87,7 +92,7 @@ class Engine:
             self._parent.send(self._told)
 
 
-def main(line: socket.socket, ring: int) -> None:
+def main(line: socket.socket, ring: int, midi: int) -> None:
     sys.setswitchinterval(0.001)
     with real_time_priority(2):
         parent = Parent(line)
@@ -95,4 +100,4 @@ def main(line: socket.socket, ring: int) -> None:
         opening = parent.receive()
         parent.keep_beating(0)
         if isinstance(opening, messages.Open):
-            Engine(parent, Ring(ring), opening).run()
+            Engine(parent, Ring(ring), MidiLine(midi), opening).run()

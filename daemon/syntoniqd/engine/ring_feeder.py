@@ -52,6 +52,10 @@ class RingFeeder:
             return math.inf
         return max(0, self._step - self._room) / self.device.rate
 
+    def origin(self, performance: Performance) -> float:
+        """Where its time 0 falls in the ring, in seconds. A rest moves it on."""
+        return (self._written - performance.frame) / self.device.rate
+
     def step(self, performance: Performance | None) -> None:
         rested = self._resting
         self._resting = not self._record and (performance is None or performance.can_rest)

@@ -1,0 +1,97 @@
+"""The daemon's side of the process that sends the score as MIDI. It runs only while wanted."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable
+
+from syntoniqd.midi_out import messages
+from syntoniqd.processes.supervisor import Supervisor
+from syntoniqd.processes.wire import Quit
+from syntoniqd.settings.schema import Settings
+from syntoniqd.transport.loop import unknown_name
+from syntoniqd.transport.piece import Piece
+
+
+class MidiOutLink:
+    def __init__(
+        self,
+        ring: int,
+        engine: int,
+        *,
+        restate: Callable[[], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        """`engine` is where its batches arrive, and `restate` asks it for a first one."""
+        self.process: Supervisor | None = None
+        self._descriptors, self._restate, self._warn = [ring, engine], restate, warn
+        self._setup: messages.Setup | None = None
+        self._by_hand = messages.ByHand(frozenset())
+        self._absent: list[str] = []
+        self._leaving: asyncio.Task[None] | None = None
+        self._stopped = False
+
+    def configure(self, settings: Settings, pieces: list[Piece]) -> None:
+        """`pieces` are the one that plays and any that is to follow it."""
+        wanted, setup = settings.midi_out, None
+        named = [part for part in wanted.parts if part != "all"]
+        if wanted.is_on:
+            played = [part for p in pieces for part in p.sheet.parts if wanted.takes(part)]
+            parts = tuple(dict.fromkeys(named + played))
+            setup = messages.Setup(wanted, settings.keyboard.midi_api, parts)
+        self._check_parts(named, pieces)
+        if setup != self._setup and not self._stopped:
+            self._setup = setup
+            self._run_if_wanted()
+
+    async def stop(self) -> None:
+        """Leaves no note on."""
+        self._setup, self._stopped = None, True
+        self._run_if_wanted()
+        if self._leaving:
+            await self._leaving
+
+    def _check_parts(self, named: list[str], pieces: list[Piece]) -> None:
+        written = list(pieces[-1].sheet.written_parts) if pieces else named
+        before, self._absent = self._absent, [part for part in named if part not in written]
+        for part in self._absent:
+            if part not in before:
+                self._warn(f"in midi_out.parts, {unknown_name('part', part, written)}")
+
+    def _run_if_wanted(self) -> None:
+        if self._leaving:
+            return  # two would take each other's batches
+        if self.process and self._setup:
+            self.process.send(self._setup)
+        elif self.process:
+            self._leaving = asyncio.create_task(self._leave(self.process))
+        elif self._setup:
+            self.process = Supervisor(
+                "midi_out",
+                on_start=self._send_state,
+                on_message=self._hear,
+                on_loss=lambda cause: self._warn(f"the score's MIDI {cause}; starting it again"),
+                patience=2,
+                descriptors=self._descriptors,
+            )
+            self.process.start()
+
+    async def _leave(self, process: Supervisor) -> None:
+        await process.stop()
+        self.process = self._leaving = None
+        self._run_if_wanted()
+
+    def _send_state(self) -> None:
+        if self.process:
+            self.process.send((self._setup, self._by_hand) if self._setup else Quit())
+
+    def _hear(self, message: object) -> None:
+        match message:
+            case messages.OutOfStep():
+                self._restate()
+            case messages.ByHand():
+                self._by_hand = message
+            case messages.Complaint(text):
+                self._warn(text)
+            case messages.ServerGone() if self.process:
+                self.process.restart()

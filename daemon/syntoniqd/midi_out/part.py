@@ -1,0 +1,105 @@
+"""One part of the score on its way to a synthesizer. It knows its notes even with no port."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
+from syntoniq.export.midi_messages import midi_pan
+from syntoniq.instruments.catalog import PURE
+from syntoniq.score.score import MidiInstrument
+from syntoniqd.midi.tuned_output import Expression, Sound, TunedOutput
+from syntoniqd.transport.events import Carry, Level, Release, Retune, Slide, Strike
+
+_STAND_IN = MidiInstrument(PURE.program)
+
+
+class _Course(NamedTuple):
+    slide: Slide
+    since: float
+
+    def at(self, time: float) -> float:
+        return self.slide.after(max(0, time - self.since))
+
+    def moves_after(self, time: float) -> bool:
+        return bool(self.slide.seconds) and time < self.since + self.slide.seconds
+
+
+@dataclass(eq=False)
+class _Note:
+    pitch: _Course
+    hz: float
+    velocity: int
+    sustained: bool
+    expression = Expression()
+
+
+class Part:
+    def __init__(self) -> None:
+        self.output: TunedOutput | None = None
+        self.instrument: MidiInstrument | None = None
+        self.pan, self.gain = 0.0, 1.0
+        self._notes: dict[int, _Note] = {}
+        self._level = _Course(Slide(DEFAULT_LEVEL), 0)
+        self._followed = 0.0
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether a glide or a hairpin is to be followed."""
+        courses = [self._level, *(note.pitch for note in self._notes.values())]
+        return bool(self._notes) and any(course.moves_after(self._followed) for course in courses)
+
+    def play(self, time: float, event: Strike | Retune | Carry | Release | Level) -> None:
+        if isinstance(event, Level):
+            self._level = _Course(event.level, time)
+            self.mix(time)
+            return
+        number = event.voice[1]
+        if isinstance(event, Strike | Release):
+            self._end(number)
+        if isinstance(event, Release):
+            return
+        pitch = _Course(event.pitch, time)
+        if note := self._notes.get(number):
+            note.pitch = pitch
+            self._move(note, time)
+        elif not isinstance(event, Retune):
+            velocity = min(max(round(127 * event.velocity), 1), 127)
+            sustained = isinstance(event, Strike) and event.sustained
+            self._notes[number] = note = _Note(pitch, pitch.slide.value, velocity, sustained)
+            self._start(note, time)
+
+    def follow(self, time: float) -> None:
+        self._followed = time
+        self.mix(time)
+        for note in self._notes.values():
+            self._move(note, time)
+
+    def mix(self, time: float, instrument: MidiInstrument | None = None) -> None:
+        if self.output:
+            volume = min(round(127 * self._level.at(time) * self.gain), 127)
+            self.output.set_sound(Sound(instrument or self.instrument, midi_pan(self.pan), volume))
+
+    def strike_again(self, time: float) -> None:
+        for note in self._notes.values():
+            note.hz = note.pitch.at(time)
+            self._start(note, time)
+
+    def end_all(self) -> None:
+        for number in list(self._notes):
+            self._end(number)
+
+    def _start(self, note: _Note, time: float) -> None:
+        self.mix(time, _STAND_IN if note.sustained else None)
+        if self.output:
+            self.output.start(note)
+
+    def _move(self, note: _Note, time: float) -> None:
+        note.hz = note.pitch.at(time)
+        if self.output:
+            self.output.move(note)
+
+    def _end(self, number: int) -> None:
+        if (note := self._notes.pop(number, None)) and self.output:
+            self.output.end(note)

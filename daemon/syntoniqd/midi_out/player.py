@@ -1,0 +1,129 @@
+"""The engine's events as MIDI, each when its time comes. Its only clock is `advance`."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Container
+from functools import partial
+
+from syntoniqd.midi.tuned_output import TUNINGS, Synthesizer
+from syntoniqd.midi_out import messages
+from syntoniqd.midi_out.beat_clock import BeatClock
+from syntoniqd.midi_out.messages import CLOCK
+from syntoniqd.midi_out.part import Part
+from syntoniqd.transport.events import Level, Strike, Tick
+
+_STEP_SECONDS = 0.02
+"""Of a glide or a hairpin, as in a MIDI file."""
+_TOO_LATE_SECONDS = 0.1
+_LATE_WARNING_SECONDS = 10
+
+
+class Player:
+    """Times are seconds in the ring, and ports go by their short names."""
+
+    def __init__(
+        self, setup: messages.Setup, send: Callable[[str, bytes], None], warn: Callable[[str], None]
+    ) -> None:
+        self.setup = setup
+        self._send, self._warn = send, warn
+        self._parts: dict[str, Part] = defaultdict(Part)
+        self._synthesizers: dict[str, Synthesizer] = {}
+        self._clock = BeatClock(partial(send, CLOCK))
+        self._waiting: list[tuple[float, int, messages.Event]] = []
+        self._order = itertools.count()
+        self._now = self._next_step = self._quiet_until = 0.0
+        self._gain = 1.0
+
+    @property
+    def due(self) -> float:
+        """When there is next something to send."""
+        return min(self._waiting[0][0] if self._waiting else math.inf, self._next_step)
+
+    def add(self, batch: messages.Batch) -> None:
+        for event in batch.events:
+            heapq.heappush(self._waiting, (batch.origin + event.time, next(self._order), event))
+
+    def advance(self, until: float) -> None:
+        self._now, played = until, False
+        while self._waiting and self._waiting[0][0] <= until:
+            time, _, event = heapq.heappop(self._waiting)
+            self._play(time, event)
+            played = True
+        if until >= self._next_step or (played and self._next_step == math.inf):
+            moving = [part for part in self._parts.values() if part.is_moving]
+            for part in moving:
+                part.follow(until)
+            self._next_step = until + _STEP_SECONDS if moving else math.inf
+
+    def forget(self) -> None:
+        """End all that sounds, and drop all that waits."""
+        self._waiting.clear()
+        self._next_step = math.inf
+        self._clock.stop()
+        for part in self._parts.values():
+            part.end_all()
+
+    def hush(self, port: str) -> None:
+        """End its notes, and send it nothing more until it is joined again."""
+        if port == CLOCK:
+            self._clock.stop()
+        if (part := self._parts.get(port)) and part.output:
+            part.output.end_all()
+            part.output = None
+
+    def join(self, ports: Container[str]) -> None:
+        """Start afresh on ports that reach one synthesizer, whatever was left sounding there."""
+        if CLOCK in ports and self.setup.settings.clock:
+            self._clock.stop(even_if_stopped=True)
+        names = [name for name in self.setup.parts if name in ports]
+        settings, synthesizer = self.setup.settings, Synthesizer(lambda: self._now)
+        for name in names:
+            self.hush(name)
+            synthesizer.told |= self._synthesizers.get(name, synthesizer).told
+            self._synthesizers[name] = synthesizer
+            self._parts[name].output = output = TUNINGS[settings.tuning](
+                partial(self._send, name),
+                partial(self._complain, name),
+                synthesizer,
+                settings.bend_range,
+            )
+            output.silence(tails=False)
+            output.greet()
+        for name in names:
+            self._parts[name].strike_again(self._now)
+
+    def _play(self, time: float, event: messages.Event) -> None:
+        match event:
+            case Tick(_, number):
+                self._clock.tick(number)
+            case messages.StopClock():
+                self._clock.stop()
+            case messages.Cast(_, parts):
+                for name, (instrument, pan) in parts.items():
+                    part = self._parts[name]
+                    part.instrument, part.pan, part.gain = instrument, pan, self._gain
+                    part.mix(time)
+            case messages.Volume(_, gain):
+                self._gain = gain
+                for part in self._parts.values():
+                    part.gain = gain
+                    part.mix(time)
+            case messages.Cut():
+                for part in self._parts.values():
+                    if part.output:
+                        part.output.silence()
+            case Level(_, name):
+                self._parts[name].play(time, event)
+            case Strike() if time < self._now - _TOO_LATE_SECONDS:
+                if self._now >= self._quiet_until:
+                    self._quiet_until = self._now + _LATE_WARNING_SECONDS
+                    self._warn("MIDI was not sent in time, and missed some notes")
+            case _:
+                self._parts[event.voice[0]].play(time, event)
+
+    def _complain(self, part: str, text: str) -> None:
+        self._warn(f"'{part}' over MIDI: {text}")

@@ -1,0 +1,178 @@
+"""The process that sends the score as MIDI, on the clock of the score's audio output.
+
+It ends every note when it cannot be sure of what should sound, and asks the engine to say again.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import math
+import pickle
+import select
+import socket
+import sys
+import time
+
+from syntoniqd.audio.device import Device
+from syntoniqd.audio.ring import Ring
+from syntoniqd.midi.ports import MidiError
+from syntoniqd.midi.systems import open_outputs
+from syntoniqd.midi_out import messages
+from syntoniqd.midi_out.connections import CLIENT, Connections
+from syntoniqd.midi_out.player import Player
+from syntoniqd.midi_out.ring_clock import RingClock, lead
+from syntoniqd.processes.parent import Parent
+from syntoniqd.processes.priority import real_time_priority
+from syntoniqd.processes.wire import Quit
+
+_TEND_SECONDS, _RETRY_SECONDS = 0.1, 0.5
+_SHORTEST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.0005, 0.01
+_SILENT_ENGINE_SECONDS = 0.6
+_PROBLEM_SECONDS = 1
+"""One that is over sooner is only a synthesizer on its way."""
+
+
+class Sender:
+    def __init__(
+        self,
+        parent: Parent,
+        ring: Ring,
+        engine: socket.socket,
+        setup: messages.Setup,
+        by_hand: messages.ByHand,
+    ) -> None:
+        self._parent, self._ring, self._engine = parent, ring, engine
+        self._by_hand = by_hand
+        self._player = Player(setup, self._send, self._warn)
+        self._connections: Connections | None = None
+        self._clock, self._device = RingClock(), Device("null")
+        self._expected: int | None = None
+        """The number of the next batch, while it is in step."""
+        self._problems: dict[str, float] = {}
+        """When each is to be said."""
+        self._heard = self._next_ask = self._next_tend = self._next_try = 0.0
+        self._server_gone = False
+
+    def run(self) -> None:
+        self._tend()
+        while self._next_batch():  # meant for the process before this one
+            pass
+        self._ask()
+        while not isinstance(message := self._parent.receive(0), Quit):
+            if isinstance(message, messages.Setup):
+                self._configure(message)
+            while batch := self._next_batch():
+                self._take(batch)
+            wait = self._play()
+            if time.monotonic() >= self._next_tend:
+                self._tend()
+            else:
+                select.select([self._engine], [], [], wait)
+        self._close()
+
+    def _configure(self, setup: messages.Setup) -> None:
+        before, self._player.setup = self._player.setup, setup
+        old, new = before.settings, setup.settings
+        if setup.midi_api != before.midi_api:
+            self._close()
+        elif self._connections and (old.tuning, old.bend_range) != (new.tuning, new.bend_range):
+            self._connections.renew()
+        self._next_tend = self._next_try = 0
+
+    def _next_batch(self) -> messages.Batch | None:
+        try:
+            data = self._engine.recv(messages.LONGEST_BATCH, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            return None
+        batch: messages.Batch = pickle.loads(data)
+        return batch
+
+    def _take(self, batch: messages.Batch) -> None:
+        self._heard, self._device = time.monotonic(), batch.device
+        if batch.number != self._expected:
+            self._lose_step()
+        if batch.number in (0, self._expected):
+            self._expected = batch.number + 1
+            self._player.add(batch)
+        elif not self._clock.stalled and self._heard >= self._next_ask:
+            self._ask()
+
+    def _play(self) -> float:
+        """Returns the seconds for which there is nothing more to do."""
+        now, device = time.monotonic(), self._device
+        position = self._clock.seconds(self._ring.read, now, device)
+        if self._clock.stalled or now > self._heard + _SILENT_ENGINE_SECONDS:
+            self._lose_step()
+        system = self._connections.outputs.system if self._connections else ""
+        position += lead(device, system) - self._player.setup.settings.offset_ms / 1000
+        self._player.advance(position)
+        if (wait := self._player.due - position) == math.inf:
+            return _TEND_SECONDS
+        return min(max(wait, _SHORTEST_WAIT_SECONDS), _LONGEST_WAIT_SECONDS)
+
+    def _lose_step(self) -> None:
+        if self._expected is not None:
+            self._expected = None
+            self._player.forget()
+
+    def _ask(self) -> None:
+        self._next_ask = time.monotonic() + _RETRY_SECONDS
+        self._parent.send(messages.OutOfStep())
+
+    def _tend(self) -> None:
+        self._parent.beat()
+        if not self._connections and time.monotonic() >= self._next_try:
+            self._open()
+        if self._connections and not self._server_gone:
+            with contextlib.suppress(MidiError):
+                self._report(self._connections.tend())
+            if self._connections.by_hand != self._by_hand.connections and not self._server_gone:
+                self._by_hand = messages.ByHand(self._connections.by_hand)
+                self._parent.send(self._by_hand)
+        self._next_tend = time.monotonic() + _TEND_SECONDS
+
+    def _open(self) -> None:
+        try:
+            outputs = open_outputs(self._player.setup.midi_api, CLIENT, self._lose_server)
+        except MidiError as error:
+            self._next_try = time.monotonic() + _RETRY_SECONDS
+            advice = error.fix or "it will be sent once there is one"
+            self._report([f"midi_out is silent, with no MIDI system ({error}); {advice}"])
+        else:
+            self._connections = Connections(outputs, self._player, self._by_hand.connections)
+
+    def _close(self) -> None:
+        if self._connections and not self._server_gone:
+            self._connections.close()
+        self._connections = None
+
+    def _report(self, problems: list[str]) -> None:
+        """Each once, for as long as it lasts."""
+        now = time.monotonic()
+        self._problems = {p: self._problems.get(p, now + _PROBLEM_SECONDS) for p in problems}
+        for problem, due in self._problems.items():
+            if now >= due:
+                self._problems[problem] = math.inf
+                self._warn(problem)
+
+    def _lose_server(self) -> None:
+        self._server_gone = True
+        self._parent.send(messages.ServerGone())
+
+    def _send(self, port: str, message: bytes) -> None:
+        if self._connections and not self._server_gone:
+            self._connections.send(port, message)
+
+    def _warn(self, text: str) -> None:
+        self._parent.send(messages.Complaint(text))
+
+
+def main(line: socket.socket, ring: int, engine: int) -> None:
+    sys.setswitchinterval(0.0002)  # the longest that JACK's callback waits for this thread
+    gc.freeze()
+    parent = Parent(line)
+    if not isinstance(state := parent.receive(), Quit):
+        with real_time_priority(3):
+            Sender(parent, Ring(ring), socket.socket(fileno=engine), *state).run()
+    parent.flush()
