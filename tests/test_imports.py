@@ -33,7 +33,7 @@ LAYERS = {
         "keyboard exporting starter service",
         "engine playback",
         "compiling",
-        "rendering watching",
+        "rendering watching midi_out",
         "csound transport",
         "audio midi",
         "settings processes __init__",
@@ -42,7 +42,7 @@ LAYERS = {
 }
 """Each may import those on the lines below it, and nothing beside or above it."""
 
-CHILDREN = ["compiling", "engine", "exporting", "keyboard", "playback", "rendering"]
+CHILDREN = ["compiling", "engine", "exporting", "keyboard", "midi_out", "playback", "rendering"]
 NOTATIONS = {"stq", "tonedef", "steps"}
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from syntoniq.text.diagnostics import shortened
 from syntoniqd.client import ControlError, Json
-from syntoniqd.playback.key_player import VOICES
+from syntoniqd.csound.own_instruments import KEY_VOICES
 from syntoniqd.prompt.chord import Sounding
 from syntoniqd.prompt.daemon_sound import DaemonSound
 from syntoniqd.prompt.own_sound import OwnSound
@@ -42,8 +42,8 @@ class Sound:
                 f"warning: {shortened(notes[strike].name)} is not sounded, since it is outside "
                 f"{_LOWEST_HZ} to {_HIGHEST_HZ} Hz; a number is a ratio to the base, which = sets"
             )
-        if len(audible) > VOICES >= len(self._notes):
-            self._tell(f"warning: {VOICES} pitches sound at once, so each new one ends the oldest")
+        if len(audible) > KEY_VOICES >= len(self._notes):
+            self._tell(f"warning: {KEY_VOICES} pitches sound at once, so each new one ends the oldest")
         self._given, self._notes = notes, audible
         self.settled.clear()
         self._changed.set()

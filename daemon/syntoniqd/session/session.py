@@ -20,6 +20,7 @@ from syntoniqd.engine.messages import (
     EngineEvent,
     EngineReport,
     Position,
+    RestateMidi,
     SetLoop,
     SetTempo,
     Underrun,
@@ -29,6 +30,7 @@ from syntoniqd.history.archive import Archive
 from syntoniqd.history.playing_log import PlayingLog
 from syntoniqd.keyboard.link import KeyboardLink
 from syntoniqd.keyboard.messages import Press
+from syntoniqd.midi_out.link import MidiOutLink
 from syntoniqd.session.announcer import Announcer
 from syntoniqd.session.event_bus import Channel, EventBus
 from syntoniqd.session.keys_choice import KeysChoice
@@ -76,6 +78,12 @@ class Session:
             on_change=lambda: bus.changes.send(None),
             on_audio=recorder.add_score if recorder else None,
         )
+        self.midi_out = MidiOutLink(
+            self.output.ring,
+            self.engine.midi_line,
+            restate=lambda: self.engine.steer(RestateMidi()),
+            warn=bus.warn,
+        )
         self.project = Project(bus, self._compiled)
         self.archive = Archive(state_path(root).with_suffix(".history"), bus.warn)
         self.playing_log = PlayingLog()
@@ -116,7 +124,7 @@ class Session:
             featured=frozenset(start.featured),
         )
         self.transpose(start.transpose or "1")
-        self._apply({"volume", "click", "reload_at", "soundfont"})
+        self._apply({"volume", "click", "reload_at", "soundfont", "midi_out"})
         self._apply({"keyboard.template", "keyboard.instrument"})
         if start.pinned and start.score:
             project.active, project.pinned = start.score, True
@@ -134,7 +142,7 @@ class Session:
 
     async def stop(self) -> None:
         self._watcher.stop()
-        links = (self.keyboards, self._exports, self.project.compiler)
+        links = (self.keyboards, self.midi_out, self._exports, self.project.compiler)
         await asyncio.gather(
             self._fade_out(), *(link.stop() for link in links), self._resume.flush()
         )
@@ -174,6 +182,11 @@ class Session:
     def _arm(self, version: Version) -> None:
         self.output.widen(version.orchestra.channels)
         self.engine.arm(version)
+        self._configure_midi_out()
+
+    def _configure_midi_out(self) -> None:
+        versions = filter(None, (self.engine.playing, self.engine.armed))
+        self.midi_out.configure(self.live_settings.settings, [v.piece for v in versions])
 
     def _armed(self, version: Version, position: Position) -> None:
         self._announcer.armed(version, position, quietly=len(self.versions.recalled) > 1)
@@ -215,6 +228,7 @@ class Session:
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
         self.keyboards.set_score(version.score_tunings, sections)
         self.keys_choice.set_version(version)
+        self._configure_midi_out()
         self._check_followed_part(version)
 
     def _check_followed_part(self, version: Version) -> None:
@@ -271,6 +285,8 @@ class Session:
         if "audio" in sections:
             self.output.set_audio(settings.audio)
             self._changed(None)
+        if "midi_out" in sections:
+            engine.steer(replace(engine.controls, midi_out=settings.midi_out))
         if "soundfont" in keys:
             self.project.set_soundfont(settings.soundfont)
         if "keyboard.instrument" in keys:
@@ -284,6 +300,7 @@ class Session:
         if "keyboard.follow_part" in keys and engine.playing:
             self._check_followed_part(engine.playing)
         self.keyboards.configure(settings)
+        self._configure_midi_out()
 
     async def _pin_from_settings(self, file: Path | None) -> None:
         try:

@@ -32,6 +32,7 @@ def status_of(session: Session) -> Json:
             "keyboard": session.keyboards.pid,
             "output": session.output.process.pid,
             "keyboard_output": keys.process.pid if keys else None,
+            **({"midi_out": sender.pid} if (sender := session.midi_out.process) else {}),
         },
     }
 
