@@ -10,6 +10,7 @@ GROUPS = (
     "living",
     "busy_folder",
     "key_latency",
+    "midi_timing",
     "servers",
     "polyphony",
     "instruments",
