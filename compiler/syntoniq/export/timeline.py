@@ -32,10 +32,6 @@ def events(score: Score) -> Iterator[Event]:
     return heapq.merge(tempos, sorted(unordered, key=_order), score.dynamics, key=_order)
 
 
-def span_of(event: Event) -> Span:
-    return event.segments[0].span if isinstance(event, Note) else event.span
-
-
 def byte_span(source: Source, span: Span) -> tuple[int, int]:
     """In the file where it is written."""
     if span == NOWHERE:
@@ -45,5 +41,7 @@ def byte_span(source: Source, span: Span) -> tuple[int, int]:
 
 
 def _order(event: Event) -> tuple[int, int, Span]:
+    if isinstance(event, Note):
+        return event.start, event.depth, event.segments[0].span
     closes = isinstance(event, RepeatEdge) and not event.opens
-    return event.start, -1 - event.depth if closes else event.depth, span_of(event)
+    return event.start, -1 - event.depth if closes else event.depth, event.span

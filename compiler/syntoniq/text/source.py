@@ -123,6 +123,8 @@ class Source:
 
     def included_at(self, offset: int) -> Included | None:
         """None for an offset in this file's own text."""
+        if not self.included:
+            return None
         index = bisect_right(self.included, offset, key=lambda file: file.start)
         return self.included[index - 1] if index else None
 
@@ -157,11 +159,19 @@ class Source:
 
     def byte_offset(self, offset: int) -> int:
         """Where a character lies in the file as it was saved."""
+        if not self.line_ends:
+            before = offset if self._one_byte_each else self._bytes_before(offset)
+            return len(self.byte_order_mark) + before
         line, column = self.position(offset)
         if self._one_byte_each:
             return self._line_bytes[line - 1] + column - 1
         within = self._bytes_before(offset) - self._bytes_before(self._line_starts[line - 1])
         return self._line_bytes[line - 1] + within
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether every offset is also that of a byte in this very file."""
+        return self._one_byte_each and not (self.byte_order_mark or self.line_ends or self.included)
 
     def _bytes_before(self, offset: int) -> int:
         stride = offset // _STRIDE
@@ -190,8 +200,7 @@ class Source:
     @cached_property
     def _line_bytes(self) -> list[int]:
         lines = self.text.split("\n")[:-1]
-        ends = self.line_ends or ["\n"] * len(lines)
-        sizes = (self._size(line + end) for line, end in zip(lines, ends, strict=True))
+        sizes = (self._size(line + end) for line, end in zip(lines, self.line_ends, strict=True))
         return list(accumulate(sizes, initial=len(self.byte_order_mark)))
 
 
