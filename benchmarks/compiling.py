@@ -6,6 +6,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks import scores
@@ -48,6 +49,19 @@ def measure() -> Iterator[Figure]:
             command = ("generate", "--score", path, flag, Path(scratch, "out"))
             took = _median_ms(lambda command=command: run_command(*command, check=True))
             yield Figure(f"`generate {flag}` of 10,000 notes, whole process", took, "ms", 1000)
+        yield _json_against_check(path)
+
+
+def _json_against_check(path: Path) -> Figure:
+    path.write_text(scores.chorale(100_000))
+    run = partial(run_command, check=True)
+    generate = ("generate", "--score", path, "--json", path.with_suffix(".json"))
+    times = [(_ms(run, "check", path), _ms(run, *generate)) for _ in range(7)]
+    checked, written = map(statistics.median, zip(*times, strict=True))
+    measure = "`generate --json` of 100,000 notes against `check`, whole process"
+    return Figure(
+        measure, written / checked, "times", 2, detail=f"{written:.0f} and {checked:.0f} ms"
+    )
 
 
 def _compile(text: str, name: str = "large.stq") -> object:
