@@ -11,11 +11,11 @@ import select
 import signal
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.systems import open_midi
-from syntoniqd.midi.tuned_output import Mpe, Mts, TunedOutput
+from syntoniqd.midi.tuned_output import Expression, Mpe, Mts, TunedOutput
 from syntoniqd.playback import key_pipe
 
 _CLIENT, _PORT = f"{OWN_NAME}-prompt-midi", "Syntoniq"
@@ -26,6 +26,7 @@ _TEND_SECONDS, _FLUSH_SECONDS = 0.1, 0.05
 class _Note:
     hz: float
     velocity: int
+    expression: Expression = field(default_factory=Expression)
 
 
 def main(api: str, tuning: str) -> None:
@@ -58,7 +59,7 @@ def _play(midi: AnyMidiSystem, port: Port, output: TunedOutput) -> None:
             continue
         if not (events := list(key_pipe.receive(0))):
             return
-        for strike, hz, velocity in events:
+        for strike, hz, velocity, *_ in events:
             if hz and strike not in held:
                 held[strike] = _Note(hz, round(127 * velocity))
                 output.start(held[strike])

@@ -43,7 +43,9 @@ class Sound:
                 f"{_LOWEST_HZ} to {_HIGHEST_HZ} Hz; a number is a ratio to the base, which = sets"
             )
         if len(audible) > KEY_VOICES >= len(self._notes):
-            self._tell(f"warning: {KEY_VOICES} pitches sound at once, so each new one ends the oldest")
+            self._tell(
+                f"warning: {KEY_VOICES} pitches sound at once, so each new one ends the oldest"
+            )
         self._given, self._notes = notes, audible
         self.settled.clear()
         self._changed.set()

@@ -37,6 +37,8 @@ def keyboards_with(events, blocks):
         publish=events.append,
         warn=print,
         request=print,
+        on_press=print,
+        on_keys=print,
         on_sound_change=print,
         on_audio=blocks.append,
     )
