@@ -16,9 +16,11 @@ case "$*" in
     *"(3, 13)"*) [[ -n $NEW_PYTHON ]] ;;
     *Python.h*) command -v g++ >/dev/null ;;
     *"import rtmidi"*) [[ -f .venv/jack-midi ]] ;;
+    *music21*) [[ -f .venv/musicxml ]] ;;
     "-m venv"*) mkdir -p .venv/bin; for name in python pip; do cp "$0" .venv/bin/$name; done
         cp "$TOOLS/syntoniqd" .venv/bin ;;
     "-m pip"*) echo "pip ${!#}" >>"$LOG"; [[ -z $OFFLINE ]] || exit
+        [[ $* != *musicxml* ]] || touch .venv/musicxml
         [[ $NO_JACK == always || ($NO_JACK == cached && $* != *--no-cache-dir*) ]] ||
             touch .venv/jack-midi ;;
 esac
@@ -94,6 +96,14 @@ def test_pip_runs_again_for_tests_after_a_change_and_after_a_failure(machine):
     assert machine.run("install", "run", OFFLINE="1") == ["pip .[jack-midi]"]
     assert machine.done.returncode == 1
     assert machine.run("install", "run") == ["pip .[jack-midi]"]
+
+
+def test_music21_is_installed_when_musicxml_is_first_imported(machine):
+    machine.run("run", "check", "air.xml")
+    assert machine.run("run", "import", "air.mid") == []
+    assert machine.run("run", "import", "--scale", "JI", "an air.MXL") == ["pip .[musicxml]"]
+    assert machine.done.stdout.endswith(" import --scale JI an air.MXL\n")
+    assert machine.run("run", "import", "air.musicxml") == []
 
 
 @pytest.mark.parametrize("missing", ["apt-get", "sudo"])
