@@ -1,0 +1,110 @@
+"""The text of a run of bars: blocks of note lines and dynamic lines, and their tempos."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+from operator import attrgetter
+from pathlib import Path
+
+from syntoniq.importing.bar_words import BarWords, WrittenPart, bar_words
+from syntoniq.importing.music import Bar, Change
+from syntoniq.notations import formatted
+from syntoniq.text.source import Source
+
+_MOST_BARS, _WIDTH = 4, 100
+_START = attrgetter("start")
+
+
+class Blocks:
+    def __init__(self, parts: list[WrittenPart], tempos: list[Change], beat: Fraction) -> None:
+        self._parts, self._tempos, self._beat = parts, tempos, beat
+        self._entries = {part.name: min(line[0].start for line in part.lines) for part in parts}
+
+    def beats(self, quarters: Fraction) -> str:
+        return str(quarters if self._beat == 1 else quarters / self._beat)
+
+    def is_tied_over(self, time: Fraction) -> bool:
+        """Or has a hairpin over it."""
+        for part in self._parts:
+            index = bisect_left(part.levels, time, key=_START)
+            if index and part.levels[index - 1].end > time:
+                return True
+            for line in part.lines:
+                item = line[(index := bisect_left(line, time, key=_START)) - 1]
+                if index and (item.end > time or item.tied or item.glides):
+                    return True
+        return False
+
+    def text(self, bars: list[Bar]) -> str:
+        """Up to four bars to a block, and fewer where the lines would be too long."""
+        words = [bar_words(bar, self._parts, self.beats) for bar in bars]
+        cuts = [0, *_downbeats(words)[_MOST_BARS::_MOST_BARS], len(bars)]
+        return "\n\n".join(text for a, b in pairwise(cuts) for text in self._fitted(words[a:b]))
+
+    def _fitted(self, bars: list[BarWords]) -> Iterator[str]:
+        lines, downbeats = self._lines(bars), _downbeats(bars)
+        if (single := len(downbeats) < 2) or _least_width(lines) <= _WIDTH:
+            block = formatted(Source(Path("block.stq"), "\n".join(lines)))
+            if single or max(map(len, block.split("\n"))) <= _WIDTH:
+                yield "\n".join([*self._directives([words.bar for words in bars]), block])
+                return
+        half = downbeats[(len(downbeats) + 1) // 2]
+        yield from self._fitted(bars[:half])
+        yield from self._fitted(bars[half:])
+
+    def _lines(self, bars: list[BarWords]) -> list[str]:
+        sounding, end = {voice for words in bars for voice in words.notes}, bars[-1].bar.end
+        voices, dynamics = [], []
+        for name, lines, _ in self._parts:
+            voices += [(name, number) for number in range(len(lines)) if (name, number) in sounding]
+            if line := _dynamic_line(name, bars):
+                dynamics.append(line)
+                # A part can have no dynamic before its first note line.
+                voices += [(name, 0)] * (self._entries[name] >= end)
+        voices = voices or [(self._parts[0].name, 0)]
+        return [*(self._note_line(voice, bars) for voice in voices), *dynamics]
+
+    def _note_line(self, voice: tuple[str, int], bars: list[BarWords]) -> str:
+        words, last = [f"[{voice[0]}.{voice[1]}]"], None
+        for bar, notes, _ in bars:
+            for length, word in notes.get(voice) or [(self.beats(bar.length), "~")]:
+                words.append(word if length == last else f"{length}:{word}")
+                last = length
+            words.append("|")
+        return " ".join(words[:-1])
+
+    def _directives(self, bars: list[Bar]) -> Iterator[str]:
+        start = bars[0].start
+        first, last = (bisect_left(self._tempos, t, key=_START) for t in (start, bars[-1].end))
+        for tempo in self._tempos[first:last]:
+            said = f"bpm={self._bpm(tempo.first)}"
+            if tempo.start > start:
+                said += f" start_time={self.beats(tempo.start - start)}"
+            if tempo.end > tempo.start:
+                length = self.beats(tempo.end - tempo.start)
+                said += f" end_bpm={self._bpm(tempo.last)} duration={length}"
+            yield f"tempo({said})"
+        if held := [str(bar.number) for bar in bars if bar.fermata]:
+            yield f"; fermata in bar{'s' * (len(held) > 1)} {', '.join(held)}"
+
+    def _bpm(self, quarters: Fraction) -> str:
+        return f"{float(quarters / self._beat):.3f}".rstrip("0").rstrip(".")
+
+
+def _dynamic_line(part: str, bars: list[BarWords]) -> str:
+    """A hairpin that reaches the end of a block ends in it, so that a repeat may follow."""
+    cells = [[*words.dynamics[part].words] if part in words.dynamics else [] for words in bars]
+    if part in bars[-1].dynamics:
+        cells[-1] += bars[-1].dynamics[part].closing
+    return f"[{part}] {' | '.join(map(' '.join, cells))}" if any(cells) else ""
+
+
+def _downbeats(bars: list[BarWords]) -> list[int]:
+    return [index for index, words in enumerate(bars) if not words.bar.elapsed]
+
+
+def _least_width(lines: list[str]) -> int:
+    """Each bar is at least as wide as on its longest line, and formatting is slow."""
+    bars = zip(*(line.split("|") for line in lines), strict=True)
+    return sum(max(map(len, bar)) + 1 for bar in bars) - 1

@@ -1,0 +1,147 @@
+"""A piece between its file and its text. Times are in quarter notes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from syntoniq.importing import ImportingError
+
+MIDDLE_C_KEY = 60
+MOST_BARS = 20_000
+MOST_NOTES = 200_000
+UNMARKED_LEVEL = Fraction(64)
+USUAL_TEMPO = Fraction(120)
+"""Of a file that gives none, in both formats."""
+
+
+class Tone(NamedTuple):
+    """A sounding pitch."""
+
+    key: int
+    """As MIDI numbers them."""
+    fifths: int | None = None
+    """Its spelling, as fifths above C. None for a pitch that has only a size."""
+    bend: float = 0
+    """Semitones above the key."""
+
+    @property
+    def semitones(self) -> float:
+        """Above middle C."""
+        return self.key - MIDDLE_C_KEY + self.bend
+
+
+class Bend(NamedTuple):
+    """A later pitch of a note, which it glides or else steps to."""
+
+    time: Fraction
+    tone: Tone
+    glided: bool
+
+
+class Note(NamedTuple):
+    start: Fraction
+    end: Fraction
+    tone: Tone
+    voice: tuple[int, int] | None = None
+    """The staff and the voice in it, where the file has them."""
+    accent: str = ""
+    """As its modifier."""
+    dots: int = 0
+    tied_on: bool = False
+    tied_back: bool = False
+    bends: tuple[Bend, ...] = ()
+
+
+class Change(NamedTuple):
+    """A level or a tempo. It is gradual if it ends later than it starts."""
+
+    start: Fraction
+    first: Fraction
+    end: Fraction
+    last: Fraction
+
+    @classmethod
+    def at(cls, time: Fraction, value: Fraction | int) -> Change:
+        return cls(time, Fraction(value), time, Fraction(value))
+
+    def value(self, time: Fraction) -> Fraction:
+        if time >= self.end:
+            return self.last
+        return self.first + (self.last - self.first) * (time - self.start) / (self.end - self.start)
+
+
+class Signature(NamedTuple):
+    beats: int
+    unit: int
+
+    @property
+    def length(self) -> Fraction:
+        return Fraction(4 * self.beats, self.unit)
+
+
+@dataclass
+class Bar:
+    """A bar, or the piece of one that lies before or after a repeat sign or a mark."""
+
+    start: Fraction
+    length: Fraction
+    signature: Signature | None
+    number: int
+    elapsed: Fraction = Fraction(0)
+    """How much of the whole bar lies before it."""
+    label: str = ""
+    fermata: bool = False
+
+    @property
+    def end(self) -> Fraction:
+        return self.start + self.length
+
+    @property
+    def whole(self) -> Fraction:
+        return max(self.signature.length if self.signature else self.length, self.length)
+
+
+@dataclass
+class Part:
+    name: str
+    notes: list[Note] = field(default_factory=list)
+    levels: list[Change] = field(default_factory=list)
+    program: int | None = None
+    """General MIDI's, from 1."""
+    pan: int = 0
+
+
+@dataclass
+class Music:
+    bars: list[Bar]
+    parts: list[Part]
+    tempos: list[Change]
+    """In quarter notes a minute. The first is at 0."""
+    tonic: int = 0
+    """Of the first key, as fifths above C."""
+    credits: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    """By a noun in the singular."""
+    remarks: list[str] = field(default_factory=list)
+
+
+def check_size(*, bars: int = 0, notes: int = 0) -> None:
+    for count, most, what in ((bars, MOST_BARS, "bars"), (notes, MOST_NOTES, "notes")):
+        if count > most:
+            raise ImportingError(f"the piece plays more than the limit of {most:,} {what}")
+
+
+def tonic_of(sharps: int, *, minor: bool) -> int:
+    return sharps + 3 * minor
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def no_notes(left_out: Counter[str]) -> ImportingError:
+    drums = left_out["drum note"]
+    return ImportingError("the file has no notes" + " but drums, which are left out" * bool(drums))

@@ -1,0 +1,51 @@
+"""A file's names and titles, as a score can hold them."""
+
+import re
+import unicodedata
+from collections import Counter
+
+from syntoniq.text.excerpt import printable
+
+_LONGEST_NAME, _LONGEST_COMMENT = 24, 96
+
+
+class Unique:
+    """Gives out each name once. A second `alto` is `alto_2`."""
+
+    def __init__(self) -> None:
+        self._uses: Counter[str] = Counter()
+
+    def __call__(self, wanted: str) -> str:
+        name = wanted
+        while self._uses[name]:
+            self._uses[wanted] += 1
+            name = f"{wanted}_{self._uses[wanted]}"
+        self._uses[name] += 1
+        return name
+
+
+def identifier(text: str) -> str:
+    """`1st Flûte (B♭)` gives `flute_bb_1`. It is empty if the text has no Latin letters."""
+    letters = unicodedata.normalize("NFKD", text[:200].casefold().replace("♭", "b"))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = re.findall(r"[a-z0-9]+", plain)
+    if words and (rank := re.fullmatch(r"([0-9]+)(?:st|nd|rd|th)?", words[0])):
+        words = [*words[1:], rank[1]]
+    name = "_".join(words).lstrip("0123456789_")
+    while len(name) > _LONGEST_NAME and "_" in name:
+        name = name.rpartition("_")[0]
+    return name[:_LONGEST_NAME]
+
+
+def label(text: str) -> str:
+    """One word, which a loop can name without quotes or a clash with `..` and `@`."""
+    return "_".join(re.findall(r"[\w'#+-]+", text[:200]))[:_LONGEST_NAME].strip("_-")
+
+
+def quoted(text: str) -> str:
+    return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
+
+
+def comment(text: str) -> str:
+    line = printable(" ".join(text.split()))
+    return f"; {line if len(line) <= _LONGEST_COMMENT else f'{line[: _LONGEST_COMMENT - 1]}…'}"

@@ -1,0 +1,117 @@
+"""A score's outline: its marks, time signatures and repeats, around the text of its bars."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from syntoniq.importing import names
+from syntoniq.importing.blocks import Blocks
+from syntoniq.importing.music import Bar
+from syntoniq.importing.repeats import jump_edges
+
+_BARS_TO_A_MARK = 4
+
+
+class _Passage(NamedTuple):
+    """Bars that need no directive between them but tempos."""
+
+    written: int
+    """The index of its first bar in the file."""
+    bars: list[Bar]
+    text: str
+    label: str
+    tied_in: bool
+
+
+class _Repeat(NamedTuple):
+    """Indexes of passages: it plays those from `start` up to `end`, and leads to `after`."""
+
+    start: int
+    end: int
+    after: int
+
+
+def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
+    """Paragraphs. Music that comes again is written out only where it differs, or is tied over."""
+    passages = list(_passages(bars, order, blocks))
+    repeats = _repeats(passages)
+    copied = {index for first, repeat in repeats.items() for index in range(first, repeat.after)}
+    edges = {edge for first, repeat in repeats.items() for edge in (first, *repeat)}
+    # A repeat keeps its bars' numbers only if its music gives one.
+    numbered = {index for repeat in repeats.values() for index in (repeat.start, repeat.after)}
+    unique, labels, seen, whole = names.Unique(), {}, set(), None
+    for index, passage in enumerate(passages):
+        bar, heading = passage.bars[0], []
+        if index in edges or (passage.label and index not in copied):
+            label = (passage.label or _bar_label(bar)) + "_again" * (passage.written in seen)
+            labels[index] = names.quoted(unique(label))
+            heading.append(f"mark(label={labels[index]})")
+        seen.add(passage.written)
+        if repeat := repeats.get(index):
+            yield f"{heading[0]}\nrepeat(start={labels[repeat.start]} end={labels[repeat.end]})"
+        if index in copied:
+            continue
+        before = passages[index - 1].bars[-1] if index else None
+        if index in numbered or not before or not _follows(before, bar):
+            usual = (before.number if before else 0) + (not bar.elapsed)
+            said = [f"beats={_bar_length(bar, blocks)}"] * (bar.whole != whole)
+            said += [f"pickup={blocks.beats(bar.whole - bar.elapsed)}"] * bool(bar.elapsed)
+            said += [f"bar={bar.number}"] * (index in numbered or bar.number != usual or not said)
+            heading.append(f"time_signature({' '.join(said)})")
+            whole = bar.whole
+        yield f"{' '.join(heading)}\n{passage.text}".lstrip("\n")
+
+
+def _passages(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[_Passage]:
+    written = dict(sorted(zip(order, bars, strict=True), key=lambda pair: pair[0]))
+    labels = {index: text for index, bar in written.items() if (text := names.label(bar.label))}
+    if not labels:
+        counted = [index for index, bar in written.items() if not bar.elapsed]
+        labels = {index: _bar_label(written[index]) for index in counted[::_BARS_TO_A_MARK]}
+    labels.setdefault(order[0], "pickup" if bars[0].elapsed else _bar_label(bars[0]))
+    cuts = jump_edges(order) | labels.keys()
+    cuts |= {b for a, b in pairwise(written) if not _follows(written[a], written[b])}
+    firsts = [at for at, index in enumerate(order) if index in cuts]
+    for first, end in pairwise([*firsts, len(bars)]):
+        own, index = bars[first:end], order[first]
+        tied = blocks.is_tied_over(own[0].start)
+        yield _Passage(index, own, blocks.text(own), labels.get(index, ""), tied)
+
+
+def _repeats(passages: list[_Passage]) -> dict[int, _Repeat]:
+    """By the first passage that each stands for."""
+    originals: dict[tuple[int, str], int] = {}
+    earlier = [originals.setdefault((p.written, p.text), i) for i, p in enumerate(passages)]
+    earlier.append(-1)
+
+    def is_clear(index: int) -> bool:
+        return index == len(passages) or not passages[index].tied_in
+
+    repeats, first = {}, 0
+    while first < len(passages):
+        source, size, longest = earlier[first], 0, 0
+        if is_clear(first) and is_clear(source):
+            while source + size < first and earlier[first + size] == source + size:
+                size += 1
+                longest = size if is_clear(first + size) and is_clear(source + size) else longest
+        if longest:
+            repeats[first] = _Repeat(source, source + longest, first + longest)
+        first += longest or 1
+    return repeats
+
+
+def _follows(before: Bar, bar: Bar) -> bool:
+    """Whether counting on from the bar before gives this one."""
+    elapsed = (before.elapsed + before.length) % before.whole
+    expected = before.whole, elapsed, before.number + (not elapsed)
+    return (bar.whole, bar.elapsed, bar.number) == expected
+
+
+def _bar_label(bar: Bar) -> str:
+    return f"bar{bar.number}{'b' * bool(bar.elapsed)}"
+
+
+def _bar_length(bar: Bar, blocks: Blocks) -> str:
+    """As a decimal where it can be, since `beats=3/2` looks like a mistake for 3/2 time."""
+    top, _, bottom = (text := blocks.beats(bar.whole)).partition("/")
+    return f"{int(top) / int(bottom):.10g}" if bottom in ("2", "4", "8") else text

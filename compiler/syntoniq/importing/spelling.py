@@ -1,0 +1,143 @@
+"""Naming each pitch in the scale that was asked for."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections import Counter
+from fractions import Fraction
+
+from syntoniq.importing.just_ratios import five_limit, ratio_near
+from syntoniq.importing.music import MIDDLE_C_KEY, Tone
+from syntoniq.keys.spelling import just_name
+from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES, built_in_scale, equal_scale
+from syntoniq.tuning.equal_temperament import EqualTemperament
+from syntoniq.tuning.pitch import MIDDLE_C
+from syntoniq.tuning.scale import Scale, cycle_marks
+
+CLOSE_ENOUGH = 0.65
+"""Cents. A bend at MPE's range is off by up to 0.3, and so may the base be."""
+
+_MOST_TRIED = 12
+
+
+class Spelling(ABC):
+    def __init__(self) -> None:
+        self.base = ""
+        """The parameter of `set_base_pitch`, if the base is not middle C."""
+        self._base_cents = 0.0
+
+    def name(self, tone: Tone) -> tuple[str, float]:
+        """A note, and the cents by which it misses a pitch that had a size of its own."""
+        return self._nearest(100 * tone.semitones - self._base_cents)
+
+    def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
+        """Bent notes may fit the scale on another base than middle C."""
+        if any(tone.fifths is not None for tone in tones):
+            return
+        pitches = [100 * tone.semitones for tone, _ in tones.most_common(200)]
+        usual = best = self._misfit(pitches, 0)
+        for cents in sorted(self._bases(pitches), key=abs) if usual else ():
+            hertz = _roundest(cents)
+            base = 1200 * (math.log2(hertz) - MIDDLE_C.octaves)
+            if (misfit := self._misfit(pitches, base)) < best:
+                best, self._base_cents, self.base = misfit, base, f"absolute={hertz:.10g}"
+
+    @abstractmethod
+    def _nearest(self, cents: float) -> tuple[str, float]: ...
+
+    @abstractmethod
+    def _bases(self, pitches: list[float]) -> list[float]:
+        """Those worth trying, in cents above middle C."""
+
+    @abstractmethod
+    def _misfit(self, pitches: list[float], base: float) -> float: ...
+
+
+class ByDegree(Spelling):
+    """The nearest degree of any scale."""
+
+    def __init__(self, scale: Scale) -> None:
+        super().__init__()
+        self._scale, self._cycle = scale, scale.cycle.cents
+        self._cents = [*(degree.interval.cents for degree in scale.degrees), self._cycle]
+
+    def _nearest(self, cents: float) -> tuple[str, float]:
+        cycles, folded = divmod(cents, self._cycle)
+        above = min(bisect_left(self._cents, folded), len(self._cents) - 1)
+        index = min(max(above - 1, 0), above, key=lambda i: abs(self._cents[i] - folded))
+        _, name = self._scale.step(int(cycles) * len(self._scale.degrees) + index)
+        return name, abs(self._cents[index] - folded)
+
+    def _bases(self, pitches: list[float]) -> list[float]:
+        return [math.remainder(pitches[0] - degree, self._cycle) for degree in self._cents[:400]]
+
+    def _misfit(self, pitches: list[float], base: float) -> float:
+        return any(self._nearest(cents - base)[1] > CLOSE_ENOUGH for cents in pitches)
+
+
+class ByFifths(ByDegree):
+    """In an equal division of the octave, a spelled note keeps its letter and accidental."""
+
+    def __init__(self, temperament: EqualTemperament) -> None:
+        super().__init__(built_in_scale(name := temperament.name))
+        self._temperament = temperament
+        self._names = equal_scale(name).notes if name in BUILT_IN_SCALES else None
+
+    def name(self, tone: Tone) -> tuple[str, float]:
+        if tone.fifths is None:
+            return super().name(tone)
+        sharps, letter = divmod(tone.fifths + 1, 7)
+        divisions = self._temperament.divisions
+        wanted = tone.bend * divisions / 12
+        steps = int(math.copysign(math.ceil(abs(wanted) - 0.5), wanted))
+        name = "fcgdaeb"[letter] + "#" * sharps + "%" * -sharps + "+" * steps + "-" * -steps
+        octaves = (tone.key - sharps - MIDDLE_C_KEY) // 12
+        miss = abs(wanted - steps) * 1200 / divisions
+        if self._names is None or name in self._names:
+            return name + cycle_marks(octaves), miss
+        return self._scale.step(self._temperament.steps(name) + octaves * divisions)[1], miss
+
+
+class Just(Spelling):
+    """Spelled notes are pure thirds and fifths around the tonic. Others are the simplest ratio."""
+
+    _tonic = 0
+
+    def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
+        super().choose_base(tones, tonic)
+        if any(tone.fifths is not None for tone in tones):
+            self._tonic, semitones = tonic, 7 * tonic % 12
+            self._base_cents = 100 * semitones
+            self.base = f"relative=^{semitones}|12" if semitones else ""
+
+    def name(self, tone: Tone) -> tuple[str, float]:
+        if tone.fifths is None:
+            return super().name(tone)
+        semitones = tone.key - MIDDLE_C_KEY - 7 * self._tonic % 12
+        ratio = five_limit(tone.fifths - self._tonic, semitones)
+        if not tone.bend:
+            return just_name(ratio), 0
+        # A printed microtone is no exact size, and 33/32 is as good a quarter tone as any.
+        return self._nearest(1200 * math.log2(ratio) + 100 * tone.bend, 8)
+
+    def _nearest(self, cents: float, tolerance: float = CLOSE_ENOUGH) -> tuple[str, float]:
+        ratio: Fraction = ratio_near(cents, tolerance)[0]
+        return just_name(ratio), abs(1200 * math.log2(ratio) - cents)
+
+    def _bases(self, pitches: list[float]) -> list[float]:
+        return [math.remainder(cents, 1200) for cents in pitches[:_MOST_TRIED]]
+
+    def _misfit(self, pitches: list[float], base: float) -> float:
+        weight = sum(ratio_near(cents - base, CLOSE_ENOUGH)[1] for cents in pitches)
+        # Any note of a just piece would do for a base, so another must be clearly better.
+        return weight * (1.5 if base else 1)
+
+
+def _roundest(cents: float) -> float:
+    """The frequency, with the fewest decimals that a bend could not tell from it."""
+    exact = float(MIDDLE_C) * 2 ** (cents / 1200)
+    rounded = (round(exact, places) for places in range(3))
+    near = (hertz for hertz in rounded if hertz and abs(1200 * math.log2(hertz / exact)) < 0.3)
+    return next(near, max(round(exact, 3), 0.001))
