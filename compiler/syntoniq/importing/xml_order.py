@@ -1,0 +1,156 @@
+"""The order in which a MusicXML score's bars are played: repeats, endings and jumps."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import groupby
+from xml.etree.ElementTree import Element
+
+from syntoniq.importing.music import check_size
+from syntoniq.importing.xml_directions import words_of
+from syntoniq.importing.xml_file import decimal
+
+_WORDS = {
+    "dacapo": re.compile(r"\bd\. ?c\b|\bda capo\b"),
+    "dalsegno": re.compile(r"\bd\. ?s\b|\bdal segno\b"),
+    "tocoda": re.compile(r"^(?:to|al) coda\b"),
+    "coda": re.compile(r"^coda\W*$"),
+    "fine": re.compile(r"^fine\W*$"),
+}
+_JUMPS = (*_WORDS, "segno")
+
+
+@dataclass
+class Signs:
+    """Those of one bar, from all the parts."""
+
+    opens: bool = False
+    times: int = 0
+    """How often the repeat that it closes is played."""
+    bracket: frozenset[int] = frozenset()
+    """The passes of an ending that starts here."""
+    bracket_ends: bool = False
+    jumps: dict[str, str] = field(default_factory=dict)
+    """As <sound> has them, each with the name of its segno or coda."""
+    late_coda: bool = False
+
+    def read(self, measure: Element, directions: list[tuple[Fraction, Element]]) -> None:
+        for repeat in measure.iterfind("barline/repeat"):
+            if repeat.get("direction") == "forward":
+                self.opens = True
+            else:
+                self.times = max(int(decimal(repeat.get("times")) or 2), 1)
+        for ending in measure.iterfind("barline/ending"):
+            if ending.get("type") == "start":
+                self.bracket = _passes(ending.get("number", "")) or _passes(ending.text or "")
+            else:
+                self.bracket_ends = True
+        barlines = [(Fraction(b.get("location") != "left"), b) for b in measure.iterfind("barline")]
+        for time, direction in (*directions, *barlines):
+            said = {
+                jump: name
+                for sound in direction.iter("sound")
+                for jump, name in sound.attrib.items()
+                if jump in _JUMPS and name != "no"
+            }
+            self.jumps |= said
+            for jump in [] if said else _printed(direction):
+                self.jumps.setdefault(jump, "")
+                self.late_coda |= jump == "coda" and time > 0
+            self.opens |= any(s.get("forward-repeat") == "yes" for s in direction.iter("sound"))
+
+
+def is_jump(words: str) -> bool:
+    return any(pattern.search(words) for pattern in _WORDS.values())
+
+
+def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
+    """After a D.C. or D.S., repeats are not taken until the coda or the jump is passed."""
+    _tell_codas_apart(bars)
+    endings = _endings(bars)
+    order: list[int] = []
+    taken: set[int] = set()
+    index, start, turn, steps, jumped_from = 0, 0, 1, 0, -1
+    while index < len(bars):
+        steps += 1
+        check_size(bars=max(len(order), steps // 10))
+        bar, (passes, last), returning = bars[index], endings[index], index <= jumped_from
+        if passes and index != start and (last if returning else turn) not in passes:
+            index += 1
+            continue
+        after_endings = index and endings[index - 1][0] and not passes
+        if index != start and (bar.opens or after_endings):
+            start, turn = index, 1
+        order.append(index)
+        if bar.times and not returning and turn < max(bar.times, last):
+            index, turn = start, turn + 1
+            continue
+        goal = None
+        if returning and "fine" in bar.jumps:
+            break
+        if returning and "tocoda" in bar.jumps:
+            goal = _find(bars, "coda", bar.jumps["tocoda"], range(index + 1, len(bars)))
+            left_out["broken jump"] += goal is None
+        elif index not in taken and bar.jumps.keys() & {"dacapo", "dalsegno"}:
+            taken.add(index)
+            name = bar.jumps.get("dalsegno")
+            goal = 0 if name is None else _find(bars, "segno", name, range(index, -1, -1))
+            left_out["broken jump"] += goal is None
+            jumped_from = jumped_from if goal is None else index
+        if goal is not None and goal > index:
+            jumped_from = -1
+        index = index + 1 if goal is None else goal
+        if goal is not None or (bar.times and not passes):
+            start, turn = (index if goal is None or not endings[index][0] else -1), 1
+    return order
+
+
+def _passes(text: str) -> frozenset[int]:
+    spans = re.findall(r"([0-9]{1,2})(?:\.?\s*[-–]\s*([0-9]{1,2}))?", text[:200])
+    return frozenset(n for first, last in spans for n in range(int(first), int(last or first) + 1))
+
+
+def _printed(direction: Element) -> list[str]:
+    words = words_of(direction)
+    named = [jump for jump, pattern in _WORDS.items() if pattern.search(words)]
+    return named[:1] or [sign.tag for sign in direction.iter() if sign.tag in ("segno", "coda")]
+
+
+def _tell_codas_apart(bars: list[Signs]) -> None:
+    """The same sign is printed where the music leaves for the coda, and where that starts."""
+    codas = [index for index, bar in enumerate(bars) if "coda" in bar.jumps]
+    if len(codas) > 1 and not any("tocoda" in bar.jumps for bar in bars):
+        first = bars[codas[0]]
+        bars[max(codas[0] - (not first.late_coda), 0)].jumps["tocoda"] = first.jumps.pop("coda")
+
+
+def _find(bars: list[Signs], sign: str, name: str, places: range) -> int | None:
+    found = [index for index in places if sign in bars[index].jumps]
+    return min(found, key=lambda index: bars[index].jumps[sign] != name, default=None)
+
+
+def _endings(bars: list[Signs]) -> list[tuple[frozenset[int], int]]:
+    """For each bar: the passes that play it, if it is in an ending, and the last of its set."""
+    passes: list[frozenset[int]] = [frozenset()] * len(bars)
+    starts = [index for index, bar in enumerate(bars) if bar.bracket]
+    for start, following in zip(starts, [*starts[1:], len(bars)], strict=False):
+        ends = (i for i in range(start, following) if bars[i].bracket_ends or bars[i].times)
+        end = next(ends, start)
+        # A bracket is often drawn over the first bar of its ending only.
+        goes_on = following < len(bars) and 1 not in bars[following].bracket
+        if goes_on and bars[following - 1].times:
+            end = following - 1
+        passes[start : end + 1] = [bars[start].bracket] * (end + 1 - start)
+    endings: list[tuple[frozenset[int], int]] = []
+    for in_endings, group in groupby(range(len(bars)), lambda index: bool(passes[index])):
+        run = list(group)
+        last = max(max(passes[index], default=0) for index in run)
+        if in_endings and not any(bars[index].times for index in run):
+            # With no repeat to choose between them, they are played as they come.
+            endings += [(frozenset(), 0)] * len(run)
+            continue
+        # A first ending with no second is passed over the second time.
+        last += in_endings and last == 1
+        endings += [(passes[index], last) for index in run]
+    return endings
