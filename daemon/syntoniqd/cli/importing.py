@@ -1,0 +1,80 @@
+"""`syntoniqd import`: bringing music in."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+_MOST_SECONDS = 60
+_COLLECT_AFTER = 200_000
+
+
+@click.command("import")
+@click.argument("path", metavar="FILE", type=click.Path(path_type=Path, readable=False))
+@click.option("--scale", default="12-EDO", metavar="NAME", help="31-EDO, JI or a Scala file, say.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT.stq",
+    type=click.Path(path_type=Path, readable=False),
+    help="The score to write; else FILE's name with .stq, in this folder.",
+)
+def import_(path: Path, scale: str, output: Path | None) -> None:
+    """Turn a MusicXML or MIDI file into a score. Nothing is overwritten."""
+    from syntoniq.importing import ImportingError
+    from syntoniq.importing.convert import import_file
+    from syntoniq.importing.music import counted
+    from syntoniq.text.excerpt import printable
+
+    def give_up(*_: object) -> None:
+        _fail(f"{path}: importing takes longer than the limit of {_MOST_SECONDS} seconds")
+
+    output = output or Path(f"{path.stem}.stq")
+    _check(output)
+    previous = signal.signal(signal.SIGPROF, give_up)
+    signal.setitimer(signal.ITIMER_PROF, _MOST_SECONDS)
+    # The collector would rescan a large file's tree again and again.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_COLLECT_AFTER)
+    try:
+        text, score, remarks = import_file(path, output, scale)
+    except ImportingError as error:
+        _fail(f"{path}: {error}")
+    finally:
+        gc.set_threshold(*thresholds)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
+    _write(output, text)
+    size = f"{counted(len(score.notes), 'note')} in {counted(len(score.parts), 'part')}"
+    for line in (f"wrote {output}: {size}", *remarks):
+        click.echo(printable(line), err=True)
+
+
+def _check(output: Path) -> None:
+    if os.path.lexists(output):
+        _fail(f"{output} exists, and import overwrites nothing; name another file with -o")
+    if output.suffix.lower() != ".stq":
+        _fail(f"{output}: the name of a score ends in .stq")
+    if not output.parent.is_dir():
+        _fail(f"{output}: there is no folder {output.parent}")
+
+
+def _write(output: Path, text: str) -> None:
+    from syntoniq.text.files import write_atomically
+
+    _check(output)  # again, since a long import leaves time to save another
+    try:
+        write_atomically(output, text.encode())
+    except OSError as error:
+        _fail(f"{output}: cannot write the file: {error.strerror}")
+
+
+def _fail(message: str) -> NoReturn:
+    from syntoniq.text.excerpt import printable
+
+    click.echo(f"error: {printable(message)}", err=True)
+    sys.exit(1)
