@@ -1,7 +1,8 @@
-"""Feeds mutated files to each parser: python -m benchmarks.fuzz [SECONDS_EACH]
+"""Feeds mutated files to each parser: python -m benchmarks.fuzz [SECONDS_EACH [SUFFIX...]]
 
 A finding is any exception, a Score that cannot be played, or a compile of over five seconds.
-Times are the processor's.
+An import may refuse a file, but never because it made a score with errors. Times are the
+processor's.
 """
 
 import random
@@ -12,12 +13,16 @@ import time
 from pathlib import Path
 
 from benchmarks.fuzz_prompt import attempt_prompt, prompt_seeds
+from benchmarks import foreign_files
 from syntoniq import compile_file
+from syntoniq.importing import ImportingError
+from syntoniq.importing.convert import import_file
 from syntoniq.text.excerpt import render
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport
 
+_IMPORTED = {".musicxml": foreign_files.musicxml_seeds, ".mid": foreign_files.midi_seeds}
 _ROOT = Path(__file__).parent.parent
 _SCALA = b"! x.scl\nA scale\n 5\n!\n 9/8\n 408.\n-5.0 low\n 2957/2048!Gb\n 2\n"
 _IMPORTER = 'syntoniq(version=1) import_scale(scale="x" path="x.scl") use_scale(scale="x")\n'
@@ -30,6 +35,8 @@ def seeds(suffix: str) -> list[bytes]:
         return [_SCALA]
     if suffix == ".prompt":
         return prompt_seeds()
+    if suffix in _IMPORTED:
+        return _IMPORTED[suffix]()
     page = {".stq": "language", ".td": "tonedef", ".seq": "sequences"}[suffix]
     text = (_ROOT / "docs" / f"{page}.md").read_text()
     blocks = re.findall(r"^```\w*\n(.*?)^```", text, re.S | re.M)
@@ -56,6 +63,24 @@ def mutated(chance: random.Random, corpus: list[bytes]) -> bytes:
     return b"".join(tokens)
 
 
+def mutated_file(suffix: str, chance: random.Random, corpus: list[bytes]) -> bytes:
+    """Mostly within the format's framing, without which a reader would stop at the door."""
+    if suffix not in _IMPORTED or chance.random() < 0.1:
+        return mutated(chance, corpus)
+    if suffix == ".mid":
+        return foreign_files.mutated_midi(chance, chance.choice(corpus))
+    return foreign_files.mutated_musicxml(chance, *chance.choices(corpus, k=2))
+
+
+def attempt_import(file: Path, scale: str) -> bool:
+    try:
+        import_file(file, file.with_suffix(".stq"), scale)
+    except ImportingError as error:
+        assert "a score cannot hold" not in str(error), error
+        return False
+    return True
+
+
 def attempt(score: Path) -> bool:
     """Whether it compiled."""
     if score.suffix == ".prompt":
@@ -77,10 +102,11 @@ def fuzz(suffix: str, seconds: float, folder: Path) -> int:
     (folder / "importer.stq").write_text(_IMPORTER + "[p.0] 1:s0 s0'\n")
     deadline, runs, good, findings = time.process_time() + seconds, 0, 0, 0
     while (start := time.process_time()) < deadline:
-        target.write_bytes(data := mutated(chance, corpus))
+        target.write_bytes(data := mutated_file(suffix, chance, corpus))
         runs += 1
         try:
-            if attempt(score):
+            scale = ("12-EDO", "31-EDO", "JI", "7-EDO")[runs % 4]
+            if attempt_import(target, scale) if suffix in _IMPORTED else attempt(score):
                 good += 1
                 if 0 < len(data) < 5000 and len(corpus) < 2000:
                     corpus.append(data)
@@ -95,5 +121,5 @@ def fuzz(suffix: str, seconds: float, folder: Path) -> int:
 if __name__ == "__main__":
     each = float(sys.argv[1]) if sys.argv[1:] else 180
     scratch = Path(tempfile.mkdtemp(prefix="syntoniqd-fuzz-"))
-    suffixes = ".stq", ".td", ".seq", ".scl", ".prompt"
+    suffixes = sys.argv[2:] or (".stq", ".td", ".seq", ".scl", ".prompt", *_IMPORTED)
     sys.exit(any([fuzz(suffix, each, scratch) for suffix in suffixes]))  # noqa: C419
