@@ -14,6 +14,7 @@ GROUPS = (
     "servers",
     "polyphony",
     "instruments",
+    "importing",
 )
 
 if unknown := set(sys.argv[1:]).difference(GROUPS):

@@ -13,7 +13,7 @@ from tests.support.paths import ROOT
 LAYERS = {
     "syntoniq": [
         "__init__",
-        "capturing",
+        "capturing importing",
         "notations calc",
         "stq tonedef steps export",
         "programs instruments",

@@ -14,6 +14,7 @@ _MODULES = {
     "keyboard": "keyboard learn",
     "layout": "layout",
     "check": "check",
+    "importing": "import",
     "generate": "generate",
     "instruments": "instruments csound-template",
     "fmt": "fmt",
