@@ -9,7 +9,7 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement
 
 from syntoniq.importing import ImportingError
-from syntoniq.importing.xml_file import number_in
+from syntoniq.importing.xml_file import decimal, number_in
 from syntoniq.text.diagnostics import shortened
 
 _OF_A_MEASURE = {"note", "backup", "forward", "attributes", "direction", "sound"}
@@ -76,6 +76,9 @@ class Tidier:
             if element.tag == "backup":
                 self._homes.clear()
             if element.tag == "note":
+                if element.find("notations") is not None and element.find("chord") is None:
+                    for dynamics in element.iter("dynamics"):
+                        SubElement(tidy, "direction").append(dynamics)
                 tidy.extend(self._note(element))
             elif element.tag == "attributes":
                 for clef in element.iterfind("clef"):
@@ -98,7 +101,7 @@ class Tidier:
             return []
         tidy = Element("note")
         tidy.extend(child for child in note if child.tag in _OF_A_NOTE)
-        staff, voice = (int(number_in(note, tag) or 1) for tag in ("staff", "voice"))
+        staff, voice = (int(decimal(note.findtext(tag)) or 1) for tag in ("staff", "voice"))
         # A voice that crosses to another staff is still one voice.
         key = self._homes.setdefault(voice, staff), voice
         SubElement(tidy, "voice").text = self.voices.setdefault(key, str(len(self.voices)))

@@ -209,3 +209,8 @@ def test_a_chord_sounds_without_its_cue_note():
 def test_where_a_dynamic_is_printed_does_not_move_it(heard, start):
     nudged = dynamic("p").replace("</direction>", f'<offset sound="{heard}">7</offset></direction>')
     assert lines(imported(musicxml([nudged + notes("C")])))[-1] == f"[lead] 42@{start}"
+
+
+def test_a_dynamic_may_belong_to_a_note_and_a_voice_may_have_a_name():
+    bar = notes("C D{<notations><dynamics><f/></dynamics></notations>}", voice="upper")
+    assert lines(imported(musicxml([bar])))[-2:] == ["[lead.0] 1:c d", "[lead] 80@1"]
