@@ -1,5 +1,6 @@
 """How long `syntoniqd import` takes."""
 
+import os
 import random
 import statistics
 import tempfile
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from benchmarks import scores
 from benchmarks.bench import Figure
-from syntoniq import compile_text
+from syntoniq import compile_file, compile_text
 from syntoniq.export.midi import to_midi
 from tests.support import importing
 from tests.support.daemon import run_command
@@ -31,12 +32,13 @@ def measure() -> Iterator[Figure]:
             times = []
             for _ in range(3):
                 score.unlink(missing_ok=True)
-                start = time.perf_counter()
+                start, used = time.perf_counter(), os.times().children_user
                 done = run_command("import", source, "--scale=31-EDO", "-o", score, check=True)
-                times.append(time.perf_counter() - start)
-                assert f"{_NOTES:,} notes" in done.stderr, done.stderr
+                times.append((time.perf_counter() - start, os.times().children_user - used))
+            assert len(compile_file(score).score.notes) >= _NOTES, done.stderr
+            took, busy = map(statistics.median, zip(*times, strict=True))
             what = f"`import` of {_NOTES:,} notes, whole process: {kind}"
-            yield Figure(what, statistics.median(times), "s", 10)
+            yield Figure(what, took, "s", 10, detail=f"{busy:.1f} s of the processor")
 
 
 def _quartet() -> bytes:

@@ -36,13 +36,30 @@ class Measure:
 
 
 class _Parser(MeasureParser):
-    """music21 drops most of a <sound>, and moves a hairpin's ends to notes."""
+    """music21 drops most of a <sound>, and moves a hairpin's ends to notes.
 
-    def __init__(self, measure: Element, part: PartParser) -> None:
+    Its streams, and making each note afresh, would take half of an import's time.
+    """
+
+    def __init__(self, measure: Element, part: PartParser, known: dict[object, Any]) -> None:
         super().__init__(measure, part)
+        self._known = known
+        self.events: list[tuple[Any, tuple[int, int], Any]] = []
         self.directions: list[tuple[Any, Element]] = []
         self.reached: Any = 0
         self.rested: Any = 0
+
+    def xmlToSimpleNote(self, mxNote: Element, freeSpanners: bool = True) -> Any:
+        # A chord, which is read without freeing spanners, alters its notes.
+        if not freeSpanners:
+            return super().xmlToSimpleNote(mxNote, freeSpanners)
+        if (key := (mxNote, self.divisions)) not in self._known:
+            self._known[key] = super().xmlToSimpleNote(mxNote)
+        return self._known[key]
+
+    def insertInMeasureOrVoice(self, mxElement: Element, el: Any) -> None:
+        staff, voice = map(int, mxElement.attrib["voice"].split())
+        self.events.append((self.offsetMeasureNote, (staff, voice), el))
 
     def xmlDirection(self, mxDirection: Element) -> None:
         time = _fraction(self.offsetMeasureNote)
@@ -69,6 +86,7 @@ class PartReader:
         self._tidier = Tidier(left_out, drums=drums)
         self._part = PartParser()
         self._part.lastDivisions = 1
+        self._known: dict[object, Any] = {}
         self._transposition = (0, 0)
         self.sharps: int | None = None
         """In the first key signature, as it sounds."""
@@ -85,19 +103,14 @@ class PartReader:
             self._transposition = _transposition(transpose)
         if self.sharps is None and (key := element.find("attributes/key")) is not None:
             self.sharps = int(number_in(key, "fifths") or 0) + self._transposition[1]
-        tidy = self._tidier.tidied(element)
-        parser = _Parser(tidy, self._part)
+        parser = _Parser(self._tidier.tidied(element), self._part, self._known)
         with warnings.catch_warnings(action="ignore"):
             parser.parse()  # type: ignore[no-untyped-call]
         exact = _Times(element, Fraction(parser.divisions))
         measure = Measure(element, written=exact(parser.rested), reached=exact(parser.reached))
         measure.directions = [(max(exact(at), Fraction(0)), d) for at, d in parser.directions]
-        voices = {name: voice for voice, name in self._tidier.voices.items()}
-        for stream in parser.voicesById.values() or [parser.stream]:
-            name = str(stream.id) if parser.useVoices else tidy.findtext("note/voice", "")
-            for event in stream.elements:
-                if hasattr(event, "articulations"):
-                    self._add(measure, event, stream.elementOffset(event), voices[name], exact)
+        for at, voice, event in parser.events:
+            self._add(measure, event, at, voice, exact)
         if max(measure.written, measure.reached) > _LONGEST:
             raise ImportingError(f"it is longer than {_LONGEST:,} quarter notes")
         return measure

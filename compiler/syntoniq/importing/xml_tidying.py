@@ -6,6 +6,7 @@ music21 is several times as fast without the engraving, and fails on less.
 import re
 from collections import Counter
 from fractions import Fraction
+from functools import lru_cache
 from xml.etree.ElementTree import Element, SubElement
 
 from syntoniq.importing import ImportingError
@@ -13,7 +14,6 @@ from syntoniq.importing.xml_file import decimal, number_in
 from syntoniq.text.diagnostics import shortened
 
 _OF_A_MEASURE = {"note", "backup", "forward", "attributes", "direction", "sound"}
-_OF_A_NOTE = {"chord", "pitch", "duration"}
 _ARTICULATIONS = {"accent", "strong-accent", "staccato", "staccatissimo", "spiccato"}
 _LOST = {
     "lyric": "lyric syllable",
@@ -58,9 +58,7 @@ class Tidier:
     def __init__(self, left_out: Counter[str], *, drums: bool) -> None:
         self._left_out, self._drums = left_out, drums
         self._clefs: dict[str, str] = {}
-        self._microtones: dict[tuple[str | None, ...], float] = {}
-        self.voices: dict[tuple[int, int], str] = {}
-        """Each staff and voice, by the name that it now has in the measures."""
+        self._microtones: dict[tuple[str | None, str, int], float] = {}
         self._homes: dict[int, int] = {}
         self._rest: Element | None = None
         """What stands for the last note, if that was silent."""
@@ -99,15 +97,11 @@ class Tidier:
         if note.find("grace") is not None or not _duration(note):
             self._left_out["grace note"] += note.find("rest") is None
             return []
-        tidy = Element("note")
-        tidy.extend(child for child in note if child.tag in _OF_A_NOTE)
         staff, voice = (int(decimal(note.findtext(tag)) or 1) for tag in ("staff", "voice"))
         # A voice that crosses to another staff is still one voice.
-        key = self._homes.setdefault(voice, staff), voice
-        SubElement(tidy, "voice").text = self.voices.setdefault(key, str(len(self.voices)))
-        pitch = note.find("pitch")
+        home = self._homes.setdefault(voice, staff)
         in_chord, before = note.find("chord") is not None, []
-        if note.find("rest") is not None or self._is_silent(note, staff) or pitch is None:
+        if note.find("rest") is not None or self._is_silent(note, staff):
             if in_chord:
                 return []
             # music21 steps over a gap faster than it makes a rest.
@@ -115,17 +109,18 @@ class Tidier:
             self._rest.extend(note.findall("duration"))
             return [self._rest]
         if in_chord and self._rest is not None:
-            tidy[:] = [child for child in tidy if child.tag != "chord"]
-            before = [Element("backup")]
+            in_chord, before = False, [Element("backup")]
             before[0].extend(self._rest)
         self._rest = None
-        ties = {tie.get("type", "") for tie in (*note.iter("tie"), *note.iter("tied"))}
-        tidy.extend(Element("tie", type=kind) for kind in sorted(ties & {"start", "stop"}))
-        self._tune(note, pitch, tidy)
-        if signs := [sign for sign in note.iter() if sign.tag in _ARTICULATIONS]:
-            SubElement(SubElement(tidy, "notations"), "articulations").extend(
-                Element(sign.tag) for sign in signs
-            )
+        ties = {tie.get("type") for tie in (*note.iter("tie"), *note.iter("tied"))}
+        tidy = _plain_note(
+            self._pitch(note),
+            note.findtext("duration", ""),
+            f"{home} {voice}",
+            tuple(kind for kind in ("start", "stop") if kind in ties),
+            tuple(sign.tag for signs in note.iter("articulations") for sign in signs),
+            in_chord,
+        )
         return [*before, tidy]
 
     def _is_silent(self, note: Element, staff: int) -> bool:
@@ -142,34 +137,53 @@ class Tidier:
             return False
         return True
 
-    def _tune(self, note: Element, pitch: Element, tidy: Element) -> None:
+    def _pitch(self, note: Element) -> tuple[str, float, int]:
+        pitch = next(note.iter("pitch"))
         step, octave = pitch.findtext("step", "").strip().upper(), number_in(pitch, "octave")
         if len(step) != 1 or step not in "ABCDEFG":
             raise ImportingError(f"<step> holds '{shortened(step)}', which is not a letter A to G")
         alter = float(number_in(pitch, "alter") or 0)
-        if octave is None or not -1 <= octave <= 10 or abs(alter) > 12:
+        if octave is None or not -1 <= int(octave) <= 10 or abs(alter) > 12:
             raise ImportingError("a note's <octave> or <alter> is missing or out of range")
         # Some programs print a microtonal accidental and leave it out of <alter>.
-        place = note.findtext("staff"), step, str(octave)
+        place = note.findtext("staff"), step, int(octave)
         if (sign := note.findtext("accidental", "").strip()) in _MICROTONES:
             self._microtones[place] = _MICROTONES[sign]
         elif sign:
             self._microtones.pop(place, None)
             unsized = bool(_UNSIZED.fullmatch(sign)) and alter.is_integer()
             self._left_out["unknown accidental"] += unsized
-        if alter.is_integer():
-            alter = self._microtones.get(place, alter)
-        pitch[:] = []
-        for tag, text in (("step", step), ("alter", alter or ""), ("octave", int(octave))):
-            SubElement(pitch, tag).text = str(text)
-        if alter and alter not in (-2, -1, 1, 2):
-            # Beside an accidental, music21 takes an alteration of any size.
-            SubElement(tidy, "accidental").text = "natural"
+        return step, self._microtones.get(place, alter) if alter.is_integer() else alter, place[2]
+
+
+@lru_cache(maxsize=8192)
+def _plain_note(
+    pitch: tuple[str, float, int],
+    duration: str,
+    voice: str,
+    ties: tuple[str, ...],
+    signs: tuple[str, ...],
+    in_chord: bool,
+) -> Element:
+    """Notes that are alike are one element, which need be read only once."""
+    note = Element("note", voice=voice)
+    note.extend([Element("chord")] * in_chord)
+    written = SubElement(note, "pitch")
+    for tag, value in zip(("step", "alter", "octave"), pitch, strict=True):
+        SubElement(written, tag).text = str(value)
+    SubElement(note, "duration").text = duration
+    note.extend(Element("tie", type=kind) for kind in ties)
+    if pitch[1] not in (-2, -1, 0, 1, 2):
+        # Beside an accidental, music21 takes an alteration of any size.
+        SubElement(note, "accidental").text = "natural"
+    if heard := [Element(sign) for sign in signs if sign in _ARTICULATIONS]:
+        SubElement(SubElement(note, "notations"), "articulations").extend(heard)
+    return note
 
 
 def _duration(element: Element) -> Fraction:
     if (duration := number_in(element, "duration")) is None and element.tag == "note":
         raise ImportingError("a note has no <duration>")
-    if duration and duration < 0 and element.tag == "note":
+    if duration and duration.numerator < 0 and element.tag == "note":
         raise ImportingError("a note's <duration> is negative")
     return duration or Fraction(0)
