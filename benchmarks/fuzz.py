@@ -12,8 +12,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.fuzz_prompt import attempt_prompt, prompt_seeds
 from benchmarks import foreign_files
+from benchmarks.fuzz_prompt import attempt_prompt, prompt_seeds
 from syntoniq import compile_file
 from syntoniq.importing import ImportingError
 from syntoniq.importing.convert import import_file

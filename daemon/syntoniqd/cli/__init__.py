@@ -13,6 +13,10 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     try:
+        if sys.argv[1:2] == ["watch"]:
+            from syntoniqd.processes.spawn import preload_for_daemon
+
+            preload_for_daemon()
         if not run_if_plain(sys.argv[1:]):
             from syntoniqd.cli.group import syntoniqd
 

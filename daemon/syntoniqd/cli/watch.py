@@ -8,17 +8,10 @@ from typing import Any, get_args
 import click
 
 from syntoniqd.cli.asking import request_for
-from syntoniqd.processes.spawn import start_fork_server
+from syntoniqd.processes.spawn import preload_for_daemon
 from syntoniqd.settings import schema
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
-_PRELOADED = (
-    "syntoniqd.playback.process",
-    "syntoniqd.engine.process",
-    "syntoniqd.rendering.process",
-    "syntoniqd.compiling.process",
-    "syntoniqd.csound.preloaded",
-)
 
 
 def _one_of(choices: Any) -> click.Choice[str]:
@@ -69,7 +62,7 @@ def watch(
     if given["score"]:
         given["score"] = _score_path(given["score"], root)
     flags = _flags(given)
-    start_fork_server(*_PRELOADED)  # it loads on another core while the daemon loads
+    preload_for_daemon()
     from syntoniqd.daemon import Launch, run
 
     run(Launch(root, flags, config, record and record.absolute(), paused, request_for))

@@ -17,9 +17,22 @@ NUMBER = struct.Struct("!i")
 """On a process's `fate` socket: its id, and later its exit status."""
 
 _ANSWER_SECONDS = 15
+_FOR_THE_DAEMON = (
+    "syntoniqd.playback.process",
+    "syntoniqd.engine.process",
+    "syntoniqd.rendering.process",
+    "syntoniqd.compiling.process",
+    "syntoniqd.csound.preloaded",
+)
 
 _server: socket.socket | None = None
 _preloaded: tuple[str, ...] = ()
+
+
+def preload_for_daemon() -> None:
+    """The sooner the better: the server loads on another core while the daemon itself does."""
+    if _server is None:
+        start_fork_server(*_FOR_THE_DAEMON)
 
 
 def start_fork_server(*modules: str) -> None:

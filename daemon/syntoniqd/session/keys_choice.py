@@ -1,7 +1,8 @@
-"""Which instrument the keys sound like."""
+"""Which instrument the keys sound like, and whether the part that they follow exists."""
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable
 
 from syntoniq.instruments.catalog import PURE
@@ -13,6 +14,7 @@ from syntoniqd.playback.keys_instrument import keys_instrument, known_timbre
 from syntoniqd.playback.messages import KeysInstrument
 from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.live_settings import LiveSettings
+from syntoniqd.transport.loop import unknown_name
 
 
 class KeysChoice:
@@ -30,6 +32,7 @@ class KeysChoice:
         self._template: Orchestra | None = None
         self._version: Version | None = None
         self._problem: str | None = None
+        self._following_problem: str | None = None
 
     def name_one(self, name: str | None) -> None:
         """None or `auto` goes back to the others. Raises `ControlError`, and changes nothing."""
@@ -62,6 +65,25 @@ class KeysChoice:
                 self._bus.warn(f"the keys play '{PURE.name}': {problem}")
         self._problem = problem
         self._on_choice(played)
+        self._check_followed_part()
+
+    def _check_followed_part(self) -> None:
+        part, version, problem = (
+            self._live_settings.settings.keyboard.follow_part,
+            self._version,
+            None,
+        )
+        parts = list(version.piece.sheet.parts) if version else []
+        if (
+            part
+            and version
+            and part not in parts
+            and part not in pickle.loads(version.score_tunings).tunings
+        ):
+            problem = unknown_name("part", part, parts)
+            if problem != self._following_problem:
+                self._bus.warn(f"the keys follow the default tuning: {problem}")
+        self._following_problem = problem
 
     def _chosen(self) -> tuple[str, KeysInstrument]:
         settings, version = self._live_settings.settings, self._version

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import asyncio
 import math
-import pickle
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from syntoniq.score.practice import read_transposition
 from syntoniqd.audio.device import Device
-from syntoniqd.client import ControlError, Json
+from syntoniqd.client import Json
 from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
 from syntoniqd.engine.link import EngineLink
@@ -32,6 +30,7 @@ from syntoniqd.keyboard.link import KeyboardLink
 from syntoniqd.keyboard.messages import Press
 from syntoniqd.midi_out.link import MidiOutLink
 from syntoniqd.session.announcer import Announcer
+from syntoniqd.session.applying import SettingsApplier
 from syntoniqd.session.event_bus import Channel, EventBus
 from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
@@ -40,7 +39,7 @@ from syntoniqd.session.resume import Resume
 from syntoniqd.session.saved_state import SavedState, state_path
 from syntoniqd.session.score_output import ScoreOutput
 from syntoniqd.session.versions import Versions
-from syntoniqd.transport.loop import Loop, unknown_name
+from syntoniqd.transport.loop import Loop
 from syntoniqd.watching.includers import Includers
 from syntoniqd.watching.watcher import Watcher
 
@@ -107,8 +106,7 @@ class Session:
         self._layout_files: dict[str, bytes] = {}
         self._pinned_by_command = self._resume.start.pinned and not live_settings.settings.score
         self._once_by_flag = live_settings.flags.get("loop", "") is None
-        self._following_problem: str | None = None
-        self._background: set[asyncio.Task[None]] = set()
+        self._applier = SettingsApplier(self)
 
     async def start(self, *, paused: bool) -> None:
         engine, project, start = self.engine, self.project, self._resume.start
@@ -124,15 +122,13 @@ class Session:
             featured=frozenset(start.featured),
         )
         self.transpose(start.transpose or "1")
-        self._apply({"volume", "click", "reload_at", "soundfont", "midi_out"})
-        self._apply({"keyboard.template", "keyboard.instrument"})
+        self._applier.start()
         if start.pinned and start.score:
             project.active, project.pinned = start.score, True
             project.survey([], first=start.score)
         project.checked.listen(self._checked)
         project.keyboard_template_changed.listen(self.keys_choice.set_template)
         project.passed_over.listen(lambda _: self._resume.keep_again())
-        self.live_settings.changed.listen(self._apply)
         self.bus.changes.listen(self._changed)
         scores = await self._watcher.start()
         included = await asyncio.to_thread(Includers().parts, scores)
@@ -148,11 +144,12 @@ class Session:
         )
         await self.archive.close()
 
-    async def use(self, file: Path | None) -> None:
+    async def use(self, file: Path | None, *, by_command: bool = True) -> None:
         """With no file, the score that is saved next takes over again."""
         if file:
             await self.project.use(file)
-        self.project.pinned = self._pinned_by_command = file is not None
+        self.project.pinned = file is not None
+        self._pinned_by_command = by_command and file is not None
         self._checked(None)
 
     def transpose(self, text: str) -> None:
@@ -161,6 +158,15 @@ class Session:
         self.transposition = None if interval == 1 else text.strip()
         self.keyboards.set_transposition(float(interval))
         self.engine.remix(transposition=float(interval))
+
+    def export(self) -> None:
+        outputs, latest = self.live_settings.settings.export, self.versions.latest
+        if latest and any(vars(outputs).values()):
+            self._exports.refresh(latest.path, outputs, self._files_read, self.project.soundfont)
+
+    def configure_midi_out(self) -> None:
+        versions = filter(None, (self.engine.playing, self.engine.armed))
+        self.midi_out.configure(self.live_settings.settings, [v.piece for v in versions])
 
     @property
     def _files_read(self) -> set[Path]:
@@ -177,16 +183,12 @@ class Session:
 
     def _compiled(self, version: Version, files: Files) -> None:
         self.versions.saved(version, files)
-        self._export(version)
+        self.export()
 
     def _arm(self, version: Version) -> None:
         self.output.widen(version.orchestra.channels)
         self.engine.arm(version)
-        self._configure_midi_out()
-
-    def _configure_midi_out(self) -> None:
-        versions = filter(None, (self.engine.playing, self.engine.armed))
-        self.midi_out.configure(self.live_settings.settings, [v.piece for v in versions])
+        self.configure_midi_out()
 
     def _armed(self, version: Version, position: Position) -> None:
         self._announcer.armed(version, position, quietly=len(self.versions.recalled) > 1)
@@ -196,10 +198,6 @@ class Session:
         versions = filter(None, (self.engine.playing, self.engine.armed))
         pieces = (v.piece for v in versions if v.number == report.position.version)
         self.playing_log.add_report(report, next((float(p.beats) for p in pieces), math.inf))
-
-    def _export(self, version: Version) -> None:
-        if any(vars(outputs := self.live_settings.settings.export).values()):
-            self._exports.refresh(version.path, outputs, self._files_read, self.project.soundfont)
 
     def _checked(self, _: None) -> None:
         project = self.project
@@ -228,17 +226,7 @@ class Session:
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
         self.keyboards.set_score(version.score_tunings, sections)
         self.keys_choice.set_version(version)
-        self._configure_midi_out()
-        self._check_followed_part(version)
-
-    def _check_followed_part(self, version: Version) -> None:
-        part, parts = self.live_settings.settings.keyboard.follow_part, version.piece.sheet.parts
-        problem = None
-        if part and part not in parts and part not in pickle.loads(version.score_tunings).tunings:
-            problem = unknown_name("part", part, list(parts))
-            if problem != self._following_problem:
-                self.bus.warn(f"the keys follow the default tuning: {problem}")
-        self._following_problem = problem
+        self.configure_midi_out()
 
     def _changed(self, _: None) -> None:
         engine, at = self.engine, self.engine.position
@@ -267,47 +255,6 @@ class Session:
             tuple(sorted(mix.featured)),
             self.transposition,
         )
-
-    def _apply(self, keys: set[str]) -> None:
-        """Only what was edited is applied, so an edit undoes no other command."""
-        settings, engine = self.live_settings.settings, self.engine
-        sections = {key.partition(".")[0] for key in keys}
-        if controls := {k: getattr(settings, k) for k in keys & {"volume", "click", "reload_at"}}:
-            engine.steer(replace(engine.controls, **controls))
-        if "tempo_percent" in keys:
-            engine.steer(SetTempo(settings.tempo_percent))
-        if "loop" in keys:
-            engine.steer(SetLoop(None if settings.loop is None else Loop(settings.loop), False))
-        if "score" in keys:
-            task = asyncio.create_task(self._pin_from_settings(settings.score))
-            self._background.add(task)
-            task.add_done_callback(self._background.discard)
-        if "audio" in sections:
-            self.output.set_audio(settings.audio)
-            self._changed(None)
-        if "midi_out" in sections:
-            engine.steer(replace(engine.controls, midi_out=settings.midi_out))
-        if "soundfont" in keys:
-            self.project.set_soundfont(settings.soundfont)
-        if "keyboard.instrument" in keys:
-            self.keys_choice.apply_setting()
-        elif keys & {"soundfont", "keyboard.follow_part"}:
-            self.keys_choice.choose()
-        if "export" in sections and self.versions.latest:
-            self._export(self.versions.latest)
-        if "keyboard.template" in keys:
-            self.project.set_keyboard_template(settings.keyboard.template)
-        if "keyboard.follow_part" in keys and engine.playing:
-            self._check_followed_part(engine.playing)
-        self.keyboards.configure(settings)
-        self._configure_midi_out()
-
-    async def _pin_from_settings(self, file: Path | None) -> None:
-        try:
-            await self.use(file)
-            self._pinned_by_command = False
-        except ControlError as error:
-            self.bus.error(f"the setting 'score' is not applied: {error}")
 
     def _keys_sound_changed(self) -> None:
         self.bus.changes.send(None)
