@@ -26,6 +26,7 @@ from syntoniq.importing.convert import import_file
 from syntoniq.tuning.pitch import MIDDLE_C
 
 _STEPS = {"C": 0, "D": 5, "E": 10, "F": 13, "G": 18, "A": 23, "B": 28}
+_TYPES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _SIGNPOSTS = ("barline", "direction", "sound")
 _CUTS = {"staccato": 1, "staccatissimo": 2, "spiccato": 2}
 
@@ -59,7 +60,7 @@ def measures(part: ElementTree.Element) -> list[Measure]:
         notes, now, start, length, chord = [], Fraction(0), Fraction(0), Fraction(0), 0
         for item in measure:
             divisions = Fraction(item.findtext("divisions") or divisions)
-            duration = Fraction(item.findtext("duration") or 0) / divisions
+            duration = _duration(item, divisions)
             if (by := item.find("transpose")) is not None:
                 letters, keys = int(by.findtext("diatonic", "0")), int(by.findtext("chromatic"))
                 shift = letters + 2 * keys + 31 * int(by.findtext("octave-change", "0"))
@@ -83,8 +84,20 @@ def measures(part: ElementTree.Element) -> list[Measure]:
             notes.append(Written(start, start + duration, step, item.findtext("voice"), ties, 0))
             dots = max(notes[chord].dots, *(_CUTS.get(sign.tag, 0) for sign in item.iter()))
             notes[chord:] = [note._replace(dots=dots) for note in notes[chord:]]
+        notes = [note._replace(end=min(note.end, length)) for note in notes]
         found.append(Measure(notes, length, signature))
     return found
+
+
+def _duration(item: ElementTree.Element, divisions: Fraction) -> Fraction:
+    """A file may give a third as 341/1024, and then the printed value is the true one."""
+    given = Fraction(item.findtext("duration") or 0) / divisions
+    if (tuplet := item.find("time-modification")) is None or item.findtext("type") not in _TYPES:
+        return given
+    printed = Fraction(8, 2 ** _TYPES.index(item.findtext("type")))
+    printed *= 2 - Fraction(1, 2 ** len(item.findall("dot")))
+    printed *= Fraction(int(tuplet.findtext("normal-notes")), int(tuplet.findtext("actual-notes")))
+    return printed if abs(printed - given) * divisions < 2 and divisions > 50 else given
 
 
 def order(root: ElementTree.Element) -> list[int]:
@@ -102,6 +115,8 @@ def order(root: ElementTree.Element) -> list[int]:
 def expected(root: ElementTree.Element, played: list[int]) -> list[Counter]:
     """For each part that sounds: its notes' starts and ends in beats, and steps from middle C."""
     parts = [measures(part) for part in root.iterfind("part")]
+    for part in parts:
+        part += [Measure([], Fraction(0), part[-1].signature)] * (max(map(len, parts)) - len(part))
     signatures = {bar.signature for bar in parts[0]}
     beat = Fraction(3, 2) if all(s and s[1] == 8 and not s[0] % 3 for s in signatures) else 1
     found = []
@@ -110,14 +125,18 @@ def expected(root: ElementTree.Element, played: list[int]) -> list[Counter]:
         for index in played:
             for note in sorted(part[index].notes, key=lambda n: (n.start, "stop" not in n.ties)):
                 _add(notes, note._replace(start=now + note.start, end=now + note.end))
-            now += _length([other[index] for other in parts])
+            bars = [other[index] for other in parts]
+            # A part that is silent in the pickup may have a whole rest there.
+            now += _length([bar for bar in bars if index or bar.notes] or bars)
         found.append(Counter(_sounded(note, beat) for note in notes))
     return [notes for notes in found if notes]
 
 
 def _length(bars: list[Measure]) -> Fraction:
     full = Fraction(4 * bars[0].signature[0], bars[0].signature[1]) if bars[0].signature else 4
-    return max(bar.length if bar.notes else min(bar.length, full) for bar in bars) or full
+    length = max(bar.length if bar.notes else min(bar.length, full) for bar in bars) or full
+    overrun = any(note.end > full for bar in bars for note in bar.notes)
+    return full if not overrun and 0 < length - full < Fraction(1, 8) else length
 
 
 def _add(notes: list[Written], note: Written) -> None:
@@ -125,8 +144,9 @@ def _add(notes: list[Written], note: Written) -> None:
     for index in sorted(recent, key=lambda index: notes[index].voice != note.voice):
         held = notes[index]
         joins = "start" in held.ties and ("stop" in note.ties or held.voice == note.voice)
-        if joins and (held.end, held.step) == (note.start, note.step):
-            notes[index] = note._replace(start=held.start, voice=held.voice)
+        # A tie may join E flat to D sharp.
+        if joins and held.end == note.start and abs(held.step - note.step) <= 1:
+            notes[index] = note._replace(start=held.start, step=held.step, voice=held.voice)
             return
     notes.append(note)
 
@@ -141,7 +161,9 @@ def check(path: Path) -> str:
     root = tree(path)
     try:
         score = import_file(path, Path("corpus.stq"), "31-EDO").score
-        if not difference(score, expected(root, order(root))):
+        played = order(root)
+        known = max(played) < len(root.findall("part[1]/measure"))
+        if known and not difference(score, expected(root, played)):
             return ""
         doubt = "music21 has another order"
     except ImportingError as error:

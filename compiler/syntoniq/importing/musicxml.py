@@ -29,6 +29,8 @@ from syntoniq.instruments.general_midi import program_named
 from syntoniq.text.diagnostics import shortened
 
 _CREDITS = ("work/work-title", "movement-title", "identification/creator", "identification/rights")
+_SLIVER = Fraction(1, 8)
+"""A rest that runs less than this past the bar line is a rounding error."""
 _VOICES = {"soprano", "alto", "tenor", "bass", "baritone", "voice"}
 
 
@@ -143,6 +145,8 @@ def _length(column: list[Measure], signature: Signature | None, *, uncounted: bo
     """A silent part's whole rest may be longer than the bar, and must not stretch it."""
     nominal = signature.length if signature else None
     played = max((measure.written for measure in column if measure.notes), default=Fraction(0))
+    if nominal and nominal < played < nominal + _SLIVER:
+        played = max(nominal, *(note.end for measure in column for note in measure.notes))
     others = [m for m in column if m.notes or not (played and uncounted)]
     spanned = max(max(measure.written, measure.reached) for measure in others)
     return max(played, min(spanned, nominal or spanned)) or nominal or Fraction(4)

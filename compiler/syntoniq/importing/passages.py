@@ -29,6 +29,7 @@ class _Repeat(NamedTuple):
     start: int
     end: int
     after: int
+    times: int
 
 
 def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
@@ -36,7 +37,7 @@ def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
     passages = list(_passages(bars, order, blocks))
     repeats = _repeats(passages)
     copied = {index for first, repeat in repeats.items() for index in range(first, repeat.after)}
-    edges = {edge for first, repeat in repeats.items() for edge in (first, *repeat)}
+    edges = {edge for first, repeat in repeats.items() for edge in (first, *repeat[:3])}
     # A repeat keeps its bars' numbers only if its music gives one.
     numbered = {index for repeat in repeats.values() for index in (repeat.start, repeat.after)}
     unique, labels, seen, whole = names.Unique(), {}, set(), None
@@ -48,7 +49,8 @@ def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
             heading.append(f"mark(label={labels[index]})")
         seen.add(passage.written)
         if repeat := repeats.get(index):
-            yield f"{heading[0]}\nrepeat(start={labels[repeat.start]} end={labels[repeat.end]})"
+            marks = f"start={labels[repeat.start]} end={labels[repeat.end]}"
+            yield f"{heading[0]}\nrepeat({marks}{f' times={repeat.times}' * (repeat.times > 1)})"
         if index in copied:
             continue
         before = passages[index - 1].bars[-1] if index else None
@@ -94,9 +96,12 @@ def _repeats(passages: list[_Passage]) -> dict[int, _Repeat]:
             while source + size < first and earlier[first + size] == source + size:
                 size += 1
                 longest = size if is_clear(first + size) and is_clear(source + size) else longest
+        after, copy = first + longest, earlier[first : first + longest]
+        while copy and earlier[after : after + longest] == copy and is_clear(after + longest):
+            after += longest
         if longest:
-            repeats[first] = _Repeat(source, source + longest, first + longest)
-        first += longest or 1
+            repeats[first] = _Repeat(source, source + longest, after, (after - first) // longest)
+        first = max(after, first + 1)
     return repeats
 
 

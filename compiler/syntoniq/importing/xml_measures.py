@@ -111,6 +111,11 @@ class PartReader:
         measure.directions = [(max(exact(at), Fraction(0)), d) for at, d in parser.directions]
         for at, voice, event in parser.events:
             self._add(measure, event, at, voice, exact)
+        # A chord lasts as long as its first note, and a longer one must not stretch the bar.
+        end = measure.written
+        measure.notes = [
+            n if n.end <= end else n._replace(end=end) for n in measure.notes if n.start < end
+        ]
         if max(measure.written, measure.reached) > _LONGEST:
             raise ImportingError(f"it is longer than {_LONGEST:,} quarter notes")
         return measure
@@ -119,16 +124,17 @@ class PartReader:
         self, measure: Measure, event: Any, at: Any, voice: tuple[int, int], exact: "_Times"
     ) -> None:
         start = exact(at)
+        notes = event.notes if event.isChord else [event]
+        measure.written = max(measure.written, exact(at + notes[0].quarterLength))
         signs = [type(sign).__name__ for sign in event.articulations]
         accent = "^" if "StrongAccent" in signs else ">" * ("Accent" in signs)
         dots = max((_DOTS.get(sign, 0) for sign in signs), default=0)
-        for note in event.notes if event.isChord else [event]:
+        for note in notes:
             tie = note.tie.type if note.tie else ""
             ties = tie in ("start", "continue"), tie in ("stop", "continue")
             if (end := exact(at + note.quarterLength)) > start:
                 tone = self._tone(note.pitch)
                 measure.notes.append(Note(start, end, tone, voice, accent, dots, *ties))
-                measure.written = max(measure.written, end)
 
     def _tone(self, pitch: Any) -> Tone:
         alter = pitch.accidental.alter if pitch.accidental else 0

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
 from xml.etree.ElementTree import Element
 
+from syntoniq.importing import ImportingError
 from syntoniq.importing.music import check_size
 from syntoniq.importing.xml_directions import words_of
 from syntoniq.importing.xml_file import decimal
@@ -18,6 +19,7 @@ _WORDS = {
     "coda": re.compile(r"^coda\W*$"),
     "fine": re.compile(r"^fine\W*$"),
 }
+_MOST_TIMES = 500
 _JUMPS = (*_WORDS, "segno")
 
 
@@ -34,13 +36,19 @@ class Signs:
     jumps: dict[str, str] = field(default_factory=dict)
     """As <sound> has them, each with the name of its segno or coda."""
     late_coda: bool = False
+    has_metre: bool = False
+    is_final: bool = False
 
     def read(self, measure: Element, directions: list[tuple[Fraction, Element]]) -> None:
+        self.has_metre |= measure.find("attributes/time") is not None
+        self.is_final |= measure.find("barline[bar-style='light-heavy']") is not None
         for repeat in measure.iterfind("barline/repeat"):
             if repeat.get("direction") == "forward":
                 self.opens = True
             else:
                 self.times = max(int(decimal(repeat.get("times")) or 2), 1)
+        if self.times > _MOST_TIMES:
+            raise ImportingError(f"a repeat is played more than the limit of {_MOST_TIMES} times")
         for ending in measure.iterfind("barline/ending"):
             if ending.get("type") == "start":
                 self.bracket = _passes(ending.get("number", "")) or _passes(ending.text or "")
@@ -68,7 +76,8 @@ def is_jump(words: str) -> bool:
 def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
     """After a D.C. or D.S., repeats are not taken until the coda or the jump is passed."""
     _tell_codas_apart(bars)
-    endings = _endings(bars)
+    _mend(bars)
+    endings, movements = _endings(bars), _movements(bars)
     order: list[int] = []
     taken: set[int] = set()
     index, start, turn, steps, jumped_from = 0, 0, 1, 0, -1
@@ -80,7 +89,7 @@ def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
             index += 1
             continue
         after_endings = index and endings[index - 1][0] and not passes
-        if index != start and (bar.opens or after_endings):
+        if index != start and (bar.opens or after_endings or movements[index] == index):
             start, turn = index, 1
         order.append(index)
         if bar.times and not returning and turn < max(bar.times, last):
@@ -88,22 +97,33 @@ def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
             continue
         goal = None
         if returning and "fine" in bar.jumps:
-            break
-        if returning and "tocoda" in bar.jumps:
+            goal = jumped_from + 1
+        elif returning and "tocoda" in bar.jumps:
             goal = _find(bars, "coda", bar.jumps["tocoda"], range(index + 1, len(bars)))
             left_out["broken jump"] += goal is None
         elif index not in taken and bar.jumps.keys() & {"dacapo", "dalsegno"}:
             taken.add(index)
             name = bar.jumps.get("dalsegno")
-            goal = 0 if name is None else _find(bars, "segno", name, range(index, -1, -1))
+            earlier = range(index, -1, -1)
+            goal = movements[index] if name is None else _find(bars, "segno", name, earlier)
             left_out["broken jump"] += goal is None
             jumped_from = jumped_from if goal is None else index
         if goal is not None and goal > index:
             jumped_from = -1
         index = index + 1 if goal is None else goal
-        if goal is not None or (bar.times and not passes):
+        if index < len(bars) and (goal is not None or (bar.times and not passes)):
             start, turn = (index if goal is None or not endings[index][0] else -1), 1
+    left_out["unreached bar"] += len(bars) - len(set(order))
     return order
+
+
+def _movements(bars: list[Signs]) -> list[int]:
+    """For each bar, the first of its movement: one with a time signature after a final bar line."""
+    firsts = [0]
+    for index, (before, bar) in enumerate(pairwise(bars), 1):
+        ended = before.is_final and not before.times and "fine" not in before.jumps
+        firsts.append(index if ended and bar.has_metre else firsts[-1])
+    return firsts
 
 
 def _passes(text: str) -> frozenset[int]:
@@ -123,6 +143,23 @@ def _tell_codas_apart(bars: list[Signs]) -> None:
     if len(codas) > 1 and not any("tocoda" in bar.jumps for bar in bars):
         first = bars[codas[0]]
         bars[max(codas[0] - (not first.late_coda), 0)].jumps["tocoda"] = first.jumps.pop("coda")
+
+
+def _mend(bars: list[Signs]) -> None:
+    """Two slips that are common in files, and that a player would read past."""
+    in_bracket = False
+    for bar, following in pairwise(bars):
+        # A first ending whose bracket has an end and no start.
+        if bar.times and following.bracket and not (in_bracket or bar.bracket):
+            bar.bracket = frozenset(range(1, min(following.bracket)))
+        in_bracket = (in_bracket or 1 in bar.bracket) and not bar.times
+        # The words of a jump, begun in the bar before the double bar for want of room.
+        starts_section = following.opens or "coda" in following.jumps
+        ends_section = (following.times or following.is_final) and not starts_section
+        if ends_section and not (bar.times or bar.is_final or bar.bracket_ends):
+            for jump in ("dacapo", "dalsegno"):
+                if bar.jumps.get(jump) == "":
+                    following.jumps.setdefault(jump, bar.jumps.pop(jump))
 
 
 def _find(bars: list[Signs], sign: str, name: str, places: range) -> int | None:

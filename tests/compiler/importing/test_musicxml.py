@@ -122,6 +122,14 @@ def test_a_whole_rest_does_not_stretch_a_short_bar():
     assert spans(imported(musicxml(lead, low))) == "0-1 1-4 4-7 4-7"
 
 
+def test_a_sliver_of_rest_does_not_put_the_later_bars_off_the_beat():
+    assert spans(imported(musicxml([time(1) + notes("C 1/30:r"), notes("D")]))) == "0-1 1-2"
+
+
+def test_a_longer_note_in_a_chord_does_not_stretch_the_bar():
+    assert spans(imported(musicxml([time(1) + notes("C +2:E"), notes("D")]))) == "0-1 0-1 1-2"
+
+
 def test_tuplets_that_the_file_had_to_round_are_exact():
     triplet = "{<time-modification><actual-notes>3</actual-notes></time-modification>}"
     bar = notes(f"85/60:C{triplet} 85/60:D{triplet} 86/60:E{triplet} 256/60:F")

@@ -41,6 +41,15 @@ ORDERS = {
     "c d c e f c e": [C, ending(1, D + CLOSE), ending(2, E + words("fine")), F + words("Da Capo")],
     "c d e f d e g": [C, SEGNO + D, E + words("To Coda"), F + words("D.S. al Coda"), CODA + G],
     "c d c e e": [C + CODA, D + words("D.C. al Coda"), CODA + OPEN + E + CLOSE],
+    "c d e d f g f g": [
+        C + "<barline><bar-style>light-heavy</bar-style></barline>",
+        time(1) + D + words("Fine"),
+        E + words("D.C."),
+        F,
+        G + CLOSE,
+    ],
+    "c e c f": [C, E + CLOSE, ending(2, F)],
+    "c d c d c d": [C + words("D.C."), D + CLOSE],
     "c d e d f": [
         C,
         sound('segno="s"') + D + sound('tocoda="k"'),
@@ -59,6 +68,10 @@ def test_repeated_music_is_written_once_and_keeps_its_bar_numbers():
     result = piece(*ORDERS["c d c e f f"])
     assert result.text.count("1:c") == result.text.count("1:f") == 1
     assert [result.score.bars.number_at(beat) for beat in range(6)] == [1, 2, 1, 3, 4, 4]
+
+
+def test_a_repeat_that_is_played_often_is_written_once():
+    assert 'repeat(start="bar1" end="bar1_again" times=2)' in piece(*ORDERS["c c c d"]).text
 
 
 def test_a_bar_that_a_repeat_sign_cuts_in_two_stays_one_bar():
@@ -93,6 +106,11 @@ def test_a_hairpin_may_run_over_a_repeat_sign():
     result = piece(start + C + CLOSE, D + stop)
     ramps = [(d.start, d.level, *d.ramp) for d in result.score.dynamics if d.ramp]
     assert ramps == [(0, 64, 1, 71), (1, 64, 2, 71), (2, 71, 3, 78)]
+
+
+def test_bars_that_no_pass_reaches_are_counted():
+    result = piece(C + words("To Coda"), D + words("D.C."), E, CODA + F)
+    assert (names(result), result.remarks) == ("c d c f", ["left out: 1 unreached bar"])
 
 
 def test_a_jump_to_a_missing_sign_is_counted():

@@ -93,9 +93,7 @@ REFUSED = {
     "holds no MusicXML score": lambda: archive(AIR, name="notes.txt"),
     "part Flûte, bar 1: <duration> holds 'x'": lambda: AIR.replace("<duration>60", "<duration>x"),
     "<step> holds 'H'": lambda: AIR.replace(">E<", ">H<"),
-    "limit of 20,000 bars": lambda: musicxml(
-        [notes("C") + CLOSE.replace("/>", ' times="99999"/>')]
-    ),
+    "limit of 500 times": lambda: musicxml([notes("C") + CLOSE.replace("/>", ' times="99999"/>')]),
     "has no notes\n": lambda: musicxml([notes("r")]),
     "no notes but drums": lambda: midi(tune(36, channel=9)),
     "it ends too soon": lambda: midi(tune(60, 62))[:-6],
