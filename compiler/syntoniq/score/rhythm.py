@@ -38,7 +38,7 @@ def written_times(
         for start in chord
     }
     starts = sorted({start for start, _ in placed.values()})
-    return [(placed[start][0], _end(*placed[start], end, starts)) for start, end in played]
+    return [(placed[start][0], written_end(*placed[start], end, starts)) for start, end in played]
 
 
 def _steps(onsets: list[float]) -> list[Fraction]:
@@ -58,7 +58,7 @@ def _misfit(onsets: list[float], division: int) -> float:
     return error + _MERGING * (len(counts) - len(set(counts)))
 
 
-def _end(start: Fraction, step: Fraction, played: float, starts: list[Fraction]) -> Fraction:
+def written_end(start: Fraction, step: Fraction, played: float, starts: list[Fraction]) -> Fraction:
     """At a later note or a beat, if it nearly reaches or barely passes one. Else on the grid."""
     index = bisect_left(starts, played)
     beats = [Fraction(round(played))] if step <= 1 and not 1 % step else []
