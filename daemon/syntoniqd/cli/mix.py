@@ -2,9 +2,9 @@
 
 import click
 
+from syntoniqd.cli.amounts import MAY_BE_NEGATIVE, percent_or_change
 from syntoniqd.cli.asking import send
 from syntoniqd.cli.completion import complete_parts
-from syntoniqd.cli.values import MAY_BE_NEGATIVE, percent_or_change
 
 
 @click.command("volume", context_settings=MAY_BE_NEGATIVE)

@@ -2,10 +2,10 @@
 
 import click
 
+from syntoniqd.cli.amounts import MAY_BE_NEGATIVE, finite_number, percent_or_change
 from syntoniqd.cli.asking import send
 from syntoniqd.cli.completion import complete_marks, complete_range
 from syntoniqd.cli.status_text import echo
-from syntoniqd.cli.values import MAY_BE_NEGATIVE, finite_number, percent_or_change
 
 _now = click.option("--now", is_flag=True, help="Do not wait for the next boundary.")
 _count_in = click.option(

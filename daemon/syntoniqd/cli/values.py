@@ -1,6 +1,5 @@
 """Numbers and pitches on the command line, written as a score writes them."""
 
-import math
 from typing import Any
 
 import click
@@ -28,21 +27,3 @@ PITCH = _Literal("pitch")
 
 def explained(error: LiteralError) -> str:
     return printable(f"{error}; {error.hint}" if error.hint else str(error))
-
-
-MAY_BE_NEGATIVE = {"ignore_unknown_options": True}
-"""Settings for a command whose argument may look like an option."""
-
-
-def finite_number(text: str) -> float:
-    try:
-        if math.isfinite(number := float(text.removesuffix("%"))):
-            return number
-    except ValueError:
-        pass
-    raise click.BadParameter(f"{text!r} is not a number")
-
-
-def percent_or_change(ctx: click.Context, param: click.Parameter, text: str) -> float | str:
-    number = finite_number(text)
-    return f"{number:+}" if text.lstrip().startswith(("+", "-")) else number

@@ -80,7 +80,7 @@ def test_a_refusal_lists_the_real_names(piece):
     ("line", "status", "words"),
     [
         ("status", 1, "no daemon is running"),
-        ("loop", 2, "either a RANGE or --off"),
+        ("loop", 2, "either a RANGE, --here or --off"),
         ("loop a --speed-up 60:100", 2, "three numbers"),
         ("tempo --fast", 2, "not a number"),
         ("watch nowhere", 2, "does not exist"),
@@ -138,7 +138,7 @@ def test_a_terminal_gets_a_position_line_and_single_keys(piece):
 
 
 def test_a_control_command_loads_neither_csound_nor_the_compiler():
-    program = "import sys, syntoniqd.cli.rehearse, syntoniqd.cli.session; print(*sys.modules)"
+    program = "import sys; from syntoniqd.cli import mix, rehearse, session; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "click" in loaded.stdout.split()
     assert not {"syntoniq", "ctcsound", "numpy", "asyncio"} & set(loaded.stdout.split())

@@ -176,7 +176,7 @@ def test_keys_and_the_sounding_chord_are_reported_as_a_score_would_write_them(pl
     player.buttons(UP)
     player.press(13, 22)
     player.buttons(PRINT)
-    first, _, chord = (told.event for told in player.told)
+    first, _, chord = (told.event for told in player.told if hasattr(told, "event"))
     assert first.items() >= {"name": "h3", "text": "h3'", "pitch": "600", "base": "100"}.items()
     assert chord["message"] == "sounding: h3' = 600 in h, h2'2 = 800 in h"
     assert [note["ratio"] for note in chord["notes"]] == ["1", "4/3"]

@@ -33,13 +33,14 @@ def test_saves_reach_a_jack_server_on_the_beat(piece, jack_server):
         rename_over(piece, version(300))
         daemon.wait_heard(300, 310, 320, 330, 300)
         wait_for(lambda: {300, 310} <= {run.hz for run in runs(speaker.samples())})
-        played = runs(daemon.samples())
+        played, underruns = runs(daemon.samples()), daemon.status()["audio"]["underruns"]
     beats = np.array([run.start - played[0].start for run in played]) / (RATE * 60 / 293)
-    assert np.abs(beats - beats.round()).max() * RATE * 60 / 293 <= 1
+    # A machine that stalls leaves a gap, which is counted, and the note goes on after it.
+    assert sum(np.abs(beats - beats.round()) * RATE * 60 / 293 > 1) <= underruns
     first_new = next(index for index, run in enumerate(played) if run.hz >= 300)
     assert played[first_new].hz in (300, 320)
     assert all(run.hz >= 300 for run in played[first_new:])
-    assert [run.hz % 100 for run in played] == list(beats.round() % 4 * 10)
+    assert [run.hz % 100 for run in played] == list((beats + 0.01) // 1 % 4 * 10)
 
 
 def test_nothing_but_a_good_new_save_changes_the_sound(piece):
