@@ -25,14 +25,26 @@ from syntoniqd.transport.transport import Transport
 _IMPORTED = {".musicxml": foreign_files.musicxml_seeds, ".mid": foreign_files.midi_seeds}
 _ROOT = Path(__file__).parent.parent
 _SCALA = b"! x.scl\nA scale\n 5\n!\n 9/8\n 408.\n-5.0 low\n 2957/2048!Gb\n 2\n"
-_IMPORTER = 'syntoniq(version=1) import_scale(scale="x" path="x.scl") use_scale(scale="x")\n'
+_MAP = b"! x.kbm\n7\n21\n108\n60\n69\n440.0\n5\n! keys\n0\nx\n1\n2\n3\nx\n4\n"
+_NAMES = b'! @ABL NOTE_NAMES C "D flat" E\xe2\x99\xaf G A\n'
+_SCALE_USED = 'use_scale(scale="x")\n[p.0] 1:s0 s0\'\n'
+_READERS = {
+    ".scl": 'import_scale(scale="x" path="x.scl")' + _SCALE_USED,
+    ".ascl": 'import_scale(scale="x" path="x.ascl")' + _SCALE_USED,
+    ".kbm": 'import_scale(scale="x" path="good.scl" kbm="x.kbm")' + _SCALE_USED,
+    ".inc": 'include(path="x.inc")\n[p.0] 1:c\n\ninclude(path="x.inc")\n',
+}
+"""For each kind of file that only a score can name: that score."""
 _AWKWARD = [b"0", b"-1", b"4294967295", b"1/0", b"0.001", b"9" * 30, b"\r", b"\0", b"\xe2\x80\x9c"]
 
 
 def seeds(suffix: str) -> list[bytes]:
     """The examples, and the code blocks of that notation's page."""
-    if suffix == ".scl":
-        return [_SCALA]
+    if found := {".scl": _SCALA, ".ascl": _SCALA + _NAMES, ".kbm": _MAP}.get(suffix):
+        return [found]
+    if suffix == ".inc":
+        includes = [b'include(path="%s")\n' % name for name in (b"x.inc", b"reader.stq", b"y.stq")]
+        return seeds(".stq") + includes * 3
     if suffix == ".prompt":
         return prompt_seeds()
     if suffix in _IMPORTED:
@@ -98,8 +110,10 @@ def attempt(score: Path) -> bool:
 
 def fuzz(suffix: str, seconds: float, folder: Path) -> int:
     chance, corpus, target = random.Random(suffix), seeds(suffix), folder / f"x{suffix}"
-    score = folder / "importer.stq" if suffix == ".scl" else target
-    (folder / "importer.stq").write_text(_IMPORTER + "[p.0] 1:s0 s0'\n")
+    score = folder / "reader.stq" if suffix in _READERS else target
+    (folder / "reader.stq").write_text("syntoniq(version=1)\n" + _READERS.get(suffix, ""))
+    (folder / "good.scl").write_bytes(_SCALA)
+    (folder / "y.stq").write_text("[q.0] 1:c\n")
     deadline, runs, good, findings = time.process_time() + seconds, 0, 0, 0
     while (start := time.process_time()) < deadline:
         target.write_bytes(data := mutated_file(suffix, chance, corpus))
@@ -121,5 +135,5 @@ def fuzz(suffix: str, seconds: float, folder: Path) -> int:
 if __name__ == "__main__":
     each = float(sys.argv[1]) if sys.argv[1:] else 180
     scratch = Path(tempfile.mkdtemp(prefix="syntoniqd-fuzz-"))
-    suffixes = sys.argv[2:] or (".stq", ".td", ".seq", ".scl", ".prompt", *_IMPORTED)
+    suffixes = sys.argv[2:] or (".stq", ".td", ".seq", *_READERS, ".prompt", *_IMPORTED)
     sys.exit(any([fuzz(suffix, each, scratch) for suffix in suffixes]))  # noqa: C419

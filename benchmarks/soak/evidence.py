@@ -1,120 +1,129 @@
-"""What the soak run's recording and processes show."""
+"""What the soak run's recordings show."""
 
-import contextlib
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from benchmarks.bench import Figure
 from benchmarks.soak import piece
 from syntoniq import compile_text
-from syntoniqd.audio.mixing import CROSSFADE_SECONDS
 from syntoniqd.transport.events import Strike
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport
-from tests.support.audio import RATE, runs
-from tests.support.jack_server import JackServer, listen_to
+from tests.support.audio import RATE, Run, runs
+from tests.support.synthesizer import Synthesizer
 
-_BEAT = RATE * 60 / piece.BPM
-_BLOCK = 32
-_CROSSFADE = round(CROSSFADE_SECONDS * RATE)
-
-
-class GlitchCounter:
-    """Counts the gaps in a client's hum. A period that Csound did not fill in time is zeros."""
-
-    def __init__(self, server: JackServer, *sources: str) -> None:
-        self._client = server.client("glitches")
-        self._inputs = {source: self._client.inports.register(source) for source in sources}
-        self._humming = dict.fromkeys(sources, False)
-        self.gaps = dict.fromkeys(sources, 0)
-        self._client.set_process_callback(self._listen)
-        self._client.activate()
-        for source, port in self._inputs.items():
-            listen_to(self._client, f"^{source}:", [port])
-
-    def close(self) -> None:
-        self._client.close()
-
-    def _listen(self, frames: int) -> None:
-        for source, port in self._inputs.items():
-            humming = bool(port.get_array().all())
-            self.gaps[source] += self._humming[source] and not humming
-            self._humming[source] = humming
+_BEATS = np.array([RATE * 6000 / piece.BPM / percent for percent in piece.TEMPOS])
+_SLACK = RATE // 30
+"""In frames: what a period or two that the server drops may take from a note."""
 
 
-class Footprint(NamedTuple):
-    megabytes: float
-    threads: int
-    descriptors: int
+class Stretch(NamedTuple):
+    """Of a recording, with its gaps closed."""
+
+    tune: list[Run]
+    """At written pitch."""
+    keys: list[Run]
+    gaps: int
+    hanging: bool
 
     @classmethod
-    def of(cls, daemon: psutil.Process) -> "Footprint":
-        each = []
-        for process in (daemon, *daemon.children(recursive=True)):
-            with contextlib.suppress(psutil.Error):  # a renderer that has just rung out
-                each.append(
-                    (process.memory_info().rss / 1e6, process.num_threads(), process.num_fds())
-                )
-        return cls(*np.sum(each, axis=0))
+    def of(cls, frames: np.ndarray) -> "Stretch":
+        left, right = frames.T
+        humming = np.flatnonzero(left)
+        hz = np.round(left[humming] * 10000) - piece.HUM_HZ
+        hz = hz[: np.flatnonzero(hz >= 0)[-1]]  # up to the last fade
+        # The hum makes each edit of the template a crossfade, which may fade the drone's end.
+        fading = (hz != np.roll(hz, 1)) & (hz != np.roll(hz, -1)) & (hz >= 0)
+        hz = hz[np.maximum.accumulate(np.where(fading, 0, np.arange(len(hz))))]
+        tune = _as_written(hz % piece.DRONE_HZ) * (hz >= 0)
+        gaps = int((np.diff(humming) > 1).sum())
+        return cls(runs(tune / 10000, shortest=1), runs(right), gaps, bool(hz[-RATE // 10]))
 
 
-def growth(footprints: list[Footprint]) -> Iterator[Figure]:
-    """The second fifth of the run against the last. The first is for warming up."""
-    megabytes, threads, descriptors = np.array(footprints).T
-    for name, values, unit, allowed in (
-        ("memory", megabytes, "MB", 5),
-        ("threads", threads, "", 0),
-        ("descriptors", descriptors, "", 0),
-    ):
-        fifths = np.array_split(values, 5)
-        early, late = (np.percentile(fifths[index], 25, method="lower") for index in (1, 4))
-        detail = f"from {early:.0f} to {late:.0f}"
-        yield Figure(f"growth in {name}", late - early, unit, allowed, detail=detail)
+def _as_written(hz):
+    return np.where(hz >= 2 * piece.TUNE_HZ, hz / 2, hz)
 
 
-def notes(left: np.ndarray) -> Iterator[Figure]:
-    """The recording runs from before the first note until after `stop`."""
-    hz = np.round(left * 10000) - piece.HUM_HZ
-    hz = hz[np.flatnonzero(left)[0] : np.flatnonzero(hz >= 0)[-1]]  # up to the last fade
-    tune = np.where(hz >= piece.DRONE_HZ, hz - piece.DRONE_HZ, hz)
-    # The hum makes each edit of the template a crossfade, in which a drone that ends there fades.
-    for note in runs(tune / 10000):
-        fade = slice(max(0, note.start - _CROSSFADE), note.start)
-        tune[fade] *= (hz[fade] < 0) | (hz[fade] > piece.DRONE_HZ)
-    highest = piece.TUNE_HZ + piece.VERSIONS * piece.BEATS
-    played = runs(tune / 10000, shortest=1)
-    wrong = [run for run in played if not piece.TUNE_HZ <= run.hz < highest]
-    played = [run for run in played if piece.TUNE_HZ <= run.hz < highest]
-    beats = np.array([run.start - played[0].start for run in played]) / _BEAT
-    steps = np.diff(beats.round())
-    overlong = [run for run in played[:-1] if abs(run.end - run.start - _BEAT / 2) > _BLOCK + 1]
-    places = [divmod(int(run.hz) - piece.TUNE_HZ, piece.VERSIONS) for run in played]
-    astray = [
-        now
-        for (before, now), step in zip(pairwise(places), steps, strict=True)
-        if step == 1 and now[0] % piece.BEATS_IN_SECTION and now != (before[0] + 1, before[1])
-    ]
-    swaps = sum(before[1] != now[1] for before, now in pairwise(places))
-    yield Figure("notes lost", (steps[steps > 1] - 1).sum(), "", 0, detail=f"of {len(played)}")
-    yield Figure("notes doubled, or breaks in the hum", len(wrong) + (steps < 1).sum(), "", 0)
-    yield Figure("notes hanging or cut short", len(overlong) + bool(hz[-RATE // 10]), "", 0)
-    yield Figure("swaps or jumps away from a mark", len(astray), "", 0, detail=f"{swaps} swaps")
-    yield Figure("worst onset", np.abs(beats - beats.round()).max() * _BEAT, "samples", 1)
+def _place(hz: float) -> tuple[int, int]:
+    """The beat and the version."""
+    return divmod(round(hz) - piece.TUNE_HZ, piece.VERSIONS)
 
 
-def keys(right: np.ndarray, pressed: int) -> Figure:
-    heard = runs(right)
-    wrong = sum(r.hz != 1000 or r.end - r.start > 3 * RATE for r in heard)
-    gaps = sum(after.start - before.end < RATE // 20 for before, after in pairwise(heard))
-    detail = f"{len(heard)} heard of {pressed}, {wrong} wrong, {gaps} within 50 ms of the last"
-    faults = abs(len(heard) - pressed) + wrong
-    return Figure("keys lost, doubled or hanging", faults, "", 0, detail=detail)
+def notes(stretches: list[Stretch]) -> Iterator[Figure]:
+    """The last stretch runs until after `stop`. The notes at each one's ends may be cut."""
+    lost = doubled = uneven = astray = swaps = 0
+    for stretch in stretches:
+        for before, now in pairwise(stretch.tune[1:-1]):
+            step, length = now.start - before.start, now.end - now.start
+            (last_beat, last_version), (beat, version) = _place(before.hz), _place(now.hz)
+            faults = [
+                step > _BEATS.max() + _SLACK,
+                step < _BEATS.min() - _SLACK or not 0 <= beat < piece.BEATS,
+                not _BEATS.min() / 2 - _SLACK < length < _BEATS.max() / 2 + _SLACK,
+                beat % piece.BEATS_IN_SECTION and (beat, version) != (last_beat + 1, last_version),
+            ]
+            if any(faults):
+                print(f"at {now.start / RATE:.3f} s, {now} follows {before}")
+            lost, doubled, uneven, astray = np.add([lost, doubled, uneven, astray], faults)
+            swaps += version != last_version
+    played = sum(len(stretch.tune) for stretch in stretches)
+    yield Figure("notes lost", lost, "", 0, detail=f"of {played}")
+    yield Figure("notes doubled or wrong", doubled, "", 0)
+    yield Figure("notes hanging or cut short", uneven + stretches[-1].hanging, "", 0)
+    yield Figure("swaps or jumps away from a mark", astray, "", 0, detail=f"{swaps} swaps")
+    yield Figure("gaps in the score's sound", sum(stretch.gaps for stretch in stretches), "")
+
+
+def onsets(stretch: Stretch, changes: int) -> Iterator[Figure]:
+    """Each of the `changes` may make one beat uneven. Between them, errors would add up."""
+    steps = np.diff([note.start for note in stretch.tune])
+    worst = uneven = 0
+    for beat, group in groupby(steps, lambda step: next(iter(_BEATS[abs(_BEATS - step) < 2]), 0)):
+        even = np.array(list(group))
+        if beat:
+            errors = np.cumsum([0, *(even - beat)])
+            worst = max(worst, np.ptp(errors) / 2)
+        else:
+            uneven += len(even)
+    yield Figure("worst onset at a steady tempo", worst, "samples", 1)
+    yield Figure("uneven beats", uneven, "", changes, detail="the target is the changes of tempo")
+
+
+def keys(stretches: list[Stretch], pressed: int, where: str) -> Figure:
+    """A key that a glitch has cut in two counts once."""
+    faults = heard = torn = 0
+    for stretch in stretches:
+        gaps = sum(
+            after.start - before.end < RATE // 20 for before, after in pairwise(stretch.keys)
+        )
+        faults += sum(key.hz != 1000 or key.end - key.start > 3 * RATE for key in stretch.keys)
+        heard, torn = heard + len(stretch.keys) - gaps, torn + gaps
+    detail = f"{heard} heard of {pressed}, with {torn} gaps"
+    faults += abs(heard - pressed)
+    return Figure(f"keys lost, doubled or hanging {where}", faults, "", 0, detail=detail)
+
+
+def midi(messages: list[bytes], stretches: list[Stretch]) -> Figure:
+    """The twin's notes against the tune's."""
+    synthesizer = Synthesizer()
+    for order, message in enumerate(messages):
+        synthesizer.hear(message, order)
+    faults = len(synthesizer.held)
+    faults += sum((one.end or 0) > other.start for one, other in pairwise(synthesizer.notes))
+    sent = [_place(float(_as_written(note.hz + 0.25)) - 0.2) for note in synthesizer.notes]
+    for stretch in stretches:
+        heard = [_place(note.hz) for note in stretch.tune[4:-1]]
+        changes = SequenceMatcher(None, heard, sent, autojunk=False).get_opcodes()
+        for kind, start, end, first, last in changes:
+            if kind != "equal" and not (kind == "insert" and start in (0, len(heard))):
+                faults += max(end - start, last - first)
+    return Figure("MIDI notes lost, doubled or hanging", faults, "", 0, detail=f"of {len(sent)}")
 
 
 def simulated_day() -> Figure:
