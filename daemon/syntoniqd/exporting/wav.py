@@ -29,6 +29,7 @@ from syntoniqd.engine.messages import Begin, Complaint, Controls, RendererLost, 
 from syntoniqd.engine.performance import Performance
 from syntoniqd.exporting.track import Track
 from syntoniqd.rendering.trial import LOADING_SECONDS
+from syntoniqd.transport.count_in import seconds_before
 from syntoniqd.transport.mix import Mix
 
 _PATIENCE = 60
@@ -60,7 +61,7 @@ def render(
     """Returns warnings. `on_progress` is told the share of the piece that is done."""
     rate, channels = version.orchestra.rate or RATE, version.orchestra.channels
     tempo = version.piece.sheet.tempo
-    seconds = track.count_in * 60 / tempo.bpm(0) + duration(score, tempo)
+    seconds = seconds_before(version.piece, 0, track.count_in) + duration(score, tempo)
     if (seconds + LONGEST_TAIL_SECONDS) * rate * channels * 3 > _MOST_BYTES:
         raise ExportError(
             f"the piece lasts {seconds / 3600:,.1f} hours, more than a .wav file can hold; "

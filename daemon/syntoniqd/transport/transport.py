@@ -15,6 +15,8 @@ from typing import Literal
 
 from syntoniqd.settings.schema import ReloadAt
 from syntoniqd.transport import boundaries
+from syntoniqd.transport.chords import chord_at
+from syntoniqd.transport.count_in import clicks_before
 from syntoniqd.transport.events import (
     TICKS_A_BEAT,
     Click,
@@ -56,6 +58,8 @@ class Transport:
         self.standstill = Standstill(self.voices, lambda event: self._events.append(event))
         self._count_in: deque[Click] = deque()
         self._entered = False
+        self._drifted = False
+        """Whether the music has run on from where the playhead was last put."""
         self._bounds = Bounds(Fraction(0), piece.beats, WHOLE_PIECE)
         self._end = piece.end
         self._find_loop()
@@ -85,11 +89,11 @@ class Transport:
             self._restate_standstill()
 
     def play(self, count_in: int = 0) -> None:
-        """A count-in leads to the start of the beat that the playhead is in."""
+        """A count-in leads to the start of the beat in which the music was stopped."""
         head = self.playhead
         if count_in:
             self._halt(self.state)
-            self._jump(self.piece.start_of_beat(head.position))
+            self._jump(self._start_of_beat())
         elif self.state == "playing":
             return
         elif self.loop and self.state == "stopped" and head.position == self._top():
@@ -116,7 +120,12 @@ class Transport:
         self.standstill.hold(self.piece, self.playhead.position, self.now)
 
     def give_pitches(self) -> None:
+        """The playhead stays on those notes, so that the music goes on from them."""
         self.pause()
+        self._start_what_waits()  # which a hold has left waiting
+        if self._drifted:
+            onsets = (cue.start for cue in chord_at(self.piece, self.playhead.position).values())
+            self._jump(max([self._start_of_beat(), *onsets]))
         self.standstill.give_pitches(self.piece, self.playhead.position, self.now)
 
     def silence(self) -> None:
@@ -180,6 +189,14 @@ class Transport:
         """Playing, and neither counting in nor about to start."""
         return self.state == "playing" and self._entered
 
+    def _start_of_beat(self) -> float:
+        """A place that was chosen is kept, and the loop is not left."""
+        position = self.playhead.position
+        if not self._drifted:
+            return position
+        start, top = self.piece.start_of_beat(position), self._top()
+        return top if start < top <= position else start
+
     def _restate_standstill(self) -> None:
         self.standstill.restate(self.piece, self.playhead.position, self.now)
 
@@ -213,6 +230,7 @@ class Transport:
             ticks = self.piece.divisions(start, position, TICKS_A_BEAT)
             self._events += (Tick(clock(at), number) for at, number in ticks)
         self.playhead.position = position
+        self._drifted |= position > start
 
     def _arrive(self) -> None:
         """The rules are those under "At a boundary" in docs/reloading.md. The first that fits."""
@@ -316,7 +334,7 @@ class Transport:
             self.playhead.leap(position)
         else:
             self.playhead.place(position, self.now)
-        self._entered = False
+        self._entered = self._drifted = False
         self._count_in.clear()
         self._find_end()
 
@@ -360,14 +378,17 @@ class Transport:
             self._events.append(Marked(self.playhead.time, mark.label, beat))
 
     def _start_count_in(self, count: int) -> None:
-        if count:
-            head = self.playhead
-            beat = head.seconds(60 / self.piece.sheet.tempo.bpm(self.piece.beat(head.position)))
-            self._count_in.extend(Click(head.time + n * beat, n == 0) for n in range(count))
-            head.leap(head.position, wait=count * beat)
+        head = self.playhead
+        if clicks := clicks_before(self.piece, head.position, count):
+            wait = head.seconds(clicks[0][0])
+            self._count_in.extend(
+                Click(head.time + (wait - head.seconds(ahead)), accent) for ahead, accent in clicks
+            )
+            head.leap(head.position, wait=wait)
 
     def _rewind(self) -> None:
         self.playhead.place(self._top(), self.now)
+        self._drifted = False
         self._find_end()
 
     def _top(self) -> float:
