@@ -13,6 +13,7 @@ from syntoniqd.transport.piece import Piece
 WHOLE_PIECE = ".."
 
 _BARS = re.compile("(@[0-9]{1,10})[-\u2013]@?([0-9]{1,10})")
+_LIKE_BARS = re.compile("(?i)(?:bars? ?|@ ?)?[0-9]{1,10}(?: ?[-\u2013] ?@?[0-9]{0,10})?")
 _BEAT = re.compile(r"beat:([0-9]{1,10}(?:\.[0-9]{1,20})?)")
 
 
@@ -88,7 +89,8 @@ def unknown(piece: Piece, name: str) -> str:
     if bars := _BARS.fullmatch(name):
         return f"'{name}' is a range, and one place is needed here, such as {bars[1]}"
     labels = list(dict.fromkeys(mark.label for mark in piece.marks))
-    return unknown_name("mark", name, labels)
+    told = unknown_name("mark", name, labels)
+    return f"{told}; bars are written @5, or @5-8" if _LIKE_BARS.fullmatch(name) else told
 
 
 def unknown_name(kind: str, name: str, names: list[str]) -> str:

@@ -65,6 +65,11 @@ def test_a_range_is_no_place():
     assert unknown(HYMN, "@2-3").endswith("such as @2")
 
 
+@pytest.mark.parametrize("text", ["2", "1-3", "bar 2", "@1..3", "@1 - 3", "@2-"])
+def test_a_bar_that_is_written_another_way_gets_a_hint(text):
+    assert bounds(HYMN, text).problem.endswith("bars are written @5, or @5-8")
+
+
 @pytest.mark.parametrize("window", [0.3, 1, 21])
 def test_the_click_accents_downbeats_and_no_upbeat(window):
     edges = [min(21, n * window) for n in range(int(21 / window) + 2)]
