@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from itertools import combinations
 from pathlib import Path
@@ -29,7 +29,7 @@ from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.files import replacing
 from syntoniqd.audio.recording_lock import is_locked
-from syntoniqd.exporting.sound_files import convert, frames_in, is_compressed
+from syntoniqd.exporting.sound_files import convert, frames_in, is_compressed, is_misnamed
 from syntoniqd.exporting.track import Track
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
@@ -64,9 +64,8 @@ class Exporter:
         }
         if not stems:
             raise ExportError("there are no stems to write: no part has a note")
-        with _writing(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-        return self.write({**outputs, **stems})
+        with _made_for_stems(folder):
+            return self.write({**outputs, **stems})
 
     def write(self, outputs: Mapping[str, Path], *, only_changes: bool = False) -> list[Path]:
         """Returns the files that were written."""
@@ -128,6 +127,7 @@ class Exporter:
         from syntoniqd.exporting.wav import playable, render  # the only outputs that need numpy
 
         version, warnings = playable(self.score, self._template_path, self.soundfont)
+        warnings += [_misnamed(path) for path in outputs.values() if is_misnamed(path)]
         made: dict[str, IO[bytes]] = {}
 
         def progress(share: float) -> None:
@@ -168,6 +168,29 @@ def refuse_clashes(outputs: Mapping[str, Path]) -> None:
     for (one, path), (other, second) in combinations(outputs.items(), 2):
         if _same(path, second) and not _is_device(path):
             raise ExportError(f"the {one} and {other} outputs are both {path}")
+
+
+def _misnamed(path: Path) -> Diagnostic:
+    said = f"{path.suffix} cannot be written, so this file holds WAV"
+    found = Diagnostic.of_file(path, "sound", said, "end its name in .wav, .flac, .ogg or .mp3")
+    return replace(found, severity="warning")
+
+
+@contextmanager
+def _made_for_stems(folder: Path) -> Iterator[None]:
+    """The folders that it makes go again if the export fails."""
+    if os.path.exists(folder) and not os.path.isdir(folder):
+        raise ExportError(f"cannot write stems into {folder}: it is not a folder")
+    missing = [one for one in (folder, *folder.parents) if not os.path.lexists(one)]
+    try:
+        with _writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except BaseException:
+        for made in missing:
+            with suppress(OSError):
+                made.rmdir()
+        raise
 
 
 @contextmanager

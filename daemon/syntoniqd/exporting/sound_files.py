@@ -14,6 +14,7 @@ _COMPRESSED = {
     ".oga": ("OGG", "VORBIS"),
     ".mp3": ("MP3", "MPEG_LAYER_III"),
 }
+_OTHER_FORMATS = {".aac", ".aif", ".aiff", ".caf", ".m4a", ".mp4", ".opus", ".webm", ".wma"}
 _BLOCK = 4096
 
 
@@ -25,6 +26,11 @@ def frames_in(wav: IO[bytes]) -> int:
 
 def is_compressed(path: Path) -> bool:
     return path.suffix.lower() in _COMPRESSED
+
+
+def is_misnamed(path: Path) -> bool:
+    """Whether the name promises a format that is not written."""
+    return path.suffix.lower() in _OTHER_FORMATS
 
 
 def convert(wav: IO[bytes], frames: int, path: Path, file: IO[bytes]) -> None:

@@ -55,5 +55,10 @@ def test_what_cannot_be_done_is_refused_and_nothing_is_written():
     assert "did you mean 'alto'" in generate(DUET, "--wav=a.mp3", "--feature=atlo", status=1)
     assert "is no interval" in generate(DUET, "--wav=a.mp3", "--transpose=low", status=2)
     assert "are for --wav" in generate(DUET, "--midi=a.mid", "--click", status=2)
-    assert "cannot write" in generate(DUET, "--stems=piece.stq", status=1)
-    assert not list(Path().glob("*a.m*"))
+    assert "it is not a folder" in generate(DUET, "--stems=piece.stq", status=1)
+    assert "no folder" in generate(DUET, "--stems=new/stems", "--wav=absent/a.mp3", status=1)
+    assert not list(Path().glob("*a.m*")) and not Path("new").exists()
+
+
+def test_a_name_that_promises_another_format_gets_a_warning():
+    assert ".m4a cannot be written, so this file holds WAV" in generate(DUET, "--wav=alto.m4a")
