@@ -184,6 +184,24 @@ def test_the_mix_has_every_part_and_follows_the_daemon(studio, page):
     page.keyboard.press("Escape")
 
 
+def test_long_names_leave_room_for_the_roll_on_small_screens(studio, phone):
+    page, music = phone, re.sub(r"([1-4])\.0", r"_no_\1.0", MASS)
+    studio.load(music)
+    studio.piece.write_text(score(music).replace("1:h900", "1:wrong", 1))
+    expect(page.locator("#parts .name").first).to_have_text("soprano_no_1")
+    expect(page.get_by_role("region", name="Problems")).to_be_visible()
+    for width, height, roll in (390, 664, 200), (844, 340, 70), (1366, 680, 160):
+        page.set_viewport_size({"width": width, "height": height})
+        assert page.evaluate(MISFITS, "#mix-panel") == [], width
+        paper, count, tools = (
+            page.locator(name).bounding_box() for name in ("#paper", "#count", "#tools")
+        )
+        assert min(paper["height"], height - paper["y"]) > roll, width
+        assert count["x"] + count["width"] < tools["x"] or count["y"] < tools["y"] - 20, width
+        if height > 600:
+            expect(page.locator("#problem-count")).to_be_in_viewport()
+
+
 def test_sixteen_parts_and_an_error_fit_every_screen(studio, phone):
     page = phone
     studio.load(MASS)

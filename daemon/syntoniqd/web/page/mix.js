@@ -45,6 +45,7 @@ onCurrentChange(() => {
   const { volume, parts, featured } = current.status;
   const isEven = !uneven().length && !featured.length && parts.every(isHeard);
   showLevel(byId("volume"), volume);
+  byId("faders").style.setProperty("--letters", Math.max(0, ...parts.map((part) => part.length)));
   setText(byId("mixed"), percent(volume));
   byId("mix").classList.toggle("changed", !isEven);
   byId("even").disabled = isEven;
