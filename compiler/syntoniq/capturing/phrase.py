@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import itemgetter
 from statistics import fmean
 from typing import NamedTuple
 
 from syntoniq.score.rhythm import written_times
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
+
+_LAGS = (0, -0.03, 0.03, -0.06, 0.06, -0.09, 0.09, -0.12, 0.12)
+"""In beats. People who play along are commonly 20 to 60 ms early."""
+_LAG_WEIGHT = 0.4
+_INTRICACY, _FINE = {1: 0, 2: 0.0005, 3: 0.001, 4: 0.001}, 0.006
+"""What a note costs, by the division of the beat that it needs."""
 
 
 class CaptureError(Exception):
@@ -45,23 +51,27 @@ class Written(NamedTuple):
 
 
 def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -> list[Written]:
-    """The grid counts from `origin`."""
-    times = written_times([(note.start - origin, note.end - origin) for note in played], grid)
-    pairs = zip(played, times, strict=True)
+    """The grid counts from `origin`. The player may be steadily ahead of the beat, or behind it."""
+
+    def reading(lag: float) -> tuple[float, list[tuple[Fraction, Fraction]]]:
+        moved = [(note.start - origin - lag, note.end - origin - lag) for note in played]
+        times = written_times(moved, grid)
+        return _unlikeliness(
+            [start for start, _ in moved], [start for start, _ in times], lag
+        ), times
+
+    lags = (lag for lag in _LAGS if abs(lag) < (grid or 1) / 2)
+    pairs = zip(played, min(map(reading, lags), key=itemgetter(0))[1], strict=True)
     return [Written(start + origin, end + origin, note.tone) for note, (start, end) in pairs]
 
 
-def in_own_time(played: Sequence[Played], grid: Fraction | None) -> list[Written]:
-    """With nothing to play against, the first note may be as far off the pulse as any other."""
-
-    def misfit(shift: float) -> tuple[float, list[Written]]:
-        moved = [Played(start + shift, end + shift, tone) for start, end, tone in played]
-        written = in_time(moved, grid, Fraction(0))
-        errors = (note.start - float(w.start) for note, w in zip(moved, written, strict=True))
-        # Of two readings that fit alike, the one with the plainer rhythm.
-        return math.hypot(*errors) + 1e-3 * fmean(w.start.denominator for w in written), written
-
-    return min(map(misfit, (0, -0.02, 0.02, -0.04, 0.04, -0.06, 0.06)), key=lambda t: t[0])[1]
+def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> float:
+    """In squared beats. Of two readings that fit alike, the plainer rhythm is the likelier."""
+    errors = sum((at - float(start)) ** 2 for at, start in zip(played, written, strict=True))
+    divisions = [start.denominator for start in set(written)]
+    is_mixed = any(n % 2 == 0 for n in divisions) and any(n % 3 == 0 for n in divisions)
+    intricacy = sum(_INTRICACY.get(n, _FINE) for n in divisions) + _FINE * is_mixed
+    return errors + intricacy + _LAG_WEIGHT * lag**2
 
 
 def voices_of(notes: Sequence[Written]) -> list[list[Written]]:

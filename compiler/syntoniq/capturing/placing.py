@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from syntoniq.capturing.lines import Addition, Stretch, additions
-from syntoniq.capturing.phrase import CaptureError, Played, Take, Written, in_own_time, in_time
+from syntoniq.capturing.phrase import CaptureError, Played, Take, Written, in_time
 from syntoniq.capturing.repeats import as_written
 from syntoniq.notations import is_syntoniq
 from syntoniq.score.bars import meter_from
@@ -23,6 +23,7 @@ from syntoniq.stq.formatter import format_source
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.syntax import IDENTIFIER
 from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.numbers import counted
 from syntoniq.text.source import Source
 
 _BARS_A_BLOCK, _USUAL_BAR = 4, Fraction(4)
@@ -62,7 +63,7 @@ def _at_the_end(
     reading: Reading, score: Score, take: Take, part: str, grid: Fraction | None
 ) -> Capture:
     bar = score.meters[-1].beats_in_bar if score.meters else _USUAL_BAR
-    notes = in_time(take.notes, grid, Fraction(0)) if take.over else in_own_time(take.notes, grid)
+    notes = in_time(take.notes, grid, Fraction(0))
     first, last = math.floor(min(n.start for n in notes) / bar), max(n.end for n in notes) / bar
     lines = [number * bar for number in range(first, math.ceil(last) + 1)]
     stretches = [
@@ -87,7 +88,7 @@ def _over_blocks(
     meter = meter_from(score.meters, Fraction(max(played[0].start + 0.125, 0)))
     timed = in_time(played, grid, meter.downbeat if meter else Fraction(0))
     inside = [Written(max(n.start, start), min(n.end, end), n.tone) for n in timed]
-    notes = as_written(score, [note for note in inside if note.start < note.end])
+    notes = as_written(score, inside := [note for note in inside if note.start < note.end])
     if not notes:
         raise CaptureError("the last notes were played after the music had ended")
     laid = reading.blocks.laid
@@ -100,7 +101,10 @@ def _over_blocks(
         for b in blocks
     ]
     added = list(additions(reading, stretches, notes, part))
-    found = Capture(part, len(notes), _printed(added), [])
+    text = _printed(added)
+    if replaced := len(inside) - len(notes):
+        text += f"; left out: {counted(replaced, 'note')} that you played over again in a repeat\n"
+    found = Capture(part, len(notes), text, [])
     try:
         placed = (_insertions(reading, *pair) for pair in zip(blocks, added, strict=True))
         return found._replace(insertions=[insertion for some in placed for insertion in some])

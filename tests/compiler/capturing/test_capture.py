@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -85,6 +86,20 @@ def test_a_phrase_with_human_timing_comes_back_as_it_was_meant(phrase, seed, ove
     ]
 
 
+@pytest.mark.parametrize("lag", [-0.12, -0.08, 0.1])
+def test_a_player_who_is_steadily_off_the_beat_gets_the_rhythm_that_was_meant(lag):
+    starts = [1, Fraction(3, 2), 2, 5, Fraction(16, 3), Fraction(17, 3), 6, 7]
+    meant = [(start, end, 150) for start, end in pairwise(starts)]
+    notes = [played(start + lag, end - 0.05 + lag, hz) for start, end, hz in meant]
+    assert written(TWO_BLOCKS, notes)[1] == meant
+
+
+@pytest.mark.parametrize("offbeat", [Fraction(twelfths, 12) for twelfths in (3, 4, 6, 8, 9)])
+def test_offbeats_are_not_taken_for_a_lag(offbeat):
+    meant = [(beat + offbeat, beat + 1, 150) for beat in range(12)]
+    assert written(TWO_BLOCKS, [played(*note) for note in meant])[1] == meant
+
+
 def test_it_goes_into_the_blocks_with_their_bar_checks_ties_and_voices():
     notes = [played(1.03, 1.9, 125), played(1.98, 6.9, 150), played(2.01, 2.95, 100)]
     found, _ = written(
@@ -124,8 +139,9 @@ def test_what_is_played_over_a_repeat_goes_into_the_music_that_it_copies():
     text = (
         JUST + 'mark(label="a")\n[b.0] 2:A\nmark(label="b")\nrepeat(start="a" end="b")\n[b.0] 2:A'
     )
-    _, heard = written(text, [played(1, 2, 100), played(3, 5, 150), played(5, 6, 125)])
+    found, heard = written(text, [played(1, 2, 100), played(3, 5, 150), played(5, 6, 125)])
     assert heard == [(1, 2, 150), (3, 4, 150), (5, 6, 125)]
+    assert found.text.endswith("; left out: 1 note that you played over again in a repeat\n")
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig", "cp1252"])
