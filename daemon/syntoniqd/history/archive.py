@@ -57,7 +57,7 @@ class Archive:
         entry, files = await self.read(number)
         present = await self._in_turn(_present, files)
         changed = [path for path in files if files[path] != present.get(path)]
-        kept = await self._in_turn(self._holding, present) if changed else None
+        kept = await self._in_turn(self._holding, present) if changed and present else None
         try:
             if changed and present and not kept:
                 kept, summary = (

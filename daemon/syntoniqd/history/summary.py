@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
 from syntoniq.text.numbers import counted
@@ -11,10 +11,11 @@ from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
 
-_Lanes = dict[tuple[str | None, str, int | None], list[Hashable]]
+_Sound = tuple[float, ...]
+_Lanes = dict[tuple[str | None, str, int | None], list[_Sound]]
 """By section, part and voice, where no voice is the part's dynamics."""
 
-_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "velocity")
+_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "velocity", "strikes")
 _MOST_PLACES = 3
 
 
@@ -77,7 +78,8 @@ def _lanes(version: Version) -> _Lanes:
     copies, section, start = sorted(version.copies, reverse=True), None, 0.0
     found: _Lanes = defaultdict(list)
     ends: dict[int, float] = {}
-    for lane, beat, end, value, target, velocity in zip(
+    struck_in: dict[int, list[_Sound]] = {}
+    for lane, beat, end, value, target, velocity, strikes in zip(
         *map(sheet.cues.column, _COLUMNS), strict=True
     ):
         while marks and marks[-1][0] <= beat:
@@ -95,12 +97,17 @@ def _lanes(version: Version) -> _Lanes:
                 target / gain,
                 velocity,
             )
-            found[section, part, number].append(tuple(round(n, 6) for n in sound))
+            rounded = tuple(round(n, 6) for n in sound)
+            if number is not None and not strikes and (own := struck_in.get(int(lane))):
+                own[-1] += rounded  # a tie or a slur goes on with its note
+            else:
+                own = struck_in[int(lane)] = found[section, part, number]
+                own.append(rounded)
         ends[int(lane)] = end
     return found
 
 
-def _difference(old: list[Hashable], new: list[Hashable]) -> tuple[int, int]:
+def _difference(old: list[_Sound], new: list[_Sound]) -> tuple[int, int]:
     """How many are gone, and how many are new."""
     if len(old) == len(new):
         changed = sum(a != b for a, b in zip(old, new, strict=True))

@@ -25,6 +25,7 @@ mark(label="end") repeat(start="chorus" end="end")
     [
         ("g a b", "a b g", "3 notes changed at chorus"),
         ("c d e f", "c c d e f", "1 note added at verse"),
+        ("[p] 60@0", "[p] 60@0\n[q.0] 1:c:~ c:~ c e", "2 notes added at verse"),
         ("f\n[p] 60", "g\n[p] 70", "1 note changed at verse; 1 dynamic changed at verse"),
         ("1:g a b c'", "1:g a 2:~", "2 notes removed at chorus"),
         (
