@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
@@ -35,11 +36,15 @@ class Composing(CommandGroup):
         if not (found := session.playing_log.take(last)):
             since = "ten minutes" if last is None else f"{last:g} s"
             raise ControlError(f"nothing has been played on the keys in the last {since}")
-        take, version = found
+        (take, version), taken_at = found, time.monotonic()
         saved = session.versions.text_of(version)
         result = await asyncio.to_thread(_captured, saved, take, part, step, write)
+        latest, recalled = session.versions.latest, [v.number for v in session.versions.recalled]
+        if result["refused"] and latest and version in recalled and version != latest.number:
+            result["refused"] += f"; you played over version {version}, not the last save"
         what = f"{counted(result['notes'], 'note')} as '{result['part']}'"
         if result["written"]:
+            session.playing_log.note_written(taken_at)
             session.bus.tell(f"captured {what} into {session.bus.name(Path(result['written']))}")
         else:
             why_not = f", but not into the score: {result['refused']}" if write else ""
@@ -53,11 +58,11 @@ class Composing(CommandGroup):
         return [
             {
                 "version": number,
-                "time": datetime.fromtimestamp(time).astimezone().isoformat(timespec="seconds"),
+                "time": datetime.fromtimestamp(when).astimezone().isoformat(timespec="seconds"),
                 "score": self._session.bus.name(score),
                 "summary": summary,
             }
-            for number, time, score, summary in await self._session.archive.entries()
+            for number, when, score, summary in await self._session.archive.entries()
         ]
 
     async def hear(self, version: int | None) -> None:

@@ -22,6 +22,8 @@ REMEMBERED_SECONDS = 600
 _PHRASE_GAP_SECONDS, _LONGEST_SECONDS = 3, 8
 _EARLY_BEATS = 0.125
 """A note that comes no more than this before a pass is meant for its first beat."""
+_LANDING_BEATS, _LEAD_IN_BEATS = 0.2, 2
+"""How late for the loop's top a phrase's last note may be, and how far from the one before."""
 _LEAP_BEATS = 0.3
 _TIME = attrgetter("time")
 
@@ -46,6 +48,9 @@ class _Moment(NamedTuple):
     def beats_to(self, time: float) -> float:
         return (time - self.time) * self.beats_a_second
 
+    def beat_at(self, time: float) -> float:
+        return self.beat + self.beats_to(time)
+
 
 @dataclass
 class _Key:
@@ -54,11 +59,15 @@ class _Key:
     end: float | None = None
 
 
+_Placed = list[tuple[_Key, _Moment]]
+
+
 class PlayingLog:
     def __init__(self) -> None:
         self._moments = deque([_Moment(0, 0, float(DEFAULT_BPM) / 60, 0, None, None)])
         self._keys: deque[_Key] = deque()
         self._down: dict[int, _Key] = {}
+        self._written_until = 0.0
 
     @property
     def versions(self) -> set[int | None]:
@@ -86,7 +95,7 @@ class PlayingLog:
         end = at.loop[1] if at.loop and at.beat < at.loop[1] else beats
         if at.state != "playing" or at.count_in:
             within = None
-        elif wraps or not within or abs(last.beat + last.beats_to(when) - at.beat) > _LEAP_BEATS:
+        elif wraps or not within or abs(last.beat_at(when) - at.beat) > _LEAP_BEATS:
             within = _Pass(wraps[-1] if wraps else at.beat, end)
         else:
             within.end = end
@@ -94,6 +103,10 @@ class PlayingLog:
         self._moments.append(_Moment(when, at.beat, at.bpm / 60, clock, at.version, within))
         while self._moments[1].time < when - REMEMBERED_SECONDS:
             self._moments.popleft()
+
+    def note_written(self, until: float) -> None:
+        """The keys until then are in the score, so the next one starts another phrase."""
+        self._written_until = until
 
     def take(self, seconds: float | None) -> tuple[Take, int | None] | None:
         """The last phrase, or all of those seconds, and the version that it was played to."""
@@ -104,25 +117,50 @@ class PlayingLog:
             return None
         last = placed[-1][1]
         if seconds is None:
-            placed = _last_phrase(placed)
+            unwritten = [pair for pair in placed if pair[0].time > self._written_until] or placed
+            placed = _last_phrase(unwritten)
+            earlier = unwritten[: -len(placed)]
+            if earlier and _lands(leading := _last_phrase(earlier), placed):
+                return _over_score([placed, leading], moments, now), last.version
         if last.within and all(moment.within is last.within for _, moment in placed):
-            own = [moment for moment in moments if moment.within is last.within]
+            return _over_score([placed], moments, now), last.version
+        return _in_own_time(placed, moments, now), last.version
 
-            def beat(when: float) -> float:
-                moment = _before(own, when)
-                return moment.beat + moment.beats_to(when)
 
-            over = last.within.start, last.within.end
-        else:
-            first, at = placed[0]
-            phase = (at.beat + at.beats_to(first.time)) % 1 if at.within else 0
-            origin, over = _clock(moments, first.time) - phase, None
+def _over_score(passes: list[_Placed], moments: list[_Moment], now: float) -> Take:
+    notes, edges = [], []
+    for placed in passes:
+        within = placed[0][1].within
+        assert within
+        own = [moment for moment in moments if moment.within is within]
+        edges += [within.start, within.end]
+        for key, _ in placed:
+            start, end = (_before(own, when).beat_at(when) for when in (key.time, key.end or now))
+            notes.append(Played(start, end, key.tone))
+    return Take(sorted(notes, key=attrgetter("start")), (min(edges), max(edges)))
 
-            def beat(when: float) -> float:
-                return _clock(moments, when) - origin
 
-        notes = [Played(beat(key.time), beat(key.end or now), key.tone) for key, _ in placed]
-        return Take(notes, over), last.version
+def _in_own_time(placed: _Placed, moments: list[_Moment], now: float) -> Take:
+    first, at = placed[0]
+    origin = _clock(moments, first.time) - (at.beat_at(first.time) % 1 if at.within else 0)
+
+    def beat(when: float) -> float:
+        return _clock(moments, when) - origin
+
+    return Take([Played(beat(k.time), beat(k.end or now), k.tone) for k, _ in placed], None)
+
+
+def _lands(leading: _Placed, last: _Placed) -> bool:
+    """Whether `last` is only the end of `leading`, on the first beat of the loop's next pass."""
+    (key, moment), (final_key, final) = leading[-1], last[-1]
+    before, after = moment.within, final.within
+    if not before or not after or (before.end, moment.version) != (after.end, final.version):
+        return False
+    beat, landing = moment.beat_at(key.time), final.beat_at(final_key.time) - after.start
+    gap = moment.beats_to(final_key.time) - moment.beats_to(key.time)
+    follows_on = abs(beat + gap - landing - before.end) <= _LEAP_BEATS
+    leads_in = beat - after.start > _LANDING_BEATS and gap <= _LEAD_IN_BEATS + _LANDING_BEATS
+    return landing <= _LANDING_BEATS and follows_on and leads_in
 
 
 def _before(moments: list[_Moment], when: float) -> _Moment:
@@ -138,7 +176,7 @@ def _moment_of(moments: list[_Moment], when: float) -> _Moment:
     index = max(bisect_right(moments, when, key=_TIME) - 1, 0)
     for later in _upto(moments, index + 1, when + 1):
         if later.within and later.within is not moments[index].within:
-            early = later.within.start - later.beat - later.beats_to(when)
+            early = later.within.start - later.beat_at(when)
             return later if early <= _EARLY_BEATS else moments[index]
     return moments[index]
 
@@ -147,7 +185,7 @@ def _upto(moments: list[_Moment], first: int, when: float) -> Iterable[_Moment]:
     return moments[first : bisect_right(moments, when, key=_TIME)]
 
 
-def _last_phrase(placed: list[tuple[_Key, _Moment]]) -> list[tuple[_Key, _Moment]]:
+def _last_phrase(placed: _Placed) -> _Placed:
     """Over the score, that is a pass. Without it, a silence parts one phrase from the next."""
     within, first, sounding_until = placed[-1][1].within, 0, 0.0
     for index, (key, moment) in enumerate(placed):

@@ -58,6 +58,14 @@ def test_a_phrase_on_a_launchpad_is_captured_heard_and_taken_back(tmp_path, jack
         daemon.wait_event("swapped", version=3)
         daemon.wait_heard(100, 100, since=len(daemon.samples()))
 
+        daemon.send("hear", version=2)
+        daemon.wait_status(version=2)
+        daemon.wait_heard(100, since=len(daemon.samples()))
+        since = len(daemon.events)
+        pad.press(4, 3)
+        daemon.wait_event("key", after=since)
+        assert "you played over version 2, not" in run_command("capture", "--write").stderr
+
 
 def test_versions_are_heard_compared_and_restored_after_a_kill(tmp_path):
     tune = "= a\n[p.0] 1:h{} h900".format
@@ -100,3 +108,6 @@ def test_versions_are_heard_compared_and_restored_after_a_kill(tmp_path):
         assert "cannot be played" in run_command("hear", "5").stderr
         daemon.send("restore", version=5)
         assert path.read_text() == broken
+        path.unlink()
+        meter.unlink()
+        assert daemon.send("restore", version=1)["kept"] is None

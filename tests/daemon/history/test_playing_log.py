@@ -35,6 +35,27 @@ def test_the_last_pass_that_was_played_in_has_an_early_first_note(log):
     assert take(log, 0.5, 1.87, 1.97, 2.5, 3.75) == ([3.94, 5, 7.5], (4, 8))
 
 
+def test_a_phrase_that_ends_on_the_top_of_the_next_pass_is_taken_whole(log):
+    assert take(log, 0.5, 1, 1.5, 2.02, 2.03) == ([4.04, 4.06, 5, 6, 7], (4, 8))
+
+
+@pytest.mark.parametrize(
+    ("times", "beats"),
+    [((0.5, 2), [4]), ((1.5, 4), [4]), ((1.5, 2.25), [4.5]), ((1.5, 2, 2.5), [4, 5])],
+    ids=["after a rest", "a pass later", "off the beat", "and going on"],
+)
+def test_any_other_note_in_a_new_pass_starts_afresh(log, times, beats):
+    assert take(log, *times) == (beats, (4, 8))
+
+
+def test_what_has_been_written_is_no_part_of_the_next_phrase(log):
+    assert take(log, 10, 10.5) == ([0, 1], None)
+    log.note_written(START + 11)
+    assert take(log) == ([0, 1], None)
+    assert take(log, 12) == ([0], None)
+    assert take(log, last=29) == ([0, 1, 4], None)
+
+
 def test_with_the_score_paused_a_silence_parts_the_phrases(log):
     assert take(log, 5, 7, 12, 12.25, 15) == ([0, 0.5, 6], None)
 
