@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from syntoniqd.midi_out import messages
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.processes.wire import Quit
-from syntoniqd.settings.schema import Settings
+from syntoniqd.settings.schema import MidiOutSettings, Settings
 from syntoniqd.transport.loop import unknown_name
 from syntoniqd.transport.piece import Piece
 
@@ -27,19 +27,22 @@ class MidiOutLink:
         self._descriptors, self._restate, self._warn = [ring, engine], restate, warn
         self._setup: messages.Setup | None = None
         self._by_hand = messages.ByHand(frozenset())
-        self._absent: list[str] = []
+        self._problems: list[str] = []
         self._leaving: asyncio.Task[None] | None = None
         self._stopped = False
 
     def configure(self, settings: Settings, pieces: list[Piece]) -> None:
         """`pieces` are the one that plays and any that is to follow it."""
         wanted, setup = settings.midi_out, None
-        named = [part for part in wanted.parts if part != "all"]
         if wanted.is_on:
+            named = [part for part in wanted.parts if part != "all"]
             played = [part for p in pieces for part in p.sheet.parts if wanted.takes(part)]
             parts = tuple(dict.fromkeys(named + played))
             setup = messages.Setup(wanted, settings.keyboard.midi_api, parts)
-        self._check_parts(named, pieces)
+        before, self._problems = self._problems, list(_problems(wanted, pieces))
+        for problem in self._problems:
+            if problem not in before:
+                self._warn(problem)
         if setup != self._setup and not self._stopped:
             self._setup = setup
             self._run_if_wanted()
@@ -50,13 +53,6 @@ class MidiOutLink:
         self._run_if_wanted()
         if self._leaving:
             await self._leaving
-
-    def _check_parts(self, named: list[str], pieces: list[Piece]) -> None:
-        written = list(pieces[-1].sheet.written_parts) if pieces else named
-        before, self._absent = self._absent, [part for part in named if part not in written]
-        for part in self._absent:
-            if part not in before:
-                self._warn(f"in midi_out.parts, {unknown_name('part', part, written)}")
 
     def _run_if_wanted(self) -> None:
         if self._leaving:
@@ -95,3 +91,16 @@ class MidiOutLink:
                 self._warn(text)
             case messages.ServerGone() if self.process:
                 self.process.restart()
+
+
+def _problems(wanted: MidiOutSettings, pieces: list[Piece]) -> Iterator[str]:
+    if wanted.connect and not wanted.is_on:
+        yield "midi_out.connect has nothing to send; set midi_out.parts or midi_out.clock"
+    if not pieces:
+        return
+    written, clock = list(pieces[-1].sheet.written_parts), messages.CLOCK
+    for part in wanted.parts:
+        if part not in ("all", *written):
+            yield f"in midi_out.parts, {unknown_name('part', part, written)}"
+    if wanted.clock and clock in written and wanted.takes(clock):
+        yield f"the part '{clock}' shares its port with MIDI clock; give the part another name"

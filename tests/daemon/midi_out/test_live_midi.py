@@ -69,6 +69,16 @@ def test_no_note_hangs_and_a_connection_lasts_whatever_ends(jack_server, tmp_pat
         assert [data for data in device.received if data[0] > 0xF0][-1] == b"\xfc"
 
 
+def test_settings_that_cannot_do_what_they_seem_to_get_a_warning(tmp_path):
+    project(tmp_path, "[clock.0] 999:h300")
+    settle(tmp_path, "{connect: synth}")
+    with Daemon(tmp_path, "--midi-api", "jack", record=False) as daemon:
+        daemon.wait_console("midi_out.connect has nothing to send")
+        settle(tmp_path, "{parts: all, clock: true}")
+        daemon.wait_console("the part 'clock' shares its port with MIDI clock")
+    assert daemon.console.count("has nothing to send") == 1
+
+
 def test_the_ports_come_back_with_their_server(jack_server, tmp_path):
     project(tmp_path, "[p.0] 999:h300")
     settle(tmp_path, "{parts: p, connect: synth}")
