@@ -22,6 +22,9 @@ from syntoniqd.prompt.score_names import score_tuning
 from syntoniqd.prompt.sound import Sound
 from syntoniqd.settings.schema import Settings
 
+_SEEMING_COMMANDS = ("help", "quit", "exit", "stop")
+"""Each is also a generated name."""
+
 
 class PromptLoop:
     def __init__(self, settings: Settings, csound_options: tuple[str, ...], *, alone: bool) -> None:
@@ -79,6 +82,9 @@ class PromptLoop:
             for text in printed:
                 echo(text)
             self._sound.hold(self._state.chord.sounding)
+        if (word := line.strip()) in _SEEMING_COMMANDS:
+            advice = "? lists the commands, !! stops every note, and Ctrl-D leaves"
+            self._warn(f"{place}'{word}' is read as the name of a note; {advice}")
 
     def _silenced(self, strikes: list[int]) -> None:
         before = self._state.chord

@@ -207,3 +207,9 @@ def test_nothing_else_loads_the_line_editor():
 group.syntoniqd(["--help"], standalone_mode=False)
 sys.exit("prompt_toolkit" in sys.modules)"""
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_a_word_that_seems_a_command_is_a_note_with_a_warning(folder):
+    result = run_command("prompt", input="E\nquit\n")
+    assert "1: quit = " in result.stdout
+    assert "line 2: 'quit' is read as the name of a note; ? lists the commands" in result.stderr
