@@ -22,8 +22,9 @@ _MOST_OCTAVES = 4
 def read_transposition(text: str) -> Pitch:
     """Raises `ValueError`, with the reason."""
     try:
-        cents = _CENTS.fullmatch(text.strip())
-        interval = OCTAVE ** (Fraction(cents[1]) / 1200) if cents else Pitch(text.strip())
+        plain = text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+        cents = _CENTS.fullmatch(plain)
+        interval = OCTAVE ** (Fraction(cents[1]) / 1200) if cents else Pitch(plain)
     except ValueError:
         raise ValueError(
             f"'{shortened(text)}' is no interval: give a pitch such as 15/16 or ^-1|12, "

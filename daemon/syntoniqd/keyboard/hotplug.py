@@ -181,7 +181,8 @@ class Hotplug:
     def _announce(self, state: str, plug: _Plugged) -> None:
         plug.announced = self._shared.stale = True
         device, handler = plug.device, plug.device.handler
-        message = f"{device.model} {state}: {handler.name}"
+        is_ignored = state == "unplugged" and not self._is_playable(plug.source.name)
+        message = f"{device.model} {'ignored' if is_ignored else state}: {handler.name}"
         if state == "connected":
             message += f", layout {handler.layout}"
         self._shared.announce(

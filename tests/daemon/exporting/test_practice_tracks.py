@@ -17,7 +17,7 @@ instrument(name="sine") instrument(name="mallet" part=alto) time_signature(beats
 
 def test_a_track_is_transposed_features_a_part_and_has_clicks():
     generate(DUET, "--wav=plain.wav")
-    flags = ["--transpose", "-50c", "--feature=alto", "--click", "--count-in=3"]
+    flags = ["--transpose", "\N{MINUS SIGN}50c", "--feature=alto", "--click", "--count-in=3"]
     generate(DUET, "--wav=track.wav", "--midi=track.mid", *flags)
     plain, track, down = read_wav("plain.wav")[:, 0], read_wav("track.wav")[:, 0], 2 ** (-1 / 24)
     assert abs(cents(pitch(during(track, 2.1, 2.5)), 200 * down)) < 0.1

@@ -303,6 +303,8 @@ def test_a_bend_is_heard_and_a_port_that_is_ignored_is_let_go(jack_server, meter
         daemon.send("keyboard", layout="12-EDO")
         piano.wait_until_ready().send("90 45 40", "E0 7F 7F")
         daemon.wait_heard(494)
+        wait_for(lambda: " connected: " in daemon.console, "the piano to be announced")
         (metered / "syntoniqd.yaml").write_text("keyboard: {ignore: stage piano}")
         wait_for(lambda: not piano.heard, "the port to be left")
         daemon.wait_status(keyboards=[])
+        wait_for(lambda: " ignored: " in daemon.console, "the console to say why")
