@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import asyncio
 import os
-import time
 from collections.abc import Callable
 from pathlib import Path
 
-from syntoniq.text.files import modified
+from syntoniqd.watching.checkouts import is_checked_out
 
 _GAP_SECONDS = 0.15
 """Longer than the watcher waits for a file to go quiet, so that its waiting splits no burst."""
-_GIT_SECONDS = 0.5
 
 
 class Bursts:
@@ -41,7 +39,7 @@ class Bursts:
         self._timer = asyncio.get_running_loop().call_later(_GAP_SECONDS, self._end)
 
     def _end(self) -> None:
-        several, self._several = self._several or any(map(_is_checked_out, self._held)), False
+        several, self._several = self._several or any(map(is_checked_out, self._held)), False
         self._release(self._on_among_others if several else self._on_alone)
         if several:
             self._on_end()
@@ -50,9 +48,3 @@ class Bursts:
         held, self._held = self._held, {}
         for path in held:
             to(path)
-
-
-def _is_checked_out(path: Path) -> bool:
-    """A checkout, pull or reset may change one score only. A commit touches neither file."""
-    heads = (folder / ".git" / name for folder in path.parents for name in ("HEAD", "ORIG_HEAD"))
-    return any(abs(time.time() - modified(head) / 1e9) < _GIT_SECONDS for head in heads)

@@ -90,6 +90,21 @@ def test_fmt_and_git_reload_the_active_score_and_switch_to_no_other(piece):
         daemon.wait_status(score=str(other))
 
 
+@pytest.mark.parametrize("elsewhere", ["", "--separate-git-dir=../repository"])
+def test_a_score_that_git_restores_does_not_take_over_but_one_just_committed_does(piece, elsewhere):
+    folder, other = piece.parent, older(piece.with_name("other.stq"), tune(500))
+    shell(folder, f"git init -q {elsewhere}; git add .; git commit -qm start")
+    shell(folder, "sed -i s/500/510/g other.stq; git commit -qam change; touch piece.stq")
+    with Daemon(folder, "--paused", record=False) as daemon:
+        daemon.wait_status(score=str(piece), scores=lambda found: len(found) == 2)
+        for count, line in enumerate(("git checkout -q HEAD~ --", "git restore -SW"), 1):
+            shell(folder, f"{line} other.stq")
+            wait_for(lambda count=count: daemon.console.count(BURST) == count)
+        assert armed_scores(daemon) <= {str(piece)}
+        shell(folder, "sed -i s/510/520/g other.stq; git commit -qam again")
+        daemon.wait_status(score=str(other))
+
+
 def test_with_nothing_to_play_a_burst_brings_a_score_but_no_conflict_copy(piece):
     piece.rename(piece.with_name(CONFLICT))
     with Daemon(piece.parent, "--paused", record=False) as daemon:

@@ -1,0 +1,47 @@
+"""Telling a file that git has just written from one that was saved, without running git."""
+
+import contextlib
+import struct
+import time
+from pathlib import Path
+
+from syntoniq.text.files import modified
+
+_RECENT_SECONDS = 0.5
+_INDEX_ENTRY = struct.Struct(">II4xI16x20s")
+"""From the time of modification on: its seconds and nanoseconds, the inode, and the blob."""
+
+
+def is_checked_out(path: Path) -> bool:
+    """A commit or an `add` right after a save is no checkout."""
+    for folder in path.parents:
+        with contextlib.suppress(OSError, ValueError, struct.error):
+            git = _followed(folder / ".git", "gitdir:")
+            if _is_recent(git / "HEAD") or _is_recent(git / "ORIG_HEAD") or _is_restored(path, git):
+                return True
+    return False
+
+
+def _is_restored(path: Path, git: Path) -> bool:
+    """`git restore` moves no head. It enters the new file in the index, with an older blob."""
+    if not _is_recent(git / "index"):
+        return False
+    index, file = (git / "index").read_bytes(), path.stat()
+    written = struct.pack(">II", *divmod(file.st_mtime_ns, 10**9))
+    common = _followed(git / "commondir") if (git / "commondir").exists() else git
+    at = -1
+    while (at := index.find(written, at + 1)) >= 0:
+        *_, inode, blob = _INDEX_ENTRY.unpack_from(index, at)
+        if inode == file.st_ino & 0xFFFFFFFF:
+            loose = (common / "objects" / blob[:1].hex()).glob(f"{blob[1:].hex()}*")
+            return all(modified(stored) < file.st_mtime_ns for stored in loose)
+    return False
+
+
+def _followed(path: Path, prefix: str = "") -> Path:
+    """In a worktree or a submodule, a file stands for the folder and says where it is."""
+    return path.parent / path.read_text().removeprefix(prefix).strip() if path.is_file() else path
+
+
+def _is_recent(path: Path) -> bool:
+    return abs(time.time() - modified(path) / 1e9) < _RECENT_SECONDS
