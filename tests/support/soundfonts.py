@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 LOOPED, KEYS, VELOCITIES, ROOT_KEY, FINE_TUNE, PAN = 54, 43, 44, 58, 52, 17
-DECAY, SUSTAIN = 36, 37
+DECAY, SUSTAIN, RELEASE, CENTS_A_KEY = 36, 37, 38, 56
 _RATE, _FRAMES, _PERIOD = 22000, 4000, 50
 """So the wave is at 440 Hz, which the sample calls key 69."""
 

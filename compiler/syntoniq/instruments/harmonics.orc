@@ -4,6 +4,8 @@
 giSeen ftgen 0, 0, 16384, -2, 0
 giSeenHz ftgen 0, 0, 16384, -2, 0
 giSeenPhase ftgen 0, 0, 16384, -2, 0
+; The block in which one was last held there, and no mere tail. Samples listen for those.
+giHeld ftgen 0, 0, 16384, -2, 0
 
 ; Notes in unison share a phase, or they could cancel. One that starts takes the other's at
 ; once, and one that arrives by a slur or a glide catches up within 20 ms.
@@ -30,6 +32,9 @@ opcode Phase, a, k
   tabw kNow, kCent, giSeen
   tabw kHz, kCent, giSeenHz
   tabw kPhase, kCent, giSeenPhase
+  if release:k() == 0 then
+    tabw kNow, kCent, giHeld
+  endif
   xout aOwn + kShift
 endop
 

@@ -47,32 +47,57 @@ gkSampledAt[] init 1009
 gkSampledHz[] init 1009
 gaSampled[] init 1009
 
+; The fundamental that synthesized notes have at this pitch, at the strength of aTone.
+opcode Synthesized, ak, ka
+  kHz, aTone xin
+  kCent = int(1200 * log2(max(kHz, 1))) % 16384
+  kAge = timek:k() - tab:k(kCent, giHeld)
+  kThere = kAge <= 1 && abs(tab:k(kCent, giSeenHz) - kHz) < kHz / 10000000 ? 1 : 0
+  if kThere == 1 then
+    aOwn phasor kHz
+    kShift = tab:k(kCent, giSeenPhase) + kAge * kHz / kr - vaget(ksmps - 1, aOwn)
+    aRoot = sin((aOwn + kShift) * 2 * $M_PI) * sqrt(2) * rms:k(aTone)
+  else
+    aRoot = 0
+  endif
+  xout aRoot, kThere
+endop
+
 ; A sample's phase cannot be chosen. So one that is cancelling its unison turns upside down.
+; That leaves a short dip, so it first listens for 15 ms, and pays no heed to release tails.
 opcode Polarity, a, ka
   kHz, aTone xin
-  kWanted, kSign init 1, 1
+  kWanted, kSign, kTogether init 1, 1, 0
   kNow timek
   kSlot = int(1200 * log2(max(kHz, 1))) % 1009
-  if gkSampledAt[kSlot] == kNow && abs(gkSampledHz[kSlot] - kHz) < kHz / 10000000 then
-    aOthers = gaSampled[kSlot]
-    kAgreement port downsamp(aTone * aOthers, ksmps), 0.01
-    kPower port min(downsamp(aTone * aTone, ksmps), downsamp(aOthers * aOthers, ksmps)), 0.01
-    kWanted = kWanted * kAgreement < -0.25 * kPower ? -kWanted : kWanted
-  else
-    aOthers = 0
-  endif
   kSign += limit(kWanted - kSign, -200 / kr, 200 / kr)
   aSign interp kSign, 0, 0, 1
-  gkSampledAt[kSlot] = kNow
-  gkSampledHz[kSlot] = kHz
-  gaSampled[kSlot] = aOthers + aTone * aSign
+  if release:k() == 0 then
+    aOthers, kJoined Synthesized kHz, aTone
+    aSum = aTone * aSign
+    if gkSampledAt[kSlot] == kNow && abs(gkSampledHz[kSlot] - kHz) < kHz / 10000000 then
+      aOthers += gaSampled[kSlot]
+      aSum += gaSampled[kSlot]
+      kJoined = 1
+    endif
+    kTogether = kJoined * (kTogether + 1 / kr)
+    if kJoined == 1 then
+      kAgreement port downsamp(aTone * aOthers, ksmps), 0.01
+      kPower port min(downsamp(aTone * aTone, ksmps), downsamp(aOthers * aOthers, ksmps)), 0.01
+      kWanted = kTogether > 0.015 && kWanted * kAgreement < -0.25 * kPower ? -kWanted : kWanted
+    endif
+    gkSampledAt[kSlot] = kNow
+    gkSampledHz[kSlot] = kHz
+    gaSampled[kSlot] = aSum
+  endif
   xout aSign
 endop
 
 opcode Preset, 0, i[]iii
   iZones[], iPart, iVoice, iVelocity xin
   kHz, aLevel Voice iPart, iVoice, iVelocity
-  iKey limit round(69 + 12 * log2(max(i(kHz), 1) / 440)), 0, 127
+  iHz chnget sprintf("p%d_freq_%d", iPart, iVoice) ; Voice's kHz has no value until it plays
+  iKey limit round(69 + 12 * log2(max(iHz, 1) / 440)), 0, 127
   iFirst NextZone iZones, 0, iKey, round(127 * iVelocity)
   aLeft, aRight Zones kHz, iZones, iFirst, iKey, round(127 * iVelocity)
   aLevel *= Polarity(kHz, (aLeft + aRight) * aLevel)

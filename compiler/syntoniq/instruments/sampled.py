@@ -19,7 +19,6 @@ _GUARD = 4
 
 def preset_code(instrument: str, bank: Path, zones: list[Zone]) -> str:
     """Csound reads each sample straight from the bank, as raw 16-bit sound."""
-    zones = _without_gaps(zones)
     tables = {(z.sample.start, z.sample.end): "" for z in zones}
     lines = [f"gS{instrument} = {_string(bank)}"]
     for number, (start, end) in enumerate(tables):
@@ -27,8 +26,8 @@ def preset_code(instrument: str, bank: Path, zones: list[Zone]) -> str:
         size = -(end - start + _GUARD)
         lines.append(f"{name} ftgen 0, 0, {size}, -1, gS{instrument}, {start}.25 / sr, -4, 1")
     lines.append(f"gi{instrument}[] init {len(zones)}")
-    for number, zone in enumerate(zones):
-        keys, velocities = zone.keys, zone.velocities
+    for number, (zone, widened) in enumerate(zip(zones, _without_gaps(zones), strict=True)):
+        keys, velocities = widened.keys, widened.velocities
         fields = [str(end) for end in (keys[0], keys[-1], velocities[0], velocities[-1])]
         fields += [tables[zone.sample.start, zone.sample.end], *map("{:.9g}".format, _fields(zone))]
         lines.append(f"gi{instrument}[{number}] = ftgen(0, 0, -24, -2, {', '.join(fields)})")
@@ -48,6 +47,9 @@ def _fields(zone: Zone) -> Iterator[float]:
 
     root = value(58, -1, 127) if value(58, -1, 127) >= 0 else sample.key if sample.key < 128 else 60
     cents = 100 * value(51, -120, 120) + value(52, -999, 999) + sample.correction
+    if len(zone.keys) == 1:
+        # A bank with a sample for each key may stop the key from transposing it.
+        cents += (value(56, 0, 1200) - 100) * (zone.keys[0] - root)
     yield sample.rate / (440 * 2 ** ((root - 69) / 12 - cents / 1200))
     yield from _loop(sample, loops=bool(zone.generators.get(54, 0) & 1))
     # Banks are voiced for the cards that first played them, which took 0.4 of the attenuation.

@@ -21,7 +21,8 @@ KEYS, VELOCITIES = 43, 44
 """Generators, by the standard's numbers. These two hold a range."""
 
 _INSTRUMENT, _SAMPLE = 41, 53
-_DEFAULTS = {8: 13500, 58: -1} | dict.fromkeys([25, 26, 27, 28, 30, 33, 34, 35, 36, 38], -12000)
+_TIMES = (25, 26, 27, 28, 30, 33, 34, 35, 36, 38)
+_DEFAULTS = {8: 13500, 56: 100, 58: -1} | dict.fromkeys(_TIMES, -12000)
 _SAMPLES_OWN = {0, 1, 2, 3, 4, 12, 45, 46, 47, 50, 54, 57, 58}
 """Generators that a preset may not add to."""
 _RECORDS = {

@@ -10,6 +10,7 @@ from syntoniq.instruments.catalog import timbre_named
 from tests.support import soundfonts as sf
 from tests.support.audio import cents, decibels, during, pitch, pitch_near
 from tests.support.exporting import generate, performed, run, save, sound_of
+from tests.support.rehearsal import Rehearsal
 from tests.support.scoring import compiled, diagnostics, only_error, underlined
 
 HELD = {sf.LOOPED: 1}
@@ -19,6 +20,12 @@ PRESETS = {
     (0, 40, "Fiddle"): [HELD],
     (1, 2, "Detuned"): [{**HELD, sf.ROOT_KEY: 57, sf.FINE_TUNE: 30}],
     (1, 3, "Fading"): [{**HELD, sf.DECAY: 2400, sf.SUSTAIN: 300}],
+    (1, 5, "Split"): [
+        {sf.KEYS: sf.between(0, 59), **HELD, sf.PAN: -500},
+        {sf.KEYS: sf.between(60, 127), **HELD, sf.PAN: 500},
+    ],
+    (1, 6, "Ringing"): [{**HELD, sf.RELEASE: 1200}],
+    (1, 7, "Gong"): [{sf.KEYS: sf.between(69, 69), **HELD, sf.ROOT_KEY: 60, sf.CENTS_A_KEY: 0}],
     (1, 4, "Layers"): [
         {sf.VELOCITIES: sf.between(0, 80), **HELD, sf.PAN: -500},
         {sf.VELOCITIES: sf.between(81, 100), **HELD, sf.PAN: 500},
@@ -61,10 +68,42 @@ def test_a_bank_says_how_its_samples_are_tuned_looped_faded_and_layered():
     assert sides == [True, False, False]
 
 
-def test_samples_in_unison_do_not_cancel():
+@pytest.mark.usefixtures("each_csound")
+def test_each_note_gets_the_sample_of_its_own_key_in_every_output():
+    wav = sound_of(
+        """instrument(soundfont="own.sf2" name="Split")\n[p.0] 1/2:c' c c c' c':& c:& c' ~"""
+    )
+    with Rehearsal(Path("piece.stq").absolute(), loop=None) as rehearsal:
+        live = rehearsal.until(3.5).frames()
+    run("generate", "--score=piece.stq", "--csound=piece.csd")
+    for samples in wav, live, performed("piece.csd"):
+        notes = (during(samples, n / 2 + 0.1, n / 2 + 0.4).T for n in range(7))
+        assert "".join("LR"[int(decibels(r) > decibels(le))] for le, r in notes) == "RLLRRLR"
+
+
+def test_a_sample_that_its_key_does_not_transpose_has_the_pitch_of_that_key():
+    samples = sound_of('instrument(soundfont="own.sf2" name="Gong")\n[p.0] 1:c\' c')[:, 0]
+    for second, hz in enumerate([440, 220]):
+        assert abs(cents(pitch(during(samples, second + 0.1, second + 1)), hz)) < 0.05
+
+
+def test_a_repeated_sample_is_struck_as_the_first_was_whatever_rings_on():
+    samples = sound_of(
+        'instrument(soundfont="own.sf2" name="Ringing")\n[p.0] 1/8:' + "c " * 8  # 27.5 cycles each
+    )[:, 0]
+    first, *others = (during(samples, n / 8 + 0.01, n / 8 + 0.12) for n in range(8))
+    for other in others:
+        assert decibels(other) == pytest.approx(decibels(first), abs=0.2)
+        assert np.corrcoef(other, first)[0, 1] > 0.8, "upside down"
+
+
+@pytest.mark.usefixtures("each_csound")
+@pytest.mark.parametrize("beside", ['soundfont="own.sf2" name="Violin"', 'name="sine"'])
+def test_a_sample_does_not_cancel_its_unison(beside):
     entries = (f"{440 + n}/1760:~ {1320 - n}/1760:c" for n in range(8))  # eighths of a cycle apart
     lines = "".join(f"[p.0] 1:c 1/2:~\n[q.0] {entry} 1/2:~\n\n" for entry in entries)
-    samples = sound_of(f'instrument(soundfont="own.sf2" name="Violin")\n{lines}')[:, 0]
+    chosen = f'instrument(soundfont="own.sf2" name="Violin" part=q) instrument({beside} part=p)'
+    samples = sound_of(f"{chosen}\n{lines}")[:, 0]
     for start in np.arange(8) * 1.5:
         alone = decibels(during(samples, start + 0.1, start + 0.2))
         assert decibels(during(samples, start + 0.3, start + 0.9)) > alone + 1
