@@ -1,6 +1,7 @@
 """The directives that say what plays each part."""
 
 import os
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from syntoniq.instruments.score_template import named_beside_template
@@ -14,6 +15,7 @@ from syntoniq.score.score import (
     Timbre,
 )
 from syntoniq.stq import directives
+from syntoniq.stq.declaration import Directive
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.timbres import chosen_timbre
 from syntoniq.text.diagnostics import shortened
@@ -36,6 +38,7 @@ class Instruments:
         self.reverb: Reverb | None = None
         self._of_sounds: dict[str, dict[str | None, Any]] = {field: {} for field in Sound._fields}
         self._timbres: list[tuple[Timbre, Span]] = []
+        self._csound_choices: dict[str | None, Span] = {}
         self._places: dict[str, Span] = {}
 
     @property
@@ -49,8 +52,10 @@ class Instruments:
     def choose_sound(self, directive: directives.Instrument) -> None:
         said = self._of_sounds
         if directive.pan is not None:
+            self._check_percentage(directive, "pan", directive.pan)
             self._assign(said["pan"], float(directive.pan / 100), "pan", directive)
         if directive.level is not None:
+            self._check_percentage(directive, "level", directive.level)
             self._assign(said["gain"], float(directive.level / 100), "level", directive)
         if timbre := chosen_timbre(directive, self._reporter):
             self._timbres.append((timbre, timbre.span))
@@ -59,6 +64,7 @@ class Instruments:
 
     def set_reverb(self, directive: directives.Reverb) -> None:
         self._once("the reverb", directive.call.span)
+        self._check_percentage(directive, "amount", directive.amount)
         if directive.amount:
             self.reverb = Reverb(float(directive.amount / 100), float(directive.seconds))
 
@@ -66,6 +72,22 @@ class Instruments:
         for timbre, span in self._timbres if self.template else ():
             message, hint = named_beside_template(timbre)
             self._reporter.error("template", span, message, hint=hint)
+        if not self.template:
+            self._check_overruled()
+
+    def _check_overruled(self) -> None:
+        timbres = self._of_sounds["timbre"]
+        for part, span in self._csound_choices.items():
+            if timbre := timbres.get(part) or timbres.get(None):
+                message = f"this does nothing, since instrument() has chosen '{timbre.name}'"
+                hint = 'choose built-in sounds with instrument(name="...") alone'
+                self._reporter.warning("template", span, message, hint=hint)
+
+    def _check_percentage(self, directive: Directive, name: str, value: Fraction) -> None:
+        if 0 < abs(value) < 1:
+            message = f"'{name}' counts in hundredths, so this is next to nothing"
+            hint = f"did you mean {name}={float(value * 100):g}?"
+            self._reporter.warning("value", directive.span(name), message, hint=hint)
 
     def choose_midi(self, directive: directives.MidiInstrument) -> None:
         player = MidiInstrument(directive.instrument, directive.bank)
@@ -73,6 +95,7 @@ class Instruments:
 
     def choose_csound(self, directive: directives.CsoundInstrument) -> None:
         self._assign(self.csound, self._named(directive), "Csound instrument", directive)
+        self._csound_choices.update(dict.fromkeys(directive.part or [None], directive.call.span))
         if directive.fields:
             self.csound_fields.update(dict.fromkeys(directive.part or [None], directive.fields))
 

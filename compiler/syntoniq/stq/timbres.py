@@ -5,7 +5,7 @@ from syntoniq.instruments.soundfont import BankError, read_bank
 from syntoniq.score.score import Timbre
 from syntoniq.stq.directives import Instrument
 from syntoniq.stq.reporter import Reporter
-from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.diagnostics import LiteralError, shortened
 
 
 def chosen_timbre(directive: Instrument, reporter: Reporter) -> Timbre | None:
@@ -15,7 +15,7 @@ def chosen_timbre(directive: Instrument, reporter: Reporter) -> Timbre | None:
     try:
         if given:
             return _timbre(directive, reporter)._replace(span=span)
-        if directive.pan is None and directive.level is None:
+        if not directive.call.damaged and all(a.name == "part" for a in directive.call.arguments):
             reporter.warning("parameter", directive.call.span, "this gives no name, pan or level")
     except LiteralError as error:
         reporter.refuse(span, error)
@@ -37,6 +37,9 @@ def _timbre(directive: Instrument, reporter: Reporter) -> Timbre:
         preset = find_preset(bank, name, program, number)
         bank.zones(preset)  # for its errors
         return sampled(preset.program, preset.bank, path)
+    if name and name.lower().endswith(".sf2"):
+        hint = f'write soundfont="{shortened(name)}"'
+        raise LiteralError("'name' takes an instrument's name, not a file", hint, "parameter")
     timbre = sampled(program or 1) if name is None else timbre_named(name)
     if number and timbre.bank is None:
         raise LiteralError(f"'{timbre.name}' is synthesized, so it has no bank", code="parameter")

@@ -40,6 +40,8 @@ def parse_number(text: str) -> Fraction:
 def _number_hint(text: str) -> str:
     if text.startswith("-"):
         return "it cannot be negative"
+    if NUMBER.fullmatch(bare := text.removeprefix("+").removesuffix("%")):
+        return f"write {shortened(bare)}"
     if text.startswith("."):
         return f"write 0{shortened(text)}"
     if re.fullmatch(r"[0-9]+,[0-9]+", text):

@@ -124,6 +124,29 @@ def test_an_instrument_of_a_template_that_is_not_named_gets_one_warning_everywhe
     assert decibels(read_wav("a.wav")) > -30
 
 
+@pytest.mark.parametrize(
+    ("written", "words"),
+    [
+        ("instrument(level=0.8)", "did you mean level=80?"),
+        ("instrument(pan=-1/2)", "did you mean pan=-50?"),
+        ("reverb(amount=0.25)", "did you mean amount=25?"),
+        ("instrument(part=p)", "gives no name, pan or level"),
+        ('instrument(name="reed") csound_instrument(number=1 part=p)', "has chosen 'reed'"),
+    ],
+)
+def test_what_would_not_be_heard_gets_a_warning(written, words):
+    (warning,) = diagnostics(f"{written}\n[p.0] 1:c")
+    assert warning.severity == "warning"
+    assert words in f"{warning.message} {warning.hint}"
+
+
+@pytest.mark.parametrize("written", ['"strings"', "volume=80"])
+def test_a_directive_with_a_mistake_is_not_also_called_empty(written):
+    assert [found.severity for found in diagnostics(f"instrument({written})\n[p.0] 1:c")] == [
+        "error"
+    ]
+
+
 def test_strict_refuses_both_directives():
     found = diagnostics("instrument(pan=1) reverb()\n[p.0] 1:c", strict=True)
     assert [error.code for error in found] == ["extension"] * 2
