@@ -1,11 +1,15 @@
 """Ordinary Csound instruments, which take their notes from p4 onward."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from syntoniq import compile_text
 from tests.support.audio import RATE, runs
-from tests.support.exporting import performed, run
+from tests.support.exporting import performed, run, sound_of
+from tests.support.paths import ROOT
 from tests.support.rehearsal import Rehearsal
 from tests.support.scores import score
 
@@ -75,3 +79,10 @@ def test_wrong_fields_are_named(fields, strict, words):
     text = f'syntoniq(version=1)\ncsound_instrument(number=1 fields="{fields}")\n[p.0] 1:c'
     [found] = compile_text(text, strict=strict).diagnostics
     assert words in found.message
+
+
+def test_the_first_template_in_the_docs_plays_as_it_stands():
+    page = (ROOT / "docs" / "templates.md").read_text()
+    template, directives = re.findall(r"```\n(.*?)```", page, re.DOTALL)[:2]
+    Path("pluck.csd").write_text(template)
+    assert 0.05 < np.abs(sound_of(f"{directives}[p.0] 1:c")).max() < 1

@@ -18,3 +18,9 @@ def test_every_block_of_code_is_such_an_example():
 
 def test_every_directive_is_mentioned():
     assert [keyword for keyword in BY_KEYWORD if keyword not in MANUAL] == []
+
+
+def test_every_extension_is_among_the_differences():
+    differences = MANUAL.partition("## Differences from")[2]
+    extensions = [keyword for keyword, declared in BY_KEYWORD.items() if declared.extension]
+    assert [keyword for keyword in extensions if f"`{keyword}`" not in differences] == []
