@@ -54,7 +54,7 @@ class Machine:
         for name in ("bash", "env", "dirname", "readlink", "cksum", "touch", "mkdir", "cp"):
             (self.tools / name).symlink_to(shutil.which(name))
         self.add("id", "echo 1000")
-        self.add("sudo", 'echo -n "sudo " >>"$LOG"; "$@"')
+        self.add("sudo", '[[ $1 != true ]] || exit $((REFUSED)); echo -n "sudo " >>"$LOG"; "$@"')
         self.add("python3", PYTHON)
         self.add("apt-get", APT_GET)
         self.add("syntoniqd", 'echo "$PWD" "$@"')
@@ -113,6 +113,16 @@ def test_where_it_cannot_install_it_names_the_packages(machine, missing):
     assert machine.done.returncode == 1
     assert f"no {missing}" in machine.done.stderr
     assert "csound libcsnd-dev jackd2 chromium systemd git pipewire" in machine.done.stderr
+
+
+@pytest.mark.parametrize("has_sudo", [True, False])
+def test_without_roots_rights_a_run_takes_csound_7_and_asks_no_more(machine, has_sudo):
+    if not has_sudo:
+        (machine.tools / "sudo").unlink()
+    assert machine.run("run", "marks", REFUSED="1", NEW_PYTHON="1") == ["pip .[csound7]"]
+    assert "doing without: csound libcsnd-dev" in machine.done.stderr
+    assert machine.run("run", "marks", NEW_PYTHON="1") == []
+    assert (machine.done.stdout, machine.done.stderr) == (f"{os.getcwd()} marks\n", "")
 
 
 def test_it_never_removes_a_package_and_says_which_are_in_the_way(machine):
