@@ -1,5 +1,7 @@
 """The way in: a MusicXML or MIDI file to the text of a score that compiles."""
 
+import shlex
+import sys
 from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
@@ -57,8 +59,8 @@ def _read(data: bytes) -> tuple[Music, list[int]]:
     root = score_tree(data)
     if not find_spec("music21"):
         raise ImportingError(
-            "reading MusicXML needs music21, which is not installed. In syntoniqd's folder, "
-            "run: pip install '.[musicxml]'"
+            "reading MusicXML needs music21, which is not installed. "
+            f"Run: {shlex.quote(sys.executable)} -m pip install 'music21>=10,<11'"
         )
     from syntoniq.importing.musicxml import read_musicxml
 

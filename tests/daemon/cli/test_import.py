@@ -1,5 +1,6 @@
 import io
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from tests.support.audio import RATE, cents, pitch
 from tests.support.daemon import Daemon, run_command
 from tests.support.exporting import run
 from tests.support.importing import CLOSE, at, key, midi, musicxml, notes, time, tune
+from tests.support.paths import ROOT
 from tests.support.waiting import wait_for
 
 AIR = musicxml([time(2) + notes("C E")], names=["Flûte"])
@@ -127,5 +129,7 @@ def test_a_bad_flag_is_refused_with_its_cause(flags, cause):
 
 def test_without_music21_midi_is_read_and_musicxml_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "music21", None)
-    assert "pip install '.[musicxml]'" in run("import", save(AIR)).stderr
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    [wanted] = project["optional-dependencies"]["musicxml"]
+    assert f" -m pip install '{wanted}'" in run("import", save(AIR)).stderr
     assert run("import", save(midi(tune(60)), "air.mid")).exit_code == 0
