@@ -58,14 +58,14 @@ def measure() -> Iterator[Figure]:
         path, ear = project / "piece.stq", Ear(server)
         path.write_text(scores.chorale(500))
         starts = [_start_to_sound(project, ear) for _ in range(7)]
-        figures = [Figure("start to first sound", statistics.median(starts), "s", 1)]
+        figures = [Figure("start to first sound", statistics.median(starts), "s", 0.7)]
         with Daemon(project, *ON_JACK, record=False) as daemon:
             launchpad.wait_until_ready()
-            figures.append(_save_to_armed(daemon, path, 500, 30))
+            figures.append(small := _save_to_armed(daemon, path, 500, 29))
             figures.append(_template_to_armed(daemon, path))
             figures.append(_command())
             figures += _recoveries(daemon, path, ear)
-            figures.append(_save_to_armed(daemon, path, 10_000, 100))
+            figures.append(_save_to_armed(daemon, path, 10_000, 3 * small.value))
             figures += _costs(daemon, launchpad)
         ear.close()
     yield from figures
@@ -78,7 +78,7 @@ def _start_to_sound(project: Path, ear: Ear) -> float:
         return took
 
 
-def _save_to_armed(daemon: Daemon, path: Path, notes: int, target: int) -> Figure:
+def _save_to_armed(daemon: Daemon, path: Path, notes: int, target: float) -> Figure:
     text, events, times = scores.chorale(notes), daemon.client.events(), []
     for turn in range(41):
         edited = scores.with_one_note_changed(text, turn)
@@ -142,7 +142,7 @@ def _costs(daemon: Daemon, launchpad: Launchpad) -> Iterator[Figure]:
     main = psutil.Process(daemon.process.pid)
     family = [main, *main.children(recursive=True)]
     shares = [process.memory_full_info().pss / 1e6 for process in family]
-    yield Figure("memory of all processes (PSS), 10,000 notes", sum(shares), "MB", 300)
+    yield Figure("memory of all processes (PSS), 10,000 notes", sum(shares), "MB", 250)
     daemon.send("pause")
     launchpad.wait_until_ready()
     time.sleep(2)
@@ -152,4 +152,4 @@ def _costs(daemon: Daemon, launchpad: Launchpad) -> Iterator[Figure]:
 
     before, seconds = used(), 20
     time.sleep(seconds)
-    yield Figure("CPU while paused, keyboard ready", 100 * (used() - before) / seconds, "%", 5)
+    yield Figure("CPU while paused, keyboard ready", 100 * (used() - before) / seconds, "%", 4)

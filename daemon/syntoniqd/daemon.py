@@ -89,7 +89,7 @@ class Daemon:
         # Sound comes first: the keyboard's process would take a core from the engine.
         sounding = asyncio.Event()
         stop_listening = self._bus.changes.listen(
-            lambda _: sounding.set() if session.output.opened and session.surveyed else None
+            lambda _: sounding.set() if _has_begun(session) else None
         )
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
@@ -154,3 +154,10 @@ class Daemon:
         if error and os.environ.get("SYNTONIQD_DEBUG"):
             traceback.print_exception(error)
         self._bus.warn(f"internal error, and the music goes on: {error or context['message']!r}")
+
+
+def _has_begun(session: Session) -> bool:
+    """Whether the first sound is on its way, if there is to be one."""
+    at = session.engine.position
+    is_waiting = session.engine.playing and at.state == "playing" and not at.beat
+    return bool(session.output.opened and session.surveyed and not is_waiting)

@@ -16,8 +16,8 @@ def main(line: socket.socket) -> None:
     signal.signal(signal.SIGIO, signal.SIG_IGN)  # see finished_saves.is_being_written
     parent = Parent(line)
     parent.keep_beating(math.inf)
-    compile_text("")  # loads the front end while the daemon is still finding its scores
     gc.disable()  # so that freeing happens between jobs, when nobody is waiting
+    compile_text("")  # loads the front end while the daemon is still finding its scores
     while True:
         request: CompileRequest = parent.receive()
         spent: list[object] = []

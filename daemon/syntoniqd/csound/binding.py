@@ -15,6 +15,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.ctypeslib import as_array
 from numpy.typing import NDArray
 
 INSTALL = "sudo apt-get install csound libcsnd-dev"
@@ -85,7 +86,7 @@ class Csound:
         count = "GetChannels" if self.is_7 else "GetNchnls"
         self.channels: int = _call(count, c_int, c_int)(self._it, 0)
         spout = _call("GetSpout", _NUMBERS)(self._it)
-        self.block: NDArray[np.float64] = np.ctypeslib.as_array(spout, (self.ksmps, self.channels))
+        self.block: NDArray[np.float64] = as_array(spout, (self.ksmps, self.channels))
         """What `perform` computed last."""
         return True
 

@@ -119,11 +119,13 @@ def _kill(pid: int) -> None:
 def main() -> None:
     os.chdir("/")
     inherited = set(os.environ)
+    gc.disable()  # loading makes much to look through, and little to free
     for module in sys.argv[2:]:
         with contextlib.suppress(ImportError, OSError):  # the child that needs it says so
             importlib.import_module(module)
     set_by_libraries = {name: os.environ[name] for name in os.environ.keys() - inherited}
     gc.freeze()  # or each child's collector would copy the pages that they share
+    gc.enable()
     with tempfile.TemporaryDirectory(prefix="syntoniqd-", ignore_cleanup_errors=True) as scratch:
         ForkServer(socket.socket(fileno=int(sys.argv[1])), scratch, set_by_libraries).run()
 
