@@ -30,7 +30,7 @@ class Figure(NamedTuple):
 
     def __str__(self) -> str:
         bound = "≥" if self.at_least else "≤"
-        target = "" if self.target is None else f"{bound} {self.target:g} {self.unit}".strip()
+        target = "" if self.target is None else f"{bound} {self.target:.4g} {self.unit}".strip()
         value = f"{self.value:.{0 if self.value >= 100 else 3}{'f' if self.value >= 100 else 'g'}}"
         result = f"{value} {self.unit}".strip() + ("" if self.met else " **missed**")
         return f"| {self.measure} | {result} | {target} | {self.detail} |"
