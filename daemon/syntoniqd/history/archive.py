@@ -21,6 +21,10 @@ from syntoniqd.history.summary import changed_texts, musical_changes
 
 T = TypeVar("T")
 
+_MOST_BEHIND = 2
+"""Comparing a large score's music takes longer than compiling it. With more versions than this
+waiting only their texts are compared, or they would pile up in memory and hold up `quit`."""
+
 
 class Archive:
     """One thread does its work on the disk, in the order asked for."""
@@ -29,7 +33,7 @@ class Archive:
         self._store, self._warn = Store(folder), warn
         self._disk = ThreadPoolExecutor(1)
         self._highest = max(self._store.numbers(), default=0)
-        self._started_at = self._highest
+        self._started_at = self._last_asked = self._highest
         self._entries: dict[int, Entry] = {}
         self._before: dict[Path, tuple[Version, Files]] = {}
         """The last version of the score that was last kept."""
@@ -44,6 +48,7 @@ class Archive:
         return self._new_number()
 
     def keep(self, version: Version, files: Files) -> None:
+        self._last_asked = version.number
         self._in_turn(self._keep, version, files, time.time()).add_done_callback(self._kept)
 
     async def entries(self) -> list[Entry]:
@@ -87,7 +92,8 @@ class Archive:
     def _keep(self, version: Version, files: Files, when: float) -> None:
         before, self._before = self._before.get(version.path), {version.path: (version, files)}
         if version.number > self._started_at:
-            summary = before and musical_changes(before[0], version)
+            has_time = self._last_asked - version.number < _MOST_BEHIND
+            summary = musical_changes(before[0], version) if before and has_time else None
             earlier = before[1] if before else self._last_files(version.path)
             summary = summary or (changed_texts(earlier, files) if earlier else "first heard")
             self._store.add(Entry(version.number, when, version.path, summary), files)

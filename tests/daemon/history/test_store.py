@@ -1,5 +1,7 @@
+import asyncio
 import json
 import os
+import threading
 import zipfile
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import pytest
 
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
+from syntoniqd.history.archive import Archive
 from syntoniqd.history.store import Entry, Store, UnreadableEntryError
 from syntoniqd.history.summary import musical_changes
 from tests.support.exporting import save
@@ -41,6 +44,25 @@ def test_a_summary_says_what_changed_and_where(old, new, summary):
         build(CompileRequest(save(text), 48000)).version for text in (SONG, SONG.replace(old, new))
     )
     assert musical_changes(*versions) == summary
+
+
+def test_a_history_that_is_behind_catches_up_by_comparing_texts(tmp_path, monkeypatch):
+    disk_is_free, add = threading.Event(), Store.add
+    monkeypatch.setattr(Store, "add", lambda *all_three: disk_is_free.wait() and add(*all_three))
+
+    async def save_five():
+        archive = Archive(tmp_path / "kept", pytest.fail)
+        for number, note in enumerate("cdefg", 1):
+            path = save(SONG.replace("1:c d", f"1:{note} d"))
+            version = build(CompileRequest(path, 48000)).version.numbered(number)
+            archive.keep(version, {path: path.read_bytes()})
+        disk_is_free.set()
+        await archive.close()
+        return path
+
+    by_text = f"1 line changed in {asyncio.run(save_five()).name}"
+    summaries = [Store(tmp_path / "kept").read(number)[0].summary for number in range(1, 6)]
+    assert summaries == ["first heard", by_text, by_text, *["1 note changed at verse"] * 2]
 
 
 def test_the_oldest_make_room_but_not_one_of_a_newer_format(tmp_path, monkeypatch):
