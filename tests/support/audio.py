@@ -40,6 +40,12 @@ def pitch(samples, rate=RATE):
     return (peak + 0.5 * (below - above) / (below - 2 * at + above or 1)) * rate / size
 
 
+def steady_pitch(samples):
+    """None if the halves disagree with the whole, as when a stalled server has skipped a period."""
+    whole, halves = pitch(samples), map(pitch, np.array_split(samples, 2))
+    return whole if all(abs(cents(half, whole)) < 1 for half in halves) else None
+
+
 def cents(hz, reference):
     return 1200 * np.log2(hz / reference)
 

@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from tests.support.audio import METER, cents, pitch
+from tests.support.audio import METER, cents, steady_pitch
 from tests.support.daemon import Daemon, run_command
 from tests.support.devices import WHO_ARE_YOU, HexBoard, Launchpad, MidiDevice, Piano
 from tests.support.jack_server import JackRecorder, JackServer
@@ -62,7 +62,8 @@ class Ear(JackRecorder):
 
         def measured():
             stretch = self.connect().samples()[-12000:]
-            return len(stretch) == 12000 and stretch.reshape(-1, 8).any(1).all() and pitch(stretch)
+            sounds = len(stretch) == 12000 and stretch.reshape(-1, 8).any(1).all()
+            return sounds and steady_pitch(stretch)
 
         return wait_for(measured, "an unbroken note")
 

@@ -1,6 +1,6 @@
 """Keys through the daemon to the real FluidSynth, judged by its sound."""
 
-from tests.support.audio import cents, pitch
+from tests.support.audio import cents, steady_pitch
 from tests.support.daemon import Daemon
 from tests.support.devices import Piano
 from tests.support.fluidsynth import FluidSynth
@@ -15,7 +15,7 @@ def hz_of_a_key(piano, synth):
         """A busy machine's dropout would shift the phase."""
         stretch = synth.ear.samples()[-STRETCH:]
         loud = len(stretch) == STRETCH and abs(stretch).reshape(-1, 128).max(1).min() > 1e-3
-        return loud and pitch(stretch)
+        return loud and steady_pitch(stretch)
 
     piano.press(60)
     hz = wait_for(unbroken, "the note")
