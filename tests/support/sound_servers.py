@@ -72,6 +72,15 @@ class PulseServer:
 
         wait_for(taken, "the default sink")
 
+    def move(self, stream, sink):
+        """As in a mixer. PipeWire drops a move that comes just after the stream has appeared."""
+
+        def taken():
+            self.pactl("move-sink-input", str(stream), sink)
+            return (stream, sink) in {(number, at) for number, _, _, at in self.streams()}
+
+        wait_for(taken, f"the move to {sink}")
+
     def streams(self):
         """As a mixer shows them: the number, application, name and sink of each."""
         found, sinks = json.loads(self.pactl("--format=json", "list", "sink-inputs")), self._sinks()

@@ -88,7 +88,7 @@ def test_a_mixer_names_the_streams_and_a_move_there_outlasts_the_sink_and_the_se
     with Daemon(piece, server=server, record=False) as daemon:
         wait_for(lambda: places() == dict.fromkeys(["syntoniqd", "syntoniqd-keyboard"], "speakers"))
         [stream] = [number for number, _, name, _ in server.streams() if name == "syntoniqd"]
-        server.pactl("move-sink-input", str(stream), "phones")
+        server.move(stream, "phones")
         for upset in (
             lambda: server.remove_sink("phones"),
             lambda: (server.stop(), server.start()),
