@@ -66,7 +66,9 @@ def test_both_speakers_play_every_note_through_a_change_of_period_and_a_restart(
         server.start()
         with server.record() as again:
             hear(again, channel=1)
-        assert daemon.console.count("NO SOUND") == 1
+        # A server that is back before its sink is gets a warning of its own.
+        errors = [line for line in daemon.console.splitlines() if line.startswith("error")]
+        assert ["went away, so there is NO SOUND" in line for line in errors] == [True]
 
 
 @on("PulseAudio", "PipeWire", "pw-jack")

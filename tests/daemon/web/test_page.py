@@ -123,6 +123,7 @@ def test_a_glide_is_a_slope_on_a_logarithmic_axis(studio, page):
 def test_an_armed_save_highlights_only_what_it_changes(studio, page):
     studio.daemon.send("tempo", percent=1)
     studio.daemon.send("play")
+    studio.daemon.wait_status(beat=lambda beat: beat > 0)  # or the save takes over at the top
     studio.save(SONG.replace("= verse", "\n[lead.0] 3:~\n= verse").replace("h510", "h520"))
     expect(page.locator("#armed")).to_have_text("Saved: a change to 1 note takes over at verse")
     expect(page.locator("#marks .takeover")).to_have_text("verse")
