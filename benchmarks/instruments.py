@@ -9,6 +9,7 @@ from benchmarks import scores
 from benchmarks.bench import ON_JACK, Figure, studio
 from syntoniq.instruments.catalog import SYNTHESIZED
 from tests.support.daemon import Daemon
+from tests.support.processes import forked
 from tests.support.waiting import wait_for
 
 _VOICES, _SECONDS = 64, 6
@@ -19,24 +20,18 @@ def measure() -> Iterator[Figure]:
         path, shares = project / "cluster.stq", {}
         path.write_text(scores.cluster(_VOICES, 12))
         with Daemon(path, *ON_JACK, "--reload-at", "beat", record=False) as daemon:
+            main = psutil.Process(daemon.process.pid)
             for version, name in enumerate(SYNTHESIZED, 2):
                 path.write_text(
                     f'{scores.cluster(_VOICES, 12)}\ninstrument(name="{name}") reverb()'
                 )
                 daemon.wait_status(version=version)
-                main = psutil.Process(daemon.process.pid)
-                wait_for(lambda main=main: _renderers(main) == 1, "the one before to ring out")
+                wait_for(lambda: len(forked("rendering", main)) == 1, "the one before to ring out")
                 shares[name] = _share(main)
     dearest, cheapest = (pick(shares, key=shares.__getitem__) for pick in (max, min))
     detail = f"`{dearest}`; `{cheapest}` takes {shares[cheapest]:.0f} %"
     measured = f"{_VOICES} voices with reverb, all processes, of a core"
     yield Figure(measured, shares[dearest], "%", 50, detail=detail)
-
-
-def _renderers(daemon: psutil.Process) -> int:
-    family = {process.pid for process in daemon.children(recursive=True)}
-    named = psutil.process_iter(["name"])
-    return sum(each.pid in family and each.info["name"] == "stq-rendering" for each in named)
 
 
 def _share(daemon: psutil.Process) -> float:

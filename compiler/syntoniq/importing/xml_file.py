@@ -19,7 +19,8 @@ from syntoniq.text.source import Source
 _CONTAINER = "META-INF/container.xml"
 _DECLARED = re.compile(r"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w-]{1,40})""")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]{1,12}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})")
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError)
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
+"""zipfile raises the last for a header that names a version or a feature that it lacks."""
 
 
 def score_tree(data: bytes) -> Element:
@@ -62,7 +63,7 @@ def _unpacked(data: bytes) -> bytes:
             if not scores:
                 raise ImportingError("the archive holds no MusicXML score")
             return _member(archive, scores[0])
-    except (*_ZIP_FAULTS, NotImplementedError) as error:
+    except _ZIP_FAULTS as error:
         raise ImportingError(f"the archive is damaged: {error}") from None
 
 
