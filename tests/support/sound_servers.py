@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -72,6 +73,9 @@ class PulseServer:
 
         wait_for(taken, "the default sink")
 
+    def switch_default(self, old, new):
+        self.set_default(new)
+
     def move(self, stream, sink):
         """As in a mixer. PipeWire drops a move that comes just after the stream has appeared."""
 
@@ -136,6 +140,23 @@ class PulseServer:
 class PipeWireServer(PulseServer):
     def set_quantum(self, frames):
         self._run("pw-metadata", "-n", "settings", "0", "clock.force-quantum", str(frames))
+
+    def switch_default(self, old, new):
+        """PipeWire tells its clients nothing while another connects, so one of its own listens."""
+        log = self._home / "metadata"
+        with log.open("w") as heard:
+            self._spawn("stdbuf", "-oL", "pw-metadata", "--monitor", stdout=heard)
+
+        def last_heard():
+            return "".join(re.findall(r"key:'default.audio.sink'.*", log.read_text())[-1:])
+
+        def announced():
+            self.set_default(old)
+            self.set_default(new)
+            return new in last_heard()
+
+        wait_for(last_heard, "the listener")
+        wait_for(announced, f"word of the default sink {new}")
 
     def _launch(self):
         # Neither Bluetooth, which needs logind, nor the cards of whoever runs the tests.

@@ -76,7 +76,7 @@ def test_it_follows_the_default_sink(server, piece):
     server.add_sink("phones")
     with Daemon(piece, server=server, record=False) as daemon, server.record("phones") as phones:
         daemon.wait_status(audio=lambda audio: audio["sink"] == "speakers")
-        server.set_default("phones")
+        server.switch_default("speakers", "phones")
         hear(phones)
         daemon.wait_status(audio=lambda audio: audio["sink"] == "phones")
 
