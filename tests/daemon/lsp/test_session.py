@@ -219,7 +219,7 @@ def test_lenses_play_and_loop_in_the_running_daemon(editing, socket, tmp_path, m
 def test_a_slow_compile_delays_neither_other_answers_nor_the_exit(tmp_path):
     with Editor(capabilities={"general": {"positionEncodings": ["utf-8"]}}) as editor:
         editor.open(
-            slow := tmp_path / "slow.stq", "syntoniq(version=1)" + " tempo(bpm=9)" * 100_000
+            slow := tmp_path / "slow.stq", "syntoniq(version=1)" + " tempo(bpm=9)" * 500_000
         )
         editor.open(tmp_path / "quick.stq", 'syntoniq(version=1) mark(label="é") x')
         assert editor.diagnostics()[0]["range"]["start"]["character"] == 37
