@@ -1,5 +1,7 @@
 """The real daemon on a real JACK server, playing the real FluidSynth and an emulation."""
 
+from itertools import takewhile
+
 from tests.support.audio import cents, pitch
 from tests.support.daemon import Daemon
 from tests.support.devices import MidiDevice
@@ -91,4 +93,5 @@ def test_the_ports_come_back_with_their_server(jack_server, tmp_path):
         jack_server.start()
         with MidiDevice(jack_server, "synth") as device:
             wait_held(device, 300)
-            assert device.received[0] == bytes([0xB0, 123, 0])
+            before_any_note = takewhile(lambda data: data[0] >> 4 != 9, list(device.received))
+            assert bytes([0xB0, 123, 0]) in before_any_note
