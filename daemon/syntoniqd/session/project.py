@@ -21,6 +21,7 @@ from syntoniqd.session.results import Results, failed
 from syntoniqd.session.texts import Texts, is_only_formatted
 from syntoniqd.watching.bursts import Bursts
 from syntoniqd.watching.conflict_copies import is_conflict_copy
+from syntoniqd.watching.finished_saves import Signature, signature
 
 
 class Project:
@@ -42,6 +43,8 @@ class Project:
         self._active_digest = ""
         self._digests: dict[Path, str] = {}
         """Kept for a file that is deleted, so that its coming back is no save."""
+        self._awaited: dict[Path, Signature] = {}
+        """Each score as it was when its last change was taken for a save, or for none."""
         self._texts = Texts()
         self._bursts = Bursts(self._saved_alone, self._changed_among_others, self._burst_ended)
         self._others_in_burst = False
@@ -79,21 +82,18 @@ class Project:
         latest_first = sorted(scores, key=lambda s: (s not in included, modified(s)), reverse=True)
         for path in dict.fromkeys([first, *latest_first] if first else latest_first):
             if path not in self.results and path not in self._unchecked:
-                self._unchecked.add(path)
-                self._compile(path, urgent=path == first)
+                self._await(path, self._unchecked, urgent=path == first)
 
     def saved(self, path: Path, *, is_score: bool) -> None:
         if path == self.active:
-            self._saved.add(path)
-            self._compile(path)
+            self._await(path, self._saved)
         if not os.path.exists(path):
-            if path != self.active and path in self.results:
+            if path != self.active and (path in self.results or path in self._unchecked):
                 self._forget(path)
                 self.checked.send(None)
         elif self._is_only_included(path):
             if is_score or path in self.results:
-                self._saved.add(path)
-                self._compile(path, urgent=False)
+                self._await(path, self._saved, urgent=False)
         elif is_score and not self._is_conflict_copy(path):
             self._bursts.add(path)
         elif is_score or path in self.results:
@@ -147,14 +147,12 @@ class Project:
 
     def _saved_alone(self, path: Path) -> None:
         if path != self.active:
-            self._saved.add(path)
-            self._compile(path)
+            self._await(path, self._saved)
 
     def _changed_among_others(self, path: Path) -> None:
         if path != self.active:
             self._others_in_burst = True
-            self._from_burst.add(path)
-            self._compile(path, urgent=False)
+            self._await(path, self._from_burst, urgent=False)
 
     def _burst_ended(self) -> None:
         others, self._others_in_burst = self._others_in_burst, False
@@ -171,6 +169,17 @@ class Project:
     def _is_conflict_copy(self, path: Path) -> bool:
         return is_conflict_copy(self._bus.name(path))
 
+    def _await(self, path: Path, among: set[Path], *, urgent: bool = True) -> None:
+        among.add(path)
+        self._awaited[path] = signature(path)
+        self._compile(path, urgent=urgent)
+
+    def _is_early(self, path: Path) -> bool:
+        """It has changed again, and a result that took that text in would hide the save."""
+        if path == self.active or path in self._asked or not (now := signature(path)):
+            return False
+        return now != self._awaited.get(path, now)
+
     def _compile(self, path: Path, *, urgent: bool = True) -> None:
         self.compiler.compile(self.request_for(path), urgent=urgent)
 
@@ -183,7 +192,8 @@ class Project:
 
     def _compiled(self, request: CompileRequest, result: CompileResult) -> None:
         if not request.keyboard_template:
-            self._score_compiled(result)
+            if not self._is_early(result.path):
+                self._score_compiled(result)
         elif (before := self.keyboard_template) and before.path == result.path:
             self.keyboard_template = result
             if result.digest != before.digest:
@@ -282,6 +292,7 @@ class Project:
     def _forget(self, path: Path) -> None:
         self._stop_awaiting(path)
         self.results.pop(path, None)
+        self._awaited.pop(path, None)
         self._once_active.discard(path)
         self._drop_layouts(path)
 

@@ -105,6 +105,19 @@ def test_a_score_that_git_restores_does_not_take_over_but_one_just_committed_doe
         daemon.wait_status(score=str(other))
 
 
+def test_a_save_takes_over_although_the_check_after_a_burst_reads_it_first(piece):
+    others = [older(piece.with_name(f"{hz}.stq"), tune(hz)) for hz in (500, 600)]
+    with Daemon(piece.parent, "--paused", record=False) as daemon:
+        daemon.wait_status(score=str(piece), scores=lambda found: len(found) == 3)
+        daemon.child("compiler").suspend()
+        for path, hz in zip(others, (510, 610), strict=True):
+            path.write_text(tune(hz))
+        daemon.wait_console(BURST)
+        others[1].write_text(tune(620))
+        daemon.child("compiler").resume()
+        daemon.wait_status(score=str(others[1]))
+
+
 def test_with_nothing_to_play_a_burst_brings_a_score_but_no_conflict_copy(piece):
     piece.rename(piece.with_name(CONFLICT))
     with Daemon(piece.parent, "--paused", record=False) as daemon:
