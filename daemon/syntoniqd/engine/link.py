@@ -186,6 +186,9 @@ class EngineLink:
         match event:
             case messages.Armed(number) if version := self._unannounced.get(number):
                 self._unannounced = _after(number, self._unannounced)
+                if number in self._versions:  # those that it replaces will never play
+                    later = _after(number, self._versions)
+                    self._versions = {number: self._versions[number], **later}
                 self._on_armed(version, position)
             case messages.TookOver(number, mark) if version := self._versions.get(number):
                 self._versions = _after(number, self._versions)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
 from syntoniq.text.numbers import counted
@@ -11,12 +13,15 @@ from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
 
-_Sound = tuple[float, ...]
-_Lanes = dict[tuple[str | None, str, int | None], list[_Sound]]
+_Sounds: TypeAlias = "array[int]"
+"""A hash for each, since tuples would leave the daemon many megabytes larger for good."""
+_Lanes = dict[tuple[str | None, str, int | None], _Sounds]
 """By section, part and voice, where no voice is the part's dynamics."""
 
 _COLUMNS = ("lane", "beat", "end_beat", "value", "target", "velocity", "strikes")
 _MOST_PLACES = 3
+_STEPS = 1e6
+"""Numbers that agree to a millionth are the same."""
 
 
 def musical_changes(old: Version, new: Version) -> str | None:
@@ -76,9 +81,9 @@ def _lanes(version: Version) -> _Lanes:
     piece, sheet = version.piece, version.piece.sheet
     marks = [(float(piece.beat_of(m)), m.label) for m in reversed(piece.marks) if not m.occurrence]
     copies, section, start = sorted(version.copies, reverse=True), None, 0.0
-    found: _Lanes = defaultdict(list)
+    found: _Lanes = defaultdict(lambda: array("q"))
     ends: dict[int, float] = {}
-    struck_in: dict[int, list[_Sound]] = {}
+    struck_in: dict[int, _Sounds] = {}
     for lane, beat, end, value, target, velocity, strikes in zip(
         *map(sheet.cues.column, _COLUMNS), strict=True
     ):
@@ -97,17 +102,17 @@ def _lanes(version: Version) -> _Lanes:
                 target / gain,
                 velocity,
             )
-            rounded = tuple(round(n, 6) for n in sound)
+            hashed = hash(tuple(round(n * _STEPS) for n in sound))
             if number is not None and not strikes and (own := struck_in.get(int(lane))):
-                own[-1] += rounded  # a tie or a slur goes on with its note
+                own[-1] = hash((own[-1], hashed))  # a tie or a slur goes on with its note
             else:
                 own = struck_in[int(lane)] = found[section, part, number]
-                own.append(rounded)
+                own.append(hashed)
         ends[int(lane)] = end
     return found
 
 
-def _difference(old: list[_Sound], new: list[_Sound]) -> tuple[int, int]:
+def _difference(old: Sequence[int], new: Sequence[int]) -> tuple[int, int]:
     """How many are gone, and how many are new."""
     if len(old) == len(new):
         changed = sum(a != b for a, b in zip(old, new, strict=True))
