@@ -76,6 +76,7 @@ class _Parser(MeasureParser):
 
     def xmlForward(self, mxObj: Element) -> None:
         super().xmlForward(mxObj)
+        self.offsetMeasureNote = max(self.offsetMeasureNote, 0.0)  # as after a <backup>
         self.reached = max(self.reached, self.offsetMeasureNote)
         if mxObj.get("rest"):
             self.rested = max(self.rested, self.offsetMeasureNote)

@@ -84,7 +84,7 @@ class Tidier:
                 if (divisions := number_in(element, "divisions")) is not None and divisions <= 0:
                     raise ImportingError("<divisions> must be above zero")
                 SubElement(tidy, "attributes").extend(
-                    element.findall("divisions") * bool(divisions)
+                    element.findall("divisions")[:1] * bool(divisions)
                 )
             elif element.tag in ("backup", "forward"):
                 if _duration(element):

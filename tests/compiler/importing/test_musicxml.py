@@ -222,3 +222,14 @@ def test_where_a_dynamic_is_printed_does_not_move_it(heard, start):
 def test_a_dynamic_may_belong_to_a_note_and_a_voice_may_have_a_name():
     bar = notes("C D{<notations><dynamics><f/></dynamics></notations>}", voice="upper")
     assert lines(imported(musicxml([bar])))[-2:] == ["[lead.0] 1:c d", "[lead] 80@1"]
+
+
+@pytest.mark.parametrize(("move", "length"), [("forward", -7), ("backup", 7)])
+def test_no_move_takes_a_note_into_the_bar_before(move, length):
+    early = f"<{move}><duration>{length}</duration></{move}>"
+    assert spans(imported(musicxml([time(1) + notes("C"), early + notes("D")]))) == "0-1 1-2"
+
+
+def test_of_an_element_that_is_given_twice_the_first_counts():
+    twice = "<attributes><divisions>30</divisions><divisions/></attributes>"
+    assert spans(imported(musicxml([twice + notes("C")]))) == "0-2"
