@@ -25,6 +25,8 @@ _EARLY_BEATS = 0.125
 _LANDING_BEATS, _LEAD_IN_BEATS = 0.2, 2
 """How late for the loop's top a phrase's last note may be, and how far from the one before."""
 _LEAP_BEATS = 0.3
+_STEADY_SECONDS = 0.25
+"""Between the moments that are kept, while each follows from the one before."""
 _TIME = attrgetter("time")
 
 
@@ -99,8 +101,12 @@ class PlayingLog:
             within = _Pass(wraps[-1] if wraps else at.beat, end)
         else:
             within.end = end
+        pace = at.bpm / 60
+        steady = (last.within, last.version, last.beats_a_second) == (within, at.version, pace)
+        if steady and when < last.time + _STEADY_SECONDS:
+            return
         clock = last.clock + last.beats_to(when)
-        self._moments.append(_Moment(when, at.beat, at.bpm / 60, clock, at.version, within))
+        self._moments.append(_Moment(when, at.beat, pace, clock, at.version, within))
         while self._moments[1].time < when - REMEMBERED_SECONDS:
             self._moments.popleft()
 
