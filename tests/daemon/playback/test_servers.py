@@ -187,7 +187,7 @@ def test_underruns_are_counted_and_if_they_keep_coming_the_buffer_grows(
 def test_doctor_gives_the_output_and_its_latency(server):
     report = run_on(server, COMMAND, "doctor").stdout
     [line] = [line for line in report.splitlines() if "this one plays" in line]
-    assert f"Audio: {'jack' if server.launcher else 'pulse'}" in line
+    assert f"Audio: {'jack' if server.launcher else 'pulse'}" in line, report
     assert "speakers: 48000 Hz" in line
     assert "ms latency" in line
 
