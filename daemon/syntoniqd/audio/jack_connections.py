@@ -10,10 +10,11 @@ from typing import Any
 import jack
 
 from syntoniqd.audio.device import NoSuchDeviceError, Routing
+from syntoniqd.processes.jack_client import is_pipewire
 
 Connection = tuple[int, str]
 
-_ON_PIPEWIRE = "PipeWire" in jack.version_string()
+_ON_PIPEWIRE = is_pipewire()
 _UNCONNECTED = "null"
 _LOOKS = 3
 """How often a connection has to be seen missing, with its port still there, to be the user's

@@ -13,8 +13,7 @@ import jack
 
 from syntoniqd.audio.device import RATE, Device, DeviceError, Output, Pull, Request
 from syntoniqd.audio.jack_connections import JackConnections
-from syntoniqd.processes.jack_client import open_jack_client
-from syntoniqd.processes.jack_lock import jack_lock
+from syntoniqd.processes.jack_client import close_jack_client, open_jack_client
 
 _CONNECT_SECONDS = 1
 _LOOK_SECONDS = 0.25
@@ -30,7 +29,7 @@ class JackOutput(Output):
         self._pull, self._client = pull, client
         self._ports: list[Any] = []
         self._next_look = 0.0
-        self._gone = self._connected = False
+        self._gone = self._active = self._connected = False
         self._library = ctypes.CDLL(find_library("jack") or "libjack.so.0")
         try:
             self._connections = JackConnections(
@@ -41,6 +40,7 @@ class JackOutput(Output):
             self._client.set_shutdown_callback(self._shutdown)
             self.adapt(request)
             self._client.activate()
+            self._active = True
             deadline = time.monotonic() + _CONNECT_SECONDS
             while not self._connections.tend(self._ports) and time.monotonic() < deadline:
                 time.sleep(0.005)
@@ -70,10 +70,9 @@ class JackOutput(Output):
         return True
 
     def close(self) -> None:
+        self._connected = False
         if not self._gone:  # after which any call may crash
-            self._client.deactivate()
-            with jack_lock():
-                self._client.close()
+            close_jack_client(self._client, active=self._active)
 
     def _process(self, count: int) -> None:
         ports = self._ports

@@ -13,8 +13,7 @@ from typing import Any
 
 from syntoniqd.midi.jack_ports import asking
 from syntoniqd.midi.ports import MidiError, Outputs
-from syntoniqd.processes.jack_client import open_jack_client
-from syntoniqd.processes.jack_lock import jack_lock
+from syntoniqd.processes.jack_client import close_jack_client, open_jack_client
 
 _FLUSH_SECONDS = 0.5
 _FRAME_NUMBERS = 1 << 32
@@ -84,9 +83,7 @@ class JackOutputs(Outputs):
             self._client.disconnect(self._ports[name], destination)
 
     def close(self) -> None:
-        self._client.deactivate()
-        with jack_lock():
-            self._client.close()
+        close_jack_client(self._client)
 
     def _process(self, frames: int) -> None:
         """A message leaves one period after it was sent, to the frame."""

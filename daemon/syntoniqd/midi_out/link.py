@@ -44,8 +44,9 @@ class MidiOutLink:
             if problem not in before:
                 self._warn(problem)
         if setup != self._setup and not self._stopped:
+            same_system = setup and self._setup and setup.midi_api == self._setup.midi_api
             self._setup = setup
-            self._run_if_wanted()
+            self._run_if_wanted(afresh=not same_system)
 
     async def stop(self) -> None:
         """Leaves no note on."""
@@ -54,10 +55,11 @@ class MidiOutLink:
         if self._leaving:
             await self._leaving
 
-    def _run_if_wanted(self) -> None:
+    def _run_if_wanted(self, *, afresh: bool = False) -> None:
+        """Another MIDI system needs a fresh process, as JACK's client may end only with its own."""
         if self._leaving:
             return  # two would take each other's batches
-        if self.process and self._setup:
+        if self.process and self._setup and not afresh:
             self.process.send(self._setup)
         elif self.process:
             self._leaving = asyncio.create_task(self._leave(self.process))

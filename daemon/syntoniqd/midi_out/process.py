@@ -72,11 +72,8 @@ class Sender:
         self._close()
 
     def _configure(self, setup: messages.Setup) -> None:
-        before, self._player.setup = self._player.setup, setup
-        old, new = before.settings, setup.settings
-        if setup.midi_api != before.midi_api:
-            self._close()
-        elif self._connections and (old.tuning, old.bend_range) != (new.tuning, new.bend_range):
+        old, new, self._player.setup = self._player.setup.settings, setup.settings, setup
+        if self._connections and (old.tuning, old.bend_range) != (new.tuning, new.bend_range):
             self._connections.renew()
         self._next_tend = self._next_try = 0
 
@@ -145,7 +142,6 @@ class Sender:
     def _close(self) -> None:
         if self._connections and not self._server_gone:
             self._connections.close()
-        self._connections = None
 
     def _report(self, problems: list[str]) -> None:
         """Each once, for as long as it lasts."""

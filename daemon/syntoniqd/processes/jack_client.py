@@ -1,4 +1,4 @@
-"""A JACK client whose name other programs can rely on."""
+"""A JACK client whose name other programs can rely on, and whose callback is Python."""
 
 from __future__ import annotations
 
@@ -9,6 +9,15 @@ from syntoniqd.processes.jack_lock import jack_lock
 
 _NAME_SECONDS = 0.7
 """How long the server may take to free the name of a client that was killed."""
+
+_left_open: list[Any] = []
+"""JACK-Client closes a client that nothing refers to."""
+
+
+def is_pipewire() -> bool:
+    import jack
+
+    return "PipeWire" in jack.version_string()
 
 
 def open_jack_client(name: str) -> Any | None:
@@ -28,3 +37,17 @@ def open_jack_client(name: str) -> Any | None:
             if error.status.server_failed or not exact:
                 return None
         time.sleep(0.02)
+
+
+def close_jack_client(client: Any, *, active: bool = True) -> None:
+    """On PipeWire an active one is left for the end of the process, which should be near.
+
+    PipeWire would cancel the callback's thread, and one that is cancelled while it waits for
+    the interpreter keeps that locked for good.
+    """
+    if active and is_pipewire():
+        _left_open.append(client)
+        return
+    client.deactivate()
+    with jack_lock():
+        client.close()

@@ -95,3 +95,21 @@ def test_the_ports_come_back_with_their_server(jack_server, tmp_path):
             wait_held(device, 300)
             before_any_note = takewhile(lambda data: data[0] >> 4 != 9, list(device.received))
             assert bytes([0xB0, 123, 0]) in before_any_note
+
+
+def test_a_change_of_midi_system_ends_the_notes_and_a_change_back_takes_them_up(
+    jack_server, tmp_path
+):
+    def use(api):
+        keyboard = f"keyboard: {{enabled: false, midi_api: {api}}}"
+        midi_out = "midi_out: {parts: p, connect: synth}"
+        (tmp_path / "syntoniqd.yaml").write_text(f"{keyboard}\n{midi_out}\n")
+
+    project(tmp_path, "[p.0] 999:h300")
+    use("jack")
+    with MidiDevice(jack_server, "synth") as device, Daemon(tmp_path, record=False):
+        wait_held(device, 300)
+        use("alsa")
+        wait_held(device)
+        use("jack")
+        wait_held(device, 300)

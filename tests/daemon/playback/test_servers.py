@@ -193,11 +193,33 @@ def test_doctor_gives_the_output_and_its_latency(server):
 
 
 @on("pw-jack")
+@pytest.mark.parametrize(
+    "opening", ["JackOutput(Request(AudioSettings(), 'a'), silence)", "JackOutputs('a', print)"]
+)
+def test_a_client_closes_while_its_callback_waits_for_the_interpreter(server, opening):
+    script = f"""if True:
+        import os, sys, time
+        from syntoniqd.audio.jack_output import JackOutput, Request
+        from syntoniqd.audio.output_search import silence
+        from syntoniqd.midi.jack_outputs import JackOutputs
+        from syntoniqd.settings.schema import AudioSettings
+        sys.setswitchinterval(10)
+        for _ in range(5):
+            client = {opening}
+            time.sleep(0.05)
+            sum(range(2_000_000))
+            client.close()
+        os._exit(7)"""
+    assert run_on(server, "timeout", "30", sys.executable, "-c", script).returncode == 7
+
+
+@on("pw-jack")
 def test_a_jack_keyboard_plays_under_pw_jack(server, piece):
     held = (
-        "import sys, jack, types; from tests.support.devices import Launchpad\n"
+        "import os, sys, jack, types; from tests.support.devices import Launchpad\n"
         "with Launchpad(types.SimpleNamespace(client=jack.Client)) as pad:\n"
-        "    for _ in sys.stdin: pad.press(4, 3)"
+        "    for _ in sys.stdin: pad.press(4, 3)\n"
+        "    os._exit(0)"  # see close_jack_client
     )
     env = {**os.environ, **server.environment, "PYTHONPATH": os.pathsep.join(sys.path)}
     piece.write_text(piece.read_text().replace("absolute=1)", "absolute=3)"))
