@@ -23,7 +23,7 @@ class MidiDevice:
         self.faults = []
         """What it was sent that the real one would not accept."""
         self.client = server.client(name)
-        self._port, self._ports, self._cycles = port, None, 0
+        self._port, self._ports = port, None
         self._outbox = deque()
         self.client.set_process_callback(self._process)
         self.client.activate()
@@ -46,10 +46,12 @@ class MidiDevice:
         )
 
     def unplug(self):
-        ports, self._ports, cycle = self._ports, None, self._cycles
-        wait_for(lambda: self._cycles > cycle, "the end of the period")
+        """In an active client, libjack may free a port while its own thread is reading it."""
+        ports, self._ports = self._ports, None
+        self.client.deactivate()
         for port in ports:
             port.unregister()
+        self.client.activate()
 
     def listen_to(self, port):
         wait_for(lambda: self.client.get_ports(f"^{port}$"), f"the port {port}")
@@ -99,7 +101,6 @@ class MidiDevice:
             for message in self._outbox.popleft() if self._outbox else ():
                 ports[1].write_midi_event(0, message)
                 self.sent_at.append(self.client.last_frame_time)
-        self._cycles += 1
 
     def __enter__(self):
         return self
