@@ -19,7 +19,7 @@ from syntoniqd.midi.retries import Retries
 _WHO_ARE_YOU = bytes.fromhex("F0 7E 7F 06 01 F7")
 _REPLY_SECONDS = 0.25
 _LATE_SECONDS = 3
-_TRIES_FOR_A_KNOWN_NAME = 4
+_TRIES_FOR_A_KNOWN_NAME = 8
 _ALIKE = 0.6
 
 _KNOWN_NAME = re.compile(r"launchpad|LP(ProMK3|X|MiniMK3)|hexboard|RP2040", re.I)
@@ -91,6 +91,12 @@ class Identifier:
         now = time.monotonic()
         if self._asking and now < self._asked[self._asking[1].name] + _REPLY_SECONDS:
             return
+        if self._asking and self._is_next(*self._asking):
+            # Over the same connection, since a busy PipeWire is slow to carry a new one.
+            source, port = self._asking
+            self._take_next(source)
+            self._ask(source, port)
+            return
         self.stop_asking()
         self._asked = {name: at for name, at in self._asked.items() if now < at + _LATE_SECONDS}
         self._retries.keep_only(free)
@@ -98,14 +104,9 @@ class Identifier:
             self._refused.remove((source, name))
             self.begin(source, [name])
         while self._untried and not self._asking:
-            source = next(iter(self._untried))
-            name, *rest = self._untried.pop(source)
-            if rest:
-                self._untried[source] = rest
-            if name in free and (port := self._connect(source, name)):
-                self._asking = source, port
-                port.send(_WHO_ARE_YOU)
-                self._asked[name] = time.monotonic()
+            name = self._take_next(source := next(iter(self._untried)))
+            if name in free and (opened := self._connect(source, name)):
+                self._ask(source, opened)
 
     def partner(self, source: str) -> Port | None:
         """The output that made this input reply, which is now the caller's to disconnect."""
@@ -128,6 +129,20 @@ class Identifier:
         if self._asking:
             self._midi.disconnect(self._asking[1])
             self._asking = None
+
+    def _is_next(self, source: str, port: Port) -> bool:
+        return self._untried.get(source, [])[:1] == [port.name] == self._midi.peers(port)
+
+    def _take_next(self, source: str) -> str:
+        name, *rest = self._untried.pop(source)
+        if rest:
+            self._untried[source] = rest
+        return name
+
+    def _ask(self, source: str, port: Port) -> None:
+        self._asking = source, port
+        port.send(_WHO_ARE_YOU)
+        self._asked[port.name] = time.monotonic()
 
     def _connect(self, source: str, output: str) -> Port | None:
         port = self._retries.attempt(output, partial(self._midi.connect, "out", output))

@@ -3,7 +3,7 @@
 import re
 import shutil
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import numpy as np
 import psutil
@@ -268,6 +268,25 @@ def test_the_keys_are_guarded_too(jack_server, metered):
             ear.wait_for_sum(2500)
             assert ear.samples().max() <= 1
         daemon.wait_console("on the keys: the template is at least 29.5 dB too high")
+
+
+def test_a_launchpad_that_is_slow_to_hear_is_asked_again_over_one_connection(jack_server, folder):
+    class Slow(Launchpad):
+        unheard = 5
+
+        def _hear(self, message):
+            self.unheard -= 1
+            if self.unheard < 0:
+                super()._hear(message)
+
+    changes = []
+    with closing(jack_server.client("patchbay")) as patchbay, Slow(jack_server) as pad:
+        patchbay.set_port_connect_callback(lambda _, to, made: changes.append((to.name, made)))
+        patchbay.activate()
+        with Daemon(folder, "--midi-api", "jack", "--paused", record=False):
+            pad.wait_until_ready()
+            assert [made for to, made in changes if to.startswith("Launchpad")] == [True]
+            patchbay.deactivate()
 
 
 def test_200_replugs_leak_nothing(jack_server, folder):
