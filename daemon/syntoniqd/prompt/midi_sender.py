@@ -20,6 +20,8 @@ from syntoniqd.playback import key_pipe
 
 _CLIENT, _PORT = f"{OWN_NAME}-prompt-midi", "Syntoniq"
 _TEND_SECONDS, _FLUSH_SECONDS = 0.1, 0.05
+_CLOSING_SECONDS = 3
+"""Closing a JACK client can deadlock as its server goes, and nobody may be left to end us."""
 
 
 @dataclass(eq=False)
@@ -44,6 +46,7 @@ def main(api: str, tuning: str) -> None:
     finally:
         output.silence()
         time.sleep(_FLUSH_SECONDS)
+        signal.alarm(_CLOSING_SECONDS)
         midi.close_port(port)
         midi.close()
 
