@@ -43,9 +43,9 @@ def private_home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
-def jack_server(private_home, monkeypatch):
+def jack_server(private_home, monkeypatch, request):
     """A JACK server of this test's own, which its processes find by default."""
-    with JackServer() as server:
+    with JackServer(patient=getattr(request, "param", "") == "patient") as server:
         monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
         yield server
 

@@ -28,9 +28,11 @@ def test_the_tutorial_leads_to_four_parts_in_tune_and_a_captured_line(tmp_path, 
                 hymn.write_text(written.replace("| 2:f    e", "| 3:f    e"))
                 daemon.wait_console("bar 2 of this line has 6 beats")
             if "capture" in text:
+                piano.wait_until_ready()
                 daemon.send("goto", mark="close", now=True)
                 daemon.wait_status(version=version, mark="close")
-                piano.wait_until_ready().press(64)
+                daemon.send("keyboard")  # answered once the keys have the new score's tuning
+                piano.press(64)
                 wait_for(lambda: any(event["event"] == "key" for event in daemon.events))
                 piano.release(64)
             for line in text.splitlines() if kind == "sh" else ():

@@ -50,7 +50,9 @@ class JackServer:
 
     launcher, environment = (), None
 
-    def __init__(self, rate=48000, period=256):
+    def __init__(self, rate=48000, period=256, patient=False):
+        """A `patient` one waits half a second for a late client, and so drops less of its MIDI."""
+        self._options = ["-S", *["-t", "50"] * patient]
         self.name, self._lock = _free_name()
         self.rate, self.period = rate, period
         self.process = None
@@ -58,7 +60,7 @@ class JackServer:
     def start(self):
         backend = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period), "-m"]
         self.process = subprocess.Popen(
-            ["jackd", "-n", self.name, "-S", *backend],
+            ["jackd", "-n", self.name, *self._options, *backend],
             env={**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -1,5 +1,7 @@
 """Keys through the daemon to the real FluidSynth, judged by its sound."""
 
+import pytest
+
 from tests.support.audio import cents, steady_pitch
 from tests.support.daemon import Daemon
 from tests.support.devices import Piano
@@ -24,6 +26,7 @@ def hz_of_a_key(piano, synth):
     return hz
 
 
+@pytest.mark.parametrize("jack_server", ["patient"], indirect=True)
 def test_a_synthesizer_that_comes_late_or_is_reset_is_in_tune(jack_server, tmp_path):
     (tmp_path / "piece.stq").write_text(SCORE)
     (settings := tmp_path / "syntoniqd.yaml").write_text("keyboard: {output: midi}\n")

@@ -2,6 +2,8 @@
 
 from itertools import takewhile
 
+import pytest
+
 from tests.support.audio import cents, pitch
 from tests.support.daemon import Daemon
 from tests.support.devices import MidiDevice
@@ -18,6 +20,7 @@ def settle(folder, midi_out):
     (folder / "syntoniqd.yaml").write_text(f"keyboard: {{enabled: false}}\nmidi_out: {midi_out}\n")
 
 
+@pytest.mark.parametrize("jack_server", ["patient"], indirect=True)
 def test_fluidsynth_plays_a_looping_score_in_tune_through_an_edit(jack_server, tmp_path):
     def last():
         return synth.ear.samples()[-STRETCH:]
