@@ -43,7 +43,7 @@ def soak(seconds: int, *, pipewire: bool) -> list[Figure]:
         launchpad.wait_until_ready()
         time.sleep(2)
         pids, family = daemon.status()["processes"], psutil.Process(daemon.process.pid)
-        musician, footprints, restarted = Musician(project, daemon, launchpad), [[]], 0
+        musician, footprints, restarted = Musician(project, daemon, launchpad), [], 0
         with musician.browsing():
             start = time.monotonic()
             for second in range(seconds):
@@ -51,9 +51,8 @@ def soak(seconds: int, *, pipewire: bool) -> list[Figure]:
                 if pipewire and second == seconds // 2:
                     restarted += len(pids.items() - daemon.status()["processes"].items())
                     sinks.append(enter(restart(server)))
-                    footprints.append([])
                     pids, start = daemon.status()["processes"], time.monotonic() - second
-                footprints[-1].append(Footprint.of(family))
+                footprints.append(Footprint.of(family))
                 musician.act(second)
         status = daemon.status()
         restarted += len(pids.items() - status["processes"].items())

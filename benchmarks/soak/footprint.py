@@ -9,8 +9,6 @@ import psutil
 
 from benchmarks.bench import Figure
 
-_MEASURES = ("memory", "MB", 5), ("threads", "", 0), ("descriptors", "", 0)
-
 
 class Footprint(NamedTuple):
     megabytes: float
@@ -28,16 +26,15 @@ class Footprint(NamedTuple):
         return cls(*np.sum(each, axis=0))
 
 
-def growth(stretches: list[list[Footprint]]) -> Iterator[Figure]:
-    """The second fifth of each against its last. The first is for warming up.
-
-    A server's restart parts two stretches, since it makes a process load the silent clock.
-    """
-    for column, (name, unit, allowed) in enumerate(_MEASURES):
-        ends = []
-        for stretch in stretches:
-            fifths = np.array_split(np.array(stretch)[:, column], 5)
-            ends.append([np.percentile(fifths[index], 25, method="lower") for index in (1, 4)])
-        detail = ", then ".join(f"from {early:.0f} to {late:.0f}" for early, late in ends)
-        grown = sum(late - early for early, late in ends)
-        yield Figure(f"growth in {name}", grown, unit, allowed, detail=detail)
+def growth(footprints: list[Footprint]) -> Iterator[Figure]:
+    """The second fifth of the run against the last. The first is for warming up."""
+    megabytes, threads, descriptors = np.array(footprints).T
+    for name, values, unit, allowed in (
+        ("memory", megabytes, "MB", 5),
+        ("threads", threads, "", 0),
+        ("descriptors", descriptors, "", 0),
+    ):
+        fifths = np.array_split(values, 5)
+        early, late = (np.percentile(fifths[index], 25, method="lower") for index in (1, 4))
+        detail = f"from {early:.0f} to {late:.0f}"
+        yield Figure(f"growth in {name}", late - early, unit, allowed, detail=detail)
