@@ -14,7 +14,7 @@ from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
 
 _Sounds: TypeAlias = "array[int]"
-"""A hash for each, since tuples would leave the daemon many megabytes larger for good."""
+"""A hash for each, since tuples would leave the daemon some megabytes larger for good."""
 _Lanes = dict[tuple[str | None, str, int | None], _Sounds]
 """By section, part and voice, where no voice is the part's dynamics."""
 

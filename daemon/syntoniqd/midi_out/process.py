@@ -69,7 +69,8 @@ class Sender:
                 self._tend()
             else:
                 select.select([self._engine], [], [], wait)
-        self._close()
+        if self._connections and not self._server_gone:
+            self._connections.close()
 
     def _configure(self, setup: messages.Setup) -> None:
         old, new, self._player.setup = self._player.setup.settings, setup.settings, setup
@@ -138,10 +139,6 @@ class Sender:
             self._report([f"midi_out is silent, with no MIDI system ({error}); {advice}"])
         else:
             self._connections = Connections(outputs, self._player, self._by_hand.connections)
-
-    def _close(self) -> None:
-        if self._connections and not self._server_gone:
-            self._connections.close()
 
     def _report(self, problems: list[str]) -> None:
         """Each once, for as long as it lasts."""
