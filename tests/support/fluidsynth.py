@@ -44,4 +44,5 @@ class FluidSynth(contextlib.ExitStack):
         """As when it is switched off and on."""
         programs = [f"prog {channel} {STEADY_PROGRAM - 1}" for channel in range(16) if channel != 9]
         print("reset", *programs, "echo ready", sep="\n", file=self._process.stdin, flush=True)
-        assert any(line.rstrip(" \n>").endswith("ready") for line in self._process.stdout)
+        # Its shell repeats each command before it obeys, so "echo ready" is not yet the answer.
+        assert any(line.strip(" \n>") == "ready" for line in self._process.stdout)
