@@ -44,11 +44,12 @@ def soak(seconds: int, *, pipewire: bool) -> list[Figure]:
         time.sleep(2)
         pids, family = daemon.status()["processes"], psutil.Process(daemon.process.pid)
         musician, footprints, restarted = Musician(project, daemon, launchpad), [], 0
+        halfway = seconds // 2 if pipewire else None
         with musician.browsing():
             start = time.monotonic()
             for second in range(seconds):
                 time.sleep(max(0, start + second - time.monotonic()))
-                if pipewire and second == seconds // 2:
+                if second == halfway:
                     restarted += len(pids.items() - daemon.status()["processes"].items())
                     sinks.append(enter(restart(server)))
                     pids, start = daemon.status()["processes"], time.monotonic() - second
@@ -73,7 +74,7 @@ def soak(seconds: int, *, pipewire: bool) -> list[Figure]:
         Figure("underruns", status["audio"]["underruns"], ""),
         Figure("commands refused", len(musician.refusals), "", 0),
         Figure("processes restarted", restarted, "", 0),
-        *growth(footprints),
+        *growth(footprints, halfway),
     ]
 
 

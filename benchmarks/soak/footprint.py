@@ -9,6 +9,9 @@ import psutil
 
 from benchmarks.bench import Figure
 
+_AROUND = 30
+"""Footprints, which are a second apart."""
+
 
 class Footprint(NamedTuple):
     megabytes: float
@@ -26,15 +29,28 @@ class Footprint(NamedTuple):
         return cls(*np.sum(each, axis=0))
 
 
-def growth(footprints: list[Footprint]) -> Iterator[Figure]:
-    """The second fifth of the run against the last. The first is for warming up."""
+def growth(footprints: list[Footprint], restart: int | None) -> Iterator[Figure]:
+    """The second fifth of the run against the last. The first is for warming up.
+
+    While their server is away, the two outputs may load the silent clock, which takes 6 MB each
+    and no more the next time. So the step at that second has a figure of its own.
+    """
     megabytes, threads, descriptors = np.array(footprints).T
+    if restart:
+        before, after = megabytes[:restart][-_AROUND:], megabytes[restart:][:_AROUND]
+        megabytes[restart:] -= (step := _resting(after) - _resting(before))
+        yield Figure("step in memory at the server's restart", step, "MB")
     for name, values, unit, allowed in (
         ("memory", megabytes, "MB", 5),
         ("threads", threads, "", 0),
         ("descriptors", descriptors, "", 0),
     ):
         fifths = np.array_split(values, 5)
-        early, late = (np.percentile(fifths[index], 25, method="lower") for index in (1, 4))
+        early, late = _resting(fifths[1]), _resting(fifths[4])
         detail = f"from {early:.0f} to {late:.0f}"
         yield Figure(f"growth in {name}", late - early, unit, allowed, detail=detail)
+
+
+def _resting(values: np.ndarray) -> float:
+    """Without the renderers that come and go."""
+    return np.percentile(values, 25, method="lower")
