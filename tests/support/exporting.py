@@ -2,19 +2,16 @@
 
 import subprocess
 import wave
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import mido
 import numpy as np
-import psutil
 from click.testing import CliRunner
 
 from syntoniqd.cli.group import syntoniqd
 from tests.support.audio import METER, read_wav
 from tests.support.scoring import HEADER
-from tests.support.waiting import wait_for
 
 METER_48K = METER.read_text().replace("sr = 44100\nkr = 1378.125\n", "sr = 48000\n")
 HANGING = METER_48K.replace("  aOn linseg", "  while kHz < 440 do\n  od\n  aOn linseg")
@@ -60,11 +57,6 @@ def performed(csd):
     done = subprocess.run(command, cwd="/", capture_output=True, timeout=60)
     assert done.returncode == 0, done.stderr.decode()
     return read_wav(output)
-
-
-def wait_for_end(process):
-    with suppress(psutil.NoSuchProcess):
-        wait_for(lambda: process.status() == psutil.STATUS_ZOMBIE, f"{process} to end")
 
 
 def wav_format(path="piece.wav"):

@@ -2,6 +2,8 @@ import contextlib
 
 import psutil
 
+from tests.support.waiting import wait_for
+
 
 def forked(kind, ancestor=None):
     """The processes of a kind that are alive under this one, or under another."""
@@ -19,3 +21,8 @@ def spinning(ancestor=None):
         return next(
             (found for found in forked("rendering", ancestor) if found.cpu_times().user > 0.4), None
         )
+
+
+def wait_for_end(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        wait_for(lambda: process.status() == psutil.STATUS_ZOMBIE, f"{process} to end")

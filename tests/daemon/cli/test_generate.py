@@ -9,8 +9,8 @@ import pytest
 
 from syntoniqd.cli import generate as command
 from tests.support.daemon import hide_csound, run_command
-from tests.support.exporting import HANGING, METER_48K, generate, save, wait_for_end
-from tests.support.processes import spinning
+from tests.support.exporting import HANGING, METER_48K, generate, save
+from tests.support.processes import spinning, wait_for_end
 from tests.support.waiting import wait_for
 
 PIECE = """import_scale(scale="s" path="s.scl") csound_template(path="t.csd")

@@ -5,8 +5,8 @@ import psutil
 
 from syntoniqd.exporting.link import ExportLink
 from syntoniqd.settings.schema import ExportSettings
-from tests.support.exporting import HANGING, METER_48K, save, wait_for_end
-from tests.support.processes import forked, spinning
+from tests.support.exporting import HANGING, METER_48K, save
+from tests.support.processes import forked, spinning, wait_for_end
 from tests.support.waiting import wait_for
 
 PLAYED = 'csound_template(path="t.csd") tempo(bpm=240)\n[p.0] 1:c\n'

@@ -8,7 +8,7 @@ import psutil
 from tests.support.audio import RATE
 from tests.support.daemon import Daemon
 from tests.support.jack_server import JackRecorder
-from tests.support.processes import forked
+from tests.support.processes import forked, wait_for_end
 from tests.support.scores import score
 from tests.support.waiting import wait_for
 
@@ -19,13 +19,6 @@ def replaced(daemon, name, harm):
     old = daemon.child(name)
     harm(old)
     daemon.wait_status(processes=lambda now: now[name] not in (None, old.pid))
-
-
-def gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_killed_or_hung_engine_comes_back_in_the_same_loop_tempo_and_mutes(piece):
@@ -135,4 +128,5 @@ def test_no_child_outlives_a_killed_daemon(piece):
         children += psutil.Process(daemon.process.pid).children(recursive=True)
         daemon.child("engine").suspend()
         daemon.process.kill()
-        wait_for(lambda: all(map(gone, children)), "the children to end")
+        for child in children:
+            wait_for_end(child)

@@ -15,7 +15,7 @@ from syntoniqd import ControlError
 from tests.support.audio import METER
 from tests.support.daemon import COMMAND, Daemon, run_command
 from tests.support.devices import Launchpad, MidiDevice
-from tests.support.processes import forked
+from tests.support.processes import forked, wait_for_end
 from tests.support.scores import project
 from tests.support.waiting import wait_for
 
@@ -149,6 +149,20 @@ def test_a_killed_prompt_leaves_no_note_on_a_synthesizer(jack_server):
         wait_for(lambda: bytes([0x91, 69, 127]) in synth.received, "the note")
         prompt.process.kill()
         wait_for(lambda: bytes([0x81, 69, 0]) in synth.received, "its end")
+
+
+def test_a_killed_prompt_leaves_no_process_behind_on_a_server_that_is_stuck(jack_server):
+    Path("syntoniqd.yaml").write_text("keyboard: {midi_api: jack}")
+    with piped_prompt("--midi") as prompt:
+        prompt.type("= 440", "A")
+        prompt.wait_said("440.000")
+        [sender] = psutil.Process(prompt.process.pid).children()
+        (server := psutil.Process(jack_server.process.pid)).suspend()
+        try:
+            prompt.process.kill()
+            wait_for_end(sender)
+        finally:
+            server.resume()
 
 
 def test_a_template_is_played_with_its_options(jack_server):
