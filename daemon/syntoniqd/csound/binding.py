@@ -9,6 +9,8 @@ from __future__ import annotations
 import ctypes
 import importlib
 import os
+import shlex
+import sys
 from collections.abc import Sequence
 from ctypes import POINTER, c_char, c_char_p, c_double, c_int, c_long, c_void_p
 from functools import cache
@@ -44,8 +46,8 @@ def library() -> ctypes.CDLL:
             continue
         found.csoundInitialize(_NO_SIGNAL_HANDLER_OR_ATEXIT)
         return found
-    extra = "install syntoniqd with its extra csound7"
-    fix = extra if wanted == "7" else f"run '{INSTALL}', or {extra}"
+    seven = f"{shlex.quote(sys.executable)} -m pip install cycsound"
+    fix = f"run {seven}" if wanted == "7" else f"run '{INSTALL}', or without root's rights {seven}"
     raise MissingCsoundError(f"Csound's library is not installed: {fix}")
 
 

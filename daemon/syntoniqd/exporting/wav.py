@@ -44,7 +44,7 @@ def playable(
     try:
         library()
     except MissingCsoundError as error:
-        raise ExportError(f"a .wav cannot be made. {error}") from None
+        raise ExportError(f"no sound file can be made. {error}") from None
     version, warnings = prepare(score, template, None, soundfont, [])
     if version is None:
         raise TemplateError(next(found for found in warnings if found.severity == "error"))

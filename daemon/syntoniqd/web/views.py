@@ -50,7 +50,7 @@ def _silence(session: Session) -> str | None:
     if (output := session.output.opened) is None:
         return None
     if output.urgent:
-        return f"There is no sound: {printable(output.urgent)}"
+        return printable(output.urgent)
     if output.problem:
         return "No audio output opens. Sound starts when one does; “syntoniqd doctor” can help."
     return (

@@ -268,3 +268,4 @@ def test_a_missing_csound_is_one_message_with_the_fix(piece, monkeypatch):
         assert psutil.Process(daemon.process.pid).children(recursive=True) == family
     [line] = [line for line in daemon.console.splitlines() if line.startswith(("error", "warning"))]
     assert "apt-get install csound libcsnd-dev" in line
+    assert line.endswith(" -m pip install cycsound")

@@ -229,7 +229,7 @@ def test_the_page_outlives_its_daemon(context, tmp_path):
         address = daemon.status()["web"]
         page.goto(address)
         expect(page.get_by_text("Nothing to play yet", exact=True)).to_be_visible()
-        expect(page.get_by_text("No sound.")).to_be_visible()
+        expect(page.get_by_title("on a silent clock").get_by_text("No sound.")).to_be_visible()
         project(piece.parent, SONG)
         expect(mark(page, "verse")).to_be_visible()
     expect(page.get_by_text("No daemon.")).to_be_visible()

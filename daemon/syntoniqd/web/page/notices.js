@@ -24,6 +24,6 @@ on("open", () => setOffline(false));
 on("close", () => setOffline(true));
 on("status", ({ silence, shared }) => {
   byId("shared").hidden = !shared;
-  byId("silence").hidden = !silence;
+  Object.assign(byId("silence"), { hidden: !silence, title: silence ?? "" });
   byId("silence").replaceChildren(html("b", {}, "No sound. "), silence ?? "");
 });
