@@ -13,6 +13,7 @@ from ctypes.util import find_library
 import jack
 import numpy as np
 
+from syntoniqd.processes.jack_database import clear_broken_database
 from syntoniqd.processes.jack_lock import jack_lock
 from tests.support.waiting import wait_for
 
@@ -58,6 +59,7 @@ class JackServer:
         self.process = None
 
     def start(self):
+        clear_broken_database()
         backend = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period), "-m"]
         self.process = subprocess.Popen(
             ["jackd", "-n", self.name, *self._options, *backend],
