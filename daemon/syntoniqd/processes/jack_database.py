@@ -1,8 +1,8 @@
 """Clearing JACK's database of metadata when it is in a state that crashes every client.
 
-Each attempt to open a client joins the database, even with no server, and a server that ends
-removes it. When the two meet, a region's file can be left empty. From then on every JACK program
-of that user dies of a bus error as it starts, the server too.
+Each attempt to open a client joins the database or makes it, even with no server, and a server
+that ends removes it. Now and then a region's file is left empty, perhaps when the two meet. From
+then on every JACK program of that user dies of a bus error as it starts, the server too.
 """
 
 import contextlib
