@@ -9,8 +9,7 @@ from benchmarks import scores
 from benchmarks.bench import ON_JACK, Figure, studio
 from syntoniq.instruments.catalog import SYNTHESIZED
 from tests.support.daemon import Daemon
-from tests.support.processes import forked
-from tests.support.waiting import wait_for
+from tests.support.processes import wait_for_one_renderer
 
 _VOICES, _SECONDS = 64, 6
 
@@ -26,7 +25,7 @@ def measure() -> Iterator[Figure]:
                     f'{scores.cluster(_VOICES, 12)}\ninstrument(name="{name}") reverb()'
                 )
                 daemon.wait_status(version=version)
-                wait_for(lambda: len(forked("rendering", main)) == 1, "the one before to ring out")
+                wait_for_one_renderer(main)
                 shares[name] = _share(main)
     dearest, cheapest = (pick(shares, key=shares.__getitem__) for pick in (max, min))
     detail = f"`{dearest}`; `{cheapest}` takes {shares[cheapest]:.0f} %"

@@ -13,7 +13,7 @@ from benchmarks.bench import ON_JACK, Figure, studio
 from tests.support.daemon import Daemon, run_command
 from tests.support.devices import Launchpad
 from tests.support.jack_server import JackServer, connect_inputs
-from tests.support.processes import forked
+from tests.support.processes import wait_for_one_renderer
 from tests.support.waiting import wait_for
 
 
@@ -141,7 +141,7 @@ def _recoveries(daemon: Daemon, path: Path, ear: Ear) -> Iterator[Figure]:
 
 def _costs(daemon: Daemon, launchpad: Launchpad) -> Iterator[Figure]:
     main = psutil.Process(daemon.process.pid)
-    wait_for(lambda: len(forked("rendering", main)) == 1, "the template's renderer to ring out")
+    wait_for_one_renderer(main)
     family = [main, *main.children(recursive=True)]
     shares = [process.memory_full_info().pss / 1e6 for process in family]
     yield Figure("memory of all processes (PSS), 10,000 notes", sum(shares), "MB", 250)

@@ -26,3 +26,7 @@ def spinning(ancestor=None):
 def wait_for_end(process):
     with contextlib.suppress(psutil.NoSuchProcess):
         wait_for(lambda: process.status() == psutil.STATUS_ZOMBIE, f"{process} to end")
+
+
+def wait_for_one_renderer(ancestor=None):
+    wait_for(lambda: len(forked("rendering", ancestor)) == 1, "the old renderer to ring out")

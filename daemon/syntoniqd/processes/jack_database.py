@@ -18,9 +18,11 @@ _FILLING_SECONDS = 0.2
 def clear_broken_database(folder: Path = _FOLDER) -> None:
     """Only the regions go, which are a cache that the next client makes anew."""
     with contextlib.suppress(OSError):  # someone else is removing them
+        if not _has_empty_region(folder):
+            return
+        time.sleep(_FILLING_SECONDS)
         if _has_empty_region(folder):
-            time.sleep(_FILLING_SECONDS)
-            for region in _regions(folder) if _has_empty_region(folder) else ():
+            for region in _regions(folder):
                 region.unlink()
 
 

@@ -7,9 +7,8 @@ from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
 from syntoniqd.engine.messages import Complaint, Panic
 from tests.support.audio import METER, RATE, cents, pitch
-from tests.support.processes import forked
+from tests.support.processes import wait_for_one_renderer
 from tests.support.scores import project, score
-from tests.support.waiting import wait_for
 
 PIECE = "= a\n[p.0] 1:h100 h110\n= b\n[p.0] 1:h200 h210\n"
 CLOCK = "instr Clock\n  outch 2, linseg:a(0, 100, 10)\nendin\n"
@@ -230,7 +229,7 @@ def test_the_old_versions_tails_ring_out_and_then_it_goes(rehearse):
     edit_template(rehearsal, "kHz / 10000", "kHz / 20000")
     assert rehearsal.until(1.1).at(1) == pytest.approx(500, rel=0.01)
     rehearsal.until(5)
-    wait_for(lambda: len(forked("rendering")) == 1, "the old renderer to end")
+    wait_for_one_renderer()
 
 
 def test_an_instrument_that_reads_p3_is_told_its_true_length(rehearse):
