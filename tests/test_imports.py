@@ -36,7 +36,7 @@ LAYERS = {
         "rendering watching midi_out",
         "csound transport",
         "audio midi",
-        "settings processes __init__",
+        "settings processes files __init__",
         "client",
     ],
 }

@@ -46,7 +46,6 @@ class Launch:
 
 def run(launch: Launch) -> None:
     files = settings_files(launch.root, launch.config)
-    signal.signal(signal.SIGIO, signal.SIG_IGN)  # see finished_saves.is_being_written
     with listen_alone(socket_path(), launch.root) as listener:
         asyncio.run(Daemon(launch, files, listener).run())
 

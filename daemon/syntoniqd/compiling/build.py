@@ -16,7 +16,7 @@ from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.source import Source, UnreadableError, read_bytes, snapshot
 from syntoniqd.compiling.messages import CompileRequest, CompileResult
 from syntoniqd.compiling.prepare import prepare, prepare_for_keys
-from syntoniqd.watching.finished_saves import is_being_written, signature
+from syntoniqd.files.finished_saves import is_being_written, signature
 
 _HASHED_BYTES = 1 << 18
 """A larger dependency, such as a sound file, is taken to change whenever it is saved."""

@@ -2,7 +2,6 @@
 
 import gc
 import math
-import signal
 import socket
 
 from syntoniq.notations import compile_text
@@ -13,7 +12,6 @@ from syntoniqd.processes.parent import Parent
 
 
 def main(line: socket.socket) -> None:
-    signal.signal(signal.SIGIO, signal.SIG_IGN)  # see finished_saves.is_being_written
     parent = Parent(line)
     parent.keep_beating(math.inf)
     gc.disable()  # so that freeing happens between jobs, when nobody is waiting

@@ -12,10 +12,10 @@ from syntoniqd.control.group import CommandGroup
 from syntoniqd.control.mixing import Mixing
 from syntoniqd.control.playing import Playing
 from syntoniqd.control.prompting import Prompting
+from syntoniqd.files.finished_saves import is_file_name
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
 from syntoniqd.transport.loop import unknown_name
-from syntoniqd.watching.finished_saves import is_file_name
 
 
 class Commands:

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
+from syntoniqd.files.finished_saves import is_being_written
 from syntoniqd.session.event_bus import Channel, EventBus
 from syntoniqd.settings.load import changed_keys, load_settings
 from syntoniqd.settings.schema import Settings
-from syntoniqd.watching.finished_saves import is_being_written
 
 _NEEDS_RESTART = "web."
 

@@ -15,13 +15,13 @@ from syntoniqd.compiling.link import CompilerLink
 from syntoniqd.compiling.messages import CompileRequest, CompileResult, Files
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.files.finished_saves import Signature, signature
 from syntoniqd.session.compile_reports import is_no_score, no_notes, report, to_play, why_unplayable
 from syntoniqd.session.event_bus import Channel, EventBus
 from syntoniqd.session.results import Results, failed
 from syntoniqd.session.texts import Texts, is_only_formatted
 from syntoniqd.watching.bursts import Bursts
 from syntoniqd.watching.conflict_copies import is_conflict_copy
-from syntoniqd.watching.finished_saves import Signature, signature
 
 
 class Project:

@@ -21,8 +21,8 @@ import platformdirs
 from syntoniq.score.practice import read_transposition
 from syntoniq.text.files import write_atomically
 from syntoniq.text.source import Source, UnreadableError
+from syntoniqd.files.finished_saves import is_file_name
 from syntoniqd.settings.schema import TEMPO_PERCENT, VOLUME_PERCENT
-from syntoniqd.watching.finished_saves import is_file_name
 
 _FORMAT = 2
 _NEW_IN_FORMAT_2: dict[str, Any] = {"levels": {}, "featured": [], "transpose": None}

@@ -1,1 +1,1 @@
-"""Noticing saves, and telling when one is finished."""
+"""Noticing saves."""

@@ -12,7 +12,7 @@ from watchdog import events
 from watchdog.observers import Observer
 from watchdog.observers.api import ObservedWatch
 
-from syntoniqd.watching.finished_saves import signature
+from syntoniqd.files.finished_saves import signature
 from syntoniqd.watching.folder_watches import Change, FolderWatches
 
 _HEEDED: list[type[events.FileSystemEvent]] = [

@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from syntoniq.notations import NOTATIONS, find_scores, is_score
-from syntoniqd.watching.finished_saves import Signature, signature
+from syntoniqd.files.finished_saves import Signature, signature
 from syntoniqd.watching.folder_watches import Change
 
 if sys.platform == "linux":

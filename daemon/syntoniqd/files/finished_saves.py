@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import os
+import signal
 import sys
 import time
 from pathlib import Path
@@ -35,16 +36,22 @@ def is_being_written(path: Path) -> bool:
     """Whether any process has it open for writing. False where that cannot be known.
 
     Some programs never close a file, so one that has long been left alone counts as finished.
-    Linux refuses a read lease on an open file. The caller must ignore SIGIO, which it gets
-    if a writer arrives in the instant that the lease is held.
+    Linux refuses a read lease on a file that is open for writing.
     """
     if sys.platform == "linux" and time.time() - modified(path) / 1e9 < _ABANDONED_SECONDS:
         with contextlib.suppress(OSError, ValueError):
             descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
             try:
-                fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+                take_lease(descriptor, fcntl.F_RDLCK)
             except BlockingIOError:
                 return True
             finally:
                 os.close(descriptor)
     return False
+
+
+def take_lease(descriptor: int, kind: int) -> None:
+    """Make other programs wait to open the file until this descriptor is closed. Linux only."""
+    # Such a program sends us a signal. The usual one, SIGIO, would end this process.
+    fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
+    fcntl.fcntl(descriptor, fcntl.F_SETLEASE, kind)

@@ -1,0 +1,1 @@
+"""Writing users' files safely, and telling when another program has finished with one."""
