@@ -89,7 +89,8 @@ web:
   port: 8440
 
 # Files to write again after every good save. {name} stands for the score's name, and a
-# path that starts with it needs quotes: "{name}.wav". Missing folders are made.
+# path that starts with it needs quotes: "{name}.wav". Missing folders are made, and a file
+# that no export wrote is renamed first. A project's settings may export only into that project.
 export:
   json: null    # the timeline, for programs
   text: null    # the timeline, for people

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,11 +13,14 @@ from pathlib import Path
 
 from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
+from syntoniq.text.files import SCORE_SUFFIXES
 from syntoniq.text.source import Source, UnreadableError
 
 FrontEnd = Callable[[Source, Report], Score | None]
 
-NOTATIONS = {".stq": "syntoniq.stq", ".td": "syntoniq.tonedef", ".seq": "syntoniq.steps"}
+NOTATIONS = dict(
+    zip(SCORE_SUFFIXES, ("syntoniq.stq", "syntoniq.tonedef", "syntoniq.steps"), strict=True)
+)
 """Each package has a `FrontEnd` named `compile_source`. Any other extension is Syntoniq."""
 
 
@@ -69,15 +73,31 @@ def find_scores(root: Path) -> list[Path]:
 
 
 def files_included(source: Source, read: Callable[[Path], Source] = Source.read) -> set[str]:
-    """Their real paths, at any depth, found without a compile."""
+    """The real paths of the files that a score includes, at any depth, found without a compile."""
     if not is_syntoniq(source.path) or "include" not in source.text:
         return set()
+    return set(map(os.path.realpath, _expanded(source, read).included))
+
+
+def files_named(source: Source) -> set[Path]:
+    """Each file that a score may read, found without a compile, so even in one that has errors."""
+    if not is_syntoniq(source.path):
+        return set()
+    from syntoniq.stq.syntax import COMMENT, STRING, unescaped
+
+    texts = [source, *(file.source for file in _expanded(source, Source.read).source.included)]
+    strings = ((t, found) for t in texts for found in re.findall(f"({STRING})|{COMMENT}", t.text))
+    named = {text.path.parent / unescaped(string) for text, string in strings}
+    return set(filter(os.path.isfile, named))
+
+
+def _expanded(source: Source, read: Callable[[Path], Source]) -> Report:
     from syntoniq.stq.macros import expand
 
     report = Report(source, read=read)
     with suppress(GiveUp):
         expand(report)
-    return set(map(os.path.realpath, report.included))
+    return report
 
 
 def compile_file(path: Path | str, *, strict: bool = False) -> Compilation:

@@ -17,11 +17,13 @@ from syntoniqd.client import ControlError, Json, socket_path
 from syntoniqd.console.console import Console
 from syntoniqd.control.bindings import Bindings, Reader
 from syntoniqd.control.commands import Commands
+from syntoniqd.control.queue import CommandQueue
 from syntoniqd.control.server import ControlServer
 from syntoniqd.control.single_instance import listen_alone
 from syntoniqd.service.notify import Notifier
 from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.live_settings import LiveSettings
+from syntoniqd.session.moved_project import bring_history_along
 from syntoniqd.session.session import Session
 from syntoniqd.settings.load import settings_files
 from syntoniqd.web.listener import live_view
@@ -55,9 +57,6 @@ class Daemon:
         self._launch, self._files, self._listener = launch, files, listener
         self._bus = EventBus(launch.root)
         self._notifier = Notifier()
-        self._turn = asyncio.Lock()
-        """What a press means can depend on what the last one did."""
-        self._tasks: set[asyncio.Task[Any]] = set()
 
     async def run(self) -> None:
         launch, bus, loop = self._launch, self._bus, asyncio.get_running_loop()
@@ -68,8 +67,10 @@ class Daemon:
             bus.notices.listen(lambda notice: self._notifier.status(notice.text))
             async with self._recorder() as recorder:
                 live_settings = LiveSettings(bus, self._files, launch.flags)
+                bring_history_along(launch.root, bus)
                 session = Session(launch.root, bus, live_settings, recorder, self._request)
                 self._commands = Commands(session)
+                self._queue = CommandQueue(self._commands)
                 Bindings(session, launch.read_command, self._request)
                 server = ControlServer(self._commands, bus.events)
                 for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -77,7 +78,7 @@ class Daemon:
                         loop.add_signal_handler(number, session.finished.set)
                 try:
                     await session.start(paused=launch.paused)
-                    console.follow(session, self._attempt)
+                    console.follow(session, self._commands)
                     await self._serve(session, server)
                 finally:
                     self._notifier.stopping()
@@ -135,18 +136,9 @@ class Daemon:
         finally:
             await asyncio.to_thread(recorder.close)
 
-    async def _attempt(self, command: str, arguments: Json) -> None:
-        """Run a command for a key or a button, which has nowhere to show a refusal."""
-        try:
-            async with self._turn:
-                await self._commands.run(command, arguments)
-        except ControlError as error:
-            self._bus.warn(str(error))
-
     def _request(self, command: str, arguments: Json) -> None:
-        task = asyncio.create_task(self._attempt(command, arguments))
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
+        """Run a command for a pedal or a button, which has nowhere to show a refusal."""
+        self._queue.add(command, arguments, lambda error: self._bus.warn(str(error)))
 
     def _survive(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         error = context.get("exception")

@@ -36,6 +36,8 @@ class Daemon:
     On a sound `server` it is given no flag about audio at all.
     """
 
+    may_have_faults = False
+
     def __init__(self, target, *flags, record=True, env=None, server=None):
         beside = Path(os.environ["SYNTONIQD_SOCKET"]).parent
         self.recording, self._log = beside / "recording.wav", beside / "console.log"
@@ -74,7 +76,7 @@ class Daemon:
             print(self.console)
         if kind is None:
             assert "Traceback" not in self.console
-            assert "internal error" not in self.console
+            assert self.may_have_faults or "internal error" not in self.console
 
     @property
     def console(self):

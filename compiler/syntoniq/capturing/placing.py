@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from typing import NamedTuple
 from syntoniq.capturing.lines import Addition, Stretch, additions
 from syntoniq.capturing.phrase import CaptureError, Played, Take, Written, in_time
 from syntoniq.capturing.repeats import as_written
-from syntoniq.notations import is_syntoniq
+from syntoniq.notations import compile_source, is_syntoniq
 from syntoniq.score.bars import meter_from
 from syntoniq.score.score import Score
 from syntoniq.stq.blocks import Laid
@@ -22,7 +23,7 @@ from syntoniq.stq.finishing import finish
 from syntoniq.stq.formatter import format_source
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.syntax import IDENTIFIER
-from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.diagnostics import GiveUp, Report, shortened
 from syntoniq.text.numbers import counted
 from syntoniq.text.source import Source
 
@@ -48,7 +49,11 @@ def capture(source: Source | None, take: Take, part: str | None, grid: Fraction 
         raise CaptureError(f"'{shortened(part)}' cannot be a part, whose name {rule}")
     own = source if source and is_syntoniq(source.path) else None
     obstacle = None if own else "only a Syntoniq score can be written to"
-    if (score := finish(reading := Reading(Report(own or _EMPTY)))) is None:
+    try:
+        score = finish(reading := Reading(Report(own or _EMPTY)))
+    except GiveUp:
+        score = None
+    if score is None:
         obstacle = "a file that the score reads has changed, and now has errors"
         score = finish(reading := Reading(Report(_EMPTY)))
     assert score
@@ -57,6 +62,19 @@ def capture(source: Source | None, take: Take, part: str | None, grid: Fraction 
     if take.over and not obstacle:
         return _over_blocks(reading, score, take.notes, take.over, part, grid)
     return _at_the_end(reading, score, take, part, grid)._replace(obstacle=obstacle)
+
+
+def with_capture(source: Source, found: Capture) -> bytes:
+    """The score's file with the phrase in it, if that compiles. Raises `CaptureError`."""
+    if found.obstacle:
+        raise CaptureError(found.obstacle)
+    data = source.encode_with(found.insertions)
+    compilation = compile_source(Source.decode(source.path, data))
+    if compilation.score is None:
+        error = next(d for d in compilation.diagnostics if d.severity == "error")
+        where = f"{os.path.realpath(error.place.file)}:{error.place.line}"
+        raise CaptureError(f"the score would not compile with it: {error.message} ({where})")
+    return data
 
 
 def _at_the_end(

@@ -11,7 +11,7 @@ from syntoniq.csound.contract import BEGIN, END
 from syntoniq.csound.embedded import embedded_files, without_embedded
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic, Place
-from syntoniq.text.files import modified
+from syntoniq.text.files import is_named_as_score, modified
 from syntoniq.text.source import Source, Span, UnreadableError
 
 _TEXT_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"|\{\{.*?\}\})|/\*.*?\*/|(?:;|//)[^\n]*', re.S)
@@ -72,10 +72,19 @@ class Template:
 def read_template(path: Path, dependencies: list[Path]) -> Template:
     """Adds each file that it reads or misses to `dependencies`, even if it then raises."""
     dependencies.append(path)
+    if is_named_as_score(path):
+        raise score_as_template(path)
     try:
         return parse_template(Source.read(path), dependencies)
     except UnreadableError as error:
         raise TemplateError(Diagnostic.of_file(path, "template", str(error))) from None
+
+
+def score_as_template(path: Path) -> TemplateError:
+    """The error for a score that is used as code. Saving a score must never run anything."""
+    hint = "put the Csound code in a .csd file of its own"
+    message = "a score cannot be a Csound template, or a part of one"
+    return TemplateError(Diagnostic.of_file(path, "template", message, hint))
 
 
 def parse_template(whole: Source, dependencies: list[Path]) -> Template:
@@ -201,6 +210,8 @@ class _Includer:
             return Source(beside / name, self._embedded[name].decode(errors="replace"))
         for folder in dict.fromkeys([beside, *self._folders]):
             self._dependencies.append(folder / name)
+            if is_named_as_score(folder / name):
+                raise score_as_template(folder / name)
             try:
                 return Source.read(folder / name)
             except UnreadableError:

@@ -7,10 +7,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from syntoniq.csound.template import Template, TemplateError, read_template, without_comments
+from syntoniq.csound.template import (
+    Template,
+    TemplateError,
+    read_template,
+    score_as_template,
+    without_comments,
+)
 from syntoniq.instruments.built_in import UnplayableError, built_in_template
 from syntoniq.score.score import Score, Timbre
 from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.files import is_same_file
 
 
 def named_beside_template(timbre: Timbre) -> tuple[str, str]:
@@ -37,6 +44,9 @@ def template_for(
         return _built_in(score, soundfont, dependencies), list(_stand_ins(score))
     for timbre in score.timbres[:1]:
         raise _error(score, timbre, "template", *named_beside_template(timbre))
+    for text in (score.source, *(file.source for file in score.source.included)):
+        if is_same_file(path, text.path):
+            raise score_as_template(path)
     template = read_template(path, dependencies)
     return template, list(_unheard(score, template))
 

@@ -1,45 +1,46 @@
-"""When a file was saved, and writing one so that it is the old one or the whole new one."""
+"""Questions about a file's name, place and age."""
 
 import os
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
+
+SCORE_SUFFIXES = (".stq", ".td", ".seq")
 
 
 def modified(path: Path) -> int:
-    """When it was saved, in nanoseconds; 0 for a file that is not there."""
+    """When the file was saved, in nanoseconds; 0 for a file that is not there."""
     with suppress(OSError, ValueError):
         return path.stat().st_mtime_ns
     return 0
 
 
 def plain(path: Path) -> Path:
-    """Without `..`, unless a link to a folder makes that another file."""
+    """The path without `..`, unless a link to a folder makes that another file."""
     shorter = Path(os.path.normpath(path))
     same = shorter == path or os.path.realpath(shorter) == os.path.realpath(path)
     return shorter if same else path
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A hidden file beside `path` to write to. It replaces `path` unless the block raises."""
-    if path.exists() and not path.is_file() and not path.is_dir():
-        yield path  # a pipe or a device, such as /dev/stdout
-        return
-    path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{path.name[:200]}.{os.getpid()}.tmp")
+def is_inside(folder: Path, path: Path) -> bool:
+    """Whether the path leads into the folder, once every link is followed."""
     try:
-        yield draft
-        with draft.open("rb") as written:
-            os.fsync(written.fileno())
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+    except ValueError:  # a name that no file can have
+        return False
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(data)
+def is_same_file(one: Path, other: Path) -> bool:
+    """Whether two paths lead to one file, which need not exist."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+    except ValueError:
+        return False
+
+
+def is_named_as_score(path: Path) -> bool:
+    """Whether the file has a score's extension, or is a link to one that has."""
+    with suppress(ValueError):
+        return any(Path(p).suffix.lower() in SCORE_SUFFIXES for p in (path, os.path.realpath(path)))
+    return False

@@ -6,7 +6,7 @@ The header is rewritten with every block, so the file is whole however the daemo
 from __future__ import annotations
 
 import contextlib
-import itertools
+import errno
 import os
 import queue
 import struct
@@ -20,6 +20,8 @@ from syntoniqd.audio.block import Block, Frames
 from syntoniqd.audio.level_guard import Limiter
 from syntoniqd.audio.mixing import add_channels
 from syntoniqd.audio.recording_lock import create_locked
+from syntoniqd.files.names import set_aside, unused_name
+from syntoniqd.files.writing import refuse_read_only
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _LARGEST = 2**32 - 2**20
@@ -35,10 +37,11 @@ class Recorder:
         """Raises OSError if the file cannot be made. `warn` is called from another thread."""
         self.path, self._warn = path, warn
         self._first_path = path
+        if path.is_fifo():
+            raise OSError(errno.ESPIPE, "it is a pipe, and a recording needs a file")
         if path.is_file() and path.stat().st_size:
-            kept = _unused_name(path, "old")
-            path.rename(kept)
-            warn(f"{path.name} was there already, and is now {kept.name}")
+            warn(f"{path.name} was there already, and is now {set_aside(path).name}")
+        refuse_read_only(path)
         self._file = create_locked(path, os.O_TRUNC)
         self._size, self._rate, self._failing = 0, 0, False
         self._held: Frames = np.zeros((0, 0), np.float32)
@@ -138,7 +141,7 @@ class Recorder:
 
     def _next_file(self) -> None:
         """A WAV file has one format, and holds at most 4 GB."""
-        path = _unused_name(self._first_path, "part")
+        path = unused_name(self._first_path, "part")
         try:
             file = create_locked(path, os.O_EXCL)
         except OSError as error:
@@ -162,8 +165,3 @@ def in_24_bits(frames: Frames) -> bytes:
 
 def _frames(block: Block) -> Frames:
     return np.frombuffer(block.data, np.float32).reshape(-1, block.channels)
-
-
-def _unused_name(path: Path, word: str) -> Path:
-    names = (path.with_stem(f"{path.stem}-{word}{n}") for n in itertools.count(1))
-    return next(name for name in names if not name.exists())

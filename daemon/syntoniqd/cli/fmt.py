@@ -1,6 +1,5 @@
 """`syntoniqd fmt`: aligns the voices of scores by musical time."""
 
-import os
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -27,16 +26,16 @@ def _format(path: Path, check: bool, includers_of: Callable[[Path], list[Path]])
     from syntoniq.notations import compile_file, compile_source, is_syntoniq
     from syntoniq.stq.formatter import format_source
     from syntoniq.text.excerpt import printable
-    from syntoniq.text.files import write_atomically
-    from syntoniq.text.source import Source, UnreadableError
+    from syntoniq.text.source import Source, UnreadableError, read_bytes
     from syntoniqd.console.diagnostics import show_diagnostics
+    from syntoniqd.files.writing import write_file
 
     def say(outcome: str, *, well: bool) -> bool:
         click.echo(printable(f"{path}: {outcome}"), err=not well)
         return well
 
     try:
-        source = Source.read(path)
+        source = Source.decode(path, original := read_bytes(path))
     except UnreadableError as error:
         return say(f"error: {error}", well=False)
     if not is_syntoniq(path):
@@ -55,10 +54,8 @@ def _format(path: Path, check: bool, includers_of: Callable[[Path], list[Path]])
         return True
     if check:
         return say("would be formatted", well=False)
-    if not os.access(path, os.W_OK):
-        return say("error: the file is read-only", well=False)
     try:
-        write_atomically(path, source.encode(text))
+        write_file(path, source.encode(text), replaces=original)
     except OSError as error:
         return say(f"error: cannot write the file: {error.strerror}", well=False)
     return say("formatted", well=True)

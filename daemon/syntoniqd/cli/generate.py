@@ -75,6 +75,7 @@ def generate(
     from syntoniq.text.excerpt import printable
     from syntoniqd.console.diagnostics import show_diagnostics
     from syntoniqd.exporting.exporter import Exporter
+    from syntoniqd.exporting.others import read_by_others
     from syntoniqd.exporting.track import Track
 
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
@@ -98,6 +99,7 @@ def generate(
             lambda warning: show_diagnostics([warning]),
             _Progress().show,
             csound_template,
+            spared=read_by_others(path, [*outputs.values(), *(stems.glob("*") if stems else ())]),
             soundfont=soundfont_for(score) if rendered or "csound" in outputs else None,
             track=Track(clicks, count_in),
             midi_tuning=midi_tuning or "mpe",

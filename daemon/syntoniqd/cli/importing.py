@@ -64,11 +64,11 @@ def _check(output: Path) -> None:
 
 
 def _write(output: Path, text: str) -> None:
-    from syntoniq.text.files import write_atomically
+    from syntoniqd.files.writing import write_file
 
     _check(output)  # again, since a long import leaves time to save another
     try:
-        write_atomically(output, text.encode())
+        write_file(output, text.encode(), replaces=None)
     except OSError as error:
         _fail(f"{output}: cannot write the file: {error.strerror}")
 

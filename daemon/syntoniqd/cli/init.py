@@ -12,9 +12,9 @@ import click
 def init(folder: Path) -> None:
     """Start a project in DIR, with a score and settings. Nothing is overwritten."""
     from syntoniq.text.excerpt import printable
-    from syntoniq.text.files import write_atomically
     from syntoniqd import starter
     from syntoniqd.cli.check import scores_in
+    from syntoniqd.files.writing import write_file
     from syntoniqd.settings.load import PROJECT_FILE
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -28,7 +28,7 @@ def init(folder: Path) -> None:
         if os.path.lexists(path):
             click.echo(printable(f"Kept {path}"))
         else:
-            write_atomically(path, content)
+            write_file(path, content, replaces=None)
             click.echo(printable(f"Wrote {path}"))
     click.echo("To hear it, and each save:\n")
     click.echo(printable(f"  syntoniqd watch {shlex.quote(str(folder))}"))

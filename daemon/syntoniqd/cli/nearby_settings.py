@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,11 +14,11 @@ if TYPE_CHECKING:
 def settings_near(folder: Path) -> Settings:
     """The user's, and those of the project that the folder is in. Errors end the command."""
     from syntoniqd.console.diagnostics import show_diagnostics
-    from syntoniqd.settings.load import PROJECT_FILE, load_settings, settings_files
+    from syntoniqd.settings.load import load_settings, project_around, settings_files
 
-    folder = folder.absolute()
-    projects = (f for f in (folder, *folder.parents) if os.path.exists(f / PROJECT_FILE))
-    settings, diagnostics = load_settings(settings_files(next(projects, folder), None), {})
+    settings, diagnostics = load_settings(
+        settings_files(project_around(folder) or folder.absolute(), None), {}
+    )
     if settings is None:
         show_diagnostics(diagnostics)
         sys.exit(1)

@@ -16,13 +16,13 @@ def service() -> None:
 def install(folder: str) -> None:
     """Write a unit that watches DIR, and starts paused."""
     from syntoniq.text.excerpt import printable
-    from syntoniq.text.files import write_atomically
+    from syntoniqd.files.writing import write_file
     from syntoniqd.service.unit import unit_text
 
     path = _own_unit()
-    replaces = path.exists()
+    replaces = path.read_bytes() if path.exists() else None
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, unit_text(Path(folder).resolve()).encode())
+    write_file(path, unit_text(Path(folder).resolve()).encode(), replaces=replaces)
     click.echo(printable(f"{'Replaced' if replaces else 'Wrote'} {path}"))
     click.echo("To start it now and at every login:\n")
     click.echo("  systemctl --user daemon-reload && systemctl --user enable --now syntoniqd")

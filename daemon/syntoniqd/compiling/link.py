@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable
-from pathlib import Path
 
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic
@@ -37,8 +36,8 @@ class CompilerLink:
         warn: Callable[[str], None],
     ) -> None:
         self._on_result, self._warn = on_result, warn
-        self._urgent: dict[Path, CompileRequest] = {}
-        self._background: dict[Path, CompileRequest] = {}
+        self._urgent: dict[object, CompileRequest] = {}
+        self._background: dict[object, CompileRequest] = {}
         self._running: CompileRequest | None = None
         self._running_urgent = self._ready = False
         self._fatal: CompileRequest | None = None
@@ -55,14 +54,14 @@ class CompilerLink:
         await self.process.stop(grace=0)
 
     def compile(self, request: CompileRequest, *, urgent: bool = True) -> None:
-        if urgent or request.path in self._urgent:
-            self._background.pop(request.path, None)
-            self._urgent.pop(request.path, None)
-            self._urgent[request.path] = request
+        if urgent or request.job in self._urgent:
+            self._background.pop(request.job, None)
+            self._urgent.pop(request.job, None)
+            self._urgent[request.job] = request
         else:
-            self._background[request.path] = request
+            self._background[request.job] = request
         running = self._running
-        if urgent and running and (running.path == request.path or not self._running_urgent):
+        if urgent and running and (running.job == request.job or not self._running_urgent):
             self._after(_YIELD_SECONDS, self._give_way)
         self._next()
 
@@ -82,13 +81,15 @@ class CompilerLink:
 
     def _finished(self, result: CompileResult) -> None:
         request, urgent = self._take_running(), self._running_urgent
-        if request and request.path not in self._urgent:
-            if result.unsettled:
-                loop = asyncio.get_running_loop()
-                loop.call_later(_RETRY_SECONDS, lambda: self.compile(request, urgent=urgent))
-            else:
-                self._on_result(request, result)
-        self._next()
+        try:
+            if request and request.job not in self._urgent:
+                if result.unsettled:
+                    loop = asyncio.get_running_loop()
+                    loop.call_later(_RETRY_SECONDS, lambda: self.compile(request, urgent=urgent))
+                else:
+                    self._on_result(request, result)
+        finally:
+            self._next()
 
     def _lost(self, cause: str) -> None:
         self._ready = False
@@ -121,7 +122,7 @@ class CompilerLink:
             )
 
     def _put_back(self) -> None:
-        if (request := self._take_running()) and request.path not in self._urgent:
+        if (request := self._take_running()) and request.job not in self._urgent:
             self.compile(request, urgent=self._running_urgent)
 
     def _take_running(self) -> CompileRequest | None:

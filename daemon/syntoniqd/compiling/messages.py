@@ -23,6 +23,11 @@ class CompileRequest:
     files: Files | None = None
     """Of an earlier version, to be read in place of those on the disk."""
 
+    @property
+    def job(self) -> tuple[Path, bool]:
+        """Equal for two requests of which the newer makes the older needless."""
+        return self.path, self.keyboard_template
+
 
 @dataclass(frozen=True)
 class CompileResult:

@@ -7,18 +7,18 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import printable, render
-from syntoniqd.client import Json
+from syntoniqd.client import ControlError, Json
 from syntoniqd.console import keys
 from syntoniqd.console.diagnostics import wants_color
 from syntoniqd.console.foreground import Foreground
 from syntoniqd.console.position_line import position_line
 from syntoniqd.console.screen import Screen
+from syntoniqd.control.commands import Commands
 from syntoniqd.session.event_bus import EventBus, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
@@ -37,11 +37,17 @@ class Console(contextlib.ExitStack):
         self.callback(self._screen.close)
         bus.notices.listen(self._show)
 
-    def follow(self, session: Session, run: Callable[[str, Json], Awaitable[None]]) -> None:
+    def follow(self, session: Session, commands: Commands) -> None:
         """On a terminal, keep the position on the last line and take single keys."""
         if not self._screen.is_live:
             return
         pressed: asyncio.Queue[str] = asyncio.Queue()
+
+        async def run(name: str, arguments: Json) -> None:
+            try:
+                await commands.run(name, arguments)
+            except ControlError as error:
+                self._bus.warn(str(error))
 
         def typed(text: str) -> None:
             for key in keys.keys_in(text):

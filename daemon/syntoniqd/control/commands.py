@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any
 
@@ -17,23 +18,43 @@ from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
 from syntoniqd.transport.loop import unknown_name
 
+_LONGEST_SECONDS = 28
+"""More than a compile may take, and less than a client waits."""
+
 
 class Commands:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, for_guests: bool = False) -> None:
+        """Commands `for_guests` are those of a shared page, and keep inside the project."""
+        self._session, self.for_guests = session, for_guests
         self._by_name: dict[str, Callable[..., Awaitable[Any]]] = {}
         for group in (General, Playing, Mixing, Composing, Prompting):
-            self.add(group(session))
+            self.add(group(session, for_guests=for_guests))
 
     def add(self, group: CommandGroup) -> None:
         names = (name for name in vars(type(group)) if not name.startswith("_"))
         self._by_name |= {name: getattr(group, name) for name in names}
 
     async def run(self, name: str, given: Json) -> Any:
-        """Raises `ControlError` with the reason if the command is refused."""
-        if name not in self._by_name:
-            raise ControlError(unknown_name("command", name[:50], [*self._by_name, "events"]))
-        arguments.check(self._by_name[name], given)
-        return await self._by_name[name](**given)
+        """Run a command. Whatever goes wrong, only `ControlError` is raised, with the reason."""
+        try:
+            if name not in self._by_name:
+                raise ControlError(unknown_name("command", name[:50], [*self._by_name, "events"]))
+            arguments.check(self._by_name[name], given)
+            async with asyncio.timeout(None if name == "learn" else _LONGEST_SECONDS):
+                return await self._by_name[name](**given)
+        except ControlError:
+            raise
+        except TimeoutError:
+            raise ControlError(f"'{name}' has not finished in {_LONGEST_SECONDS} s") from None
+        except Exception as error:
+            asyncio.get_running_loop().call_exception_handler({"message": name, "exception": error})
+            raise ControlError(f"internal error in '{name}': {error!r}") from None
+
+    def silences(self, name: str, given: Json) -> bool:
+        """Whether the command would silence the music, and so must not wait for another."""
+        is_playing = self._session.engine.position.state == "playing"
+        pauses = name == "play" and given.get("toggle") is True and is_playing
+        return pauses or name in ("panic", "stop", "pause")
 
 
 class General(CommandGroup):

@@ -15,6 +15,7 @@ from syntoniq.text.source import Source
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control import arguments
 from syntoniqd.control.group import CommandGroup
+from syntoniqd.files.writing import ChangedError, write_file
 from syntoniqd.history.playing_log import REMEMBERED_SECONDS
 
 _FINEST_GRID, _COARSEST_GRID = Fraction(1, 64), 16
@@ -38,6 +39,8 @@ class Composing(CommandGroup):
             raise ControlError(f"nothing has been played on the keys in the last {since}")
         (take, version), taken_at = found, time.monotonic()
         saved = session.versions.text_of(version)
+        if saved and not self._may_reach(saved[0]):
+            raise ControlError("that was played over a score outside the project")
         result = await asyncio.to_thread(_captured, saved, take, part, step, write)
         latest, recalled = session.versions.latest, [v.number for v in session.versions.recalled]
         if result["refused"] and latest and version in recalled and version != latest.number:
@@ -62,13 +65,14 @@ class Composing(CommandGroup):
                 "score": self._session.bus.name(score),
                 "summary": summary,
             }
-            for number, when, score, summary in await self._session.archive.entries()
+            for number, when, score, summary, _ in await self._session.archive.entries()
+            if self._may_reach(score)
         ]
 
     async def hear(self, version: int | None) -> None:
         """None goes back to the latest."""
         self._piece()
-        await self._session.versions.hear(*([] if version is None else [version]))
+        await self._hear(*([] if version is None else [version]))
         await self._engine.settled()
 
     async def compare(self, version: int, other: int | None = None) -> None:
@@ -79,7 +83,7 @@ class Composing(CommandGroup):
             raise ControlError(f"version {version} needs another to be compared with")
         if self._engine.loop is None:
             raise ControlError("versions take turns on the passes of a loop: start one with 'loop'")
-        await self._session.versions.hear(version, other)
+        await self._hear(version, other)
         self._session.bus.tell(
             f"comparing {version} and {other}; 'syntoniqd hear --latest' ends it"
         )
@@ -87,7 +91,7 @@ class Composing(CommandGroup):
 
     async def restore(self, version: int) -> Json:
         session = self._session
-        written, kept = await session.archive.restore(version)
+        written, kept = await session.archive.restore(version, only_inside=self._for_guests)
         names = [session.bus.name(path) for path in written]
         if written:
             before = f"; what was there is version {kept}" if kept else ""
@@ -95,6 +99,12 @@ class Composing(CommandGroup):
         elif session.versions.latest:
             await session.versions.hear()
         return {"written": names, "kept": kept}
+
+    async def _hear(self, *numbers: int) -> None:
+        for number in numbers if self._for_guests else ():
+            if not self._may_reach((await self._session.archive.read(number))[0]):
+                raise ControlError(f"version {number} is of a score outside the project")
+        await self._session.versions.hear(*numbers)
 
 
 def _grid(text: str) -> Fraction:
@@ -113,8 +123,8 @@ def _captured(
     grid: Fraction | None,
     write: bool,
 ) -> Json:
-    from syntoniq.capturing.placing import capture  # the daemon has no other use for a parser
-    from syntoniq.capturing.writing import write_into
+    # Imported here, since the daemon has no other use for a parser.
+    from syntoniq.capturing.placing import capture, with_capture
 
     source, written, refused = saved and Source.decode(*saved), None, None
     try:
@@ -122,12 +132,16 @@ def _captured(
     except CaptureError as error:
         raise ControlError(str(error)) from None
     try:
-        if write and source:
-            write_into(source, found)
+        if write and source and saved:
+            write_file(source.path, with_capture(source, found), replaces=saved[1])
             written = str(source.path)
         elif write:
             refused = "no score was active while it was played"
     except CaptureError as error:
         refused = str(error)
+    except ChangedError:
+        refused = "the file has changed since it was played"
+    except OSError as error:
+        refused = f"the file cannot be written: {error.strerror}"
     shown = {"part": found.part, "notes": found.notes, "text": found.text}
     return shown | {"written": written, "refused": refused}

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
+from syntoniq.text.files import is_inside
 from syntoniqd.client import ControlError
 from syntoniqd.engine.messages import Steering
 from syntoniqd.session.session import Session
@@ -11,8 +14,11 @@ from syntoniqd.transport.piece import Piece
 class CommandGroup:
     """Each public method is a command, and its signature is what a request is checked against."""
 
-    def __init__(self, session: Session) -> None:
-        self._session, self._engine = session, session.engine
+    def __init__(self, session: Session, *, for_guests: bool = False) -> None:
+        self._session, self._engine, self._for_guests = session, session.engine, for_guests
+
+    def _may_reach(self, path: Path) -> bool:
+        return not self._for_guests or is_inside(self._session.root, path)
 
     async def _steer(self, order: Steering) -> None:
         self._engine.steer(order)

@@ -17,8 +17,8 @@ _MOST_NOTES = 256
 
 
 class Prompting(CommandGroup):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
+    def __init__(self, session: Session, *, for_guests: bool = False) -> None:
+        super().__init__(session, for_guests=for_guests)
         self._prompts = session.keyboards.prompts
         self._clients: dict[asyncio.Task[object], int] = {}
         self._numbers = itertools.count(1)

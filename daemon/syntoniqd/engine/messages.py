@@ -25,6 +25,12 @@ class Controls:
     click: bool = False
     reload_at: ReloadAt = "mark"
     midi_out: MidiOutSettings = field(default_factory=MidiOutSettings)
+    comparing: bool = False
+
+    @property
+    def boundary(self) -> ReloadAt:
+        """Where a version takes over. Two that are compared take turns at the loop's wrap."""
+        return "loop" if self.comparing else self.reload_at
 
 
 class Open(NamedTuple):

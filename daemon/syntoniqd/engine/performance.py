@@ -115,9 +115,11 @@ class Performance:
     def obey(self, order: messages.Steering) -> None:
         moves = isinstance(order, messages.Move)
         plain = isinstance(order, messages.Halt | messages.Hold) or order == messages.Play()
-        if moves and self._loading and (self.deferred or not plain):
+        waits = moves and self._loading and (self.deferred or not plain)
+        if waits:
             self.deferred.append(order)
-        else:
+        # A halt acts at once, and again after the orders that it has overtaken.
+        if not waits or isinstance(order, messages.Halt):
             self._obey(order)
 
     def fade_out(self, seconds: float) -> None:
@@ -217,7 +219,7 @@ class Performance:
             self._route(controls.midi_out)
         if controls.mix != transport.voices.mix:
             transport.set_mix(controls.mix)
-        transport.clicking, transport.reload_at = controls.click, controls.reload_at
+        transport.clicking, transport.reload_at = controls.click, controls.boundary
 
     def _route(self, settings: MidiOutSettings) -> None:
         """A part that changes sides ends its notes on one, and takes them up on the other."""

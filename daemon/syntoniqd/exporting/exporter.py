@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from itertools import combinations
 from pathlib import Path
@@ -27,10 +26,21 @@ from syntoniq.instruments.score_template import template_for
 from syntoniq.notations import is_score
 from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic
-from syntoniq.text.files import replacing
+from syntoniq.text.files import is_same_file
+from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.audio.recording_lock import is_locked
+from syntoniqd.exporting.own_outputs import OwnOutputs
 from syntoniqd.exporting.sound_files import convert, frames_in, is_compressed, is_misnamed
 from syntoniqd.exporting.track import Track
+from syntoniqd.files.writing import (
+    ANYTHING,
+    ChangedError,
+    Write,
+    is_stream,
+    refuse_read_only,
+    write_files,
+)
+from syntoniqd.settings.load import PROJECT_FILE, user_file
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
 _STEM = "stem "
@@ -48,12 +58,14 @@ class Exporter:
     on_progress: Callable[[float], None] = lambda share: None
     template: Path | None = None
     """In place of the score's own."""
-    spared: Sequence[Path] = ()
-    """What the rest of the project reads."""
+    spared: Mapping[Path, str] = field(default_factory=dict)
+    """The files that the rest of the project reads, each with the words for what it is."""
     soundfont: Path | None = None
     """The setting."""
     track: Track = _PLAIN
     midi_tuning: MidiTuning = "mpe"
+    own_outputs: OwnOutputs | None = None
+    """With none, any file that is not refused is replaced."""
 
     def write_with_stems(self, outputs: Mapping[str, Path], folder: Path) -> list[Path]:
         """The stems are in the format of the `wav` output, if there is one."""
@@ -67,39 +79,52 @@ class Exporter:
         with _made_for_stems(folder):
             return self.write({**outputs, **stems})
 
-    def write(self, outputs: Mapping[str, Path], *, only_changes: bool = False) -> list[Path]:
+    def write(self, outputs: Mapping[str, Path]) -> list[Path]:
         """Returns the files that were written."""
         self._check(outputs)
+        seen = {}
+        with suppress(UnreadableError):  # which `_content` reports
+            seen = {n: read_bytes(p) for n, p in outputs.items() if self._refreshes_template(n, p)}
         with ExitStack() as opened:
-            # The slow ones first: a template that is refreshed is read just before it is written.
             sounds = {n: path for n, path in outputs.items() if n == "wav" or n.startswith(_STEM)}
             made = self._sounds(sounds, opened) if sounds else {}
             made |= {n: self._content(n, path) for n, path in outputs.items() if n not in sounds}
-            contents = [(path, made[name]) for name, path in outputs.items()]
-            if only_changes:
-                contents = [(path, data) for path, data in contents if not _holds(path, data)]
-            with ExitStack() as drafts:
-                for path, content in contents:
-                    drafts.enter_context(_writing(path))
-                    content.seek(0)
-                    with drafts.enter_context(replacing(path)).open("wb") as draft:
-                        shutil.copyfileobj(content, draft)
-        return [path for path, _ in contents]
+            planned = (self._planned(path, made[n], seen.get(n)) for n, path in outputs.items())
+            writes = list(filter(None, planned))
+            try:
+                write_files(writes)
+            except OSError as error:
+                if isinstance(error, ChangedError) and seen and self.own_outputs:
+                    return []  # the template was saved, which starts another export
+                raise ExportError(f"cannot write {error.filename}: {error.strerror}") from None
+        return [write.path for write in writes]
+
+    def _planned(self, path: Path, content: IO[bytes], template: bytes | None) -> Write | None:
+        """How to write an output, if at all. `template` is what a refreshed template held."""
+        if template is not None:
+            is_needless = self.own_outputs and content.read() == template
+            return None if is_needless else Write(path, content, template)
+        if self.own_outputs and not is_stream(path):
+            with _writing(path):
+                return self.own_outputs.make_way(path, content)
+        return Write(path, content, ANYTHING)
 
     def _check(self, outputs: Mapping[str, Path]) -> None:
         """Refuse what could destroy an input, or could only fail after a long render."""
         refuse_clashes(outputs)
         inputs = self._inputs()
         for name, path in outputs.items():
-            refreshes = name == "csound" and _same(path, self._template_path or BUILT_IN)
             for source, role in inputs.items():
-                if _same(path, source) and (not refreshes or role != "its template"):
+                if is_same_file(path, source) and not self._refreshes_template(name, path):
                     raise ExportError(f"the {name} output {path} would overwrite {role}")
             if os.path.isfile(path) and is_score(Path(os.path.realpath(path))):
                 raise ExportError(f"the {name} output {path} would overwrite a score")
+            if Path(os.path.realpath(path)).name == PROJECT_FILE or is_same_file(path, user_file()):
+                raise ExportError(f"the {name} output {path} would overwrite the settings")
             if is_locked(path):
                 raise ExportError(f"the {name} output {path} is being recorded to")
             with _writing(path):
+                refuse_read_only(path)
                 if path.is_dir():
                     raise ExportError(f"cannot write {path}: it is a folder")
                 if not path.parent.is_dir():
@@ -109,8 +134,13 @@ class Exporter:
     def _template_path(self) -> Path | None:
         return self.template or self.score.template_path
 
+    def _refreshes_template(self, name: str, path: Path) -> bool:
+        """Whether this output only renews the notes in the score's own template."""
+        template = self._template_path
+        return name == "csound" and template is not None and is_same_file(path, template)
+
     def _inputs(self) -> dict[Path, str]:
-        inputs = dict.fromkeys(self.spared, "a file that the project reads")
+        inputs = dict(self.spared)
         inputs |= dict.fromkeys(self.dependencies, "a file that the score reads")
         if bank := general_midi_bank(self.soundfont):
             inputs[bank] = "the General MIDI bank"
@@ -166,7 +196,7 @@ class Exporter:
 
 def refuse_clashes(outputs: Mapping[str, Path]) -> None:
     for (one, path), (other, second) in combinations(outputs.items(), 2):
-        if _same(path, second) and not _is_device(path):
+        if is_same_file(path, second) and not is_stream(path):
             raise ExportError(f"the {one} and {other} outputs are both {path}")
 
 
@@ -202,7 +232,7 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _folder_of(path: Path) -> Path | None:
-    return None if _is_device(path) else Path(os.path.realpath(path)).parent
+    return None if is_stream(path) else Path(os.path.realpath(path)).parent
 
 
 def _nameless_beside(path: Path) -> IO[bytes]:
@@ -212,27 +242,3 @@ def _nameless_beside(path: Path) -> IO[bytes]:
 
 def _encoded(text: str) -> BytesIO:
     return BytesIO(text.encode(errors="surrogateescape"))
-
-
-def _same(one: Path, other: Path) -> bool:
-    try:
-        return one.samefile(other)
-    except OSError:
-        return os.path.realpath(one) == os.path.realpath(other)
-    except ValueError:  # a name that no file can have
-        return False
-
-
-def _is_device(path: Path) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path)
-
-
-def _holds(path: Path, content: IO[bytes]) -> bool:
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    content.seek(0)
-    with path.open("rb") as old:
-        while chunk := content.read(1 << 20):
-            if old.read(len(chunk)) != chunk:
-                return False
-        return not old.read(1)

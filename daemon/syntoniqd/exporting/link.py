@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable
 
-from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.exporting.messages import ExportRequest, ExportResult
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.processes.wire import Quit
-from syntoniqd.settings.schema import ExportSettings
 
 _SETTLE_SECONDS = 0.2
 """Lets a burst of saves end, and the save that asked for the export reach the engine first."""
@@ -18,38 +15,17 @@ _PATIENCE = 60
 
 
 class ExportLink:
-    """`on_done` is told which files changed, if any did; `on_problem` gets one line for each."""
-
-    def __init__(
-        self, on_done: Callable[[list[Path]], None], on_problem: Callable[[str], None]
-    ) -> None:
-        self._on_done, self._on_problem = on_done, on_problem
+    def __init__(self, on_result: Callable[[ExportResult], None]) -> None:
+        self._on_result = on_result
         self._waiting: list[ExportRequest] = []
         self._running: ExportRequest | None = None
         self._over = asyncio.Event()
         self._worker: asyncio.Task[None] | None = None
         self._stopped = False
 
-    def refresh(
-        self,
-        score: Path,
-        settings: ExportSettings,
-        spared: Iterable[Path] = (),
-        soundfont: Path | None = None,
-    ) -> None:
-        """Export the score as it is now, in place of any older export to the same files."""
-        outputs = {
-            name: Path(str(path).replace("{name}", score.stem))
-            for name, path in vars(settings).items()
-            if path
-        }
-        if not outputs or self._stopped:
-            return
-        try:
-            # Read now, so that a broken save that follows cannot cost this one its export.
-            request = ExportRequest(score, read_bytes(score), outputs, tuple(spared), soundfont)
-        except UnreadableError as error:
-            self._on_problem(f"{score} was not exported: {error}")
+    def refresh(self, request: ExportRequest) -> None:
+        """Start this export, in place of any older one of the same score or to the same files."""
+        if self._stopped:
             return
         self._waiting = [*(old for old in self._waiting if not request.supersedes(old)), request]
         if self._running and request.supersedes(self._running):
@@ -82,15 +58,13 @@ class ExportLink:
         def hear(result: ExportResult) -> None:
             if result.is_last:
                 over.set()
-            if result.written:
-                self._on_done(result.written)
-            for problem in result.problems:
-                self._on_problem(problem)
+            self._on_result(result)
 
         def lose(cause: str) -> None:
             if not over.is_set():
                 over.set()
-                self._on_problem(f"{request.score} was not exported: the exporter {cause}")
+                problem = f"{request.score} was not exported: the exporter {cause}"
+                self._on_result(ExportResult(problems=[problem]))
 
         child = Supervisor(
             "exporting",

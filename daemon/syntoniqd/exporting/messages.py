@@ -1,21 +1,32 @@
 """What the daemon and its exporting process say to each other."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+from syntoniqd.compiling.messages import Files
 
 
 class ExportRequest(NamedTuple):
     score: Path
-    content: bytes
+    files: Files
+    """The texts as they were compiled, so that a broken save that follows cannot spoil them."""
     outputs: dict[str, Path]
-    spared: tuple[Path, ...]
-    soundfont: Path | None
+    project: Path
+    records: Path
+    """The folder in which `OwnOutputs` notes what was written."""
+    confined: frozenset[str] = frozenset()
+    """The outputs that the project's own settings name, which may not lie outside it."""
+    spared: tuple[Path, ...] = ()
+    soundfont: Path | None = None
 
     def supersedes(self, older: "ExportRequest") -> bool:
         return self.score == older.score or set(older.outputs.values()) <= {*self.outputs.values()}
 
 
 class ExportResult(NamedTuple):
-    written: list[Path]
-    problems: list[str]
-    is_last: bool
+    written: Sequence[Path] = ()
+    problems: Sequence[str] = ()
+    set_aside: tuple[Path, Path] | None = None
+    """A file that was in an output's way, and its new name."""
+    is_last: bool = False

@@ -6,22 +6,22 @@ import contextlib
 import signal
 import socket
 import threading
-from collections.abc import Iterator
-from pathlib import Path
-
-import psutil
+from collections.abc import Callable
 
 from syntoniq.csound.template import TemplateError
 from syntoniq.export import ExportError
-from syntoniq.notations import compile_source
+from syntoniq.notations import compile_file
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import render
-from syntoniq.text.source import Source, UnreadableError
+from syntoniq.text.files import is_inside
+from syntoniq.text.source import snapshot
 from syntoniqd.exporting.exporter import Exporter, refuse_clashes
 from syntoniqd.exporting.messages import ExportRequest, ExportResult
+from syntoniqd.exporting.own_outputs import OwnOutputs
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.priority import yield_processor
 from syntoniqd.processes.wire import Quit
+from syntoniqd.settings.load import PROJECT_FILE, user_file
 
 
 def main(line: socket.socket) -> None:
@@ -34,9 +34,9 @@ def main(line: socket.socket) -> None:
     listener = threading.Thread(target=_listen, args=[parent], daemon=True)
     with contextlib.suppress(KeyboardInterrupt):
         listener.start()
-        for result in _export(request):
-            parent.send(result)
-        parent.send(ExportResult([], [], is_last=True))
+        with snapshot(request.files):
+            _export(request, parent.send)
+        parent.send(ExportResult(is_last=True))
         listener.join()
     parent.flush()
 
@@ -47,17 +47,16 @@ def _listen(parent: Parent) -> None:
     signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
 
 
-def _export(request: ExportRequest) -> Iterator[ExportResult]:
+def _export(request: ExportRequest, tell: Callable[[ExportResult], None]) -> None:
     try:
         refuse_clashes(request.outputs)
-        compilation = compile_source(Source.decode(request.score, request.content))
-    except (ExportError, UnreadableError) as error:
-        yield ExportResult(
-            [], [f"nothing was exported from {request.score}: {error}"], is_last=False
-        )
+    except ExportError as error:
+        tell(ExportResult(problems=[f"nothing was exported from {request.score}: {error}"]))
         return
+    compilation = compile_file(request.score)
     if compilation.score is None:
-        return  # a later save got in first, and its errors are shown like any others
+        return  # a SoundFont has changed since, and the daemon compiles the score again
+    own = OwnOutputs(request.project, request.records, lambda *p: tell(ExportResult(set_aside=p)))
     # The quick outputs neither wait for a render nor fail with it, or with each other.
     for names in (
         [name for name in request.outputs if name != "wav"],
@@ -68,29 +67,36 @@ def _export(request: ExportRequest) -> Iterator[ExportResult]:
             compilation.score,
             compilation.dependencies,
             warnings.append,
-            spared=request.spared,
+            spared=dict.fromkeys(request.spared, "a file that the project reads"),
             soundfont=request.soundfont,
+            own_outputs=own,
         )
         written, problems = [], []
         for name in names:
             path = request.outputs[name]
             try:
-                _prepare(path)
-                written += exporter.write({name: path}, only_changes=True)
+                _prepare(request, name)
+                written += exporter.write({name: path})
             except TemplateError as error:
                 problems.append(f"{path} was not exported: {_line(error.diagnostic)}")
             except (ExportError, OSError) as error:
                 problems.append(f"{path} was not exported: {error}")
-        yield ExportResult(written, [*problems, *map(_line, warnings)], is_last=False)
+        tell(ExportResult(written, [*problems, *map(_line, warnings)]))
 
 
-def _prepare(path: Path) -> None:
-    """Make the output's folder, and remove any draft of it whose writer was killed."""
+def _prepare(request: ExportRequest, name: str) -> None:
+    """Make an output's folder, if the output may be written at all. Raises `ExportError`."""
+    path = request.outputs[name]
+    if name in request.confined and not is_inside(request.project, path):
+        raise ExportError(
+            f"it lies outside the project, where the project's own {PROJECT_FILE} may not write. "
+            f"Name a file inside it, or move 'export.{name}' to {user_file()}"
+        )
+    if path.is_fifo():
+        raise ExportError("it is a pipe, which would keep the export waiting")
+    if is_inside(request.project, path) and not request.project.is_dir():
+        raise ExportError("the project's folder is gone")
     path.parent.mkdir(parents=True, exist_ok=True)
-    for draft in path.parent.glob(".*.tmp"):
-        name, _, pid = draft.stem[1:].rpartition(".")
-        if name == path.name and pid.isdecimal() and not psutil.pid_exists(int(pid[:9])):
-            draft.unlink(missing_ok=True)
 
 
 def _line(diagnostic: Diagnostic) -> str:

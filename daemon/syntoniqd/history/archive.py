@@ -11,11 +11,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
-from syntoniq.text.files import write_atomically
+from syntoniq.text.files import is_inside, plain
 from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
+from syntoniqd.files.writing import Write, write_files
+from syntoniqd.history.catalog import Catalog, identity_of
 from syntoniqd.history.store import Entry, Store, UnreadableEntryError
 from syntoniqd.history.summary import changed_texts, musical_changes
 
@@ -27,24 +29,25 @@ waiting only their texts are compared, or they would pile up in memory and hold 
 
 
 class Archive:
-    """One thread does its work on the disk, in the order asked for."""
+    """A project's history. One thread does its work on the disk, in the order asked for."""
 
-    def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
-        self._store, self._warn = Store(folder), warn
+    def __init__(self, project: Path, folder: Path, warn: Callable[[str], None]) -> None:
+        self._project, self._store, self._warn = project, Store(folder), warn
+        self._catalog = Catalog(self._store)
         self._disk = ThreadPoolExecutor(1)
-        self._highest = max(self._store.numbers(), default=0)
-        self._started_at = self._last_asked = self._highest
-        self._entries: dict[int, Entry] = {}
+        self._last_number = self._last_asked = 0
         self._before: dict[Path, tuple[Version, Files]] = {}
         """The last version of the score that was last kept."""
-        self._failing = self._numbered = False
+        self._failing = False
 
-    def number_for(self, score: Path, files: Files) -> int:
-        """A new one, unless the daemon starts with the very version that it ended with."""
-        first, self._numbered = not self._numbered, True
+    def number_for(self, files: Files) -> int:
+        """A new number, unless an earlier run or another daemon has just kept these very files."""
+        newest = max(self._store.numbers(), default=0)
         with contextlib.suppress(UnreadableEntryError):
-            if first and (last := self._store.read(self._highest))[1] == files:
-                return last[0].number if last[0].score == score else self._new_number()
+            kept = self._catalog.read(newest) if newest > self._last_number else {}
+            if list(kept.items()) == list(files.items()):
+                self._last_number = newest
+                return newest
         return self._new_number()
 
     def keep(self, version: Version, files: Files) -> None:
@@ -52,51 +55,42 @@ class Archive:
         self._in_turn(self._keep, version, files, time.time()).add_done_callback(self._kept)
 
     async def entries(self) -> list[Entry]:
-        return await self._in_turn(self._list)
+        await self._in_turn(self._catalog.follow_renames, self._project, {})
+        return await self._in_turn(self._catalog.entries)
 
-    async def read(self, number: int) -> tuple[Entry, Files]:
-        return await self._in_turn(self._store.read, number)
+    async def read(self, number: int) -> tuple[Path, Files]:
+        """A version's score, and its files under the names by which that text looks for them."""
+        return await self._in_turn(self._read, number)
 
-    async def restore(self, number: int) -> tuple[list[Path], int | None]:
-        """The files that were written, and the number that has what they held."""
-        entry, files = await self.read(number)
-        present = await self._in_turn(_present, files)
-        changed = [path for path in files if files[path] != present.get(path)]
-        kept = await self._in_turn(self._holding, present) if changed and present else None
-        try:
-            if changed and present and not kept:
-                kept, summary = (
-                    self._new_number(),
-                    f"as it was before version {number} was restored",
-                )
-                before = Entry(kept, time.time(), entry.score, summary)
-                await self._in_turn(self._store.add, before, present)
-        except OSError as error:
-            raise ControlError(
-                f"nothing is restored: the present text cannot be kept: {error}"
-            ) from None
-        await self._in_turn(_write, {path: files[path] for path in changed})
-        return changed, kept
+    async def restore(self, number: int, *, only_inside: bool) -> tuple[list[Path], int | None]:
+        """Write a version back. Returns the files that changed, and the version that they were."""
+        return await self._in_turn(self._restore, number, only_inside)
 
     async def close(self) -> None:
         await self._in_turn(int)
         self._disk.shutdown()
 
     def _new_number(self) -> int:
-        self._highest += 1
-        return self._highest
+        self._last_number = number = self._store.take_number(self._last_number)
+        return number
 
     def _in_turn(self, work: Callable[..., T], *arguments: object) -> asyncio.Future[T]:
         return asyncio.get_running_loop().run_in_executor(self._disk, work, *arguments)
 
     def _keep(self, version: Version, files: Files, when: float) -> None:
         before, self._before = self._before.get(version.path), {version.path: (version, files)}
-        if version.number > self._started_at:
-            has_time = self._last_asked - version.number < _MOST_BEHIND
-            summary = musical_changes(before[0], version) if before and has_time else None
-            earlier = before[1] if before else self._last_files(version.path)
-            summary = summary or (changed_texts(earlier, files) if earlier else "first heard")
-            self._store.add(Entry(version.number, when, version.path, summary), files)
+        if version.number in self._store.numbers():
+            return
+        if not before or files.keys() - before[1].keys():
+            self._catalog.follow_renames(self._project, files)
+        has_time = self._last_asked - version.number < _MOST_BEHIND
+        summary = musical_changes(before[0], version) if before and has_time else None
+        earlier = before[1] if before else self._last_files(version.path)
+        summary = summary or (changed_texts(earlier, files) if earlier else "first heard")
+        self._add(Entry(version.number, when, version.path, summary), files)
+
+    def _add(self, entry: Entry, files: Files) -> None:
+        self._store.add(entry._replace(identities={p: identity_of(p) for p in files}), files)
 
     def _kept(self, work: asyncio.Future[None]) -> None:
         error = work.exception()
@@ -104,29 +98,74 @@ class Archive:
             self._warn(f"this version cannot be kept in the history: {error}")
         self._failing = error is not None
 
-    def _list(self) -> list[Entry]:
-        self._entries = {n: self._entries.get(n) or self._entry(n) for n in self._store.numbers()}
-        return list(self._entries.values())
-
-    def _entry(self, number: int) -> Entry:
-        try:
-            return self._store.read(number, with_files=False)[0]
-        except UnreadableEntryError as error:
-            return Entry(number, 0, Path(), str(error))
-
     def _last_files(self, score: Path) -> Files | None:
         with contextlib.suppress(UnreadableEntryError):
-            for entry in reversed(self._list()):
+            for entry in reversed(self._catalog.entries()):
                 if entry.score == score:
-                    return self._store.read(entry.number)[1]
+                    return self._catalog.read(entry.number)
         return None
 
-    def _holding(self, present: Files) -> int | None:
-        """The latest version, if it has all that."""
+    def _read(self, number: int) -> tuple[Path, Files]:
+        self._catalog.follow_renames(self._project, {})
+        entry, files = self._store.read(number)
+        score = self._catalog.name_now(entry.score, number)
+        if entry.score not in files:
+            raise ControlError(f"version {number} has no score: the file was missing then")
+        beside = {_beside(score, entry.score, path): data for path, data in files.items()}
+        return score, files | beside | {score: files[entry.score]}
+
+    def _restore(self, number: int, only_inside: bool) -> tuple[list[Path], int | None]:
+        self._catalog.follow_renames(self._project, {})
+        entry, files = self._store.read(number)
+        score, wanted = self._catalog.name_now(entry.score, number), {}
+        for path, data in files.items():
+            places = self._catalog.name_now(path, number), _beside(score, entry.score, path)
+            is_score = path == entry.score
+            wanted[score if is_score else next(filter(os.path.lexists, places), places[0])] = data
+        present = _present(wanted)
+        changed = [path for path in wanted if wanted[path] != present.get(path)]
+        for path in changed:
+            if only_inside and not is_inside(self._project, path):
+                raise ControlError("nothing is restored: it would write outside the project")
+            if not (folder := Path(os.path.realpath(path)).parent).is_dir():
+                raise ControlError(
+                    f"nothing is restored: the folder {folder} is gone. "
+                    "If the project has moved, watch it there; otherwise make the folder again"
+                )
+        kept = self._keep_present(present, score, number) if changed and present else None
+        # The score comes last, so that it is never compiled with half of what it reads.
+        written: list[Path] = []
+        try:
+            write_files([Write(p, wanted[p], present.get(p)) for p in reversed(changed)], written)
+        except OSError as error:
+            names = ", ".join(path.name for path in written)
+            outcome = f"only {names} is restored, from version {kept}" if written else None
+            raise ControlError(
+                f"{outcome or 'nothing is restored'}: cannot write {error.filename}: "
+                f"{error.strerror}"
+            ) from None
+        return changed, kept
+
+    def _keep_present(self, present: Files, score: Path, restored: int) -> int:
+        """The number of a version that has what the files hold now, which is made if need be."""
+        newest = max(self._store.numbers(), default=0)
         with contextlib.suppress(UnreadableEntryError):
-            if present.items() <= self._store.read(self._highest)[1].items():
-                return self._highest
-        return None
+            if present.items() <= self._catalog.read(newest).items():
+                return newest
+        number, summary = self._new_number(), f"as it was before version {restored} was restored"
+        try:
+            self._add(Entry(number, time.time(), score, summary), present)
+        except OSError as error:
+            message = f"nothing is restored: the present text cannot be kept: {error}"
+            raise ControlError(message) from None
+        return number
+
+
+def _beside(score: Path, score_then: Path, file_then: Path) -> Path:
+    """Where a score that has moved looks for a file that it names by a relative path."""
+    if file_then.is_relative_to(score_then.parent):
+        return score.parent / file_then.relative_to(score_then.parent)
+    return plain(score.parent / os.path.relpath(file_then, score_then.parent))
 
 
 def _present(files: Files) -> Files:
@@ -138,16 +177,3 @@ def _present(files: Files) -> Files:
             if os.path.lexists(path):
                 raise ControlError(f"nothing is restored: {path}: {error}") from None
     return found
-
-
-def _write(files: Files) -> None:
-    for path in files:
-        if path.exists() and not os.access(path, os.W_OK):
-            raise ControlError(f"nothing is restored: {path} is read-only")
-    # The score comes last, so that it is never compiled with half of what it reads.
-    for path in reversed(files):
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, files[path])
-        except OSError as error:
-            raise ControlError(f"cannot write {path}: {error.strerror}") from None

@@ -1,35 +1,52 @@
-"""A project's versions on the disk, each a zip file. docs/composing.md gives the format."""
+"""A project's versions on the disk, each a zip file. docs/composing.md gives the format.
+
+Several daemons may share one history, so each takes its numbers from a counter under a lock.
+"""
 
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import json
 import os
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator, Mapping
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 from syntoniq.text import limits
-from syntoniq.text.files import write_atomically
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.messages import Files
+from syntoniqd.files.writing import ANYTHING, write_file
 
 MOST_VERSIONS, MOST_BYTES = 1000, 50 << 20
 
 _FORMAT = 1
-_ABOUT = "version.json"
+_ABOUT, _COUNTER, _RENAMES = "version.json", "last-number", "renames.json"
 _NAME = re.compile(r"([1-9][0-9]{0,8})\.zip")
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile, zlib.error)
 
 
 class Entry(NamedTuple):
+    """What is known of a version without unpacking its files."""
+
     number: int
     time: float
     score: Path
     summary: str
+    identities: Mapping[Path, str | None] = {}
+    """For each of its files, what tells that file from a copy of it."""
+
+
+class Rename(NamedTuple):
+    """A file or a folder that the versions up to `until` know by its old name."""
+
+    old: Path
+    new: Path
+    until: int
 
 
 class UnreadableEntryError(ControlError):
@@ -50,30 +67,41 @@ class Store:
             return sorted(int(name[1]) for name in names)
         return []
 
+    def take_number(self, after: int) -> int:
+        """A number above `after` that no daemon has had, if the disk lets us find out."""
+        number = after + 1
+        with contextlib.suppress(OSError), self._locked() as counter:
+            last = os.read(counter, 9)
+            number = max(after, int(last) if last.isdigit() else 0, *self.numbers()[-1:]) + 1
+            os.pwrite(counter, b"%09d" % number, 0)
+        return number
+
     def add(self, entry: Entry, files: Files) -> None:
-        """Makes room by dropping the oldest. May raise OSError."""
+        """Keep a version, and drop the oldest to make room. May raise OSError."""
         members = {f"{index}/{_plain(path)}": path for index, path in enumerate(files)}
-        about = {"format": _FORMAT, **entry._asdict(), "files": members}
+        identities = {name: entry.identities.get(path) for name, path in members.items()}
+        about = {"format": _FORMAT, **entry._asdict(), "files": members, "identities": identities}
         with zipfile.ZipFile(data := BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(_ABOUT, json.dumps(about, indent=2, default=str))
             for member, path in members.items():
                 archive.writestr(member, files[path])
-        for folder in self.folder.parent, self.folder:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(self._path(entry.number), data.getvalue())
-        self._prune()
+        self._make_folder()
+        write_file(self._path(entry.number), data.getvalue(), replaces=None)
+        with contextlib.suppress(FileNotFoundError):  # another daemon is doing it
+            self._prune()
 
     def read(self, number: int, *, with_files: bool = True) -> tuple[Entry, Files]:
-        """Raises `UnreadableEntryError`."""
+        """A version, with its files under the names they had. Raises `UnreadableEntryError`."""
         try:
             with zipfile.ZipFile(self._path(number)) as archive:
                 about = json.loads(_member(archive, _ABOUT))
                 if about["format"] > _FORMAT:
                     raise NewerFormatError(f"version {number} was kept by a newer syntoniqd")
-                members = dict(about["files"]) if with_files else {}
-                files = {Path(path): _member(archive, name) for name, path in members.items()}
-            score = Path(about["score"])
-            return Entry(number, float(about["time"]), score, str(about["summary"])), files
+                paths = {name: Path(path) for name, path in dict(about["files"]).items()}
+                files = {paths[name]: _member(archive, name) for name in paths if with_files}
+            identities = {paths[n]: dict(about.get("identities", {})).get(n) for n in paths}
+            score, summary = Path(about["score"]), str(about["summary"])
+            return Entry(number, float(about["time"]), score, summary, identities), files
         except FileNotFoundError:
             kept = self.numbers()
             have = f"{kept[0]} to {kept[-1]}" if kept else "none"
@@ -81,14 +109,38 @@ class Store:
         except (*_DAMAGE, RuntimeError):
             raise UnreadableEntryError(f"version {number} is damaged in the history") from None
 
+    def renames(self) -> list[Rename]:
+        with contextlib.suppress(*_DAMAGE, RuntimeError):
+            listed = json.loads((self.folder / _RENAMES).read_bytes())
+            return [Rename(Path(r["old"]), Path(r["new"]), int(r["until"])) for r in listed]
+        return []
+
+    def add_rename(self, rename: Rename) -> None:
+        """May raise OSError."""
+        with self._locked():
+            listed = [each._asdict() for each in dict.fromkeys([*self.renames(), rename])]
+            text = json.dumps(listed, indent=2, default=str)
+            write_file(self.folder / _RENAMES, text.encode(), replaces=ANYTHING)
+
+    @contextlib.contextmanager
+    def _locked(self) -> Iterator[int]:
+        """Keep other daemons out, and give the descriptor of the counter."""
+        self._make_folder()
+        with open(os.open(self.folder / _COUNTER, os.O_RDWR | os.O_CREAT, 0o600)) as counter:
+            with contextlib.suppress(OSError):  # not every file system has locks
+                fcntl.flock(counter, fcntl.LOCK_EX)
+            yield counter.fileno()
+
+    def _make_folder(self) -> None:
+        for folder in self.folder.parent, self.folder:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+
     def _prune(self) -> None:
         total = 0
         for count, number in enumerate(reversed(self.numbers())):
             total += self._path(number).stat().st_size
             if count and (count >= MOST_VERSIONS or total > MOST_BYTES) and self._is_ours(number):
                 self._path(number).unlink()
-        for draft in self.folder.glob(".*.tmp"):  # of a daemon that was killed
-            draft.unlink(missing_ok=True)
 
     def _is_ours(self, number: int) -> bool:
         try:

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import pickle
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import psutil
@@ -77,7 +77,8 @@ class Supervisor:
                 cause = f"could not be started ({error.strerror})"
             if self._stopping or self._restarting:
                 continue
-            self._on_loss(cause)
+            with self._surviving():
+                self._on_loss(cause)
             # Only a process that cannot even start waits: one that is killed comes back at once.
             failed_to_start = time.monotonic() - began < 2 and not cause.startswith("was killed")
             quick_deaths = quick_deaths + 1 if failed_to_start else 0
@@ -92,7 +93,8 @@ class Supervisor:
             self.pid = await asyncio.shield(forked)
             line = process.line.dup()
             reader, self._writer = await asyncio.open_unix_connection(sock=line, limit=1 << 24)
-            self._on_start()
+            with self._surviving():
+                self._on_start()
             await self._listen(reader)
         finally:
             watchdog.cancel()
@@ -106,18 +108,24 @@ class Supervisor:
         return "stopped responding" if self._hung else cause
 
     async def _listen(self, reader: asyncio.StreamReader) -> None:
-        loop = asyncio.get_running_loop()
         with contextlib.suppress(asyncio.IncompleteReadError, ConnectionError):
             while True:
                 (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
-                message = pickle.loads(await reader.readexactly(size))
-                if message is HEARTBEAT:
-                    self._checks_left = round(self._patience / _CHECK_SECONDS) + 1
-                elif not self._restarting:
-                    try:
+                data = await reader.readexactly(size)
+                with self._surviving():
+                    if (message := pickle.loads(data)) is HEARTBEAT:
+                        self._checks_left = round(self._patience / _CHECK_SECONDS) + 1
+                    elif not self._restarting:
                         self._on_message(message)
-                    except Exception as error:
-                        loop.call_exception_handler({"message": self._folder, "exception": error})
+
+    @contextlib.contextmanager
+    def _surviving(self) -> Iterator[None]:
+        """Report a fault in a callback, and go on supervising."""
+        try:
+            yield
+        except Exception as error:
+            context = {"message": self._folder, "exception": error}
+            asyncio.get_running_loop().call_exception_handler(context)
 
     async def _watch_heartbeat(self) -> None:
         # Counting checks, not seconds, spares the child when it is the daemon that stalled.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 from pathlib import Path
 
@@ -17,7 +18,7 @@ def report(bus: EventBus, result: CompileResult, playing: Path | None, *, quietl
     """`playing` is the active score, once it has had a good version."""
     name, found = bus.name(result.path), result.diagnostics
     for line in result.printed:
-        bus.tell(f"{name}: {line}")
+        bus.tell(f"{bus.name(Path(os.path.realpath(result.path)))}: {line}")
     if errors := sum(diagnostic.severity == "error" for diagnostic in found):
         goes_on = "; the last good version goes on" if playing else ""
         bus.error(f"{name} has {counted(errors, 'error')}{goes_on}", found, result.path)
@@ -38,18 +39,14 @@ def is_no_score(result: CompileResult) -> bool:
     return failed(result) and not (named or result.missing or "syntoniq(" in result.text)
 
 
-def why_unplayable(result: CompileResult) -> str:
+def why_unplayable(bus: EventBus, result: CompileResult) -> str:
     if is_no_score(result):
         return f"it is not a score ({', '.join(NOTATIONS)})"
     error = next((d for d in result.diagnostics if d.severity == "error"), None)
     if error is None:
         return "it has no notes"
-    place = error.place
-    return (
-        f"{error.message} ({Path(place.file).name}:{place.line})"
-        if place.source_line
-        else error.message
-    )
+    file = bus.name(Path(os.path.realpath(error.place.file))) if error.place.source_line else None
+    return f"{error.message} ({file}:{error.place.line})" if file else error.message
 
 
 def no_notes(path: Path) -> Diagnostic:

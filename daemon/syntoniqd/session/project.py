@@ -101,12 +101,12 @@ class Project:
         for score in list(self.results.readers.get(path, ())):
             self._compile(score, urgent=score in (self.active, self._saved_last))
         if self.keyboard_template and path in self.keyboard_template.dependencies:
-            self._compile(self.keyboard_template.path, urgent=False)
+            self._compile_keyboard_template(urgent=False)
 
     def set_keyboard_template(self, path: Path | None) -> None:
         self.keyboard_template = CompileResult(path, dependencies=(path,)) if path else None
         if path:
-            self._compile(path)
+            self._compile_keyboard_template(urgent=True)
         else:
             self.keyboard_template_changed.send(None)
 
@@ -131,7 +131,7 @@ class Project:
             self._compile(path)
             result: CompileResult = await answer
             if result.version is None:
-                why = why_unplayable(result)
+                why = why_unplayable(self._bus, result)
                 for whole in map(self._bus.name, self.results.includers(path)[:1]):
                     why = f"it is only a part of {whole}{to_play(whole)}"
                 raise ControlError(f"cannot play {self._bus.name(path)}: {why}")
@@ -183,12 +183,14 @@ class Project:
     def _compile(self, path: Path, *, urgent: bool = True) -> None:
         self.compiler.compile(self.request_for(path), urgent=urgent)
 
+    def _compile_keyboard_template(self, *, urgent: bool) -> None:
+        if last := self.keyboard_template:
+            request = CompileRequest(last.path, self.rate, last.dependencies, True, self.soundfont)
+            self.compiler.compile(request, urgent=urgent)
+
     def request_for(self, path: Path) -> CompileRequest:
-        template = self.keyboard_template
-        for_keyboard = template is not None and template.path == path
-        known = template if for_keyboard else self.results.get(path)
-        read = known.dependencies if known else ()
-        return CompileRequest(path, self.rate, read, for_keyboard, self.soundfont)
+        read = self.results[path].dependencies if path in self.results else ()
+        return CompileRequest(path, self.rate, read, soundfont=self.soundfont)
 
     def _compiled(self, request: CompileRequest, result: CompileResult) -> None:
         if not request.keyboard_template:

@@ -11,7 +11,7 @@ import itertools
 import json
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from types import NoneType
 from typing import Any
@@ -19,9 +19,9 @@ from typing import Any
 import platformdirs
 
 from syntoniq.score.practice import read_transposition
-from syntoniq.text.files import write_atomically
 from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.files.finished_saves import is_file_name
+from syntoniqd.files.writing import ANYTHING, write_file
 from syntoniqd.settings.schema import TEMPO_PERCENT, VOLUME_PERCENT
 
 _FORMAT = 2
@@ -46,8 +46,12 @@ class _DamagedError(Exception):
     pass
 
 
+def state_name(real_folder: Path) -> str:
+    return hashlib.sha256(os.fsencode(real_folder)).hexdigest()[:16]
+
+
 def state_path(project: Path) -> Path:
-    name = hashlib.sha256(os.fsencode(os.path.realpath(project))).hexdigest()[:16]
+    name = state_name(Path(os.path.realpath(project)))
     return platformdirs.user_state_path("syntoniqd") / f"{name}.json"
 
 
@@ -58,7 +62,11 @@ def load_state(project: Path, warn: Callable[[str], None]) -> SavedState | None:
     try:
         saved = _read(path)
         if saved["version"] <= _FORMAT:
-            return _understood(saved | _NEW_IN_FORMAT_2 if saved["version"] == 1 else saved)
+            state = _understood(saved | _NEW_IN_FORMAT_2 if saved["version"] == 1 else saved)
+            former = str(saved.get("project"))  # which differs if the folder has moved
+            if state.score and state.score.is_relative_to(former):
+                return replace(state, score=project / state.score.relative_to(former))
+            return state
         warn(
             f"{path} was written by a newer syntoniqd and is left as it is, so the score, "
             "loop, tempo and mutes are neither restored nor kept"
@@ -76,7 +84,7 @@ def save_state(project: Path, state: SavedState) -> None:
             return
     saved = {"version": _FORMAT, "project": os.path.realpath(project), **asdict(state)}
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    write_atomically(path, f"{json.dumps(saved, indent=2, default=str)}\n".encode())
+    write_file(path, f"{json.dumps(saved, indent=2, default=str)}\n".encode(), replaces=ANYTHING)
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from syntoniqd.engine.messages import (
     Underrun,
 )
 from syntoniqd.exporting.link import ExportLink
+from syntoniqd.exporting.messages import ExportRequest, ExportResult
 from syntoniqd.history.archive import Archive
 from syntoniqd.history.playing_log import PlayingLog
 from syntoniqd.keyboard.link import KeyboardLink
@@ -39,6 +40,7 @@ from syntoniqd.session.resume import Resume
 from syntoniqd.session.saved_state import SavedState, state_path
 from syntoniqd.session.score_output import ScoreOutput
 from syntoniqd.session.versions import Versions
+from syntoniqd.settings.load import PROJECT_FILE
 from syntoniqd.transport.loop import Loop
 from syntoniqd.watching.includers import Includers
 from syntoniqd.watching.watcher import Watcher
@@ -84,7 +86,7 @@ class Session:
             warn=bus.warn,
         )
         self.project = Project(bus, self._compiled)
-        self.archive = Archive(state_path(root).with_suffix(".history"), bus.warn)
+        self.archive = Archive(root, state_path(root).with_suffix(".history"), bus.warn)
         self.playing_log = PlayingLog()
         self.versions = Versions(
             bus, self.engine, self.archive, self.playing_log, self._arm, self.project.request_for
@@ -101,7 +103,7 @@ class Session:
         )
         self.keys_choice = KeysChoice(bus, live_settings, self.keyboards.sound.set_instrument)
         self._watcher = Watcher(root, self._saved, bus.warn)
-        self._exports = ExportLink(self._exported, bus.error)
+        self._exports = ExportLink(self._exported)
         self._resume = Resume(root, bus, live_settings)
         self._layout_files: dict[str, bytes] = {}
         self._pinned_by_command = self._resume.start.pinned and not live_settings.settings.score
@@ -160,9 +162,28 @@ class Session:
         self.engine.remix(transposition=float(interval))
 
     def export(self) -> None:
-        outputs, latest = self.live_settings.settings.export, self.versions.latest
-        if latest and any(vars(outputs).values()):
-            self._exports.refresh(latest.path, outputs, self._files_read, self.project.soundfont)
+        """Bring the files of the `export` setting up to date with the last good save."""
+        settings, root = self.live_settings.settings, self.root
+        if not (latest := self.versions.latest):
+            return
+        outputs = {
+            name: Path(str(path).replace("{name}", latest.path.stem))
+            for name, path in vars(settings.export).items()
+            if path
+        }
+        if outputs:
+            own = (n for n in outputs if settings.origins[f"export.{n}"] == root / PROJECT_FILE)
+            request = ExportRequest(
+                latest.path,
+                self.versions.latest_files,
+                outputs,
+                root,
+                records=state_path(root).with_suffix(".exports"),
+                confined=frozenset(own),
+                spared=tuple(self._files_read),
+                soundfont=self.project.soundfont,
+            )
+            self._exports.refresh(request)
 
     def configure_midi_out(self) -> None:
         versions = filter(None, (self.engine.playing, self.engine.armed))
@@ -269,5 +290,12 @@ class Session:
             self.bus.tell(message)
             self.bus.changes.send(None)
 
-    def _exported(self, paths: list[Path]) -> None:
-        self.bus.tell(f"exported {', '.join(map(self.bus.name, paths))}")
+    def _exported(self, result: ExportResult) -> None:
+        bus = self.bus
+        if result.set_aside:
+            old, new = map(bus.name, result.set_aside)
+            bus.warn(f"{old} was in the way of an export that did not write it, and is now {new}")
+        if result.written:
+            bus.tell(f"exported {', '.join(map(bus.name, result.written))}")
+        for problem in result.problems:
+            bus.error(problem)

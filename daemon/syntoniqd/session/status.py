@@ -64,7 +64,7 @@ def playing_status(session: Session) -> Json:
         "count_in": at.count_in,
         "missed_notes": at.missed,
         "click": controls.click,
-        "reload_at": controls.reload_at,
+        "reload_at": controls.boundary,
         "parts": list(parts),
         "muted": sorted(controls.mix.muted),
         "soloed": sorted(controls.mix.soloed),

@@ -15,7 +15,6 @@ from syntoniqd.history.archive import Archive
 from syntoniqd.history.playing_log import PlayingLog
 from syntoniqd.session.compile_reports import why_unplayable
 from syntoniqd.session.event_bus import EventBus
-from syntoniqd.settings.schema import ReloadAt
 
 _MOST_TEXTS = 64
 
@@ -35,14 +34,14 @@ class Versions:
         self.latest: Version | None = None
         self.recalled: tuple[Version, ...] = ()
         """What plays in place of the latest: one version, or two in turn."""
-        self._reload_at: ReloadAt | None = None
-        """What it was before a comparison."""
+        self.latest_files: Files = {}
         self._files: dict[int, tuple[Path, Files]] = {}
         """Of those that keys may have been played to."""
         self._turn = 0
 
     def saved(self, version: Version, files: Files) -> None:
-        self.latest = version.numbered(self._archive.number_for(version.path, files))
+        self.latest = version.numbered(self._archive.number_for(files))
+        self.latest_files = files
         self._remember(self.latest, files)
         self._recall(())
         self._arm(self.latest)
@@ -83,21 +82,18 @@ class Versions:
     def _recall(self, versions: tuple[Version, ...]) -> None:
         self._turn += 1
         self.recalled, controls = versions, self._engine.controls
-        if len(versions) == 2 and not self._reload_at:
-            self._reload_at = controls.reload_at
-            self._engine.steer(replace(controls, reload_at="loop"))
-        elif len(versions) < 2 and (reload_at := self._reload_at):
-            self._reload_at = None
-            self._engine.steer(replace(controls, reload_at=reload_at))
+        if controls.comparing != (len(versions) == 2):
+            self._engine.steer(replace(controls, comparing=len(versions) == 2))
 
     async def _version(self, number: int) -> Version:
         if self.latest and number == self.latest.number:
             return replace(self.latest, recalled=True)
-        entry, files = await self._archive.read(number)
-        request = replace(self._request_for(entry.score), files=files)
+        score, files = await self._archive.read(number)
+        request = replace(self._request_for(score), files=files)
         result = await compile_apart(request, self._bus.warn)
         if result.version is None:
-            raise ControlError(f"version {number} cannot be played: {why_unplayable(result)}")
+            why = why_unplayable(self._bus, result)
+            raise ControlError(f"version {number} cannot be played: {why}")
         self._remember(version := replace(result.version.numbered(number), recalled=True), files)
         return version
 

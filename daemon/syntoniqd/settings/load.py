@@ -18,9 +18,20 @@ from syntoniqd.settings.schema import Settings, each_setting
 PROJECT_FILE = "syntoniqd.yaml"
 
 
+def user_file() -> Path:
+    """The user's own settings, for every project."""
+    return platformdirs.user_config_path("syntoniqd") / "config.yaml"
+
+
+def project_around(folder: Path) -> Path | None:
+    """The nearest folder, from this one upwards, that has a project's settings."""
+    folders = (folder.absolute(), *folder.absolute().parents)
+    return next((each for each in folders if os.path.exists(each / PROJECT_FILE)), None)
+
+
 def settings_files(project: Path, chosen: Path | None) -> list[Path]:
     """The files that apply, weakest first. Only `chosen` has to exist: else FileNotFoundError."""
-    files = [platformdirs.user_config_path("syntoniqd") / "config.yaml", project / PROJECT_FILE]
+    files = [user_file(), project / PROJECT_FILE]
     if chosen:
         if not os.path.exists(chosen):
             raise FileNotFoundError(f"there is no settings file {chosen}")
@@ -34,6 +45,7 @@ def load_settings(
 ) -> tuple[Settings | None, list[Diagnostic]]:
     """None if any file has an error. `flags` holds only those that were given, by dotted key."""
     values: dict[str, object] = {}
+    origins: dict[str, Path] = {}
     diagnostics: list[Diagnostic] = []
     for path in files:
         if not os.path.lexists(path):
@@ -44,11 +56,12 @@ def load_settings(
         except UnreadableError as error:
             diagnostics.append(Diagnostic.of_file(path, "setting", str(error)))
             continue
-        values |= read_values(report)
+        values |= (given := read_values(report))
+        origins |= dict.fromkeys(given, path)
         diagnostics += report.diagnostics
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         return None, diagnostics
-    settings = Settings()
+    settings = Settings(origins=origins)
     for key, value in {**values, **flags}.items():
         settings = _with(settings, key, value)
     return settings, diagnostics

@@ -105,6 +105,8 @@ class Settings:
     midi_out: MidiOutSettings = field(default_factory=MidiOutSettings)
     web: WebSettings = field(default_factory=WebSettings)
     export: ExportSettings = field(default_factory=ExportSettings)
+    origins: dict[str, Path] = field(default_factory=dict, compare=False)
+    """The file that gave each setting, by dotted key. This is no setting itself."""
 
 
 def each_setting(settings: Any, prefix: str = "") -> Iterator[tuple[str, Field[Any], Any]]:
@@ -113,5 +115,5 @@ def each_setting(settings: Any, prefix: str = "") -> Iterator[tuple[str, Field[A
         value = getattr(settings, declared.name)
         if is_dataclass(value):
             yield from each_setting(value, f"{prefix}{declared.name}.")
-        else:
+        elif declared.compare:
             yield prefix + declared.name, declared, value

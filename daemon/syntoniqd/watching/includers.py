@@ -19,7 +19,7 @@ class Includers:
         self._read = read
         self._real = cache(os.path.realpath)
         self._included = cache(self._scan)
-        self._scores_around = cache(_scores_around)
+        self._scores_around = cache(scores_around)
 
     def parts(self, files: list[Path]) -> set[Path]:
         """Those that another of them includes."""
@@ -69,7 +69,7 @@ def involving(file: Path, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]
     return [d for d in diagnostics if any(real_of(p.file) == real for p in (d.place, *d.related))]
 
 
-def _scores_around(folder: Path) -> list[Path]:
+def scores_around(folder: Path) -> list[Path]:
     """Not the whole tree, since a file may lie in no project, right under a large folder."""
     above = Path(os.path.normpath(folder / ".."))
     folders = [folder, above, Path(os.path.normpath(above / ".."))]

@@ -18,12 +18,12 @@ _REST_SECONDS = 0.015
 
 
 class Broadcaster:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, for_guests: bool) -> None:
         self._session = session
         self.tabs: set[Tab] = set()
         self._changed, self._rolls_changed = asyncio.Event(), asyncio.Event()
         self._rolls: dict[int, bytes] = {}
-        self._problems = views.Problems(session)
+        self._view = views.View(session, is_guest=for_guests)
 
     @contextlib.contextmanager
     def foreground(self, tab: Tab) -> Iterator[None]:
@@ -36,7 +36,7 @@ class Broadcaster:
 
         def on_notice(notice: Notice) -> None:
             if not notice.diagnostics:  # those stay in view for as long as they hold
-                tab.outbox.add_event(views.notice(notice.level, notice.text))
+                tab.outbox.add_event(self._view.notice(notice.level, notice.text))
 
         bus = self._session.bus
         with contextlib.ExitStack() as leaving:
@@ -55,7 +55,7 @@ class Broadcaster:
     async def _send_states(self) -> None:
         while await self._changed.wait():
             self._changed.clear()
-            for message in (*views.performance(self._session), self._problems.message()):
+            for message in (*self._view.performance(), self._view.problems()):
                 for tab in self.tabs:
                     tab.outbox.set_state(message["type"], message)
             if self._on_stage().keys() != self._rolls.keys():

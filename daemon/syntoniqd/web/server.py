@@ -44,7 +44,7 @@ _MOST_CONNECTIONS = 128
 class Server:
     def __init__(self, session: Session, commands: Commands, access: Access) -> None:
         self._session, self._commands, self._access = session, commands, access
-        self._broadcaster = Broadcaster(session)
+        self._broadcaster = Broadcaster(session, for_guests=commands.for_guests)
         self._files = {file.name: file for file in _PAGE.iterdir() if file.suffix in _TYPES}
 
     @contextlib.asynccontextmanager

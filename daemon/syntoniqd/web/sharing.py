@@ -17,17 +17,15 @@ from syntoniqd.web.listener import listen, load_aiohttp
 @contextlib.asynccontextmanager
 async def sharing(session: Session, commands: Commands) -> AsyncIterator[None]:
     async with contextlib.AsyncExitStack() as shared:
-        commands.add(Sharing(session, commands, shared))
+        commands.add(Sharing(session, shared))
         yield
 
 
 class Sharing(CommandGroup):
-    def __init__(
-        self, session: Session, commands: Commands, shared: contextlib.AsyncExitStack
-    ) -> None:
+    def __init__(self, session: Session, shared: contextlib.AsyncExitStack) -> None:
         """`shared` holds what is open while the live view is shared."""
         super().__init__(session)
-        self._commands, self._shared, self._turn = commands, shared, asyncio.Lock()
+        self._shared, self._turn = shared, asyncio.Lock()
 
     async def share(self, on: bool = True, address: str | None = None) -> Json | None:
         """The secret is in the result, and nowhere else."""
@@ -56,7 +54,7 @@ class Sharing(CommandGroup):
             port = urlsplit(self._session.web_address).port or 0
             listener = self._shared.enter_context(listen(address, port))
             origin, access = f"http://{address}:{listener.getsockname()[1]}", SecretAccess(address)
-            server = Server(self._session, self._commands, access)
+            server = Server(self._session, Commands(self._session, for_guests=True), access)
             await self._shared.enter_async_context(server.serving(listener))
         except (ImportError, OSError) as error:
             raise ControlError(f"cannot share the live view: {error}") from None

@@ -6,11 +6,13 @@ import asyncio
 import contextlib
 import json
 import time
+from functools import partial
 
 from aiohttp import WSMsgType, web
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
+from syntoniqd.control.queue import CommandQueue
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
@@ -24,30 +26,29 @@ _COMMANDS = {
 }
 _MESSAGE_BYTES = 64 * 1024
 _MESSAGES_A_SECOND = 500
-_WAITING_COMMANDS = 32
 _HEARTBEAT_SECONDS = 10
 
 
 class Tab:
     def __init__(self, request: web.Request, session: Session, commands: Commands) -> None:
-        self._request, self._session, self._commands = request, session, commands
+        self._request, self._session = request, session
         self.outbox = Outbox()
         self._socket = web.WebSocketResponse(
             heartbeat=_HEARTBEAT_SECONDS, compress=False, max_msg_size=_MESSAGE_BYTES
         )
-        self._asked: asyncio.Queue[tuple[str, Json, int | None]] = asyncio.Queue(_WAITING_COMMANDS)
-        """Commands take turns here, so that no key waits for one."""
+        self._queue = CommandQueue(commands)
+        self._view = views.View(session, is_guest=commands.for_guests)
 
     async def converse(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
         screen = self._session.keyboards.open_browser_keyboard(self._show_keyboard)
-        tasks = [asyncio.create_task(self._write()), asyncio.create_task(self._obey())]
+        writing = asyncio.create_task(self._write())
         try:
             await self._read(screen)
         finally:
             screen.close()
-            for task in tasks:
-                task.cancel()
+            writing.cancel()
+            self._queue.close()
             self.hang_up()
         return self._socket
 
@@ -80,6 +81,8 @@ class Tab:
                     self._handle(message.data, screen)
                 except ControlError as error:
                     self._refuse(error)
+                except Exception as error:
+                    self._refuse(ControlError(f"internal error: {error!r}"))
             if (count := count + 1) == _MESSAGES_A_SECOND:
                 await asyncio.sleep(since + 1 - time.monotonic())
                 count, since = 0, time.monotonic()
@@ -100,9 +103,9 @@ class Tab:
             case ["choose", keyboard, layout]:
                 screen.choose(keyboard, layout)
             case ["command", str(name), dict(arguments)] if name in _COMMANDS:
-                self._queue(name, arguments, None)
+                self._ask(name, arguments, None)
             case ["command", str(name), dict(arguments), int(ticket)] if name in _COMMANDS:
-                self._queue(name, arguments, ticket)
+                self._ask(name, arguments, ticket)
             case ["intervals", version, list(indexes), int(ticket)]:
                 try:
                     self._reply(ticket, intervals(self._session.engine.playing, version, indexes))
@@ -111,33 +114,25 @@ class Tab:
             case _:
                 raise ControlError("the live view cannot ask for that")
 
-    def _queue(self, name: str, arguments: Json, ticket: int | None) -> None:
+    def _ask(self, name: str, arguments: Json, ticket: int | None) -> None:
         """A request with a ticket is answered, and the page shows its refusal."""
-        if self._asked.full():
-            self._refuse(ControlError("too many commands at once"), ticket)
+        file = arguments.get("file") if name == "use" else None
+        if file is not None and file not in self._view.score_names():
+            refusal = ControlError("the live view plays only the scores of the watched folder")
+            self._refuse(refusal, ticket)
         else:
-            self._asked.put_nowait((name, arguments, ticket))
-
-    async def _obey(self) -> None:
-        while True:
-            name, arguments, ticket = await self._asked.get()
-            try:
-                if name == "use" and arguments.get("file") is not None:
-                    self._check_score(arguments["file"])
-                self._reply(ticket, await self._commands.run(name, arguments))
-            except ControlError as error:
-                self._refuse(error, ticket)
-
-    def _check_score(self, file: object) -> None:
-        if file not in views.score_names(self._session):
-            raise ControlError("the live view plays only the scores of the watched folder")
+            refuse, reply = partial(self._refuse, ticket=ticket), partial(self._reply, ticket)
+            self._queue.add(name, arguments, refuse, reply)
 
     def _reply(self, ticket: int | None, result: object) -> None:
+        if isinstance(result, dict) and result.get("refused"):
+            result = result | {"refused": self._view.text(result["refused"])}
         if ticket is not None:
             self.outbox.add_event({"type": "reply", "ticket": ticket, "result": result})
 
     def _refuse(self, error: ControlError, ticket: int | None = None) -> None:
         if ticket is None:
-            self.outbox.add_event(views.notice("warning", str(error)))
+            self.outbox.add_event(self._view.notice("warning", str(error)))
         else:
-            self.outbox.add_event({"type": "reply", "ticket": ticket, "refusal": str(error)})
+            refusal = self._view.text(str(error))
+            self.outbox.add_event({"type": "reply", "ticket": ticket, "refusal": refusal})

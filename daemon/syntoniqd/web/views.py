@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import printable, render
+from syntoniq.text.files import is_inside
 from syntoniqd.client import Json
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import diagnostics_of, playing_status
@@ -15,34 +18,83 @@ from syntoniqd.settings.schema import TEMPO_PERCENT
 _MOVING = ("beat", "bar", "bpm")
 _MOST_PROBLEMS = 30
 _MOST_SCORES = 500
+_ABSOLUTE_OR_UPWARD = re.compile(r"(?<![\w./:])/[^\s/]|(?<!\w)\.\./")
+_HIDDEN = "This is about a file outside the project. The daemon's own console has the details."
 
 
-def performance(session: Session) -> tuple[Json, Json]:
-    """What seldom changes, and what moves with the music."""
-    status, engine, name = playing_status(session), session.engine, session.bus.name
-    position = {field: status.pop(field) for field in _MOVING}
-    status |= {
-        "type": "status",
-        "score": status["score"] and name(Path(status["score"])),
-        "armed_score": engine.armed and name(engine.armed.path),
-        "armed_recalled": engine.armed and engine.armed.recalled,
-        "scores": score_names(session),
-        "pinned": session.project.pinned,
-        "tempo_limits": TEMPO_PERCENT,
-        "speed_up": engine.loop and engine.loop.speed_up,
-        "shared": session.shared_address is not None,
-        "silence": _silence(session),
-    }
-    moving = status["state"] == "playing"
-    return status, {"type": "position", **position, "moving": moving, "lead": engine.position.lead}
+class View:
+    """What one kind of page is shown. A guest's page gets no text from outside the project."""
 
+    def __init__(self, session: Session, *, is_guest: bool) -> None:
+        self._session, self._is_guest = session, is_guest
+        self._found: list[Diagnostic] | None = None
+        self._problems: Json = {}
+        self._scores: list[Path] = []
+        self._score_names: list[str] = []
 
-def score_names(session: Session) -> list[str]:
-    return [session.bus.name(path) for path in session.project.scores[:_MOST_SCORES]]
+    def performance(self) -> tuple[Json, Json]:
+        """Two messages: what seldom changes, and what moves with the music."""
+        session, engine, name = self._session, self._session.engine, self._session.bus.name
+        status = playing_status(session)
+        position = {field: status.pop(field) for field in _MOVING}
+        position |= {"moving": status["state"] == "playing", "lead": engine.position.lead}
+        status |= {
+            "score": status["score"] and name(Path(status["score"])),
+            "armed_score": engine.armed and name(engine.armed.path),
+            "armed_recalled": engine.armed and engine.armed.recalled,
+            "scores": self.score_names(),
+            "pinned": session.project.pinned,
+            "tempo_limits": TEMPO_PERCENT,
+            "speed_up": engine.loop and engine.loop.speed_up,
+            "shared": session.shared_address is not None,
+            "silence": _silence(session),
+        }
+        return status | {"type": "status"}, position | {"type": "position"}
 
+    def score_names(self) -> list[str]:
+        if (scores := self._session.project.scores[:_MOST_SCORES]) != self._scores:
+            self._scores = scores
+            self._score_names = list(map(self._session.bus.name, filter(self._may_see, scores)))
+        return self._score_names
 
-def notice(level: str, text: str) -> Json:
-    return {"type": "notice", "level": level, "text": printable(text)}
+    def notice(self, level: str, text: str) -> Json:
+        return {"type": "notice", "level": level, "text": printable(self.text(text))}
+
+    def text(self, message: str) -> str:
+        """A message, unless it names a file that the page may not see, and so may quote it."""
+        others = message.replace(os.path.join(self._session.root, ""), "./")
+        return _HIDDEN if self._is_guest and _ABSOLUTE_OR_UPWARD.search(others) else message
+
+    def problems(self) -> Json:
+        """Errors and warnings with their source lines, which are laid out only when they change."""
+        if (found := diagnostics_of(self._session)) != self._found:
+            self._found = found
+            errors = [problem for problem in found if problem.severity == "error"]
+            warnings = [problem for problem in found if problem.severity != "error"]
+            self._problems = {
+                "type": "problems",
+                "errors": len(errors),
+                "warnings": len(warnings),
+                "shown": [self._shown(p) for p in (errors + warnings)[:_MOST_PROBLEMS]],
+            }
+        return self._problems
+
+    def _may_see(self, file: Path) -> bool:
+        return not self._is_guest or is_inside(self._session.root, file)
+
+    def _shown(self, problem: Diagnostic) -> Json:
+        places = (problem.place, *problem.related)
+        if not all(self._may_see(Path(place.file)) for place in places):
+            where = "outside the project"
+            return {"severity": problem.severity, "where": where, "message": _HIDDEN, "excerpt": ""}
+        main, *related = (replace(p, file=self._session.bus.name(Path(p.file))) for p in places)
+        text = render(replace(problem, place=main, related=tuple(related)))
+        return {
+            "severity": problem.severity,
+            "where": f"{printable(main.file)}:{main.line}:{main.column}",
+            "message": printable(problem.message),
+            "excerpt": text.partition("\n")[2],
+        }
 
 
 def _silence(session: Session) -> str | None:
@@ -56,38 +108,3 @@ def _silence(session: Session) -> str | None:
     return (
         "The daemon runs on a silent clock, as asked." if output.device.output == "null" else None
     )
-
-
-class Problems:
-    """Errors and warnings with their source lines, which are laid out only when they change."""
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._found: list[Diagnostic] | None = None
-        self._message: Json = {}
-
-    def message(self) -> Json:
-        if (found := diagnostics_of(self._session)) != self._found:
-            self._found = found
-            errors = [problem for problem in found if problem.severity == "error"]
-            warnings = [problem for problem in found if problem.severity != "error"]
-            self._message = {
-                "type": "problems",
-                "errors": len(errors),
-                "warnings": len(warnings),
-                "shown": [self._shown(p) for p in (errors + warnings)[:_MOST_PROBLEMS]],
-            }
-        return self._message
-
-    def _shown(self, problem: Diagnostic) -> Json:
-        main, *related = (
-            replace(place, file=self._session.bus.name(Path(place.file)))
-            for place in (problem.place, *problem.related)
-        )
-        text = render(replace(problem, place=main, related=tuple(related)))
-        return {
-            "severity": problem.severity,
-            "where": f"{printable(main.file)}:{main.line}:{main.column}",
-            "message": printable(problem.message),
-            "excerpt": text.partition("\n")[2],
-        }

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 from syntoniq import Pitch, compile_file
 from syntoniq.capturing.phrase import CaptureError, Played, Take, Tone
-from syntoniq.capturing.placing import capture
-from syntoniq.capturing.writing import write_into
+from syntoniq.capturing.placing import capture, with_capture
 from syntoniq.text.source import Source
 from syntoniq.tuning.scale import Tuning
 from tests.support.exporting import save
@@ -26,7 +25,8 @@ def played(start, end, hz, scale="JI", base=100):
 def written(text, notes, over=(0, 100), part=None, grid=None):
     """The capture, and the new part's notes in the file that it makes."""
     source = Source.read(save(text) if isinstance(text, str) else text)
-    write_into(source, found := capture(source, Take(notes, over), part, grid))
+    found = capture(source, Take(notes, over), part, grid)
+    source.path.write_bytes(with_capture(source, found))
     result = compile_file(source.path)
     assert result.diagnostics == ()
     score = result.score
@@ -153,17 +153,19 @@ def test_every_byte_of_the_file_stays(encoding):
     assert path.read_bytes() == after.encode(encoding)
 
 
-def test_a_file_that_has_changed_or_has_no_room_is_left_alone():
-    source, notes = Source.read(path := save(TWO_BLOCKS)), Take([played(0, 1, 100)], (0, 12))
-    found = capture(source, notes, None, None)
-    path.write_text(changed := source.text + "; new")
-    with pytest.raises(CaptureError, match="has changed"):
-        write_into(source, found)
-    assert path.read_text() == changed
+def test_an_unclosed_macro_in_an_included_file_costs_no_phrase():
+    save("$open(0,) {", "part.inc")
+    source = Source.read(save(f'include(path="part.inc")\n{TWO_BLOCKS}'))
+    found = capture(source, Take([played(0, 1, 100)], (0, 12)), None, None)
+    assert found.notes == 1 and "now has errors" in found.obstacle
+
+
+def test_a_block_with_no_room_is_left_alone():
+    notes = Take([played(0, 1, 100)], (0, 12))
     source = Source.read(save(JUST + "$two(1,) {\n[b.0] 2:$1\n[b.1] 2:C\n}\n$two(A)\n"))
     found = capture(source, notes, None, None)
     assert found.text == "[played.0] 1:A ~\n"
     with pytest.raises(CaptureError, match="a macro or an included file"):
-        write_into(source, found)
+        with_capture(source, found)
     with pytest.raises(CaptureError, match="cannot be a part"):
         capture(source, notes, "a] b", None)

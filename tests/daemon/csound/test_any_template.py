@@ -2,6 +2,7 @@
 
 import os
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -194,3 +195,20 @@ def test_check_runs_a_template_only_when_asked(piece):
     assert (asked.exit_code, trace.exists()) == (1, True)
     assert "sound.csd:13:" in asked.stderr
     assert "not checked" not in asked.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "template"),
+    [("a.stq", "a.stq"), ("a.txt", "a.txt"), ("a.stq", "link.csd"), ("a.stq", "includes.csd")],
+)
+def test_a_score_is_never_code(name, template):
+    code = "<CsInstruments>\ninstr 1\nendin\n</CsInstruments>"
+    header = f'syntoniq(version=1) csound_template(path="{template}")\n[p.0] 1:c\n\n'
+    (path := Path(name).absolute()).write_text(f"{header}$code(0,) {{\n{code}\n}}\n")
+    Path("link.csd").symlink_to(path)
+    Path("includes.csd").write_text('<CsInstruments>\n#include "a.stq"\n</CsInstruments>')
+    result = build(CompileRequest(path, 48000))
+    assert result.version is None
+    assert ["a score cannot be a Csound template" in d.message for d in result.diagnostics] == [
+        True
+    ]

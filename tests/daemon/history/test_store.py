@@ -51,7 +51,7 @@ def test_a_history_that_is_behind_catches_up_by_comparing_texts(tmp_path, monkey
     monkeypatch.setattr(Store, "add", lambda *all_three: disk_is_free.wait() and add(*all_three))
 
     async def save_five():
-        archive = Archive(tmp_path / "kept", pytest.fail)
+        archive = Archive(tmp_path, tmp_path / "kept", pytest.fail)
         for number, note in enumerate("cdefg", 1):
             path = save(SONG.replace("1:c d", f"1:{note} d"))
             version = build(CompileRequest(path, 48000)).version.numbered(number)
@@ -73,7 +73,7 @@ def test_the_oldest_make_room_but_not_one_of_a_newer_format(tmp_path, monkeypatc
     for number in range(2, 8):
         store.add(Entry(number, 5.0, path, "said"), files := {path: os.urandom(10_000)})
     assert store.numbers() == [1, 5, 6, 7]
-    assert store.read(7) == (Entry(7, 5.0, path, "said"), files)
+    assert store.read(7) == (Entry(7, 5.0, path, "said", {path: None}), files)
     (tmp_path / "6.zip").write_bytes((tmp_path / "6.zip").read_bytes()[:-30])
     for number, words in (1, "a newer syntoniqd"), (6, "damaged"), (3, "there is no version 3"):
         with pytest.raises(UnreadableEntryError, match=words):

@@ -18,7 +18,9 @@ from syntoniqd.web.access import Turns
 from syntoniqd.web.addresses import choose_address
 from tests.support.browser import mark
 from tests.support.daemon import Daemon, run_command
-from tests.support.web_requests import UPGRADE, answer, origin_of, refusals
+from tests.support.scores import project, score
+from tests.support.waiting import wait_for
+from tests.support.web_requests import UPGRADE, Tab, answer, origin_of, refusals
 
 LOOPBACK = "127.0.0.2"
 NETWORKS = """
@@ -151,3 +153,32 @@ def test_with_no_live_view_there_is_nothing_to_share(tmp_path):
         with pytest.raises(ControlError, match=r"no live view to share: .* --no-web"):
             daemon.send("share", address=LOOPBACK)
         assert listening(daemon) == []
+
+
+def test_a_guest_reads_and_writes_nothing_outside_the_project(piece, tmp_path):
+    outside = project(tmp_path / "elsewhere", "[p.0] 1:h300")
+    (secret := tmp_path / "diary.txt").write_text("swordfish(password=1)")
+    piece.with_name("nosy.stq").write_text(score(f'include(path="{secret}")'))
+    piece.with_name("diary.stq").symlink_to(secret)
+    with Daemon(piece, "--web", 0, record=False) as daemon:
+        daemon.wait_status(version=1)
+        daemon.send("use", file=str(outside))
+        outside.write_text(edited := score("[p.0] 1:h400"))
+        daemon.wait_status(version=3)
+        piece.write_text(score("[p.0] 1:h500", template=outside.with_name("meter.csd")))
+        daemon.send("use", file=str(piece))
+        wait_for(lambda: len(daemon.send("history")) == 4)
+        outside.with_name("meter.csd").write_text("changed")
+        with Tab(daemon.send("share", address=LOOPBACK)["url"]) as guest:
+            for version in 2, 4:
+                assert "outside the project" in guest.ask("restore", version=version)["refusal"]
+            assert "outside the project" in guest.ask("hear", version=2)["refusal"]
+            assert [entry["version"] for entry in guest.ask("history")["result"]] == [1, 4]
+            for name in "nosy.stq", "diary.stq", str(outside):
+                assert guest.ask("use", file=name)["refusal"]
+            assert wait_for(lambda: guest.last("problems"))["errors"]
+            assert guest.ask("restore", version=1)["result"]["written"] == ["piece.stq"]
+        assert "swordfish" not in json.dumps(guest.received)
+        assert outside.read_text() == edited
+        with Tab(daemon.status()["web"]) as owner:
+            wait_for(lambda: "swordfish" in json.dumps(owner.received), "the owner's excerpt")

@@ -1,0 +1,53 @@
+"""Telling the files that the `export` setting wrote, which it may replace, from all others."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from syntoniqd.files.names import set_aside
+from syntoniqd.files.writing import ANYTHING, Stamp, Write, write_file
+
+
+class OwnOutputs(NamedTuple):
+    project: Path
+    records: Path
+    """A folder with a file for each output, which lists the SHA-256 of its last two contents."""
+    on_set_aside: Callable[[Path, Path], None]
+
+    def make_way(self, path: Path, content: IO[bytes]) -> Write | None:
+        """Set aside whatever else is at `path`. Returns None if it has this content already."""
+        real = Path(os.path.realpath(path))
+        name = real.relative_to(self.project) if real.is_relative_to(self.project) else real
+        record = self.records / hashlib.sha256(os.fsencode(name)).hexdigest()[:32]
+        stamp, old, new = None, None, _digest(content)
+        with contextlib.suppress(FileNotFoundError, PermissionError):
+            stamp = Stamp.of(real)
+            with real.open("rb") as file:
+                old = _digest(file)
+        if stamp and old != new and old not in _listed(record):
+            self.on_set_aside(path, set_aside(real))
+            stamp = old = None
+        # Noted first, and with the old one, since a newer save may end this export at any time.
+        for folder in self.records.parent, self.records:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        write_file(record, f"{new}\n{old or new}\n".encode(), replaces=ANYTHING)
+        return None if old == new else Write(path, content, stamp)
+
+
+def _listed(record: Path) -> list[str]:
+    with contextlib.suppress(OSError, ValueError):
+        return record.read_text().split()
+    return []
+
+
+def _digest(file: IO[bytes]) -> str:
+    file.seek(0)
+    digest = hashlib.sha256()
+    while chunk := file.read(1 << 20):
+        digest.update(chunk)
+    return digest.hexdigest()

@@ -1,0 +1,109 @@
+"""The kept versions under the names that their files have now, whatever was renamed since."""
+
+from __future__ import annotations
+
+import contextlib
+import fcntl
+import os
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from syntoniq.text.source import UnreadableError, read_bytes
+from syntoniqd.compiling.messages import Files
+from syntoniqd.history.store import Entry, Rename, Store, UnreadableEntryError
+
+RELATED, NEARLY_THE_SAME = 0.5, 0.8
+"""Degrees of `likeness`."""
+
+_GET_GENERATION = 0x80087601
+"""Linux's FS_IOC_GETVERSION."""
+
+
+class Catalog:
+    """All its methods read the disk."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._renames = store, store.renames()
+        self._kept: dict[int, Entry] = {}
+
+    def entries(self) -> list[Entry]:
+        """Every version, from the oldest. One that cannot be read says why in its summary."""
+        self._renames = self._store.renames()
+        self._kept = {n: self._kept.get(n) or self._entry(n) for n in self._store.numbers()}
+        return [e._replace(score=self.name_now(e.score, e.number)) for e in self._kept.values()]
+
+    def name_now(self, path: Path, number: int) -> Path:
+        """The present name of a file that this version knows as `path`."""
+        for old, new, until in self._renames:
+            if number <= until and path.is_relative_to(old):
+                path = new / path.relative_to(old)
+        return path
+
+    def read(self, number: int) -> Files:
+        """A version's files. Raises `UnreadableEntryError`."""
+        return {self.name_now(p, number): data for p, data in self._store.read(number)[1].items()}
+
+    def follow_renames(self, project: Path, newcomers: Files) -> None:
+        """Find out what has become of the files that are gone, and note it in the store.
+
+        One was renamed if the project has that very file under another name. So it was if one of
+        the `newcomers`, the files of a version that is about to be kept, has nearly its text.
+        """
+        self.entries()
+        last = {
+            self.name_now(path, number): (number, identity)
+            for number, entry in self._kept.items()
+            for path, identity in entry.identities.items()
+        }
+        gone = [path for path in reversed(last) if not os.path.lexists(path)]
+        suffixes = {path.suffix for path in gone}
+        present = {identity_of(p): p for p in _files_in(project, suffixes)} if gone else {}
+        newcomers = {path: data for path, data in newcomers.items() if path not in last}
+        for path in gone:
+            number, identity = last[path]
+            with contextlib.suppress(UnreadableEntryError, UnreadableError, OSError):
+                same = present.get(identity) if identity else None
+                if not (same or newcomers):
+                    continue
+                text = self.read(number)[path]
+                found = [same] if same and likeness(text, read_bytes(same)) >= RELATED else []
+                found += (p for p in newcomers if likeness(text, newcomers[p]) >= NEARLY_THE_SAME)
+                if found and not os.path.lexists(path):
+                    newcomers.pop(found[0], None)
+                    self._store.add_rename(Rename(path, found[0], number))
+        self._renames = self._store.renames()
+
+    def _entry(self, number: int) -> Entry:
+        try:
+            return self._store.read(number, with_files=False)[0]
+        except UnreadableEntryError as error:
+            return Entry(number, 0, Path(), str(error))
+
+
+def identity_of(path: Path) -> str | None:
+    """What a file keeps when it is renamed, and a copy lacks: its inode, and that inode's turn."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    except OSError:
+        return None
+    try:
+        generation = b""
+        with contextlib.suppress(OSError):  # the inode of a deleted file is soon used again
+            generation = fcntl.ioctl(descriptor, _GET_GENERATION, bytes(8))[:4]
+        return f"{os.fstat(descriptor).st_ino}-{generation.hex()}"
+    finally:
+        os.close(descriptor)
+
+
+def likeness(one: bytes, other: bytes) -> float:
+    """The share of the longer text that lies in lines which both have, spaces aside."""
+    lines = [Counter(b"".join(line.split()) for line in t.splitlines()) for t in (one, other)]
+    shared, *sizes = (sum(map(len, each.elements())) for each in (lines[0] & lines[1], *lines))
+    return shared / max(*sizes, 1)
+
+
+def _files_in(project: Path, suffixes: set[str]) -> Iterator[Path]:
+    for folder, subfolders, names in os.walk(project):
+        subfolders[:] = (name for name in subfolders if not name.startswith("."))
+        yield from (Path(folder, name) for name in names if os.path.splitext(name)[1] in suffixes)

@@ -1,0 +1,72 @@
+"""Finding the history and the saved state of a project whose folder was moved or renamed."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+from pathlib import Path
+from typing import NamedTuple
+
+from syntoniq.text.source import UnreadableError, read_bytes
+from syntoniqd.files.names import rename_to_new
+from syntoniqd.history.catalog import RELATED, Catalog, likeness
+from syntoniqd.history.store import Rename, Store, UnreadableEntryError
+from syntoniqd.session.event_bus import EventBus
+from syntoniqd.session.saved_state import state_name, state_path
+
+_KEPT = (".history", ".json", ".exports")
+"""The endings of all that is kept for a project."""
+
+
+class _Former(NamedTuple):
+    last_played: float
+    root: Path
+    history: Path
+
+
+def bring_history_along(root: Path, bus: EventBus) -> None:
+    """If this folder has no history, take that of a folder which is gone and had its scores."""
+    own = state_path(root).with_suffix(".history")
+    if os.path.lexists(own):
+        return
+    found = (_as_former(history, root) for history in own.parent.glob("*.history"))
+    if (former := max(filter(None, found), default=None)) is None:
+        return
+    try:
+        # A folder with nothing left around it may only be on a drive that is not mounted.
+        may_return = not any(former.root.parent.glob("*"))
+        for old, new in ((former.history.with_suffix(e), own.with_suffix(e)) for e in _KEPT):
+            if old.exists() and not new.exists():
+                copy = shutil.copytree if old.is_dir() else shutil.copy2
+                copy(old, new) if may_return else rename_to_new(old, new)
+        store = Store(own)
+        store.add_rename(Rename(former.root, root, max(store.numbers())))
+    except OSError as error:
+        bus.warn(f"this project was at {former.root}, but its history cannot follow: {error}")
+    else:
+        bus.tell(f"this project was at {former.root}, and its history has come along")
+
+
+def _as_former(history: Path, root: Path) -> _Former | None:
+    """The project that a history was kept for, if that has become the one at `root`."""
+    with contextlib.suppress(OSError, ValueError):
+        catalog = Catalog(store := Store(history))
+        for number in reversed(store.numbers()):
+            with contextlib.suppress(UnreadableEntryError):
+                entry = store.read(number, with_files=False)[0]
+                folders = catalog.name_now(entry.score, number).parents
+                if old := next((f for f in folders if state_name(f) == history.stem), None):
+                    is_gone = not old.exists() or old.samefile(root)
+                    moved = is_gone and _has_a_score_of(catalog, old, root)
+                    return _Former(entry.time, old, history) if moved else None
+    return None
+
+
+def _has_a_score_of(catalog: Catalog, old: Path, root: Path) -> bool:
+    for score, number in {entry.score: entry.number for entry in catalog.entries()}.items():
+        with contextlib.suppress(UnreadableEntryError, UnreadableError, ValueError, KeyError):
+            here = read_bytes(root / score.relative_to(old))
+            if likeness(here, catalog.read(number)[score]) >= RELATED:
+                return True
+    return False
