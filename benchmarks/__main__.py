@@ -15,6 +15,7 @@ GROUPS = (
     "polyphony",
     "instruments",
     "importing",
+    "random_session",
 )
 
 if unknown := set(sys.argv[1:]).difference(GROUPS):
