@@ -182,6 +182,8 @@ class Score:
     time_signatures: tuple[TimeSignature, ...] = ()
     """The bar lines of `meters`. An upbeat is a short bar."""
     meters: tuple[Meter, ...] = field(default=(), kw_only=True)
+    bar_length_spans: Mapping[Fraction, Span] = field(default_factory=dict, kw_only=True)
+    """Where each length of bar is first set."""
     tunings: tuple[TuningChange, ...] = ()
     """The first sets the default tuning at tick 0."""
     period_start: int | None = None

@@ -29,6 +29,7 @@ def finish(reading: Reading) -> Score | None:
         tempos=tuple(timeline.tempos),
         marks=tuple(timeline.marks),
         repeats=tuple(timeline.repeats),
+        bar_length_spans=timeline.bar_length_spans,
         tunings=tuple(map(TuningChange._make, timeline.tunings.final())),
         written_parts=tuple(reading.blocks.parts),
         scales={name: gamut.scale() for name, gamut in reading.scales.known.items()},
@@ -88,6 +89,7 @@ def _in_real_file(score: Score, expansion: Expansion) -> Score:
         dynamics=tuple(event._replace(span=real(event.span)) for event in score.dynamics),
         tempos=tuple(event._replace(span=real(event.span)) for event in score.tempos),
         marks=tuple(event._replace(span=real(event.span)) for event in score.marks),
+        bar_length_spans={beats: real(span) for beats, span in score.bar_length_spans.items()},
         repeats=tuple(
             event._replace(start_span=real(event.start_span), end_span=real(event.end_span))
             for event in score.repeats

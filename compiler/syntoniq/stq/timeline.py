@@ -56,6 +56,7 @@ class Timeline:
         self.signatures: Changes[Fraction] = Changes()
         self.bar_numbers = BarNumbers()
         self._bar_length: Fraction | None = None
+        self.bar_length_spans: dict[Fraction, Span] = {}
         self.strums: Changes[Strumming] = Changes()
         self._settings: tuple[Changes[Any], ...] = (self.tunings, self.signatures, self.strums)
         self.bookmarks: dict[str, Bookmark] = {}
@@ -90,6 +91,7 @@ class Timeline:
             self._reporter.error("parameter", directive.call.span, message, hint=hint)
             return
         self._bar_length = beats
+        self.bar_length_spans.setdefault(beats, directive.call.span)
         self.signatures.set(self.now, None, beats)
         if numbered:
             self.bar_numbers.add(Numbering(self.now, pickup, directive.bar))

@@ -29,6 +29,8 @@ _RATE = 48_000
 def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) -> None:
     """Report the errors in scores, or in every score in a folder."""
     from syntoniq.csound.cue_sheet import lost_glides, too_high
+    from syntoniq.score.density import too_dense
+    from syntoniq.score.tempo import TempoMap
     from syntoniq.text.excerpt import printable
     from syntoniqd.console.diagnostics import show_diagnostics
     from syntoniqd.watching.includers import Includers, involving
@@ -47,6 +49,7 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
         if (score := compilation.score) and templates:
             diagnostics += [d for d in _tried(score) if d not in found]
         elif score:
+            diagnostics += too_dense(score, TempoMap(score))
             diagnostics += [*too_high(score, _RATE / 2), *lost_glides(score), *_built_in(score)]
             unchecked.update(filter(None, [score.template_path]))
         return score, diagnostics

@@ -9,6 +9,7 @@ from pathlib import Path
 from syntoniq.csound.cue_sheet import lost_glides, too_high
 from syntoniq.csound.template import TemplateError, read_template
 from syntoniq.instruments.score_template import template_for
+from syntoniq.score.density import too_dense
 from syntoniq.score.score import Score
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import Diagnostic
@@ -30,6 +31,8 @@ def prepare(
     """With no `rate`, at the template's own. The files that it reads join `dependencies`."""
     highest_hz = (rate or RATE) / 2
     piece = Piece.of(score, 0, highest_hz)
+    if errors := too_dense(score, piece.sheet.tempo):
+        return None, errors
     played = dict.fromkeys((part.instrument, part.fields) for part in piece.sheet.parts.values())
     standing = tuple(entry.instrument for entry in score.csound_global_instruments)
     orchestra: Orchestra | None = None

@@ -12,7 +12,9 @@ from lsprotocol import types
 
 from syntoniq.csound.cue_sheet import too_high
 from syntoniq.notations import compile_text, is_syntoniq
+from syntoniq.score.density import too_dense
 from syntoniq.score.score import Score
+from syntoniq.score.tempo import TempoMap
 from syntoniq.stq.directives import DefineManualMapping, DefineScale
 from syntoniq.stq.expansion import INCLUDED_HERE
 from syntoniq.stq.finishing import finish
@@ -93,7 +95,7 @@ def analyse(page: Page, files: OpenFiles | None = None) -> Analysis:
     if not is_syntoniq(source.path):
         compilation = compile_text(source.text, source.path)
         score = compilation.score
-        found = [*compilation.diagnostics, *_warnings(score)]
+        found = [*compilation.diagnostics, *_unplayable(score)]
         # A loop in a program makes many marks at one place, of which the first stands for it.
         first = {mark.span: mark.label for mark in reversed(score.marks if score else ())}
         marks = [(first[span], span) for span in sorted(first) if span != NOWHERE]
@@ -118,7 +120,7 @@ def _as_part_of(whole: Source, page: Page, read: Callable[[Path], Source]) -> An
     with suppress(GiveUp):
         reading = Reading(report)
         score = finish(reading)
-    found = [*dict.fromkeys(report.diagnostics), *_warnings(score)]
+    found = [*dict.fromkeys(report.diagnostics), *_unplayable(score)]
     if whole is not page.source:
         found = involving(page.source.path, found)
     tokens = list(scan(reading.reporter.text)) if reading else []
@@ -138,8 +140,8 @@ def _marks(reading: Reading, page: Page) -> list[tuple[str, Span]]:
     return sorted(marks, key=lambda mark: mark[1])
 
 
-def _warnings(score: Score | None) -> list[Diagnostic]:
-    return too_high(score, RATE / 2) if score else []
+def _unplayable(score: Score | None) -> list[Diagnostic]:
+    return [*too_dense(score, TempoMap(score)), *too_high(score, RATE / 2)] if score else []
 
 
 def tuning_in(reading: Reading, setting: Setting) -> Tuned:

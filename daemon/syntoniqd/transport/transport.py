@@ -13,6 +13,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Literal
 
+from syntoniq.text.limits import SHORTEST_PASS_SECONDS
 from syntoniqd.settings.schema import ReloadAt
 from syntoniqd.transport import boundaries
 from syntoniqd.transport.chords import chord_at
@@ -37,9 +38,6 @@ from syntoniqd.transport.standstill import Standstill
 from syntoniqd.transport.voices import Voices
 
 State = Literal["playing", "paused", "stopped"]
-
-_SHORTEST_PASS = 0.01
-"""Seconds. A shorter loop waits this long, or its passes would outrun the machine."""
 
 
 class Transport:
@@ -320,7 +318,7 @@ class Transport:
             self.voices.leave_for_period(head.time, self.piece, start)
         else:
             self.voices.release_all(head.time)
-        head.leap(start, wait=max(0, _SHORTEST_PASS - head.seconds(end - start)))
+        head.leap(start, wait=max(0, SHORTEST_PASS_SECONDS - head.seconds(end - start)))
         if self.loop.speed_up:
             head.set_tempo(self.loop.speed_up.after(head.tempo_percent))
         self._events.append(Wrapped(head.time, float(self._bounds.start), head.tempo_percent))
