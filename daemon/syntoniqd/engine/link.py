@@ -22,6 +22,8 @@ from syntoniqd.transport.loop import Loop
 _ANSWER_SECONDS = 3
 _RETRY_SECONDS = 2
 _MOST_COMPLAINTS = 20
+_MOST_EARLIER = 3
+_DROPPED_HINT = "look for very many notes or beats in a short time, or a very short loop"
 
 
 class Problem(NamedTuple):
@@ -38,6 +40,7 @@ class EngineLink:
         *,
         on_armed: Callable[[Version, messages.Position], None],
         on_took_over: Callable[[Version, str | None], None],
+        on_dropped: Callable[[], None],
         on_event: Callable[[messages.EngineEvent], None],
         on_problem: Callable[[Problem], None],
         on_report: Callable[[messages.EngineReport], None],
@@ -47,7 +50,7 @@ class EngineLink:
         """`on_event` gets the events that have no callback of their own."""
         self._on_armed, self._on_took_over, self._on_event = on_armed, on_took_over, on_event
         self._on_problem, self._on_change, self._on_audio = on_problem, on_change, on_audio
-        self._on_report, self._crashes = on_report, CrashRecord()
+        self._on_report, self._on_dropped, self._crashes = on_report, on_dropped, CrashRecord()
         self.playing: Version | None = None
         self.armed: Version | None = None
         self.position = messages.Position()
@@ -56,8 +59,15 @@ class EngineLink:
         self.lookahead: float | None = None
         self.underruns = 0
         """The engine's own, beside those of the output."""
-        self.diagnostics: list[Diagnostic] = []
+        self._faults: list[Diagnostic] = []
         """What went wrong with the template while it played."""
+        self._dropped: list[Diagnostic] = []
+        """The errors of the versions that were dropped since the last save."""
+        self._earlier: list[Version] = []
+        """The last few that played before this one, the newest last."""
+        self._failing: messages.Failing | None = None
+        self._suspect: int | None = None
+        """The version that was playing when the engine last failed."""
         self._device: Device | None = None
         self._orders_sent = 0
         self._unannounced: dict[int, Version] = {}
@@ -72,12 +82,17 @@ class EngineLink:
             on_start=self._send_state,
             on_message=self._hear,
             on_loss=self._lost,
+            may_be_busy=True,  # it notices by itself that it is caught in its work
             descriptors=[ring, midi_writer],
         )
 
     @property
     def newest(self) -> Version | None:
         return self.armed or self.playing
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return [*self._dropped, *self._faults]
 
     def set_device(self, device: Device) -> None:
         """The engine waits for the first."""
@@ -93,8 +108,10 @@ class EngineLink:
         orchestra, problem = self._crashes.vetted(version.orchestra)
         version = replace(version, orchestra=orchestra)
         same = self.newest is not None and self.newest.orchestra == orchestra
-        self.diagnostics = [d for d in self.diagnostics if same and d.severity == "warning"]
-        self.diagnostics += [problem] if problem else []
+        self._faults = [d for d in self._faults if same and d.severity == "warning"]
+        self._faults += [problem] if problem else []
+        if not version.recalled:
+            self._dropped = []
         for waiting in self._versions, self._unannounced:
             waiting.pop(version.number, None)
             waiting[version.number] = version
@@ -165,7 +182,10 @@ class EngineLink:
             for move in self._moves:
                 self._send(move)
 
-    def _hear(self, message: messages.EngineReport | Block) -> None:
+    def _hear(self, message: messages.EngineReport | messages.Failing | Block) -> None:
+        if isinstance(message, messages.Failing):
+            self._failing = message
+            return
         if isinstance(message, Block):
             if self._on_audio:
                 self._on_audio(message)
@@ -192,6 +212,8 @@ class EngineLink:
                 self._on_armed(version, position)
             case messages.TookOver(number, mark) if version := self._versions.get(number):
                 self._versions = _after(number, self._versions)
+                played = (v for v in (*self._earlier, self.playing) if v and v.number != number)
+                self._earlier = list({v.number: v for v in played}.values())[-_MOST_EARLIER:]
                 self.playing = version
                 self.armed = None if self.armed and self.armed.number == number else self.armed
                 self._crashes.playing(version.orchestra)
@@ -208,8 +230,8 @@ class EngineLink:
         found = complaint.as_diagnostic()
         if found is None:
             self._on_problem(Problem("warning", str(complaint.about)))
-        elif found not in self.diagnostics and len(self.diagnostics) < _MOST_COMPLAINTS:
-            self.diagnostics.append(found)
+        elif found not in self._faults and len(self._faults) < _MOST_COMPLAINTS:
+            self._faults.append(found)
             self._on_problem(Problem("warning", "the template has a fault as it plays", (found,)))
 
     def _replace_renderer(self, lost: messages.RendererLost) -> None:
@@ -226,7 +248,7 @@ class EngineLink:
         instead, _ = self._crashes.vetted(orchestra)
         order = messages.Substitute(orchestra, instead)
         if self.newest and self.newest.orchestra == orchestra:
-            self.diagnostics = [problem]
+            self._faults = [problem]
         self.playing = self.playing and order.applied_to(self.playing)
         self.armed = self.armed and order.applied_to(self.armed)
         self._versions = {n: order.applied_to(version) for n, version in self._versions.items()}
@@ -235,12 +257,47 @@ class EngineLink:
         self._on_problem(Problem("error", "the template was dropped", (problem,), score))
 
     def _lost(self, cause: str) -> None:
+        """A version is dropped at its second failure. A kill or a stop from outside is none."""
+        failing, self._failing = self._failing, None
+        at_fault = failing or cause.startswith("crashed")
+        cause = "hung" if failing and failing.hung else cause
         self._on_problem(Problem("error", f"the score engine {cause}; starting it again"))
-        if cause.startswith("crashed") and self._crashes.happened_again():
-            self.position = replace(self.position, state="paused")
-            self._on_problem(
-                Problem("error", "this score keeps bringing the engine down, so it is paused")
+        version = (failing and self._versions.get(failing.version)) or self.playing
+        if not (at_fault and version):
+            return
+        if version.number != self._suspect:
+            self._suspect = version.number
+        elif (percent := self.position.tempo_percent) > 100:
+            self.steer(messages.SetTempo(100))
+            text = f"the engine cannot play this at {percent:g}%, so the tempo is back at 100%"
+            self._on_problem(Problem("error", text))
+        else:
+            self._drop(version, cause)
+
+    def _drop(self, version: Version, cause: str) -> None:
+        """Leave the next engine a later save, or else the last good version, or else nothing."""
+        for waiting in self._versions, self._unannounced:
+            waiting.pop(version.number, None)
+        self._earlier = [v for v in self._earlier if v.number != version.number]
+        is_newest = self.newest is not None and self.newest.number == version.number
+        if self.playing and self.playing.number == version.number:
+            self.position = messages.Position(
+                self.position.state, tempo_percent=self.position.tempo_percent
             )
+            self.playing, self.armed = None if is_newest else self.armed, None
+            if not self.playing and self._earlier:
+                self.arm(replace(self._earlier.pop(), recalled=True))
+        elif is_newest:
+            self.armed = None
+        instead = f"version {self.newest.number} plays" if self.newest else "nothing plays"
+        message = f"the engine {cause} twice on version {version.number}, so {instead} instead"
+        problem = Diagnostic.of_file(version.path, "engine", message, _DROPPED_HINT)
+        saved_since = not is_newest and self.newest and not self.newest.recalled
+        if not saved_since and problem not in self._dropped:
+            self._dropped.append(problem)
+        self._on_dropped()
+        self._on_problem(Problem("error", "the version was dropped", (problem,), version.path))
+        self._on_change()
 
 
 def _is_pending(move: messages.Steering, position: messages.Position) -> bool:

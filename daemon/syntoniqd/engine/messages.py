@@ -180,6 +180,13 @@ EngineEvent = (
 )
 
 
+class Failing(NamedTuple):
+    """The engine's last message, when it hangs or crashes as it plays a version."""
+
+    version: int
+    hung: bool
+
+
 class EngineReport(NamedTuple):
     orders_done: int
     position: Position

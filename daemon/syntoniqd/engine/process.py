@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import signal
 import socket
 import sys
 import time
@@ -20,6 +21,12 @@ from syntoniqd.processes.wire import Quit
 _SHORTEST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.002, 0.1
 _REPORT_SECONDS = 0.04
 _FADE_OUT_SECONDS = 0.15
+_HUNG_SECONDS = 0.75
+"""Of the processor's time in one turn, so that an engine that is stopped or starved is not hung."""
+
+
+class _HungError(Exception):
+    pass
 
 
 class Engine:
@@ -30,9 +37,30 @@ class Engine:
         self._orders_taken = 1
         self._told = messages.EngineReport(0, messages.Position(), [], 0)
         self._told_at = 0.0
+        self._turn_began = time.thread_time()
 
     def run(self) -> None:
+        """If it hangs or crashes, it first tells the daemon which version it was playing."""
+        signal.signal(signal.SIGVTALRM, self._check_turn)
+        signal.setitimer(signal.ITIMER_VIRTUAL, _HUNG_SECONDS / 4, _HUNG_SECONDS / 4)
+        try:
+            self._take_turns()
+        except Exception as error:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            if self._performance:
+                version = self._performance.transport.piece.version
+                self._parent.send(messages.Failing(version, isinstance(error, _HungError)))
+                self._parent.flush()
+            raise
+        self._fade_out()
+
+    def _check_turn(self, *_: object) -> None:
+        if time.thread_time() - self._turn_began > _HUNG_SECONDS:
+            raise _HungError
+
+    def _take_turns(self) -> None:
         while not isinstance(order := self._parent.receive(self._rest()), Quit):
+            self._turn_began = time.thread_time()
             self._parent.beat()
             if order is not None:
                 self._obey(order)
@@ -42,7 +70,6 @@ class Engine:
             self._feeder.step(self._performance)
             self._send_midi()
             self._report()
-        self._fade_out()
 
     def _rest(self) -> float:
         rest = self._feeder.rest

@@ -73,6 +73,7 @@ class Session:
             self.output.ring,
             on_armed=self._armed,
             on_took_over=self._took_over,
+            on_dropped=lambda: self.versions.dropped(),
             on_event=self._engine_event,
             on_problem=self._announcer.problem,
             on_report=self._reported,

@@ -50,6 +50,11 @@ class Versions:
         if not version.recalled:
             self._archive.keep(version, self._files[version.number][1])
 
+    def dropped(self) -> None:
+        """Ends any comparison, which would arm the dropped version again."""
+        instead, latest = self._engine.newest, self.latest
+        self._recall((instead,) if instead and latest and instead.number != latest.number else ())
+
     def text_of(self, number: int | None) -> tuple[Path, bytes] | None:
         if number not in self._files:
             return None

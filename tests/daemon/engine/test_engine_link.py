@@ -19,7 +19,7 @@ def test_saves_that_are_replaced_before_they_play_are_not_kept(tmp_path):
 
     async def save_often():
         armed = asyncio.Queue()
-        ignored = ("on_took_over", "on_event", "on_problem", "on_report", "on_change")
+        ignored = ("on_took_over", "on_dropped", "on_event", "on_problem", "on_report", "on_change")
         link = EngineLink(
             ring := shared_memory(),
             on_armed=lambda *_: armed.put_nowait(None),
