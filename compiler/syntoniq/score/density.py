@@ -62,14 +62,15 @@ def _excess_events(score: Score, tempo: TempoMap) -> Iterator[_Excess]:
 
 def _excess_pulses(score: Score, tempo: TempoMap) -> Iterator[_Excess]:
     most = limits.PULSES_A_SECOND * (1 + _ROUNDING)
-    shortest = min([1, *(meter.beats_in_bar for meter in score.meters)])
-    if max(stretch.bpm for stretch in tempo.stretches) / 60 <= most * shortest:
+    shortest = min([1.0, *(float(meter.beats_in_bar) for meter in score.meters)])
+    ramp_ends = (float(change.ramp[1]) for change in score.tempos if change.ramp)
+    if max([*(stretch.bpm for stretch in tempo.stretches), *ramp_ends]) / 60 <= most * shortest:
         return
     starts, lengths, before = [0.0], [1.0], [0.0]
     for meter in score.meters:
         before.append(before[-1] + (meter.beat - starts[-1]) / lengths[-1])
         starts.append(float(meter.beat))
-        lengths.append(float(min(meter.beats_in_bar, 1)))
+        lengths.append(min(float(meter.beats_in_bar), 1))
 
     def pulses(beat: float) -> float:
         index = bisect_right(starts, beat) - 1
