@@ -1,12 +1,13 @@
 """A small SoundFont, written from the standard, whose samples are sine waves."""
 
+import os
 import struct
 from pathlib import Path
 
 import numpy as np
 
 LOOPED, KEYS, VELOCITIES, ROOT_KEY, FINE_TUNE, PAN = 54, 43, 44, 58, 52, 17
-DECAY, SUSTAIN, RELEASE, CENTS_A_KEY = 36, 37, 38, 56
+START, DECAY, SUSTAIN, RELEASE, CENTS_A_KEY = 0, 36, 37, 38, 56
 _RATE, _FRAMES, _PERIOD = 22000, 4000, 50
 """So the wave is at 440 Hz, which the sample calls key 69."""
 
@@ -15,8 +16,12 @@ def between(low, high):
     return low | high << 8
 
 
-def write_bank(path, presets, harmonic=1):
-    """`presets` has a list of zones for each (bank, program, name), counted from 0."""
+def write_bank(path, presets, harmonic=1, megabytes=0):
+    """`presets` has a list of zones for each (bank, program, name), counted from 0.
+
+    The sample goes on for `megabytes` of silence, which takes no room on the disk.
+    """
+    hole = megabytes << 20
     wave = np.sin(2 * np.pi * harmonic * np.arange(_FRAMES) / _PERIOD) * 16000
     samples = np.concatenate([wave, np.zeros(46)]).astype("<i2").tobytes()
     phdr = pbag = pgen = inst = ibag = igen = b""
@@ -29,10 +34,11 @@ def write_bank(path, presets, harmonic=1):
             ibag += struct.pack("<HH", len(igen) // 4, 0)
             igen += b"".join(struct.pack("<Hh", *pair) for pair in (*zone.items(), (53, 0)))
     ibag += struct.pack("<HH", len(igen) // 4, 0)
-    shdr = struct.pack("<20s5IBbHH", b"sine", 0, _FRAMES, 1000, 3000, _RATE, 69, 0, 0, 1)
+    shdr = struct.pack(
+        "<20s5IBbHH", b"sine", 0, hole // 2 or _FRAMES, 1000, 3000, _RATE, 69, 0, 0, 1
+    )
     lists = {
         b"INFO": {b"ifil": struct.pack("<HH", 2, 1), b"INAM": b"sines\0"},
-        b"sdta": {b"smpl": samples},
         b"pdta": {
             b"phdr": phdr,
             b"pbag": pbag,
@@ -45,13 +51,17 @@ def write_bank(path, presets, harmonic=1):
             b"shdr": shdr + bytes(46),
         },
     }
-    body = b"".join(
+    info, pdta = (
         _chunk(b"LIST", name + b"".join(_chunk(*chunk) for chunk in chunks.items()))
         for name, chunks in lists.items()
     )
-    Path(path).write_bytes(_chunk(b"RIFF", b"sfbk" + body))
+    sdta = _chunk(b"LIST", b"sdta" + _chunk(b"smpl", samples, hole), hole)
+    with Path(path).open("wb") as file:
+        file.write(_chunk(b"RIFF", b"sfbk" + info + sdta, hole + len(pdta)))
+        file.seek(hole, os.SEEK_CUR)
+        file.write(pdta)
     return Path(path).absolute()
 
 
-def _chunk(name, body):
-    return name + struct.pack("<I", len(body)) + body
+def _chunk(name, body, to_come=0):
+    return name + struct.pack("<I", len(body) + to_come) + body

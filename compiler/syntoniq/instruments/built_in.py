@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,9 +11,10 @@ from pathlib import Path
 
 from syntoniq.csound.template import Template, parse_template
 from syntoniq.instruments.catalog import PURE, code_of, find_preset
-from syntoniq.instruments.sampled import preset_code
+from syntoniq.instruments.sampled import preset_code, sample_bytes
 from syntoniq.instruments.soundfont import Bank, BankError, Preset, read_bank
 from syntoniq.score.score import Timbre
+from syntoniq.text import limits
 from syntoniq.text.files import modified
 from syntoniq.text.source import Source
 
@@ -30,7 +32,7 @@ _NO_BANK = "install Debian's csound-soundfont, or name an .sf2 file in the setti
 
 
 class UnplayableError(Exception):
-    """A sampled instrument's bank is missing or damaged, or lacks it."""
+    """A sampled instrument's bank is missing or damaged, lacks it, or has too much of it."""
 
     def __init__(self, timbre: Timbre, message: str, hint: str | None) -> None:
         super().__init__(f"{message}; {hint}" if hint else message)
@@ -49,6 +51,7 @@ def built_in_template(
     wanted = [named[instrument] for instrument in sorted(named, key=str)]
     code = [_read("harmonics.orc"), *(_synthesized(t.name) for t in wanted if t.bank is None)]
     banks: dict[Path, int] = {}
+    loaded = 0
     for timbre in (timbre for timbre in wanted if timbre.bank):
         if (path := timbre.soundfont or general_midi_bank(soundfont)) is None:
             message = f"'{timbre.name}' needs a General MIDI bank, and this system has none"
@@ -59,7 +62,9 @@ def built_in_template(
         try:
             bank = read_bank(path)
             preset = find_preset(bank, None, timbre.program, timbre.bank)
-            code.append(_sampled(str(timbre.instrument), path, bank, preset))
+            text, size = _sampled(str(timbre.instrument), path, bank, preset)
+            _check_size(size, loaded := loaded + size)
+            code.append(text)
         except BankError as error:
             message = f"'{timbre.name}' cannot be played: the SoundFont {path} {error}"
             raise UnplayableError(timbre, message, error.hint) from None
@@ -75,8 +80,18 @@ _synthesized = cache(code_of)
 
 
 @lru_cache(maxsize=64)
-def _sampled(instrument: str, path: Path, bank: Bank, preset: Preset) -> str:
-    return preset_code(instrument, path, bank.zones(preset))
+def _sampled(instrument: str, path: Path, bank: Bank, preset: Preset) -> tuple[str, int]:
+    """A preset's code, and the bytes of its samples."""
+    zones = bank.zones(preset)
+    return preset_code(instrument, path, zones), sample_bytes(zones)
+
+
+def _check_size(size: int, total: int) -> None:
+    if total > limits.SAMPLE_BYTES:
+        own, together, most = (math.ceil(n / 2**20) for n in (size, total, limits.SAMPLE_BYTES))
+        others = f", {together:,} MB with the score's other presets" if total > size else ""
+        message = f"has {own:,} MB of samples for it{others}, and the limit is {most:,} MB"
+        raise BankError(message, "choose a smaller preset, or play it in a sampler over MIDI")
 
 
 @lru_cache(maxsize=8)

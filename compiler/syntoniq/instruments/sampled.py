@@ -35,6 +35,11 @@ def preset_code(instrument: str, bank: Path, zones: list[Zone]) -> str:
     return "\n".join(lines)
 
 
+def sample_bytes(zones: list[Zone]) -> int:
+    """How much of the bank `preset_code` has Csound read."""
+    return 2 * sum(end - start for start, end in {(z.sample.start, z.sample.end) for z in zones})
+
+
 def _fields(zone: Zone) -> Iterator[float]:
     """From field 5 on. The numbers are those that the SoundFont standard gives its generators."""
     sample = zone.sample

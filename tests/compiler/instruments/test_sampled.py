@@ -7,6 +7,8 @@ import pytest
 from syntoniq.instruments import general_midi
 from syntoniq.instruments.built_in import built_in_template
 from syntoniq.instruments.catalog import timbre_named
+from syntoniqd.client import ControlError
+from syntoniqd.playback.keys_instrument import keys_instrument
 from tests.support import soundfonts as sf
 from tests.support.audio import cents, decibels, during, pitch, pitch_near
 from tests.support.exporting import generate, performed, run, save, sound_of
@@ -47,6 +49,24 @@ def test_a_preset_plays_at_the_exact_pitch_on_any_key_and_follows_a_glide():
     for second, hz in enumerate([55, 385, 1100]):
         assert abs(cents(pitch(during(samples, second + 0.1, second + 1)), hz)) < 0.05
     assert abs(cents(pitch(during(samples, 3.47, 3.53)), 220 * 2**0.5)) < 5
+
+
+def test_presets_with_too_many_samples_are_refused_before_any_is_loaded():
+    def layers(count):
+        return [{sf.START: offset} for offset in range(count)]
+
+    presets = {(0, 0, "Huge"): layers(75), (0, 1, "Left"): layers(20), (0, 2, "Right"): layers(20)}
+    path = sf.write_bank("large.sf2", presets, megabytes=16)
+
+    def checked(*names):
+        chosen = (f'instrument(soundfont="large.sf2" name="{n}" part={n})\n' for n in names)
+        return run("check", save("".join([*chosen, *(f"[{n}.0] 1:c\n" for n in names)]))).output
+
+    assert f"{path} has 1,200 MB of samples for it, and the limit is 512 MB" in checked("Huge")
+    assert "no errors" in checked("Left")
+    assert "320 MB of samples for it, 640 MB with the score's other" in checked("Left", "Right")
+    with pytest.raises(ControlError, match="the limit is 512 MB"):
+        keys_instrument(timbre_named("Acoustic Grand Piano"), path)
 
 
 def test_a_bank_says_how_its_samples_are_tuned_looped_faded_and_layered():
