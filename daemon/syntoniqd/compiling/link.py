@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from collections.abc import Callable
+
+import psutil
 
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic
@@ -41,6 +44,7 @@ class CompilerLink:
         self._running: CompileRequest | None = None
         self._running_urgent = self._ready = False
         self._fatal: CompileRequest | None = None
+        self._used_before = 0.0
         self._timers: list[asyncio.TimerHandle] = []
         self.process = Supervisor(
             "compiling",
@@ -73,7 +77,8 @@ class CompilerLink:
                 queue is self._urgent,
             )
             self.process.send(self._running)
-            self._after(limits.COMPILE_SECONDS, self._overran)
+            self._used_before = self._used()
+            self._after(limits.COMPILE_SECONDS, lambda: self._check_time(limits.COMPILE_SECONDS))
 
     def _started(self) -> None:
         self._ready = True
@@ -100,9 +105,21 @@ class CompilerLink:
             self._fatal = self._running
             self._put_back()
 
-    def _overran(self) -> None:
-        self._restart()
-        self._refuse("limit", f"compiling took more than {limits.COMPILE_SECONDS} s")
+    def _check_time(self, waited: float) -> None:
+        """Time spent waiting, as for a template to load its sounds, is not time spent compiling."""
+        used, most = self._used() - self._used_before, limits.COMPILE_SECONDS
+        if used < most and waited < most + limits.LOADING_SECONDS:
+            self._after(1, lambda: self._check_time(waited + 1))
+        else:
+            self._restart()
+            self._refuse("limit", f"compiling took more than {most} s")
+
+    def _used(self) -> float:
+        """The seconds of the processor that the compiler's process has had."""
+        with contextlib.suppress(psutil.Error):
+            if self.process.pid:
+                return float(sum(psutil.Process(self.process.pid).cpu_times()[:2]))
+        return 0
 
     def _give_way(self) -> None:
         self._restart()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -15,11 +16,11 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
 from syntoniqd.rendering import messages as rendering
 from syntoniqd.rendering.link import RendererLink
-from syntoniqd.rendering.trial import LOADING_SECONDS
 from syntoniqd.transport.events import Strike, Voice
 
 _POLL_SECONDS = 0.005
 _HUNG_SECONDS = 0.5
+_SLOW_LOAD_SECONDS = 10
 
 
 class RendererSlot:
@@ -39,7 +40,8 @@ class RendererSlot:
         self.voices: set[Voice] = set()
         self.events: list[rendering.Event] = []
         self._rate, self._tell, self._link = load.rate, tell, RendererLink(load)
-        self._deadline = time.monotonic() + LOADING_SECONDS
+        live = load.priority == "real-time"
+        self._slow_from = time.monotonic() + _SLOW_LOAD_SECONDS if live else math.inf
         self._asked: range | None = None
 
     @property
@@ -50,11 +52,14 @@ class RendererSlot:
     def load(self, seconds: float) -> None:
         """Wait that long at most for it to be `ready` or `lost`."""
         if not (self.ready or self.lost):
-            answer = self._link.answer(seconds)
+            answer = self._link.loaded(seconds)
             if isinstance(answer, rendering.Ready):
                 self.ready = answer
-            elif answer or time.monotonic() > self._deadline:
-                self._lose(answer or self._link.give_up())
+            elif answer:
+                self._lose(answer)
+            elif time.monotonic() > self._slow_from:
+                self._slow_from = math.inf
+                self._tell(messages.Complaint(None, "the score's sounds are still loading"))
 
     def catch_up(self, now: int) -> bool:
         """True if it was behind and no longer is. What it has rendered is of no use now."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 import wave
@@ -28,7 +29,6 @@ from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.engine.messages import Begin, Complaint, Controls, RendererLost, Underrun
 from syntoniqd.engine.performance import Performance
 from syntoniqd.exporting.track import Track
-from syntoniqd.rendering.trial import LOADING_SECONDS
 from syntoniqd.transport.count_in import seconds_before
 from syntoniqd.transport.mix import Mix
 
@@ -94,7 +94,7 @@ class _Rendering:
 
     def until_silence(self, frames: int) -> Iterator[Frames]:
         """All `frames` of the piece, then whatever still sounds."""
-        self._performance.tend(LOADING_SECONDS + 1)
+        self._performance.tend(math.inf)
         for start in range(0, frames, _BLOCK):
             yield self._next(min(frames - start, _BLOCK))
         self._performance.end_global_instruments()

@@ -12,6 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from syntoniq.text import limits
 from syntoniqd.audio.block import Block, Frames
 from syntoniqd.audio.level_guard import Limiter, TemplateGuard
 from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, MixerInput
@@ -24,7 +25,15 @@ _MOST_PLAYERS = 4
 
 
 class KeySound:
-    def __init__(self, pipe: int, keys: messages.Keys, send: Callable[[object], None]) -> None:
+    def __init__(
+        self,
+        pipe: int,
+        keys: messages.Keys,
+        send: Callable[[object], None],
+        keep_beating: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        """`keep_beating` is told for how many seconds a load may hold up the main thread."""
+        self._keep_beating = keep_beating
         self._pipe, self._keys, self._send = pipe, keys, send
         self._rate = self._frame = 0
         self._cut = False
@@ -114,6 +123,7 @@ class KeySound:
             self._guard = TemplateGuard(self._complain)
             self._limiter.rearm()
             self._said.clear()
+        self._keep_beating(limits.LOADING_SECONDS)
         try:
             renderer = Renderer(self._keys.played.orchestra, self._rate)
         except MissingCsoundError:
@@ -123,6 +133,7 @@ class KeySound:
         else:
             player = KeyPlayer(renderer, self._keys.played, MixerInput(self._guard, self._rate))
             self._coming.append((player, not new_template))
+        self._keep_beating(0)
 
     def _hand_over(self, new: KeyPlayer, cut_off: bool) -> None:
         """Held keys stay with the old template, unless that has to fade."""

@@ -6,12 +6,11 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Callable
 
+from syntoniq.text import limits
 from syntoniqd.client import ControlError
 from syntoniqd.playback.keys_link import KeysPlaybackLink
 from syntoniqd.playback.messages import KeysInstrument
 from syntoniqd.settings.schema import Settings
-
-_OPENING_SECONDS = 15
 
 
 @contextlib.asynccontextmanager
@@ -30,7 +29,7 @@ async def own_keys(
     playback.allow_card(True)
     try:
         with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_OPENING_SECONDS):
+            async with asyncio.timeout(limits.LOADING_SECONDS):
                 await ready.wait()
                 while not playback.opened:
                     changed.clear()

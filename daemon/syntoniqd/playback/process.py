@@ -27,7 +27,9 @@ class Playback:
     def __init__(self, parent: Parent, descriptor: int, setup: messages.Setup) -> None:
         self._parent, self._setup = parent, setup
         self._source = (
-            KeySound(descriptor, setup.keys, parent.send) if setup.keys else Ring(descriptor)
+            KeySound(descriptor, setup.keys, parent.send, parent.keep_beating)
+            if setup.keys
+            else Ring(descriptor)
         )
         self._open: Found | None = None
         self._told: messages.Opened | None = None

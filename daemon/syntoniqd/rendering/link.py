@@ -3,24 +3,36 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import threading
+import time
 from typing import Any
 
 import psutil
 
+from syntoniq.text import limits
 from syntoniqd.processes.spawn import Process
 from syntoniqd.processes.wire import has_message, pack, receive
 from syntoniqd.rendering import messages
 
 _FITS_THE_SOCKET = 1 << 16
 _MESSAGE_SECONDS = 2
+_LOOK_SECONDS = 0.5
+_WORK_SECONDS = {messages.Load: 10, messages.Try: 3}
+"""How long a template may compute without reading anything, before that is an endless loop."""
+_ENDLESS = messages.Lost("is caught in an endless loop", True)
+_SILENT = messages.Lost("stopped responding", False)
 
 
 class RendererLink:
-    """No call waits for the renderer, except `answer` for as long as it is told to."""
+    """No call waits for the renderer, except the two that are told how long to wait."""
 
     def __init__(self, load: messages.Load) -> None:
         self._process: Process | None = None
+        self._may_loop = not load.orchestra.is_built_in
+        self._asked_at = self._looked_at = self._work_seconds = 0.0
+        self._read, self._used_by_then = -1, 0.0
+        """The bytes that it has read, and its seconds of the processor when that last changed."""
         try:
             self._process = Process("rendering")
         except OSError as error:
@@ -30,6 +42,9 @@ class RendererLink:
             self.ask(load)
 
     def ask(self, request: messages.Load | messages.Render | messages.Try) -> None:
+        if not isinstance(request, messages.Render):
+            self._asked_at = self._looked_at = time.monotonic()
+            self._work_seconds, self._read = _WORK_SECONDS[type(request)], -1
         if len(data := pack(request)) < _FITS_THE_SOCKET:
             self._send(data)
         else:
@@ -48,17 +63,54 @@ class RendererLink:
             cause = self._process.wait()
             return self._end(messages.Lost(cause, cause.startswith("crashed")))
 
-    def give_up(self) -> messages.Lost:
-        """For one that does not answer. It may be the machine that is holding it up."""
-        spinning = False
-        if self._process and (pid := self._process.pid()):
-            with contextlib.suppress(psutil.Error):
-                spinning = psutil.Process(pid).status() == psutil.STATUS_RUNNING
-        cause = "is caught in an endless loop" if spinning else "stopped responding"
-        return self._end(messages.Lost(cause, spinning))
+    def loaded(self, seconds: float = math.inf) -> Any:
+        """The answer to `Load` or `Try`, which may read large files. None if there is none yet.
+
+        It is `Lost` once the renderer is stuck, or has passed the limit on loading time.
+        """
+        end = time.monotonic() + seconds
+        while not (answer := self.answer(min(end - time.monotonic(), _LOOK_SECONDS))):
+            if (now := time.monotonic()) >= self._looked_at + _LOOK_SECONDS:
+                self._looked_at = now
+                if lost := self._why_stuck(now - self._asked_at):
+                    return self._end(lost)
+            if now >= end:
+                break
+        return answer
+
+    def give_up(self) -> messages.Lost | None:
+        """Ends a renderer that is late with its samples, unless it is only slow.
+
+        The built-in instruments have no endless loop, so with them a busy one is only slow.
+        """
+        busy = False
+        with contextlib.suppress(psutil.Error):
+            busy = self._watched().status() == psutil.STATUS_RUNNING
+        return None if busy and not self._may_loop else self._end(_ENDLESS if busy else _SILENT)
 
     def close(self) -> None:
         self._end(messages.Lost("was closed", False))
+
+    def _why_stuck(self, waited: float) -> messages.Lost | None:
+        if waited > limits.LOADING_SECONDS:
+            return messages.Lost(f"takes more than {limits.LOADING_SECONDS} s to load", True)
+        with contextlib.suppress(psutil.Error):
+            process = self._watched()
+            used, read = sum(process.cpu_times()[:2]), _bytes_read(process)
+            if read != self._read:
+                self._read, self._used_by_then = read, used
+            if self._may_loop and used - self._used_by_then > self._work_seconds:
+                return _ENDLESS
+            if self._may_loop and process.memory_percent() > 50:  # as a loop that loads will
+                return messages.Lost("fills more than half of the memory as it loads", True)
+            if waited > self._work_seconds and process.status() == psutil.STATUS_STOPPED:
+                return _SILENT
+        return None
+
+    def _watched(self) -> psutil.Process:
+        if not (self._process and (pid := self._process.pid())):
+            raise psutil.NoSuchProcess(0)
+        return psutil.Process(pid)
 
     def _end(self, lost: messages.Lost) -> messages.Lost:
         if self._process:
@@ -70,3 +122,8 @@ class RendererLink:
         if process := self._process:
             with contextlib.suppress(OSError):  # `answer` finds out
                 process.line.sendall(data)
+
+
+def _bytes_read(process: psutil.Process) -> int:
+    """Only Linux counts them. Elsewhere the memory that it has filled stands in."""
+    return int(process.io_counters().read_chars if psutil.LINUX else process.memory_info().rss)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import closing
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from syntoniq.score.score import Fields, Instrument
 from syntoniq.text.diagnostics import Diagnostic
@@ -13,8 +13,6 @@ from syntoniqd.rendering import messages
 from syntoniqd.rendering.link import RendererLink
 from syntoniqd.rendering.trial_notes import AUDIBLE
 
-LOADING_SECONDS = 10
-_PLAYING_SECONDS = 3
 _REMEMBERED = 8
 _TAGGED = "compares p1, to which each note adds a fraction of its own: write int(p1)"
 
@@ -43,10 +41,10 @@ def try_template(orchestra: Orchestra, request: messages.Try, rate: int | None) 
 def _try(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial:
     path = orchestra.template.path
     with closing(RendererLink(messages.Load(orchestra, rate))) as link:
-        answer = ready = _await(link, LOADING_SECONDS)
+        answer = ready = link.loaded()
         if isinstance(ready, messages.Ready):
             link.ask(request)
-            answer = _await(link, _PLAYING_SECONDS)
+            answer = link.loaded()
     match answer:
         case messages.NoCsound():
             return Trial(orchestra, [])
@@ -69,10 +67,6 @@ def _try(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial
             warnings.append(_warning(orchestra, "silent", message))
     found = replace(orchestra, rate=ready.rate, channels=ready.channels, drones=answer.drones)
     return Trial(found, warnings)
-
-
-def _await(link: RendererLink, seconds: float) -> Any:
-    return link.answer(seconds) or link.give_up()
 
 
 def _lack(orchestra: Orchestra, instrument: Instrument) -> Diagnostic:
