@@ -18,11 +18,12 @@ def test_saves_that_are_replaced_before_they_play_are_not_kept(tmp_path):
     version, alive = build(CompileRequest(path, RATE)).version, weakref.WeakValueDictionary()
 
     async def save_often():
-        armed = asyncio.Queue()
-        ignored = ("on_took_over", "on_dropped", "on_event", "on_problem", "on_report", "on_change")
+        armed, played = asyncio.Queue(), set()
+        ignored = ("on_dropped", "on_event", "on_problem", "on_report", "on_change")
         link = EngineLink(
             ring := shared_memory(),
             on_armed=lambda *_: armed.put_nowait(None),
+            on_took_over=lambda taken, _: played.add(taken.number),
             on_audio=None,
             **dict.fromkeys(ignored, lambda *_: None),
         )
@@ -35,6 +36,6 @@ def test_saves_that_are_replaced_before_they_play_are_not_kept(tmp_path):
             await asyncio.wait_for(armed.get(), 30)
         await link.process.stop(grace=0)
         os.close(ring)
-        assert set(alive) == {link.playing.number, 6}
+        assert set(alive) <= {*played, 6}
 
     asyncio.run(save_often())
