@@ -85,14 +85,14 @@ def _excess_pulses(score: Score, tempo: TempoMap) -> Iterator[_Excess]:
         for time in times
         for start in (time, time - 1)
     ]
-    windows.append((_period_beat(score), end, _pass_seconds(score, tempo)))
+    windows.append((_period_beat(score), end, last - tempo.seconds(_period_beat(score))))
     for first, final, seconds in windows:
         if pulses(final) - pulses(first) > most * seconds:
             yield _cause_of_pulses(score, Fraction((first + final) / 2), tempo)
 
 
 def _cause_of_pulses(score: Score, beat: Fraction, tempo: TempoMap) -> _Excess:
-    limit, meter = f"the limit of {limits.PULSES_A_SECOND}", meter_from(score.meters, beat)
+    limit, meter = f"the limit of {limits.PULSES_A_SECOND:,}", meter_from(score.meters, beat)
     if meter and meter.beats_in_bar < 1 and tempo.bpm(float(beat)) / 60 <= limits.PULSES_A_SECOND:
         span = score.bar_length_spans.get(meter.beats_in_bar, NOWHERE)
         return span, f"bars this short pass {limit} bars a second"

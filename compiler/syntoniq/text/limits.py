@@ -6,7 +6,8 @@ SAMPLE_BYTES = 512 * 1024 * 1024
 EVENTS = 1_000_000
 EVENTS_IN_SECONDS = {1: 5_000, 10: 20_000}
 """The most in any window of that many seconds."""
-PULSES_A_SECOND = 100
+PULSES_A_SECOND = 1_000
+"""Enough for computed music whose beat is a millisecond."""
 SHORTEST_PASS_SECONDS = 0.01
 """A shorter loop waits this long, or its passes would outrun the machine."""
 LITERAL = 2**32 - 1

@@ -21,7 +21,7 @@ def chord(count, beats):
 
 
 REFUSED = {
-    "a tempo": (f"{CALM}tempo(bpm=10000000)\n[p.0] 500:c", "tempo", "beats"),
+    "a tempo": (f"{CALM}tempo(bpm=10000000)\n[p.0] 5000:c", "tempo", "beats"),
     "a tempo, as it loops": ("tempo(bpm=10000000)\n[p.0] 4:c", "tempo", "beats"),
     "the end of a ramp": (
         f"tempo(bpm=1 end_bpm=90000 duration=9000)\n[p.0] 9000:c\n\ntempo(bpm=60){CALM}",
@@ -46,7 +46,7 @@ PLAYED = {
     "a large chord": chord(800, "1/2"),
     "a burst at the limit": run_of(5000, "1/100000000") + "[p.0] 20:~",
     "a stream at the limit": run_of(20_100, "1/2000"),
-    "a tempo at the limit": "tempo(bpm=6000)\n[p.0] 1000:c",
+    "a tempo at the limit": "tempo(bpm=60000)\n[p.0] 10000:c",
     "a beat that is skipped": f"{CALM}tempo(bpm=10000000)\n[p.0] 1:c\n\ntempo(bpm=60){CALM}",
     "a tiny bar": f"time_signature(beats=1/1000)\n[p.0] 1/1000:c\n\ntime_signature(beats=4){CALM}",
 }
