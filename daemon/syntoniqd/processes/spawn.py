@@ -16,6 +16,9 @@ from syntoniqd.processes.wire import pack
 NUMBER = struct.Struct("!i")
 """On a process's `fate` socket: its id, and later its exit status."""
 
+LINE_BYTES = 1 << 16
+"""So much can be sent to a process before it reads. macOS by default holds 8 kB."""
+
 _ANSWER_SECONDS = 15
 _FOR_THE_DAEMON = (
     "syntoniqd.playback.process",
@@ -74,13 +77,18 @@ class Process:
         self._fate, their_fate = socket.socketpair()
         self._fate.settimeout(_ANSWER_SECONDS)
         self._pid: int | None = None
+        if self.line.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) < 2 * LINE_BYTES:
+            self.line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2 * LINE_BYTES)
         with their_line, their_fate:
-            self.line.sendall(pack((module, _environment(), _working_folder())))
             handed = [their_fate.fileno(), their_line.fileno(), *descriptors]
             if not _ask(handed):
                 start_fork_server(*_preloaded or [module])
                 if not _ask(handed):
                     raise ConnectionError(0, "the fork server does not start")
+        # Only now is there a reader for an environment that is larger than the socket holds.
+        self.line.settimeout(_ANSWER_SECONDS)
+        self.line.sendall(pack((module, _environment(), _working_folder())))
+        self.line.settimeout(None)
 
     def pid(self) -> int | None:
         """Waits until it has been forked. None if it never will be."""

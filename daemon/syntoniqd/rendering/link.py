@@ -11,11 +11,10 @@ from typing import Any
 import psutil
 
 from syntoniq.text import limits
-from syntoniqd.processes.spawn import Process
+from syntoniqd.processes.spawn import LINE_BYTES, Process
 from syntoniqd.processes.wire import has_message, pack, receive
 from syntoniqd.rendering import messages
 
-_FITS_THE_SOCKET = 1 << 16
 _MESSAGE_SECONDS = 2
 _LOOK_SECONDS = 0.5
 _WORK_SECONDS = {messages.Load: 10, messages.Try: 3}
@@ -45,7 +44,7 @@ class RendererLink:
         if not isinstance(request, messages.Render):
             self._asked_at = self._looked_at = time.monotonic()
             self._work_seconds, self._read = _WORK_SECONDS[type(request)], -1
-        if len(data := pack(request)) < _FITS_THE_SOCKET:
+        if len(data := pack(request)) < LINE_BYTES:
             self._send(data)
         else:
             threading.Thread(target=self._send, args=[data], daemon=True).start()
