@@ -119,7 +119,8 @@ class NativeMidi(MidiSystem[RtMidiPort]):
         self.close_port(port)
 
     def open_virtual(self, client: str, name: str) -> RtMidiPort:
-        port = RtMidiPort(self._api, "out", client, name)
+        # CoreMIDI lists a port without its client, whose name is how we know our own ports.
+        port = RtMidiPort(self._api, "out", client, f"{client}:{name}")
         port.open()
         return port
 
