@@ -21,7 +21,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def fork_server():
     """With what the tests' own children load, so that each of them need not."""
-    start_fork_server("syntoniqd.rendering.process", "syntoniqd.exporting.process", "ctcsound")
+    start_fork_server("syntoniqd.rendering.process", "syntoniqd.exporting.process")
 
 
 @pytest.fixture(autouse=True)

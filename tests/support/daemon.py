@@ -24,9 +24,10 @@ def run_command(*arguments, **options):
 def hide_csound(monkeypatch):
     """From the commands that are run from now on."""
     Path("hidden").mkdir()
-    for package in ("ctcsound", "cycsound"):
-        Path(f"hidden/{package}.py").write_text("import ctypes; ctypes.CDLL('libabsent.so')")
-    monkeypatch.setenv("PYTHONPATH", os.path.abspath("hidden"))
+    Path("hidden/libcsound64.so").touch()
+    Path("hidden/cycsound.py").write_text("raise ImportError")
+    for variable in ("LD_LIBRARY_PATH", "PYTHONPATH"):
+        monkeypatch.setenv(variable, os.path.abspath("hidden"), prepend=os.pathsep)
 
 
 class Daemon:

@@ -1,7 +1,7 @@
 """The few calls that we make into Csound's library, alike for versions 6 and 7.
 
-Each package's own class lacks something that we need, such as the samples in cycsound's, so
-the packages only find and load the library.
+Version 6 is the system's library. Version 7 comes in the package cycsound, whose own class does
+not give us the samples.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import shlex
 import sys
 from collections.abc import Sequence
 from ctypes import POINTER, c_char, c_char_p, c_double, c_int, c_long, c_void_p
+from ctypes.util import find_library
 from functools import cache
 from typing import Any
 
@@ -39,7 +40,7 @@ def library() -> ctypes.CDLL:
     for number in [wanted] if wanted in ("6", "7") else ["6", "7"]:
         try:
             if number == "6":
-                found = ctypes.CDLL(importlib.import_module("ctcsound").libcsound._name)
+                found = ctypes.CDLL(_system_library())
             else:
                 found = ctypes.CDLL(importlib.import_module("cycsound._core").__file__)
         except (ImportError, OSError, AttributeError):
@@ -49,6 +50,12 @@ def library() -> ctypes.CDLL:
     seven = f"{shlex.quote(sys.executable)} -m pip install cycsound"
     fix = f"run {seven}" if wanted == "7" else f"run '{INSTALL}', or without root's rights {seven}"
     raise MissingCsoundError(f"Csound's library is not installed: {fix}")
+
+
+def _system_library() -> str:
+    if sys.platform == "darwin":
+        return find_library("CsoundLib64") or "CsoundLib64"
+    return "libcsound64.so"
 
 
 def version() -> tuple[int, int]:
