@@ -13,8 +13,8 @@ from ctypes.util import find_library
 import jack
 import numpy as np
 
-from syntoniqd.processes.jack_database import clear_broken_database
 from syntoniqd.processes.jack_lock import jack_lock
+from syntoniqd.processes.jack_socket import server_may_be_running
 from tests.support.waiting import wait_for
 
 # Silenced in C: closing a client cancels its threads, and one in a Python callback keeps the GIL.
@@ -59,7 +59,6 @@ class JackServer:
         self.process = None
 
     def start(self):
-        clear_broken_database()
         backend = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period), "-m"]
         self.process = subprocess.Popen(
             ["jackd", "-n", self.name, *self._options, *backend],
@@ -94,6 +93,8 @@ class JackServer:
 
     def _answers(self):
         assert self.process.poll() is None, "jackd did not start"
+        if not server_may_be_running(self.name):
+            return False
         try:
             self.client("knock").close()
         except jack.JackError:

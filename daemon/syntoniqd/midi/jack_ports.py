@@ -9,9 +9,11 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem
 from syntoniqd.midi.rtmidi_ports import BUILD_RTMIDI, RTMIDI, RtMidiPort, load_rtmidi
+from syntoniqd.processes.jack_client import NoServerError, open_jack_client, opening_jack_client
 from syntoniqd.processes.jack_lock import jack_lock
 
 _END_OF_SYSEX = b"\xf7"
@@ -33,14 +35,11 @@ class JackMidi(MidiSystem[RtMidiPort]):
         self._flusher: RtMidiPort | None = None
         """After a SysEx message that lacks its end, RtMidi holds back every key until one comes."""
         try:
-            import jack
+            self._graph: Any = open_jack_client(f"{OWN_NAME}-graph", wait_for_name=False)
         except OSError:
             raise MidiError("the JACK library is not installed") from None
-        try:
-            with jack_lock():
-                self._graph = jack.Client(f"{OWN_NAME}-graph", no_start_server=True)
-        except jack.JackError:
-            raise MidiError("no JACK server is running") from None
+        if self._graph is None:
+            raise MidiError("no JACK server is running")
         self._graph.set_shutdown_callback(lambda *_: on_gone())
 
     def list_ports(self) -> tuple[list[str], list[str]]:
@@ -96,10 +95,10 @@ class JackMidi(MidiSystem[RtMidiPort]):
 
     def _register(self, direction: Direction, client: str = "", name: str = "") -> RtMidiPort:
         try:
-            with jack_lock():
+            with opening_jack_client():
                 port = RtMidiPort(self._api, direction, client, name)
                 port.open()
-        except MidiError:
+        except (MidiError, NoServerError):
             raise MidiError(_NO_PORT) from None
         # PipeWire shows a new port to other clients a little later.
         if not _wait_until(lambda: self._exists(port.own_name), _APPEAR_SECONDS):

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from syntoniqd.processes.jack_lock import jack_lock
+from syntoniqd.processes.jack_socket import library_version, server_may_be_running
 
 _NAME_SECONDS = 0.7
 """How long the server may take to free the name of a client that was killed."""
@@ -14,14 +17,25 @@ _left_open: list[Any] = []
 """JACK-Client closes a client that nothing refers to."""
 
 
+class NoServerError(Exception):
+    pass
+
+
 def is_pipewire() -> bool:
-    import jack
-
-    return "PipeWire" in jack.version_string()
+    return "PipeWire" in library_version()
 
 
-def open_jack_client(name: str) -> Any | None:
-    """Under that very name, unless another daemon keeps it. None if there is no server.
+@contextlib.contextmanager
+def opening_jack_client() -> Iterator[None]:
+    """The block in which any library opens a client. Raises `NoServerError` in place of it."""
+    with jack_lock():
+        if not server_may_be_running():
+            raise NoServerError
+        yield
+
+
+def open_jack_client(name: str, *, wait_for_name: bool = True) -> Any | None:
+    """Open a client under that very name, unless another keeps it. None if there is no server.
 
     Raises OSError if there is no library.
     """
@@ -29,10 +43,12 @@ def open_jack_client(name: str) -> Any | None:
 
     deadline = time.monotonic() + _NAME_SECONDS
     while True:
-        exact = time.monotonic() < deadline
+        exact = wait_for_name and time.monotonic() < deadline
         try:
-            with jack_lock():
+            with opening_jack_client():
                 return jack.Client(name, use_exact_name=exact, no_start_server=True)
+        except NoServerError:
+            return None
         except jack.JackOpenError as error:
             if error.status.server_failed or not exact:
                 return None

@@ -10,8 +10,6 @@ import fcntl
 import time
 from collections.abc import Iterator
 
-from syntoniqd.processes.jack_database import clear_broken_database
-
 _PATIENCE_SECONDS = 1
 """After this the process that has the lock is taken for hung."""
 
@@ -28,5 +26,4 @@ def jack_lock() -> Iterator[None]:
                     fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                     break
                 time.sleep(0.002)
-        clear_broken_database()
         yield
