@@ -1,6 +1,7 @@
 """Telling whether a file has changed, and whether its editor has finished with it."""
 
 import contextlib
+import errno
 import fcntl
 import os
 import signal
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 from syntoniq.text.files import modified
+from syntoniqd.files.network_folders import fresh_status, network_type
 
 Signature = tuple[int, int, int] | None
 
@@ -26,7 +28,7 @@ def is_file_name(name: str) -> bool:
 def signature(path: Path) -> Signature:
     """Inode, size and time of change; None for a file that is not there."""
     try:
-        status = path.stat()
+        status = fresh_status(path)
     except (OSError, ValueError):
         return None
     return status.st_ino, status.st_size, status.st_ctime_ns
@@ -38,7 +40,7 @@ def is_being_written(path: Path) -> bool:
     Some programs never close a file, so one that has long been left alone counts as finished.
     Linux refuses a read lease on a file that is open for writing.
     """
-    if sys.platform == "linux" and time.time() - modified(path) / 1e9 < _ABANDONED_SECONDS:
+    if sys.platform == "linux" and abs(time.time() - modified(path) / 1e9) < _ABANDONED_SECONDS:
         with contextlib.suppress(OSError, ValueError):
             descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
             try:
@@ -51,7 +53,17 @@ def is_being_written(path: Path) -> bool:
 
 
 def take_lease(descriptor: int, kind: int) -> None:
-    """Make other programs wait to open the file until this descriptor is closed. Linux only."""
+    """Make other programs wait to open the file until this descriptor is closed. Linux only.
+
+    Raises BlockingIOError if the file is in use, and another OSError if that cannot be known.
+    """
     # Such a program sends us a signal. The usual one, SIGIO, would end this process.
     fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
-    fcntl.fcntl(descriptor, fcntl.F_SETLEASE, kind)
+    try:
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, kind)
+    except BlockingIOError:
+        # NFSv4 and SMB also refuse any lease that their server has not granted. FUSE asks nobody.
+        system = network_type(Path(f"/proc/self/fd/{descriptor}"))
+        if system and not system.startswith("fuse"):
+            raise OSError(errno.ENOLCK, f"{system} does not tell who has a file open") from None
+        raise
