@@ -2,12 +2,12 @@
 
 import contextlib
 import struct
-import time
 from pathlib import Path
 
 from syntoniq.text.files import modified
+from syntoniqd.files.network_folders import fresh_status
 
-_RECENT_SECONDS = 0.5
+_TOGETHER_SECONDS = 0.5
 _INDEX_ENTRY = struct.Struct(">II4xI16x20s")
 """From the time of modification on: its seconds and nanoseconds, the inode, and the blob."""
 
@@ -17,14 +17,15 @@ def is_checked_out(path: Path) -> bool:
     for folder in path.parents:
         with contextlib.suppress(OSError, ValueError, struct.error):
             git = _followed(folder / ".git", "gitdir:")
-            if _is_recent(git / "HEAD") or _is_recent(git / "ORIG_HEAD") or _is_restored(path, git):
+            moved = any(_changed_with(path, git / head) for head in ("HEAD", "ORIG_HEAD"))
+            if moved or _is_restored(path, git):
                 return True
     return False
 
 
 def _is_restored(path: Path, git: Path) -> bool:
     """`git restore` moves no head. It enters the new file in the index, with an older blob."""
-    if not _is_recent(git / "index"):
+    if not _changed_with(path, git / "index"):
         return False
     index, file = (git / "index").read_bytes(), path.stat()
     written = struct.pack(">II", *divmod(file.st_mtime_ns, 10**9))
@@ -43,5 +44,8 @@ def _followed(path: Path, prefix: str = "") -> Path:
     return path.parent / path.read_text().removeprefix(prefix).strip() if path.is_file() else path
 
 
-def _is_recent(path: Path) -> bool:
-    return abs(time.time() - modified(path) / 1e9) < _RECENT_SECONDS
+def _changed_with(path: Path, other: Path) -> bool:
+    """Whether two files changed together, by their own times, since a server has its own clock."""
+    with contextlib.suppress(OSError):
+        return abs(path.stat().st_ctime - fresh_status(other).st_mtime) < _TOGETHER_SECONDS
+    return False
