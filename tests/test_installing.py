@@ -34,7 +34,7 @@ echo "$DEBIAN_FRONTEND apt-get ${*:4}" >>"$LOG"
 [[ $4 != update ]] || exit 0
 [[ -z $IN_THE_WAY ]] || exit 100
 for name in csound jackd chromium systemd-analyze git pipewire pipewire-pulse pw-jack \\
-    wireplumber pulseaudio pactl dbus-daemon fluidsynth; do
+    wireplumber pulseaudio pactl dbus-daemon fluidsynth bindfs fusermount3; do
     cp "$0" "$TOOLS/$name"
 done
 [[ $* != *g++* ]] || for name in g++ pkg-config; do cp "$TOOLS/id" "$TOOLS/$name"; done

@@ -56,11 +56,15 @@ def formatted(source: Source) -> str:
 
 
 def find_scores(root: Path) -> list[Path]:
-    """At any depth and through links, but in no hidden folder."""
-    found: list[Path] = []
+    return [score for scores in scores_by_folder(root).values() for score in scores]
+
+
+def scores_by_folder(root: Path) -> dict[Path, list[Path]]:
+    """Every folder and its scores, at any depth and through links, but no hidden folder."""
+    found: dict[Path, list[Path]] = {}
     visited = {os.path.realpath(root)}
     for folder, subfolders, names in os.walk(root, followlinks=True):
-        found += filter(is_score, (Path(folder, name) for name in sorted(names)))
+        found[Path(folder)] = list(filter(is_score, (Path(folder, n) for n in sorted(names))))
         # A folder goes by its own name in preference to a link's.
         candidates = sorted((Path(folder, name).is_symlink(), name) for name in subfolders)
         subfolders.clear()

@@ -7,6 +7,7 @@ then waits its turn behind the copy's events.
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import ctypes
 import errno
 import os
@@ -51,6 +52,11 @@ class InotifyWatches(FolderWatches):
         else:
             os.set_inheritable(self._descriptor, False)
             self._loop.add_reader(self._descriptor, self._read)
+        # A mount raises no event. It wakes whoever waits to write to this list, as an error does.
+        self._mounts: int | None = None
+        with contextlib.suppress(OSError):
+            self._mounts = os.open("/proc/self/mounts", os.O_RDONLY)
+            self._loop.add_writer(self._mounts, on_change, str(root), Change.FOLDER)
 
     def arrange(self, others: set[Path], *, folders_changed: bool) -> bool:
         root = self._watch(str(self._root))
@@ -65,6 +71,10 @@ class InotifyWatches(FolderWatches):
         return fresh
 
     def stop(self) -> None:
+        if self._mounts is not None:
+            self._loop.remove_writer(self._mounts)
+            os.close(self._mounts)
+            self._mounts = None
         with self._open:
             if self._descriptor >= 0:
                 self._loop.remove_reader(self._descriptor)

@@ -4,7 +4,8 @@ Editors save by truncating, by renaming and by replacing whole folders, so direc
 watched and never files, and an event is only a hint that a file is worth compiling.
 
 A folder may hold any number of scores, so those wait in a backlog and are gone through on a
-thread. The few files that are followed wait for neither.
+thread. The few files that are followed wait for neither. What lies in a network folder is left
+to a poller.
 """
 
 from __future__ import annotations
@@ -14,12 +15,14 @@ import contextlib
 import functools
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from pathlib import Path
 
-from syntoniq.notations import NOTATIONS, find_scores, is_score
+from syntoniq.notations import NOTATIONS, is_score, scores_by_folder
 from syntoniqd.files.finished_saves import Signature, signature
+from syntoniqd.files.network_folders import network_type
 from syntoniqd.watching.folder_watches import Change
+from syntoniqd.watching.network_poller import NetworkPoller
 
 if sys.platform == "linux":
     from syntoniqd.watching.inotify_watches import InotifyWatches as Watches
@@ -29,7 +32,7 @@ else:
 _SETTLE_SECONDS = {Change.FINISHED: 0.001, Change.BEGUN: 0.1}
 _VANISHED_SECONDS = 0.3
 _POLL_SECONDS = 1.0
-_REST_SECONDS = 0.02
+_REST_SECONDS, _LONGEST_REST_SECONDS = 0.02, 3.0
 _POLL_SHARE, _REVIEW_SHARE = 0.02, 0.3
 """Of the time, the most that going through a large folder takes: idly, and while it changes."""
 _SCORES_A_TURN = 20
@@ -60,15 +63,23 @@ class Watcher:
         self._folders_changed = self._unwatched = False
         self._tasks: list[asyncio.Task[None]] = []
         self._watches = Watches(root, self._hint, self._refused)
+        self._network_folders: set[Path] = set()
+        self._poller = NetworkPoller(self._signatures, self._polled, self._look_afresh)
 
     async def start(self) -> list[Path]:
         """The scores that are there to begin with."""
         await asyncio.to_thread(self._watches.arrange, set(), folders_changed=True)
-        scores = await asyncio.to_thread(find_scores, self._root)
+        scores = await asyncio.to_thread(self._find_scores)
         self._scores.update(scores)
-        self._note(scores)
-        jobs = (self._clear_backlog_forever(), self._poll_forever(), self._review_forever())
-        self._tasks = [asyncio.create_task(job) for job in jobs]
+        await asyncio.to_thread(self._note, scores)
+        self._review_due.set()
+        jobs = (
+            self._clear_backlog_forever,
+            self._poll_forever,
+            self._review_forever,
+            self._poller.poll_forever,
+        )
+        self._tasks = [asyncio.create_task(self._keep_running(job)) for job in jobs]
         return scores
 
     def stop(self) -> None:
@@ -86,10 +97,34 @@ class Watcher:
             added, self._followed = followed - self._followed, followed
             self._note(added)
             self._poll_due.set()
+            self._review_due.set()
+
+    async def _keep_running(self, job: Callable[[], Awaitable[None]]) -> None:
+        """Start a job again whenever it fails, and report a lasting fault only once."""
+        reported = None
+        while True:
+            try:
+                await job()
+            except Exception as error:
+                if repr(error) != reported:
+                    reported = repr(error)
+                    self._loop.call_exception_handler({"message": "watching", "exception": error})
+            await asyncio.sleep(_POLL_SECONDS)
+            self._look_afresh()
+
+    def _find_scores(self) -> list[Path]:
+        """Go through the whole folder, and note which of its folders are on a network."""
+        found = scores_by_folder(self._root)
+        self._network_folders = set(filter(network_type, {self._root, *found}))
+        return [score for scores in found.values() for score in scores]
 
     def _note(self, paths: Iterable[Path]) -> None:
         for path in paths:
             self._signatures.setdefault(path, signature(path))
+
+    def _look_afresh(self) -> None:
+        self._folders_changed = True
+        self._poll_due.set()
         self._review_due.set()
 
     def _refused(self, folder: Path, error: OSError) -> None:
@@ -101,9 +136,7 @@ class Watcher:
     def _hint(self, name: str, change: Change) -> None:
         """It is called for every event, so it makes no `Path` that it can do without."""
         if change is Change.FOLDER:
-            self._poll_due.set()
-            self._folders_changed = True
-            self._review_due.set()
+            self._look_afresh()
             return
         followed = self._followed_names.get(name, ())
         for file in followed:
@@ -127,6 +160,10 @@ class Watcher:
     def _settle_if_changed(self, path: Path) -> None:
         if path not in self._timers and signature(path) != self._signatures.get(path):
             self._settle(path, _SETTLE_SECONDS[Change.BEGUN])
+
+    def _polled(self, path: Path) -> None:
+        if path not in self._timers:
+            self._settle(path, _SETTLE_SECONDS[Change.FINISHED])
 
     def _report(self, path: Path, patient: bool) -> None:
         now = signature(path)
@@ -164,13 +201,20 @@ class Watcher:
         """For what no event tells of the followed files."""
         while True:
             await _wait(self._poll_due, _POLL_SECONDS)
-            began, names = self._loop.time(), _by_name(_real_names(self._followed))
+            began = self._loop.time()
+            names, on_network, differing = await asyncio.to_thread(self._poll, self._followed)
             if names.keys() != self._followed_names.keys():
                 self._review_due.set()
             self._followed_names = names
-            for path in self._followed:
+            self._poller.follow(on_network)
+            for path in differing & self._followed:
                 self._settle_if_changed(path)
-            await asyncio.sleep(max(_REST_SECONDS, (self._loop.time() - began) / _REVIEW_SHARE))
+            await asyncio.sleep(_rest_after(self._loop.time() - began))
+
+    def _poll(self, followed: set[Path]) -> tuple[_Names, set[Path], set[Path]]:
+        """The files' names, those on a network, and those of the rest that seem to differ."""
+        on_network = set(filter(network_type, followed))
+        return _by_name(_real_names(followed)), on_network, self._differing(followed - on_network)
 
     async def _review_forever(self) -> None:
         """Keeps the watches true, and polls the scores for whatever they could not report."""
@@ -181,23 +225,42 @@ class Watcher:
                 await asyncio.sleep(_REST_SECONDS)
             changed, self._folders_changed = self._folders_changed or self._unwatched, False
             began = self._loop.time()
-            found, differing = await asyncio.to_thread(self._review, self._scores.copy(), changed)
+            found, on_network, differing = await asyncio.to_thread(
+                self._review, self._scores.copy(), changed
+            )
             took = self._loop.time() - began
             if found - self._scores:
                 self._scores |= found
                 self._review_due.set()
-            self._backlog = dict.fromkeys(differing) | self._backlog
+            self._poller.cover(self._network_folders, on_network)
+            self._backlog = dict.fromkeys(map(str, differing)) | self._backlog
             self._backlog_due.set()
-            await asyncio.sleep(max(_REST_SECONDS, took / _REVIEW_SHARE))
+            await asyncio.sleep(_rest_after(took))
 
-    def _review(self, scores: set[Path], folders_changed: bool) -> tuple[set[Path], list[str]]:
-        """The folder's scores, if they had to be looked for, and those that seem to differ."""
+    def _review(
+        self, scores: set[Path], folders_changed: bool
+    ) -> tuple[set[Path], set[Path], set[Path]]:
+        """The scores that a search found, those on a network, and others that seem to differ."""
         self._linked_scores = _by_name((n, f) for n, f in _real_names(scores) if n != str(f))
         names = (*self._linked_scores, *self._followed_names)
         folders = {Path(name).parent for name in names if not self._is_in_sight(name)}
         fresh = self._watches.arrange(folders, folders_changed=folders_changed)
-        found = set(find_scores(self._root) if fresh or folders_changed else ())
-        return found, [str(p) for p in scores | found if signature(p) != self._signatures.get(p)]
+        found = set(self._find_scores() if fresh or folders_changed else ())
+        scores |= found
+        on_network = {
+            s for linked in self._linked_scores.values() for s in linked if network_type(s)
+        }
+        if self._network_folders:
+            on_network |= {score for score in scores if score.parent in self._network_folders}
+        return found, on_network, self._differing(scores - on_network)
+
+    def _differing(self, files: set[Path]) -> set[Path]:
+        return {file for file in files if signature(file) != self._signatures.get(file)}
+
+
+def _rest_after(seconds: float) -> float:
+    """How long to pause after work that took this long. A server's stall earns no long pause."""
+    return min(max(_REST_SECONDS, seconds / _REVIEW_SHARE), _LONGEST_REST_SECONDS)
 
 
 async def _wait(event: asyncio.Event, at_most: float) -> None:

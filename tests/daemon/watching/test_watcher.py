@@ -11,37 +11,11 @@ import pytest
 from syntoniq.notations import find_scores
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
+from syntoniqd.watching import watcher
 from syntoniqd.watching.observer_watches import ObserverWatches
-from syntoniqd.watching.watcher import Watcher
 from tests.support.audio import RATE
 from tests.support.editors import SAVES
-
-
-def watching(root, scenario, follow=()):
-    """Runs `scenario(seen)`, where `await seen(path, text)` waits for a report of that content."""
-
-    async def run():
-        reports, warnings = asyncio.Queue(), []
-
-        def on_save(path, _):
-            reports.put_nowait((path, path.read_text() if path.exists() else None))
-
-        async def seen(path, text):
-            passed = []
-            while (report := await asyncio.wait_for(reports.get(), 20)) != (path, text):
-                passed.append(report)
-            return passed
-
-        watcher = Watcher(root, on_save, warnings.append)
-        await watcher.start()
-        watcher.follow(follow)
-        try:
-            await scenario(seen)
-        finally:
-            watcher.stop()
-        assert not warnings
-
-    asyncio.run(run())
+from tests.support.watching import watching
 
 
 @pytest.fixture
@@ -151,6 +125,25 @@ def test_linked_scores_and_followed_files_are_seen_outside_the_folder(root, tmp_
         await seen(template, "arrived")
 
     watching(root, scenario, follow=[template])
+
+
+@pytest.mark.parametrize("failing", ["is_score", "_real_names"])
+def test_a_fault_in_the_background_is_reported_and_watching_goes_on(root, monkeypatch, failing):
+    monkeypatch.setattr(watcher, "_POLL_SECONDS", 0.01)
+
+    async def scenario(seen):
+        faults = asyncio.Queue()
+        asyncio.get_running_loop().set_exception_handler(lambda _, c: faults.put_nowait(c))
+        with monkeypatch.context() as patch:
+            patch.setattr(watcher, failing, lambda _: 1 / 0)
+            (root / "a.stq").write_text("saved")
+            fault = await asyncio.wait_for(faults.get(), 20)
+        assert isinstance(fault["exception"], ZeroDivisionError)
+        (root / "new").mkdir()
+        (root / "new" / "b.stq").write_text("made")
+        await seen(root / "new" / "b.stq", "made")
+
+    watching(root, scenario)
 
 
 def test_hidden_files_backups_and_link_cycles_are_passed_over(root):

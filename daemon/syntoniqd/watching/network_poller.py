@@ -1,0 +1,137 @@
+"""Polling network folders, where a change from another machine raises no event."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import os
+import time
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from syntoniq.notations import is_score
+from syntoniqd.files.finished_saves import Signature, signature
+
+_POLL_SECONDS = 0.25
+_QUIET_SECONDS = 0.1
+"""A file that has not changed for this long counts as finished."""
+_TURN_SECONDS = 0.04
+"""Of one poll, the most that the folders take, and the most that the scores do."""
+_RECENT_SECONDS = 1.1
+"""Where times are whole seconds, as on sshfs, a save this soon after another may look like it."""
+_COMPARED_BYTES = 1 << 20
+
+
+@dataclass
+class _Recent:
+    state: tuple[Signature, int | None]
+    since: float
+    reported: bool = False
+
+
+class NetworkPoller:
+    """Looks at every followed file in each poll, and at the scores and folders in turn."""
+
+    def __init__(
+        self,
+        known: Mapping[Path, Signature],
+        on_save: Callable[[Path], None],
+        on_folders_changed: Callable[[], None],
+    ) -> None:
+        """`known` has each file as it was last reported, and is for the caller to keep so."""
+        self._known, self._on_save, self._on_folders_changed = known, on_save, on_folders_changed
+        self._followed: set[Path] = set()
+        self._scores: set[Path] = set()
+        self._folders: set[Path] = set()
+        self._scores_left: list[Path] = []
+        self._folders_left: list[Path] = []
+        self._subfolders: dict[Path, set[Path]] = {}
+        self._recent: dict[Path, _Recent] = {}
+        self._has_work = asyncio.Event()
+
+    def follow(self, files: set[Path]) -> None:
+        self._followed = files
+        self._has_work.set()
+
+    def cover(self, folders: set[Path], scores: set[Path]) -> None:
+        self._folders, self._scores = folders, scores
+        self._has_work.set()
+
+    async def poll_forever(self) -> None:
+        """It sleeps for as long as it has been given nothing."""
+        while await self._has_work.wait():
+            if not (self._followed or self._scores or self._folders or self._recent):
+                self._has_work.clear()
+                continue
+            saved, folders_changed = await asyncio.to_thread(self._poll)
+            for path in saved:
+                self._on_save(path)
+            if folders_changed:
+                self._on_folders_changed()
+            await asyncio.sleep(_QUIET_SECONDS if self._recent else _POLL_SECONDS)
+
+    def _poll(self) -> tuple[list[Path], bool]:
+        """The files whose saves have finished, and whether a subfolder has come or gone."""
+        files, folders_changed = self._followed | self._recent.keys(), False
+        for folder in _turn(self._folders_left, self._folders):
+            scores, subfolders = _list(folder)
+            if new := {s for s in scores if s not in self._scores or s not in self._known}:
+                self._scores_left += new.difference(self._scores_left)
+            before = self._subfolders.get(folder, subfolders & self._folders)
+            folders_changed |= subfolders != before
+            self._subfolders[folder] = subfolders
+        saved = [
+            s
+            for s in _turn(self._scores_left, self._scores)
+            if s not in files and self._is_saved(s)
+        ]
+        return [*filter(self._is_saved, files), *saved], folders_changed
+
+    def _is_saved(self, path: Path) -> bool:
+        """Whether a file has changed and then gone quiet. True once for each such change."""
+        found, recent = signature(path), self._recent.get(path)
+        if not recent and found == self._known.get(path):
+            return False
+        state, now = (found, _checksum(path, found)), time.monotonic()
+        if not recent or recent.state != state:
+            self._recent[path] = _Recent(state, now)
+            return False
+        if now > recent.since + _RECENT_SECONDS:
+            del self._recent[path]
+        if recent.reported or now < recent.since + _QUIET_SECONDS:
+            return False
+        recent.reported = True
+        return True
+
+
+def _turn(left: list[Path], everything: set[Path]) -> Iterator[Path]:
+    """Takes from `left` for as long as a turn lasts, and fills it again once it is used up."""
+    deadline = time.monotonic() + _TURN_SECONDS
+    while left and time.monotonic() < deadline:
+        yield left.pop()
+    if not left:
+        left += everything
+
+
+def _list(folder: Path) -> tuple[set[Path], set[Path]]:
+    """A folder's scores and subfolders."""
+    signature(folder)  # for NFS to drop a listing that is out of date
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        shown = {folder / e.name: e for e in entries if not e.name.startswith(".")}
+        subfolders = {path for path, entry in shown.items() if _is_folder(entry)}
+        return set(filter(is_score, shown.keys() - subfolders)), subfolders
+    return set(), set()
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
+
+
+def _checksum(path: Path, found: Signature) -> int | None:
+    """A sum of the content, for a small file whose time is in whole seconds."""
+    if found and 0 < found[1] <= _COMPARED_BYTES and found[2] % 10**9 == 0:
+        with contextlib.suppress(OSError):
+            return zlib.crc32(path.read_bytes())
+    return None
