@@ -1,7 +1,7 @@
 """The few calls that we make into Csound's library, alike for versions 6 and 7.
 
-Version 6 is the system's library. Version 7 comes in the package cycsound, whose own class does
-not give us the samples.
+ctcsound finds version 6, and cycsound brings version 7. Each package's own class lacks something
+that we need, such as the samples in cycsound's, so the packages only find and load the library.
 """
 
 from __future__ import annotations
@@ -53,9 +53,11 @@ def library() -> ctypes.CDLL:
 
 
 def _system_library() -> str:
-    if sys.platform == "darwin":
-        return find_library("CsoundLib64") or "CsoundLib64"
-    return "libcsound64.so"
+    try:
+        return str(importlib.import_module("ctcsound").libcsound._name)
+    except OSError:  # ctcsound also insists on libcsnd6, which we do not need
+        is_mac = sys.platform == "darwin"
+        return (find_library("CsoundLib64") or "CsoundLib64") if is_mac else "libcsound64.so"
 
 
 def version() -> tuple[int, int]:
