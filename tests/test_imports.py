@@ -37,6 +37,7 @@ LAYERS = {
         "csound transport",
         "audio midi",
         "settings processes files __init__",
+        "commands log",
         "client",
     ],
 }

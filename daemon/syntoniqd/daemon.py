@@ -7,6 +7,7 @@ import contextlib
 import os
 import signal
 import socket
+import sys
 import traceback
 from collections.abc import AsyncIterator, Mapping
 from dataclasses import dataclass
@@ -15,11 +16,12 @@ from typing import TYPE_CHECKING, Any
 
 from syntoniqd.client import ControlError, Json, socket_path
 from syntoniqd.console.console import Console
-from syntoniqd.control.bindings import Bindings, Reader
+from syntoniqd.control.bindings import Bindings
 from syntoniqd.control.commands import Commands
 from syntoniqd.control.queue import CommandQueue
 from syntoniqd.control.server import ControlServer
 from syntoniqd.control.single_instance import listen_alone
+from syntoniqd.log import VERBOSE, log
 from syntoniqd.service.notify import Notifier
 from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.live_settings import LiveSettings
@@ -43,7 +45,6 @@ class Launch:
     config: Path | None
     record: Path | None
     paused: bool
-    read_command: Reader
 
 
 def run(launch: Launch) -> None:
@@ -63,7 +64,9 @@ class Daemon:
         loop.set_exception_handler(self._survive)
         with Console(bus) as console:
             os.chdir("/")  # the folder that we were started in may be deleted
+            log(f"Python {sys.version.split()[0]} on {sys.platform}, with {launch.flags}")
             bus.tell(f"watching {launch.root}")
+            bus.notices.listen(lambda notice: log(f"{notice.level}: {notice.text}"))
             bus.notices.listen(lambda notice: self._notifier.status(notice.text))
             async with self._recorder() as recorder:
                 live_settings = LiveSettings(bus, self._files, launch.flags)
@@ -71,14 +74,14 @@ class Daemon:
                 session = Session(launch.root, bus, live_settings, recorder, self._request)
                 self._commands = Commands(session)
                 self._queue = CommandQueue(self._commands)
-                Bindings(session, launch.read_command, self._request)
+                Bindings(session, self._request)
                 server = ControlServer(self._commands, bus.events)
                 for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                     if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                         loop.add_signal_handler(number, session.finished.set)
                 try:
                     await session.start(paused=launch.paused)
-                    console.follow(session, self._commands)
+                    console.follow(session, self._request)
                     await self._serve(session, server)
                 finally:
                     self._notifier.stopping()
@@ -137,12 +140,12 @@ class Daemon:
             await asyncio.to_thread(recorder.close)
 
     def _request(self, command: str, arguments: Json) -> None:
-        """Run a command for a pedal or a button, which has nowhere to show a refusal."""
+        """Run a command for a pedal, a button or a key, which has nowhere to show a refusal."""
         self._queue.add(command, arguments, lambda error: self._bus.warn(str(error)))
 
     def _survive(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         error = context.get("exception")
-        if error and os.environ.get("SYNTONIQD_DEBUG"):
+        if error and (os.environ.get("SYNTONIQD_DEBUG") or os.environ.get(VERBOSE)):
             traceback.print_exception(error)
         self._bus.warn(f"internal error, and the music goes on: {error or context['message']!r}")
 

@@ -6,14 +6,19 @@ import numpy as np
 
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
-from syntoniqd.engine.messages import Arm, Begin, Controls
+from syntoniqd.engine.messages import Arm, Begin, Controls, Rehearse
 from syntoniqd.engine.performance import Performance
 from syntoniqd.engine.ring_feeder import LOOKAHEAD_SECONDS
 from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.rehearsal import Rehearsal as Record
 from tests.support.audio import RATE, runs
 
 _STEP = 480
 _LOADING_SECONDS = 30
+
+
+def _of_the_record(controls):
+    return {name: controls.pop(name) for name in ("mix", "click") if name in controls}
 
 
 class Rehearsal:
@@ -27,9 +32,9 @@ class Rehearsal:
         self._number, self._blocks, self._heard, self._channels = 0, [], 0, channels
         version = self._compile(path)
         assert version, self.diagnostics
+        self.record = Record(loop and Loop(loop), tempo_percent, **_of_the_record(controls))
         self.controls = Controls(**controls)
-        loop = loop and Loop(loop)
-        begin = Begin(version, self.controls, tempo_percent, loop, "playing", None)
+        begin = Begin(version, self.controls, self.record, "playing", None)
         self.performance = Performance(begin, RATE)
         self.tend()
 
@@ -48,7 +53,9 @@ class Rehearsal:
         self.tend()
 
     def adjust(self, **controls):
+        self.record = self.record._replace(**_of_the_record(controls))
         self.controls = replace(self.controls, **controls)
+        self.order(Rehearse(str(self.path), self.record))
         self.order(self.controls)
 
     def until(self, seconds, *, stalled=False):

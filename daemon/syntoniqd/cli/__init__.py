@@ -3,9 +3,10 @@
 import os
 import sys
 
-from syntoniqd.cli.shortcut import run_if_plain
-from syntoniqd.cli.status_text import echo
+from syntoniqd.cli.answers import echo, send_and_print
 from syntoniqd.client import ControlError
+from syntoniqd.commands.table import COMMANDS
+from syntoniqd.commands.words import UsageError, read_words
 
 
 def main() -> None:
@@ -13,14 +14,7 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     try:
-        if sys.argv[1:2] == ["watch"]:
-            from syntoniqd.processes.spawn import preload_for_daemon
-
-            preload_for_daemon()
-        if not run_if_plain(sys.argv[1:]):
-            from syntoniqd.cli.group import syntoniqd
-
-            syntoniqd(prog_name="syntoniqd")
+        _run(*sys.argv[1:])
     except KeyboardInterrupt:
         sys.exit(1)
     except BrokenPipeError:
@@ -31,6 +25,25 @@ def main() -> None:
         if os.environ.get("SYNTONIQD_DEBUG"):
             raise
         _fail(f"internal error: {error!r}; set SYNTONIQD_DEBUG=1 to see where")
+
+
+def _run(name: str = "", *words: str) -> None:
+    """Loading click would double the time of a command for the daemon, so that does without."""
+    if (command := COMMANDS.get(name)) and command.group and not {"-h", "--help"} & {*words}:
+        try:
+            given = read_words(command, words)
+        except UsageError:
+            pass  # click shows it, with the usage
+        else:
+            send_and_print(command, given)
+            return
+    if name == "watch":
+        from syntoniqd.processes.spawn import preload_for_daemon
+
+        preload_for_daemon(verbose="--verbose" in words)
+    from syntoniqd.cli.group import syntoniqd
+
+    syntoniqd(prog_name="syntoniqd")
 
 
 def _fail(message: str) -> None:

@@ -4,7 +4,7 @@ import os
 import re
 
 import click
-from click.shell_completion import get_completion_class
+from click.shell_completion import CompletionItem, get_completion_class
 
 from syntoniqd.client import Client, ControlError
 
@@ -45,6 +45,24 @@ def complete_parts(ctx: click.Context, param: click.Parameter, incomplete: str) 
         return _offered(Client(timeout=_PATIENCE_SECONDS).send("status")["parts"], incomplete)
     except ControlError:
         return []
+
+
+def complete_instruments(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
+    from syntoniq.instruments.catalog import NAMES
+
+    return [name for name in NAMES if name.startswith(incomplete)]
+
+
+COMPLETERS = {
+    "MARK": complete_marks,
+    "RANGE": complete_range,
+    "PART": complete_parts,
+    "PARTS": complete_parts,
+    "INSTRUMENT": complete_instruments,
+    "FILE": lambda ctx, param, incomplete: [CompletionItem(incomplete, type="file")],
+    "on|off": lambda ctx, param, incomplete: _offered(["on", "off"], incomplete),
+}
+"""By the word that stands for an argument in the command table."""
 
 
 def _labels() -> list[str]:

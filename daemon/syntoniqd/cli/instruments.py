@@ -7,8 +7,9 @@ from pathlib import Path
 
 import click
 
+from syntoniqd.cli.answers import echo
+from syntoniqd.cli.completion import complete_instruments
 from syntoniqd.cli.nearby_settings import settings_near
-from syntoniqd.cli.status_text import echo
 from syntoniqd.client import ControlError
 
 _ROOT_HZ, _VELOCITY, _TAIL_SECONDS = 220, 0.65, 1
@@ -18,12 +19,6 @@ _PHRASE: list[tuple[list[float], float]] = [
     ([1 / 2, 1, 5 / 4, 3 / 2], 1.5),
 ]
 """Chords, each with its seconds."""
-
-
-def complete_instruments(context: click.Context, param: click.Parameter, start: str) -> list[str]:
-    from syntoniq.instruments.catalog import NAMES
-
-    return [name for name in NAMES if name.startswith(start)]
 
 
 @click.command("instruments")

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from syntoniq.text.diagnostics import LiteralError
-from syntoniqd.cli.status_text import echo
+from syntoniqd.cli.answers import echo
 from syntoniqd.cli.values import explained
 from syntoniqd.client import ControlError
 from syntoniqd.prompt.daemon_sound import DaemonSound

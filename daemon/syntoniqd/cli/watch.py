@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import click
 
-from syntoniqd.cli.asking import request_for
+from syntoniqd.commands.table import TEMPO_PERCENT
 from syntoniqd.processes.spawn import preload_for_daemon
 from syntoniqd.settings import schema
 
@@ -25,7 +25,7 @@ def _one_of(choices: Any) -> click.Choice[str]:
 @click.option("--once", is_flag=True, help="Play to the end, then wait.")
 @click.option(
     "--tempo-percent",
-    type=click.FloatRange(*schema.TEMPO_PERCENT),
+    type=click.FloatRange(*TEMPO_PERCENT),
     metavar="N",
     help="Of the written tempo.",
 )
@@ -50,6 +50,7 @@ def _one_of(choices: Any) -> click.Choice[str]:
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Settings that beat the project's and the user's.",
 )
+@click.option("--verbose", is_flag=True, help="Log decisions and swallowed errors to stderr.")
 def watch(
     target: Path, paused: bool, record: Path | None, config: Path | None, **given: Any
 ) -> None:
@@ -62,10 +63,10 @@ def watch(
     if given["score"]:
         given["score"] = _score_path(given["score"], root)
     flags = _flags(given)
-    preload_for_daemon()
+    preload_for_daemon(verbose=given["verbose"])
     from syntoniqd.daemon import Launch, run
 
-    run(Launch(root, flags, config, record and record.absolute(), paused, request_for))
+    run(Launch(root, flags, config, record and record.absolute(), paused))
 
 
 def _score_path(score: Path, root: Path) -> Path:

@@ -7,24 +7,24 @@ import contextlib
 import os
 import signal
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import printable, render
-from syntoniqd.client import ControlError, Json
+from syntoniqd.client import Json
 from syntoniqd.console import keys
 from syntoniqd.console.diagnostics import wants_color
 from syntoniqd.console.foreground import Foreground
 from syntoniqd.console.position_line import position_line
 from syntoniqd.console.screen import Screen
-from syntoniqd.control.commands import Commands
+from syntoniqd.engine.messages import Halt
 from syntoniqd.session.event_bus import EventBus, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
 
 _MOST_SHOWN = 10
-_SUSPEND = "Ctrl-Z"
 _STYLES = {"warning": "\x1b[1;33m", "error": "\x1b[1;31m"}
 
 
@@ -37,54 +37,44 @@ class Console(contextlib.ExitStack):
         self.callback(self._screen.close)
         bus.notices.listen(self._show)
 
-    def follow(self, session: Session, commands: Commands) -> None:
+    def follow(self, session: Session, request: Callable[[str, Json], None]) -> None:
         """On a terminal, keep the position on the last line and take single keys."""
         if not self._screen.is_live:
             return
-        pressed: asyncio.Queue[str] = asyncio.Queue()
-
-        async def run(name: str, arguments: Json) -> None:
-            try:
-                await commands.run(name, arguments)
-            except ControlError as error:
-                self._bus.warn(str(error))
+        suspended = asyncio.Event()
 
         def typed(text: str) -> None:
             for key in keys.keys_in(text):
-                pressed.put_nowait(key)
+                if key in keys.KEYS:
+                    command, declared = keys.KEYS[key]
+                    request(command, declared.arguments)
+                elif key in ("?", "h"):
+                    self._screen.print(keys.help_line())
 
         def draw(_: None) -> None:
             shown = foreground.taken or not os.isatty(0)
             line = position_line(playing_status(session)) if shown else ""
             self._screen.set_footer(printable(line))
 
-        async def obey_keys() -> None:
-            # One at a time, since what a key means depends on what the last one did.
-            while True:
-                key = await pressed.get()
-                if command := keys.command_for(key, playing_status(session)):
-                    await run(*command)
-                elif key == _SUSPEND:
-                    await suspend()
-                elif key in ("?", "h"):
-                    self._screen.print(keys.HELP)
-
-        async def suspend() -> None:
-            """The engine would play on, with no daemon there to stop it."""
-            was_playing = session.engine.position.state == "playing"
-            await run("pause", {})
-            foreground.leave()
-            os.kill(os.getpid(), signal.SIGSTOP)
-            if was_playing:
-                await run("play", {})
+        async def pause_while_suspended() -> None:
+            """After Ctrl-Z the engine would play on, with no daemon there to stop it."""
+            while await suspended.wait():
+                was_playing = session.engine.position.state == "playing"
+                session.engine.steer(Halt(rewind=False))
+                await session.engine.settled()
+                foreground.leave()
+                suspended.clear()
+                os.kill(os.getpid(), signal.SIGSTOP)
+                if was_playing:
+                    request("play", {})
 
         foreground = Foreground(typed)
         self.callback(foreground.close)
-        self.callback(asyncio.create_task(obey_keys()).cancel)
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTSTP, pressed.put_nowait, _SUSPEND)
+        self.callback(asyncio.create_task(pause_while_suspended()).cancel)
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTSTP, suspended.set)
         self._bus.changes.listen(draw)
         if foreground.taken:
-            self._screen.print(keys.HELP)
+            self._screen.print(keys.help_line())
 
     def _show(self, notice: Notice) -> None:
         for diagnostic in notice.diagnostics[:_MOST_SHOWN]:

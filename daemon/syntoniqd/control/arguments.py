@@ -1,33 +1,41 @@
-"""Checking a request's arguments against the signature of its command."""
+"""Checking a request's arguments against its row of the command table."""
 
 from __future__ import annotations
 
-import inspect
 import math
 import re
 import types
 import typing
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 from syntoniqd.client import ControlError, Json
+from syntoniqd.commands.declaration import REQUIRED, Command
 
 _WORDS = {str: "text", bool: "true or false", int: "a whole number", float: "a number"}
 _CHANGE = re.compile(r"[-+](\d+\.?\d*|\.\d+)(e[-+]?\d+)?%?")
 
 
-def check(command: Callable[..., Any], arguments: Json) -> None:
-    name, (parameters, hints) = command.__name__, _declaration(command)
-    for key, value in arguments.items():
-        if key not in parameters:
-            takes = ", ".join(parameters) or "no arguments"
+def checked(command: Command, given: Json) -> Json:
+    """All of a command's arguments, with the defaults filled in. Raises `ControlError`."""
+    name, declared = command.name, {a.name: a for a in command.arguments if a.sent}
+    for key, value in given.items():
+        if key not in declared:
+            takes = ", ".join(declared) or "no arguments"
             raise ControlError(f"'{name}' has no argument '{key[:50]}'; it takes {takes}")
-        if not _fits(value, hints[key]):
-            raise ControlError(f"'{key}' of '{name}' must be {_describe(hints[key])}")
-    for key, parameter in parameters.items():
-        if key not in arguments and parameter.default is parameter.empty:
-            raise ControlError(f"'{name}' needs '{key}', which is {_describe(hints[key])}")
+        if not _fits(value, declared[key].type):
+            raise ControlError(f"'{key}' of '{name}' must be {_describe(declared[key].type)}")
+        if (limits := declared[key].limits) and isinstance(value, int | float):
+            within(value, limits, f"the {name if key == 'percent' else key.replace('_', '-')}")
+    for key, argument in declared.items():
+        if key not in given and argument.default is REQUIRED:
+            raise ControlError(f"'{name}' needs '{key}', which is {_describe(argument.type)}")
+    values = {key: given.get(key, argument.default) for key, argument in declared.items()}
+    if command.one_of and sum(values[key] != declared[key].default for key in command.one_of) != 1:
+        first, *others = command.one_of
+        instead = " or ".join(f"'{other}'" for other in others)
+        kind = _describe(declared[first].type)
+        raise ControlError(f"'{name}' needs '{first}', which is {kind}, or else {instead}")
+    return values
 
 
 def within(value: float, limits: tuple[int, int], what: str) -> float:
@@ -37,18 +45,13 @@ def within(value: float, limits: tuple[int, int], what: str) -> float:
 
 
 def percentage(given: float | str, before: float, limits: tuple[int, int], what: str) -> float:
-    """A change is text, since a number in JSON cannot keep a plus sign."""
+    """The percentage that a number sets, or that a change such as "+5" leads to."""
     if not isinstance(given, str):
-        return within(given, limits, what)
+        return given
     if not _CHANGE.fullmatch(given):
         raise ControlError(f'{what} is a number, or a change with its sign, such as "+5" or "-5"')
     after = round(before + float(given.removesuffix("%")), 9)
     return within(after, limits, f"{what} is {before:g} and would be {after:g}, but it")
-
-
-@cache
-def _declaration(command: Callable[..., Any]) -> tuple[dict[str, inspect.Parameter], Json]:
-    return dict(inspect.signature(command).parameters), typing.get_type_hints(command)
 
 
 def _fits(value: object, hint: Any) -> bool:

@@ -7,19 +7,15 @@ from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.client import ControlError, Json
+from syntoniqd.commands.words import read_pedal_command
 from syntoniqd.keyboard.messages import Press
 from syntoniqd.session.session import Session
 from syntoniqd.settings.schema import Binding
 
-Reader = Callable[[str], tuple[str, Json]]
-"""From a command as it is typed to its request. Raises `ControlError`."""
-
 
 class Bindings:
-    def __init__(
-        self, session: Session, read: Reader, request: Callable[[str, Json], None]
-    ) -> None:
-        self._session, self._read, self._request = session, read, request
+    def __init__(self, session: Session, request: Callable[[str, Json], None]) -> None:
+        self._session, self._request = session, request
         self._bound: list[tuple[Binding, tuple[str, Json]]] = []
         session.live_settings.changed.listen(self._renew)
         session.presses.listen(self._pressed)
@@ -30,7 +26,7 @@ class Bindings:
         for binding in live_settings.settings.controls:
             assert binding.command and binding.place
             try:
-                self._bound.append((binding, self._read(binding.command)))
+                self._bound.append((binding, read_pedal_command(binding.command)))
             except ControlError as error:
                 problems.append(Diagnostic("error", "setting", str(error), binding.place))
         live_settings.diagnostics += problems

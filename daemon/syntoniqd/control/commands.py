@@ -7,19 +7,18 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from syntoniqd.client import ControlError, Json
-from syntoniqd.control import arguments
+from syntoniqd.commands.table import COMMANDS
+from syntoniqd.control.arguments import checked
 from syntoniqd.control.composing import Composing
-from syntoniqd.control.group import CommandGroup
+from syntoniqd.control.handlers import Handlers
 from syntoniqd.control.mixing import Mixing
 from syntoniqd.control.playing import Playing
 from syntoniqd.control.prompting import Prompting
 from syntoniqd.files.finished_saves import is_file_name
+from syntoniqd.log import log
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
 from syntoniqd.transport.loop import unknown_name
-
-_LONGEST_SECONDS = 28
-"""More than a compile may take, and less than a client waits."""
 
 
 class Commands:
@@ -30,22 +29,24 @@ class Commands:
         for group in (General, Playing, Mixing, Composing, Prompting):
             self.add(group(session, for_guests=for_guests))
 
-    def add(self, group: CommandGroup) -> None:
+    def add(self, group: Handlers) -> None:
         names = (name for name in vars(type(group)) if not name.startswith("_"))
         self._by_name |= {name: getattr(group, name) for name in names}
 
     async def run(self, name: str, given: Json) -> Any:
         """Run a command. Whatever goes wrong, only `ControlError` is raised, with the reason."""
+        if name != "status":
+            log(f"command {name} {given}")
         try:
             if name not in self._by_name:
-                raise ControlError(unknown_name("command", name[:50], [*self._by_name, "events"]))
-            arguments.check(self._by_name[name], given)
-            async with asyncio.timeout(None if name == "learn" else _LONGEST_SECONDS):
-                return await self._by_name[name](**given)
-        except ControlError:
+                raise ControlError(unknown_name("command", name[:50], list(COMMANDS)))
+            async with asyncio.timeout(seconds := COMMANDS[name].seconds):
+                return await self._by_name[name](**checked(COMMANDS[name], given))
+        except ControlError as error:
+            log(f"command {name} refused: {error}")
             raise
         except TimeoutError:
-            raise ControlError(f"'{name}' has not finished in {_LONGEST_SECONDS} s") from None
+            raise ControlError(f"'{name}' has not finished in {seconds} s") from None
         except Exception as error:
             asyncio.get_running_loop().call_exception_handler({"message": name, "exception": error})
             raise ControlError(f"internal error in '{name}': {error!r}") from None
@@ -54,10 +55,10 @@ class Commands:
         """Whether the command would silence the music, and so must not wait for another."""
         is_playing = self._session.engine.position.state == "playing"
         pauses = name == "play" and given.get("toggle") is True and is_playing
-        return pauses or name in ("panic", "stop", "pause")
+        return pauses or COMMANDS[name].sound == "ends"
 
 
-class General(CommandGroup):
+class General(Handlers):
     async def status(self) -> Json:
         return status_of(self._session)
 
@@ -67,7 +68,7 @@ class General(CommandGroup):
         await self._session.use(None if file is None else self._session.root / file)
         await self._engine.settled()
 
-    async def keyboard(self, layout: str | None = None, instrument: str | None = None) -> Json:
+    async def keyboard(self, layout: str | None, instrument: str | None) -> Json:
         choice, result = self._session.keys_choice, await self._session.keyboards.command(layout)
         if instrument is not None:
             choice.name_one(instrument)

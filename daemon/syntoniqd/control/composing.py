@@ -13,26 +13,18 @@ from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.numbers import counted, parse_number
 from syntoniq.text.source import Source
 from syntoniqd.client import ControlError, Json
-from syntoniqd.control import arguments
-from syntoniqd.control.group import CommandGroup
+from syntoniqd.control.handlers import Handlers
 from syntoniqd.files.writing import ChangedError, write_file
-from syntoniqd.history.playing_log import REMEMBERED_SECONDS
 
 _FINEST_GRID, _COARSEST_GRID = Fraction(1, 64), 16
 
 
-class Composing(CommandGroup):
+class Composing(Handlers):
     async def capture(
-        self,
-        part: str | None = None,
-        grid: str | None = None,
-        last: float | None = None,
-        write: bool = False,
+        self, part: str | None, grid: str | None, last: float | None, write: bool
     ) -> Json:
         """A phrase that cannot be written is no error here, so that its text is not lost."""
         session, step = self._session, None if grid is None else _grid(grid)
-        if last is not None:
-            arguments.within(last, (0, REMEMBERED_SECONDS), "the number of seconds")
         await session.keyboards.command()  # its answer comes after every key so far
         if not (found := session.playing_log.take(last)):
             since = "ten minutes" if last is None else f"{last:g} s"
@@ -75,13 +67,13 @@ class Composing(CommandGroup):
         await self._hear(*([] if version is None else [version]))
         await self._engine.settled()
 
-    async def compare(self, version: int, other: int | None = None) -> None:
+    async def compare(self, version: int, other: int | None) -> None:
         self._piece()
         latest = self._session.versions.latest
         other = latest.number if other is None and latest else other
         if other is None or version == other:
             raise ControlError(f"version {version} needs another to be compared with")
-        if self._engine.loop is None:
+        if self._engine.rehearsal.loop is None:
             raise ControlError("versions take turns on the passes of a loop: start one with 'loop'")
         await self._hear(version, other)
         self._session.bus.tell(

@@ -2,72 +2,114 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from syntoniqd.client import ControlError
+from syntoniqd.commands.table import VOLUME_PERCENT
 from syntoniqd.control import arguments
-from syntoniqd.control.group import CommandGroup
+from syntoniqd.control.handlers import Handlers
 from syntoniqd.engine.messages import Panic
-from syntoniqd.settings.schema import VOLUME_PERCENT
 from syntoniqd.transport.loop import unknown_name
+from syntoniqd.transport.mix import Mix
+from syntoniqd.transport.rehearsal import Rehearsal
+
+_STEP_CENTS = 100
 
 
-class Mixing(CommandGroup):
+class Mixing(Handlers):
     async def volume(self, percent: float | str) -> None:
         controls = self._engine.controls
         volume = arguments.percentage(percent, controls.volume, VOLUME_PERCENT, "the volume")
         await self._steer(replace(controls, volume=volume))
 
-    async def click(self, on: bool) -> None:
-        await self._steer(replace(self._engine.controls, click=on))
+    async def click(self, on: bool, toggle: bool) -> None:
+        click = not self._engine.rehearsal.click if toggle else on
+        await self._rehearse(lambda rehearsal: rehearsal._replace(click=click))
 
-    async def mute(self, parts: list[str]) -> None:
-        await self._remix(muted=self._engine.controls.mix.muted | self._parts(parts))
+    async def mute(self, parts: list[str], toggle: bool) -> None:
+        named = self._parts(parts)
+        if toggle:
+            await self._remix(lambda m: m._replace(muted=m.muted | named).hearing(m.muted & named))
+        else:
+            await self._remix(lambda mix: mix._replace(muted=mix.muted | named))
 
-    async def solo(self, parts: list[str]) -> None:
-        soloed = self._parts(parts)
-        await self._remix(muted=self._engine.controls.mix.muted - soloed, soloed=soloed)
+    async def solo(self, parts: list[str], toggle: bool) -> None:
+        named = self._parts(parts)
 
-    async def unmute(self, parts: list[str] | None = None) -> None:
-        """The parts are heard again, beside any soloists; with none, all are."""
-        muted, soloed, *_ = self._engine.controls.mix
-        if not parts:
-            await self._remix(muted=frozenset(), soloed=frozenset())
-            return
-        heard = self._parts([part for part in parts if part not in muted]).union(parts)
-        await self._remix(muted=muted - heard, soloed=soloed and soloed | heard)
+        def solo(mix: Mix) -> Mix:
+            soloed = self._present(mix.soloed) ^ named if toggle else named
+            return mix._replace(muted=mix.muted - soloed, soloed=soloed)
 
-    async def level(self, part: str, percent: float | str) -> None:
-        levels = dict(self._engine.controls.mix.levels)
-        self._parts([] if part in levels else [part])
-        before = levels.get(part, 100)
-        levels[part] = arguments.percentage(percent, before, VOLUME_PERCENT, "the level")
-        await self._remix(levels=tuple(sorted(pair for pair in levels.items() if pair[1] != 100)))
+        await self._remix(solo)
 
-    async def feature(self, parts: list[str]) -> None:
-        """With none, it ends."""
-        featured, (muted, soloed, *_) = self._parts(parts), self._engine.controls.mix
-        heard = {"muted": muted - featured, "soloed": soloed and soloed | featured}
-        await self._remix(featured=featured, **heard)
+    async def unmute(self, parts: list[str] | None) -> None:
+        if parts:
+            named = self._parts(parts, also=self._engine.rehearsal.mix.muted)
+            await self._remix(lambda mix: mix.hearing(named))
+        else:
+            await self._remix(lambda mix: mix._replace(muted=frozenset(), soloed=frozenset()))
 
-    async def transpose(self, interval: str) -> None:
+    async def level(self, part: str | None, percent: float | str) -> None:
+        now = self._engine.rehearsal.mix
+        if part is None:
+            order = self._piece().sheet.written_parts
+            part = next((each for each in order if each in now.featured), order[0])
+        [name] = self._parts([part], also=frozenset(dict(now.levels)))
+
+        def level(mix: Mix) -> Mix:
+            levels = dict(mix.levels)
+            before = levels.get(name, 100)
+            levels[name] = arguments.percentage(percent, before, VOLUME_PERCENT, "the level")
+            return mix._replace(levels=tuple(sorted(p for p in levels.items() if p[1] != 100)))
+
+        await self._remix(level)
+
+    async def feature(self, parts: list[str], next: bool, toggle: bool) -> None:
+        named = frozenset() if next else self._parts(parts)
+
+        def feature(mix: Mix) -> Mix:
+            featured = self._present(mix.featured) ^ named if toggle else named
+            if next:
+                order = self._piece().sheet.written_parts
+                after = max(map(order.index, self._present(mix.featured)), default=-1) + 1
+                featured = frozenset(order[after : after + 1])
+            return mix.hearing(featured)._replace(featured=featured)
+
+        await self._remix(feature)
+
+    async def transpose(self, interval: str, step: int) -> None:
+        def transpose(rehearsal: Rehearsal) -> Rehearsal:
+            cents = 1200 * math.log2(rehearsal.mix.transposition) + step * _STEP_CENTS
+            return rehearsal.transposed(f"{round(cents, 3):.10g}c" if step else interval)
+
         try:
-            self._session.transpose(interval)
+            await self._rehearse(transpose)
         except ValueError as error:
             raise ControlError(str(error)) from None
-        await self._engine.settled()
 
     async def panic(self) -> None:
         self._session.keyboards.panic()
         await self._steer(Panic())
 
-    async def _remix(self, **changes: Any) -> None:
-        self._engine.remix(**changes)
+    async def _rehearse(self, change: Callable[[Rehearsal], Rehearsal]) -> None:
+        self._engine.rehearse(change)
         await self._engine.settled()
 
-    def _parts(self, names: list[str]) -> frozenset[str]:
-        for name in names:
-            if name not in (parts := self._piece().sheet.written_parts):
+    async def _remix(self, change: Callable[[Mix], Mix]) -> None:
+        await self._rehearse(lambda rehearsal: rehearsal._replace(mix=change(rehearsal.mix)))
+
+    def _present(self, parts: frozenset[str]) -> frozenset[str]:
+        return parts.intersection(self._piece().sheet.written_parts)
+
+    def _parts(self, names: list[str], also: frozenset[str] = frozenset()) -> frozenset[str]:
+        """The parts that are named or numbered. `also` may be named though the score lacks them."""
+        found = set(also.intersection(names))
+        for name in (name for name in names if name not in also):
+            parts = self._piece().sheet.written_parts
+            known = {str(n): part for n, part in enumerate(parts, 1)} | {p: p for p in parts}
+            if name not in known:
                 raise ControlError(unknown_name("part", name, list(parts)))
-        return frozenset(names)
+            found.add(known[name])
+        return frozenset(found)

@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from syntoniqd.client import ControlError, Json
+from syntoniqd.commands.table import TEMPO_PERCENT
 from syntoniqd.control import arguments
-from syntoniqd.control.group import CommandGroup
+from syntoniqd.control.handlers import Handlers
 from syntoniqd.engine.messages import GivePitches, Goto, Halt, Hold, Play, SetLoop, SetTempo
-from syntoniqd.settings.schema import TEMPO_PERCENT
 from syntoniqd.transport.chords import next_notes
 from syntoniqd.transport.loop import Loop, SpeedUp, bounds, find_place, unknown
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.sections import next_mark, previous_mark, section_at
 
-COUNT_IN = (0, 64)
-
-_NO_RANGE = "\0"
+_TEMPO_STEP = 5
 
 
-class Playing(CommandGroup):
+class Playing(Handlers):
     async def marks(self) -> list[Json]:
         piece = self._piece()
         beats = ((mark, float(piece.beat_of(mark))) for mark in piece.marks)
         return [{"label": mark.label, "beat": b, "bar": piece.bar(b)} for mark, b in beats]
 
-    async def play(self, mark: str | None = None, count_in: int = 0, toggle: bool = False) -> None:
-        arguments.within(count_in, COUNT_IN, "the count-in")
+    async def play(self, mark: str | None, count_in: int, toggle: bool) -> None:
         order = Play(None if mark is None else self._place(mark), count_in)
         pauses = toggle and self._engine.position.state == "playing"
         await self._steer(Halt(rewind=False) if pauses else order)
@@ -35,11 +32,13 @@ class Playing(CommandGroup):
     async def stop(self) -> None:
         await self._steer(Halt(rewind=True))
 
-    async def hold(self) -> None:
+    async def hold(self, toggle: bool) -> None:
         self._piece()
-        await self._steer(Hold())
+        await self._steer(
+            Halt(rewind=False) if toggle and self._engine.position.holding else Hold()
+        )
 
-    async def pitches(self, mark: str | None = None) -> list[Json]:
+    async def pitches(self, mark: str | None) -> list[Json]:
         self._piece()
         await self._steer(GivePitches(None if mark is None else self._place(mark)))
         piece, position = self._here()
@@ -48,7 +47,7 @@ class Playing(CommandGroup):
         ]
         if not spelled:
             raise ControlError("no note follows from there")
-        lowest, moved = spelled[0][1].pitch, self._engine.controls.mix.transposition
+        lowest, moved = spelled[0][1].pitch, self._engine.rehearsal.mix.transposition
         found = [
             {
                 "part": part,
@@ -65,39 +64,39 @@ class Playing(CommandGroup):
         return found
 
     async def goto(
-        self, mark: str | None = None, now: bool = False, next: bool = False, previous: bool = False
+        self, mark: str | None, next: bool, previous: bool, now: bool, wait: bool
     ) -> None:
-        if (mark is not None) + next + previous != 1:
-            raise ControlError("'goto' needs 'mark', which is text, or else 'next' or 'previous'")
         if mark is None:
-            # At once, since the next boundary may well be the very mark that is meant.
-            mark, now = (next_mark if next else previous_mark)(*self._here()), True
+            piece, position = self._here()
+            coming = self._engine.position.pending_jump if wait else None
+            if coming is not None and (beat := find_place(piece, coming)) is not None:
+                position = piece.position(beat)
+            # Usually at once, since the next boundary may well be the very mark that is meant.
+            mark, now = (next_mark if next else previous_mark)(piece, position), not wait
+            passed = piece.last_mark(position)
+            in_first = not passed or passed.position == piece.marks[0].position
+            if wait and (mark is None or (previous and in_first and piece.marks[0].position)):
+                mark = "beat:0"  # the page shows the music before the first mark as a section
         if mark is None:
             raise ControlError('the score has no marks; mark(label="verse") makes one')
         await self._steer(Goto(self._place(mark), now))
 
     async def loop(
-        self,
-        range: str | None = _NO_RANGE,
-        now: bool = False,
-        count_in: int = 0,
-        speed_up: list[float] | None = None,
-        here: bool = False,
+        self, range: str | None, here: bool, now: bool, count_in: int, speed_up: list[float] | None
     ) -> None:
-        if here != (range == _NO_RANGE):
-            raise ControlError("'loop' needs 'range', which is text or null, or else 'here'")
         loop = None
         if here:
             range, now = section_at(*self._here()), True
         if range is not None:
             if problem := bounds(self._piece(), range).problem:
                 raise ControlError(problem)
-            arguments.within(count_in, COUNT_IN, "the count-in")
             loop = Loop(range or "..", count_in, None if speed_up is None else _speed_up(speed_up))
         await self._steer(SetLoop(loop, now))
 
-    async def tempo(self, percent: float | str) -> None:
-        before = self._engine.position.tempo_percent
+    async def tempo(self, percent: float | str, step: int) -> None:
+        before = self._engine.rehearsal.tempo_percent
+        if step:
+            percent = min(max(before + step * _TEMPO_STEP, _TEMPO_STEP), TEMPO_PERCENT[1])
         tempo = arguments.percentage(percent, before, TEMPO_PERCENT, "the tempo")
         await self._steer(SetTempo(tempo))
 

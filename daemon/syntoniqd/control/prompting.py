@@ -8,7 +8,7 @@ import pickle
 
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniqd.client import ControlError, Json
-from syntoniqd.control.group import CommandGroup
+from syntoniqd.control.handlers import Handlers
 from syntoniqd.keyboard.prompt_link import LONGEST_PITCH, readable_text
 from syntoniqd.session.session import Session
 from syntoniqd.transport.loop import unknown_name
@@ -16,7 +16,7 @@ from syntoniqd.transport.loop import unknown_name
 _MOST_NOTES = 256
 
 
-class Prompting(CommandGroup):
+class Prompting(Handlers):
     def __init__(self, session: Session, *, for_guests: bool = False) -> None:
         super().__init__(session, for_guests=for_guests)
         self._prompts = session.keyboards.prompts
@@ -39,10 +39,10 @@ class Prompting(CommandGroup):
             "silenced": silenced,
             "enabled": self._session.live_settings.settings.keyboard.enabled,
             "problem": playback.opened.problem if playback and playback.opened else None,
-            "transpose": self._session.transposition,
+            "transpose": self._engine.rehearsal.transpose,
         }
 
-    async def tuning(self, part: str | None = None) -> Json:
+    async def tuning(self, part: str | None) -> Json:
         """Where the music is, of that part or else the one that the keys follow."""
         if (version := self._engine.playing) is None:
             raise ControlError("no score has compiled yet")

@@ -8,10 +8,10 @@ from collections.abc import Callable, Coroutine
 from typing import Any, NamedTuple
 
 from syntoniqd.client import ControlError, Json
+from syntoniqd.commands.table import COMMANDS
 from syntoniqd.control.commands import Commands
 
 _MOST_WAITING = 32
-_STARTING = ("play", "hold", "pitches")
 
 
 class _Asked(NamedTuple):
@@ -42,7 +42,7 @@ class CommandQueue:
     ) -> None:
         asked = _Asked(name, arguments, on_result, on_refusal)
         if self._commands.silences(name, arguments):
-            for overtaken in [each for each in self._waiting if each.name in _STARTING]:
+            for overtaken in [a for a in self._waiting if COMMANDS[a.name].sound == "starts"]:
                 self._waiting.remove(overtaken)
                 overtaken.on_refusal(ControlError(f"'{overtaken.name}' was cancelled by '{name}'"))
             self._start(self._run(asked))
@@ -64,7 +64,10 @@ class CommandQueue:
 
     async def _work(self) -> None:
         while self._waiting:
-            await self._run(self._waiting.popleft())
+            if gone_ahead := [task for task in self._tasks - {self._worker} if not task.done()]:
+                await asyncio.wait(gone_ahead)
+            else:
+                await self._run(self._waiting.popleft())
 
     async def _run(self, asked: _Asked) -> None:
         try:

@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Block
@@ -16,8 +16,9 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.engine import messages
 from syntoniqd.engine.midi_feed import open_line
+from syntoniqd.engine.rehearsals import Rehearsals
 from syntoniqd.processes.supervisor import Supervisor
-from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.rehearsal import Rehearsal
 
 _ANSWER_SECONDS = 3
 _RETRY_SECONDS = 2
@@ -55,7 +56,7 @@ class EngineLink:
         self.armed: Version | None = None
         self.position = messages.Position()
         self.controls = messages.Controls()
-        self.loop: Loop | None = Loop()
+        self.rehearsals = Rehearsals()
         self.lookahead: float | None = None
         self.underruns = 0
         """The engine's own, beside those of the output."""
@@ -94,6 +95,11 @@ class EngineLink:
     def diagnostics(self) -> list[Diagnostic]:
         return [*self._dropped, *self._faults]
 
+    @property
+    def rehearsal(self) -> Rehearsal:
+        """The rehearsal of the score that is playing."""
+        return self.rehearsals[self.playing.path if self.playing else None]
+
     def set_device(self, device: Device) -> None:
         """The engine waits for the first."""
         before, self._device = self._device, device
@@ -115,15 +121,24 @@ class EngineLink:
         for waiting in self._versions, self._unannounced:
             waiting.pop(version.number, None)
             waiting[version.number] = version
+        self.rehearsals[version.path] = self.rehearsals[version.path]
+        self.rehearsals.pop(None, None)
         if self.playing:
             self.armed = version
-            self._send(messages.Arm(version))
+            self._send_armed()
         else:
             self.playing = version
             self._begin()
 
-    def remix(self, **changes: Any) -> None:
-        self.steer(replace(self.controls, mix=self.controls.mix._replace(**changes)))
+    def rehearse(self, change: Callable[[Rehearsal], Rehearsal], *, at_once: bool = True) -> None:
+        """Change the rehearsal of the newest score, and if `at_once` that of the one that plays."""
+        versions = (self.playing, self.armed) if at_once else (self.newest,)
+        scores: set[Path | None] = {version.path for version in versions if version}
+        changed = {score: change(self.rehearsals[score]) for score in scores or [None]}
+        self.rehearsals.update(changed)
+        for score in filter(None, scores):
+            self._send(messages.Rehearse(str(score), changed[score]))
+        self._on_change()
 
     def steer(self, order: messages.Steering) -> None:
         """It holds even if the engine is away, or there is no score yet."""
@@ -131,10 +146,9 @@ class EngineLink:
             case messages.Controls():
                 self.controls = order
             case messages.SetLoop(loop, _):
-                self.loop = loop
+                self.rehearse(lambda own: own._replace(loop=loop), at_once=loop is None)
             case messages.SetTempo(percent):
-                self.position = replace(self.position, tempo_percent=percent)
-                self.loop = self.loop and replace(self.loop, speed_up=None)
+                self.rehearse(lambda own: own.at_tempo(percent))
             case messages.Play():
                 self.position = replace(self.position, state="playing", holding=False)
             case messages.Hold() | messages.GivePitches():
@@ -165,18 +179,19 @@ class EngineLink:
         if self.playing:
             at = self.position
             beat = at.beat if at.version and at.state != "stopped" else None
-            loop = self.loop
-            self._send(
-                messages.Begin(self.playing, self.controls, at.tempo_percent, loop, at.state, beat)
-            )
+            self._send(messages.Begin(self.playing, self.controls, self.rehearsal, at.state, beat))
+
+    def _send_armed(self) -> None:
+        if armed := self.armed:
+            self._send(messages.Rehearse(armed.piece.path, self.rehearsals[armed.path]))
+            self._send(messages.Arm(armed))
 
     def _send_state(self) -> None:
         self._orders_sent = 0
         if self._device:
             self._send(messages.Open(self._device, self._on_audio is not None))
             self._begin()
-            if self.armed:
-                self._send(messages.Arm(self.armed))
+            self._send_armed()
             if self.position.holding:
                 self._send(messages.Hold())
             for move in self._moves:
@@ -200,7 +215,15 @@ class EngineLink:
         self._on_report(message)
         for event in message.events:
             self._handle(event, message.position)
+        if self.playing and self.position is message.position:
+            self._note_speed_up(self.playing)
         self._on_change()
+
+    def _note_speed_up(self, playing: Version) -> None:
+        """Take the tempo that a speed-up has reached into the score's rehearsal."""
+        own, at = self.rehearsals[playing.path], self.position
+        if at.version == playing.number and at.tempo_percent != own.tempo_percent:
+            self.rehearsals[playing.path] = own._replace(tempo_percent=at.tempo_percent)
 
     def _handle(self, event: messages.EngineEvent, position: messages.Position) -> None:
         match event:
@@ -267,7 +290,7 @@ class EngineLink:
             return
         if version.number != self._suspect:
             self._suspect = version.number
-        elif (percent := self.position.tempo_percent) > 100:
+        elif (percent := self.rehearsal.tempo_percent) > 100:
             self.steer(messages.SetTempo(100))
             text = f"the engine cannot play this at {percent:g}%, so the tempo is back at 100%"
             self._on_problem(Problem("error", text))
@@ -281,9 +304,7 @@ class EngineLink:
         self._earlier = [v for v in self._earlier if v.number != version.number]
         is_newest = self.newest is not None and self.newest.number == version.number
         if self.playing and self.playing.number == version.number:
-            self.position = messages.Position(
-                self.position.state, tempo_percent=self.position.tempo_percent
-            )
+            self.position = messages.Position(self.position.state)
             self.playing, self.armed = None if is_newest else self.armed, None
             if not self.playing and self._earlier:
                 self.arm(replace(self._earlier.pop(), recalled=True))

@@ -12,17 +12,15 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.settings.schema import MidiOutSettings, ReloadAt
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
-from syntoniqd.transport.mix import Mix
+from syntoniqd.transport.rehearsal import Rehearsal
 from syntoniqd.transport.transport import State
 
 
 @dataclass(frozen=True)
 class Controls:
-    """What acts at once, and holds through every reload and restart."""
+    """What acts at once, and holds for every score."""
 
     volume: float = 100
-    mix: Mix = field(default_factory=Mix)
-    click: bool = False
     reload_at: ReloadAt = "mark"
     midi_out: MidiOutSettings = field(default_factory=MidiOutSettings)
     comparing: bool = False
@@ -45,14 +43,20 @@ class Begin(NamedTuple):
 
     version: Version
     controls: Controls
-    tempo_percent: float
-    loop: Loop | None
+    rehearsal: Rehearsal
     state: State
     beat: float | None
 
 
 class Arm(NamedTuple):
     version: Version
+
+
+class Rehearse(NamedTuple):
+    """A score's mix and click, at once if it plays. One that takes over gets all of it then."""
+
+    score: str
+    rehearsal: Rehearsal
 
 
 class Play(NamedTuple):
@@ -107,7 +111,7 @@ class Substitute(NamedTuple):
 
 
 Move = Play | Halt | Hold | GivePitches | Goto | SetLoop
-Steering = Arm | Controls | Move | SetTempo | Panic | RestateMidi | Substitute
+Steering = Arm | Controls | Rehearse | Move | SetTempo | Panic | RestateMidi | Substitute
 Order = Open | Begin | Steering
 
 

@@ -44,9 +44,10 @@ class Performance:
         self._limiter = Limiter(
             rate, lambda text: self.events.append(messages.Complaint(None, text))
         )
-        self.transport = transport = Transport(begin.version.piece, begin.loop)
+        self.transport = transport = Transport(begin.version.piece, begin.rehearsal.loop)
         self._adjust(begin.controls)
-        transport.playhead.set_tempo(begin.tempo_percent)
+        transport.rehearse(begin.version.piece.path, begin.rehearsal)
+        transport.playhead.set_tempo(begin.rehearsal.tempo_percent)
         if begin.beat is not None:
             transport.seek(begin.beat)
         if begin.state != "stopped":
@@ -173,6 +174,8 @@ class Performance:
                 frames = round(VOLUME_SECONDS * self._rate)
                 self._volume.move(order.volume / 100, self.frame, frames)
                 self._adjust(order)
+            case messages.Rehearse(score, rehearsal):
+                transport.rehearse(score, rehearsal)
             case messages.SetTempo(percent):
                 transport.set_tempo(percent)
             case messages.Play(place, count_in):
@@ -217,9 +220,7 @@ class Performance:
         self.midi.set_volume(transport.now, controls.volume / 100)
         if controls.midi_out != self.midi.settings:
             self._route(controls.midi_out)
-        if controls.mix != transport.voices.mix:
-            transport.set_mix(controls.mix)
-        transport.clicking, transport.reload_at = controls.click, controls.boundary
+        transport.reload_at = controls.boundary
 
     def _route(self, settings: MidiOutSettings) -> None:
         """A part that changes sides ends its notes on one, and takes them up on the other."""

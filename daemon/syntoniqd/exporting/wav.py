@@ -31,6 +31,7 @@ from syntoniqd.engine.performance import Performance
 from syntoniqd.exporting.track import Track
 from syntoniqd.transport.count_in import seconds_before
 from syntoniqd.transport.mix import Mix
+from syntoniqd.transport.rehearsal import Rehearsal
 
 _PATIENCE = 60
 """Seconds to wait for the next samples."""
@@ -68,7 +69,7 @@ def render(
             "export a region of it"
         )
     mix = Mix(soloed=frozenset(filter(None, [track.alone])))
-    rendering = _Rendering(version, rate, Controls(mix=mix, click=track.click), track.count_in)
+    rendering = _Rendering(version, rate, Rehearsal(None, 100, track.click, mix), track.count_in)
     frames, written = round(seconds * rate), 0
     with closing(rendering), wave.open(file, "wb") as wav:
         wav.setparams((channels, 3, rate, 0, "NONE", ""))
@@ -84,10 +85,10 @@ def render(
 
 
 class _Rendering:
-    def __init__(self, version: Version, rate: int, controls: Controls, count_in: int) -> None:
+    def __init__(self, version: Version, rate: int, rehearsal: Rehearsal, count_in: int) -> None:
         self.warnings: list[Diagnostic] = []
         self._orchestra, self._rate = version.orchestra, rate
-        begin = Begin(version, controls, 100, None, "stopped", None)
+        begin = Begin(version, Controls(), rehearsal, "stopped", None)
         in_background = os.getpriority(os.PRIO_PROCESS, 0) > 0
         self._performance = Performance(begin, rate, "low" if in_background else "usual")
         self._performance.transport.play(count_in)

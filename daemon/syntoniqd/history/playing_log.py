@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from syntoniq.capturing.phrase import Played, Take, Tone
 from syntoniq.score.score import DEFAULT_BPM
+from syntoniqd.commands.table import CAPTURE_SECONDS
 from syntoniqd.engine.messages import EngineReport
 from syntoniqd.keyboard.messages import KeysPlayed
 from syntoniqd.transport.events import Wrapped
 
-REMEMBERED_SECONDS = 600
+REMEMBERED_SECONDS = CAPTURE_SECONDS[1]
 
 _PHRASE_GAP_SECONDS, _LONGEST_SECONDS = 3, 8
 _EARLY_BEATS = 0.125

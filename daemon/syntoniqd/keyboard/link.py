@@ -101,8 +101,9 @@ class KeyboardLink:
             self._send(playhead)
 
     def set_transposition(self, factor: float) -> None:
-        self._transposition = messages.Transposition(factor)
-        self._send(self._transposition)
+        if (transposition := messages.Transposition(factor)) != self._transposition:
+            self._transposition = transposition
+            self._send(transposition)
 
     async def next_press(self) -> messages.Press:
         self._check_on()

@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
+from syntoniqd.log import VERBOSE
 from syntoniqd.processes.wire import pack
 
 NUMBER = struct.Struct("!i")
@@ -32,8 +33,10 @@ _server: socket.socket | None = None
 _preloaded: tuple[str, ...] = ()
 
 
-def preload_for_daemon() -> None:
+def preload_for_daemon(*, verbose: bool) -> None:
     """The sooner the better: the server loads on another core while the daemon itself does."""
+    if verbose:
+        os.environ[VERBOSE] = "1"
     if _server is None:
         start_fork_server(*_FOR_THE_DAEMON)
 
@@ -43,7 +46,9 @@ def start_fork_server(*modules: str) -> None:
     global _preloaded
     _preloaded = modules
     ours, theirs = socket.socketpair()
-    quiet = None if os.environ.get("SYNTONIQD_DEBUG") else subprocess.DEVNULL
+    quiet = (
+        None if os.environ.get("SYNTONIQD_DEBUG") or os.environ.get(VERBOSE) else subprocess.DEVNULL
+    )
     server = ["-m", "syntoniqd.processes.fork_server", str(theirs.fileno()), *modules]
     with theirs:
         # Its own session, so that Ctrl-C reaches the daemon alone, which fades out first.

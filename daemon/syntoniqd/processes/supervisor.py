@@ -9,6 +9,7 @@ from typing import Any
 
 import psutil
 
+from syntoniqd.log import log
 from syntoniqd.processes.spawn import Process
 from syntoniqd.processes.wire import HEADER, HEARTBEAT, Quit, pack
 
@@ -76,6 +77,7 @@ class Supervisor:
             except OSError as error:
                 cause = f"could not be started ({error.strerror})"
             if self._stopping or self._restarting:
+                log(f"the {self._folder} process has ended, as it was told to")
                 continue
             with self._surviving():
                 self._on_loss(cause)
@@ -91,6 +93,7 @@ class Supervisor:
         forked = asyncio.create_task(asyncio.to_thread(process.pid))
         try:
             self.pid = await asyncio.shield(forked)
+            log(f"the {self._folder} process is {self.pid}")
             line = process.line.dup()
             reader, self._writer = await asyncio.open_unix_connection(sock=line, limit=1 << 24)
             with self._surviving():

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from syntoniqd.client import ControlError
 from syntoniqd.engine.messages import SetLoop, SetTempo
-from syntoniqd.transport.loop import Loop
+from syntoniqd.session.resume import usual_rehearsal
 
 if TYPE_CHECKING:
     from syntoniqd.session.session import Session
 
-_AT_THE_START = {"volume", "click", "reload_at", "soundfont", "midi_out"}
+_AT_THE_START = {"volume", "reload_at", "soundfont", "midi_out"}
 _AT_THE_START |= {"keyboard.template", "keyboard.instrument"}
 """The others are given to what they concern as it is made, or vie with the saved state."""
 
@@ -33,12 +33,15 @@ class SettingsApplier:
         session, engine = self._session, self._session.engine
         settings = session.live_settings.settings
         sections = {key.partition(".")[0] for key in keys}
-        if steered := sections & {"volume", "click", "reload_at", "midi_out"}:
+        if steered := sections & {"volume", "reload_at", "midi_out"}:
             engine.steer(replace(engine.controls, **{k: getattr(settings, k) for k in steered}))
+        engine.rehearsals.set_usual(usual := usual_rehearsal(settings))
+        if "click" in keys:
+            engine.rehearse(lambda own: own._replace(click=usual.click))
         if "tempo_percent" in keys:
-            engine.steer(SetTempo(settings.tempo_percent))
+            engine.steer(SetTempo(usual.tempo_percent))
         if "loop" in keys:
-            engine.steer(SetLoop(None if settings.loop is None else Loop(settings.loop), False))
+            engine.steer(SetLoop(usual.loop, now=False))
         if "score" in keys:
             task = asyncio.create_task(self._pin(settings.score))
             self._pinning.add(task)

@@ -11,7 +11,7 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.numbers import counted
 from syntoniqd.compiling.messages import CompileResult
 from syntoniqd.session.event_bus import EventBus
-from syntoniqd.session.results import failed
+from syntoniqd.session.score_files import failed
 
 
 def report(bus: EventBus, result: CompileResult, playing: Path | None, *, quietly: bool) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.files.finished_saves import is_being_written
 from syntoniqd.session.event_bus import Channel, EventBus
-from syntoniqd.settings.load import changed_keys, load_settings
+from syntoniqd.settings.load import changed_keys, load_settings, with_values
 from syntoniqd.settings.schema import Settings
 
 _NEEDS_RESTART = "web."
@@ -19,12 +19,12 @@ class LiveSettings:
     def __init__(self, bus: EventBus, files: list[Path], flags: Mapping[str, object]) -> None:
         self._bus, self.files, self.flags = bus, files, flags
         self.changed: Channel[set[str]] = Channel()
-        self.settings = Settings()
+        self.settings = self.without_flags = Settings()
         self.diagnostics: list[Diagnostic] = []
         self._retry: asyncio.TimerHandle | None = None
         # A service has to come up, so a broken file is left out where it cannot be refused.
         usable = [file for file in files if load_settings([file], {})[0]]
-        self.settings = load_settings(usable, flags)[0] or self.settings
+        self._take(load_settings(usable, {})[0] or self.settings)
         self._load("are left out")
 
     def reload(self) -> None:
@@ -45,11 +45,14 @@ class LiveSettings:
         self.changed.send(keys)
 
     def _load(self, consequence: str) -> None:
-        settings, self.diagnostics = load_settings(self.files, self.flags)
+        settings, self.diagnostics = load_settings(self.files, {})
         if settings is None:
             file = Path(self.diagnostics[0].place.file)
             self._bus.error(f"settings with errors {consequence}", self.diagnostics, file)
         else:
-            self.settings = settings
+            self._take(settings)
             if self.diagnostics:
                 self._bus.warn("about the settings", self.diagnostics)
+
+    def _take(self, settings: Settings) -> None:
+        self.without_flags, self.settings = settings, with_values(settings, self.flags)

@@ -1,80 +1,120 @@
-"""Taking up a rehearsal where the last run left it."""
+"""Taking up each score's rehearsal where the last run left it, and keeping it for the next."""
 
 from __future__ import annotations
 
 import asyncio
 import filecmp
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from syntoniq.text.files import modified
+from syntoniqd.engine.rehearsals import Rehearsals
 from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.saved_state import SavedState, load_state, save_state, state_path
 from syntoniqd.settings.load import changed_keys, load_settings
 from syntoniqd.settings.schema import Settings
+from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.rehearsal import Rehearsal
 from syntoniqd.watching.conflict_copies import is_conflict_copy
 
 _SETTLE_SECONDS = 0.1
 
 
+def usual_rehearsal(settings: Settings) -> Rehearsal:
+    loop = None if settings.loop is None else Loop(settings.loop)
+    return Rehearsal(loop, settings.tempo_percent, settings.click)
+
+
 class Resume:
     """Flags beat the saved state, and so does a settings file that is newer than it."""
 
-    def __init__(self, root: Path, bus: EventBus, live_settings: LiveSettings) -> None:
-        self._root, self._bus = root, bus
-        self._kept = saved = load_state(root, bus.warn)
+    def __init__(
+        self, root: Path, bus: EventBus, live_settings: LiveSettings, rehearsals: Rehearsals
+    ) -> None:
+        self._root, self._bus, self._rehearsals = root, bus, rehearsals
+        self._live_settings, settings = live_settings, live_settings.settings
+        self._plain = usual_rehearsal(live_settings.without_flags)
+        self._kept = saved = load_state(root, self._plain, bus.warn)
         self._wanted: SavedState | None = None
         self._writer: asyncio.Task[None] | None = None
         self._failing = False
-        settings = live_settings.settings
-        given = SavedState(
-            settings.score, bool(settings.score), settings.loop, settings.tempo_percent, (), ()
-        )
-        self.start = given
+        self.score, self.pinned = settings.score, bool(settings.score)
+        self._overruled = {*live_settings.flags, *self._edited_since(live_settings.files)}
+        self._loops_before_once: dict[Path | None, Loop | None] | None = None
+        rehearsals.usual = usual_rehearsal(settings)
         if saved:
-            overruled = {*live_settings.flags, *self._edited_since(live_settings.files)}
-            if "score" in overruled or not (saved.score and saved.score.exists()):
-                saved = replace(saved, score=given.score, pinned=given.pinned)
-            elif given.pinned and not saved.pinned:
-                saved = replace(saved, score=given.score, pinned=True)
-            fresh = {
-                key: getattr(given, key) for key in ("loop", "tempo_percent") if key in overruled
-            }
-            self.start = replace(saved, **fresh)
-        if restored := _differences(self.start, given):
-            bus.tell(f"as you left it: {', '.join(restored)}")
+            rehearsals.update(saved.rehearsals)
+            is_there = saved.score and saved.score.exists()
+            if is_there and "score" not in self._overruled and (saved.pinned or not self.pinned):
+                self.score, self.pinned = saved.score, saved.pinned
+        if live_settings.flags.get("loop", "") is None:
+            self._loops_before_once = {score: own.loop for score, own in rehearsals.items()}
+            rehearsals.update({score: own._replace(loop=None) for score, own in rehearsals.items()})
+
+    def begin(self, score: Path) -> None:
+        """Give the first score of this run what the flags and any newer settings say."""
+        own, usual = self._rehearsals[score], self._rehearsals.usual
+        fresh: dict[str, Any] = {k: v for k, v in usual._asdict().items() if k in self._overruled}
+        self._rehearsals[score], self._overruled = own._replace(**fresh), set()
+
+    def tell_restored(self, score: Path, *, pinned: bool) -> None:
+        """Say in what a score that takes over differs from one that is new."""
+        own, usual = self._rehearsals[score], self._rehearsals.usual
+        muted, soloed, levels, featured, *_ = own.mix
+        found = {
+            f"pinned to {score.name}": pinned,
+            f"loop {own.loop.text if own.loop else 'off'}": own.loop != usual.loop,
+            f"tempo {own.tempo_percent:g}%": own.tempo_percent != usual.tempo_percent,
+            f"click {'on' if own.click else 'off'}": own.click != usual.click,
+            f"muted {' '.join(sorted(muted))}": muted,
+            f"solo {' '.join(sorted(soloed))}": soloed,
+            " ".join(["levels", *(f"{part} {n:g}%" for part, n in levels)]): levels,
+            f"featuring {' '.join(sorted(featured))}": featured,
+            f"transposed by {own.transpose}": own.transpose,
+        }
+        if restored := [text for text, differs in found.items() if differs]:
+            self._bus.tell(f"as you left it: {', '.join(restored)}")
 
     def first_of(self, scores: list[Path]) -> Path | None:
         """The score that was playing, unless another has been saved since."""
-        last = self.start.score
+        last = self.score
         if last is None or last not in scores:
             return None
         newer = (s for s in self._newer(scores) if not is_conflict_copy(self._bus.name(s)))
         return last if all(_is_copy(score, last) for score in newer) else None
 
+    def keep(self, score: Path | None, *, pinned: bool) -> None:
+        """Write the saved state soon, if it has changed."""
+        rehearsals = dict(self._rehearsals)
+        if (before := self._loops_before_once) is not None:  # `--once` leaves nothing behind
+            for each, own in rehearsals.items():
+                rehearsals[each] = own._replace(loop=own.loop or before.get(each, self._plain.loop))
+        self._want(SavedState(score, pinned, rehearsals))
+
     def keep_again(self) -> None:
-        """So that what has changed until now does not count as saved since."""
+        """Write it even if it is the same, so that no score counts as saved since."""
         if self._wanted:
             self._kept = None
-            self.keep(self._wanted)
-
-    def keep(self, state: SavedState) -> None:
-        self._wanted = state
-        if state != self._kept and (self._writer is None or self._writer.done()):
-            self._writer = asyncio.create_task(self._write())
+            self._want(self._wanted)
 
     async def flush(self) -> None:
         if self._writer:
             await self._writer
 
+    def _want(self, state: SavedState) -> None:
+        self._wanted = state
+        if state != self._kept and (self._writer is None or self._writer.done()):
+            self._writer = asyncio.create_task(self._write())
+
     async def _write(self) -> None:
         while self._wanted and self._wanted != self._kept:
             await asyncio.sleep(_SETTLE_SECONDS)
             self._kept = state = self._wanted
+            plain = usual_rehearsal(self._live_settings.without_flags)
             try:
-                await asyncio.to_thread(save_state, self._root, state)
+                await asyncio.to_thread(save_state, self._root, state, plain)
                 self._failing = False
             except OSError as error:
                 if not self._failing:
@@ -94,17 +134,3 @@ def _is_copy(file: Path, original: Path) -> bool:
         return filecmp.cmp(file, original, shallow=False)
     except OSError:
         return False
-
-
-def _differences(state: SavedState, usual: SavedState) -> list[str]:
-    found = {
-        f"pinned to {state.score and state.score.name}": state.pinned and not usual.pinned,
-        f"loop {state.loop or 'off'}": state.loop != usual.loop,
-        f"tempo {state.tempo_percent:g}%": state.tempo_percent != usual.tempo_percent,
-        f"muted {' '.join(state.muted)}": bool(state.muted),
-        f"solo {' '.join(state.soloed)}": bool(state.soloed),
-        " ".join(["levels", *(f"{p} {n:g}%" for p, n in state.levels.items())]): bool(state.levels),
-        f"featuring {' '.join(state.featured)}": bool(state.featured),
-        f"transposed by {state.transpose}": bool(state.transpose),
-    }
-    return [text for text, differs in found.items() if differs]

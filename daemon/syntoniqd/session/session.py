@@ -8,10 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from syntoniq.score.practice import read_transposition
 from syntoniqd.audio.device import Device
 from syntoniqd.client import Json
-from syntoniqd.compiling.messages import Files
+from syntoniqd.compiling.messages import CompileResult, Files
 from syntoniqd.compiling.version import Version
 from syntoniqd.engine.link import EngineLink
 from syntoniqd.engine.messages import (
@@ -19,8 +18,6 @@ from syntoniqd.engine.messages import (
     EngineReport,
     Position,
     RestateMidi,
-    SetLoop,
-    SetTempo,
     Underrun,
 )
 from syntoniqd.exporting.link import ExportLink
@@ -29,6 +26,7 @@ from syntoniqd.history.archive import Archive
 from syntoniqd.history.playing_log import PlayingLog
 from syntoniqd.keyboard.link import KeyboardLink
 from syntoniqd.keyboard.messages import Press
+from syntoniqd.log import log
 from syntoniqd.midi_out.link import MidiOutLink
 from syntoniqd.session.announcer import Announcer
 from syntoniqd.session.applying import SettingsApplier
@@ -37,11 +35,10 @@ from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.project import Project
 from syntoniqd.session.resume import Resume
-from syntoniqd.session.saved_state import SavedState, state_path
+from syntoniqd.session.saved_state import state_path
 from syntoniqd.session.score_output import ScoreOutput
 from syntoniqd.session.versions import Versions
 from syntoniqd.settings.load import PROJECT_FILE
-from syntoniqd.transport.loop import Loop
 from syntoniqd.watching.includers import Includers
 from syntoniqd.watching.watcher import Watcher
 
@@ -63,7 +60,6 @@ class Session:
         self.finished = asyncio.Event()
         self.surveyed = False
         """Whether it is known what plays first, if anything does."""
-        self.transposition: str | None = None
         self.web_address: str | None = None
         self.shared_address: str | None = None
         self.presses: Channel[Press] = Channel()
@@ -105,26 +101,18 @@ class Session:
         self.keys_choice = KeysChoice(bus, live_settings, self.keyboards.sound.set_instrument)
         self._watcher = Watcher(root, self._saved, bus.warn)
         self._exports = ExportLink(self._exported)
-        self._resume = Resume(root, bus, live_settings)
+        self._resume = Resume(root, bus, live_settings, self.engine.rehearsals)
         self._layout_files: dict[str, bytes] = {}
-        self._pinned_by_command = self._resume.start.pinned and not live_settings.settings.score
-        self._once_by_flag = live_settings.flags.get("loop", "") is None
+        self._pinned_by_command = self._resume.pinned and not live_settings.settings.score
+        self._rehearsed: Path | None = None
+        """The score that last took over."""
         self._applier = SettingsApplier(self)
 
     async def start(self, *, paused: bool) -> None:
-        engine, project, start = self.engine, self.project, self._resume.start
+        engine, project, start = self.engine, self.project, self._resume
         for link in (self.output, engine, project.compiler):
             link.process.start()
         engine.position = Position("paused" if paused else "playing")
-        engine.steer(SetTempo(start.tempo_percent))
-        engine.steer(SetLoop(None if start.loop is None else Loop(start.loop), now=True))
-        engine.remix(
-            muted=frozenset(start.muted),
-            soloed=frozenset(start.soloed),
-            levels=tuple(start.levels.items()),
-            featured=frozenset(start.featured),
-        )
-        self.transpose(start.transpose or "1")
         self._applier.start()
         if start.pinned and start.score:
             project.active, project.pinned = start.score, True
@@ -154,13 +142,6 @@ class Session:
         self.project.pinned = file is not None
         self._pinned_by_command = by_command and file is not None
         self._checked(None)
-
-    def transpose(self, text: str) -> None:
-        """The score and the keys together. Raises `ValueError`."""
-        interval = read_transposition(text)
-        self.transposition = None if interval == 1 else text.strip()
-        self.keyboards.set_transposition(float(interval))
-        self.engine.remix(transposition=float(interval))
 
     def export(self) -> None:
         """Bring the files of the `export` setting up to date with the last good save."""
@@ -192,22 +173,33 @@ class Session:
 
     @property
     def _files_read(self) -> set[Path]:
-        return {*self.project.files, *self.live_settings.files}
+        return {*self.project.followed, *self.live_settings.files}
 
     async def _fade_out(self) -> None:
         await self.engine.process.stop()
         await self.output.process.stop()
 
     def _saved(self, path: Path, is_score: bool) -> None:
+        log(f"{path} has changed")
         if path in self.live_settings.files:
             self.live_settings.reload()
         self.project.saved(path, is_score=is_score)
 
-    def _compiled(self, version: Version, files: Files) -> None:
+    def _compiled(self, result: CompileResult) -> None:
+        version, files = result.version, result.files
+        assert version
+        rehearsals, before = self.engine.rehearsals, self.versions.latest
+        if before is None:
+            self._resume.begin(version.path)
+        elif version.path not in rehearsals and _is_renamed(
+            before, self.versions.latest_files, files
+        ):
+            rehearsals[version.path] = rehearsals[before.path]
         self.versions.saved(version, files)
         self.export()
 
     def _arm(self, version: Version) -> None:
+        log(f"arming version {version.number} of {version.path}")
         self.output.widen(version.orchestra.channels)
         self.engine.arm(version)
         self.configure_midi_out()
@@ -224,9 +216,9 @@ class Session:
     def _checked(self, _: None) -> None:
         project = self.project
         self._watcher.follow(self._files_read)
-        if project.layout_files != self._layout_files:
-            self._layout_files = project.layout_files
-            self.keyboards.set_layout_files(project.layout_files)
+        if project.files.layout_files != self._layout_files:
+            self._layout_files = project.files.layout_files
+            self.keyboards.set_layout_files(project.files.layout_files)
         if not self.surveyed and (self.engine.playing or project.surveyed):
             self.surveyed = True
             if not self.engine.playing:
@@ -241,10 +233,14 @@ class Session:
         if isinstance(event, Underrun):
             self.output.announcer.underrun(growing=event.grew)
         else:
-            self._announcer.passed(event, self.engine.loop)
+            self._announcer.passed(event, self.engine.rehearsal.loop)
 
     def _took_over(self, version: Version, mark: str | None) -> None:
         self._announcer.swapped(version, mark, self.engine.position)
+        if version.path != self._rehearsed:
+            pinned = self._pinned_by_command and self._rehearsed is None
+            self._resume.tell_restored(version.path, pinned=pinned)
+            self._rehearsed = version.path
         sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
         self.keyboards.set_score(version.score_tunings, sections)
         self.keys_choice.set_version(version)
@@ -253,30 +249,15 @@ class Session:
     def _changed(self, _: None) -> None:
         engine, at = self.engine, self.engine.position
         self.keyboards.set_playhead(at.beat, list(at.sounding), at.state == "playing")
+        self.keyboards.set_transposition(engine.rehearsal.mix.transposition)
         self.keyboards.sound.set_volume(engine.controls.volume / 100)
         if keys := self.keyboards.sound.playback:
             opened = self.output.opened
             keys.allow_card(opened is not None and opened.device.output != "null")
         self._announcer.missed(at.missed)
         self.versions.tend()
-        self._once_by_flag &= engine.loop is None
         if engine.playing:
-            self._resume.keep(self._state())
-
-    def _state(self) -> SavedState:
-        """`--once` and `--score` are for one run, so they leave nothing behind."""
-        engine, mix = self.engine, self.engine.controls.mix
-        return SavedState(
-            self.project.active,
-            self._pinned_by_command,
-            engine.loop.text if engine.loop else Loop().text if self._once_by_flag else None,
-            engine.position.tempo_percent,
-            tuple(sorted(mix.muted)),
-            tuple(sorted(mix.soloed)),
-            dict(mix.levels),
-            tuple(sorted(mix.featured)),
-            self.transposition,
-        )
+            self._resume.keep(self.project.active, pinned=self._pinned_by_command)
 
     def _keys_sound_changed(self) -> None:
         self.bus.changes.send(None)
@@ -300,3 +281,8 @@ class Session:
             bus.tell(f"exported {', '.join(map(bus.name, result.written))}")
         for problem in result.problems:
             bus.error(problem)
+
+
+def _is_renamed(before: Version, old: Files, new: Files) -> bool:
+    """Whether a score is gone, and its text has come again under another name."""
+    return not before.path.exists() and old[before.path] in new.values()

@@ -17,7 +17,7 @@ def status_of(session: Session) -> Json:
     return {
         **playing_status(session),
         "project": str(session.root),
-        "scores": [str(path) for path in session.project.scores],
+        "scores": [str(path) for path in session.project.files.scores],
         "pinned": session.project.pinned,
         "diagnostics": [diagnostic.as_json() for diagnostic in diagnostics_of(session)],
         "audio": _audio(session),
@@ -40,10 +40,10 @@ def status_of(session: Session) -> Json:
 def playing_status(session: Session) -> Json:
     """The part of the status that moves with the music."""
     engine = session.engine
-    at, controls = engine.position, engine.controls
+    at, controls, rehearsal = engine.position, engine.controls, engine.rehearsal
     piece = engine.playing.piece if engine.playing else None
     score = piece.path if piece else session.project.active
-    parts, levels = piece.sheet.written_parts if piece else (), dict(controls.mix.levels)
+    parts, levels = piece.sheet.written_parts if piece else (), dict(rehearsal.mix.levels)
     takeover = at.takeover if engine.armed else None
     return {
         "state": at.state if piece else "stopped",
@@ -59,19 +59,19 @@ def playing_status(session: Session) -> Json:
         "loop_beats": at.loop,
         "pending": {"goto": at.pending_jump, "loop": at.pending_loop},
         "bpm": at.bpm,
-        "tempo_percent": at.tempo_percent,
+        "tempo_percent": rehearsal.tempo_percent,
         "volume": controls.volume,
         "count_in": at.count_in,
         "missed_notes": at.missed,
-        "click": controls.click,
+        "click": rehearsal.click,
         "reload_at": controls.boundary,
         "parts": list(parts),
-        "muted": sorted(controls.mix.muted),
-        "soloed": sorted(controls.mix.soloed),
+        "muted": sorted(rehearsal.mix.muted),
+        "soloed": sorted(rehearsal.mix.soloed),
         "levels": {part: levels.get(part, 100) for part in parts},
-        "featured": sorted(controls.mix.featured),
-        "transpose": session.transposition,
-        "transpose_cents": 1200 * math.log2(controls.mix.transposition),
+        "featured": sorted(rehearsal.mix.featured),
+        "transpose": rehearsal.transpose,
+        "transpose_cents": 1200 * math.log2(rehearsal.mix.transposition),
         "hearing": [version.number for version in session.versions.recalled],
         "holding": at.holding,
     }
@@ -80,8 +80,8 @@ def playing_status(session: Session) -> Json:
 def diagnostics_of(session: Session) -> list[Diagnostic]:
     """The active score's come first."""
     project = session.project
-    troubled = [*project.results.with_diagnostics.values()]
-    if project.active and (active := project.results.get(project.active)):
+    troubled = [*project.files.with_diagnostics.values()]
+    if active := project.files.result_of(project.active):
         troubled.append(active)  # even if another score includes it
     results = sorted(troubled, key=lambda o: (o.path != project.active, o.path.parts))
     found = [diagnostic for result in results for diagnostic in result.diagnostics]
@@ -91,9 +91,9 @@ def diagnostics_of(session: Session) -> list[Diagnostic]:
 
 def _loop(engine: EngineLink) -> str | None:
     version = engine.newest if engine.position.pending_loop else engine.playing
-    if engine.loop and version:
-        return bounds(version.piece, engine.loop.text).text
-    return engine.loop.text if engine.loop else None
+    if (loop := engine.rehearsals[version.path if version else None].loop) is None:
+        return None
+    return bounds(version.piece, loop.text).text if version else loop.text
 
 
 def _audio(session: Session) -> Json:

@@ -79,7 +79,7 @@ class Versions:
         engine, at = self._engine, self._engine.position
         if len(self.recalled) < 2:
             return
-        if engine.loop is None:
+        if engine.rehearsal.loop is None:
             self._recall((engine.newest,) if engine.newest else ())
         elif at.state == "playing" and not at.count_in and not engine.armed and engine.playing:
             self._arm(next(v for v in self.recalled if v.number != engine.playing.number))

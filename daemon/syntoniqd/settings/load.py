@@ -61,10 +61,14 @@ def load_settings(
         diagnostics += report.diagnostics
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         return None, diagnostics
-    settings = Settings(origins=origins)
-    for key, value in {**values, **flags}.items():
+    return with_values(Settings(origins=origins), {**values, **flags}), diagnostics
+
+
+def with_values(settings: Settings, values: Mapping[str, object]) -> Settings:
+    """The same settings, but for these values, which are by dotted key."""
+    for key, value in values.items():
         settings = _with(settings, key, value)
-    return settings, diagnostics
+    return settings
 
 
 def changed_keys(old: Settings, new: Settings) -> set[str]:

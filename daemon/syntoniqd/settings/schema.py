@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from syntoniq.text.diagnostics import Place
+from syntoniqd.commands.table import TEMPO_PERCENT, VOLUME_PERCENT
 
 ReloadAt = Literal["mark", "loop", "beat"]
 Output = Literal["auto", "jack", "pulse", "alsa", "portaudio", "null"]
 MidiApi = Literal["auto", "alsa", "jack"]
 
-TEMPO_PERCENT = (1, 1000)
-VOLUME_PERCENT = (0, 200)
 BUFFER_FRAMES = (16, 8192)
 PORTS = (0, 65535)
 BEND_SEMITONES = (1, 96)

@@ -18,6 +18,10 @@ class Mix(NamedTuple):
     featured: frozenset[str] = frozenset()
     transposition: float = 1
 
+    def hearing(self, parts: frozenset[str]) -> Mix:
+        """The same, but with these parts heard again, beside any soloists."""
+        return self._replace(muted=self.muted - parts, soloed=self.soloed and self.soloed | parts)
+
     def lets_through(self, part: str, parts: Container[str]) -> bool:
         if part in self.muted or (part, 0) in self.levels:
             return False

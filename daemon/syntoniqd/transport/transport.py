@@ -34,6 +34,7 @@ from syntoniqd.transport.loop import WHOLE_PIECE, Bounds, Loop, bounds, find_pla
 from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.playhead import Playhead
+from syntoniqd.transport.rehearsal import Rehearsal
 from syntoniqd.transport.standstill import Standstill
 from syntoniqd.transport.voices import Voices
 
@@ -55,6 +56,7 @@ class Transport:
         self.voices = Voices(lambda event: self._events.append(event))
         self.standstill = Standstill(self.voices, lambda event: self._events.append(event))
         self._count_in: deque[Click] = deque()
+        self._rehearsals: dict[str, Rehearsal] = {}
         self._entered = False
         self._drifted = False
         """Whether the music has run on from where the playhead was last put."""
@@ -81,6 +83,8 @@ class Transport:
         return events
 
     def arm(self, piece: Piece) -> None:
+        if self.pending_loop and piece.path != (self.armed or self.piece).path:
+            self.pending_loop = self._rehearsals.get(piece.path, Rehearsal()).loop
         self.armed = piece
         if not self._under_way:
             self._swap_at_rest()
@@ -160,6 +164,14 @@ class Transport:
         """Start the glides and hairpins in flight afresh, for a clock that has changed."""
         if self._under_way:
             self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
+
+    def rehearse(self, path: str, rehearsal: Rehearsal) -> None:
+        """Note how a score is to play when it takes over. If it plays, set its mix and click."""
+        self._rehearsals[path] = rehearsal
+        if path == self.piece.path:
+            self.clicking = rehearsal.click
+            if rehearsal.mix != self.voices.mix:
+                self.set_mix(rehearsal.mix)
 
     def set_mix(self, mix: Mix) -> None:
         if self._under_way:
@@ -360,6 +372,9 @@ class Transport:
             return False
         marks = self.piece.marks_at(self.playhead.position) if self._under_way else ()
         time = self.playhead.time if self._under_way else self.now
+        if self._other_score_waits and (own := self._rehearsals.get(self.armed.path)):
+            self.loop, self.clicking, self.voices.mix = own.loop, own.click, own.mix
+            self.playhead.set_tempo(own.tempo_percent)
         self.piece, self.armed = self.armed, None
         self._events.append(Swapped(time, self.piece, marks[-1].label if marks else None))
         self._find_loop()

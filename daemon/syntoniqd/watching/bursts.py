@@ -20,11 +20,12 @@ class Bursts:
         self,
         on_alone: Callable[[Path], None],
         on_among_others: Callable[[Path], None],
-        on_end: Callable[[], None],
+        on_end: Callable[[set[Path]], None],
     ) -> None:
         self._on_alone, self._on_among_others, self._on_end = on_alone, on_among_others, on_end
         self._held: dict[Path, None] = {}
         """One file so far, under each of its names."""
+        self._burst: set[Path] = set()
         self._several = False
         self._timer: asyncio.TimerHandle | None = None
 
@@ -32,6 +33,7 @@ class Bursts:
         first = next(iter(self._held), None)
         self._several |= first is not None and os.path.realpath(first) != os.path.realpath(path)
         self._held[path] = None
+        self._burst.add(path)
         if self._several:
             self._release(self._on_among_others)
         if self._timer:
@@ -41,8 +43,9 @@ class Bursts:
     def _end(self) -> None:
         several, self._several = self._several or any(map(is_checked_out, self._held)), False
         self._release(self._on_among_others if several else self._on_alone)
+        burst, self._burst = self._burst, set()
         if several:
-            self._on_end()
+            self._on_end(burst)
 
     def _release(self, to: Callable[[Path], None]) -> None:
         held, self._held = self._held, {}

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
-from syntoniqd.control.group import CommandGroup
+from syntoniqd.control.handlers import Handlers
 from syntoniqd.session.session import Session
 from syntoniqd.web.listener import listen, load_aiohttp
 
@@ -21,13 +21,13 @@ async def sharing(session: Session, commands: Commands) -> AsyncIterator[None]:
         yield
 
 
-class Sharing(CommandGroup):
+class Sharing(Handlers):
     def __init__(self, session: Session, shared: contextlib.AsyncExitStack) -> None:
         """`shared` holds what is open while the live view is shared."""
         super().__init__(session)
         self._shared, self._turn = shared, asyncio.Lock()
 
-    async def share(self, on: bool = True, address: str | None = None) -> Json | None:
+    async def share(self, on: bool, address: str | None) -> Json | None:
         """The secret is in the result, and nowhere else."""
         async with self._turn:
             if on:

@@ -11,6 +11,7 @@ from functools import partial
 from aiohttp import WSMsgType, web
 
 from syntoniqd.client import ControlError, Json
+from syntoniqd.commands.table import COMMANDS
 from syntoniqd.control.commands import Commands
 from syntoniqd.control.queue import CommandQueue
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink
@@ -19,11 +20,7 @@ from syntoniqd.web import views
 from syntoniqd.web.intervals import intervals
 from syntoniqd.web.outbox import Outbox
 
-_COMMANDS = {
-    *("play", "pause", "stop", "hold", "pitches", "goto", "loop", "tempo", "click"),
-    *("volume", "level", "feature", "mute", "solo", "unmute", "transpose", "panic", "use"),
-    *("capture", "history", "hear", "compare", "restore"),
-}
+_COMMANDS = {name for name, command in COMMANDS.items() if "page" in command.senders}
 _MESSAGE_BYTES = 64 * 1024
 _MESSAGES_A_SECOND = 500
 _HEARTBEAT_SECONDS = 10

@@ -13,7 +13,6 @@ from syntoniq.text.files import is_inside
 from syntoniqd.client import Json
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import diagnostics_of, playing_status
-from syntoniqd.settings.schema import TEMPO_PERCENT
 
 _MOVING = ("beat", "bar", "bpm")
 _MOST_PROBLEMS = 30
@@ -44,15 +43,14 @@ class View:
             "armed_recalled": engine.armed and engine.armed.recalled,
             "scores": self.score_names(),
             "pinned": session.project.pinned,
-            "tempo_limits": TEMPO_PERCENT,
-            "speed_up": engine.loop and engine.loop.speed_up,
+            "speed_up": (loop := engine.rehearsal.loop) and loop.speed_up,
             "shared": session.shared_address is not None,
             "silence": _silence(session),
         }
         return status | {"type": "status"}, position | {"type": "position"}
 
     def score_names(self) -> list[str]:
-        if (scores := self._session.project.scores[:_MOST_SCORES]) != self._scores:
+        if (scores := self._session.project.files.scores[:_MOST_SCORES]) != self._scores:
             self._scores = scores
             self._score_names = list(map(self._session.bus.name, filter(self._may_see, scores)))
         return self._score_names

@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from syntoniqd import ControlError
-from syntoniqd.cli.asking import request_for
-from syntoniqd.console.keys import command_for
+from syntoniqd.commands.words import read_pedal_command
+from syntoniqd.console.keys import KEYS
 from syntoniqd.session.saved_state import state_path
 from tests.support.audio import METER
 from tests.support.daemon import COMMAND, Daemon, run_command
@@ -45,8 +45,8 @@ def test_what_is_typed_is_heard_and_comes_back_at_the_next_start(tmp_path):
         assert "holding" in run_command("status").stdout
         assert status["parts"] == ["soprano", "bass"]
         for key, wanted in (">", {"transpose": "-1100c"}), ("f", {"featured": ["bass"]}):
-            command, arguments = command_for(key, daemon.status())
-            daemon.send(command, **arguments)
+            command, declared = KEYS[key]
+            daemon.send(command, **declared.arguments)
             daemon.wait_status(**wanted)
         assert "did you mean 'bass'" in run_command("level", "bas", "5").stderr
     with Daemon(tmp_path) as daemon:
@@ -101,4 +101,4 @@ def test_a_pedal_is_learned_and_steers_and_the_keys_are_transposed(tmp_path, jac
 @pytest.mark.parametrize("words", ["init /tmp/x", "", "play --help", "goto 'a", "tempo fast"])
 def test_a_pedal_can_do_nothing_but_steer(words):
     with pytest.raises(ControlError):
-        request_for(words)
+        read_pedal_command(words)

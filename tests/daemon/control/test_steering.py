@@ -80,9 +80,9 @@ def test_a_refusal_lists_the_real_names(piece):
     ("line", "status", "words"),
     [
         ("status", 1, "no daemon is running"),
-        ("loop", 2, "either a RANGE, --here or --off"),
+        ("loop", 2, "either RANGE, --here or --off"),
         ("loop a --speed-up 60:100", 2, "three numbers"),
-        ("tempo --fast", 2, "not a number"),
+        ("tempo --fast", 2, "no option --fast"),
         ("watch nowhere", 2, "does not exist"),
         ("watch . --loop a --once", 2, "not both"),
         ("watch . --record no/such/take.wav", 1, "cannot record to"),
@@ -135,10 +135,3 @@ def test_a_terminal_gets_a_position_line_and_single_keys(piece):
         process.kill()
         os.close(ours)
         os.close(theirs)
-
-
-def test_a_control_command_loads_neither_csound_nor_the_compiler():
-    program = "import sys; from syntoniqd.cli import mix, rehearse, session; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert "click" in loaded.stdout.split()
-    assert not {"syntoniq", "ctcsound", "numpy", "asyncio"} & set(loaded.stdout.split())

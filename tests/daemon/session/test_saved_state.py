@@ -1,14 +1,18 @@
 import json
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from syntoniqd.session.saved_state import SavedState, load_state, save_state, state_path
+from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.mix import Mix
+from syntoniqd.transport.rehearsal import Rehearsal
 
 PROJECT = Path("/home/ada/music")
-STATE = SavedState(PROJECT / "waltz.stq", True, "verse..coda", 62.5, ("bass", "harp"), ("tune",))
+WALTZ, USUAL = PROJECT / "waltz.stq", Rehearsal(click=True)
+MIX = Mix(frozenset(["bass", "harp"]), frozenset(["tune"]))
+STATE = SavedState(WALTZ, True, {WALTZ: Rehearsal(Loop("verse..coda"), 62.5, True, MIX)})
 
 # Users have files like this one, under this name. Neither may ever be edited.
 VERSION_1_NAME = "1659f2908c08dd8b.json"
@@ -38,28 +42,45 @@ def edited(**changes):
 
 def test_a_version_1_file_opens(file):
     file.write_text(VERSION_1)
-    assert load_state(PROJECT, pytest.fail) == STATE
+    assert load_state(PROJECT, USUAL, pytest.fail) == STATE
+
+
+def test_a_version_2_file_opens(file):
+    file.write_text(edited(version=2, levels={"alto": 150}, featured=["tune"], transpose="15/16"))
+    mix = MIX._replace(levels=(("alto", 150),), featured={"tune"}, transposition=15 / 16)
+    own = STATE.rehearsals[WALTZ]._replace(mix=mix, transpose="15/16")
+    assert load_state(PROJECT, USUAL, pytest.fail) == STATE._replace(rehearsals={WALTZ: own})
+
+
+def test_what_a_score_left_as_the_settings_gave_it_follows_them():
+    save_state(PROJECT, STATE, USUAL)
+    own = load_state(PROJECT, Rehearsal(None, 90, False), pytest.fail).rehearsals[WALTZ]
+    assert own == STATE.rehearsals[WALTZ]._replace(click=False)
 
 
 @pytest.mark.parametrize(
     "state",
     [
-        SavedState(None, False, None, 100, (), ()),
-        replace(STATE, score=Path(os.fsdecode(b"/caf\xe9.stq")), loop='é "1"\n'),
+        SavedState(None, False, {}),
+        SavedState(
+            odd := Path(os.fsdecode(b"/caf\xe9.stq")),
+            True,
+            {odd: Rehearsal(Loop('é "1"\n')), WALTZ: Rehearsal(None).transposed("-50c")},
+        ),
     ],
 )
 def test_what_is_saved_comes_back(state):
-    save_state(PROJECT, STATE)
-    save_state(PROJECT, state)
-    assert load_state(PROJECT, pytest.fail) == state
+    save_state(PROJECT, STATE, USUAL)
+    save_state(PROJECT, state, USUAL)
+    assert load_state(PROJECT, USUAL, pytest.fail) == state
 
 
 def test_each_project_has_its_own_state_outside_it(tmp_path):
     (tmp_path / "one").mkdir()
     (tmp_path / "link").symlink_to("one")
-    save_state(tmp_path / "one", STATE)
-    assert load_state(tmp_path / "link", pytest.fail) == STATE
-    assert load_state(tmp_path / "two", pytest.fail) is None
+    save_state(tmp_path / "one", STATE, USUAL)
+    assert load_state(tmp_path / "link", USUAL, pytest.fail) == STATE
+    assert load_state(tmp_path / "two", USUAL, pytest.fail) is None
     assert not list((tmp_path / "one").iterdir())
 
 
@@ -78,23 +99,26 @@ def test_each_project_has_its_own_state_outside_it(tmp_path):
         edited(muted="bass"),
         edited(soloed=[1]),
         edited(score="a\0"),
+        edited(version=3),
+        edited(version=3, rehearsals={"a.stq": []}),
+        edited(version=3, rehearsals={"a.stq": {"transpose": "up"}}),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_damaged_file_is_set_aside_and_so_is_the_next(file, damaged):
     warnings = []
     for text in (damaged, "worse"):
         file.write_text(text)
-        assert load_state(PROJECT, warnings.append) is None
+        assert load_state(PROJECT, USUAL, warnings.append) is None
     kept = sorted(file.parent.iterdir())
     assert [path.read_text() for path in kept] == [damaged, "worse"]
     assert all(path.name in warning for path, warning in zip(kept, warnings, strict=True))
 
 
 def test_a_newer_format_is_left_unharmed(file):
-    file.write_text(edited(version=3))
+    file.write_text(edited(version=4))
     warnings = []
-    assert load_state(PROJECT, warnings.append) is None
-    save_state(PROJECT, STATE)
-    assert state_path(PROJECT).read_text() == edited(version=3)
+    assert load_state(PROJECT, USUAL, warnings.append) is None
+    save_state(PROJECT, STATE, USUAL)
+    assert state_path(PROJECT).read_text() == edited(version=4)
     assert "newer" in warnings[0]

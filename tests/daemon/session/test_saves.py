@@ -154,16 +154,17 @@ def test_a_signal_fades_out_and_exits_cleanly(piece, how):
 def test_an_export_replaces_no_recording_score_or_settings(piece):
     other, settings = piece.with_name("other.stq"), piece.with_name("syntoniqd.yaml")
     other.write_text(kept := score(""))
-    with Daemon(piece.parent) as daemon:
+    recording = piece.with_name("take.wav")
+    with Daemon(piece.parent, "--record", recording, record=False) as daemon:
         daemon.wait_status(version=bool)
-        take = daemon.recording.stat().st_ino
-        outputs = f"export: {{wav: {daemon.recording}, text: other.stq, json: syntoniqd.yaml}}"
+        take = recording.stat().st_ino
+        outputs = "export: {wav: take.wav, text: other.stq, json: syntoniqd.yaml}"
         settings.write_text(outputs)
         for refusal in ("is being recorded to", "overwrite a score", "that the project reads"):
             daemon.wait_console(refusal)
-        by_hand = run_command("generate", "--score", piece, "--midi", daemon.recording)
+        by_hand = run_command("generate", "--score", piece, "--midi", recording)
         assert "is being recorded to" in by_hand.stderr
-    assert daemon.recording.stat().st_ino == take
+    assert recording.stat().st_ino == take
     assert (other.read_text(), settings.read_text()) == (kept, outputs)
 
 

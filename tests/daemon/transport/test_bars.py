@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from syntoniqd.cli.status_text import print_marks
+from syntoniqd.cli.answers import print_marks
 from syntoniqd.transport.loop import bounds, unknown
 from syntoniqd.transport.piece import Piece
 from tests.support.scoring import compiled

@@ -94,7 +94,7 @@ class Launchpad(LitDevice):
         shared = self.handler.shared
         layouts, sections = self._on_show()
         if button == self._buttons.play:
-            shared.send(Request("pause" if shared.playhead.playing else "play", {}))
+            shared.send(Request("play", {"toggle": True}))
         elif button == _NEXT_PAGE:
             self._page = (self._page + 1) % len(self._pages())
             shared.stale = True

@@ -8,35 +8,26 @@ import { dot, inPartColor } from "./theme.js";
 /** With more, the roll's buttons leave the solos to the mix. */
 const FEW_PARTS = 8;
 
-export function toggleMute(index) {
-  const { parts, muted } = current.status;
-  if (index >= parts.length) return;
-  command(muted.includes(parts[index]) ? "unmute" : "mute", { parts: [parts[index]] });
+/** Mutes, solos or features the part at that place in the score, or undoes that. */
+export function togglePart(kind, index) {
+  const part = current.status.parts[index];
+  if (part !== undefined) command(kind, { parts: [part], toggle: true });
 }
 
-function toggleAmong(name, chosen, index) {
-  const { parts } = current.status;
-  if (index >= parts.length) return;
-  const wanted = (part, place) => chosen.includes(part) !== (place === index);
-  command(name, { parts: parts.filter(wanted) });
-}
-
-export const toggleSolo = (index) => toggleAmong("solo", current.status.soloed, index);
-const toggleFeature = (index) => toggleAmong("feature", current.status.featured, index);
-
-/** Each has its class, its verb, the list in the status that it shows, and what it does. */
+/** Each has its class, its verb, and the list in the status that it shows. */
 const SWITCHES = {
-  mute: ["name", "Mute", "muted", toggleMute],
-  solo: ["solo", "Solo", "soloed", toggleSolo],
-  feature: ["feature", "Feature", "featured", toggleFeature],
+  mute: ["name", "Mute", "muted"],
+  solo: ["solo", "Solo", "soloed"],
+  feature: ["feature", "Feature", "featured"],
 };
 
 export function partSwitch(kind, part, index) {
-  const [name, verb, list, toggle] = SWITCHES[kind];
+  const [name, verb, list] = SWITCHES[kind];
   const title = `${verb} ${part}`;
   const face = kind === "mute" ? [dot(), part] : [verb[0]];
   const attributes = { class: name, title, "aria-label": title, "data-list": list };
-  return Object.assign(html("button", attributes, ...face), { onclick: () => toggle(index) });
+  const onclick = () => togglePart(kind, index);
+  return Object.assign(html("button", attributes, ...face), { onclick });
 }
 
 /** Keeps an element for each part in `container`, in the score's order. */

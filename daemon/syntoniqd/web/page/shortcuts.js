@@ -3,9 +3,8 @@
 import { command } from "./daemon.js";
 import { byId, chooseNext, html } from "./dom.js";
 import { openPanel } from "./panels.js";
-import { toggleMute, toggleSolo } from "./parts.js";
+import { togglePart } from "./parts.js";
 import { current } from "./current.js";
-import { stepMark } from "./transport.js";
 import { isSpokenFor } from "./typing.js";
 
 const control = (name) => document.querySelector(`[data-control="${name}"]`);
@@ -14,8 +13,8 @@ const control = (name) => document.querySelector(`[data-control="${name}"]`);
 const SHORTCUTS = [
   ["Space", "Play or pause", byId("play")],
   ["Backspace", "Stop", byId("stop")],
-  ["←", "Previous mark", () => stepMark(-1)],
-  ["→", "Next mark", () => stepMark(1)],
+  ["←", "Previous mark", () => command("goto", { previous: true, wait: true })],
+  ["→", "Next mark", () => command("goto", { next: true, wait: true })],
   ["Page Up", "Previous mark, at once", () => command("goto", { previous: true })],
   ["Page Down", "Next mark, at once", () => command("goto", { next: true })],
   ["Shift P", "Starting pitches", byId("pitches")],
@@ -27,8 +26,8 @@ const SHORTCUTS = [
   ["=", "Faster", byId("faster")],
   ["Shift T", "Written tempo", byId("tempo")],
   ["Shift C", "Click", byId("click")],
-  ["Shift 1-9", "Mute a part", toggleMute],
-  ["Alt Shift 1-9", "Solo a part", toggleSolo],
+  ["Shift 1-9", "Mute a part", (index) => togglePart("mute", index)],
+  ["Alt Shift 1-9", "Solo a part", (index) => togglePart("solo", index)],
   ["Shift 0", "Hear all parts", () => command("unmute")],
   ["Shift R", "Capture the last phrase", byId("capture")],
   ["Shift V", "Versions", byId("history")],

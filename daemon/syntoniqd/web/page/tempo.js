@@ -2,19 +2,13 @@
 
 import { command, on } from "./daemon.js";
 import { byId, setOptions, setText } from "./dom.js";
-import { clamp, counted, percent } from "./numbers.js";
+import { counted, percent } from "./numbers.js";
 import { onCurrentChange, current } from "./current.js";
 
-const TEMPO_STEP = 5;
 const COUNTS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12];
 
 /** The clicks before this page's Play. */
 export const countIn = () => Number(byId("count-in").value);
-
-function changeTempo(step) {
-  const { tempo_percent: before, tempo_limits: [, fastest] } = current.status;
-  command("tempo", { percent: clamp(before + step, TEMPO_STEP, fastest) });
-}
 
 onCurrentChange(() => {
   const { tempo_percent: tempo, speed_up: speedUp, click } = current.status;
@@ -28,7 +22,7 @@ on("position", ({ bpm }) => setText(byId("bpm"), bpm ? `${Math.round(bpm)} bpm` 
 const counts = COUNTS.map((count) => [`${count}`, count ? counted(count, "beat") : "None"]);
 setOptions(byId("count-in"), counts, localStorage.countIn ?? "0");
 byId("count-in").onchange = ({ target }) => (localStorage.countIn = target.value);
-byId("slower").onclick = byId("slow-down").onclick = () => changeTempo(-TEMPO_STEP);
-byId("faster").onclick = byId("hurry").onclick = () => changeTempo(TEMPO_STEP);
+byId("slower").onclick = byId("slow-down").onclick = () => command("tempo", { step: -1 });
+byId("faster").onclick = byId("hurry").onclick = () => command("tempo", { step: 1 });
 byId("tempo").onclick = () => command("tempo", { percent: 100 });
-byId("click").onclick = () => command("click", { on: !current.status.click });
+byId("click").onclick = () => command("click", { toggle: true });

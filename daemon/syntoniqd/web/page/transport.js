@@ -17,17 +17,6 @@ export function goTo(section, now = false) {
   else command("goto", { mark: section.label, now });
 }
 
-/** To the next or previous mark that has a name, counting from any jump that is waiting. */
-export function stepMark(way) {
-  if (!current.playing) return;
-  const { sections } = current.playing;
-  const here = sections.firstOf.get(current.status.pending.goto) ?? sections.indexAt(shownBeat);
-  const named = sections.playable.filter((section) => !section.isCopy);
-  const { beat } = sections.all[here];
-  const target = way > 0 ? named.find((s) => s.beat > beat) : named.findLast((s) => s.beat < beat);
-  goTo(target ?? named[0]);
-}
-
 export function showBeat(beat) {
   shownBeat = beat;
   const { sections, beats } = current.playing;
@@ -59,8 +48,8 @@ onCurrentChange(() => {
 });
 on("notice", () => current.status && showScores()); // a choice may have been refused
 
-byId("play").onclick = () => (current.status.state === "playing" ? command("pause") : play());
+byId("play").onclick = () => command("play", { toggle: true, count_in: countIn() });
 byId("stop").onclick = () => command("stop");
 byId("pitches").onclick = () => command("pitches");
-byId("hold").onclick = () => command(current.status.holding ? "pause" : "hold");
+byId("hold").onclick = () => command("hold", { toggle: true });
 byId("score").onchange = ({ target }) => command("use", { file: target.value || null });

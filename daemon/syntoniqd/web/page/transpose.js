@@ -4,16 +4,9 @@ import { byId, setText } from "./dom.js";
 import { attempt, onSubmit } from "./panels.js";
 import { onCurrentChange, current } from "./current.js";
 
-const SEMITONE = 100;
 let shown = null;
 
-const transpose = (interval) => attempt(byId("interval"), "transpose", { interval });
-
-/** To the next whole number of semitones that way. */
-function step(way) {
-  const semitones = +(current.status.transpose_cents / SEMITONE).toFixed(4);
-  transpose(`${(Math.floor(semitones * way) + 1) * way * SEMITONE}c`);
-}
+const transpose = (given) => attempt(byId("interval"), "transpose", given);
 
 onCurrentChange(() => {
   const { transpose: interval, transpose_cents: cents } = current.status;
@@ -23,7 +16,7 @@ onCurrentChange(() => {
   if (interval !== shown) byId("interval").value = (shown = interval) ?? "";
 });
 
-byId("flatter").onclick = () => step(-1);
-byId("sharper").onclick = () => step(1);
-byId("as-written").onclick = () => transpose("1");
-onSubmit(byId("by-interval"), () => transpose(byId("interval").value));
+byId("flatter").onclick = () => transpose({ step: -1 });
+byId("sharper").onclick = () => transpose({ step: 1 });
+byId("as-written").onclick = () => transpose({ interval: "1" });
+onSubmit(byId("by-interval"), () => transpose({ interval: byId("interval").value }));

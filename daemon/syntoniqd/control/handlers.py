@@ -1,4 +1,4 @@
-"""What the commands of each subject have in common."""
+"""The base of the classes that carry out the commands."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from syntoniqd.session.session import Session
 from syntoniqd.transport.piece import Piece
 
 
-class CommandGroup:
-    """Each public method is a command, and its signature is what a request is checked against."""
+class Handlers:
+    """Each public method handles the command of its name, and gets every argument of its row."""
 
     def __init__(self, session: Session, *, for_guests: bool = False) -> None:
         self._session, self._engine, self._for_guests = session, session.engine, for_guests

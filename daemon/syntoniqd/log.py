@@ -1,0 +1,49 @@
+"""The log of `watch --verbose`: what the daemon decides, and each error that it swallows."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import time
+from types import TracebackType
+
+VERBOSE = "SYNTONIQD_VERBOSE"
+"""The variable that turns the log on, in the daemon and in each of its children."""
+
+_MOST_REMEMBERED = 10_000
+_said: set[tuple[str, int, str]] = set()
+
+
+def log(text: str) -> None:
+    if os.environ.get(VERBOSE):
+        now = time.time()
+        clock = f"{time.strftime('%T', time.localtime(now))}.{int(now % 1 * 1000):03}"
+        line = "".join(c if c.isprintable() else "\ufffd" for c in text[:1000])
+        with contextlib.suppress(OSError, ValueError):
+            sys.stderr.write(f"{clock} [{os.getpid()}] {line}\n")
+            sys.stderr.flush()
+
+
+def log_swallowed(error: BaseException) -> None:
+    """Log an error that nobody is told about, but not again from the same line."""
+    if os.environ.get(VERBOSE) and (trace := error.__traceback__):
+        file = "/".join(trace.tb_frame.f_code.co_filename.split("/")[-2:])
+        what = f"{type(error).__name__}: {error}"
+        if (said := (file, trace.tb_lineno, what)) not in _said and len(_said) < _MOST_REMEMBERED:
+            _said.add(said)
+            log(f"swallowed at {file}:{trace.tb_lineno}: {what}")
+
+
+class ignoring(contextlib.suppress):
+    """`contextlib.suppress` for what is an error, and no mere signal: it goes into the log."""
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> bool:
+        if (swallowed := bool(super().__exit__(kind, error, trace))) and error:
+            log_swallowed(error)
+        return swallowed

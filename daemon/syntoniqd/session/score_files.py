@@ -1,0 +1,145 @@
+"""One record for each score file of a project.
+
+The records are consulted after every compile, so no answer may take a pass through all of them.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import bisect
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
+from operator import attrgetter
+from pathlib import Path
+from typing import TypeVar
+
+from syntoniqd.compiling.messages import CompileResult
+from syntoniqd.files.finished_saves import Signature
+
+_IN_ORDER = attrgetter("parts")
+_Key = TypeVar("_Key")
+
+
+class Reason(Flag):
+    """Why a file is being compiled."""
+
+    NONE = 0
+    SURVEY = auto()
+    """It was there at the start."""
+    SAVE = auto()
+    BURST = auto()
+    """It changed along with other files, as in a checkout."""
+
+
+@dataclass(eq=False)
+class ScoreFile:
+    path: Path
+    result: CompileResult | None = None
+    """Its last compile, without the Version. None if it is deleted or not yet compiled."""
+    real_path: str = ""
+    digest: str | None = None
+    """Of its last content. It outlasts a deletion, so that a file which comes back is no save."""
+    reason: Reason = Reason.NONE
+    signature: Signature = None
+    """The file as it was when `reason` was last given."""
+    askers: list[asyncio.Future[CompileResult]] = field(default_factory=list)
+    """The `use` commands that wait for its compile."""
+
+
+class ScoreFiles(dict[Path, ScoreFile]):
+    """The records by path, with indexes that `set_result` keeps true. A new path gets a record."""
+
+    def __init__(self) -> None:
+        self.scores: list[Path] = []
+        """In order, the files that have notes, or may have once they are mended."""
+        self.with_diagnostics: dict[Path, CompileResult] = {}
+        """Neither of these two has an included file that fails by itself: its includers do."""
+        self.layout_files: dict[str, bytes] = {}
+        """The tunings of the files that have no notes. It is replaced whenever it changes."""
+        self.readers: dict[Path, dict[Path, None]] = {}
+        """The scores that depend on each file."""
+        self._includers: dict[str, dict[Path, None]] = {}
+        self._names: dict[str, dict[Path, None]] = {}
+        """These two are by real path."""
+        self._had_text: dict[int, dict[Path, None]] = {}
+        """The files that have ever had each text, since a copy may be older than a save."""
+
+    def __missing__(self, path: Path) -> ScoreFile:
+        return self.setdefault(path, ScoreFile(path))
+
+    def result_of(self, path: Path | None) -> CompileResult | None:
+        return self[path].result if path is not None and path in self else None
+
+    def set_result(self, file: ScoreFile, result: CompileResult | None) -> None:
+        """Note a file's compile, or with None that the file is no longer one of ours."""
+        path, before, file.result, file.reason = file.path, file.result, None, Reason.NONE
+        if before:
+            _unlink(self.readers, before.dependencies, path)
+            _unlink(self._includers, before.included, path)
+            _unlink(self._names, [file.real_path], path)
+            self._list_again(path, before)
+        if result:
+            file.result = replace(result, version=None, files={})
+            file.real_path = os.path.realpath(path)
+            file.digest = file.digest if result.missing else result.digest
+            _link(self.readers, result.dependencies, path)
+            _link(self._includers, result.included, path)
+            _link(self._names, [file.real_path], path)
+            _link(self._had_text, [hash(result.text)] if result.text else [], path)
+            self._list_again(path, result)
+        if result and result.score_tunings is not None:
+            self.layout_files = {**self.layout_files, str(path): result.score_tunings}
+        elif str(path) in self.layout_files and (not result or result.version or result.missing):
+            self.layout_files = {p: v for p, v in self.layout_files.items() if p != str(path)}
+
+    def known_as(self, path: Path) -> Path:
+        """The name under which the project has a file that may be reached through links."""
+        names = self._names.get(os.path.realpath(path), {})
+        return path if self.result_of(path) else next(iter(names), path)
+
+    def original_of(self, result: CompileResult, likeliest: Path | None) -> Path | None:
+        """Another file that has had this text. None if it is new, or this file has had it too."""
+        files = self._had_text.get(hash(result.text), {})
+        if result.path in files:
+            return None
+        return likeliest if likeliest in files else next(iter(files), None)
+
+    def includers(self, path: Path) -> list[Path]:
+        """The scores that include a file, but for any in a cycle with it, which show the error."""
+        if not self._includers:
+            return []
+        own = self.result_of(path)
+        found = self._includers.get(self[path].real_path if own else os.path.realpath(path), ())
+        return [other for other in found if not own or self[other].real_path not in own.included]
+
+    def _list_again(self, changed: Path, result: CompileResult) -> None:
+        for path in (changed, *(p for real in result.included for p in self._names.get(real, ()))):
+            index = bisect.bisect_left(self.scores, path.parts, key=_IN_ORDER)
+            if self.scores[index : index + 1] == [path]:
+                del self.scores[index]
+            self.with_diagnostics.pop(path, None)
+            latest = self.result_of(path)
+            if latest is None or (failed(latest) and self.includers(path)):
+                continue
+            if latest.score_tunings is None and not latest.missing:
+                self.scores.insert(index, path)
+            if latest.diagnostics:
+                self.with_diagnostics[path] = latest
+
+
+def _link(index: dict[_Key, dict[Path, None]], keys: Iterable[_Key], path: Path) -> None:
+    for key in keys:
+        index.setdefault(key, {})[path] = None
+
+
+def _unlink(index: dict[_Key, dict[Path, None]], keys: Iterable[_Key], path: Path) -> None:
+    for key in set(keys):
+        del index[key][path]
+        if not index[key]:
+            del index[key]
+
+
+def failed(result: CompileResult | None) -> bool:
+    return result is not None and any(d.severity == "error" for d in result.diagnostics)

@@ -1,0 +1,33 @@
+"""How the musician has set one score up to be rehearsed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from syntoniq.score.practice import read_transposition
+from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.mix import Mix
+
+
+class Rehearsal(NamedTuple):
+    """Each score has one. The status, the saved state and a restarted engine all derive from it."""
+
+    loop: Loop | None = Loop()
+    """None plays once."""
+    tempo_percent: float = 100
+    click: bool = False
+    mix: Mix = Mix()
+    transpose: str | None = None
+    """The mix's transposition, as it was typed."""
+
+    def at_tempo(self, percent: float) -> Rehearsal:
+        """The same at another tempo, which ends any speed-up."""
+        loop = self.loop and replace(self.loop, speed_up=None)
+        return self._replace(loop=loop, tempo_percent=percent)
+
+    def transposed(self, text: str) -> Rehearsal:
+        """The same, but moved by this interval from the written pitch. Raises `ValueError`."""
+        interval = read_transposition(text)
+        mix = self.mix._replace(transposition=float(interval))
+        return self._replace(mix=mix, transpose=None if interval == 1 else text.strip())
