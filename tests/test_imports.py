@@ -17,7 +17,7 @@ LAYERS = {
         "notations calc",
         "stq tonedef steps export",
         "programs instruments",
-        "keys csound",
+        "keys csound midi",
         "score",
         "tuning",
         "text",

@@ -16,28 +16,12 @@ from itertools import groupby
 from operator import itemgetter
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
-from syntoniq.export.midi_channels import MEMBER_CHANNELS, PART_CHANNELS, Channel, channels_for
-from syntoniq.export.midi_messages import (
-    BEND_RANGE_PARAMETER,
-    FIRST_INSTRUMENT,
-    PAN,
-    TUNING_PROGRAM_PARAMETER,
-    VOLUME,
-    ZONE_PARAMETER,
-    control,
-    midi_pan,
-    program_change,
-)
+from syntoniq.export.midi_channels import Channel, channels_for
 from syntoniq.export.midi_mts import part_channels
-from syntoniq.export.midi_notes import (
-    BEND_RANGE,
-    Message,
-    MidiTuning,
-    gradual,
-    playable,
-    voice_strikes,
-)
+from syntoniq.export.midi_notes import Message, gradual, playable, voice_strikes
 from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.midi import encode, spec
+from syntoniq.midi.spec import MEMBER_CHANNELS, PART_CHANNELS, MidiTuning
 from syntoniq.score.score import Dynamic, MidiInstrument, Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
 
@@ -70,7 +54,7 @@ def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagn
         setup = [_meta(_NAME, part.encode()), _meta(_PORT, bytes([port]))]
         if tuning == "mpe" and port not in zoned:
             zoned.add(port)
-            setup += _parameter(0, ZONE_PARAMETER, 15)
+            setup += encode.whole_zone(deselect=True)
         tracks.append([(0, message) for message in setup] + played[part, port])
     header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks), time.ticks_per_quarter)
     end = time.tick(score.length)
@@ -119,15 +103,15 @@ def _played(
             part = turn[0].note.part
             own, sound = score.midi_instrument(part), score.sound(part)
             # A part with none must not be left the instrument of the part before it.
-            instrument = own or (instrument and FIRST_INSTRUMENT)
+            instrument = own or (instrument and encode.FIRST_INSTRUMENT)
             track, levels = tracks[part, channel.port], levels_of(part)
             track += [(start, message) for message in _channel_setup(number, instrument, tuning)]
             if panned:
-                track.append((start, control(number, PAN, midi_pan(sound.pan))))
+                track.append((start, encode.control(number, spec.PAN, encode.midi_pan(sound.pan))))
             first = bisect_right(levels, start, key=itemgetter(0)) - 1
             for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
                 volume = min(round(level * sound.gain), 127)
-                track.append((max(tick, start), control(number, VOLUME, volume)))
+                track.append((max(tick, start), encode.control(number, spec.VOLUME, volume)))
             for strike in turn:
                 track += strike.messages(number, tuning)
     return tracks
@@ -149,11 +133,11 @@ def _channel_setup(
     channel: int, instrument: MidiInstrument | None, tuning: MidiTuning
 ) -> Iterator[bytes]:
     if tuning == "mpe":
-        yield from _parameter(channel, BEND_RANGE_PARAMETER, BEND_RANGE)
+        yield from encode.parameter(channel, spec.BEND_RANGE, spec.MPE_BEND_RANGE, deselect=True)
     else:
-        yield from _parameter(channel, TUNING_PROGRAM_PARAMETER, 0)
+        yield from encode.parameter(channel, spec.TUNING_PROGRAM, 0, deselect=True)
     if instrument:
-        yield from program_change(channel, instrument)
+        yield from encode.program_change(channel, instrument)
 
 
 def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]]:
@@ -165,12 +149,6 @@ def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]
             hairpin = gradual(time, start, time.tick(dynamic.ramp[0]), level, dynamic.ramp[1], 1)
             levels.update((tick, round(value)) for tick, value in hairpin)
     return levels.items()
-
-
-def _parameter(channel: int, number: int, value: int) -> list[bytes]:
-    """Set a registered parameter, then deselect it so that nothing changes it by accident."""
-    controls = (101, 0), (100, number), (6, value), (38, 0), (101, 127), (100, 127)
-    return [control(channel, *pair) for pair in controls]
 
 
 def _meta(kind: int, data: bytes = b"") -> bytes:

@@ -7,14 +7,10 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from syntoniq.export import ExportError
-from syntoniq.export.midi_keys import TAIL_SECONDS
 from syntoniq.export.midi_notes import Strike
 from syntoniq.export.midi_tempo import MidiTime
-
-MEMBER_CHANNELS = [channel for channel in range(1, 16) if channel != 9]
-"""The lower zone's, from 0, without General MIDI's drums."""
-PART_CHANNELS = [0, *MEMBER_CHANNELS]
-"""Where tuning messages leave each part a channel of its own."""
+from syntoniq.midi.key_pool import TAIL_SECONDS
+from syntoniq.midi.spec import MEMBER_CHANNELS
 
 PORTS = 256
 

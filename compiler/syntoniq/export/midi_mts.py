@@ -6,10 +6,11 @@ import heapq
 from collections import defaultdict
 
 from syntoniq.export import ExportError
-from syntoniq.export.midi_channels import PART_CHANNELS, PORTS, Channel
-from syntoniq.export.midi_keys import KEYS, Keys
+from syntoniq.export.midi_channels import PORTS, Channel
 from syntoniq.export.midi_notes import Strike
 from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.midi.key_pool import KEYS, KeyPool
+from syntoniq.midi.spec import PART_CHANNELS
 
 
 def part_channels(voices: list[list[Strike]], time: MidiTime) -> list[Channel]:
@@ -19,7 +20,7 @@ def part_channels(voices: list[list[Strike]], time: MidiTime) -> list[Channel]:
         of_part.setdefault(voice[0].note.part, Channel(port, PART_CHANNELS[index]))
     if len(of_part) > (most := PORTS * len(PART_CHANNELS)):
         raise ExportError(f"a MIDI file holds {most} parts, and the score has more")
-    keys: dict[int, Keys] = defaultdict(Keys)
+    keys: dict[int, KeyPool] = defaultdict(KeyPool)
     held: list[tuple[int, int, int, float]] = []
     for strike in sorted((s for voice in voices for s in voice), key=lambda s: s.start):
         # Not one that ends on this very tick: a player may take another track's release later.

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from syntoniq.export.midi_messages import tuning_change
 from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.midi.encode import bend, note_off, note_on
+from syntoniq.midi.mts import tuning_change
+from syntoniq.midi.spec import MPE_BEND_RANGE, MidiTuning
 from syntoniq.score.score import Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
 
-BEND_RANGE = 48
-
-MidiTuning = Literal["mpe", "mts"]
 Message = tuple[int, bytes]
 """A tick, and what is sent then."""
 Point = tuple[int, float]
@@ -39,14 +37,12 @@ class Strike(NamedTuple):
 
     def messages(self, channel: int, tuning: MidiTuning) -> list[Message]:
         note, key, start, end, pitches = self
+        mpe = tuning == "mpe"
         first, *bends = (
-            (
-                max(tick, start),
-                _bend(channel, to - key) if tuning == "mpe" else tuning_change(key, to),
-            )
+            (max(tick, start), bend(channel, to - key) if mpe else tuning_change(key, to))
             for tick, to in pitches
         )
-        on, off = bytes((0x90 | channel, key, note.velocity)), bytes((0x80 | channel, key, 64))
+        on, off = note_on(channel, key, note.velocity), note_off(channel, key, 64)
         return [first, (start, on), *bends, (end, off)]
 
 
@@ -54,7 +50,7 @@ def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnos
     """The notes that touch a key and stay within a bend of one, and warnings for the others."""
     notes: list[Note] = []
     skipped: dict[Span, None] = {}
-    lowest, highest = (-BEND_RANGE, 127 + BEND_RANGE) if tuning == "mpe" else (-1e-6, 128)
+    lowest, highest = (-MPE_BEND_RANGE, 127 + MPE_BEND_RANGE) if tuning == "mpe" else (-1e-6, 128)
     for note in score.notes:
         keys = [_semitones(p) for s in note.segments for p in (s.pitch, s.glide_to) if p]
         low, high = min(keys), max(keys)
@@ -112,10 +108,10 @@ def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
     """As few keys as can reach all the points, each as near to its first pitch as it can be."""
     first, lowest, highest = 0, 0, 127
     for index, (_, pitch) in enumerate(points):
-        if highest - BEND_RANGE <= pitch <= lowest + BEND_RANGE:
+        if highest - MPE_BEND_RANGE <= pitch <= lowest + MPE_BEND_RANGE:
             continue
-        low = max(math.ceil(pitch - BEND_RANGE - 1e-6), 0)
-        high = min(math.floor(pitch + BEND_RANGE + 1e-6), 127)
+        low = max(math.ceil(pitch - MPE_BEND_RANGE - 1e-6), 0)
+        high = min(math.floor(pitch + MPE_BEND_RANGE + 1e-6), 127)
         if low > highest or high < lowest:
             yield min(max(round(points[first][1]), lowest), highest), points[first:index]
             first, lowest, highest = index, low, high
@@ -125,9 +121,3 @@ def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
 
 def _semitones(pitch: Pitch) -> float:
     return 12 * (pitch.octaves - _KEY_0)
-
-
-@lru_cache(maxsize=4096)
-def _bend(channel: int, semitones: float) -> bytes:
-    value = min(8192 + round(semitones * 8192 / BEND_RANGE), 16383)
-    return bytes((0xE0 | channel, value & 0x7F, value >> 7))

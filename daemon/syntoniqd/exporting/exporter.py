@@ -18,11 +18,11 @@ from syntoniq.export import ExportError
 from syntoniq.export.csd import to_csd
 from syntoniq.export.json import to_json
 from syntoniq.export.midi import to_midi
-from syntoniq.export.midi_notes import MidiTuning
 from syntoniq.export.scala import to_kbm, to_scl
 from syntoniq.export.text import to_text
 from syntoniq.instruments.built_in import BUILT_IN, general_midi_bank
 from syntoniq.instruments.score_template import template_for
+from syntoniq.midi.spec import MidiTuning
 from syntoniq.notations import is_score
 from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import mido
 
-from syntoniqd.keyboard.controllers import PEDAL
+from syntoniq.midi.spec import PEDAL
 from syntoniqd.keyboard.devices.device import velocity_of
 from syntoniqd.keyboard.messages import Press
 from syntoniqd.settings.schema import Binding

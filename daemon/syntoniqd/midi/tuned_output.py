@@ -5,20 +5,17 @@ from __future__ import annotations
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from syntoniq.export import midi_messages as midi
-from syntoniq.export.midi_channels import MEMBER_CHANNELS, PART_CHANNELS
-from syntoniq.export.midi_keys import KEYS, Keys
-from syntoniq.export.midi_notes import BEND_RANGE, MidiTuning
+from syntoniq.midi import encode, spec
+from syntoniq.midi.key_pool import KEYS, KeyPool
+from syntoniq.midi.mts import tuning_change
+from syntoniq.midi.spec import MEMBER_CHANNELS, PART_CHANNELS, MidiTuning
 from syntoniq.score.score import MidiInstrument
 
 _REST_SECONDS = 10
-_ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
-_MANAGER, _ZONE = 0, range(1, 16)
-"""MPE's channels. Many synthesizers take programs and controllers only on the first."""
 
 
 class Expression(NamedTuple):
@@ -70,7 +67,7 @@ class Synthesizer:
     """The oldest first."""
     free: list[int] = field(default_factory=lambda: list(MEMBER_CHANNELS))
     """The longest silent first, so that a bend is least likely to catch a release tail."""
-    keys: Keys = field(default_factory=Keys)
+    keys: KeyPool = field(default_factory=KeyPool)
     told: dict[tuple[int, str], tuple[TunedOutput | None, list[bytes]]] = field(
         default_factory=dict
     )
@@ -84,7 +81,7 @@ class TunedOutput(ABC):
         send: Callable[[bytes], None],
         warn: Callable[[str], None] = lambda _: None,
         synthesizer: Synthesizer | None = None,
-        bend_range: int = BEND_RANGE,
+        bend_range: int = spec.MPE_BEND_RANGE,
     ) -> None:
         """`warn` hears once of each way in which the notes do not fit."""
         self._send, self._warn, self._bend_range = send, warn, bend_range
@@ -137,7 +134,7 @@ class TunedOutput(ABC):
 
     def end(self, note: TunedNote) -> None:
         if held := self._synth.playing.pop(note, None):
-            self._send(bytes((0x80 | held.channel, held.key, 0)))
+            self._send(encode.note_off(held.channel, held.key))
             self._synth.last_used = self._synth.clock()
             self._free(held)
 
@@ -149,8 +146,8 @@ class TunedOutput(ABC):
         """Also of notes that someone else left on."""
         self.end_all()
         for channel in range(16):
-            for controller in (_ALL_NOTES_OFF, _ALL_SOUND_OFF)[: 1 + tails]:
-                self._send(midi.control(channel, controller, 0))
+            for controller in (spec.ALL_NOTES_OFF, spec.ALL_SOUND_OFF)[: 1 + tails]:
+                self._send(encode.control(channel, controller, 0))
 
     @abstractmethod
     def _tune(self, semitones: float) -> tuple[int, int]:
@@ -185,25 +182,24 @@ class TunedOutput(ABC):
         assert self._sound
         # A part with none must not be left the instrument of another.
         taken = (channel, "instrument") in self._synth.told
-        if instrument := self._sound.instrument or (midi.FIRST_INSTRUMENT if taken else None):
-            self._tell(channel, "instrument", *midi.program_change(channel, instrument))
+        if instrument := self._sound.instrument or (encode.FIRST_INSTRUMENT if taken else None):
+            self._tell(channel, "instrument", *encode.program_change(channel, instrument))
         self._mix(channel, self._sound)
 
     def _mix(self, channel: int, sound: Sound) -> None:
-        self._tell(channel, "pan", midi.control(channel, midi.PAN, sound.pan))
-        self._tell(channel, "volume", midi.control(channel, midi.VOLUME, sound.volume))
+        self._tell(channel, "pan", encode.control(channel, spec.PAN, sound.pan))
+        self._tell(channel, "volume", encode.control(channel, spec.VOLUME, sound.volume))
 
     def _modulate(self, own: int, value: int) -> None:
         for channel in self._controlled(own):
             if value or (channel, "modulation") in self._synth.told:
-                self._tell(channel, "modulation", midi.control(channel, midi.MODULATION, value))
+                self._tell(channel, "modulation", encode.control(channel, spec.MODULATION, value))
 
     def _tell(self, channel: int, subject: str, *messages: bytes) -> None:
         """Only if it is news."""
         if self._synth.told.get((channel, subject)) != (told := (self, list(messages))):
             self._synth.told[channel, subject] = told
-            for message in messages:
-                self._send(message)
+            self._send_all(messages)
 
     def _make_room(self, room: int) -> None:
         if len(self._synth.playing) >= room:
@@ -211,9 +207,9 @@ class TunedOutput(ABC):
             held.output.end(note)
             self._complain(f"more than {room} notes sound on one synthesizer, so the oldest ends")
 
-    def _set_parameter(self, channel: int, parameter: int, value: int) -> None:
-        for controller, data in ((100, parameter), (101, 0), (6, value)):
-            self._send(midi.control(channel, controller, data))
+    def _send_all(self, messages: Iterable[bytes]) -> None:
+        for message in messages:
+            self._send(message)
 
     def _complain(self, text: str) -> None:
         if text not in self._said:
@@ -224,41 +220,40 @@ class TunedOutput(ABC):
 class Mpe(TunedOutput):
     def greet(self) -> None:
         super().greet()
-        self._set_parameter(_MANAGER, midi.ZONE_PARAMETER, len(_ZONE))
+        self._send_all(encode.whole_zone())
         for channel in MEMBER_CHANNELS:
-            self._set_parameter(channel, midi.BEND_RANGE_PARAMETER, self._bend_range)
+            self._send_all(encode.parameter(channel, spec.BEND_RANGE, self._bend_range))
 
     def _tune(self, semitones: float) -> tuple[int, int]:
         self._make_room(len(MEMBER_CHANNELS))
         channel, key = self._synth.free.pop(0), round(semitones)
-        self._set_parameter(channel, midi.BEND_RANGE_PARAMETER, self._bend_range)
+        self._send_all(encode.parameter(channel, spec.BEND_RANGE, self._bend_range))
         self._retune(channel, key, semitones)
         return channel, key
 
     def _retune(self, channel: int, key: int, semitones: float) -> bool:
-        bend = 8192 + round((semitones - key) * 8192 / self._bend_range)
-        if in_reach := 0 <= bend <= 16384:
-            high, low = divmod(min(bend, 16383), 128)
-            self._send(bytes((0xE0 | channel, low, high)))
+        if bend := encode.bend(channel, semitones - key, self._bend_range):
+            self._send(bend)
         else:
             self._complain(
                 f"a note moves beyond the bend range of {self._bend_range}, so it is struck again"
             )
-        return in_reach
+        return bool(bend)
 
     def _strike(self, held: _Held, note: TunedNote) -> None:
         self._press(held, note.expression.pressure)
-        self._send(bytes((0x90 | held.channel, held.key, note.velocity)))
+        self._send(encode.note_on(held.channel, held.key, note.velocity))
 
     def _press(self, held: _Held, pressure: int) -> None:
         if pressure or (held.channel, "pressure") in self._synth.told:
-            self._tell(held.channel, "pressure", bytes((0xD0 | held.channel, pressure)))
+            self._tell(held.channel, "pressure", encode.pressure(held.channel, pressure))
 
     def _free(self, held: _Held) -> None:
         self._synth.free.append(held.channel)
 
     def _controlled(self, channel: int) -> tuple[int, ...]:
-        return _MANAGER, channel
+        # Many synthesizers take programs and controllers only on the zone's manager.
+        return spec.LOWER_MANAGER, channel
 
 
 class Mts(TunedOutput):
@@ -267,23 +262,23 @@ class Mts(TunedOutput):
         key = self._synth.keys.take(semitones, self._synth.clock())
         assert key is not None
         self._retune(self._channel, key, semitones)
-        self._set_parameter(self._channel, midi.TUNING_PROGRAM_PARAMETER, 0)
+        self._send_all(encode.parameter(self._channel, spec.TUNING_PROGRAM, 0))
         if self._synth.outputs > len(PART_CHANNELS):
             self._complain(f"more than {len(PART_CHANNELS)} parts share a synthesizer's channels")
         return self._channel, key
 
     def _retune(self, channel: int, key: int, semitones: float) -> bool:
-        self._send(midi.tuning_change(key, semitones))
+        self._send(tuning_change(key, semitones))
         return True
 
     def _strike(self, held: _Held, note: TunedNote) -> None:
-        self._send(bytes((0x90 | held.channel, held.key, note.velocity)))
+        self._send(encode.note_on(held.channel, held.key, note.velocity))
         self._press(held, note.expression.pressure)
 
     def _press(self, held: _Held, pressure: int) -> None:
         if pressure != held.pressure:
             held.pressure = pressure
-            self._send(bytes((0xA0 | held.channel, held.key, pressure)))
+            self._send(encode.pressure(held.channel, pressure, held.key))
 
     def _free(self, held: _Held) -> None:
         if held.pressure:  # a synthesizer may keep it for the key's next note

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
-from syntoniq.export.midi_messages import midi_pan
 from syntoniq.instruments.catalog import PURE
+from syntoniq.midi.encode import midi_pan
 from syntoniq.score.score import MidiInstrument
 from syntoniqd.midi.tuned_output import Expression, Sound, TunedOutput
 from syntoniqd.transport.events import Carry, Level, Release, Retune, Slide, Strike

@@ -2,12 +2,8 @@
 
 import mido
 
-from syntoniqd.keyboard.controllers import PEDAL, RESET_CONTROLLERS
+from syntoniq.midi.spec import ALL_NOTES_OFF, ALL_SOUND_OFF, PEDAL, RESET_CONTROLLERS
 from syntoniqd.keyboard.devices.device import Device, velocity_of
-
-_ALL_SOUND_OFF = 120
-_ALL_NOTES_OFF = range(123, 128)
-"""A change of mode implies it."""
 
 
 class Piano(Device):
@@ -23,9 +19,9 @@ class Piano(Device):
             self.handler.pedal(message.value >= 64)
         elif message.is_cc(RESET_CONTROLLERS):
             self.handler.pedal(False)
-        elif message.is_cc(_ALL_SOUND_OFF):
+        elif message.is_cc(ALL_SOUND_OFF):
             self.handler.let_go()
-        elif message.is_cc() and message.control in _ALL_NOTES_OFF:
+        elif message.is_cc() and message.control >= ALL_NOTES_OFF:  # a change of mode implies it
             self.handler.release_all()
 
     def _cycles(self, channel: int) -> int:

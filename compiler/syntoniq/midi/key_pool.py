@@ -1,4 +1,4 @@
-"""Under the MIDI Tuning Standard: a key for each note, which is then tuned to it."""
+"""Chooses a key for each note under MTS. The key is then tuned to the note."""
 
 from __future__ import annotations
 
@@ -11,15 +11,15 @@ TAIL_SECONDS = 0.5
 KEYS = 128
 
 
-class Keys:
-    """Those of one tuning program, which all channels share. Times are seconds."""
+class KeyPool:
+    """The keys of one tuning program, which all channels share. Times are seconds."""
 
     def __init__(self) -> None:
         self._free_at = [-math.inf] * KEYS
         self._left_at: list[float | None] = [None] * KEYS
 
     def take(self, semitones: float, now: float) -> int | None:
-        """The nearest on which no tail would change its pitch. None if all are held."""
+        """The nearest key on which no tail would change its pitch. None if all are held."""
         for key in _outwards(semitones):
             if self._free_at[key] <= now or self._left_at[key] == semitones:
                 break

@@ -1,14 +1,21 @@
-"""The messages of the MIDI Tuning Standard."""
+"""Encodes and decodes the messages of the MIDI Tuning Standard."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 _UNCHANGED = (127, 127, 127)
+_HIGHEST = (128 << 14) - 2
 _NAME = 16
 
 
+def tuning_change(key: int, semitones: float) -> bytes:
+    """Retune one key of tuning program 0, even while it sounds."""
+    whole, fraction = divmod(min(max(round(semitones * 16384), 0), _HIGHEST), 16384)
+    return bytes.fromhex("F0 7F 7F 08 02 00 01") + bytes((key, whole, *divmod(fraction, 128), 0xF7))
+
+
 class KeyTunings:
-    """Those of one port."""
+    """The pitches that tuning messages have given to the keys of one port."""
 
     def __init__(self) -> None:
         self._programs: dict[int, dict[int, float]] = defaultdict(dict)
