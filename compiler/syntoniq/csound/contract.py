@@ -4,6 +4,9 @@ import re
 
 BEGIN, END = ";; BEGIN SYNTONIQ", ";; END SYNTONIQ"
 
+SOUND_CHANNELS = ("pan",)
+"""The fields of a part's `Sound` that a template can read, as `p<part>_<field>`."""
+
 _INSTRUMENTS = {
     "SetPartParam": """
 instr SetPartParam

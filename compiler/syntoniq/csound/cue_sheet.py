@@ -17,9 +17,19 @@ from itertools import groupby, starmap, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
-from syntoniq.score.score import Fields, Instrument, MidiInstrument, Note, Reverb, Score, Segment
+from syntoniq.score.score import (
+    Fields,
+    Instrument,
+    Note,
+    NoteAttributes,
+    Reverb,
+    Score,
+    Segment,
+    Sound,
+)
 from syntoniq.score.tempo import TempoMap
 from syntoniq.text.diagnostics import Diagnostic, Place
+from syntoniq.text.source import NOWHERE
 from syntoniq.tuning.pitch import Pitch
 
 DEFAULT_LEVEL = 0.5
@@ -41,14 +51,14 @@ class Part(NamedTuple):
     instrument: Instrument
     polyphony: int
     """The template's `notes`: how many distinct note numbers play on that instrument."""
-    fields: Fields = ()
+    fields: Fields
     """With none, a note is given the contract's part, voice and velocity."""
-    pan: float = 0
-    gain: float = 1
-    """Already in the part's levels."""
-    fades: bool = False
-    """Whether its notes die away while they are held, as far as we know."""
-    midi_instrument: MidiInstrument | None = None
+    sound: Sound
+
+    @property
+    def gain(self) -> float:
+        """The factor that is already in the part's levels."""
+        return self.sound.gain
 
 
 class Spelling(NamedTuple):
@@ -67,8 +77,7 @@ class Cue(NamedTuple):
     """Hz, or a level on which the loudest dynamic is 1."""
     target: float
     """Where a glide or hairpin ends; 0 for a steady value."""
-    velocity: float
-    """From 0 to 1."""
+    attributes: NoteAttributes
     strikes: float
     """1 on the first cue of a note, else 0."""
     spelling: int
@@ -93,8 +102,11 @@ _PACKED = struct.Struct(f"{len(_STORED)}d")
 class Cues:
     """Cues in time order. Their seconds are worked out as they are read, not with each save."""
 
-    def __init__(self, rows: list[_Row], lanes: int, tempo: TempoMap) -> None:
-        self._tempo = tempo
+    def __init__(
+        self, rows: list[_Row], attributes: list[NoteAttributes], lanes: int, tempo: TempoMap
+    ) -> None:
+        """A row has its attributes as a place in `attributes`."""
+        self._attributes, self._tempo = attributes, tempo
         self._numbers = array("d", b"".join(starmap(_PACKED.pack, rows)))
         self._rows_of_lane = [array("I") for _ in range(lanes)]
         for index, row in enumerate(rows):
@@ -107,7 +119,10 @@ class Cues:
         return map(self._cue, range(len(self)))
 
     def column(self, field: str) -> array[float]:
-        """Any field of `Cue` that is not in seconds."""
+        """Any number of `NoteAttributes`, or of `Cue` that is not in seconds."""
+        if field in NoteAttributes._fields:
+            values = {float(n): getattr(each, field) for n, each in enumerate(self._attributes)}
+            return array("d", map(values.__getitem__, self.column("attributes")))
         return self._numbers[_STORED.index(field) :: len(_STORED)]
 
     def between(self, start: float, end: float) -> Iterator[Cue]:
@@ -131,10 +146,10 @@ class Cues:
 
     def _cue(self, row: int) -> Cue:
         stored = _PACKED.unpack_from(self._numbers, row * _PACKED.size)
-        beat, end_beat, note_end_beat, lane, *sound, spelling = stored
+        beat, end_beat, note_end_beat, lane, value, target, place, strikes, spelling = stored
         start, end, note_end = map(self._tempo.seconds, stored[:3])
-        fields = int(lane), beat, end_beat, start, end, *sound, int(spelling)
-        return Cue._make((*fields, note_end_beat, note_end))
+        sound = value, target, self._attributes[int(place)], strikes, int(spelling)
+        return Cue(int(lane), beat, end_beat, start, end, *sound, note_end_beat, note_end)
 
 
 @dataclass(frozen=True)
@@ -159,14 +174,14 @@ def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     parts, lanes = _cast(score)
     lane_of = {(lane.part, lane.number): index for index, lane in enumerate(lanes)}
     notes = list(_steady(score.notes, parts)) if score.csound_fields else score.notes
-    sounded, spellings, highest = _note_rows(notes, lane_of, score.ticks_per_beat)
+    sounded, attributes, spellings, highest = _note_rows(notes, lane_of, score.ticks_per_beat)
     if highest >= highest_hz:
         low_enough = [note for note in notes if max(map(_top, note.segments)) < highest_hz]
-        sounded, spellings, _ = _note_rows(low_enough, lane_of, score.ticks_per_beat)
+        sounded, attributes, spellings, _ = _note_rows(low_enough, lane_of, score.ticks_per_beat)
     # Levels go first within a tick, for instruments that read theirs only as a note starts.
     rows = sorted([*_level_rows(score, lane_of), *sounded], key=itemgetter(0))
     tempo = TempoMap(score)
-    cues = Cues(rows, len(lanes), tempo)
+    cues = Cues(rows, attributes, len(lanes), tempo)
     written = tuple(dict.fromkeys([*score.written_parts, *parts]))
     return CueSheet(
         parts, lanes, cues, tempo, highest >= highest_hz, score.reverb, spellings, written
@@ -228,19 +243,17 @@ def _top(segment: Segment) -> float:
 
 def _note_rows(
     notes: Iterable[Note], lane_of: _LaneOf, ticks: int
-) -> tuple[list[_Row], list[Spelling], float]:
-    """Also the highest frequency."""
+) -> tuple[list[_Row], list[NoteAttributes], list[Spelling], float]:
+    """The notes' rows, the two tables that those point into, and the highest frequency."""
     rows: list[_Row] = []
     spellings: list[Spelling] = []
     known: dict[int, tuple[float, int]] = {}  # notes share their Pitch objects, whose ids are quick
     highest_target = 0.0
-    for _, last_tick, part, number, velocity, segments, _ in notes:
-        lane, last, strength, strikes = (
-            lane_of[part, number],
-            last_tick / ticks,
-            velocity / 127,
-            1.0,
-        )
+    places = {NoteAttributes(): 0.0}
+    for _, last_tick, part, number, attributes, segments, _ in notes:
+        lane, last, strikes = lane_of[part, number], last_tick / ticks, 1.0
+        if (place := places.get(attributes)) is None:
+            place = places[attributes] = len(places)
         for start, end, pitch, glide_to, _, text in segments:
             if (found := known.get(id(pitch))) is None:
                 found = known[id(pitch)] = float(pitch), len(spellings)
@@ -250,10 +263,10 @@ def _note_rows(
             if glide_to is not None:
                 highest_target = max(highest_target, target := float(glide_to))
             rows.append(
-                (start / ticks, end / ticks, last, lane, hz, target, strength, strikes, spelling)
+                (start / ticks, end / ticks, last, lane, hz, target, place, strikes, spelling)
             )
             strikes = 0.0
-    return rows, spellings, max([highest_target, *(hz for hz, _ in known.values())])
+    return rows, list(places), spellings, max([highest_target, *(hz for hz, _ in known.values())])
 
 
 def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:
@@ -288,11 +301,12 @@ def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     parts = {}
     for number, (name, instrument) in enumerate(instrument_of.items(), 1):
         # The built-in instruments count as one, so that choosing one leaves the balance alone.
-        timbre, pan, gain = score.sound(name)
-        played, taken = (timbre.instrument, ()) if timbre else (instrument, fields[name])
-        fades = bool(timbre and timbre.fades)
-        program = score.midi_instrument(name)
-        parts[name] = Part(number, played, polyphony[instrument], taken, pan, gain, fades, program)
+        sound, played, taken = score.sound(name), instrument, fields[name]
+        if timbre := sound.timbre:
+            # Without its span, so that an edit which only moves the directive changes no part.
+            sound = sound._replace(timbre=timbre._replace(span=NOWHERE))
+            played, taken = timbre.instrument, ()
+        parts[name] = Part(number, played, polyphony[instrument], taken, sound)
     lanes = [Lane(name, None) for name in parts]
     slots: Counter[Instrument] = Counter()
     for part, number in voices:

@@ -1,13 +1,14 @@
-"""`csound_instrument(fields=...)`: a note's p4 onward, for an ordinary Csound instrument."""
+"""A note's p4 onward: the contract's, or those that `csound_instrument(fields=...)` names."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from syntoniq.score.score import Fields
+from syntoniq.csound.cue_sheet import Part
+from syntoniq.score.score import Fields, NoteAttributes
 from syntoniq.text.diagnostics import LiteralError, did_you_mean, shortened
 
 NAMES = ("amp", "db", "hz", "pch", "midi", "velocity")
@@ -38,10 +39,26 @@ def read_fields(text: str) -> Fields:
     return tuple(word if word in NAMES else float(word) for word in words)
 
 
-def levelled(velocity: float, gain: float, fields: Fields, units: Units) -> float:
-    """An instrument that is deaf to its part's level gets the musician's `gain` in its velocity."""
-    hears = ("amp" in fields or "db" in fields) if fields else units.reads_levels
-    return velocity if hears else min(velocity * gain, 1)
+def note_fields(
+    part: Part,
+    slot: int,
+    attributes: NoteAttributes,
+    units: Units,
+    hz: float,
+    level: float,
+    gain: float = 1,
+) -> Iterable[float]:
+    """What a note is struck with, live or in a file. Only a part with `fields` uses `level`.
+
+    An instrument that is deaf to its part's level gets the musician's `gain` in its velocity.
+    """
+    fields, velocity = part.fields, attributes.velocity / 127
+    hears_level = ("amp" in fields or "db" in fields) if fields else units.reads_levels
+    if not hears_level:
+        velocity = min(velocity * (part.gain * gain), 1)
+    if fields:
+        return field_values(fields, units, hz, level, velocity, part.polyphony)
+    return part.number, slot, velocity
 
 
 def field_values(

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 
-from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue, CueSheet, cue_sheet
-from syntoniq.csound.fields import Units, field_values, levelled
+from syntoniq.csound.contract import SOUND_CHANNELS
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Cue, CueSheet, Part, cue_sheet
+from syntoniq.csound.fields import Units, note_fields
 from syntoniq.export import ExportError
 from syntoniq.export.tempo_ramps import bpm_at, slowest, steps, stretches
 from syntoniq.score.score import Instrument, Score
@@ -46,8 +47,9 @@ def statements(score: Score, units: Units) -> list[str]:
     for part in sheet.parts.values():
         lines.append(f'i "SetPartParam" 0 0.01 {part.number} "amp" {DEFAULT_LEVEL}')
         lines.append(f'i "SetPartParam" 0 0.01 {part.number} "notes" {part.polyphony}')
-        if part.pan:
-            lines.append(f'i "SetPartParam" 0 0.01 {part.number} "pan" {part.pan:.10g}')
+        for name in SOUND_CHANNELS:
+            if value := getattr(part.sound, name):
+                lines.append(f'i "SetPartParam" 0 0.01 {part.number} "{name}" {value:.10g}')
     if reverb := score.reverb:
         lines.append(f'i "SetPartParam" 0 0.01 0 "reverb" {reverb.amount:.10g}')
         lines.append(f'i "SetPartParam" 0 0.01 0 "reverb_seconds" {reverb.seconds:.10g}')
@@ -102,9 +104,9 @@ def _music(
 ) -> Iterator[str]:
     at, text, hair = clock.at, clock.text, clock.hair
     number = cache("{:.10g}".format)
-    parts = [sheet.parts[lane.part].number for lane in sheet.lanes]
+    parts = [sheet.parts[lane.part] for lane in sheet.lanes]
     channels = [
-        f'{part} "amp"' if lane.number is None else f'{part} "freq_{lane.slot}"'
+        f'{part.number} "amp"' if lane.number is None else f'{part.number} "freq_{lane.slot}"'
         for part, lane in zip(parts, sheet.lanes, strict=True)
     ]
 
@@ -127,19 +129,16 @@ def _music(
         if cue.strikes:
             # The hairs also keep both ends off a block's edge, where Csound can be a block late.
             length = text(max(at(cue.note_end_beat) - start - 2 * hair, hair))
-            part = sheet.parts[sheet.lanes[lane].part]
-            velocity = levelled(cue.velocity, part.gain, part.fields, units)
-            fields = f"{parts[lane]} {sheet.lanes[lane].slot} {number(velocity)}"
-            if part.fields:
-                note = cue.value, _level(sheet, cue), velocity, part.polyphony
-                fields = " ".join(map(number, field_values(part.fields, units, *note)))
+            part, slot = parts[lane], sheet.lanes[lane].slot
+            level = _level(sheet, part, cue) if part.fields else 0
+            struck = note_fields(part, slot, cue.attributes, units, cue.value, level)
+            fields = " ".join(map(number, struck))
             yield f"i {voices[lane]} {text(start + hair)} {length} {fields}"
 
 
-def _level(sheet: CueSheet, note: Cue) -> float:
-    """Of a note's part, as it starts."""
-    lane = sheet.parts[sheet.lanes[note.lane].part].number - 1
-    cue = sheet.cues.last_before(lane, note.start + _ERROR)
+def _level(sheet: CueSheet, part: Part, note: Cue) -> float:
+    """A part's level as one of its notes starts."""
+    cue = sheet.cues.last_before(part.number - 1, note.start + _ERROR)
     return cue.value_at(note.start) if cue else DEFAULT_LEVEL
 
 

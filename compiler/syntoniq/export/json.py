@@ -73,7 +73,7 @@ class _Timeline:
 
     def _note(self, note: Note) -> str:
         time, string, pitch = self._time, self._string, self._pitch
-        tick, _, part, number, velocity, segments, depth = note
+        tick, _, part, number, attributes, segments, depth = note
         places, pitches = [], []
         for start, end, first, last, span, text in segments:
             places.append(place := self._place(span))
@@ -85,7 +85,7 @@ class _Timeline:
         return (
             f'{{"time": {time(tick)}, "repeat_depth": {depth}, {places[0]}, '
             f'"data": {{"Note": {{"part": {string(part)}, "note_number": {number}, '
-            f'"value": {{"text": {string(segments[0].text)}, "velocity": {velocity}, '
+            f'"value": {{"text": {string(segments[0].text)}, "velocity": {attributes.velocity}, '
             f'"pitches": [{", ".join(pitches)}]}}}}}}}}'
         )
 

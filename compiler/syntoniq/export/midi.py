@@ -92,8 +92,9 @@ def _played(
     dynamics: dict[str, list[Dynamic]] = defaultdict(list)
     for dynamic in score.dynamics:
         dynamics[dynamic.part].append(dynamic)
+    sound_of = cache(score.sound)
     levels_of = cache(lambda part: sorted(_levels(dynamics[part], time)))
-    panned = any(sound.pan for sound in score.sounds.values())
+    controls = {name: each for name, each in encode.SOUND_CONTROLS.items() if score.sets(name)}
     tracks: dict[tuple[str, int], list[Message]] = defaultdict(list)
     for channel in channels:
         turns = [list(turn) for _, turn in groupby(channel.strikes, lambda s: s.note.part)]
@@ -101,13 +102,12 @@ def _played(
         number, instrument = channel.number, None
         for turn, start, end in zip(turns, starts, [*starts[1:], math.inf], strict=True):
             part = turn[0].note.part
-            own, sound = score.midi_instrument(part), score.sound(part)
+            sound = sound_of(part)
             # A part with none must not be left the instrument of the part before it.
-            instrument = own or (instrument and encode.FIRST_INSTRUMENT)
+            instrument = sound.midi_instrument or (instrument and encode.FIRST_INSTRUMENT)
             track, levels = tracks[part, channel.port], levels_of(part)
             track += [(start, message) for message in _channel_setup(number, instrument, tuning)]
-            if panned:
-                track.append((start, encode.control(number, spec.PAN, encode.midi_pan(sound.pan))))
+            track += [(start, to(number, getattr(sound, name))) for name, to in controls.items()]
             first = bisect_right(levels, start, key=itemgetter(0)) - 1
             for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
                 volume = min(round(level * sound.gain), 127)

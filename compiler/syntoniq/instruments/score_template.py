@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from syntoniq.csound.contract import SOUND_CHANNELS
 from syntoniq.csound.template import (
     Template,
     TemplateError,
@@ -64,10 +65,10 @@ def _error(score: Score, timbre: Timbre, code: str, message: str, hint: str | No
 
 
 def _unheard(score: Score, template: Template) -> Iterator[Diagnostic]:
-    asked = {"_pan": any(sound.pan for sound in score.sounds.values()), "_reverb": score.reverb}
-    for name, channel in ("_pan", "p<part>_pan"), ("_reverb", "p0_reverb"):
-        if asked[name] and name not in without_comments(template.orchestra):
-            message = f"the score's '{name[1:]}' does nothing: the template reads no {channel}"
+    asked = {name: "<part>" for name in SOUND_CHANNELS if score.sets(name)}
+    for name, part in (asked | ({"reverb": "0"} if score.reverb else {})).items():
+        if f"_{name}" not in without_comments(template.orchestra):
+            message = f"the score's '{name}' does nothing: the template reads no p{part}_{name}"
             hint = "'syntoniqd csound-template' prints one that does"
             unheard = Diagnostic.of_file(template.path, "template", message, hint)
             yield replace(unheard, severity="warning")

@@ -1,11 +1,17 @@
 """The bytes of the channel messages that a MIDI file and a live synthesizer are both sent."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from syntoniq.midi import spec
 from syntoniq.score.score import MidiInstrument
 
 FIRST_INSTRUMENT = MidiInstrument(1)
+
+SOUND_CONTROLS: dict[str, Callable[[int, float], bytes]] = {
+    "pan": lambda channel, pan: control(channel, spec.PAN, min(round(64 + 64 * pan), 127)),
+}
+"""For each field of a part's `Sound` that is a controller: the message that sets it."""
 
 
 def note_on(channel: int, key: int, velocity: int) -> bytes:
@@ -51,7 +57,3 @@ def parameter(channel: int, number: int, value: int, *, deselect: bool = False) 
 def whole_zone(*, deselect: bool = False) -> list[bytes]:
     """Announce an MPE zone that takes all the channels."""
     return parameter(spec.LOWER_MANAGER, spec.ZONE, 15, deselect=deselect)
-
-
-def midi_pan(pan: float) -> int:
-    return min(round(64 + 64 * pan), 127)

@@ -11,7 +11,7 @@ from functools import cache
 
 from syntoniq.programs.budget import BITS, Exact
 from syntoniq.programs.mistakes import Mistake
-from syntoniq.score.score import Mark, Note, Score, Segment, Tempo, TuningChange
+from syntoniq.score.score import Mark, Note, NoteAttributes, Score, Segment, Tempo, TuningChange
 from syntoniq.text import limits
 from syntoniq.text.source import NOWHERE, Source, Span
 from syntoniq.tuning.built_in_scales import DEFAULT_SCALE, built_in_scale
@@ -73,13 +73,13 @@ class PlayedNotes:
         def spelled(key: Exact) -> tuple[Pitch, str]:
             return MIDDLE_C * OCTAVE ** Fraction(key - _MIDDLE_C_KEY, 12), name_of_key(key)
 
-        notes = []
+        notes, attributes = [], cache(NoteAttributes)
         self.notes.sort(key=lambda note: (tick(note[0]), note[2]), reverse=True)
         while self.notes:
             start, end, number, key, velocity, span = self.notes.pop()
             pitch, name = spelled(key)
             segment = Segment(tick(start), tick(end), pitch, None, span, name)
-            notes.append(Note(segment.start, segment.end, PART, number, velocity, (segment,)))
+            notes.append(Note(*segment[:2], PART, number, attributes(velocity), (segment,)))
         tempos = [Tempo(tick(time), Fraction(bpm), None, span) for time, bpm, span in self.tempos]
         if not tempos or tempos[0].start:
             tempos.insert(0, Tempo(0, Fraction(BPM), None, NOWHERE))

@@ -130,7 +130,7 @@ def _counting(score: Score, beats: list[Fraction]) -> Score:
 def _moved(score: Score, to: Callable[[int], int]) -> Score:
     def note(n: Note) -> Note:
         segments = tuple(Segment(to(s.start), to(s.end), *s[2:]) for s in n.segments)
-        return Note(to(n.start), to(n.end), n.part, n.number, n.velocity, segments, n.depth)
+        return Note(to(n.start), to(n.end), n.part, n.number, n.attributes, segments, n.depth)
 
     return replace(
         score,

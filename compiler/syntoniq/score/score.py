@@ -51,6 +51,13 @@ class Segment(NamedTuple):
     text: str
 
 
+class NoteAttributes(NamedTuple):
+    """How a note is played, apart from its time and pitch. Every output is given this whole."""
+
+    velocity: int = DEFAULT_VELOCITY
+    """From 1 to 127."""
+
+
 class Note(NamedTuple):
     """One strike and all that is tied to it. The notes of a voice never overlap."""
 
@@ -58,9 +65,13 @@ class Note(NamedTuple):
     end: int
     part: str
     number: int
-    velocity: int
+    attributes: NoteAttributes
     segments: tuple[Segment, ...]
     depth: int = 0
+
+    @property
+    def velocity(self) -> int:
+        return self.attributes.velocity
 
 
 class Dynamic(NamedTuple):
@@ -145,12 +156,14 @@ class Timbre(NamedTuple):
 
 
 class Sound(NamedTuple):
-    """What `instrument` says of a part."""
+    """The attributes of a part. Every output is given this whole."""
 
     timbre: Timbre | None = None
     pan: float = 0
     """From -1 on the left to 1."""
     gain: float = 1
+    midi_instrument: MidiInstrument | None = None
+    """Filled in by `Score.sound`."""
 
 
 class Reverb(NamedTuple):
@@ -231,12 +244,15 @@ class Score:
         return replace(self, meters=bars.meters, time_signatures=tuple(signatures))
 
     def sound(self, part: str | None) -> Sound:
-        return self.sounds.get(part) or self.sounds.get(None) or Sound()
-
-    def midi_instrument(self, part: str) -> MidiInstrument | None:
+        sound = self.sounds.get(part) or self.sounds.get(None) or Sound()
         chosen = self.midi_instruments.get(part) or self.midi_instruments.get(None)
-        timbre = self.sound(part).timbre
-        return chosen or (timbre and MidiInstrument(timbre.program, timbre.bank))
+        nearest = sound.timbre and MidiInstrument(sound.timbre.program, sound.timbre.bank)
+        return sound._replace(midi_instrument=chosen or nearest)
+
+    def sets(self, attribute: str) -> bool:
+        """Whether any part has other than the default for this field of `Sound`."""
+        default = Sound._field_defaults[attribute]
+        return any(getattr(sound, attribute) != default for sound in self.sounds.values())
 
     def beat(self, tick: int) -> Fraction:
         return Fraction(tick, self.ticks_per_beat)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from syntoniq.score.score import DEFAULT_VELOCITY
+from syntoniq.score.score import DEFAULT_VELOCITY, NoteAttributes
 from syntoniq.stq.literals import parse_number
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.syntax import NOTE_NAME
@@ -27,7 +27,7 @@ _DYNAMIC = re.compile(r"([0-9]+)@([^<>]+)([<>]?)")
 class Manner(NamedTuple):
     """What a note's modifiers ask for."""
 
-    velocity: int = DEFAULT_VELOCITY
+    attributes: NoteAttributes = NoteAttributes()
     tie: bool = False
     glide: bool = False
     dots: int = 0
@@ -120,7 +120,9 @@ def _manner(modifiers: str) -> Manner | LiteralError:
             both = f"{MODIFIERS[one]} '{one}' and {MODIFIERS[other]} '{other}'"
             return LiteralError(f"a note cannot have both {both}", code="modifier")
     velocity = next((_VELOCITIES[s] for s in _VELOCITIES if s in modifiers), DEFAULT_VELOCITY)
-    return Manner(velocity, "~" in modifiers, "&" in modifiers, modifiers.count("."))
+    return Manner(
+        NoteAttributes(velocity), "~" in modifiers, "&" in modifiers, modifiers.count(".")
+    )
 
 
 def _hint(word: str) -> str:

@@ -229,6 +229,6 @@ def _total(*lists: Sized) -> int:
 
 def _shifted_notes(notes: list[Note], by: int) -> Iterator[Note]:
     new = tuple.__new__
-    for start, end, part, number, velocity, segments, depth in notes:
+    for start, end, part, number, attributes, segments, depth in notes:
         moved = tuple([new(Segment, (s[0] + by, s[1] + by, *s[2:])) for s in segments])
-        yield new(Note, (start + by, end + by, part, number, velocity, moved, depth + 1))
+        yield new(Note, (start + by, end + by, part, number, attributes, moved, depth + 1))

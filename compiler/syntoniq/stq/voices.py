@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from syntoniq.score.score import DEFAULT_VELOCITY, Note, Segment
+from syntoniq.score.score import Note, Segment
 from syntoniq.stq.items import BAR, PLAIN, Items, Manner
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
@@ -51,7 +51,7 @@ class Voices:
         part, _, (_, after), words = line
         voice, tuned = (part, number), self._tunings.of(part)
         items, pitch_of, find = self._items, tuned.pitches.get, self._reporter.text.find
-        add, new = self._timeline.notes.append, tuple.__new__
+        add, new, plain = self._timeline.notes.append, tuple.__new__, PLAIN.attributes
         held = self._held.get(voice)
         now, length, certain = self._timeline.now, 0, True
         bar_ends: list[int] = []
@@ -72,7 +72,7 @@ class Voices:
             if note and not manner and not held:
                 pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, new(Span, (at, after)), word))
-                add(new(Note, (now, end, part, number, DEFAULT_VELOCITY, (segment,), 0)))
+                add(new(Note, (now, end, part, number, plain, (segment,), 0)))
             elif note:
                 span = new(Span, (at, after))
                 if isinstance(manner, LiteralError):
@@ -99,7 +99,7 @@ class Voices:
     ) -> _Held | None:
         """Adds a note that has modifiers or follows a held one. Returns what is held after it."""
         start, end = segment[:2]
-        velocity, tie, glide, dots = manner
+        attributes, tie, glide, dots = manner
         if dots and end - start > self._dot:
             shortened = max(end - dots * self._dot, start + self._dot)
             segment = tuple.__new__(Segment, (start, shortened, *segment[2:]))
@@ -109,7 +109,7 @@ class Voices:
                 stop = start if held.written_end < start else last.end
                 target = segment.pitch if held.manner.glide else None
                 held.segments[-1] = Segment(last.start, stop, last.pitch, target, *last[4:])
-            if not held.manner.tie or velocity != DEFAULT_VELOCITY:
+            if not held.manner.tie or attributes != PLAIN.attributes:
                 held = self._release(voice, held)
         if held:
             self._timeline.tied_segments += 1
@@ -117,7 +117,7 @@ class Voices:
             held.manner, held.written_end = manner, end
         else:
             notes = self._timeline.notes
-            notes.append(tuple.__new__(Note, (*segment[:2], *voice, velocity, (segment,), 0)))
+            notes.append(tuple.__new__(Note, (*segment[:2], *voice, attributes, (segment,), 0)))
             if not tie and not glide:
                 return None
             held = self._held[voice] = _Held(len(notes) - 1, [segment], manner, end)
@@ -130,7 +130,7 @@ class Voices:
         """Ends a held note, after which nothing is held."""
         notes, segments = self._timeline.notes, tuple(held.segments)
         first = notes[held.index]
-        whole = (first.start, segments[-1].end, *voice, first.velocity, segments, 0)
+        whole = (first.start, segments[-1].end, *voice, first.attributes, segments, 0)
         notes[held.index] = tuple.__new__(Note, whole)
         del self._held[voice], self._timeline.open[voice]
         return None

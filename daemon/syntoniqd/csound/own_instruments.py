@@ -3,24 +3,23 @@
 They are numbered last, so that they run after the template's in each control block.
 """
 
+from syntoniq.csound.contract import SOUND_CHANNELS
+
 NAME_VOICE, RELEASE, SILENCE = range(30001, 30004)
 
 # Live events hold numbers only, so these stand for text: `strset` makes Csound read them so.
-EXPRESSIVE, REVERB, REVERB_SECONDS, PAN, AMP, NOTES = range(19994, 20000)
+_NAMES = "expressive", "reverb", "reverb_seconds", "amp", "notes", *SOUND_CHANNELS
+CHANNELS = {name: 19999 - index for index, name in enumerate(_NAMES)}
 FREQUENCY = 20000
 """Plus the voice's number."""
 KEY_VOICES = 64
 PRESSURE, MODULATION = 19800, 19900
 """The same, for the voices that the keys have."""
 
-CODE = f"""
-strset {EXPRESSIVE}, "expressive"
-strset {REVERB}, "reverb"
-strset {REVERB_SECONDS}, "reverb_seconds"
-strset {PAN}, "pan"
-strset {AMP}, "amp"
-strset {NOTES}, "notes"
+_STRSETS = "".join(f'strset {number}, "{name}"\n' for name, number in CHANNELS.items())
 
+CODE = f"""
+{_STRSETS}
 instr {NAME_VOICE} ; p4 voice
   strset {FREQUENCY} + p4, sprintf("freq_%d", p4)
   if p4 <= {KEY_VOICES} then

@@ -100,30 +100,25 @@ class Renderer:
         """Of a voice of the keys, whose frequency has been set."""
         if not self._expressive:
             self._expressive = True
-            self._set(at, 0, own.EXPRESSIVE, 1)
+            self.set_channel(at, 0, "expressive", 1)
         self._set(at, part, own.PRESSURE + voice, pressure)
         self._set(at, part, own.MODULATION + voice, modulation)
 
-    def set_level(self, at: int, part: int, level: float) -> None:
-        self._set(at, part, own.AMP, level)
-
-    def set_polyphony(self, at: int, part: int, notes: int) -> None:
-        self._set(at, part, own.NOTES, notes)
-
-    def set_pan(self, at: int, part: int, pan: float) -> None:
-        self._set(at, part, own.PAN, pan)
+    def set_channel(self, at: int, part: int, name: str, value: float) -> None:
+        """Set `p<part>_<name>`. Part 0 stands for the whole piece."""
+        self._set(at, part, own.CHANNELS[name], value)
 
     def set_reverb(self, at: int, reverb: Reverb | None) -> None:
         """One that is switched off rings out as it was."""
-        self._set(at, 0, own.REVERB, reverb.amount if reverb else 0)
+        self.set_channel(at, 0, "reverb", reverb.amount if reverb else 0)
         if reverb:
-            self._set(at, 0, own.REVERB_SECONDS, reverb.seconds)
+            self.set_channel(at, 0, "reverb_seconds", reverb.seconds)
 
     def ramp(
         self, at: int, frames: int, part: int, voice: int | None, start: float, end: float
     ) -> Tag:
         """Move a voice's frequency, or with no voice the part's level. `end` it afterwards."""
-        name = own.AMP if voice is None else self._frequency_name(voice)
+        name = own.CHANNELS["amp"] if voice is None else self._frequency_name(voice)
         self._set(at, part, name, start)
         tag = self._new_tag("SetPartParamRamp", at)
         self._send(

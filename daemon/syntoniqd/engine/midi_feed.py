@@ -10,7 +10,13 @@ import time
 from syntoniqd.audio.device import Device
 from syntoniqd.midi_out import messages
 from syntoniqd.settings.schema import MidiOutSettings
-from syntoniqd.transport.events import Carry, Entered, Level, Release, Retune, Strike, Tick
+from syntoniqd.transport.events import (
+    Cast,
+    Entered,
+    Level,
+    PartEvent,
+    Tick,
+)
 
 _EVENTS_A_BATCH = 100
 _QUIET_SECONDS = 0.05
@@ -41,14 +47,13 @@ class MidiFeed:
         if self.settings.is_on:
             self._events.append(event)
 
-    def takes(self, event: Strike | Retune | Carry | Release | Level | Entered) -> bool:
+    def takes(self, event: PartEvent | Entered) -> bool:
         """True for a note, which is then not Csound's to play."""
         if not self.settings.parts:
             return False
         if isinstance(event, Entered):
             parts = event.piece.sheet.parts.items()
-            cast = {n: (p.midi_instrument, p.pan) for n, p in parts if self.settings.takes(n)}
-            self.add(messages.Cast(event.time, cast))
+            self.add(Cast(event.time, {name: p for name, p in parts if self.settings.takes(name)}))
         elif self.settings.takes(event.part if isinstance(event, Level) else event.voice[0]):
             self.add(event)
             return not isinstance(event, Level)

@@ -19,7 +19,6 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
 from syntoniqd.engine.midi_feed import MidiFeed
 from syntoniqd.engine.renderers import Renderers
-from syntoniqd.midi_out.messages import Cut
 from syntoniqd.rendering.messages import Globals, Priority
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport import events as transport_events
@@ -197,7 +196,7 @@ class Performance:
                 transport.silence()
                 self._renderers.panic(transport.now)
                 self._perform(transport.advance(transport.now))
-                self.midi.add(Cut(transport.now))
+                self.midi.add(transport_events.Cut(transport.now))
             case messages.RestateMidi():
                 self.midi.start_afresh(transport.now)
                 transport.restate()
@@ -245,7 +244,7 @@ class Performance:
                     self._clicks.append((at, click(self._rate, accent=event.accent)))
             elif isinstance(event, transport_events.Tick):
                 self.midi.tick(event)
-            elif not isinstance(event, transport_events.Sound):
+            elif isinstance(event, transport_events.Progress):
                 self.events.append(event)
             elif not self.midi.takes(event):
                 self._renderers.play(event)

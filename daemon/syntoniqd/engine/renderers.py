@@ -12,7 +12,17 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
 from syntoniqd.engine.renderer_slot import RendererSlot
 from syntoniqd.rendering import messages as rendering
-from syntoniqd.transport.events import Carry, Entered, Level, Release, Retune, Strike
+from syntoniqd.transport.events import (
+    Carry,
+    Cast,
+    Cut,
+    Entered,
+    Level,
+    PartEvent,
+    Release,
+    Retune,
+    Strike,
+)
 
 _MOST_TAILS = 3
 """Of renderers that hold no note any more."""
@@ -88,13 +98,11 @@ class Renderers:
         self._panicked = True
         for slot in self._playing:
             if slot is self._current:
-                slot.events.append(rendering.Cut(time))
+                slot.events.append(Cut(time))
             else:
                 slot.input.fade_out(round(time * self._rate))
 
-    def play(
-        self, event: Strike | Retune | Carry | Release | Level | Entered | rendering.Globals
-    ) -> None:
+    def play(self, event: PartEvent | Entered | rendering.Globals) -> None:
         current, (began, boundary) = self._current, self._crossfade
         # What sounds through a crossfade starts with it.
         early = began if abs(event.time - boundary) * self._rate < 0.5 else event.time
@@ -104,8 +112,7 @@ class Renderers:
                 for slot in self._playing:
                     if slot is current or slot.voices:
                         time = early if slot is current else event.time
-                        cast = rendering.Cast(time, sheet.parts, sheet.lanes, sheet.reverb)
-                        slot.events.append(cast)
+                        slot.events.append(Cast(time, sheet.parts, sheet.lanes, sheet.reverb))
             case rendering.Globals() if current:
                 current.events.append(event)
             case Level():
@@ -176,7 +183,7 @@ class Renderers:
             if owner:
                 owner.voices.remove(voice)
             seconds = event.seconds + event.time - early
-            self.play(Strike(early, voice, event.pitch, event.velocity, seconds))
+            self.play(Strike(early, voice, event.pitch, event.attributes, seconds))
             self.play(Retune(event.time, voice, event.pitch))
         elif owner:
             owner.events.append(event)

@@ -13,7 +13,7 @@ from syntoniq.midi import encode, spec
 from syntoniq.midi.key_pool import KEYS, KeyPool
 from syntoniq.midi.mts import tuning_change
 from syntoniq.midi.spec import MEMBER_CHANNELS, PART_CHANNELS, MidiTuning
-from syntoniq.score.score import MidiInstrument
+from syntoniq.score.score import Sound
 
 _REST_SECONDS = 10
 
@@ -24,14 +24,6 @@ class Expression(NamedTuple):
     pressure: int = 0
     modulation: int = 0
     """Both run from 0 to 127."""
-
-
-class Sound(NamedTuple):
-    """What a part of the score asks of a channel. With no instrument, it keeps the one it has."""
-
-    instrument: MidiInstrument | None
-    pan: int
-    volume: int
 
 
 class TunedNote(Protocol):
@@ -90,6 +82,7 @@ class TunedOutput(ABC):
         """Its own, where notes need none to themselves."""
         self._synth.outputs += 1
         self._sound: Sound | None = None
+        self._volume = 0
         self._said: set[str] = set()
 
     def greet(self) -> None:
@@ -97,9 +90,9 @@ class TunedOutput(ABC):
         self._synth.last_used = self._synth.clock()
         self._synth.told = {about: (None, what) for about, (_, what) in self._synth.told.items()}
 
-    def set_sound(self, sound: Sound) -> None:
-        """Sounding notes keep their instrument."""
-        self._sound = sound
+    def set_sound(self, sound: Sound, volume: int) -> None:
+        """Play as a part of the score from now on. Sounding notes keep their instrument."""
+        self._sound, self._volume = sound, volume
         for channel in {c for held in self._own.values() for c in self._controlled(held.channel)}:
             self._mix(channel, sound)
 
@@ -182,13 +175,16 @@ class TunedOutput(ABC):
         assert self._sound
         # A part with none must not be left the instrument of another.
         taken = (channel, "instrument") in self._synth.told
-        if instrument := self._sound.instrument or (encode.FIRST_INSTRUMENT if taken else None):
+        if instrument := self._sound.midi_instrument or (
+            encode.FIRST_INSTRUMENT if taken else None
+        ):
             self._tell(channel, "instrument", *encode.program_change(channel, instrument))
         self._mix(channel, self._sound)
 
     def _mix(self, channel: int, sound: Sound) -> None:
-        self._tell(channel, "pan", encode.control(channel, spec.PAN, sound.pan))
-        self._tell(channel, "volume", encode.control(channel, spec.VOLUME, sound.volume))
+        for name, message in encode.SOUND_CONTROLS.items():
+            self._tell(channel, name, message(channel, getattr(sound, name)))
+        self._tell(channel, "volume", encode.control(channel, spec.VOLUME, self._volume))
 
     def _modulate(self, own: int, value: int) -> None:
         for channel in self._controlled(own):

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from syntoniq.score.score import MidiInstrument
 from syntoniqd.audio.device import Device
 from syntoniqd.settings.schema import MidiApi, MidiOutSettings
-from syntoniqd.transport.events import Carry, Level, Release, Retune, Strike, Tick
+from syntoniqd.transport.events import (
+    Cast,
+    Cut,
+    PartEvent,
+    Tick,
+)
 
 CLOCK = "clock"
 """The name of its port."""
@@ -34,12 +38,6 @@ class Setup(NamedTuple):
 # From the engine, as datagrams. Times are the transport's.
 
 
-class Cast(NamedTuple):
-    time: float
-    parts: dict[str, tuple[MidiInstrument | None, float]]
-    """The instrument and the pan of each."""
-
-
 class Volume(NamedTuple):
     time: float
     gain: float
@@ -49,13 +47,7 @@ class StopClock(NamedTuple):
     time: float
 
 
-class Cut(NamedTuple):
-    """Of every note and tail."""
-
-    time: float
-
-
-Event = Strike | Retune | Carry | Release | Level | Tick | Cast | Volume | StopClock | Cut
+Event = PartEvent | Tick | Cast | Volume | StopClock | Cut
 
 
 class Batch(NamedTuple):

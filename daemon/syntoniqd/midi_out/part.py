@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
 from syntoniq.instruments.catalog import PURE
-from syntoniq.midi.encode import midi_pan
-from syntoniq.score.score import MidiInstrument
-from syntoniqd.midi.tuned_output import Expression, Sound, TunedOutput
-from syntoniqd.transport.events import Carry, Level, Release, Retune, Slide, Strike
+from syntoniq.score.score import MidiInstrument, NoteAttributes, Sound
+from syntoniqd.midi.tuned_output import Expression, TunedOutput
+from syntoniqd.transport.events import Level, PartEvent, Release, Retune, Slide, Strike
 
 _STAND_IN = MidiInstrument(PURE.program)
 
@@ -30,16 +29,19 @@ class _Course(NamedTuple):
 class _Note:
     pitch: _Course
     hz: float
-    velocity: int
+    attributes: NoteAttributes
     sustained: bool
     expression = Expression()
+
+    @property
+    def velocity(self) -> int:
+        return self.attributes.velocity
 
 
 class Part:
     def __init__(self) -> None:
         self.output: TunedOutput | None = None
-        self.instrument: MidiInstrument | None = None
-        self.pan, self.gain = 0.0, 1.0
+        self.sound, self.gain = Sound(), 1.0
         self._notes: dict[int, _Note] = {}
         self._level = _Course(Slide(DEFAULT_LEVEL), 0)
         self._followed = 0.0
@@ -50,7 +52,7 @@ class Part:
         courses = [self._level, *(note.pitch for note in self._notes.values())]
         return bool(self._notes) and any(course.moves_after(self._followed) for course in courses)
 
-    def play(self, time: float, event: Strike | Retune | Carry | Release | Level) -> None:
+    def play(self, time: float, event: PartEvent) -> None:
         if isinstance(event, Level):
             self._level = _Course(event.level, time)
             self.mix(time)
@@ -65,9 +67,10 @@ class Part:
             note.pitch = pitch
             self._move(note, time)
         elif not isinstance(event, Retune):
-            velocity = min(max(round(127 * event.velocity), 1), 127)
             sustained = isinstance(event, Strike) and event.sustained
-            self._notes[number] = note = _Note(pitch, pitch.slide.value, velocity, sustained)
+            self._notes[number] = note = _Note(
+                pitch, pitch.slide.value, event.attributes, sustained
+            )
             self._start(note, time)
 
     def follow(self, time: float) -> None:
@@ -76,10 +79,11 @@ class Part:
         for note in self._notes.values():
             self._move(note, time)
 
-    def mix(self, time: float, instrument: MidiInstrument | None = None) -> None:
+    def mix(self, time: float, *, stands_in: bool = False) -> None:
         if self.output:
             volume = min(round(127 * self._level.at(time) * self.gain), 127)
-            self.output.set_sound(Sound(instrument or self.instrument, midi_pan(self.pan), volume))
+            sound = self.sound._replace(midi_instrument=_STAND_IN) if stands_in else self.sound
+            self.output.set_sound(sound, volume)
 
     def strike_again(self, time: float) -> None:
         for note in self._notes.values():
@@ -91,7 +95,7 @@ class Part:
             self._end(number)
 
     def _start(self, note: _Note, time: float) -> None:
-        self.mix(time, _STAND_IN if note.sustained else None)
+        self.mix(time, stands_in=note.sustained)
         if self.output:
             self.output.start(note)
 

@@ -14,7 +14,7 @@ from syntoniqd.midi_out import messages
 from syntoniqd.midi_out.beat_clock import BeatClock
 from syntoniqd.midi_out.messages import CLOCK
 from syntoniqd.midi_out.part import Part
-from syntoniqd.transport.events import Level, Strike, Tick
+from syntoniqd.transport.events import Cast, Cut, Level, Strike, Tick
 
 _STEP_SECONDS = 0.02
 """Of a glide or a hairpin, as in a MIDI file."""
@@ -102,17 +102,17 @@ class Player:
                 self._clock.tick(number)
             case messages.StopClock():
                 self._clock.stop()
-            case messages.Cast(_, parts):
-                for name, (instrument, pan) in parts.items():
+            case Cast(_, parts):
+                for name, cast in parts.items():
                     part = self._parts[name]
-                    part.instrument, part.pan, part.gain = instrument, pan, self._gain
+                    part.sound, part.gain = cast.sound, self._gain
                     part.mix(time)
             case messages.Volume(_, gain):
                 self._gain = gain
                 for part in self._parts.values():
                     part.gain = gain
                     part.mix(time)
-            case messages.Cut():
+            case Cut():
                 for part in self._parts.values():
                     if part.output:
                         part.output.silence()

@@ -37,8 +37,8 @@ class KeyPlayer:
         self._busy_until = 0
         held = renderer.orchestra.can_hold(self._instrument)
         self._frames = None if held else _UNHELD_SECONDS * renderer.rate
-        renderer.set_level(0, _PART, _LEVEL)
-        renderer.set_polyphony(0, _PART, _CHORD)
+        renderer.set_channel(0, _PART, "amp", _LEVEL)
+        renderer.set_channel(0, _PART, "notes", _CHORD)
         renderer.set_reverb(0, played.reverb)
         for mixer in renderer.orchestra.for_keys:
             renderer.keep_running(0, mixer)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from syntoniq.csound.cue_sheet import Lane, Part
-from syntoniq.score.score import Fields, Instrument, Reverb
+from syntoniq.score.score import Fields, Instrument
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.csound.orchestra import Orchestra
-from syntoniqd.transport.events import Carry, Level, Release, Retune, Strike
+from syntoniqd.transport.events import Cast, Cut, PartEvent
 
 Priority = Literal["real-time", "usual", "low"]
 
@@ -36,15 +35,6 @@ class NoCsound(NamedTuple):
     message: str
 
 
-class Cast(NamedTuple):
-    """Who plays from here on."""
-
-    time: float
-    parts: dict[str, Part]
-    lanes: tuple[Lane, ...]
-    reverb: Reverb | None
-
-
 class Globals(NamedTuple):
     """The global instruments that run from here on."""
 
@@ -52,13 +42,7 @@ class Globals(NamedTuple):
     instruments: tuple[Instrument, ...]
 
 
-class Cut(NamedTuple):
-    """Every note ends without its tail."""
-
-    time: float
-
-
-Event = Strike | Retune | Carry | Release | Level | Cast | Globals | Cut
+Event = PartEvent | Cast | Globals | Cut
 
 
 class Render(NamedTuple):

@@ -6,13 +6,24 @@ from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple, TypeVar
 
+from syntoniq.csound.contract import SOUND_CHANNELS
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, Part
-from syntoniq.csound.fields import field_values, levelled
+from syntoniq.csound.fields import note_fields
 from syntoniq.score.score import Instrument
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound.renderer import Renderer, Tag
-from syntoniqd.rendering.messages import Cast, Cut, Event, Globals, Render
-from syntoniqd.transport.events import Carry, Level, Release, Retune, Slide, Strike, Voice
+from syntoniqd.rendering.messages import Event, Globals, Render
+from syntoniqd.transport.events import (
+    Carry,
+    Cast,
+    Cut,
+    Level,
+    Release,
+    Retune,
+    Slide,
+    Strike,
+    Voice,
+)
 
 Key = TypeVar("Key")
 
@@ -88,42 +99,36 @@ class ScorePlayer:
         self._parts = _numbered(kept_parts, ((n, part.number) for n, part in cast.parts.items()))
         voices = (((p, number), slot) for p, number, slot in cast.lanes if number is not None)
         self._slots = _numbered(kept_slots, voices)
-        self._cast = {name: self._playable(part) for name, part in cast.parts.items()}
-        for name, part in cast.parts.items():
-            self._renderer.set_polyphony(at, self._parts[name], part.polyphony)
-            self._renderer.set_pan(at, self._parts[name], part.pan)
+        self._cast = {name: self._playable(name, part) for name, part in cast.parts.items()}
+        for part in self._cast.values():
+            self._renderer.set_channel(at, part.number, "notes", part.polyphony)
+            for name in SOUND_CHANNELS:
+                self._renderer.set_channel(at, part.number, name, getattr(part.sound, name))
         self._renderer.set_reverb(at, cast.reverb)
 
-    def _playable(self, part: Part) -> Part:
+    def _playable(self, name: str, part: Part) -> Part:
         """Instrument 1 stands in for one that is missing, and the built-in ones have no fields."""
+        part = part._replace(number=self._parts[name])
         if self._renderer.lacks(part.instrument):
             return part._replace(instrument=1, fields=())
         return part._replace(fields=()) if self._orchestra.is_built_in else part
 
     def _strike(self, at: int, note: Strike | Carry) -> None:
-        part, slot = self._parts[note.voice[0]], self._slots[note.voice]
-        cast, hz, units = self._cast[note.voice[0]], note.pitch.value, self._renderer.units
+        cast, slot, hz = self._cast[note.voice[0]], self._slots[note.voice], note.pitch.value
         if hz >= self._renderer.rate / 2:  # as a transposition can make it
             return
         if isinstance(note, Strike) and note.sustained and self._orchestra.is_built_in:
             cast = cast._replace(instrument=1)
-        self._move(at, part, slot, note.pitch)
-        gain = cast.gain * (level.gain if (level := self._levels.get(note.voice[0])) else 1)
-        velocity = levelled(note.velocity, gain, cast.fields, units)
-        fields: Iterable[float] = part, slot, velocity
-        if cast.fields:
-            sound = hz, self._level(note), velocity, cast.polyphony
-            fields = field_values(cast.fields, units, *sound)
+        self._move(at, cast.number, slot, note.pitch)
+        level, gain = DEFAULT_LEVEL, 1.0
+        if last := self._levels.get(note.voice[0]):
+            level, gain = last.level.after(note.time - last.time), last.gain
+        fields = note_fields(cast, slot, note.attributes, self._renderer.units, hz, level, gain)
         frames = None if self._orchestra.can_hold(cast.instrument) else self._frames(note.seconds)
         tag = self._renderer.strike(at, frames, cast.instrument, fields)
         self._struck.add(cast.instrument)
         runs_out = None if frames is None else at + frames
         self._notes[note.voice] = _Note(tag, runs_out, hz if cast.fields else None)
-
-    def _level(self, note: Strike | Carry) -> float:
-        if (level := self._levels.get(note.voice[0])) is None:
-            return DEFAULT_LEVEL
-        return level.level.after(note.time - level.time)
 
     def _carry(self, at: int, note: Carry) -> None:
         """What an instrument was told as it started cannot be changed, but by a new note."""
@@ -152,7 +157,7 @@ class ScorePlayer:
         if frames > 2 * self._renderer.ksmps:
             self._ramps[part, slot] = self._renderer.ramp(at, frames, part, slot, *slide[:2])
         elif slot is None:
-            self._renderer.set_level(at, part, slide.value)
+            self._renderer.set_channel(at, part, "amp", slide.value)
         else:
             self._renderer.set_frequency(at, part, slot, slide.value)
 

@@ -28,7 +28,7 @@ def play_trial_notes(renderer: Renderer, trial: messages.Try) -> messages.Tried 
     peaks, step = [], round(_STEP_SECONDS * renderer.rate)
     for instrument, fields in trial.played:
         now = renderer.now
-        renderer.set_polyphony(now, 1, 1)
+        renderer.set_channel(now, 1, "notes", 1)
         renderer.set_frequency(now, 1, 1, _HZ)
         renderer.ramp(now, step, 1, None, _LEVEL, 1.2 * _LEVEL)
         values = [*field_values(fields, renderer.units, _HZ, _LEVEL, _VELOCITY, 1)]

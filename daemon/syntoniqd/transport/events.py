@@ -1,7 +1,12 @@
-"""What the transport hands out. Events of one voice come in order; `time` is the output's."""
+"""The events that the transport hands out, and that the renderers and the MIDI sender play.
+
+Events of one voice come in order. `time` is the output's.
+"""
 
 from typing import NamedTuple
 
+from syntoniq.csound.cue_sheet import Lane, Part
+from syntoniq.score.score import NoteAttributes, Reverb
 from syntoniqd.transport.piece import Piece
 
 Voice = tuple[str, int]
@@ -33,7 +38,7 @@ class Strike(NamedTuple):
     time: float
     voice: Voice
     pitch: Slide
-    velocity: float
+    attributes: NoteAttributes
     seconds: float
     """As things stand. The note lasts until its `Release`."""
     sustained: bool = False
@@ -52,7 +57,7 @@ class Carry(NamedTuple):
     time: float
     voice: Voice
     pitch: Slide
-    velocity: float
+    attributes: NoteAttributes
     seconds: float
 
 
@@ -67,6 +72,21 @@ class Level(NamedTuple):
     level: Slide
     gain: float = 1
     """What the musician has set, which is already in `level`."""
+
+
+class Cast(NamedTuple):
+    """Who plays from here on. The engine makes it from an `Entered`."""
+
+    time: float
+    parts: dict[str, Part]
+    lanes: tuple[Lane, ...] = ()
+    reverb: Reverb | None = None
+
+
+class Cut(NamedTuple):
+    """Every note ends without its tail. The engine makes it from a panic."""
+
+    time: float
 
 
 class Click(NamedTuple):
@@ -116,6 +136,6 @@ class LoopOpened(NamedTuple):
     text: str
 
 
-Sound = Strike | Retune | Carry | Release | Level | Click | Entered
+PartEvent = Strike | Retune | Carry | Release | Level
 Progress = Swapped | Marked | Wrapped | Ended | LoopOpened
-Event = Sound | Progress | Tick
+Event = PartEvent | Click | Entered | Progress | Tick

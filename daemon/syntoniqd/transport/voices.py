@@ -47,7 +47,9 @@ class Voices:
                     self._release(voice, clock(min(before.note_end, cue.start)))
                 if self.mix.lets_through(part, parts):
                     self._sounding[voice] = cue
-                    self._emit(Strike(time, voice, slide, cue.velocity, clock(cue.note_end) - time))
+                    self._emit(
+                        Strike(time, voice, slide, cue.attributes, clock(cue.note_end) - time)
+                    )
             elif voice in self._sounding:
                 self._sounding[voice] = cue
                 self._emit(Retune(time, voice, slide))
@@ -83,7 +85,7 @@ class Voices:
             self._release(voice, time)
         self._set_levels(piece, position, clock)
         for voice, cue in in_flight(piece, position).items():
-            note = time, voice, self._pitch(cue, position, clock), cue.velocity
+            note = time, voice, self._pitch(cue, position, clock), cue.attributes
             if not self.mix.lets_through(voice[0], piece.sheet.parts):
                 if voice in self._sounding:
                     self._release(voice, time)
@@ -104,7 +106,7 @@ class Voices:
             self._release(voice, time)
         self._set_levels(piece, position, clock)
         for voice, cue in in_flight(piece, position).items():
-            note = time, voice, self._pitch(cue, position, clock), cue.velocity
+            note = time, voice, self._pitch(cue, position, clock), cue.attributes
             if mix.lets_through(voice[0], parts) and not before.lets_through(voice[0], parts):
                 self._sounding[voice] = cue
                 self._emit(Strike(*note, clock(cue.note_end) - time))
@@ -124,7 +126,8 @@ class Voices:
                     time, part, Slide(max(level, _QUIETEST_STANDING * parts[part].gain))
                 )
         for voice, cue in heard.items():
-            stands_in = parts[voice[0]].fades
+            timbre = parts[voice[0]].sound.timbre
+            stands_in = bool(timbre and timbre.fades)
             if stands_in and voice in self._sounding and voice not in self._stand_ins:
                 self._release(voice, time)
             self._stand(voice, cue, cue.value_at(position), time, _STANDING_SECONDS, stands_in)
@@ -148,7 +151,7 @@ class Voices:
     def _stand(
         self, voice: Voice, cue: Cue, hz: float, time: float, seconds: float, stands_in: bool
     ) -> None:
-        note = time, voice, Slide(hz * self.mix.transposition), cue.velocity, seconds
+        note = time, voice, Slide(hz * self.mix.transposition), cue.attributes, seconds
         self._emit(Carry(*note) if voice in self._sounding else Strike(*note, stands_in))
         self._sounding[voice] = cue
         self._stand_ins |= {voice} if stands_in else set()
