@@ -8,7 +8,7 @@ from typing import Any
 from syntoniqd.client import ControlError
 from syntoniqd.control import arguments
 from syntoniqd.control.group import CommandGroup
-from syntoniqd.engine.messages import Panic
+from syntoniqd.processes.common_messages import Panic
 from syntoniqd.settings.schema import VOLUME_PERCENT
 from syntoniqd.transport.loop import unknown_name
 

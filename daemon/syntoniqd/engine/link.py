@@ -16,6 +16,7 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.engine import messages
 from syntoniqd.engine.midi_feed import open_line
+from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.transport.loop import Loop
 
@@ -220,13 +221,13 @@ class EngineLink:
                 self._on_took_over(version, mark)
             case messages.RendererLost():
                 self._replace_renderer(event)
-            case messages.Complaint():
+            case Complaint():
                 self._complain(event)
             case _:
                 self.underruns += isinstance(event, messages.Underrun)
                 self._on_event(event)
 
-    def _complain(self, complaint: messages.Complaint) -> None:
+    def _complain(self, complaint: Complaint) -> None:
         found = complaint.as_diagnostic()
         if found is None:
             self._on_problem(Problem("warning", str(complaint.about)))

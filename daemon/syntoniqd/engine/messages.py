@@ -9,6 +9,7 @@ from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.processes.common_messages import Complaint, Panic
 from syntoniqd.settings.schema import MidiOutSettings, ReloadAt
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
@@ -86,10 +87,6 @@ class SetTempo(NamedTuple):
     percent: float
 
 
-class Panic(NamedTuple):
-    pass
-
-
 class RestateMidi(NamedTuple):
     """The process that sends MIDI is new, or has lost track."""
 
@@ -152,18 +149,15 @@ class RendererLost(NamedTuple):
     by_template: bool
 
 
-class Complaint(NamedTuple):
-    """About a template as it plays, or with none about the whole mix."""
+class TemplateFault(NamedTuple):
+    """Something that went wrong with a template as it played."""
 
-    orchestra: Orchestra | None
+    orchestra: Orchestra
     about: Diagnostic | str
 
-    def as_diagnostic(self) -> Diagnostic | None:
-        """None if no template is to blame."""
+    def as_diagnostic(self) -> Diagnostic:
         if isinstance(self.about, Diagnostic):
             return self.about
-        if self.orchestra is None:
-            return None
         found = Diagnostic.of_file(self.orchestra.template.path, "sound", self.about)
         return replace(found, severity="warning")
 
@@ -176,7 +170,16 @@ class Underrun(NamedTuple):
 
 
 EngineEvent = (
-    Armed | TookOver | Marked | Wrapped | Ended | LoopOpened | RendererLost | Complaint | Underrun
+    Armed
+    | TookOver
+    | Marked
+    | Wrapped
+    | Ended
+    | LoopOpened
+    | RendererLost
+    | Underrun
+    | Complaint
+    | TemplateFault
 )
 
 

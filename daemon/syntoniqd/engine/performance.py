@@ -19,6 +19,7 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
 from syntoniqd.engine.midi_feed import MidiFeed
 from syntoniqd.engine.renderers import Renderers
+from syntoniqd.processes.common_messages import Complaint, Panic
 from syntoniqd.rendering.messages import Globals, Priority
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport import events as transport_events
@@ -40,9 +41,7 @@ class Performance:
         self._loading: Version | None = None
         self._clicks: list[tuple[int, Frames]] = []
         self._volume = Fader(begin.controls.volume / 100)
-        self._limiter = Limiter(
-            rate, lambda text: self.events.append(messages.Complaint(None, text))
-        )
+        self._limiter = Limiter(rate, lambda text: self.events.append(Complaint(text)))
         self.transport = transport = Transport(begin.version.piece, begin.loop)
         self._adjust(begin.controls)
         transport.playhead.set_tempo(begin.tempo_percent)
@@ -192,7 +191,7 @@ class Performance:
                 transport.goto(place, now=now)
             case messages.SetLoop(loop, now):
                 transport.set_loop(loop, now=now)
-            case messages.Panic():
+            case Panic():
                 transport.silence()
                 self._renderers.panic(transport.now)
                 self._perform(transport.advance(transport.now))

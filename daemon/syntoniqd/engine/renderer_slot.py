@@ -14,6 +14,7 @@ from syntoniqd.audio.level_guard import TemplateGuard
 from syntoniqd.audio.mixing import MixerInput
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
+from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.rendering import messages as rendering
 from syntoniqd.rendering.link import RendererLink
 from syntoniqd.transport.events import Strike, Voice
@@ -59,7 +60,7 @@ class RendererSlot:
                 self._lose(answer)
             elif time.monotonic() > self._slow_from:
                 self._slow_from = math.inf
-                self._tell(messages.Complaint(None, "the score's sounds are still loading"))
+                self._tell(Complaint("the score's sounds are still loading"))
 
     def catch_up(self, now: int) -> bool:
         """True if it was behind and no longer is. What it has rendered is of no use now."""
@@ -105,7 +106,7 @@ class RendererSlot:
             self._lose(answer)
             return None
         for complaint in answer.complaints:
-            self._tell(messages.Complaint(self.orchestra, complaint))
+            self._tell(messages.TemplateFault(self.orchestra, complaint))
         assert self.ready
         return np.frombuffer(answer.data, np.float32).reshape(-1, self.ready.channels)
 

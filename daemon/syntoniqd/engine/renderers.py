@@ -155,7 +155,7 @@ class Renderers:
         if self._current and self._current.orchestra == orchestra:
             guard = self._current.guard
         else:
-            guard = TemplateGuard(lambda text: self._tell(messages.Complaint(orchestra, text)))
+            guard = TemplateGuard(lambda text: self._tell(messages.TemplateFault(orchestra, text)))
         load = rendering.Load(orchestra, self._rate, self._priority)
         self._coming[orchestra] = RendererSlot(load, guard, self._tell)
         return self._coming[orchestra]

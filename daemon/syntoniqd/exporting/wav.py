@@ -26,9 +26,10 @@ from syntoniqd.audio.recorder import in_24_bits
 from syntoniqd.compiling.prepare import prepare
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.binding import MissingCsoundError, library
-from syntoniqd.engine.messages import Begin, Complaint, Controls, RendererLost, Underrun
+from syntoniqd.engine.messages import Begin, Controls, RendererLost, TemplateFault, Underrun
 from syntoniqd.engine.performance import Performance
 from syntoniqd.exporting.track import Track
+from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.transport.count_in import seconds_before
 from syntoniqd.transport.mix import Mix
 
@@ -124,9 +125,9 @@ class _Rendering:
         )
         for event in performance.events:
             match event:
-                case Complaint(_, Diagnostic() as found):
+                case TemplateFault(_, Diagnostic() as found):
                     raise TemplateError(replace(found, severity="error"))
-                case Complaint(_, str(text)):
+                case TemplateFault(_, str(text)) | Complaint(text):
                     self.warn(text)
                 case RendererLost(_, cause):
                     raise ExportError(f"Csound {cause} with {path}")

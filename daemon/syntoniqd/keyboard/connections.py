@@ -14,6 +14,7 @@ from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
 from syntoniqd.midi.systems import open_midi
 from syntoniqd.midi.tuned_output import TUNINGS, TunedOutput
+from syntoniqd.processes.common_messages import Complaint, ServerGone
 
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
@@ -75,10 +76,10 @@ class KeyboardConnections:
         """Ask to be ended and started again."""
         if not self._server_gone:
             self._server_gone = True
-            self._shared.send(messages.ServerGone())
+            self._shared.send(ServerGone())
 
     def _warn(self, message: str) -> None:
-        self._shared.send(messages.Complaint(message))
+        self._shared.send(Complaint(message))
 
     def _open_midi(self) -> None:
         try:

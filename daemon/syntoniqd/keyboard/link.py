@@ -13,6 +13,7 @@ from syntoniqd.keyboard.browser_link import BrowserKeyboardLink, check_layout_na
 from syntoniqd.keyboard.messages import unpickled_on_arrival
 from syntoniqd.keyboard.prompt_link import PromptLink
 from syntoniqd.playback.keys_link import KeysPlaybackLink
+from syntoniqd.processes.common_messages import Complaint, Panic, ServerGone
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.settings.schema import Settings
 
@@ -120,7 +121,7 @@ class KeyboardLink:
             self._send(messages.Learning(bool(self._learners)))
 
     def panic(self) -> None:
-        self._send(messages.Panic())
+        self._send(Panic())
         self.sound.panic()
         self.prompts.panic()
 
@@ -213,7 +214,7 @@ class KeyboardLink:
                 self._midi_problem = text
                 state, text = ("no-midi", text) if text else ("midi", "the keyboard has MIDI now")
                 self._publish({"event": "keyboard", "state": state, "message": text})
-            case messages.Complaint(text):
+            case Complaint(text):
                 self._warn(text)
             case messages.Request(command, arguments):
                 self._request(command, arguments)
@@ -236,7 +237,7 @@ class KeyboardLink:
                 self._browsers[number].show(view)
             case messages.PromptSilenced(prompt, strikes):
                 self.prompts.silenced(prompt, strikes)
-            case messages.ServerGone() if self._child:
+            case ServerGone() if self._child:
                 self._child.restart()
 
     def _lost(self, cause: str) -> None:

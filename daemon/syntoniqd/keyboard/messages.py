@@ -118,10 +118,6 @@ class StrikeAgain(NamedTuple):
     """The keys' sound has started afresh, without the notes that are held."""
 
 
-class Panic(NamedTuple):
-    pass
-
-
 # Either way.
 
 
@@ -141,10 +137,6 @@ class MidiProblem(NamedTuple):
     """Why there is no MIDI, or None when there is."""
 
     message: str | None
-
-
-class Complaint(NamedTuple):
-    message: str
 
 
 class Request(NamedTuple):
@@ -192,7 +184,3 @@ class View(NamedTuple):
 class PromptSilenced(NamedTuple):
     prompt: int
     strikes: list[int]
-
-
-class ServerGone(NamedTuple):
-    """Its MIDI server has gone. JACK's library cannot be trusted after that."""

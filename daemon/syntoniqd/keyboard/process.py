@@ -16,6 +16,7 @@ from syntoniqd.keyboard.devices.device import Device
 from syntoniqd.keyboard.messages import KINDS
 from syntoniqd.keyboard.prompt_notes import PromptNotes
 from syntoniqd.keyboard.shared_state import SharedState
+from syntoniqd.processes.common_messages import Panic
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.processes.wire import Quit
@@ -100,7 +101,7 @@ class KeyboardProcess:
                 self._parent.send(self._answer(message))
             case messages.StrikeAgain():
                 self._connections.strike_again()
-            case messages.Panic():
+            case Panic():
                 shared.silence()
 
     def _answer(self, ask: messages.Ask) -> messages.Answer:

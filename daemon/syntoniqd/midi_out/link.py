@@ -6,6 +6,7 @@ import asyncio
 from collections.abc import Callable, Iterator
 
 from syntoniqd.midi_out import messages
+from syntoniqd.processes.common_messages import Complaint, ServerGone
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.processes.wire import Quit
 from syntoniqd.settings.schema import MidiOutSettings, Settings
@@ -89,9 +90,9 @@ class MidiOutLink:
                 self._restate()
             case messages.ByHand():
                 self._by_hand = message
-            case messages.Complaint(text):
+            case Complaint(text):
                 self._warn(text)
-            case messages.ServerGone() if self.process:
+            case ServerGone() if self.process:
                 self.process.restart()
 
 

@@ -75,11 +75,3 @@ class ByHand(NamedTuple):
 
 class OutOfStep(NamedTuple):
     """It needs a batch with the number 0."""
-
-
-class Complaint(NamedTuple):
-    text: str
-
-
-class ServerGone(NamedTuple):
-    """JACK's library cannot be trusted after that."""

@@ -22,6 +22,7 @@ from syntoniqd.midi_out import messages
 from syntoniqd.midi_out.connections import CLIENT, Connections
 from syntoniqd.midi_out.player import Player
 from syntoniqd.midi_out.ring_clock import RingClock, lead
+from syntoniqd.processes.common_messages import Complaint, ServerGone
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.processes.wire import Quit
@@ -151,14 +152,14 @@ class Sender:
 
     def _lose_server(self) -> None:
         self._server_gone = True
-        self._parent.send(messages.ServerGone())
+        self._parent.send(ServerGone())
 
     def _send(self, port: str, message: bytes) -> None:
         if self._connections and not self._server_gone:
             self._connections.send(port, message)
 
     def _warn(self, text: str) -> None:
-        self._parent.send(messages.Complaint(text))
+        self._parent.send(Complaint(text))
 
 
 def main(line: socket.socket, ring: int, engine: int) -> None:

@@ -20,6 +20,7 @@ from syntoniqd.csound.binding import MissingCsoundError
 from syntoniqd.csound.renderer import EndedError, RefusedError, Renderer
 from syntoniqd.playback import key_pipe, messages
 from syntoniqd.playback.key_player import KeyPlayer
+from syntoniqd.processes.common_messages import Complaint
 
 _MOST_PLAYERS = 4
 
@@ -166,4 +167,4 @@ class KeySound:
     def _complain(self, text: str) -> None:
         if text not in self._said:
             self._said.add(text)
-            self._send(messages.Complaint(text))
+            self._send(Complaint(text))

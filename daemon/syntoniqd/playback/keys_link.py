@@ -10,6 +10,7 @@ from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.csound.orchestra import built_in_orchestra
 from syntoniqd.playback import key_pipe, messages
 from syntoniqd.playback.link import PlaybackLink
+from syntoniqd.processes.common_messages import Complaint, Panic
 from syntoniqd.settings.schema import AudioSettings, Settings
 
 
@@ -63,7 +64,7 @@ class KeysPlaybackLink:
 
     def panic(self) -> None:
         if self.playback:
-            self.playback.process.send(messages.Panic())
+            self.playback.process.send(Panic())
 
     def _change(self, keys: messages.Keys) -> None:
         self._keys = keys
@@ -76,7 +77,7 @@ class KeysPlaybackLink:
                 self._on_audio(message)
             case messages.KeysReady():
                 self._on_ready()
-            case messages.Complaint(text):
+            case Complaint(text):
                 self._warn(f"on the keys: {text}")
             case messages.TemplateFailed(cause) if self._keys.played.orchestra.is_last_resort:
                 if not self._crashes.happened_again():

@@ -10,6 +10,7 @@ from typing import Any
 from syntoniqd.audio.device import MOST_CHANNELS, OUTPUTS, Request, Routing
 from syntoniqd.audio.underruns import Underruns
 from syntoniqd.playback import messages
+from syntoniqd.processes.common_messages import ServerGone
 from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.settings.schema import AudioSettings
 
@@ -90,6 +91,6 @@ class PlaybackLink:
                 if self._recent.keep_coming(time.monotonic()):
                     self.troubled = True
                     self._change_request(growth=min(2 * request.growth, _MOST_GROWTH))
-            case messages.Restart():
+            case ServerGone():
                 self.process.restart()
         self._on_message(message)

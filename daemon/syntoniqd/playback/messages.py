@@ -35,10 +35,6 @@ class Setup(NamedTuple):
     """With none, it plays the score's ring."""
 
 
-class Panic(NamedTuple):
-    pass
-
-
 # From the process, besides a `Routing` and blocks of audio.
 
 
@@ -58,16 +54,8 @@ class Underruns(NamedTuple):
     number: int
 
 
-class Restart(NamedTuple):
-    """Its output has gone, and a library may not be sound after that."""
-
-
 class KeysReady(NamedTuple):
     pass
-
-
-class Complaint(NamedTuple):
-    text: str
 
 
 class TemplateFailed(NamedTuple):

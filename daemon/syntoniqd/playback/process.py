@@ -13,6 +13,7 @@ from syntoniqd.audio.ring import Ring
 from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.playback import messages
 from syntoniqd.playback.key_sound import KeySound
+from syntoniqd.processes.common_messages import Panic, ServerGone
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.wire import Quit
 
@@ -52,7 +53,7 @@ class Playback:
             self._parent.beat()
             if isinstance(message, messages.Setup):
                 self._configure(message)
-            elif isinstance(message, messages.Panic) and isinstance(self._source, KeySound):
+            elif isinstance(message, Panic) and isinstance(self._source, KeySound):
                 self._source.panic()
             if time.monotonic() >= next_tend:
                 self._tend()
@@ -148,5 +149,5 @@ def main(line: socket.socket, descriptor: int) -> None:
         try:
             Playback(parent, descriptor, setup).run()
         except DeviceError:
-            parent.send(messages.Restart())
+            parent.send(ServerGone())
             time.sleep(10)  # the daemon ends it

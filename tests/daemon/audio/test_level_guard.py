@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from syntoniqd.audio.level_guard import Limiter, TemplateGuard
-from syntoniqd.engine.messages import Complaint, Panic
+from syntoniqd.engine.messages import TemplateFault
+from syntoniqd.processes.common_messages import Complaint, Panic
 from tests.support.audio import RATE
 
 
@@ -48,7 +49,7 @@ def test_a_template_far_too_loud_is_held_down_through_saves_and_panics_until_edi
     rehearsal.until(0.6).order(Panic())
     assert rehearsal.until(1.1).samples().max() == pytest.approx(0.25)
     assert rehearsal.at(0.9) == pytest.approx(250)
-    [complaint] = rehearsal.events(Complaint)
+    [complaint] = rehearsal.events(TemplateFault)
     assert "21.6 dB too high" in complaint.about
     template = rehearsal.path.with_name("meter.csd")
     template.write_text(template.read_text().replace("kHz / 100", "kHz / 200"))

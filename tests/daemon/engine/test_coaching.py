@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from syntoniqd.engine.messages import GivePitches, Goto, Halt, Hold, Panic, Play
+from syntoniqd.engine.messages import GivePitches, Goto, Halt, Hold, Play
+from syntoniqd.processes.common_messages import Panic
 from syntoniqd.transport.mix import Mix
 from tests.support.audio import RATE, decibels, during, strength
 from tests.support.scores import score

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from syntoniqd.engine.messages import Goto, Halt, Panic, Play, SetLoop, SetTempo
+from syntoniqd.engine.messages import Goto, Halt, Play, SetLoop, SetTempo
+from syntoniqd.processes.common_messages import Panic
 from syntoniqd.transport.loop import Loop, SpeedUp
 from syntoniqd.transport.mix import Mix
 from tests.support.audio import RATE

@@ -5,7 +5,8 @@ import pytest
 
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
-from syntoniqd.engine.messages import Complaint, Panic
+from syntoniqd.engine.messages import TemplateFault
+from syntoniqd.processes.common_messages import Complaint, Panic
 from tests.support.audio import METER, RATE, cents, pitch
 from tests.support.processes import wait_for_one_renderer
 from tests.support.scores import project, score
@@ -205,7 +206,7 @@ def test_what_may_be_declared_only_once_is_not_declared_again(rehearse):
     )
     edit_template(rehearsal, "kHz / 10000", "kHz / 1000")
     assert rehearsal.until(0.7).heard()[-1] == 2000
-    assert rehearsal.events(Complaint) == []
+    assert rehearsal.events(Complaint) == rehearsal.events(TemplateFault) == []
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ import pytest
 
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
-from syntoniqd.engine.messages import Panic, RendererLost, Substitute
+from syntoniqd.engine.messages import RendererLost, Substitute
+from syntoniqd.processes.common_messages import Panic
 from tests.support.audio import RATE
 from tests.support.processes import forked
 from tests.support.rehearsal import Rehearsal

@@ -10,6 +10,7 @@ from syntoniqd.engine import messages as orders
 from syntoniqd.midi_out.messages import Setup
 from syntoniqd.midi_out.player import Player
 from syntoniqd.midi_out.ring_clock import RingClock, lead
+from syntoniqd.processes.common_messages import Panic
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.mix import Mix
@@ -122,13 +123,13 @@ def test_mutes_and_a_transposition_act_on_a_note_that_is_held(studio):
 
 
 @pytest.mark.parametrize(
-    "order", [orders.Halt(False), orders.Halt(True), orders.Goto("b", True), orders.Panic()]
+    "order", [orders.Halt(False), orders.Halt(True), orders.Goto("b", True), Panic()]
 )
 def test_nothing_hangs(studio, order):
     s = studio("[p.0] 8:h400\n= b\n[p.0] 8:~").until(0.14)
     s.rehearsal.order(order)
     assert s.until(0.3).notes() == [(400, 0, 0.2)]
-    assert (120 in s.synth.controls[1]) == isinstance(order, orders.Panic)
+    assert (120 in s.synth.controls[1]) == isinstance(order, Panic)
 
 
 def test_a_held_chord_does_not_die_away_and_pitches_are_given(studio):
