@@ -1,4 +1,8 @@
-"""Which templates have brought Csound down, and what plays in their place."""
+"""Decides what follows when Csound goes down, for the score and the keys alike.
+
+A template that is to blame is dropped until it is edited, and another plays in its place.
+If it is not to blame, or nothing could stand in for it, it is tried again.
+"""
 
 from __future__ import annotations
 
@@ -22,12 +26,15 @@ class CrashRecord:
     def playing(self, orchestra: Orchestra) -> None:
         self._played = [*(o for o in self._played[-_REMEMBERED:] if o != orchestra), orchestra]
 
-    def happened_again(self) -> bool:
-        """Note a failure, and say whether another came just before it."""
+    def keeps_failing(self, cause: str) -> bool:
+        """Note a failure that dropped nothing, and say whether it only repeats a recent one."""
         before, self._last_suspected = self._last_suspected, time.monotonic()
-        return self._last_suspected - before < _FORGIVEN_SECONDS
+        return self._last_suspected - before < _FORGIVEN_SECONDS and cause != "was killed"
 
-    def drop(self, orchestra: Orchestra, cause: str) -> Diagnostic:
+    def drop(self, orchestra: Orchestra, cause: str) -> Diagnostic | None:
+        """Drop a template that is to blame, and return its error. The last resort stays."""
+        if orchestra.is_last_resort:
+            return None
         self._played = [played for played in self._played if played != orchestra]
         other = (
             "the built-in one" if self._stand_in(orchestra).is_built_in else "its last good version"
@@ -39,7 +46,7 @@ class CrashRecord:
         return self._dropped[orchestra]
 
     def vetted(self, orchestra: Orchestra) -> tuple[Orchestra, Diagnostic | None]:
-        """The one to play, and the problem if that is another."""
+        """The orchestra to play for this one, and this one's error if it has been dropped."""
         problem = self._dropped.get(orchestra)
         return self._stand_in(orchestra) if problem else orchestra, problem
 

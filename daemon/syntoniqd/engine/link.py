@@ -15,6 +15,7 @@ from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.engine import messages
+from syntoniqd.engine.failures import Failures
 from syntoniqd.engine.midi_feed import open_line
 from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.processes.supervisor import Supervisor
@@ -23,8 +24,6 @@ from syntoniqd.transport.loop import Loop
 _ANSWER_SECONDS = 3
 _RETRY_SECONDS = 2
 _MOST_COMPLAINTS = 20
-_MOST_EARLIER = 3
-_DROPPED_HINT = "look for very many notes or beats in a short time, or a very short loop"
 
 
 class Problem(NamedTuple):
@@ -62,13 +61,8 @@ class EngineLink:
         """The engine's own, beside those of the output."""
         self._faults: list[Diagnostic] = []
         """What went wrong with the template while it played."""
-        self._dropped: list[Diagnostic] = []
-        """The errors of the versions that were dropped since the last save."""
-        self._earlier: list[Version] = []
-        """The last few that played before this one, the newest last."""
+        self._failures = Failures()
         self._failing: messages.Failing | None = None
-        self._suspect: int | None = None
-        """The version that was playing when the engine last failed."""
         self._device: Device | None = None
         self._orders_sent = 0
         self._unannounced: dict[int, Version] = {}
@@ -93,7 +87,7 @@ class EngineLink:
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
-        return [*self._dropped, *self._faults]
+        return [*self._failures.errors, *self._faults]
 
     def set_device(self, device: Device) -> None:
         """The engine waits for the first."""
@@ -112,7 +106,7 @@ class EngineLink:
         self._faults = [d for d in self._faults if same and d.severity == "warning"]
         self._faults += [problem] if problem else []
         if not version.recalled:
-            self._dropped = []
+            self._failures.errors = []
         for waiting in self._versions, self._unannounced:
             waiting.pop(version.number, None)
             waiting[version.number] = version
@@ -213,39 +207,36 @@ class EngineLink:
                 self._on_armed(version, position)
             case messages.TookOver(number, mark) if version := self._versions.get(number):
                 self._versions = _after(number, self._versions)
-                played = (v for v in (*self._earlier, self.playing) if v and v.number != number)
-                self._earlier = list({v.number: v for v in played}.values())[-_MOST_EARLIER:]
+                self._failures.took_over(version, self.playing)
                 self.playing = version
                 self.armed = None if self.armed and self.armed.number == number else self.armed
                 self._crashes.playing(version.orchestra)
                 self._on_took_over(version, mark)
             case messages.RendererLost():
                 self._replace_renderer(event)
-            case Complaint():
-                self._complain(event)
+            case Complaint(text):
+                self._on_problem(Problem("warning", text))
+            case messages.TemplateFault():
+                self._note_fault(event.as_diagnostic())
             case _:
                 self.underruns += isinstance(event, messages.Underrun)
                 self._on_event(event)
 
-    def _complain(self, complaint: Complaint) -> None:
-        found = complaint.as_diagnostic()
-        if found is None:
-            self._on_problem(Problem("warning", str(complaint.about)))
-        elif found not in self._faults and len(self._faults) < _MOST_COMPLAINTS:
+    def _note_fault(self, found: Diagnostic) -> None:
+        if found not in self._faults and len(self._faults) < _MOST_COMPLAINTS:
             self._faults.append(found)
             self._on_problem(Problem("warning", "the template has a fault as it plays", (found,)))
 
     def _replace_renderer(self, lost: messages.RendererLost) -> None:
         orchestra, cause, by_template = lost
-        if not by_template or orchestra.is_last_resort:
-            keeps_failing = self._crashes.happened_again() and cause != "was killed"
+        if not (problem := by_template and self._crashes.drop(orchestra, cause)):
+            keeps_failing = self._crashes.keeps_failing(cause)
             if not keeps_failing:
                 self._on_problem(Problem("error", f"Csound {cause}; starting it again"))
             delay = _RETRY_SECONDS if keeps_failing else 0
             again = messages.Substitute(orchestra, orchestra)
             asyncio.get_running_loop().call_later(delay, self._send, again)
             return
-        problem = self._crashes.drop(orchestra, cause)
         instead, _ = self._crashes.vetted(orchestra)
         order = messages.Substitute(orchestra, instead)
         if self.newest and self.newest.orchestra == orchestra:
@@ -264,11 +255,9 @@ class EngineLink:
         cause = "hung" if failing and failing.hung else cause
         self._on_problem(Problem("error", f"the score engine {cause}; starting it again"))
         version = (failing and self._versions.get(failing.version)) or self.playing
-        if not (at_fault and version):
+        if not (at_fault and version and self._failures.failed_again(version)):
             return
-        if version.number != self._suspect:
-            self._suspect = version.number
-        elif (percent := self.position.tempo_percent) > 100:
+        if (percent := self.position.tempo_percent) > 100:
             self.steer(messages.SetTempo(100))
             text = f"the engine cannot play this at {percent:g}%, so the tempo is back at 100%"
             self._on_problem(Problem("error", text))
@@ -279,23 +268,19 @@ class EngineLink:
         """Leave the next engine a later save, or else the last good version, or else nothing."""
         for waiting in self._versions, self._unannounced:
             waiting.pop(version.number, None)
-        self._earlier = [v for v in self._earlier if v.number != version.number]
+        self._failures.drop(version)
         is_newest = self.newest is not None and self.newest.number == version.number
         if self.playing and self.playing.number == version.number:
             self.position = messages.Position(
                 self.position.state, tempo_percent=self.position.tempo_percent
             )
             self.playing, self.armed = None if is_newest else self.armed, None
-            if not self.playing and self._earlier:
-                self.arm(replace(self._earlier.pop(), recalled=True))
+            if not self.playing and (good := self._failures.recall_last_good()):
+                self.arm(good)
         elif is_newest:
             self.armed = None
-        instead = f"version {self.newest.number} plays" if self.newest else "nothing plays"
-        message = f"the engine {cause} twice on version {version.number}, so {instead} instead"
-        problem = Diagnostic.of_file(version.path, "engine", message, _DROPPED_HINT)
         saved_since = not is_newest and self.newest and not self.newest.recalled
-        if not saved_since and problem not in self._dropped:
-            self._dropped.append(problem)
+        problem = self._failures.error(version, cause, self.newest, keep=not saved_since)
         self._on_dropped()
         self._on_problem(Problem("error", "the version was dropped", (problem,), version.path))
         self._on_change()

@@ -79,22 +79,20 @@ class KeysPlaybackLink:
                 self._on_ready()
             case Complaint(text):
                 self._warn(f"on the keys: {text}")
-            case messages.TemplateFailed(cause) if self._keys.played.orchestra.is_last_resort:
-                if not self._crashes.happened_again():
-                    self._warn(f"the keys have no sound: Csound {cause}")
             case messages.TemplateFailed(cause) if self.playback:
-                self._drop_template(cause)
-                self.playback.process.restart()
+                if self._drop_template(cause):
+                    self.playback.process.restart()
+                elif not self._crashes.keeps_failing(cause):
+                    self._warn(f"the keys have no sound: Csound {cause}")
             case messages.Opened() | messages.Underruns():
                 self._on_change()
 
     def _lost(self, cause: str) -> None:
-        if cause.startswith("crashed") and not self._keys.played.orchestra.is_last_resort:
-            self._drop_template(cause)
-        else:
+        if not (cause.startswith("crashed") and self._drop_template(cause)):
             self._warn(f"the keys' sound {cause}; starting it again")
 
-    def _drop_template(self, cause: str) -> None:
-        problem = self._crashes.drop(self._keys.played.orchestra, cause)
-        self.set_instrument(self._keys.played)
-        self._warn(f"on the keys: {problem.place.file}: {problem.message}")
+    def _drop_template(self, cause: str) -> bool:
+        if problem := self._crashes.drop(self._keys.played.orchestra, cause):
+            self.set_instrument(self._keys.played)
+            self._warn(f"on the keys: {problem.place.file}: {problem.message}")
+        return bool(problem)
