@@ -16,9 +16,8 @@ from itertools import groupby
 from operator import itemgetter
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
-from syntoniq.export.midi_channels import Channel, channels_for
-from syntoniq.export.midi_mts import part_channels
-from syntoniq.export.midi_notes import Message, gradual, playable, voice_strikes
+from syntoniq.export.midi_channels import FileChannel, note_channels, part_channels
+from syntoniq.export.midi_notes import Message, gradual, key_presses, playable
 from syntoniq.export.midi_tempo import MidiTime
 from syntoniq.midi import encode, spec
 from syntoniq.midi.spec import MEMBER_CHANNELS, PART_CHANNELS, MidiTuning
@@ -42,8 +41,8 @@ def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagn
         tempo = min(score.tempos, key=lambda t: min(t.bpm, t.ramp[1] if t.ramp else t.bpm))
         place = Place.at(score.source, tempo.span)
         warnings.append(Diagnostic("warning", "midi-tempo", message, place))
-    voices = [voice_strikes(voice, time, tuning) for voice in _voices(notes)]
-    channels = (channels_for if tuning == "mpe" else part_channels)(voices, time)
+    voices = [key_presses(voice, time, tuning) for voice in _voices(notes)]
+    channels = (note_channels if tuning == "mpe" else part_channels)(voices, time)
     if channels and channels[-1].port:
         warnings.append(_ports_warning(score, channels, tuning))
     tracks = [list(_conductor(score, time))]
@@ -68,8 +67,8 @@ def _voices(notes: Iterable[Note]) -> list[list[Note]]:
     return [voice for numbered in parts.values() for _, voice in sorted(numbered.items())]
 
 
-def _ports_warning(score: Score, channels: list[Channel], tuning: MidiTuning) -> Diagnostic:
-    first = next(channel for channel in channels if channel.port).strikes[0].note
+def _ports_warning(score: Score, channels: list[FileChannel], tuning: MidiTuning) -> Diagnostic:
+    first = next(channel for channel in channels if channel.port).presses[0].note
     cause = (
         f"more than {len(MEMBER_CHANNELS)} notes sound here, counting their tails"
         if tuning == "mpe"
@@ -86,7 +85,7 @@ def _ports_warning(score: Score, channels: list[Channel], tuning: MidiTuning) ->
 
 
 def _played(
-    score: Score, channels: list[Channel], time: MidiTime, tuning: MidiTuning
+    score: Score, channels: list[FileChannel], time: MidiTime, tuning: MidiTuning
 ) -> dict[tuple[str, int], list[Message]]:
     """For each part and port. A channel has a part's sound and level until another takes it."""
     dynamics: dict[str, list[Dynamic]] = defaultdict(list)
@@ -97,7 +96,7 @@ def _played(
     controls = {name: each for name, each in encode.SOUND_CONTROLS.items() if score.sets(name)}
     tracks: dict[tuple[str, int], list[Message]] = defaultdict(list)
     for channel in channels:
-        turns = [list(turn) for _, turn in groupby(channel.strikes, lambda s: s.note.part)]
+        turns = [list(turn) for _, turn in groupby(channel.presses, lambda s: s.note.part)]
         starts = [0, *(turn[0].start for turn in turns[1:])]
         number, instrument = channel.number, None
         for turn, start, end in zip(turns, starts, [*starts[1:], math.inf], strict=True):
@@ -112,8 +111,8 @@ def _played(
             for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
                 volume = min(round(level * sound.gain), 127)
                 track.append((max(tick, start), encode.control(number, spec.VOLUME, volume)))
-            for strike in turn:
-                track += strike.messages(number, tuning)
+            for press in turn:
+                track += press.messages(number, tuning)
     return tracks
 
 

@@ -26,7 +26,7 @@ _STEPS_A_SECOND = 50
 _MOST_WARNINGS = 20
 
 
-class Strike(NamedTuple):
+class KeyPress(NamedTuple):
     """A key that is held from one tick to another."""
 
     note: Note
@@ -63,9 +63,9 @@ def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnos
     return notes, [Diagnostic("warning", "midi-range", message, place) for place in places]
 
 
-def voice_strikes(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> list[Strike]:
+def key_presses(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> list[KeyPress]:
     """Under MTS any key can reach any pitch, so the keys are still to be chosen."""
-    strikes: list[Strike] = []
+    presses: list[KeyPress] = []
     free = 0
     for note in notes:
         contour = _contour(note, time)
@@ -75,8 +75,8 @@ def voice_strikes(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> 
             # A note shorter than a tick still gets one, which may delay the next by as much.
             start = max(points[0][0], free)
             free = max(end, start + 1)
-            strikes.append(Strike(note, key, start, free, points))
-    return strikes
+            presses.append(KeyPress(note, key, start, free, points))
+    return presses
 
 
 def gradual(

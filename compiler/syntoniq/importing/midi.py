@@ -10,7 +10,7 @@ from syntoniq.importing import ImportingError
 from syntoniq.importing.midi_expression import OUR_ACCENTS, dynamics, pitches
 from syntoniq.importing.midi_file import Event, read_events
 from syntoniq.importing.midi_key import Key, likely_key, named_key, spelled
-from syntoniq.importing.midi_port import Port, Strike
+from syntoniq.importing.midi_port import HeardNote, PortListener
 from syntoniq.importing.midi_time import bars_of, marked, tempos_of
 from syntoniq.importing.music import Music, Note, Part, check_size, no_notes, tonic_of
 from syntoniq.importing.quantising import Quantiser
@@ -65,10 +65,10 @@ def read_midi(data: bytes) -> Music:
     return music
 
 
-def _played(events: list[Event], left_out: Counter[str]) -> tuple[list[Strike], bool]:
+def _played(events: list[Event], left_out: Counter[str]) -> tuple[list[HeardNote], bool]:
     """The notes, and whether MPE or MTS tunes them."""
-    strikes: list[Strike] = []
-    ports: dict[int, Port] = defaultdict(lambda: Port(strikes, left_out))
+    strikes: list[HeardNote] = []
+    ports: dict[int, PortListener] = defaultdict(lambda: PortListener(strikes, left_out))
     port_of: dict[int, int] = defaultdict(int)
     for tick, track, message in events:
         if message.type == "midi_port":
@@ -87,9 +87,9 @@ def _played(events: list[Event], left_out: Counter[str]) -> tuple[list[Strike], 
     return sounding, any(port.tunes_notes for port in ports.values())
 
 
-def _by_part(strikes: list[Strike], names: dict[int, str]) -> list[list[Strike]]:
+def _by_part(strikes: list[HeardNote], names: dict[int, str]) -> list[list[HeardNote]]:
     """A part is a track's channel and program. In MPE it is all the tracks of one name."""
-    parts: dict[object, list[Strike]] = defaultdict(list)
+    parts: dict[object, list[HeardNote]] = defaultdict(list)
     for strike in strikes:
         if strike.channel is None:
             parts[names.get(strike.track) or strike.track].append(strike)
@@ -98,7 +98,7 @@ def _by_part(strikes: list[Strike], names: dict[int, str]) -> list[list[Strike]]
     return sorted(parts.values(), key=lambda own: (own[0].track, own[0].channel or 0))
 
 
-def _is_tuned(strikes: list[Strike], *, tunes_notes: bool) -> bool:
+def _is_tuned(strikes: list[HeardNote], *, tunes_notes: bool) -> bool:
     """Whether bends give the notes their pitches, and are not just a player's expression."""
     steady = (s for s in strikes if tunes_notes or len(s.pitches) == 1)
     bent = sum(abs(math.remainder(s.pitches[s.start], 1)) > _BENT for s in steady)

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from statistics import median, median_low
 
 from syntoniq.importing.curves import Point, corners
-from syntoniq.importing.midi_port import Strike
+from syntoniq.importing.midi_port import HeardNote
 from syntoniq.importing.music import UNMARKED_LEVEL, Bend, Change, Tone
 from syntoniq.importing.quantising import Quantiser
 from syntoniq.score.score import DEFAULT_VELOCITY
@@ -23,7 +23,12 @@ _VIBRATO_WIDTH, _VIBRATO_TURNS = 1.5, 4
 
 
 def dynamics(
-    strikes: list[Strike], starts: list[Fraction], grid: Quantiser, per_quarter: int, *, ours: bool
+    strikes: list[HeardNote],
+    starts: list[Fraction],
+    grid: Quantiser,
+    per_quarter: int,
+    *,
+    ours: bool,
 ) -> tuple[list[Change], list[str]]:
     """The part's levels, and each strike's accent.
 
@@ -57,7 +62,7 @@ def dynamics(
 
 
 def pitches(
-    strike: Strike, span: tuple[Fraction, Fraction], grid: Quantiser, per_quarter: int,
+    strike: HeardNote, span: tuple[Fraction, Fraction], grid: Quantiser, per_quarter: int,
     left_out: Counter[str],
 ) -> tuple[Tone, tuple[Bend, ...]]:  # fmt: skip
     """The pitch that a note starts on, and those that it bends to."""
@@ -90,7 +95,7 @@ def _tone(semitones: float) -> Tone:
     return Tone(round(semitones), None, semitones - round(semitones))
 
 
-def _usual_velocities(strikes: list[Strike], starts: list[Fraction]) -> dict[Fraction, float]:
+def _usual_velocities(strikes: list[HeardNote], starts: list[Fraction]) -> dict[Fraction, float]:
     """A running median passes over an accent, and keeps the edge of a change."""
     loudest: dict[Fraction, int] = {}
     for strike, start in zip(strikes, starts, strict=True):

@@ -14,7 +14,7 @@ _DRUM_BANKS = 120, 127
 
 
 @dataclass(eq=False)
-class Strike:
+class HeardNote:
     track: int
     channel: int | None
     """None in MPE, where a channel tells nothing about the part."""
@@ -32,13 +32,13 @@ class Strike:
 
 @dataclass
 class _ChannelNotes:
-    held: list[Strike] = field(default_factory=list)
-    pedalled: list[Strike] = field(default_factory=list)
-    last: Strike | None = None
+    held: list[HeardNote] = field(default_factory=list)
+    pedalled: list[HeardNote] = field(default_factory=list)
+    last: HeardNote | None = None
 
 
-class Port:
-    def __init__(self, strikes: list[Strike], left_out: Counter[str]) -> None:
+class PortListener:
+    def __init__(self, strikes: list[HeardNote], left_out: Counter[str]) -> None:
         self._strikes, self._left_out = strikes, left_out
         self._state, self._tunings = PortState(), KeyTunings()
         self._notes = {channel: _ChannelNotes() for channel in self._state.channels}
@@ -88,7 +88,7 @@ class Port:
         number = None if manager else channel.number
         program = channel.program or (manager.program if manager else None)
         pan = channel.controllers[spec.PAN]
-        notes.last = Strike(track, number, program, pan, message.note, message.velocity, tick)
+        notes.last = HeardNote(track, number, program, pan, message.note, message.velocity, tick)
         notes.held.append(notes.last)
         self._strikes.append(notes.last)
 

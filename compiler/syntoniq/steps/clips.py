@@ -101,7 +101,7 @@ class Step:
 
 
 @dataclass(slots=True)
-class Strike:
+class NoteMessage:
     """A message with a pitch. Without a velocity it has the default."""
 
     span: Span
@@ -110,10 +110,10 @@ class Strike:
 
 
 @dataclass(slots=True)
-class Sound(Step):
+class PlayingStep(Step):
     """A step that takes time, or waits for the sequences in it."""
 
-    messages: list[tuple[int, Strike | None]]
+    messages: list[tuple[int, NoteMessage | None]]
     """For each voice that does not hold: its column, and its note or None for a rest."""
     sequences: list[tuple[int, Formula]]
     timed: bool

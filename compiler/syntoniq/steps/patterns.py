@@ -4,7 +4,7 @@ from syntoniq.programs.expressions import Expression, Name
 from syntoniq.programs.mistakes import suggestion
 from syntoniq.programs.tokens import Token
 from syntoniq.steps import clips, syntax
-from syntoniq.steps.clips import Formula, Pattern, Step, Strike
+from syntoniq.steps.clips import Formula, NoteMessage, Pattern, Step
 from syntoniq.steps.formulas import Formulas, Names
 from syntoniq.text.diagnostics import shortened
 
@@ -66,7 +66,7 @@ class Patterns:
     def _voices(self, step: syntax.Voices) -> Step:
         if len(step.voices) == 1 and isinstance(only := step.voices[0], Expression):
             return clips.Nest(step.span, self.formulas.check(only))
-        sound = clips.Sound(step.span, [], [], timed=False)
+        sound = clips.PlayingStep(step.span, [], [], timed=False)
         for column, voice in enumerate(step.voices):
             if isinstance(voice, Expression):
                 sound.sequences.append((column, self.formulas.check(voice)))
@@ -77,9 +77,9 @@ class Patterns:
         sound.timed = bool(sound.messages) or not sound.sequences
         return sound
 
-    def _message(self, message: syntax.Message) -> Strike | None:
+    def _message(self, message: syntax.Message) -> NoteMessage | None:
         values = self._values(message.pairs, _KEYS, "a message has 'p' and 'v'")
-        return Strike(message.span, values["p"], values.get("v")) if "p" in values else None
+        return NoteMessage(message.span, values["p"], values.get("v")) if "p" in values else None
 
     def control(self, control: syntax.Control) -> list[Step]:
         target = control.target

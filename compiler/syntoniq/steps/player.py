@@ -124,7 +124,7 @@ class Player:
             if not sparing or sparing.path[: len(stopped.path)] != stopped.path:
                 self._log.erase(stopped)
 
-    def _sound(self, head: Head, step: clips.Sound) -> None:
+    def _sound(self, head: Head, step: clips.PlayingStep) -> None:
         arguments = head.clip.arguments
         for column, strike in step.messages:
             self._budget.left -= 16
@@ -229,7 +229,7 @@ class Player:
 
 
 _PERFORM: dict[type[clips.Step], Callable[[Player, Head, Any], Head | None]] = {
-    clips.Sound: Player._sound,
+    clips.PlayingStep: Player._sound,
     clips.Nest: Player._nest,
     clips.Together: Player._together,
     clips.Flag: Player._flag,

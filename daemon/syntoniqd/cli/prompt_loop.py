@@ -19,7 +19,7 @@ from syntoniqd.prompt.language import ALL_OFF, State, obey
 from syntoniqd.prompt.own_sound import OwnSound
 from syntoniqd.prompt.piped import piped_lines
 from syntoniqd.prompt.score_names import score_tuning
-from syntoniqd.prompt.sound import Sound
+from syntoniqd.prompt.sound import PromptSound
 from syntoniqd.settings.schema import Settings
 
 _SEEMING_COMMANDS = ("help", "quit", "exit", "stop")
@@ -38,7 +38,7 @@ class PromptLoop:
         played = cache(partial(own_instrument, settings, csound_options, self._warn))
         if alone and settings.keyboard.output != "midi":
             played()  # so that a template with errors ends the command
-        self._sound = Sound(
+        self._sound = PromptSound(
             None if alone else DaemonSound(),
             OwnSound(settings, played, self._warn),
             tell=self._tell,

@@ -9,7 +9,7 @@ import mido
 
 from syntoniq.midi.decode import ChannelState, PortState
 from syntoniq.midi.spec import MODULATION, RESET_CONTROLLERS
-from syntoniqd.keyboard.notes import Note
+from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.tuned_output import Expression
 
@@ -22,7 +22,7 @@ class Controllers:
         self._shared = shared
         self._port = PortState(self.is_tiled)
         self._pressures: dict[Finger, int] = {}
-        self._notes: dict[Finger, Note] = {}
+        self._notes: dict[Finger, LiveNote] = {}
         self._let_go: dict[Finger, Expression] = {}
         """What an MPE note had of its own, since its channel passes to the next."""
         self._changed = False
@@ -48,7 +48,7 @@ class Controllers:
         self._notes.pop(finger, None)
         return self._expression(finger)
 
-    def follow(self, finger: Finger, note: Note) -> None:
+    def follow(self, finger: Finger, note: LiveNote) -> None:
         self._notes[finger] = note
 
     def release(self, finger: Finger) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from syntoniqd.keyboard.notes import Note
+from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.playback.key_pipe import EVERY_NOTE, KeyEvent, send, unread
 
 _MOST_UNREAD = 64
@@ -12,13 +12,13 @@ _MOST_UNREAD = 64
 class CsoundOutput:
     def __init__(self, pipe: int) -> None:
         self._pipe = pipe
-        self._moved: dict[Note, None] = {}
+        self._moved: dict[LiveNote, None] = {}
         self.silence()  # whatever the process before this one left sounding
 
-    def start(self, note: Note) -> None:
+    def start(self, note: LiveNote) -> None:
         self._send(note, note.velocity)
 
-    def move(self, note: Note) -> None:
+    def move(self, note: LiveNote) -> None:
         self._moved[note] = None
         self.catch_up()
 
@@ -27,7 +27,7 @@ class CsoundOutput:
             while self._moved:
                 self._send(self._moved.popitem()[0], 0)
 
-    def end(self, note: Note) -> None:
+    def end(self, note: LiveNote) -> None:
         self._moved.pop(note, None)
         send(self._pipe, KeyEvent(id(note)))
 
@@ -35,7 +35,7 @@ class CsoundOutput:
         self._moved.clear()
         send(self._pipe, KeyEvent(EVERY_NOTE))
 
-    def _send(self, note: Note, velocity: int) -> None:
+    def _send(self, note: LiveNote, velocity: int) -> None:
         _, pressure, modulation = note.expression
         amounts = velocity / 127, pressure / 127, modulation / 127
         send(self._pipe, KeyEvent(id(note), note.hz, *amounts))

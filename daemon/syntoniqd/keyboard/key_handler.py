@@ -10,7 +10,7 @@ from syntoniq.keys.keymap import Adjustment, Key, Keymap
 from syntoniq.keys.spelling import moved_by_cycles
 from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard.messages import Control
-from syntoniqd.keyboard.notes import Note
+from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.tuned_output import Expression
 
@@ -35,9 +35,9 @@ class KeyHandler:
         self.device: str | None = name
         """Whose choice of layout holds here, before the one made for the whole kind."""
         self.adjustments: dict[str, Adjustment] = {}
-        self._held: dict[Hashable, Note] = {}
-        self._latched: dict[Pitch, Note] = {}
-        self._pedalled: dict[Hashable, Note] = {}
+        self._held: dict[Hashable, LiveNote] = {}
+        self._latched: dict[Pitch, LiveNote] = {}
+        self._pedalled: dict[Hashable, LiveNote] = {}
         self._sustain = self._pedal = self._played_since_sustain = False
         self._gesture: _Gesture | None = None
         self._made_from: tuple[Callable[[], Keymap], Adjustment] | None = None
@@ -90,7 +90,7 @@ class KeyHandler:
         velocity: int,
         expression: Expression = _PLAIN,
         cycles: int = 0,
-    ) -> Note | None:
+    ) -> LiveNote | None:
         """`finger` names the physical key, whose place may differ by the time it is released."""
         self.release(finger)
         self._end(self._pedalled.pop(finger, None))
@@ -187,7 +187,7 @@ class KeyHandler:
             message = f"{self.name}: a shift needs two keys of one mapping"
             self.shared.announce("refused", message, name=self.name)
 
-    def _end(self, note: Note | None) -> None:
+    def _end(self, note: LiveNote | None) -> None:
         if note:
             self.shared.notes.end(note)
             self.shared.stale = True

@@ -8,27 +8,27 @@ from syntoniq.capturing.phrase import Tone
 from syntoniq.keys.spelling import spell
 from syntoniq.tuning.scale import Tuning
 from syntoniqd.keyboard.messages import KeysPlayed
-from syntoniqd.keyboard.notes import Note
+from syntoniqd.keyboard.notes import LiveNote
 
 
 class KeyTimes:
     """As an output it learns of the ends. It is told of strikes, since not all notes are keys."""
 
     def __init__(self) -> None:
-        self._down: set[Note] = set()
-        self._untold: list[tuple[Note, float, bool]] = []
+        self._down: set[LiveNote] = set()
+        self._untold: list[tuple[LiveNote, float, bool]] = []
 
-    def struck(self, note: Note) -> None:
+    def struck(self, note: LiveNote) -> None:
         self._down.add(note)
         self._untold.append((note, time.monotonic(), True))
 
-    def start(self, note: Note) -> None:
+    def start(self, note: LiveNote) -> None:
         pass
 
-    def move(self, note: Note) -> None:
+    def move(self, note: LiveNote) -> None:
         pass
 
-    def end(self, note: Note) -> None:
+    def end(self, note: LiveNote) -> None:
         if note in self._down:
             self._down.remove(note)
             self._untold.append((note, time.monotonic(), False))
@@ -43,6 +43,6 @@ class KeyTimes:
         return KeysPlayed(events) if events else None
 
 
-def _tone(note: Note) -> Tone:
+def _tone(note: LiveNote) -> Tone:
     name, base = spell(note.key, note.tuning)
     return Tone(note.pitch, name, Tuning(note.key.scale.name, base))

@@ -15,7 +15,7 @@ from syntoniqd.midi.tuned_output import Expression
 
 
 @dataclass(eq=False)
-class Note:
+class LiveNote:
     """It keeps the key as it was when pressed, whatever becomes of the layout."""
 
     key: Key
@@ -44,18 +44,18 @@ class Note:
 class NoteOutput(Protocol):
     """Where notes are heard. It may ignore the moves and the end of one that it did not start."""
 
-    def start(self, note: Note) -> None: ...
+    def start(self, note: LiveNote) -> None: ...
 
-    def move(self, note: Note) -> None: ...
+    def move(self, note: LiveNote) -> None: ...
 
-    def end(self, note: Note) -> None: ...
+    def end(self, note: LiveNote) -> None: ...
 
     def silence(self) -> None: ...
 
 
 class Notes:
     def __init__(self) -> None:
-        self.sounding: dict[Note, None] = {}
+        self.sounding: dict[LiveNote, None] = {}
         """In the order struck."""
         self._outputs: list[NoteOutput] = []
         self._transposition = 1.0
@@ -69,7 +69,7 @@ class Notes:
         self._outputs.remove(output)
         output.silence()
 
-    def start(self, note: Note) -> None:
+    def start(self, note: LiveNote) -> None:
         self.sounding[note], note.transposition = None, self._transposition
         for output in self._outputs:
             output.start(note)
@@ -80,16 +80,16 @@ class Notes:
             note.transposition = factor
             self.move(note)
 
-    def express(self, note: Note, expression: Expression) -> None:
+    def express(self, note: LiveNote, expression: Expression) -> None:
         if expression != note.expression and note in self.sounding:
             note.expression = expression
             self.move(note)
 
-    def move(self, note: Note) -> None:
+    def move(self, note: LiveNote) -> None:
         for output in self._outputs:
             output.move(note)
 
-    def end(self, note: Note) -> None:
+    def end(self, note: LiveNote) -> None:
         if note in self.sounding:
             del self.sounding[note]
             for output in self._outputs:

@@ -12,13 +12,13 @@ from syntoniq.tuning.built_in_scales import built_in_scale
 from syntoniq.tuning.pitch import UNISON, Pitch
 from syntoniqd.client import Json
 from syntoniqd.keyboard.messages import PromptChord, PromptSilenced
-from syntoniqd.keyboard.notes import Note
+from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.keyboard.shared_state import SharedState
 
 _VELOCITY = 127
 
 
-class _PromptNote(Note):
+class _PromptNote(LiveNote):
     @cached_property
     def described(self) -> Json:
         """Spelled in the score's tuning if that has the pitch, or else as it was typed."""
@@ -32,7 +32,7 @@ class _PromptNote(Note):
 class PromptNotes:
     def __init__(self, shared: SharedState) -> None:
         self._shared = shared
-        self._held: dict[int, dict[int, Note | None]] = {}
+        self._held: dict[int, dict[int, LiveNote | None]] = {}
         """By prompt and strike. None once it is known to have been silenced."""
 
     def hold(self, chord: PromptChord) -> None:
@@ -56,7 +56,7 @@ class PromptNotes:
                 held.update(dict.fromkeys(ended))
                 self._shared.send(PromptSilenced(prompt, ended))
 
-    def _note(self, pitch: Pitch, name: str) -> Note:
+    def _note(self, pitch: Pitch, name: str) -> LiveNote:
         score, tuning = self._shared.layout_choices.score, self._shared.layout_choices.tuning
         scale = score.scales[tuning.scale] if score else built_in_scale(tuning.scale)
         root_interval, root = scale.step(0) if scale.degrees else (UNISON, "A")

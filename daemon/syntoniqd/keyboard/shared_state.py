@@ -12,7 +12,7 @@ from syntoniq.keys.layout_choices import LayoutChoices, Offers
 from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.key_times import KeyTimes
-from syntoniqd.keyboard.notes import Note, Notes
+from syntoniqd.keyboard.notes import LiveNote, Notes
 from syntoniqd.midi.tuned_output import Expression
 from syntoniqd.settings.schema import KeyboardSettings
 
@@ -46,7 +46,7 @@ class SharedState:
         self._offers: dict[str, Offers] = {}
         self._times = KeyTimes()
         self.notes.add_output(self._times)
-        self._unreported: list[tuple[str, Note]] = []
+        self._unreported: list[tuple[str, LiveNote]] = []
 
     def configure(self, settings: KeyboardSettings) -> None:
         self.settings, self._follow_part = settings, settings.follow_part
@@ -96,8 +96,8 @@ class SharedState:
         who = device or ", ".join(kinds)
         self.announce("layout", f"layout {layout} on {who}", layout=layout, name=device)
 
-    def strike(self, key: Key, velocity: int, keyboard: str, expression: Expression) -> Note:
-        note = Note(key, velocity, self.layout_choices.tuning, expression=expression)
+    def strike(self, key: Key, velocity: int, keyboard: str, expression: Expression) -> LiveNote:
+        note = LiveNote(key, velocity, self.layout_choices.tuning, expression=expression)
         self.notes.start(note)
         self._times.struck(note)
         self._unreported.append((keyboard, note))

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 from syntoniqd.midi.ports import OWN_NAME, MidiError, Outputs
 from syntoniqd.midi_out.messages import CLOCK, Connection
-from syntoniqd.midi_out.player import Player
+from syntoniqd.midi_out.player import MidiPlayer
 
 CLIENT = f"{OWN_NAME}-score"
 
 
 class Connections:
-    def __init__(self, outputs: Outputs, player: Player, by_hand: frozenset[Connection]) -> None:
+    def __init__(
+        self, outputs: Outputs, player: MidiPlayer, by_hand: frozenset[Connection]
+    ) -> None:
         self.outputs, self._player = outputs, player
         self.by_hand = by_hand
         """Also those that wait for one of their ends to come back."""

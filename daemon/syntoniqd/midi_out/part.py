@@ -26,7 +26,7 @@ class _Course(NamedTuple):
 
 
 @dataclass(eq=False)
-class _Note:
+class _SentNote:
     pitch: _Course
     hz: float
     attributes: NoteAttributes
@@ -38,11 +38,11 @@ class _Note:
         return self.attributes.velocity
 
 
-class Part:
+class MidiPart:
     def __init__(self) -> None:
         self.output: TunedOutput | None = None
         self.sound, self.gain = Sound(), 1.0
-        self._notes: dict[int, _Note] = {}
+        self._notes: dict[int, _SentNote] = {}
         self._level = _Course(Slide(DEFAULT_LEVEL), 0)
         self._followed = 0.0
 
@@ -68,7 +68,7 @@ class Part:
             self._move(note, time)
         elif not isinstance(event, Retune):
             sustained = isinstance(event, Strike) and event.sustained
-            self._notes[number] = note = _Note(
+            self._notes[number] = note = _SentNote(
                 pitch, pitch.slide.value, event.attributes, sustained
             )
             self._start(note, time)
@@ -94,12 +94,12 @@ class Part:
         for number in list(self._notes):
             self._end(number)
 
-    def _start(self, note: _Note, time: float) -> None:
+    def _start(self, note: _SentNote, time: float) -> None:
         self.mix(time, stands_in=note.sustained)
         if self.output:
             self.output.start(note)
 
-    def _move(self, note: _Note, time: float) -> None:
+    def _move(self, note: _SentNote, time: float) -> None:
         note.hz = note.pitch.at(time)
         if self.output:
             self.output.move(note)

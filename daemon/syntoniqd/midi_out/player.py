@@ -13,7 +13,7 @@ from syntoniqd.midi.tuned_output import TUNINGS, Synthesizer
 from syntoniqd.midi_out import messages
 from syntoniqd.midi_out.beat_clock import BeatClock
 from syntoniqd.midi_out.messages import CLOCK
-from syntoniqd.midi_out.part import Part
+from syntoniqd.midi_out.part import MidiPart
 from syntoniqd.transport.events import Cast, Cut, Level, Strike, Tick
 
 _STEP_SECONDS = 0.02
@@ -22,7 +22,7 @@ _TOO_LATE_SECONDS = 0.1
 _LATE_WARNING_SECONDS = 10
 
 
-class Player:
+class MidiPlayer:
     """Times are seconds in the ring, and ports go by their short names."""
 
     def __init__(
@@ -30,7 +30,7 @@ class Player:
     ) -> None:
         self.setup = setup
         self._send, self._warn = send, warn
-        self._parts: dict[str, Part] = defaultdict(Part)
+        self._parts: dict[str, MidiPart] = defaultdict(MidiPart)
         self._synthesizers: dict[str, Synthesizer] = {}
         self._clock = BeatClock(partial(send, CLOCK))
         self._waiting: list[tuple[float, int, messages.Event]] = []

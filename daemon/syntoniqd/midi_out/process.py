@@ -20,7 +20,7 @@ from syntoniqd.midi.ports import MidiError
 from syntoniqd.midi.systems import open_outputs
 from syntoniqd.midi_out import messages
 from syntoniqd.midi_out.connections import CLIENT, Connections
-from syntoniqd.midi_out.player import Player
+from syntoniqd.midi_out.player import MidiPlayer
 from syntoniqd.midi_out.ring_clock import RingClock, lead
 from syntoniqd.processes.common_messages import Complaint, ServerGone
 from syntoniqd.processes.parent import Parent
@@ -45,7 +45,7 @@ class Sender:
     ) -> None:
         self._parent, self._ring, self._engine = parent, ring, engine
         self._by_hand = by_hand
-        self._player = Player(setup, self._send, self._warn)
+        self._player = MidiPlayer(setup, self._send, self._warn)
         self._connections: Connections | None = None
         self._clock, self._device = RingClock(), Device("null")
         self._expected: int | None = None

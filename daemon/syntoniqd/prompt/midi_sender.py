@@ -25,7 +25,7 @@ _CLOSING_SECONDS = 3
 
 
 @dataclass(eq=False)
-class _Note:
+class _PromptNote:
     hz: float
     velocity: int
     expression: Expression = field(default_factory=Expression)
@@ -52,7 +52,7 @@ def main(api: str, tuning: str) -> None:
 
 
 def _play(midi: AnyMidiSystem, port: Port, output: TunedOutput) -> None:
-    held: dict[int, _Note] = {}
+    held: dict[int, _PromptNote] = {}
     listeners: set[str] = set()
     while True:
         before, listeners = listeners, set(midi.peers(port))
@@ -64,7 +64,7 @@ def _play(midi: AnyMidiSystem, port: Port, output: TunedOutput) -> None:
             return
         for strike, hz, velocity, *_ in events:
             if hz and strike not in held:
-                held[strike] = _Note(hz, round(127 * velocity))
+                held[strike] = _PromptNote(hz, round(127 * velocity))
                 output.start(held[strike])
             elif not hz and strike in held:
                 output.end(held.pop(strike))

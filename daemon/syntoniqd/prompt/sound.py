@@ -17,7 +17,7 @@ _POLL_SECONDS = 0.25
 _LOWEST_HZ, _HIGHEST_HZ = 8, 20_000
 
 
-class Sound:
+class PromptSound:
     def __init__(
         self,
         daemon: DaemonSound | None,

@@ -28,7 +28,7 @@ from syntoniqd.transport.events import (
 Key = TypeVar("Key")
 
 
-class _Note(NamedTuple):
+class _StruckNote(NamedTuple):
     tag: Tag
     runs_out: int | None
     """The sample at which it ends by itself; None if it is held."""
@@ -47,7 +47,7 @@ class ScorePlayer:
         self._parts: dict[str, int] = {}
         self._slots: dict[Voice, int] = {}
         self._levels: dict[str, Level] = {}
-        self._notes: dict[Voice, _Note] = {}
+        self._notes: dict[Voice, _StruckNote] = {}
         self._ramps: dict[tuple[int, int | None], Tag] = {}
         self._struck: set[Instrument] = set()
         self._globals: dict[Instrument, Tag] = {}
@@ -128,7 +128,7 @@ class ScorePlayer:
         tag = self._renderer.strike(at, frames, cast.instrument, fields)
         self._struck.add(cast.instrument)
         runs_out = None if frames is None else at + frames
-        self._notes[note.voice] = _Note(tag, runs_out, hz if cast.fields else None)
+        self._notes[note.voice] = _StruckNote(tag, runs_out, hz if cast.fields else None)
 
     def _carry(self, at: int, note: Carry) -> None:
         """What an instrument was told as it started cannot be changed, but by a new note."""

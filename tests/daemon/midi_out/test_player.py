@@ -8,7 +8,7 @@ import pytest
 from syntoniqd.audio.device import Device
 from syntoniqd.engine import messages as orders
 from syntoniqd.midi_out.messages import Setup
-from syntoniqd.midi_out.player import Player
+from syntoniqd.midi_out.player import MidiPlayer
 from syntoniqd.midi_out.ring_clock import RingClock, lead
 from syntoniqd.processes.common_messages import Panic
 from syntoniqd.settings.schema import MidiOutSettings
@@ -28,7 +28,7 @@ class Studio:
         self.rehearsal = rehearse(body, template=template, loop=loop, midi_out=self.settings)
         self.synth, self.warnings, self._ms = Synthesizer(), [], 0
         setup = Setup(self.settings, "auto", parts)
-        self.player = Player(setup, self._send, self.warnings.append)
+        self.player = MidiPlayer(setup, self._send, self.warnings.append)
         self.player.join(setup.ports)
 
     def until(self, seconds):
