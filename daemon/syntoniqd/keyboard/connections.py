@@ -30,7 +30,6 @@ class KeyboardConnections:
         self._midi: AnyMidiSystem | None = None
         self._midi_out: tuple[TunedOutput, Port] | None = None
         self._midi_out_retries = Retries("MIDI output", self._warn)
-        self._listeners: set[str] = set()
         self._next_try = 0.0
         self._server_gone = False
 
@@ -93,25 +92,20 @@ class KeyboardConnections:
             self.hotplug = Hotplug(self._midi, self._shared, self.pedals, self._warn)
 
     def _tend_midi_out(self, midi: AnyMidiSystem) -> None:
+        name = f"{OWN_NAME}-midi:{OWN_NAME}"
+        open_port = partial(midi.open_virtual, f"{OWN_NAME}-midi", OWN_NAME)
+        if not self._midi_out and (opened := self._midi_out_retries.attempt(name, open_port)):
+            self._send_notes_to(opened)
         if self._midi_out:
             output, port = self._midi_out
-        elif opened := self._midi_out_retries.attempt(
-            f"{OWN_NAME}-midi:{OWN_NAME}", partial(midi.open_virtual, f"{OWN_NAME}-midi", OWN_NAME)
-        ):
-            output, port = self._send_notes_to(opened)
-        else:
-            return
-        before, self._listeners = self._listeners, set(midi.peers(port))
-        if self._listeners - before:
-            output.greet()
+            output.greet_newcomers(midi.peers(port))
 
-    def _send_notes_to(self, port: Port) -> tuple[TunedOutput, Port]:
+    def _send_notes_to(self, port: Port) -> None:
         output = TUNINGS[self._setup.keyboard.tuning](
             port.send, lambda text: self._warn(f"the keys over MIDI: {text}")
         )
-        self._midi_out, self._listeners = (output, port), set()
+        self._midi_out = output, port
         self._shared.notes.add_output(output)
-        return self._midi_out
 
     def _close_sound(self) -> None:
         if self._sounding:

@@ -7,6 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple, Protocol
 
 from syntoniq.midi import encode, spec
@@ -76,19 +77,24 @@ class TunedOutput(ABC):
         bend_range: int = spec.MPE_BEND_RANGE,
     ) -> None:
         """`warn` hears once of each way in which the notes do not fit."""
-        self._send, self._warn, self._bend_range = send, warn, bend_range
+        self._send, self._warn_once, self._bend_range = send, cache(warn), bend_range
         self._synth = synthesizer or Synthesizer()
         self._channel = PART_CHANNELS[self._synth.outputs % len(PART_CHANNELS)]
         """Its own, where notes need none to themselves."""
         self._synth.outputs += 1
         self._sound: Sound | None = None
         self._volume = 0
-        self._said: set[str] = set()
+        self._listeners: set[str] = set()
 
     def greet(self) -> None:
         """Tell a synthesizer that has just been connected what to expect."""
         self._synth.last_used = self._synth.clock()
         self._synth.told = {about: (None, what) for about, (_, what) in self._synth.told.items()}
+
+    def greet_newcomers(self, listeners: Iterable[str]) -> None:
+        before, self._listeners = self._listeners, set(listeners)
+        if self._listeners - before:
+            self.greet()
 
     def set_sound(self, sound: Sound, volume: int) -> None:
         """Play as a part of the score from now on. Sounding notes keep their instrument."""
@@ -99,7 +105,7 @@ class TunedOutput(ABC):
     def start(self, note: TunedNote) -> None:
         synth = self._synth
         if (semitones := _semitones(note)) is None:
-            self._complain("a note outside MIDI's range, 8 Hz to 12.9 kHz, is skipped")
+            self._warn_once("a note outside MIDI's range, 8 Hz to 12.9 kHz, is skipped")
             return
         # CoreMIDI does not say when a synthesizer connects, so one may have come during a rest.
         if not synth.playing and synth.clock() > synth.last_used + _REST_SECONDS:
@@ -201,16 +207,11 @@ class TunedOutput(ABC):
         if len(self._synth.playing) >= room:
             note, held = next(iter(self._synth.playing.items()))
             held.output.end(note)
-            self._complain(f"more than {room} notes sound on one synthesizer, so the oldest ends")
+            self._warn_once(f"more than {room} notes sound on one synthesizer, so the oldest ends")
 
     def _send_all(self, messages: Iterable[bytes]) -> None:
         for message in messages:
             self._send(message)
-
-    def _complain(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
-            self._warn(text)
 
 
 class Mpe(TunedOutput):
@@ -231,7 +232,7 @@ class Mpe(TunedOutput):
         if bend := encode.bend(channel, semitones - key, self._bend_range):
             self._send(bend)
         else:
-            self._complain(
+            self._warn_once(
                 f"a note moves beyond the bend range of {self._bend_range}, so it is struck again"
             )
         return bool(bend)
@@ -260,7 +261,7 @@ class Mts(TunedOutput):
         self._retune(self._channel, key, semitones)
         self._send_all(encode.parameter(self._channel, spec.TUNING_PROGRAM, 0))
         if self._synth.outputs > len(PART_CHANNELS):
-            self._complain(f"more than {len(PART_CHANNELS)} parts share a synthesizer's channels")
+            self._warn_once(f"more than {len(PART_CHANNELS)} parts share a synthesizer's channels")
         return self._channel, key
 
     def _retune(self, channel: int, key: int, semitones: float) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -46,13 +47,13 @@ class KeySound:
         """Each with whether those before it are cut off."""
         self._spent: deque[KeyPlayer] = deque()
         self._heard: deque[tuple[Frames, int, float]] = deque()
-        self._said: set[str] = set()
+        self._warn_once = cache(lambda text: send(Complaint(text)))
         key_pipe.receive(pipe)  # played while nobody listened
 
     def set_rate(self, rate: int) -> None:
         """While no output pulls."""
         if rate != self._rate:
-            self._rate, self._limiter = rate, Limiter(rate, self._complain)
+            self._rate, self._limiter = rate, Limiter(rate, self._warn_once)
             self._spent.extend(self._players)
             self._players = []
             self._coming.clear()
@@ -83,7 +84,7 @@ class KeySound:
             self._spent.popleft().renderer.close()
         for player in self._players[-1:]:
             for found in player.renderer.complaints():
-                self._complain(f"{found.place.file}:{found.place.line}: {found.message}")
+                self._warn_once(f"{found.place.file}:{found.place.line}: {found.message}")
         if heard := [self._heard.popleft() for _ in range(len(self._heard))]:
             last, end, taken = heard[-1]
             frames = np.concatenate([f for f, _, _ in heard if f.shape[1] == last.shape[1]])
@@ -121,9 +122,9 @@ class KeySound:
 
     def _load(self, *, new_template: bool) -> None:
         if new_template:
-            self._guard = TemplateGuard(self._complain)
+            self._guard = TemplateGuard(self._warn_once)
             self._limiter.rearm()
-            self._said.clear()
+            self._warn_once.cache_clear()
         self._keep_beating(limits.LOADING_SECONDS)
         try:
             renderer = Renderer(self._keys.played.orchestra, self._rate)
@@ -163,8 +164,3 @@ class KeySound:
             self._held[event.note] = event
             for player in self._players[-1:]:
                 player.start(event)
-
-    def _complain(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
-            self._send(Complaint(text))

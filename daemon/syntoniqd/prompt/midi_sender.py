@@ -53,11 +53,8 @@ def main(api: str, tuning: str) -> None:
 
 def _play(midi: AnyMidiSystem, port: Port, output: TunedOutput) -> None:
     held: dict[int, _PromptNote] = {}
-    listeners: set[str] = set()
     while True:
-        before, listeners = listeners, set(midi.peers(port))
-        if listeners - before:
-            output.greet()
+        output.greet_newcomers(midi.peers(port))
         if not select.select([0], [], [], _TEND_SECONDS)[0]:
             continue
         if not (events := list(key_pipe.receive(0))):
