@@ -16,28 +16,11 @@ from itertools import groupby
 from operator import itemgetter
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
-from syntoniq.export.midi_channels import MEMBER_CHANNELS, PART_CHANNELS, Channel, channels_for
-from syntoniq.export.midi_messages import (
-    BEND_RANGE_PARAMETER,
-    FIRST_INSTRUMENT,
-    PAN,
-    TUNING_PROGRAM_PARAMETER,
-    VOLUME,
-    ZONE_PARAMETER,
-    control,
-    midi_pan,
-    program_change,
-)
-from syntoniq.export.midi_mts import part_channels
-from syntoniq.export.midi_notes import (
-    BEND_RANGE,
-    Message,
-    MidiTuning,
-    gradual,
-    playable,
-    voice_strikes,
-)
+from syntoniq.export.midi_channels import FileChannel, note_channels, part_channels
+from syntoniq.export.midi_notes import Message, gradual, key_presses, playable
 from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.midi import encode, spec
+from syntoniq.midi.spec import MEMBER_CHANNELS, PART_CHANNELS, MidiTuning
 from syntoniq.score.score import Dynamic, MidiInstrument, Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
 
@@ -58,8 +41,8 @@ def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagn
         tempo = min(score.tempos, key=lambda t: min(t.bpm, t.ramp[1] if t.ramp else t.bpm))
         place = Place.at(score.source, tempo.span)
         warnings.append(Diagnostic("warning", "midi-tempo", message, place))
-    voices = [voice_strikes(voice, time, tuning) for voice in _voices(notes)]
-    channels = (channels_for if tuning == "mpe" else part_channels)(voices, time)
+    voices = [key_presses(voice, time, tuning) for voice in _voices(notes)]
+    channels = (note_channels if tuning == "mpe" else part_channels)(voices, time)
     if channels and channels[-1].port:
         warnings.append(_ports_warning(score, channels, tuning))
     tracks = [list(_conductor(score, time))]
@@ -70,7 +53,7 @@ def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagn
         setup = [_meta(_NAME, part.encode()), _meta(_PORT, bytes([port]))]
         if tuning == "mpe" and port not in zoned:
             zoned.add(port)
-            setup += _parameter(0, ZONE_PARAMETER, 15)
+            setup += encode.whole_zone(deselect=True)
         tracks.append([(0, message) for message in setup] + played[part, port])
     header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks), time.ticks_per_quarter)
     end = time.tick(score.length)
@@ -84,8 +67,8 @@ def _voices(notes: Iterable[Note]) -> list[list[Note]]:
     return [voice for numbered in parts.values() for _, voice in sorted(numbered.items())]
 
 
-def _ports_warning(score: Score, channels: list[Channel], tuning: MidiTuning) -> Diagnostic:
-    first = next(channel for channel in channels if channel.port).strikes[0].note
+def _ports_warning(score: Score, channels: list[FileChannel], tuning: MidiTuning) -> Diagnostic:
+    first = next(channel for channel in channels if channel.port).presses[0].note
     cause = (
         f"more than {len(MEMBER_CHANNELS)} notes sound here, counting their tails"
         if tuning == "mpe"
@@ -102,34 +85,34 @@ def _ports_warning(score: Score, channels: list[Channel], tuning: MidiTuning) ->
 
 
 def _played(
-    score: Score, channels: list[Channel], time: MidiTime, tuning: MidiTuning
+    score: Score, channels: list[FileChannel], time: MidiTime, tuning: MidiTuning
 ) -> dict[tuple[str, int], list[Message]]:
     """For each part and port. A channel has a part's sound and level until another takes it."""
     dynamics: dict[str, list[Dynamic]] = defaultdict(list)
     for dynamic in score.dynamics:
         dynamics[dynamic.part].append(dynamic)
+    sound_of = cache(score.sound)
     levels_of = cache(lambda part: sorted(_levels(dynamics[part], time)))
-    panned = any(sound.pan for sound in score.sounds.values())
+    controls = {name: each for name, each in encode.SOUND_CONTROLS.items() if score.sets(name)}
     tracks: dict[tuple[str, int], list[Message]] = defaultdict(list)
     for channel in channels:
-        turns = [list(turn) for _, turn in groupby(channel.strikes, lambda s: s.note.part)]
+        turns = [list(turn) for _, turn in groupby(channel.presses, lambda s: s.note.part)]
         starts = [0, *(turn[0].start for turn in turns[1:])]
         number, instrument = channel.number, None
         for turn, start, end in zip(turns, starts, [*starts[1:], math.inf], strict=True):
             part = turn[0].note.part
-            own, sound = score.midi_instrument(part), score.sound(part)
+            sound = sound_of(part)
             # A part with none must not be left the instrument of the part before it.
-            instrument = own or (instrument and FIRST_INSTRUMENT)
+            instrument = sound.midi_instrument or (instrument and encode.FIRST_INSTRUMENT)
             track, levels = tracks[part, channel.port], levels_of(part)
             track += [(start, message) for message in _channel_setup(number, instrument, tuning)]
-            if panned:
-                track.append((start, control(number, PAN, midi_pan(sound.pan))))
+            track += [(start, to(number, getattr(sound, name))) for name, to in controls.items()]
             first = bisect_right(levels, start, key=itemgetter(0)) - 1
             for tick, level in levels[first : bisect_left(levels, end, key=itemgetter(0))]:
                 volume = min(round(level * sound.gain), 127)
-                track.append((max(tick, start), control(number, VOLUME, volume)))
-            for strike in turn:
-                track += strike.messages(number, tuning)
+                track.append((max(tick, start), encode.control(number, spec.VOLUME, volume)))
+            for press in turn:
+                track += press.messages(number, tuning)
     return tracks
 
 
@@ -149,11 +132,11 @@ def _channel_setup(
     channel: int, instrument: MidiInstrument | None, tuning: MidiTuning
 ) -> Iterator[bytes]:
     if tuning == "mpe":
-        yield from _parameter(channel, BEND_RANGE_PARAMETER, BEND_RANGE)
+        yield from encode.parameter(channel, spec.BEND_RANGE, spec.MPE_BEND_RANGE, deselect=True)
     else:
-        yield from _parameter(channel, TUNING_PROGRAM_PARAMETER, 0)
+        yield from encode.parameter(channel, spec.TUNING_PROGRAM, 0, deselect=True)
     if instrument:
-        yield from program_change(channel, instrument)
+        yield from encode.program_change(channel, instrument)
 
 
 def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]]:
@@ -165,12 +148,6 @@ def _levels(dynamics: list[Dynamic], time: MidiTime) -> Iterable[tuple[int, int]
             hairpin = gradual(time, start, time.tick(dynamic.ramp[0]), level, dynamic.ramp[1], 1)
             levels.update((tick, round(value)) for tick, value in hairpin)
     return levels.items()
-
-
-def _parameter(channel: int, number: int, value: int) -> list[bytes]:
-    """Set a registered parameter, then deselect it so that nothing changes it by accident."""
-    controls = (101, 0), (100, number), (6, value), (38, 0), (101, 127), (100, 127)
-    return [control(channel, *pair) for pair in controls]
 
 
 def _meta(kind: int, data: bytes = b"") -> bytes:

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from syntoniq.export.midi_messages import tuning_change
 from syntoniq.export.midi_tempo import MidiTime
+from syntoniq.midi.encode import bend, note_off, note_on
+from syntoniq.midi.mts import tuning_change
+from syntoniq.midi.spec import MPE_BEND_RANGE, MidiTuning
 from syntoniq.score.score import Note, Score
 from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
 
-BEND_RANGE = 48
-
-MidiTuning = Literal["mpe", "mts"]
 Message = tuple[int, bytes]
 """A tick, and what is sent then."""
 Point = tuple[int, float]
@@ -28,7 +26,7 @@ _STEPS_A_SECOND = 50
 _MOST_WARNINGS = 20
 
 
-class Strike(NamedTuple):
+class KeyPress(NamedTuple):
     """A key that is held from one tick to another."""
 
     note: Note
@@ -39,14 +37,12 @@ class Strike(NamedTuple):
 
     def messages(self, channel: int, tuning: MidiTuning) -> list[Message]:
         note, key, start, end, pitches = self
+        mpe = tuning == "mpe"
         first, *bends = (
-            (
-                max(tick, start),
-                _bend(channel, to - key) if tuning == "mpe" else tuning_change(key, to),
-            )
+            (max(tick, start), bend(channel, to - key) if mpe else tuning_change(key, to))
             for tick, to in pitches
         )
-        on, off = bytes((0x90 | channel, key, note.velocity)), bytes((0x80 | channel, key, 64))
+        on, off = note_on(channel, key, note.velocity), note_off(channel, key, 64)
         return [first, (start, on), *bends, (end, off)]
 
 
@@ -54,7 +50,7 @@ def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnos
     """The notes that touch a key and stay within a bend of one, and warnings for the others."""
     notes: list[Note] = []
     skipped: dict[Span, None] = {}
-    lowest, highest = (-BEND_RANGE, 127 + BEND_RANGE) if tuning == "mpe" else (-1e-6, 128)
+    lowest, highest = (-MPE_BEND_RANGE, 127 + MPE_BEND_RANGE) if tuning == "mpe" else (-1e-6, 128)
     for note in score.notes:
         keys = [_semitones(p) for s in note.segments for p in (s.pitch, s.glide_to) if p]
         low, high = min(keys), max(keys)
@@ -67,9 +63,9 @@ def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnos
     return notes, [Diagnostic("warning", "midi-range", message, place) for place in places]
 
 
-def voice_strikes(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> list[Strike]:
+def key_presses(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> list[KeyPress]:
     """Under MTS any key can reach any pitch, so the keys are still to be chosen."""
-    strikes: list[Strike] = []
+    presses: list[KeyPress] = []
     free = 0
     for note in notes:
         contour = _contour(note, time)
@@ -79,8 +75,8 @@ def voice_strikes(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> 
             # A note shorter than a tick still gets one, which may delay the next by as much.
             start = max(points[0][0], free)
             free = max(end, start + 1)
-            strikes.append(Strike(note, key, start, free, points))
-    return strikes
+            presses.append(KeyPress(note, key, start, free, points))
+    return presses
 
 
 def gradual(
@@ -112,10 +108,10 @@ def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
     """As few keys as can reach all the points, each as near to its first pitch as it can be."""
     first, lowest, highest = 0, 0, 127
     for index, (_, pitch) in enumerate(points):
-        if highest - BEND_RANGE <= pitch <= lowest + BEND_RANGE:
+        if highest - MPE_BEND_RANGE <= pitch <= lowest + MPE_BEND_RANGE:
             continue
-        low = max(math.ceil(pitch - BEND_RANGE - 1e-6), 0)
-        high = min(math.floor(pitch + BEND_RANGE + 1e-6), 127)
+        low = max(math.ceil(pitch - MPE_BEND_RANGE - 1e-6), 0)
+        high = min(math.floor(pitch + MPE_BEND_RANGE + 1e-6), 127)
         if low > highest or high < lowest:
             yield min(max(round(points[first][1]), lowest), highest), points[first:index]
             first, lowest, highest = index, low, high
@@ -125,9 +121,3 @@ def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
 
 def _semitones(pitch: Pitch) -> float:
     return 12 * (pitch.octaves - _KEY_0)
-
-
-@lru_cache(maxsize=4096)
-def _bend(channel: int, semitones: float) -> bytes:
-    value = min(8192 + round(semitones * 8192 / BEND_RANGE), 16383)
-    return bytes((0xE0 | channel, value & 0x7F, value >> 7))

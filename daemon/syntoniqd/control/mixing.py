@@ -10,7 +10,7 @@ from syntoniqd.client import ControlError
 from syntoniqd.commands.table import VOLUME_PERCENT
 from syntoniqd.control import arguments
 from syntoniqd.control.handlers import Handlers
-from syntoniqd.engine.messages import Panic
+from syntoniqd.processes.common_messages import Panic
 from syntoniqd.transport.loop import unknown_name
 from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.rehearsal import Rehearsal

@@ -19,7 +19,7 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
 from syntoniqd.engine.midi_feed import MidiFeed
 from syntoniqd.engine.renderers import Renderers
-from syntoniqd.midi_out.messages import Cut
+from syntoniqd.processes.common_messages import Complaint, Panic
 from syntoniqd.rendering.messages import Globals, Priority
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport import events as transport_events
@@ -41,9 +41,7 @@ class Performance:
         self._loading: Version | None = None
         self._clicks: list[tuple[int, Frames]] = []
         self._volume = Fader(begin.controls.volume / 100)
-        self._limiter = Limiter(
-            rate, lambda text: self.events.append(messages.Complaint(None, text))
-        )
+        self._limiter = Limiter(rate, lambda text: self.events.append(Complaint(text)))
         self.transport = transport = Transport(begin.version.piece, begin.rehearsal.loop)
         self._adjust(begin.controls)
         transport.rehearse(begin.version.piece.path, begin.rehearsal)
@@ -196,11 +194,11 @@ class Performance:
                 transport.goto(place, now=now)
             case messages.SetLoop(loop, now):
                 transport.set_loop(loop, now=now)
-            case messages.Panic():
+            case Panic():
                 transport.silence()
                 self._renderers.panic(transport.now)
                 self._perform(transport.advance(transport.now))
-                self.midi.add(Cut(transport.now))
+                self.midi.add(transport_events.Cut(transport.now))
             case messages.RestateMidi():
                 self.midi.start_afresh(transport.now)
                 transport.restate()
@@ -246,7 +244,7 @@ class Performance:
                     self._clicks.append((at, click(self._rate, accent=event.accent)))
             elif isinstance(event, transport_events.Tick):
                 self.midi.tick(event)
-            elif not isinstance(event, transport_events.Sound):
+            elif isinstance(event, transport_events.Progress):
                 self.events.append(event)
             elif not self.midi.takes(event):
                 self._renderers.play(event)

@@ -25,7 +25,7 @@ _CLOSING_SECONDS = 3
 
 
 @dataclass(eq=False)
-class _Note:
+class _PromptNote:
     hz: float
     velocity: int
     expression: Expression = field(default_factory=Expression)
@@ -52,19 +52,16 @@ def main(api: str, tuning: str) -> None:
 
 
 def _play(midi: AnyMidiSystem, port: Port, output: TunedOutput) -> None:
-    held: dict[int, _Note] = {}
-    listeners: set[str] = set()
+    held: dict[int, _PromptNote] = {}
     while True:
-        before, listeners = listeners, set(midi.peers(port))
-        if listeners - before:
-            output.greet()
+        output.greet_newcomers(midi.peers(port))
         if not select.select([0], [], [], _TEND_SECONDS)[0]:
             continue
         if not (events := list(key_pipe.receive(0))):
             return
         for strike, hz, velocity, *_ in events:
             if hz and strike not in held:
-                held[strike] = _Note(hz, round(127 * velocity))
+                held[strike] = _PromptNote(hz, round(127 * velocity))
                 output.start(held[strike])
             elif not hz and strike in held:
                 output.end(held.pop(strike))
