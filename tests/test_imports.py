@@ -14,7 +14,7 @@ LAYERS = {
     "syntoniq": [
         "__init__",
         "capturing importing",
-        "notations calc",
+        "notations calc writing",
         "stq tonedef steps export",
         "programs instruments",
         "keys csound",

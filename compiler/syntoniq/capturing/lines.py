@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from syntoniq.capturing.naming import Naming, names_in, retuning
-from syntoniq.capturing.phrase import CaptureError, Written, voices_of
+from syntoniq.capturing.phrase import CaptureError, TimedNote, voices_of
 from syntoniq.stq.reading import Reading
-from syntoniq.tuning.pitch import Pitch
+from syntoniq.writing.words import WrittenNote, note_line, words_between
 
 
 class Stretch(NamedTuple):
@@ -28,27 +28,28 @@ class Addition(NamedTuple):
 
 
 def additions(
-    reading: Reading, stretches: Sequence[Stretch], notes: Sequence[Written], part: str
+    reading: Reading, stretches: Sequence[Stretch], notes: Sequence[TimedNote], part: str
 ) -> Iterator[Addition]:
-    """One for each stretch. Voices that the part has already are left to themselves."""
+    """The text to add to each stretch, in voices that the part does not have yet."""
     taken = [note.number for note in reading.timeline.notes if note.part == part]
     voices = list(enumerate(voices_of(notes), max(taken, default=-1) + 1))
     for stretch, naming in zip(stretches, _namings(reading, stretches, notes, part), strict=True):
         sounding = [(number, own) for number, voice in voices if (own := _within(voice, stretch))]
-        lines = [
-            f"[{part}.{number}] {' | '.join(_bars(own, stretch, naming.names))}".rstrip()
-            for number, own in sounding or [(voices[0][0], [])]
-        ]
+        lines = []
+        for number, own in sounding or [(voices[0][0], [])]:
+            named = [WrittenNote(start, end, naming.names[tone.pitch]) for start, end, tone in own]
+            bars = (words_between(named, *bar) for bar in pairwise(stretch.bar_lines))
+            lines.append(note_line(part, number, bars, restate=True))
         yield Addition(naming.directives, lines)
 
 
-def _within(notes: Sequence[Written], stretch: Stretch) -> list[Written]:
+def _within(notes: Sequence[TimedNote], stretch: Stretch) -> list[TimedNote]:
     start, end = stretch.bar_lines[0], stretch.bar_lines[-1]
     return [note for note in notes if note.start < end and note.end > start]
 
 
 def _namings(
-    reading: Reading, stretches: Sequence[Stretch], notes: Sequence[Written], part: str
+    reading: Reading, stretches: Sequence[Stretch], notes: Sequence[TimedNote], part: str
 ) -> Iterator[Naming]:
     own: Naming | None = None
     for stretch in stretches:
@@ -62,20 +63,3 @@ def _namings(
         else:
             own = retuning(reading, stretch.offset, part, tones)
             yield own
-
-
-def _bars(notes: list[Written], stretch: Stretch, names: dict[Pitch, str]) -> Iterator[str]:
-    last_length = None
-    for start, end in pairwise(stretch.bar_lines):
-        words: list[str] = []
-        now, items = start, []
-        for note in (note for note in notes if note.start < end and note.end > start):
-            first, last = max(note.start, start), min(note.end, end)
-            tied = note.end > end
-            items += [(first - now, "~"), (last - first, names[note.tone.pitch] + ":~" * tied)]
-            now = last
-        for length, item in (*items, (end - now, "~")):
-            if length:
-                words.append(item if words and length == last_length else f"{length}:{item}")
-                last_length = length
-        yield " ".join(words)

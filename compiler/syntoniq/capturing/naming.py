@@ -17,6 +17,7 @@ from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
 from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.pitch import OCTAVE, Pitch
 from syntoniq.tuning.scale import cycle_marks
+from syntoniq.writing.words import tuning_directives
 
 
 class Naming(NamedTuple):
@@ -43,19 +44,15 @@ def retuning(reading: Reading, offset: int, part: str, tones: list[Tone]) -> Nam
         if gamut := _available(reading, tuning.scale, offset):
             names = names_in(Tuned(gamut, tuning.base), tones)
             if all(tone.pitch in names for tone in tones):
-                return Naming(names, _use(tuning.scale, tuning.base, part))
+                return Naming(names, tuning_directives(tuning.scale, str(tuning.base), part))
     base = tones[0].tuning.base
     folded = {tone.pitch: (tone.pitch / base).fold(OCTAVE) for tone in tones}
     degrees = {at: f"n{n}" for n, at in enumerate(sorted({at for at, _ in folded.values()}))}
     names = {pitch: degrees[at] + cycle_marks(cycles) for pitch, (at, cycles) in folded.items()}
     scale = f"{part} {offset}"
     listed = "  ".join(f"{interval} {name}" for interval, name in degrees.items())
-    return Naming(names, f'define_scale(scale="{scale}") << {listed} >>\n{_use(scale, base, part)}')
-
-
-def _use(scale: str, base: Pitch, part: str) -> str:
-    quoted = scale.replace("\\", "\\\\").replace('"', '\\"')
-    return f'use_scale(scale="{quoted}" part={part}) set_base_pitch(absolute={base} part={part})'
+    use = tuning_directives(scale, str(base), part)
+    return Naming(names, f'define_scale(scale="{scale}") << {listed} >>\n{use}')
 
 
 def _available(reading: Reading, scale: str, offset: int) -> Gamut | None:

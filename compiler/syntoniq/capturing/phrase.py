@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain
 from operator import itemgetter
-from statistics import fmean
 from typing import NamedTuple
 
 from syntoniq.score.rhythm import written_times
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
+from syntoniq.writing.seating import chords, highest_first, seat
 
 _LAGS = (0, -0.03, 0.03, -0.06, 0.06, -0.09, 0.09, -0.12, 0.12)
 """In beats. People who play along are commonly 20 to 60 ms early."""
@@ -44,13 +45,21 @@ class Take(NamedTuple):
     """The beats of the score between which it was played. With none, it keeps its own time."""
 
 
-class Written(NamedTuple):
+class TimedNote(NamedTuple):
     start: Fraction
     end: Fraction
     tone: Tone
 
+    @property
+    def height(self) -> float:
+        return self.tone.pitch.octaves
 
-def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -> list[Written]:
+    @property
+    def last_height(self) -> float:
+        return self.height
+
+
+def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -> list[TimedNote]:
     """The grid counts from `origin`. The player may be steadily ahead of the beat, or behind it."""
 
     def reading(lag: float) -> tuple[float, list[tuple[Fraction, Fraction]]]:
@@ -62,7 +71,7 @@ def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -
 
     lags = (lag for lag in _LAGS if abs(lag) < (grid or 1) / 2)
     pairs = zip(played, min(map(reading, lags), key=itemgetter(0))[1], strict=True)
-    return [Written(start + origin, end + origin, note.tone) for note, (start, end) in pairs]
+    return [TimedNote(start + origin, end + origin, note.tone) for note, (start, end) in pairs]
 
 
 def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> float:
@@ -74,16 +83,13 @@ def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> f
     return errors + intricacy + _LAG_WEIGHT * lag**2
 
 
-def voices_of(notes: Sequence[Written]) -> list[list[Written]]:
-    """From the highest. A key that is struck again ends its earlier note."""
-    voices: list[list[Written]] = []
+def voices_of(notes: Sequence[TimedNote]) -> list[list[TimedNote]]:
+    """Seats the notes in voices, from the highest. A key struck again ends its earlier note."""
+    voices: list[list[TimedNote]] = []
     distinct = {(note.start, note.tone.pitch): note for note in sorted(notes, key=lambda n: n.end)}
-    for note in sorted(distinct.values(), key=lambda note: (note.start, -note.tone.pitch.octaves)):
+    for note in chain.from_iterable(chords(distinct.values())):
         for voice in voices:
             if voice[-1].tone.pitch == note.tone.pitch and voice[-1].end > note.start:
                 voice[-1] = voice[-1]._replace(end=note.start)
-        if free := next((voice for voice in voices if voice[-1].end <= note.start), None):
-            free.append(note)
-        else:
-            voices.append([note])
-    return sorted(voices, key=lambda voice: -fmean(note.tone.pitch.octaves for note in voice))
+        seat(voices, [note])
+    return highest_first(voices)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from syntoniq.capturing.lines import Addition, Stretch, additions
-from syntoniq.capturing.phrase import CaptureError, Played, Take, Written, in_time
+from syntoniq.capturing.phrase import CaptureError, Played, Take, TimedNote, in_time
 from syntoniq.capturing.repeats import as_written
 from syntoniq.notations import compile_source, is_syntoniq
 from syntoniq.score.bars import meter_from
@@ -105,7 +105,7 @@ def _over_blocks(
     start, end = (score.beat(math.floor(beat * score.ticks_per_beat + 1e-6)) for beat in over)
     meter = meter_from(score.meters, Fraction(max(played[0].start + 0.125, 0)))
     timed = in_time(played, grid, meter.downbeat if meter else Fraction(0))
-    inside = [Written(max(n.start, start), min(n.end, end), n.tone) for n in timed]
+    inside = [TimedNote(max(n.start, start), min(n.end, end), n.tone) for n in timed]
     notes = as_written(score, inside := [note for note in inside if note.start < note.end])
     if not notes:
         raise CaptureError("the last notes were played after the music had ended")

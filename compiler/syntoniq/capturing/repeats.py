@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from syntoniq.capturing.phrase import Written
+from syntoniq.capturing.phrase import TimedNote
 from syntoniq.score.score import Score
 
 
-def as_written(score: Score, notes: Sequence[Written]) -> list[Written]:
+def as_written(score: Score, notes: Sequence[TimedNote]) -> list[TimedNote]:
     """Where music was played over twice, the later time counts. No tie may cross a repeat's end."""
     written = {mark.label: score.beat(mark.start) for mark in score.marks if not mark.depth}
     copies = [
@@ -26,14 +26,14 @@ def as_written(score: Score, notes: Sequence[Written]) -> list[Written]:
                 return original - start + shift_at(beat + original - start)
         return Fraction(0)
 
-    by_shift: dict[Fraction, list[Written]] = {}
+    by_shift: dict[Fraction, list[TimedNote]] = {}
     for start, end, tone in sorted(notes, key=lambda note: note.start):
         shift = shift_at(start)
         cuts = (edge - moved for moved in (0, shift) for edge in edges if edge - moved > start)
         by_shift.setdefault(shift, []).append(
-            Written(start + shift, min([end, *cuts]) + shift, tone)
+            TimedNote(start + shift, min([end, *cuts]) + shift, tone)
         )
-    kept: list[Written] = []
+    kept: list[TimedNote] = []
     for later in by_shift.values():
         first, last = later[0].start, max(note.end for note in later)
         kept = [note for note in kept if not first <= note.start < last] + later

@@ -11,6 +11,7 @@ from syntoniq.importing.bar_words import BarWords, WrittenPart, bar_words
 from syntoniq.importing.music import Bar, Change
 from syntoniq.notations import formatted
 from syntoniq.text.source import Source
+from syntoniq.writing.words import REST, note_line
 
 _MOST_BARS, _WIDTH = 4, 100
 _START = attrgetter("start")
@@ -22,23 +23,23 @@ class Blocks:
         self._entries = {part.name: min(line[0].start for line in part.lines) for part in parts}
 
     def beats(self, quarters: Fraction) -> str:
-        return str(quarters if self._beat == 1 else quarters / self._beat)
+        return str(quarters / self._beat)
 
     def is_tied_over(self, time: Fraction) -> bool:
-        """Or has a hairpin over it."""
+        """Whether a tie or a hairpin crosses this bar line."""
         for part in self._parts:
             index = bisect_left(part.levels, time, key=_START)
             if index and part.levels[index - 1].end > time:
                 return True
             for line in part.lines:
-                item = line[(index := bisect_left(line, time, key=_START)) - 1]
-                if index and (item.end > time or item.tied or item.glides):
+                note = line[(index := bisect_left(line, time, key=_START)) - 1]
+                if index and (note.end > time or note.tied or note.glides):
                     return True
         return False
 
     def text(self, bars: list[Bar]) -> str:
         """Up to four bars to a block, and fewer where the lines would be too long."""
-        words = [bar_words(bar, self._parts, self.beats) for bar in bars]
+        words = [bar_words(bar, self._parts, self._beat) for bar in bars]
         cuts = [0, *_downbeats(words)[_MOST_BARS::_MOST_BARS], len(bars)]
         return "\n\n".join(text for a, b in pairwise(cuts) for text in self._fitted(words[a:b]))
 
@@ -66,13 +67,8 @@ class Blocks:
         return [*(self._note_line(voice, bars) for voice in voices), *dynamics]
 
     def _note_line(self, voice: tuple[str, int], bars: list[BarWords]) -> str:
-        words, last = [f"[{voice[0]}.{voice[1]}]"], None
-        for bar, notes, _ in bars:
-            for length, word in notes.get(voice) or [(self.beats(bar.length), "~")]:
-                words.append(word if length == last else f"{length}:{word}")
-                last = length
-            words.append("|")
-        return " ".join(words[:-1])
+        words = (notes.get(voice) or [(bar.length / self._beat, REST)] for bar, notes, _ in bars)
+        return note_line(*voice, words)
 
     def _directives(self, bars: list[Bar]) -> Iterator[str]:
         start = bars[0].start

@@ -1,15 +1,14 @@
-"""Sharing a part's notes among note lines, each of which plays one at a time."""
+"""A part's notes as voices of written notes, with each bend as a tie or a glide."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import groupby, pairwise
-from statistics import fmean
-from typing import NamedTuple
+from itertools import pairwise
 
 from syntoniq.importing import ImportingError
-from syntoniq.importing.music import Note, Tone
+from syntoniq.importing.music import ImportedNote, Tone
+from syntoniq.writing.seating import chords, highest_first, seat
+from syntoniq.writing.words import WrittenNote
 
 _MOST_LINES = 128
 _RARE = 0.2
@@ -18,77 +17,30 @@ _LANDING = Fraction(1, 8)
 """How long a glide stays on its goal, where no note follows for it to lead to."""
 
 
-class Item(NamedTuple):
-    """A stretch of one written pitch."""
-
-    start: Fraction
-    end: Fraction
-    name: str
-    accent: str
-    dots: int
-    tied: bool
-    glides: bool
-
-
-def note_lines(notes: list[Note], name: Callable[[Tone], str]) -> list[list[Item]]:
+def note_lines(notes: list[ImportedNote], name: Callable[[Tone], str]) -> list[list[WrittenNote]]:
     """From the top down: the staves, their voices, and the notes of each voice's chords."""
-    voices: dict[tuple[int, int] | None, list[Note]] = defaultdict(list)
+    voices: dict[tuple[int, int] | None, list[ImportedNote]] = defaultdict(list)
     for note in notes:
         voices[note.voice].append(note)
-    lines = [
-        line for voice in sorted(voices, key=lambda v: v or ()) for line in _seat(voices[voice])
-    ]
-    return [list(_items(line, name)) for line in lines]
+    seated = (_seated(voices[voice]) for voice in sorted(voices, key=lambda v: v or ()))
+    return [list(_written(line, name)) for lines in seated for line in lines]
 
 
-def _seat(notes: list[Note]) -> list[list[Note]]:
-    """A written chord fills the lines from the top. Without voices, a note takes the nearest."""
-    lines: list[list[Note]] = []
-    voiced = notes[0].voice is not None
-    ordered = sorted(notes, key=lambda note: (note.start, -note.tone.semitones))
-    for start, group in groupby(ordered, lambda note: note.start):
-        chord = list(group)
-        free = [line for line in lines if line[-1].end <= start]
-        if not voiced:
-            free = _nearest(sorted(free, key=lambda line: -_last_pitch(line[-1])), chord)
-        for line, note in zip(free, chord, strict=False):
-            line.append(note)
-        lines += [[note] for note in chord[len(free) :]]
+def _seated(notes: list[ImportedNote]) -> list[list[ImportedNote]]:
+    """Fills the lines from the top, or in a file without voices gives a note the nearest line."""
+    lines: list[list[ImportedNote]] = []
+    has_voices = notes[0].voice is not None
+    for chord in chords(notes):
+        seat(lines, chord, nearest=not has_voices)
         if len(lines) > _MOST_LINES:
             raise ImportingError(f"a part plays more than {_MOST_LINES} notes at once")
-    if not voiced:
-        busy = max(map(len, lines)) * _RARE
-        lines.sort(key=lambda line: (len(line) < busy, -fmean(n.tone.semitones for n in line)))
-    return lines
+    return lines if has_voices else highest_first(lines, _RARE)
 
 
-def _nearest(free: list[list[Note]], chord: list[Note]) -> list[list[Note]]:
-    """As many lines as the chord needs, in order, so that none crosses another."""
-    chosen, spare = [], len(free) - len(chord)
-    if spare <= 0:
-        return free
-    for note in chord:
-        distances = [_distance(line, note) for line in free[: spare + 1]]
-        skipped = distances.index(min(distances))
-        chosen.append(free[skipped])
-        free, spare = free[skipped + 1 :], spare - skipped
-    return chosen
-
-
-def _distance(line: list[Note], note: Note) -> float:
-    """A rest counts as an octave, and a busy line is nearer, so that a tune stays on its line."""
-    leap = abs(_last_pitch(line[-1]) - note.tone.semitones)
-    return leap + 12 * (line[-1].end < note.start) - 2 * math.log2(len(line))
-
-
-def _last_pitch(note: Note) -> float:
-    return (note.bends[-1].tone if note.bends else note.tone).semitones
-
-
-def _items(line: list[Note], name: Callable[[Tone], str]) -> Iterator[Item]:
+def _written(line: list[ImportedNote], name: Callable[[Tone], str]) -> Iterator[WrittenNote]:
     for note, following in zip(line, [*line[1:], None], strict=True):
         if not note.bends:
-            yield Item(note.start, note.end, name(note.tone), note.accent, note.dots, False, False)
+            yield WrittenNote(note.start, note.end, name(note.tone), note.accent, note.dots)
             continue
         points = _points(note, name)
         time, goal, _ = points[-1]
@@ -99,10 +51,10 @@ def _items(line: list[Note], name: Callable[[Tone], str]) -> Iterator[Item]:
             points.append((note.end, goal, False))
         for (start, written, _), (end, _, glided) in pairwise(points):
             accent = note.accent * (start == note.start)
-            yield Item(start, end, written, accent, 0, end < note.end, glided)
+            yield WrittenNote(start, end, written, accent, 0, end < note.end, glided)
 
 
-def _points(note: Note, name: Callable[[Tone], str]) -> list[tuple[Fraction, str, bool]]:
+def _points(note: ImportedNote, name: Callable[[Tone], str]) -> list[tuple[Fraction, str, bool]]:
     """Each time, the note there, and whether it is glided to. Only what the scale can show."""
     points = [(note.start, name(note.tone), False)]
     for time, tone, glided in note.bends:

@@ -12,7 +12,7 @@ from syntoniq.importing.midi_file import Event, read_events
 from syntoniq.importing.midi_key import Key, likely_key, named_key, spelled
 from syntoniq.importing.midi_port import Port, Strike
 from syntoniq.importing.midi_time import bars_of, marked, tempos_of
-from syntoniq.importing.music import Music, Note, Part, check_size, no_notes, tonic_of
+from syntoniq.importing.music import ImportedNote, Music, Part, check_size, no_notes, tonic_of
 from syntoniq.importing.quantising import Quantiser
 from syntoniq.instruments import general_midi
 from syntoniq.text.source import Source, UnreadableError
@@ -40,7 +40,7 @@ def read_midi(data: bytes) -> Music:
         part = Part("", [], levels, first.program, round((first.pan - 64) * 100 / 64))
         for strike, span, accent in zip(own, spans, accents, strict=True):
             tone, bends = pitches(strike, span, grid, per_quarter, left_out)
-            part.notes.append(Note(*span, tone, accent=accent, bends=bends))
+            part.notes.append(ImportedNote(*span, tone, accent=accent, bends=bends))
         parts.append((first.track, part))
     # The name of a track with several channels, as in format 0, is that of no one part.
     tracks = Counter(track for track, _ in {(strike.track, strike.channel) for strike in strikes})

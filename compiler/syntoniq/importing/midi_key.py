@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from syntoniq.importing.music import Note, Tone
+from syntoniq.importing.music import ImportedNote, Tone
 
 _PROFILES = {
     False: {0: 4, 7: 3, 4: 2.5, 2: 1.5, 5: 1.5, 9: 1.5, 11: 1.2},
@@ -22,7 +22,7 @@ def named_key(name: str) -> Key:
     return tonic - 3 * minor, minor
 
 
-def likely_key(notes: Iterable[Note]) -> Key:
+def likely_key(notes: Iterable[ImportedNote]) -> Key:
     lengths = [0.0] * 12
     for note in notes:
         lengths[note.tone.key % 12] += float(note.end - note.start)

@@ -41,7 +41,7 @@ class Bend(NamedTuple):
     glided: bool
 
 
-class Note(NamedTuple):
+class ImportedNote(NamedTuple):
     start: Fraction
     end: Fraction
     tone: Tone
@@ -53,6 +53,14 @@ class Note(NamedTuple):
     tied_on: bool = False
     tied_back: bool = False
     bends: tuple[Bend, ...] = ()
+
+    @property
+    def height(self) -> float:
+        return self.tone.semitones
+
+    @property
+    def last_height(self) -> float:
+        return (self.bends[-1].tone if self.bends else self.tone).semitones
 
 
 class Change(NamedTuple):
@@ -107,7 +115,7 @@ class Bar:
 @dataclass
 class Part:
     name: str
-    notes: list[Note] = field(default_factory=list)
+    notes: list[ImportedNote] = field(default_factory=list)
     levels: list[Change] = field(default_factory=list)
     program: int | None = None
     """General MIDI's, from 1."""

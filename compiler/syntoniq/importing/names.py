@@ -42,10 +42,6 @@ def label(text: str) -> str:
     return "_".join(re.findall(r"[\w'#+-]+", text[:200]))[:_LONGEST_NAME].strip("_-")
 
 
-def quoted(text: str) -> str:
-    return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
-
-
 def comment(text: str) -> str:
     line = printable(" ".join(text.split()))
     return f"; {line if len(line) <= _LONGEST_COMMENT else f'{line[: _LONGEST_COMMENT - 1]}…'}"

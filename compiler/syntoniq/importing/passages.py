@@ -8,6 +8,7 @@ from syntoniq.importing import names
 from syntoniq.importing.blocks import Blocks
 from syntoniq.importing.music import Bar
 from syntoniq.importing.repeats import jump_edges
+from syntoniq.writing.words import quoted
 
 _BARS_TO_A_MARK = 4
 
@@ -45,7 +46,7 @@ def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
         bar, heading = passage.bars[0], []
         if index in edges or (passage.label and index not in copied):
             label = (passage.label or _bar_label(bar)) + "_again" * (passage.written in seen)
-            labels[index] = names.quoted(unique(label))
+            labels[index] = quoted(unique(label))
             heading.append(f"mark(label={labels[index]})")
         seen.add(passage.written)
         if repeat := repeats.get(index):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from syntoniq.importing.music import UNMARKED_LEVEL, Change, Music, Note, check_size
+from syntoniq.importing.music import UNMARKED_LEVEL, Change, ImportedNote, Music, check_size
 
 _START = attrgetter("start")
 
@@ -83,13 +83,13 @@ def _changes(written: list[Change], stretches: list[_Stretch], usual: Fraction) 
     return changes
 
 
-def _joined(notes: list[Note], stretches: list[_Stretch]) -> list[Note]:
+def _joined(notes: list[ImportedNote], stretches: list[_Stretch]) -> list[ImportedNote]:
     jumps = {
         after.start + after.shift: after.start > before.end
         for before, after in pairwise(stretches)
         if after.start != before.end
     }
-    joined: list[Note] = []
+    joined: list[ImportedNote] = []
     ending: dict[tuple[Fraction, float], list[int]] = defaultdict(list)
     # A note that says it is tied has the first claim, where two voices meet on one pitch.
     for note in sorted(notes, key=lambda note: (note.start, not note.tied_back)):
@@ -108,7 +108,7 @@ def _joined(notes: list[Note], stretches: list[_Stretch]) -> list[Note]:
     return joined
 
 
-def _is_tied(before: Note, after: Note, jump_is_forward: bool | None) -> bool:
+def _is_tied(before: ImportedNote, after: ImportedNote, jump_is_forward: bool | None) -> bool:
     """Most programs cannot tie into a second ending, so either half of a tie will do there."""
     same_voice = before.voice == after.voice
     if before.tied_on and after.tied_back:

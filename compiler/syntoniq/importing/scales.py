@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from syntoniq.importing import ImportingError
-from syntoniq.importing.names import identifier, quoted
+from syntoniq.importing.names import identifier
 from syntoniq.importing.spelling import ByDegree, ByFifths, Just, Spelling
 from syntoniq.notations import compile_text
 from syntoniq.text.diagnostics import shortened
 from syntoniq.tuning.built_in_scales import JUST_INTONATION
 from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
+from syntoniq.writing.words import quoted
 
 
 class ChosenScale(NamedTuple):

@@ -13,6 +13,7 @@ from syntoniq.importing.passages import outline
 from syntoniq.importing.scales import ChosenScale
 from syntoniq.importing.spelling import CLOSE_ENOUGH
 from syntoniq.instruments import general_midi
+from syntoniq.writing.words import quoted
 
 _DOTTED_QUARTER = Fraction(3, 2)
 _MOST_CREDITS = 8
@@ -68,5 +69,5 @@ def _sound(part: Part) -> str:
 
 def _instrument(part: Part, name: str) -> Iterator[str]:
     if part.program or part.pan:
-        sound = f"name={names.quoted(_sound(part))} " * bool(part.program)
+        sound = f"name={quoted(_sound(part))} " * bool(part.program)
         yield f"instrument({sound}part={name}{f' pan={part.pan}' * bool(part.pan)})"

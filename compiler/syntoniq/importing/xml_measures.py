@@ -13,7 +13,7 @@ from music21.exceptions21 import Music21Exception
 from music21.musicxml.xmlToM21 import MeasureParser, PartParser
 
 from syntoniq.importing import ImportingError
-from syntoniq.importing.music import MIDDLE_C_KEY, Note, Tone
+from syntoniq.importing.music import MIDDLE_C_KEY, ImportedNote, Tone
 from syntoniq.importing.xml_file import number_in
 from syntoniq.importing.xml_tidying import Tidier
 from syntoniq.text.diagnostics import shortened
@@ -27,7 +27,7 @@ _FINEST = 65_535
 @dataclass
 class Measure:
     element: Element
-    notes: list[Note] = field(default_factory=list)
+    notes: list[ImportedNote] = field(default_factory=list)
     directions: list[tuple[Fraction, Element]] = field(default_factory=list)
     written: Fraction = Fraction(0)
     """Where its notes and rests end."""
@@ -135,7 +135,7 @@ class PartReader:
             ties = tie in ("start", "continue"), tie in ("stop", "continue")
             if (end := exact(at + note.quarterLength)) > start:
                 tone = self._tone(note.pitch)
-                measure.notes.append(Note(start, end, tone, voice, accent, dots, *ties))
+                measure.notes.append(ImportedNote(start, end, tone, voice, accent, dots, *ties))
 
     def _tone(self, pitch: Any) -> Tone:
         alter = pitch.accidental.alter if pitch.accidental else 0

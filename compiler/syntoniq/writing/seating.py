@@ -1,0 +1,68 @@
+"""Sharing notes among voices, each of which plays one at a time."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import groupby
+from statistics import fmean
+from typing import Protocol, TypeVar
+
+
+class Seatable(Protocol):
+    @property
+    def start(self) -> Fraction: ...
+
+    @property
+    def end(self) -> Fraction: ...
+
+    @property
+    def height(self) -> float:
+        """Its pitch. Seating by nearness needs semitones; otherwise any unit will do."""
+
+    @property
+    def last_height(self) -> float:
+        """The height at which it ends, after any glide."""
+
+
+N = TypeVar("N", bound=Seatable)
+
+
+def chords(notes: Iterable[N]) -> Iterator[list[N]]:
+    """The notes that start together, in time order. Each chord runs from its highest note."""
+    ordered = sorted(notes, key=lambda note: (note.start, -note.height))
+    return (list(chord) for _, chord in groupby(ordered, lambda note: note.start))
+
+
+def seat(voices: list[list[N]], chord: Sequence[N], *, nearest: bool = False) -> None:
+    """Adds a chord to the first voices that are free, or to the `nearest`, and then to new ones."""
+    free = [voice for voice in voices if voice[-1].end <= chord[0].start]
+    if nearest:
+        free = _nearest(sorted(free, key=lambda voice: -voice[-1].last_height), chord)
+    for voice, note in zip(free, chord, strict=False):
+        voice.append(note)
+    voices += [[note] for note in chord[len(free) :]]
+
+
+def highest_first(voices: list[list[N]], rare: float = 0) -> list[list[N]]:
+    """Sorts voices by pitch. Those with less than a `rare` share of the most notes come last."""
+    few = max(map(len, voices)) * rare
+    return sorted(voices, key=lambda voice: (len(voice) < few, -fmean(n.height for n in voice)))
+
+
+def _nearest(free: list[list[N]], chord: Sequence[N]) -> list[list[N]]:
+    """Chooses as many voices as the chord needs, in order, so that none crosses another."""
+    chosen, spare = [], len(free) - len(chord)
+    if spare <= 0:
+        return free
+    for note in chord:
+        distances = [_distance(voice, note) for voice in free[: spare + 1]]
+        skipped = distances.index(min(distances))
+        chosen.append(free[skipped])
+        free, spare = free[skipped + 1 :], spare - skipped
+    return chosen
+
+
+def _distance(voice: list[N], note: N) -> float:
+    """The leap to a note. A rest adds an octave, and a busy voice is nearer, to keep its tune."""
+    leap = abs(voice[-1].last_height - note.height)
+    return leap + 12 * (voice[-1].end < note.start) - 2 * math.log2(len(voice))
