@@ -14,7 +14,7 @@ LAYERS = {
     "syntoniq": [
         "__init__",
         "capturing importing",
-        "notations calc writing",
+        "notations calc writing comparing",
         "stq tonedef steps export",
         "programs instruments",
         "keys csound",
@@ -31,7 +31,7 @@ LAYERS = {
         "session",
         "history",
         "keyboard exporting starter service",
-        "engine playback",
+        "engine playback comparing",
         "compiling",
         "rendering watching midi_out",
         "csound transport",
@@ -42,7 +42,7 @@ LAYERS = {
 }
 """Each may import those on the lines below it, and nothing beside or above it."""
 
-CHILDREN = ["compiling", "engine", "exporting", "keyboard", "midi_out", "playback", "rendering"]
+CHILDREN = "comparing compiling engine exporting keyboard midi_out playback rendering"
 NOTATIONS = {"stq", "tonedef", "steps"}
 
 
@@ -92,7 +92,8 @@ def test_every_part_has_a_layer_and_imports_only_downwards(package, found):
 
 def test_each_child_process_has_the_same_three_doors():
     for door in ("link.py", "messages.py", "process.py"):
-        assert sorted(path.parent.name for path in (ROOT / "daemon").rglob(door)) == CHILDREN
+        folders = sorted(path.parent.name for path in (ROOT / "daemon").rglob(door))
+        assert folders == CHILDREN.split()
 
 
 def test_the_tests_folders_are_those_of_the_source():

@@ -6,23 +6,26 @@ import asyncio
 import contextlib
 import os
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
 from syntoniq.text.files import is_inside, plain
-from syntoniq.text.source import UnreadableError, read_bytes
+from syntoniq.text.numbers import counted
+from syntoniq.text.source import Source, UnreadableError, read_bytes
 from syntoniqd.client import ControlError
+from syntoniqd.comparing.link import CompareLink
 from syntoniqd.compiling.messages import Files
 from syntoniqd.compiling.version import Version
 from syntoniqd.files.writing import Write, write_files
 from syntoniqd.history.catalog import Catalog, identity_of
 from syntoniqd.history.store import Entry, Store, UnreadableEntryError
-from syntoniqd.history.summary import changed_texts, musical_changes
 
 T = TypeVar("T")
 
+_MOST_FILES_NAMED = 3
 _MOST_BEHIND = 2
 """Comparing a large score's music takes longer than compiling it. With more versions than this
 waiting only their texts are compared, or they would pile up in memory and hold up `quit`."""
@@ -34,6 +37,7 @@ class Archive:
     def __init__(self, project: Path, folder: Path, warn: Callable[[str], None]) -> None:
         self._project, self._store, self._warn = project, Store(folder), warn
         self._catalog = Catalog(self._store)
+        self.comparer = CompareLink()
         self._disk = ThreadPoolExecutor(1)
         self._last_number = self._last_asked = 0
         self._before: dict[Path, tuple[Version, Files]] = {}
@@ -84,9 +88,10 @@ class Archive:
         if not before or files.keys() - before[1].keys():
             self._catalog.follow_renames(self._project, files)
         has_time = self._last_asked - version.number < _MOST_BEHIND
-        summary = musical_changes(before[0], version) if before and has_time else None
+        changes = self.comparer.changes(before[0], version) if before and has_time else None
         earlier = before[1] if before else self._last_files(version.path)
-        summary = summary or (changed_texts(earlier, files) if earlier else "first heard")
+        summary = changes.summary if changes else ""
+        summary = summary or (_changed_texts(earlier, files) if earlier else "first heard")
         self._add(Entry(version.number, when, version.path, summary), files)
 
     def _add(self, entry: Entry, files: Files) -> None:
@@ -159,6 +164,22 @@ class Archive:
             message = f"nothing is restored: the present text cannot be kept: {error}"
             raise ControlError(message) from None
         return number
+
+
+def _changed_texts(old: Files, new: Files) -> str:
+    """Counts the lines that changed, for a version that cannot be described by its music."""
+    said = []
+    for path in (path for path in new if new[path] != old.get(path)):
+        try:
+            texts = (Source.decode(path, files.get(path, b"")).text for files in (old, new))
+            was, now = (Counter(text.split("\n")) for text in texts)
+            count = max((was - now).total(), (now - was).total())
+        except UnreadableError:
+            count = 0
+        said.append(
+            f"{counted(count, 'line')} changed in {path.name}" if count else f"{path.name} changed"
+        )
+    return "; ".join(said[:_MOST_FILES_NAMED]) or "the same text"
 
 
 def _beside(score: Path, score_then: Path, file_then: Path) -> Path:

@@ -22,6 +22,7 @@ _FOR_THE_DAEMON = (
     "syntoniqd.engine.process",
     "syntoniqd.rendering.process",
     "syntoniqd.compiling.process",
+    "syntoniqd.comparing.process",
     "syntoniqd.csound.preloaded",
 )
 

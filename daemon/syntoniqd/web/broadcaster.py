@@ -11,6 +11,7 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.session.event_bus import Notice
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
+from syntoniqd.web.intervals import described
 from syntoniqd.web.piano_roll import roll_of
 from syntoniqd.web.tab import Tab
 
@@ -29,10 +30,11 @@ class Broadcaster:
     def foreground(self, tab: Tab) -> Iterator[None]:
         def on_event(event: Json) -> None:
             if event["event"] == "key":
-                tab.outbox.add_event({**event, "type": "key"})
+                tab.transcribe(event)
             elif event["event"] == "pitches":
                 beat = self._session.engine.position.beat
-                tab.outbox.add_event({**event, "type": "pitches", "beat": beat})
+                chord = described(event["notes"])
+                tab.outbox.add_event({"type": "pitches", "beat": beat, **chord})
 
         def on_notice(notice: Notice) -> None:
             if not notice.diagnostics:  # those stay in view for as long as they hold
@@ -58,7 +60,7 @@ class Broadcaster:
             for message in (*self._view.performance(), self._view.problems()):
                 for tab in self.tabs:
                     tab.outbox.set_state(message["type"], message)
-            if self._on_stage().keys() != self._rolls.keys():
+            if list(self._on_stage()) != list(self._rolls):
                 self._rolls_changed.set()
             await asyncio.sleep(_REST_SECONDS)
 
@@ -73,6 +75,17 @@ class Broadcaster:
             for tab in self.tabs:
                 tab.outbox.set_rolls(self._rolls)
                 tab.outbox.set_state("kept", {"type": "kept", "versions": list(self._rolls)})
+            await self._send_changes()
+
+    async def _send_changes(self) -> None:
+        """Tells the tabs what the armed version changes in the one that plays."""
+        old, new = self._session.engine.playing, self._session.engine.armed
+        found = None
+        if old and new and old.path == new.path:
+            changes = await asyncio.to_thread(self._session.archive.comparer.changes, old, new)
+            found = changes and {"playing": old.number, "armed": new.number, **changes._asdict()}
+        for tab in self.tabs:
+            tab.outbox.set_state("changes", {"type": "changes", "changes": found})
 
     def _on_stage(self) -> dict[int, Version]:
         engine = self._session.engine

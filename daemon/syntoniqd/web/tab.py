@@ -10,13 +10,14 @@ from functools import partial
 
 from aiohttp import WSMsgType, web
 
+from syntoniq.capturing.transcript import Transcript
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
 from syntoniqd.control.queue import CommandQueue
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
-from syntoniqd.web.intervals import intervals
+from syntoniqd.web.intervals import described, intervals
 from syntoniqd.web.outbox import Outbox
 
 _COMMANDS = {
@@ -27,6 +28,7 @@ _COMMANDS = {
 _MESSAGE_BYTES = 64 * 1024
 _MESSAGES_A_SECOND = 500
 _HEARTBEAT_SECONDS = 10
+_TRANSCRIPT_SECONDS = 0.015
 
 
 class Tab:
@@ -38,6 +40,8 @@ class Tab:
         )
         self._queue = CommandQueue(commands)
         self._view = views.View(session, is_guest=commands.for_guests)
+        self._transcript = Transcript()
+        self._transcript_is_due = False
 
     async def converse(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
@@ -61,8 +65,23 @@ class Tab:
         if self.transport:
             self.transport.abort()
 
+    def transcribe(self, key: Json) -> None:
+        """Adds a key to the last notes. They are written out once for a whole burst of keys."""
+        self._transcript.add(time.monotonic(), key["hz"], key["text"], key["scale"], key["base"])
+        if not self._transcript_is_due:
+            self._transcript_is_due = True
+            asyncio.get_running_loop().call_later(_TRANSCRIPT_SECONDS, self._show_transcript)
+
+    def _show_transcript(self) -> None:
+        self._transcript_is_due = False
+        message = {"type": "transcript", "blocks": self._transcript.blocks()}
+        self.outbox.set_state("transcript", message)
+
     def _show_keyboard(self, view: Json) -> None:
-        self.outbox.set_state("lights" if view["type"] == "lights" else "keys", view)
+        if view["type"] == "lights":
+            self.outbox.set_state("lights", view | described(view["notes"]))
+        else:
+            self.outbox.set_state("keys", view)
 
     async def _write(self) -> None:
         with contextlib.suppress(ConnectionError):
@@ -100,6 +119,9 @@ class Tab:
                 screen.release(row, col)
             case ["control", name]:
                 screen.control(name)
+            case ["clear"]:
+                self._transcript = Transcript()
+                self._show_transcript()
             case ["choose", keyboard, layout]:
                 screen.choose(keyboard, layout)
             case ["command", str(name), dict(arguments)] if name in _COMMANDS:

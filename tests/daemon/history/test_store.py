@@ -11,7 +11,6 @@ from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
 from syntoniqd.history.archive import Archive
 from syntoniqd.history.store import Entry, Store, UnreadableEntryError
-from syntoniqd.history.summary import musical_changes
 from tests.support.exporting import save
 
 SONG = """mark(label="verse")
@@ -21,29 +20,6 @@ mark(label="chorus")
 [p.0] 1:g a b c'
 mark(label="end") repeat(start="chorus" end="end")
 """
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "summary"),
-    [
-        ("g a b", "a b g", "3 notes changed at chorus"),
-        ("c d e f", "c c d e f", "1 note added at verse"),
-        ("[p] 60@0", "[p] 60@0\n[q.0] 1:c:~ c:~ c e", "2 notes added at verse"),
-        ("f\n[p] 60", "g\n[p] 70", "1 note changed at verse; 1 dynamic changed at verse"),
-        ("1:g a b c'", "1:g a 2:~", "2 notes removed at chorus"),
-        (
-            'mark(label="v',
-            'tempo(bpm=90) instrument(level=50) mark(label="v',
-            "tempo changed; instruments changed",
-        ),
-        ("[p] 60@0", "[p] 60@0 ; softly", None),
-    ],
-)
-def test_a_summary_says_what_changed_and_where(old, new, summary):
-    versions = (
-        build(CompileRequest(save(text), 48000)).version for text in (SONG, SONG.replace(old, new))
-    )
-    assert musical_changes(*versions) == summary
 
 
 def test_a_history_that_is_behind_catches_up_by_comparing_texts(tmp_path, monkeypatch):

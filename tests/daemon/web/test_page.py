@@ -125,7 +125,9 @@ def test_an_armed_save_highlights_only_what_it_changes(studio, page):
     studio.daemon.send("play")
     studio.daemon.wait_status(beat=lambda beat: beat > 0)  # or the save takes over at the top
     studio.save(SONG.replace("= verse", "\n[lead.0] 3:~\n= verse").replace("h510", "h520"))
-    expect(page.locator("#armed")).to_have_text("Saved: a change to 1 note takes over at verse")
+    summary = "1 note changed at chorus"
+    expect(page.locator("#armed")).to_have_text(f"The save takes over at verse: {summary}")
+    assert studio.daemon.send("history")[-1]["summary"] == summary
     expect(page.locator("#marks .takeover")).to_have_text("verse")
     beats = painted(page, "--armed")[:, 0] * 16
     notes = beats[abs(beats - 4) > 0.2]  # without the line at the mark

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from syntoniq import Pitch
-from syntoniqd.web.intervals import ratio_text
+from syntoniqd.web.intervals import described, ratio_text
 from syntoniqd.web.outbox import Outbox
 from tests.support.browser import SONG
 from tests.support.daemon import Daemon
@@ -75,6 +75,18 @@ def test_each_bad_message_gets_a_reason(studio):
 def test_a_ratio_too_long_to_read_is_left_out():
     assert ratio_text(Pitch("81/80") ** 2) == "6561/6400"
     assert ratio_text(Pitch("81/80") ** 5000) == ""
+
+
+def test_a_just_chord_has_a_proportion_and_a_tempered_interval_its_nearest_ratio():
+    def chord(*ratios):
+        return described([{"ratio": ratio, "cents": Pitch(ratio).cents} for ratio in ratios])
+
+    assert chord("1", "1", "5/4", "3/2")["proportion"] == "4:5:6"
+    assert chord("1", "1")["proportion"] == ""
+    tempered = chord("1", "^1|3", "^7|12", "^1|24")
+    assert tempered["proportion"] == ""
+    near = [note["near"] for note in tempered["notes"]]
+    assert near == ["", "5/4 +13.7¢", "3/2 \N{MINUS SIGN}2.0¢", ""]
 
 
 def test_a_stalled_tab_holds_up_no_save_and_no_other_tab(studio):

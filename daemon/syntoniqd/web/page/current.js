@@ -1,12 +1,13 @@
-// The daemon's status, the version that plays and the one that is armed.
+// The daemon's status, the version that plays, the one that is armed, and what that one changes.
 
 import { on } from "./daemon.js";
 import { Score } from "./score.js";
 
-export const current = { status: null, playing: null, armed: null };
+export const current = { status: null, playing: null, armed: null, changes: null };
 const versions = new Map();
 const listeners = [];
 let statusIsOld = true;
+let lastChanges = null;
 
 export const onCurrentChange = (listener) => listeners.push(listener);
 
@@ -26,11 +27,14 @@ function changed() {
   // A version's notes may come a moment after the news that it plays.
   current.playing = version === null ? null : (versions.get(version) ?? current.playing);
   current.armed = versions.get(armed) ?? null;
+  const isOfPlaying = lastChanges?.playing === current.playing?.version;
+  current.changes = current.armed && isOfPlaying && lastChanges?.armed === armed ? lastChanges : null;
   for (const listener of listeners) listener();
 }
 
 on("open", () => {
   versions.clear(); // another daemon numbers them afresh
+  lastChanges = null;
   statusIsOld = true;
 });
 on("status", (status) => {
@@ -41,6 +45,10 @@ on("status", (status) => {
 // A version from the history has a lower number, so only the daemon knows which are over.
 on("kept", ({ versions: kept }) => {
   for (const number of versions.keys()) if (!kept.includes(number)) versions.delete(number);
+});
+on("changes", ({ changes }) => {
+  lastChanges = changes;
+  changed();
 });
 on("roll", (buffer) => {
   const score = new Score(buffer);

@@ -2,16 +2,18 @@
 
 import { ask } from "./daemon.js";
 
+export const NO_CHORD = { notes: [], proportion: "" };
 const MOST_KEPT = 2000;
 const known = new WeakMap();
 
-/** For each note its `name`, and its `ratio` and `cents` above the first. Or an empty list. */
+/** A chord whose `notes` each have a `name`, and a `ratio` and `cents` above the first. */
 export function intervalsOf(score, notes) {
   if (!(known.get(score)?.size < MOST_KEPT)) known.set(score, new Map());
   const [kept, spellings] = [known.get(score), notes.map((note) => note.spelling)];
   const key = spellings.join();
   if (!kept.has(key)) {
-    kept.set(key, ask("intervals", score.version, spellings).then(({ result }) => result ?? []));
+    const reply = ask("intervals", score.version, spellings);
+    kept.set(key, reply.then(({ result }) => result ?? NO_CHORD));
   }
   return kept.get(key);
 }

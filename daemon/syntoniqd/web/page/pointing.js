@@ -29,7 +29,7 @@ export async function pointAt(view, place) {
   }
   const heard = chord.filter((other) => isHeard(score.parts[other.part]));
   const lowest = heard.reduce((low, other) => (other.pitch < low.pitch ? other : low), note);
-  const [below, own] = await intervalsOf(score, [lowest, note]);
+  const [below, own] = (await intervalsOf(score, [lowest, note])).notes;
   if (latest !== place || !own) return;
   const unison = chord.filter((other) => other.pitch === note.pitch);
   const parts = [...new Set(unison.map((other) => score.parts[other.part]))].join(", ");

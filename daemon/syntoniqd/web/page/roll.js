@@ -1,13 +1,12 @@
 // The piano roll. While the page stands still, a frame moves only the playhead.
 
-import { changesBetween } from "./changes.js";
 import { showScoreChord } from "./chord.js";
 import { on } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { steerByHand } from "./gestures.js";
 import { Marks } from "./marks.js";
 import { paintChanges, paintNoteNames, paintNotes, paintSounding } from "./notes.js";
-import { HAIR, clamp, counted } from "./numbers.js";
+import { HAIR, clamp } from "./numbers.js";
 import { heardBeat, isMoving } from "./playhead.js";
 import { pointAt } from "./pointing.js";
 import * as ruling from "./ruling.js";
@@ -20,6 +19,7 @@ const ZOOM = 1.5;
 const view = new View();
 const marks = new Marks(() => setFollowing(true));
 let versions = { playing: null, armed: null, changes: null };
+let changedNotes = null;
 /** What the canvases show now. */
 let painted = { start: null, notes: [], tuning: null, sounding: null };
 let shownStart = 0;
@@ -85,7 +85,7 @@ function paintPage(score, heard, leader) {
   paintNoteNames(pen, view, named, (note) => score.nameOf(note));
   // The lead-in of endless music is outside the loop, but is played all the same.
   if (loop) ruling.paintLoop(pen, view, loop, current.status.loop !== WHOLE_PIECE);
-  if (versions.changes) paintChanges(pen, view, versions.changes);
+  if (changedNotes) paintChanges(pen, view, changedNotes);
   if (takeover) ruling.paintTakeover(pen, view, takeover.beat);
   marks.show(loop);
   if (view.start !== shownStart) pointAt(view, null);
@@ -106,18 +106,30 @@ function blank(id) {
 }
 
 function reframe(isNewPiece) {
-  const { playing, armed, changes } = versions;
-  if (playing) view.frame(playing, changes ? armed : playing, isNewPiece);
+  const { playing, armed } = versions;
+  if (playing) view.frame(playing, armed?.path === playing.path ? armed : playing, isNewPiece);
+}
+
+/** The notes of the rows that the daemon names, all on the beats of the version that plays. */
+function notesOf({ playing, armed, changes }) {
+  const coming = changes.coming.flatMap(([shift, until, rows]) =>
+    rows.map((row) => {
+      const note = armed.rows[row];
+      const end = Math.min(note.end + shift, until ?? Infinity);
+      return { ...note, beat: note.beat + shift, end, name: armed.nameOf(note) };
+    }),
+  );
+  const leaving = changes.leaving.map((row) => playing.rows[row]);
+  return { leaving, coming: coming.filter((note) => note.beat < note.end) };
 }
 
 function armedText(status) {
   const { takeover, armed_score: next, score, loop_beats: loop } = status;
   const wraps = loop && Math.abs(takeover.beat - loop[1]) < HAIR;
   const unmarked = wraps ? "the loop's wrap" : `beat ${+(takeover.beat + 1).toFixed(2)}`;
-  const count = versions.changes?.count;
-  const save = count ? `Saved: a change to ${counted(count, "note")}` : "The save";
-  const what = status.armed_recalled ? `Version ${status.armed}` : next === score ? save : next;
-  return `${what} takes over at ${takeover.mark ?? unmarked}`;
+  const what = status.armed_recalled ? `Version ${status.armed}` : next === score ? "The save" : next;
+  const summary = versions.changes?.summary;
+  return `${what} takes over at ${takeover.mark ?? unmarked}${summary ? `: ${summary}` : ""}`;
 }
 
 function setFollowing(following) {
@@ -140,11 +152,11 @@ function goToBar(x) {
 }
 
 onCurrentChange(() => {
-  const { playing, armed, status } = current;
-  if (playing !== versions.playing || armed !== versions.armed) {
+  const { playing, armed, changes, status } = current;
+  if (playing !== versions.playing || armed !== versions.armed || changes !== versions.changes) {
     const isNewPiece = playing?.path !== versions.playing?.path;
-    const changes = armed && armed.path === playing?.path ? changesBetween(playing, armed) : null;
     versions = { playing, armed, changes };
+    changedNotes = changes && notesOf(versions);
     reframe(isNewPiece);
     pointAt(view, null);
     if (isNewPiece) setFollowing(true);

@@ -16,8 +16,9 @@ export class Score {
     }));
     this.sections = new Sections(this.marks, beats);
     this.tunings = new Tunings(heading);
+    this.rows = readRows(heading, buffer, 4 + length);
     /** In order of starting. A tie or glide is a further note that is not `struck`. */
-    this.notes = readNotes(heading, buffer, 4 + length);
+    this.notes = this.rows.filter(Boolean);
     this.low = this.notes.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
     this.high = this.notes.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
     if (!this.notes.length) [this.low, this.high] = [8, 9];
@@ -54,16 +55,16 @@ export class Score {
   }
 }
 
-function readNotes({ cues, columns, lanes }, buffer, offset) {
+/** The note in each row of the cue sheet, or null where the row is a part's level. */
+function readRows({ cues, columns, lanes }, buffer, offset) {
   const at = (index) => offset + index * cues * 8;
   const column = (name) => new Float64Array(buffer, at(columns.indexOf(name)), cues);
   const [beat, end, hz, target, velocity, strikes, spelling] = [
     "beat", "end_beat", "value", "target", "velocity", "strikes", "spelling",
   ].map(column);
-  const notes = [];
-  new Uint32Array(buffer, at(columns.length), cues).forEach((lane, row) => {
-    if (lanes[lane] === null) return; // a part's level
-    notes.push({
+  return Array.from(new Uint32Array(buffer, at(columns.length), cues), (lane, row) => {
+    if (lanes[lane] === null) return null;
+    return {
       part: lanes[lane],
       beat: beat[row],
       end: end[row],
@@ -72,7 +73,6 @@ function readNotes({ cues, columns, lanes }, buffer, offset) {
       velocity: velocity[row],
       struck: strikes[row] > 0,
       spelling: spelling[row],
-    });
+    };
   });
-  return notes;
 }

@@ -1,0 +1,183 @@
+"""What one version of a score changes in another: in a musician's words, and note by note."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, CueSheet
+from syntoniq.text.numbers import counted
+
+_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "velocity", "strikes")
+_MOST_PLACES = 3
+_STEPS = 1e6
+"""Numbers that agree to a millionth are the same."""
+
+
+class ComparedVersion(NamedTuple):
+    sheet: CueSheet
+    marks: dict[tuple[str, int], float]
+    """The beat of each, by its label and its occurrence from 0, in time order."""
+    copies: Sequence[tuple[float, float]]
+    """The beats between which repeats play music again."""
+
+
+class Arrivals(NamedTuple):
+    """The new notes between two marks that both versions have."""
+
+    shift: float
+    """What to add to their beats, to place them in the old version."""
+    until: float | None
+    """The old version's beat at which the room for them ends."""
+    rows: list[int]
+
+
+class Changes(NamedTuple):
+    """A row is a cue's place in its own version's cue sheet."""
+
+    summary: str
+    """Such as "1 note added at verse", or empty. It does not count the copies in repeats."""
+    leaving: list[int]
+    coming: list[Arrivals]
+
+
+class _Line(NamedTuple):
+    """One voice within one section."""
+
+    section: str | None
+    part: str
+    number: int | None
+    """None for the part's dynamics."""
+    is_copy: bool
+
+
+class _Sound(NamedTuple):
+    """A note with all that is tied to it, or a dynamic. Numbers are in `_STEPS`."""
+
+    gap: int
+    """Since the end of the one before."""
+    offset: int
+    """Since the start of its section."""
+    shape: list[int]
+    rows: list[int]
+
+
+_Key = Callable[[_Sound], tuple[int, ...]]
+_Difference = tuple[list[_Sound], list[_Sound]]
+"""The sounds that are gone, and those that are new."""
+
+
+def compare(old: ComparedVersion, new: ComparedVersion) -> Changes:
+    was, now = _lines(old), _lines(new)
+    counts: dict[tuple[str, str], Counter[str | None]] = defaultdict(Counter)
+    leaving, coming = [], []
+    for line in dict.fromkeys([*now, *was]):
+        gone, come = _difference(was.get(line, []), now.get(line, []))
+        if line.number is not None:
+            leaving += [row for sound in gone for row in sound.rows]
+            coming += [row for sound in come for row in sound.rows]
+        noun, changed = "dynamic" if line.number is None else "note", min(len(gone), len(come))
+        verbs = {"changed": changed, "added": len(come) - changed, "removed": len(gone) - changed}
+        for verb, count in verbs.items():
+            if count and not line.is_copy:
+                counts[noun, verb][line.section] += count
+    said = [
+        f"{counted(sections.total(), noun)} {verb}{_at(sections) if new.marks else ''}"
+        for (noun, verb), sections in sorted(counts.items(), key=lambda item: item[0][0] != "note")
+    ]
+    summary = "; ".join([*said, *_other_changes(old.sheet, new.sheet)])
+    return Changes(summary, leaving, _placed(coming, old, new))
+
+
+def _other_changes(old: CueSheet, new: CueSheet) -> Iterator[str]:
+    if [s.bpm for s in old.tempo.stretches] != [s.bpm for s in new.tempo.stretches]:
+        yield "tempo changed"
+    if old.reverb != new.reverb or any(
+        old.parts[p]._replace(number=0, polyphony=0) != new.parts[p]._replace(number=0, polyphony=0)
+        for p in old.parts.keys() & new.parts.keys()
+    ):
+        yield "instruments changed"
+
+
+def _lines(version: ComparedVersion) -> dict[_Line, list[_Sound]]:
+    sheet = version.sheet
+    marks = [(beat, label) for (label, again), beat in reversed(version.marks.items()) if not again]
+    copies, section, start = sorted(version.copies, reverse=True), None, 0.0
+    found: dict[_Line, list[_Sound]] = defaultdict(list)
+    ends: dict[float, float] = {}
+    sounding: dict[float, _Sound] = {}
+    cues = zip(*map(sheet.cues.column, _COLUMNS), strict=True)
+    for row, (lane, beat, end, value, target, velocity, strikes) in enumerate(cues):
+        while marks and marks[-1][0] <= beat:
+            (start, section), ends = marks.pop(), {}
+        while copies and copies[-1][1] <= beat:
+            copies.pop()
+        part, number, _ = sheet.lanes[int(lane)]
+        gain = sheet.parts[part].gain if number is None else 1
+        is_only_the_gain = gain != 1 and (beat, value) == (0, gain * DEFAULT_LEVEL)
+        if gain and not is_only_the_gain:
+            if number is None or strikes:  # a tie or a slur goes on with its note
+                gap, offset = _steps(beat - ends.get(lane, start), beat - start)
+                sounding[lane] = _Sound(gap, offset, [], [])
+                is_copy = bool(copies) and copies[-1][0] <= beat
+                found[_Line(section, part, number, is_copy)].append(sounding[lane])
+            sounding[lane].shape.extend(_steps(end - beat, value / gain, target / gain, velocity))
+            sounding[lane].rows.append(row)
+        ends[lane] = end
+    return found
+
+
+def _steps(*numbers: float) -> list[int]:
+    return [round(number * _STEPS) for number in numbers]
+
+
+def _difference(old: list[_Sound], new: list[_Sound]) -> _Difference:
+    """Times the sounds both ways, and takes the way by which fewer differ.
+
+    By gaps, a note that is put in moves no other. By offsets, nor does one that replaces a rest.
+    """
+    by_gap = _unlike(old, new, lambda sound: (sound.gap, *sound.shape))
+    by_offset = _unlike(old, new, lambda sound: (sound.offset, *sound.shape))
+    return min(by_gap, by_offset, key=lambda found: sum(map(len, found)))
+
+
+def _unlike(old: list[_Sound], new: list[_Sound], key: _Key) -> _Difference:
+    if len(old) == len(new):
+        pairs = [(was, now) for was, now in zip(old, new, strict=True) if key(was) != key(now)]
+        return [was for was, _ in pairs], [now for _, now in pairs]
+    # Setting aside the common end shows which of several equal notes was put in or taken out.
+    old, new = old.copy(), new.copy()
+    while old and new and key(old[-1]) == key(new[-1]):
+        del old[-1], new[-1]
+    return list(_unmatched(old, new, key)), list(_unmatched(new, old, key))
+
+
+def _unmatched(sounds: list[_Sound], others: list[_Sound], key: _Key) -> Iterator[_Sound]:
+    left = Counter(map(key, others))
+    for sound in sounds:
+        left[key(sound)] -= 1
+        if left[key(sound)] < 0:
+            yield sound
+
+
+def _placed(rows: list[int], old: ComparedVersion, new: ComparedVersion) -> list[Arrivals]:
+    """Places new notes by mark and not by beat, as the playhead is carried over."""
+    was, now = [0.0], [0.0]
+    for mark, beat in old.marks.items():
+        if new.marks.get(mark, -math.inf) >= now[-1]:
+            was.append(beat)
+            now.append(new.marks[mark])
+    stretches = zip(was, now, [*was[1:], None], strict=True)
+    placed = [Arrivals(before - after, until, []) for before, after, until in stretches]
+    beats = new.sheet.cues.column("beat")
+    for row in rows:
+        placed[bisect_right(now, beats[row]) - 1].rows.append(row)
+    return [arrivals for arrivals in placed if arrivals.rows]
+
+
+def _at(sections: Iterable[str | None]) -> str:
+    names = [section or "the start" for section in sections]
+    return f" in {len(names)} sections" if len(names) > _MOST_PLACES else f" at {', '.join(names)}"
