@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, CueSheet
+from syntoniq.score.score import NoteAttributes
 from syntoniq.text.numbers import counted
 
-_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "velocity", "strikes")
+_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "strikes", *NoteAttributes._fields)
 _MOST_PLACES = 3
 _STEPS = 1e6
 """Numbers that agree to a millionth are the same."""
@@ -110,7 +111,7 @@ def _lines(version: ComparedVersion) -> dict[_Line, list[_Sound]]:
     ends: dict[float, float] = {}
     sounding: dict[float, _Sound] = {}
     cues = zip(*map(sheet.cues.column, _COLUMNS), strict=True)
-    for row, (lane, beat, end, value, target, velocity, strikes) in enumerate(cues):
+    for row, (lane, beat, end, value, target, strikes, *own) in enumerate(cues):
         while marks and marks[-1][0] <= beat:
             (start, section), ends = marks.pop(), {}
         while copies and copies[-1][1] <= beat:
@@ -124,7 +125,7 @@ def _lines(version: ComparedVersion) -> dict[_Line, list[_Sound]]:
                 sounding[lane] = _Sound(gap, offset, [], [])
                 is_copy = bool(copies) and copies[-1][0] <= beat
                 found[_Line(section, part, number, is_copy)].append(sounding[lane])
-            sounding[lane].shape.extend(_steps(end - beat, value / gain, target / gain, velocity))
+            sounding[lane].shape.extend(_steps(end - beat, value / gain, target / gain, *own))
             sounding[lane].rows.append(row)
         ends[lane] = end
     return found

@@ -25,9 +25,9 @@ def log(text: str) -> None:
             sys.stderr.flush()
 
 
-def log_swallowed(error: BaseException) -> None:
-    """Log an error that nobody is told about, but not again from the same line."""
-    if os.environ.get(VERBOSE) and (trace := error.__traceback__):
+def log_swallowed() -> None:
+    """Log the error that is being handled, but not again if it comes from the same line."""
+    if os.environ.get(VERBOSE) and (error := sys.exception()) and (trace := error.__traceback__):
         file = "/".join(trace.tb_frame.f_code.co_filename.split("/")[-2:])
         what = f"{type(error).__name__}: {error}"
         if (said := (file, trace.tb_lineno, what)) not in _said and len(_said) < _MOST_REMEMBERED:
@@ -44,6 +44,6 @@ class ignoring(contextlib.suppress):
         error: BaseException | None,
         trace: TracebackType | None,
     ) -> bool:
-        if (swallowed := bool(super().__exit__(kind, error, trace))) and error:
-            log_swallowed(error)
+        if swallowed := bool(super().__exit__(kind, error, trace)):
+            log_swallowed()
         return swallowed

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections import Counter
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import jack
 
 from syntoniqd.audio.device import NoSuchDeviceError, Routing
+from syntoniqd.log import ignoring, log_swallowed
 from syntoniqd.processes.jack_client import is_pipewire
 
 Connection = tuple[int, str]
@@ -40,6 +40,7 @@ class JackConnections:
         try:
             return self._reconcile(ports)
         except (jack.JackError, AssertionError, RuntimeError, ValueError):
+            log_swallowed()
             return False  # a port vanished while it was being read
 
     def _reconcile(self, ports: list[Any]) -> bool:
@@ -54,11 +55,11 @@ class JackConnections:
         for connection in (self._defaults & actual) - wanted:  # the default sink has changed
             self._had.pop(connection, None)
             self._asked.add(connection)
-            with contextlib.suppress(jack.JackError):
+            with ignoring(jack.JackError):
                 ports[connection[0]].disconnect(connection[1])
         for connection in wanted - actual - self._had.keys():
             self._asked.add(connection)
-            with contextlib.suppress(jack.JackError):  # its client is not active yet
+            with ignoring(jack.JackError):  # its client is not active yet
                 ports[connection[0]].connect(connection[1])
         self._asked &= wanted ^ actual
         self._defaults = defaults | (self._defaults & self._asked)
@@ -83,7 +84,7 @@ class JackConnections:
         if self._pattern == _UNCONNECTED:
             return []
         if self._pattern:
-            with contextlib.suppress(re.error):
+            with ignoring(re.error):
                 return [port.name for port in inputs if re.search(self._pattern, port.name)]
             return []
         names = [port.name for port in inputs if port.is_physical or _is_virtual_sink(port)]

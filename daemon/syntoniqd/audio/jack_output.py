@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
 import os
 import time
@@ -13,6 +12,7 @@ import jack
 
 from syntoniqd.audio.device import RATE, Device, DeviceError, Output, Pull, Request
 from syntoniqd.audio.jack_connections import JackConnections
+from syntoniqd.log import ignoring
 from syntoniqd.processes.jack_client import close_jack_client, open_jack_client
 
 _CONNECT_SECONDS = 1
@@ -64,7 +64,7 @@ class JackOutput(Output):
 
     def adapt(self, request: Request) -> bool:
         """The server sets the period."""
-        with contextlib.suppress(jack.JackError):  # it has no room for more ports
+        with ignoring(jack.JackError):  # it has no room for more ports
             for number in range(len(self._ports), request.channels):
                 self._ports = [*self._ports, self._client.outports.register(f"output{number + 1}")]
         return True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import re
 import sys
@@ -22,6 +21,7 @@ from syntoniqd.audio.device import (
     Request,
     interleaved,
 )
+from syntoniqd.log import ignoring
 
 _BACKENDS = {
     "alsa": miniaudio.Backend.ALSA,
@@ -107,7 +107,7 @@ def _devices(backend: Any) -> dict[str, Any]:
     """By name. miniaudio's own list fails as a whole if one device is busy."""
     ffi, lib = miniaudio.ffi, miniaudio.lib
     found = {}
-    with contextlib.suppress(miniaudio.MiniaudioError, AttributeError):
+    with ignoring(miniaudio.MiniaudioError, AttributeError):
         context = miniaudio.Devices([backend])
         infos, count = ffi.new("ma_device_info**"), ffi.new("ma_uint32*")
         lib.ma_context_get_devices(context._context, infos, count, ffi.NULL, ffi.NULL)

@@ -5,7 +5,6 @@ The header is rewritten with every block, so the file is whole however the daemo
 
 from __future__ import annotations
 
-import contextlib
 import errno
 import os
 import queue
@@ -22,6 +21,7 @@ from syntoniqd.audio.mixing import add_channels
 from syntoniqd.audio.recording_lock import create_locked
 from syntoniqd.files.names import set_aside, unused_name
 from syntoniqd.files.writing import refuse_read_only
+from syntoniqd.log import ignoring
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _LARGEST = 2**32 - 2**20
@@ -126,7 +126,7 @@ class Recorder:
             self._size += len(data)
             os.pwrite(self._file, self._header(), 0)
         except OSError as error:
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 os.ftruncate(self._file, _HEADER.size + self._size)
             if not self._failing:
                 self._warn(

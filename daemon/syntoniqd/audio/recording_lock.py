@@ -1,15 +1,16 @@
 """Marks a recording as under way, so that no export, from any process, replaces it."""
 
-import contextlib
 import fcntl
 import os
 from pathlib import Path
+
+from syntoniqd.log import ignoring
 
 
 def create_locked(path: Path, flags: int) -> int:
     """A descriptor to write to. The lock lasts until it is closed."""
     file = os.open(path, os.O_WRONLY | os.O_CREAT | flags, 0o666)
-    with contextlib.suppress(OSError):  # not every file system has locks
+    with ignoring(OSError):  # not every file system has locks
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     return file
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from syntoniq.comparing import Changes, ComparedVersion
 from syntoniqd.comparing.messages import CompareRequest
 from syntoniqd.compiling.version import Version
+from syntoniqd.log import ignoring
 from syntoniqd.processes.spawn import Process
 from syntoniqd.processes.wire import pack, receive
 
@@ -23,7 +24,7 @@ class CompareLink:
     def changes(self, old: Version, new: Version) -> Changes | None:
         """What `new` changes, or None if the process fails. It blocks, so call it in a thread."""
         numbers = old.number, new.number
-        with self._turn, contextlib.suppress(OSError, EOFError):
+        with self._turn, ignoring(OSError, EOFError):
             if numbers not in self._last:
                 with contextlib.closing(Process("comparing")) as child:
                     child.line.settimeout(_ANSWER_SECONDS)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import os
 import pickle
@@ -17,6 +16,7 @@ from syntoniq.text.source import Source, UnreadableError, read_bytes, snapshot
 from syntoniqd.compiling.messages import CompileRequest, CompileResult
 from syntoniqd.compiling.prepare import prepare, prepare_for_keys
 from syntoniqd.files.finished_saves import is_being_written, signature
+from syntoniqd.log import ignoring
 
 _HASHED_BYTES = 1 << 18
 """A larger dependency, such as a sound file, is taken to change whenever it is saved."""
@@ -98,6 +98,6 @@ def _digest(text: str, dependencies: Iterable[Path]) -> str:
         if (found := signature(path)) and found[1] > _HASHED_BYTES:
             digest.update(repr(found).encode())
         else:
-            with contextlib.suppress(UnreadableError):
+            with ignoring(UnreadableError):
                 digest.update(read_bytes(path))
     return digest.hexdigest()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 from collections.abc import Callable
 
 import psutil
@@ -11,6 +10,7 @@ import psutil
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.compiling.messages import CompileRequest, CompileResult
+from syntoniqd.log import ignoring
 from syntoniqd.processes.supervisor import Supervisor
 
 _RETRY_SECONDS = 0.05
@@ -116,7 +116,7 @@ class CompilerLink:
 
     def _used(self) -> float:
         """The seconds of the processor that the compiler's process has had."""
-        with contextlib.suppress(psutil.Error):
+        with ignoring(psutil.Error):
             if self.process.pid:
                 return float(sum(psutil.Process(self.process.pid).cpu_times()[:2]))
         return 0

@@ -20,6 +20,7 @@ from syntoniqd.console.foreground import Foreground
 from syntoniqd.console.position_line import position_line
 from syntoniqd.console.screen import Screen
 from syntoniqd.engine.messages import Halt
+from syntoniqd.log import ignoring
 from syntoniqd.session.event_bus import EventBus, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
@@ -97,6 +98,6 @@ class Console(contextlib.ExitStack):
 
 
 def _working_folder() -> Path:
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         return Path.cwd()
     return Path("/")

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
 import signal
 import termios
 import tty
 from collections.abc import Callable
 from typing import Any
+
+from syntoniqd.log import ignoring
 
 _CHECK_SECONDS = 0.3
 """A shell's `fg` tells a running job nothing, so it has to look."""
@@ -34,7 +35,7 @@ class Foreground:
         if self._modes is not None:
             self._loop.remove_reader(0)
             if _in_foreground():
-                with contextlib.suppress(termios.error):
+                with ignoring(termios.error):
                     termios.tcsetattr(0, termios.TCSANOW, self._modes)
             self._modes = None
 
@@ -47,14 +48,14 @@ class Foreground:
         if not _in_foreground():
             self.leave()
         elif self._modes is None:
-            with contextlib.suppress(termios.error):
+            with ignoring(termios.error):
                 self._modes = termios.tcgetattr(0)
                 tty.setcbreak(0)
                 self._loop.add_reader(0, self._read)
 
     def _read(self) -> None:
         typed = b""
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             typed = os.read(0, 64)
         if typed:
             self._on_typed(typed.decode(errors="ignore"))
@@ -63,6 +64,6 @@ class Foreground:
 
 
 def _in_foreground() -> bool:
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         return os.tcgetpgrp(0) == os.getpgrp()
     return False

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import shutil
 import threading
 from collections import deque
 from typing import TextIO
+
+from syntoniqd.log import ignoring
 
 _CLEAR_LINE = "\r\x1b[K"
 
@@ -49,7 +50,7 @@ class Screen:
                 text = f"{_CLEAR_LINE}{text}{footer[:width]}"
             # Not through the stream's buffer, whose lock Python needs in order to exit.
             data = text.encode(self._stream.encoding, "replace")
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 while data:
                     data = data[os.write(self._stream.fileno(), data) :]
             if closing:

@@ -10,6 +10,7 @@ import time
 
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
+from syntoniqd.log import ignoring
 from syntoniqd.session.event_bus import Channel
 
 _LINE_BYTES = 64 * 1024
@@ -44,7 +45,7 @@ class ControlServer:
             idlest.transport.abort()
         self._clients[writer] = time.monotonic()
         try:
-            with contextlib.suppress(OSError, asyncio.CancelledError):
+            with ignoring(OSError, asyncio.CancelledError):
                 await self._converse(reader, writer)
         finally:
             self._clients.pop(writer, None)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from syntoniqd.client import ControlError
+from syntoniqd.log import ignoring
 
 
 @contextlib.contextmanager
@@ -31,7 +32,7 @@ def listen_alone(path: Path, project: Path) -> Iterator[socket.socket]:
                 f"another daemon is running: {os.fsdecode(holder.read(4096))}. "
                 "'syntoniqd quit' ends it, and SYNTONIQD_SOCKET gives a second one its own socket"
             ) from None
-        with contextlib.suppress(OSError):  # a full disk is no reason not to play
+        with ignoring(OSError):  # a full disk is no reason not to play
             holder.truncate(0)
             holder.write(os.fsencode(f"process {os.getpid()}, watching {project}"))
         _bind(listener, path)

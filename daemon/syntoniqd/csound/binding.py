@@ -21,6 +21,8 @@ import numpy as np
 from numpy.ctypeslib import as_array
 from numpy.typing import NDArray
 
+from syntoniqd.log import log_swallowed
+
 INSTALL = "sudo apt-get install csound libcsnd-dev"
 
 _NO_SIGNAL_HANDLER_OR_ATEXIT = 3
@@ -44,6 +46,7 @@ def library() -> ctypes.CDLL:
             else:
                 found = ctypes.CDLL(importlib.import_module("cycsound._core").__file__)
         except (ImportError, OSError, AttributeError):
+            log_swallowed()
             continue
         found.csoundInitialize(_NO_SIGNAL_HANDLER_OR_ATEXIT)
         return found
@@ -56,6 +59,7 @@ def _system_library() -> str:
     try:
         return str(importlib.import_module("ctcsound").libcsound._name)
     except OSError:  # ctcsound also insists on libcsnd6, which we do not need
+        log_swallowed()
         is_mac = sys.platform == "darwin"
         return (find_library("CsoundLib64") or "CsoundLib64") if is_mac else "libcsound64.so"
 

@@ -1,11 +1,10 @@
 """For the fork server to import: the part of starting a renderer that is the same for all."""
 
-import contextlib
-
 from syntoniqd.csound.binding import MissingCsoundError, make_spare
 from syntoniqd.csound.orchestra import built_in_orchestra
 from syntoniqd.csound.playable_csd import playable_csd
+from syntoniqd.log import ignoring
 
 playable_csd(built_in_orchestra(), None)  # for the patterns that it compiles
-with contextlib.suppress(MissingCsoundError):
+with ignoring(MissingCsoundError):
     make_spare()

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path, PurePosixPath
 
 from syntoniq.csound.template import Template
+from syntoniqd.log import ignoring
 
 _RC_FILES = (".csound6rc", ".csound7rc")
 
@@ -25,14 +26,14 @@ def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
             (private / name).parent.mkdir(parents=True, exist_ok=True)
             (private / name).write_bytes(content)
         home = private
-    with contextlib.suppress(OSError):  # it was deleted, and the template may need nothing in it
+    with ignoring(OSError):  # it was deleted, and the template may need nothing in it
         os.chdir(home)
 
 
 def _link(real: Path, private: Path, left_out: set[str]) -> None:
     """No link leads to a folder that one of `left_out` is about to be written into."""
     paths = [PurePosixPath(name).parts for name in left_out]
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         for entry in real.iterdir():
             inside = {"/".join(parts[1:]) for parts in paths if parts[0] == entry.name}
             if not inside:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +12,7 @@ from syntoniqd.audio.device import OUTPUTS, wanted_outputs
 from syntoniqd.csound.binding import INSTALL
 from syntoniqd.doctor import probe
 from syntoniqd.doctor.probe import Answer
+from syntoniqd.log import ignoring, log_swallowed
 from syntoniqd.midi.rtmidi_ports import BUILD_RTMIDI, RTMIDI
 from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.settings.schema import AudioSettings, KeyboardSettings, Settings
@@ -104,6 +104,7 @@ def file_watches(proc: Path) -> Iterator[Finding]:
         try:
             limit = int((proc / f"sys/fs/inotify/max_user_{name}").read_text())
         except (OSError, ValueError):
+            log_swallowed()
             continue
         roomy = limit - used[name] >= needed
         detail = f"{used[name]} of {limit} in use{'' if roomy else ', so saves may be heard late'}"
@@ -115,10 +116,10 @@ def file_watches(proc: Path) -> Iterator[Finding]:
 def _inotify_use(proc: Path) -> dict[str, int]:
     used = dict.fromkeys(_INOTIFY_LIMITS, 0)
     for process in proc.glob("[0-9]*"):
-        with contextlib.suppress(OSError):  # it has ended, or is not ours to look at
+        with ignoring(OSError):  # it has ended, or is not ours to look at
             mine = process.stat().st_uid == os.getuid()
             for descriptor in os.listdir(process / "fd") if mine else ():
-                with contextlib.suppress(OSError):
+                with ignoring(OSError):
                     if os.readlink(process / "fd" / descriptor) == "anon_inode:inotify":
                         facts = (process / "fdinfo" / descriptor).read_text()
                         used["instances"] += 1

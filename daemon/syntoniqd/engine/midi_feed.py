@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import pickle
 import socket
 import time
 
 from syntoniqd.audio.device import Device
+from syntoniqd.log import ignoring
 from syntoniqd.midi_out import messages
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport.events import (
@@ -88,7 +88,7 @@ class MidiLine:
     def send(self, feed: MidiFeed, device: Device, origin: float) -> None:
         while feed.has_news or time.monotonic() > self._last_sent + _QUIET_SECONDS:
             self._last_sent = time.monotonic()
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 data = pickle.dumps(feed.next_batch(device, origin), pickle.HIGHEST_PROTOCOL)
                 self._socket.send(data, socket.MSG_DONTWAIT)
 

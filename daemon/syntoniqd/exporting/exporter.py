@@ -6,7 +6,7 @@ import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from io import BytesIO
 from itertools import combinations
@@ -40,6 +40,7 @@ from syntoniqd.files.writing import (
     refuse_read_only,
     write_files,
 )
+from syntoniqd.log import ignoring
 from syntoniqd.settings.load import PROJECT_FILE, user_file
 
 _TEXT_FORMATS = {"json": to_json, "text": to_text, "scl": to_scl, "kbm": to_kbm}
@@ -83,7 +84,7 @@ class Exporter:
         """Returns the files that were written."""
         self._check(outputs)
         seen = {}
-        with suppress(UnreadableError):  # which `_content` reports
+        with ignoring(UnreadableError):  # which `_content` reports
             seen = {n: read_bytes(p) for n, p in outputs.items() if self._refreshes_template(n, p)}
         with ExitStack() as opened:
             sounds = {n: path for n, path in outputs.items() if n == "wav" or n.startswith(_STEM)}
@@ -146,7 +147,7 @@ class Exporter:
             inputs[bank] = "the General MIDI bank"
         for template in filter(None, (self.score.template_path, self.template)):
             read: list[Path] = []
-            with suppress(TemplateError):  # reported only by an output that needs the template
+            with ignoring(TemplateError):  # reported only by an output that needs the template
                 read_template(template, read)
             inputs |= dict.fromkeys(read, "a file that the template reads")
             inputs[template] = "its template"
@@ -218,7 +219,7 @@ def _made_for_stems(folder: Path) -> Iterator[None]:
         yield
     except BaseException:
         for made in missing:
-            with suppress(OSError):
+            with ignoring(OSError):
                 made.rmdir()
         raise
 

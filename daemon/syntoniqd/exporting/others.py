@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from syntoniq.csound.template import TemplateError, read_template
 from syntoniq.notations import files_named, find_scores
 from syntoniq.text.files import is_named_as_score, is_same_file
 from syntoniq.text.source import Source, UnreadableError
+from syntoniqd.log import ignoring
 from syntoniqd.settings.load import load_settings, project_around, settings_files
 from syntoniqd.watching.includers import scores_around
 
@@ -32,7 +32,7 @@ def read_by_others(score: Path, outputs: Iterable[Path]) -> dict[Path, str]:
             for named in filter(None, (settings.keyboard.template, settings.soundfont)):
                 found |= dict.fromkeys(with_own_files(named), "a file that the settings name")
     for other in sorted(others):
-        with suppress(UnreadableError):
+        with ignoring(UnreadableError):
             for named in () if is_same_file(other, score) else files_named(Source.read(other)):
                 found |= dict.fromkeys(with_own_files(named), f"a file that {other.name} reads")
     return found
@@ -42,6 +42,6 @@ def _with_own_files(path: Path) -> list[Path]:
     """The file and, if it is a template, the files that it reads."""
     files = [path]
     if not is_named_as_score(path):
-        with suppress(TemplateError):
+        with ignoring(TemplateError):
             read_template(path, files)
     return files

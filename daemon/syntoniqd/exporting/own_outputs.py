@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import os
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from typing import IO, NamedTuple
 
 from syntoniqd.files.names import set_aside
 from syntoniqd.files.writing import ANYTHING, Stamp, Write, write_file
+from syntoniqd.log import ignoring
 
 
 class OwnOutputs(NamedTuple):
@@ -25,7 +25,7 @@ class OwnOutputs(NamedTuple):
         name = real.relative_to(self.project) if real.is_relative_to(self.project) else real
         record = self.records / hashlib.sha256(os.fsencode(name)).hexdigest()[:32]
         stamp, old, new = None, None, _digest(content)
-        with contextlib.suppress(FileNotFoundError, PermissionError):
+        with ignoring(FileNotFoundError, PermissionError):
             stamp = Stamp.of(real)
             with real.open("rb") as file:
                 old = _digest(file)
@@ -40,7 +40,7 @@ class OwnOutputs(NamedTuple):
 
 
 def _listed(record: Path) -> list[str]:
-    with contextlib.suppress(OSError, ValueError):
+    with ignoring(OSError, ValueError):
         return record.read_text().split()
     return []
 

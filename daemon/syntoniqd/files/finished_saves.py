@@ -1,6 +1,5 @@
 """Telling whether a file has changed, and whether its editor has finished with it."""
 
-import contextlib
 import errno
 import fcntl
 import os
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from syntoniq.text.files import modified
 from syntoniqd.files.network_folders import fresh_status, network_type
+from syntoniqd.log import ignoring
 
 Signature = tuple[int, int, int] | None
 
@@ -41,7 +41,7 @@ def is_being_written(path: Path) -> bool:
     Linux refuses a read lease on a file that is open for writing.
     """
     if sys.platform == "linux" and abs(time.time() - modified(path) / 1e9) < _ABANDONED_SECONDS:
-        with contextlib.suppress(OSError, ValueError):
+        with ignoring(OSError, ValueError):
             descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
             try:
                 take_lease(descriptor, fcntl.F_RDLCK)

@@ -3,7 +3,6 @@
 A folder that is shared with a virtual machine or served through FUSE counts as a network folder.
 """
 
-import contextlib
 import ctypes
 import errno
 import os
@@ -14,6 +13,8 @@ import time
 from pathlib import Path
 
 import psutil
+
+from syntoniqd.log import ignoring
 
 _NETWORK = re.compile(
     r"nfs4?|cifs|smb3|smbfs|afpfs|webdav|afs|ceph|lustre"
@@ -31,9 +32,9 @@ _types: dict[int, tuple[float, str | None]] = {}
 
 def network_type(path: Path) -> str | None:
     """The type of the network file system that holds or would hold a file, such as `nfs4`."""
-    with contextlib.suppress(OSError, ValueError):
+    with ignoring(OSError, ValueError):
         return _type_of(path, path.stat().st_dev)
-    with contextlib.suppress(OSError, ValueError):
+    with ignoring(OSError, ValueError):
         for folder in Path(os.path.realpath(path)).parents:
             if os.path.exists(folder):
                 return _type_of(folder, folder.stat().st_dev)
@@ -53,7 +54,7 @@ def fresh_status(path: Path) -> os.stat_result:
         # sshfs has a cache of its own, which only opening renews. On other systems we open
         # nothing, since Windows may refuse to replace a file that is open.
         if system == "fuse.sshfs" and stat.S_ISREG(status.st_mode):
-            with contextlib.suppress(PermissionError):
+            with ignoring(PermissionError):
                 os.close(os.open(path, os.O_RDONLY | os.O_NONBLOCK))
     if system.startswith("nfs"):  # it trusts what a name stood for until the folder has changed
         _renew_status(Path(os.path.realpath(path)).parent)

@@ -22,6 +22,7 @@ from typing import IO, NamedTuple
 
 from syntoniqd.files.finished_saves import is_being_written, take_lease
 from syntoniqd.files.names import cut_to, exchange, rename_to_new
+from syntoniqd.log import ignoring, log_swallowed
 
 _DRAFT_NAME = re.compile(r"\.(.*?)\.([0-9]{1,9})(?:-[0-9]+)?\.tmp", re.S)
 _DRAFT_NAME_BYTES = 200
@@ -146,7 +147,7 @@ class _Draft:
     def _create(self, mode: int) -> IO[bytes]:
         """Open the draft. Where the system allows, it has no name yet, so a kill leaves nothing."""
         if sys.platform == "linux" and os.path.isdir("/proc/self/fd"):
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 return open(os.open(self._path.parent, os.O_TMPFILE | os.O_WRONLY, mode), "wb")
         self._name.unlink(missing_ok=True)
         return open(os.open(self._name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb")
@@ -189,7 +190,7 @@ class _Draft:
         self.check()
         with self._path.open("r+b") as file:
             if sys.platform == "linux":
-                with contextlib.suppress(OSError):  # only a file's owner gets a lease
+                with ignoring(OSError):  # only a file's owner gets a lease
                     take_lease(file.fileno(), fcntl.F_WRLCK)
             # Through this descriptor, since opening the file again would wait for our own lease.
             seen = self.write.replaces
@@ -241,6 +242,7 @@ def _take_attributes(draft: int, path: Path) -> bool:
         if os.fstat(draft).st_mode != old.st_mode:
             os.chmod(draft, stat.S_IMODE(old.st_mode))
     except OSError:
+        log_swallowed()
         return False
     return True
 
@@ -256,7 +258,7 @@ def _extended_attributes(file: Path | int) -> dict[str, bytes]:
 def _remove_abandoned_drafts(path: Path) -> None:
     """Remove the drafts of this file whose writers were killed."""
     short = cut_to(path.name, _DRAFT_NAME_BYTES)
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         for draft in filter(None, map(_DRAFT_NAME.fullmatch, os.listdir(path.parent))):
             if draft[1] == short:
                 try:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
 import time
 from collections import Counter
@@ -22,6 +21,7 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.files.writing import Write, write_files
 from syntoniqd.history.catalog import Catalog, identity_of
 from syntoniqd.history.store import Entry, Store, UnreadableEntryError
+from syntoniqd.log import ignoring
 
 T = TypeVar("T")
 
@@ -47,7 +47,7 @@ class Archive:
     def number_for(self, files: Files) -> int:
         """A new number, unless an earlier run or another daemon has just kept these very files."""
         newest = max(self._store.numbers(), default=0)
-        with contextlib.suppress(UnreadableEntryError):
+        with ignoring(UnreadableEntryError):
             kept = self._catalog.read(newest) if newest > self._last_number else {}
             if list(kept.items()) == list(files.items()):
                 self._last_number = newest
@@ -104,7 +104,7 @@ class Archive:
         self._failing = error is not None
 
     def _last_files(self, score: Path) -> Files | None:
-        with contextlib.suppress(UnreadableEntryError):
+        with ignoring(UnreadableEntryError):
             for entry in reversed(self._catalog.entries()):
                 if entry.score == score:
                     return self._catalog.read(entry.number)
@@ -154,7 +154,7 @@ class Archive:
     def _keep_present(self, present: Files, score: Path, restored: int) -> int:
         """The number of a version that has what the files hold now, which is made if need be."""
         newest = max(self._store.numbers(), default=0)
-        with contextlib.suppress(UnreadableEntryError):
+        with ignoring(UnreadableEntryError):
             if present.items() <= self._catalog.read(newest).items():
                 return newest
         number, summary = self._new_number(), f"as it was before version {restored} was restored"

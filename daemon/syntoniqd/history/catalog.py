@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import fcntl
 import os
 from collections import Counter
@@ -12,6 +11,7 @@ from pathlib import Path
 from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.compiling.messages import Files
 from syntoniqd.history.store import Entry, Rename, Store, UnreadableEntryError
+from syntoniqd.log import ignoring, log_swallowed
 
 RELATED, NEARLY_THE_SAME = 0.5, 0.8
 """Degrees of `likeness`."""
@@ -62,7 +62,7 @@ class Catalog:
         newcomers = {path: data for path, data in newcomers.items() if path not in last}
         for path in gone:
             number, identity = last[path]
-            with contextlib.suppress(UnreadableEntryError, UnreadableError, OSError):
+            with ignoring(UnreadableEntryError, UnreadableError, OSError):
                 same = present.get(identity) if identity else None
                 if not (same or newcomers):
                     continue
@@ -86,10 +86,11 @@ def identity_of(path: Path) -> str | None:
     try:
         descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
     except OSError:
+        log_swallowed()
         return None
     try:
         generation = b""
-        with contextlib.suppress(OSError):  # the inode of a deleted file is soon used again
+        with ignoring(OSError):  # the inode of a deleted file is soon used again
             generation = fcntl.ioctl(descriptor, _GET_GENERATION, bytes(8))[:4]
         return f"{os.fstat(descriptor).st_ino}-{generation.hex()}"
     finally:

@@ -21,6 +21,7 @@ from syntoniq.text import limits
 from syntoniqd.client import ControlError
 from syntoniqd.compiling.messages import Files
 from syntoniqd.files.writing import ANYTHING, write_file
+from syntoniqd.log import ignoring
 
 MOST_VERSIONS, MOST_BYTES = 1000, 50 << 20
 
@@ -62,7 +63,7 @@ class Store:
         self.folder = folder
 
     def numbers(self) -> list[int]:
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             names = filter(None, map(_NAME.fullmatch, os.listdir(self.folder)))
             return sorted(int(name[1]) for name in names)
         return []
@@ -70,7 +71,7 @@ class Store:
     def take_number(self, after: int) -> int:
         """A number above `after` that no daemon has had, if the disk lets us find out."""
         number = after + 1
-        with contextlib.suppress(OSError), self._locked() as counter:
+        with ignoring(OSError), self._locked() as counter:
             last = os.read(counter, 9)
             number = max(after, int(last) if last.isdigit() else 0, *self.numbers()[-1:]) + 1
             os.pwrite(counter, b"%09d" % number, 0)
@@ -87,7 +88,7 @@ class Store:
                 archive.writestr(member, files[path])
         self._make_folder()
         write_file(self._path(entry.number), data.getvalue(), replaces=None)
-        with contextlib.suppress(FileNotFoundError):  # another daemon is doing it
+        with ignoring(FileNotFoundError):  # another daemon is doing it
             self._prune()
 
     def read(self, number: int, *, with_files: bool = True) -> tuple[Entry, Files]:
@@ -110,7 +111,7 @@ class Store:
             raise UnreadableEntryError(f"version {number} is damaged in the history") from None
 
     def renames(self) -> list[Rename]:
-        with contextlib.suppress(*_DAMAGE, RuntimeError):
+        with ignoring(*_DAMAGE, RuntimeError):
             listed = json.loads((self.folder / _RENAMES).read_bytes())
             return [Rename(Path(r["old"]), Path(r["new"]), int(r["until"])) for r in listed]
         return []
@@ -127,7 +128,7 @@ class Store:
         """Keep other daemons out, and give the descriptor of the counter."""
         self._make_folder()
         with open(os.open(self.folder / _COUNTER, os.O_RDWR | os.O_CREAT, 0o600)) as counter:
-            with contextlib.suppress(OSError):  # not every file system has locks
+            with ignoring(OSError):  # not every file system has locks
                 fcntl.flock(counter, fcntl.LOCK_EX)
             yield counter.fileno()
 

@@ -16,6 +16,7 @@ from syntoniqd.keyboard.identify import Identifier, identity_in, is_playable, re
 from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.keyboard.pedals import Pedals
 from syntoniqd.keyboard.shared_state import SharedState
+from syntoniqd.log import log_swallowed
 from syntoniqd.midi.ports import AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
 
@@ -88,6 +89,7 @@ class Hotplug:
         try:
             inputs, outputs = self._playable_ports()
         except MidiError:
+            log_swallowed()
             return
         for plug in list(self._plugs.values()):
             present = plug.source.name in inputs and (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from functools import cached_property
 
 from syntoniq.keys.keymap import Key, fold
@@ -14,6 +13,7 @@ from syntoniqd.client import Json
 from syntoniqd.keyboard.messages import PromptChord, PromptSilenced
 from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.keyboard.shared_state import SharedState
+from syntoniqd.log import ignoring
 
 _VELOCITY = 127
 
@@ -61,7 +61,7 @@ class PromptNotes:
         scale = score.scales[tuning.scale] if score else built_in_scale(tuning.scale)
         root_interval, root = scale.step(0) if scale.degrees else (UNISON, "A")
         interval = pitch / tuning.base
-        with contextlib.suppress(LiteralError):
+        with ignoring(LiteralError):
             interval, _ = fold(interval, scale.cycle)
         key = Key(name, pitch, interval, "grey", scale, tuning.base, root, root_interval)
         return _PromptNote(key, _VELOCITY, tuning)

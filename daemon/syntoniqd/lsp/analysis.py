@@ -24,6 +24,7 @@ from syntoniq.stq.tunings import Tuned
 from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
 from syntoniq.text.source import NOWHERE, Source, Span, UnreadableError
 from syntoniqd.audio.device import RATE
+from syntoniqd.log import ignoring
 from syntoniqd.lsp.open_files import OpenFiles
 from syntoniqd.lsp.positions import Page
 from syntoniqd.lsp.tokens import Setting, Token, scan, token_at
@@ -108,7 +109,7 @@ def analyse(page: Page, files: OpenFiles | None = None) -> Analysis:
 
     alone = _as_part_of(source, page, read)
     for whole in () if alone.compiles else files.includers_of(source.path):
-        with suppress(UnreadableError):
+        with ignoring(UnreadableError):
             if real in (within := _as_part_of(read(whole), page, read)).files:
                 return within
     return alone

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from lsprotocol import types
@@ -17,6 +16,7 @@ from syntoniq.text.source import Span
 from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
 from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
+from syntoniqd.log import ignoring
 from syntoniqd.lsp.analysis import expanded, scale_in
 from syntoniqd.lsp.hover import describe_interval
 from syntoniqd.lsp.positions import Page
@@ -118,6 +118,6 @@ def _notes(token: Token, reading: Reading, page: Page) -> Iterator[_Choice]:
     if generator := gamut.generator:
         names = [*generator.step_names()[:_MOST_GENERATED], *names, *LETTERS]
     for name in dict.fromkeys(names):
-        with suppress(LiteralError):
+        with ignoring(LiteralError):
             interval = generator.pitch(name) if generator else gamut.notes[name]
             yield _Choice(name, Icon.Constant, describe_interval(interval))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections import deque
 from collections.abc import Callable, Iterator
 
 import mido
 from alsa_midi import ALL_SUBSCRIBERS, Address
 
+from syntoniqd.log import ignoring
 from syntoniqd.midi.decoder import Decoder
 from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Outputs, Port
 from syntoniqd.midi.sequencer import Overflow, PortGone, Received, Sequencer
@@ -137,7 +137,7 @@ class AlsaOutputs(Outputs):
         self._sequencer.subscribe(self._own[name], self._sequencer.address_of(destination))
 
     def leave(self, name: str, destination: str) -> None:
-        with contextlib.suppress(MidiError):
+        with ignoring(MidiError):
             self._sequencer.unsubscribe(self._own[name], self._sequencer.address_of(destination))
 
     def close(self) -> None:

@@ -5,12 +5,12 @@ So Python does run on JACK's thread here, and the process must have nothing else
 
 from __future__ import annotations
 
-import contextlib
 import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from syntoniqd.log import ignoring, log_swallowed
 from syntoniqd.midi.jack_ports import asking
 from syntoniqd.midi.ports import MidiError, Outputs
 from syntoniqd.processes.jack_client import close_jack_client, open_jack_client
@@ -53,7 +53,7 @@ class JackOutputs(Outputs):
         port = self._ports[name]
         self._ports = {other: kept for other, kept in self._ports.items() if other != name}
         self.flush()
-        with contextlib.suppress(MidiError), asking():
+        with ignoring(MidiError), asking():
             port.unregister()
 
     def send(self, name: str, message: bytes) -> None:
@@ -79,7 +79,7 @@ class JackOutputs(Outputs):
             self._client.connect(self._ports[name], destination)
 
     def leave(self, name: str, destination: str) -> None:
-        with contextlib.suppress(MidiError), asking():
+        with ignoring(MidiError), asking():
             self._client.disconnect(self._ports[name], destination)
 
     def close(self) -> None:
@@ -108,5 +108,6 @@ class JackOutputs(Outputs):
             if port:
                 port.write_midi_event(offset, message)
         except self._refusal:
+            log_swallowed()
             return False
         return True

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from syntoniqd.log import ignoring
 from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem
 from syntoniqd.midi.rtmidi_ports import BUILD_RTMIDI, RTMIDI, RtMidiPort, load_rtmidi
 from syntoniqd.processes.jack_client import NoServerError, open_jack_client, opening_jack_client
@@ -66,17 +67,17 @@ class JackMidi(MidiSystem[RtMidiPort]):
         return port
 
     def disconnect(self, port: RtMidiPort) -> None:
-        with contextlib.suppress(MidiError), asking():
+        with ignoring(MidiError), asking():
             self._graph.disconnect(*_ends(port))
         self._spares[port] = time.monotonic()
 
     def peers(self, port: RtMidiPort) -> list[str]:
-        with contextlib.suppress(MidiError), asking():
+        with ignoring(MidiError), asking():
             return [peer.name for peer in self._graph.get_all_connections(port.own_name)]
         return []
 
     def aliases(self, name: str) -> list[str]:
-        with contextlib.suppress(MidiError), asking():
+        with ignoring(MidiError), asking():
             return list(self._graph.get_port_by_name(name).aliases)
         return []
 
@@ -107,7 +108,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         return port
 
     def _exists(self, name: str) -> bool:
-        with contextlib.suppress(MidiError), asking():
+        with ignoring(MidiError), asking():
             self._graph.get_port_by_name(name)
             return True
         return False

@@ -14,6 +14,7 @@ from typing import Any
 
 import mido
 
+from syntoniqd.log import ignoring
 from syntoniqd.midi.ports import OWN_NAME, Direction, MidiError, MidiSystem, Outputs, Port
 
 RTMIDI = "python-rtmidi"
@@ -33,7 +34,7 @@ _serials = itertools.count(1)
 def load_rtmidi() -> Any:
     """The module, which is optional on Linux. Raises `MidiError`."""
     # The wheel has a libjack of its own, which `pw-jack` cannot replace. One loaded globally wins.
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
     try:
         import rtmidi
@@ -79,7 +80,7 @@ class RtMidiPort(Port):
             return list(filter(None, self._midi.get_ports()))
 
     def send(self, message: bytes) -> None:
-        with contextlib.suppress(load_rtmidi().RtMidiError):
+        with ignoring(load_rtmidi().RtMidiError):
             self._midi.send_message(message)
 
     def receive(self) -> Iterator[mido.Message]:

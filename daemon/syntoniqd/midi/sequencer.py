@@ -26,6 +26,7 @@ from alsa_midi import (
     ffi,
 )
 
+from syntoniqd.log import ignoring
 from syntoniqd.midi.ports import Direction, MidiError
 
 _POOL_EVENTS = 2000
@@ -131,7 +132,7 @@ class Sequencer:
             self._client.subscribe_port(source, destination)
 
     def unsubscribe(self, source: Address, destination: Address) -> None:
-        with contextlib.suppress(ALSAError):  # it was gone already
+        with ignoring(ALSAError):  # it was gone already
             self._client.unsubscribe_port(source, destination)
 
     def subscribers(self, direction: Direction, own: Address) -> list[Address]:

@@ -5,7 +5,6 @@ It ends every note when it cannot be sure of what should sound, and asks the eng
 
 from __future__ import annotations
 
-import contextlib
 import gc
 import math
 import pickle
@@ -16,6 +15,7 @@ import time
 
 from syntoniqd.audio.device import Device
 from syntoniqd.audio.ring import Ring
+from syntoniqd.log import ignoring
 from syntoniqd.midi.ports import MidiError
 from syntoniqd.midi.systems import open_outputs
 from syntoniqd.midi_out import messages
@@ -124,7 +124,7 @@ class Sender:
         if not self._connections and time.monotonic() >= self._next_try:
             self._open()
         if self._connections and not self._server_gone:
-            with contextlib.suppress(MidiError):
+            with ignoring(MidiError):
                 self._report(self._connections.tend())
             if self._connections.by_hand != self._by_hand.connections and not self._server_gone:
                 self._by_hand = messages.ByHand(self._connections.by_hand)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import fcntl
 import os
 import struct
 import termios
 from collections.abc import Iterable
 from typing import NamedTuple
+
+from syntoniqd.log import ignoring
 
 _PACKED = struct.Struct("Qdddd")
 _MOST_AT_ONCE = _PACKED.size << 12
@@ -37,7 +38,7 @@ def open_pipe() -> tuple[int, int]:
 
 
 def send(pipe: int, event: KeyEvent) -> None:
-    with contextlib.suppress(OSError):  # it is full, so nobody is there to sound it
+    with ignoring(OSError):  # it is full, so nobody is there to sound it
         os.write(pipe, _PACKED.pack(*event))
 
 

@@ -19,6 +19,7 @@ from syntoniqd.audio.level_guard import Limiter, TemplateGuard
 from syntoniqd.audio.mixing import VOLUME_SECONDS, Fader, MixerInput
 from syntoniqd.csound.binding import MissingCsoundError
 from syntoniqd.csound.renderer import EndedError, RefusedError, Renderer
+from syntoniqd.log import log_swallowed
 from syntoniqd.playback import key_pipe, messages
 from syntoniqd.playback.key_player import KeyPlayer
 from syntoniqd.processes.common_messages import Complaint
@@ -129,6 +130,7 @@ class KeySound:
         try:
             renderer = Renderer(self._keys.played.orchestra, self._rate)
         except MissingCsoundError:
+            log_swallowed()
             return  # the score's output says so
         except RefusedError as error:
             self._send(messages.TemplateFailed(f"reports '{error}'"))

@@ -11,6 +11,7 @@ from syntoniqd.audio.device import OUTPUTS, SERVERS, DeviceError, Routing, wante
 from syntoniqd.audio.output_search import Found, Search, Switch, open_output, silence
 from syntoniqd.audio.ring import Ring
 from syntoniqd.csound.binding import MissingCsoundError, library
+from syntoniqd.log import log_swallowed
 from syntoniqd.playback import messages
 from syntoniqd.playback.key_sound import KeySound
 from syntoniqd.processes.common_messages import Panic, ServerGone
@@ -149,5 +150,6 @@ def main(line: socket.socket, descriptor: int) -> None:
         try:
             Playback(parent, descriptor, setup).run()
         except DeviceError:
+            log_swallowed()
             parent.send(ServerGone())
             time.sleep(10)  # the daemon ends it

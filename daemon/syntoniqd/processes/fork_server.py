@@ -6,7 +6,6 @@ ending. The server itself ends when nobody is left to ask.
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
 import gc
 import importlib
@@ -20,6 +19,7 @@ import tempfile
 import traceback
 from typing import NoReturn
 
+from syntoniqd.log import ignoring
 from syntoniqd.processes.spawn import NUMBER, use_fork_server
 from syntoniqd.processes.wire import receive
 
@@ -58,7 +58,7 @@ class ForkServer:
             self._selector.unregister(self._requests)
             return
         server, fate = descriptors[0], socket.socket(fileno=descriptors[1])
-        with contextlib.suppress(OSError):  # then `fate` closes, which tells whoever asked
+        with ignoring(OSError):  # then `fate` closes, which tells whoever asked
             if not (pid := os.fork()):
                 fate.close()
                 self._become_child(server, *descriptors[2:])
@@ -72,7 +72,7 @@ class ForkServer:
         while self._fates and (ended := os.waitpid(-1, os.WNOHANG))[0]:
             pid, status = ended
             shutil.rmtree(os.path.join(self._scratch, str(pid)), ignore_errors=True)
-            with self._fates.pop(pid) as fate, contextlib.suppress(OSError):
+            with self._fates.pop(pid) as fate, ignoring(OSError):
                 if fate in self._selector.get_map():
                     self._selector.unregister(fate)
                 fate.sendall(NUMBER.pack(os.waitstatus_to_exitcode(status)))
@@ -90,7 +90,7 @@ class ForkServer:
             use_fork_server(socket.socket(fileno=server))
             connection = socket.socket(fileno=line)
             module, environment, folder = receive(connection)
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 os.chdir(folder)
             os.environ.clear()
             os.environ.update(self._variables | environment)
@@ -99,7 +99,7 @@ class ForkServer:
                 prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
                 prctl(_PR_SET_NAME, f"stq-{module.split('.')[1]}".encode())
             # However it ends, its temporary files go with it.
-            with contextlib.suppress(OSError):
+            with ignoring(OSError):
                 os.makedirs(own := os.path.join(self._scratch, str(os.getpid())), 0o700)
                 tempfile.tempdir = own
             importlib.import_module(module).main(connection, *others)
@@ -112,7 +112,7 @@ class ForkServer:
 def _kill(pid: int) -> None:
     """With whatever it has started, though it may not have its own group yet."""
     for kill in (os.kill, os.killpg):
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             kill(pid, signal.SIGKILL)
 
 
@@ -121,7 +121,7 @@ def main() -> None:
     inherited = set(os.environ)
     gc.disable()  # loading makes much to look through, and little to free
     for module in sys.argv[2:]:
-        with contextlib.suppress(ImportError, OSError):  # the child that needs it says so
+        with ignoring(ImportError, OSError):  # the child that needs it says so
             importlib.import_module(module)
     set_by_libraries = {name: os.environ[name] for name in os.environ.keys() - inherited}
     gc.freeze()  # or each child's collector would copy the pages that they share

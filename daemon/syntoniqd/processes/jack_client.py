@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from syntoniqd.log import log_swallowed
 from syntoniqd.processes.jack_lock import jack_lock
 from syntoniqd.processes.jack_socket import library_version, server_may_be_running
 
@@ -48,6 +49,7 @@ def open_jack_client(name: str, *, wait_for_name: bool = True) -> Any | None:
             with opening_jack_client():
                 return jack.Client(name, use_exact_name=exact, no_start_server=True)
         except NoServerError:
+            log_swallowed()
             return None
         except jack.JackOpenError as error:
             if error.status.server_failed or not exact:

@@ -10,6 +10,8 @@ import fcntl
 import time
 from collections.abc import Iterator
 
+from syntoniqd.log import ignoring
+
 _PATIENCE_SECONDS = 1
 """After this the process that has the lock is taken for hung."""
 
@@ -18,7 +20,7 @@ _PATIENCE_SECONDS = 1
 def jack_lock() -> Iterator[None]:
     deadline = time.monotonic() + _PATIENCE_SECONDS
     with contextlib.ExitStack() as held:
-        with contextlib.suppress(OSError):  # not every file system has locks
+        with ignoring(OSError):  # not every file system has locks
             # This file is the lock, since every process can find it and none has to make it.
             lock = held.enter_context(open(__file__, "rb"))
             while time.monotonic() < deadline:

@@ -8,6 +8,7 @@ import threading
 import time
 from typing import Any
 
+from syntoniqd.log import ignoring
 from syntoniqd.processes.wire import HEARTBEAT, pack, receive
 
 
@@ -46,13 +47,13 @@ class Parent:
         self._outbox.join()
 
     def _read(self) -> None:
-        with contextlib.suppress(OSError, EOFError):
+        with ignoring(OSError, EOFError):
             while True:
                 self._inbox.put(receive(self._socket))
         os._exit(0)
 
     def _write(self) -> None:
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             while True:
                 with contextlib.suppress(queue.Empty):
                     self._socket.sendall(pack(self._outbox.get(timeout=0.2)))

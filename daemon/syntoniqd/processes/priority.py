@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from syntoniqd.log import ignoring
+
 _NICENESS = 10
 """Low enough to leave the music alone, and not so low that a busy machine never exports."""
 
@@ -14,7 +16,7 @@ def real_time_priority(priority: int) -> Iterator[None]:
     """For this thread while inside, and for good for the threads it starts. 0 changes nothing."""
     before = None
     if priority:
-        with contextlib.suppress(OSError, AttributeError):
+        with ignoring(OSError, AttributeError):
             usual = os.sched_getscheduler(0), os.sched_getparam(0)
             os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
             before = usual
@@ -27,7 +29,7 @@ def real_time_priority(priority: int) -> Iterator[None]:
 
 def yield_processor() -> None:
     """For the rest of this process's life."""
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
         # Linux may share time between sessions first, and a child has a session of its own.
         Path("/proc/self/autogroup").write_text(str(_NICENESS))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import signal
 import socket
@@ -11,7 +10,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
-from syntoniqd.log import VERBOSE
+from syntoniqd.log import VERBOSE, ignoring
 from syntoniqd.processes.wire import pack
 
 NUMBER = struct.Struct("!i")
@@ -102,7 +101,7 @@ class Process:
         return self._pid
 
     def kill(self) -> None:
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             self._fate.shutdown(socket.SHUT_WR)
 
     def wait(self) -> str:
@@ -119,21 +118,21 @@ class Process:
         self._fate.close()
 
     def _number(self) -> int | None:
-        with contextlib.suppress(OSError, struct.error):
+        with ignoring(OSError, struct.error):
             return int(NUMBER.unpack(self._fate.recv(NUMBER.size))[0])
         return None
 
 
 def _ask(descriptors: list[int]) -> bool:
     if _server:
-        with contextlib.suppress(ConnectionError):
+        with ignoring(ConnectionError):
             socket.send_fds(_server, [b"."], [_server.fileno(), *descriptors])
             return True
     return False
 
 
 def _working_folder() -> str:
-    with contextlib.suppress(OSError):  # it has been deleted
+    with ignoring(OSError):  # it has been deleted
         return os.getcwd()
     return "/"
 

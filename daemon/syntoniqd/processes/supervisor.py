@@ -9,7 +9,7 @@ from typing import Any
 
 import psutil
 
-from syntoniqd.log import log
+from syntoniqd.log import ignoring, log
 from syntoniqd.processes.spawn import Process
 from syntoniqd.processes.wire import HEADER, HEARTBEAT, Quit, pack
 
@@ -111,7 +111,7 @@ class Supervisor:
         return "stopped responding" if self._hung else cause
 
     async def _listen(self, reader: asyncio.StreamReader) -> None:
-        with contextlib.suppress(asyncio.IncompleteReadError, ConnectionError):
+        with ignoring(asyncio.IncompleteReadError, ConnectionError):
             while True:
                 (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
                 data = await reader.readexactly(size)
@@ -138,7 +138,7 @@ class Supervisor:
             await asyncio.sleep(_CHECK_SECONDS)
             self._checks_left -= 1
             if self._may_be_busy and self.pid and self._checks_left < 2:
-                with contextlib.suppress(psutil.Error):
+                with ignoring(psutil.Error):
                     before, used = used, sum(psutil.Process(self.pid).cpu_times()[:2])
                     self._checks_left += used > before
         self._hung = True

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import threading
 from collections.abc import AsyncIterator
 
+from syntoniqd.log import ignoring
 from syntoniqd.prompt.language import LONGEST_LINE
 
 
@@ -17,9 +17,9 @@ async def piped_lines() -> AsyncIterator[str]:
     wanted = threading.Semaphore()
 
     def read() -> None:
-        with contextlib.suppress(RuntimeError):  # the loop has closed
+        with ignoring(RuntimeError):  # the loop has closed
             with (
-                contextlib.suppress(OSError),
+                ignoring(OSError),
                 open(0, encoding="utf-8-sig", errors="replace", closefd=False) as stream,
             ):
                 while wanted.acquire() and (line := stream.readline(LONGEST_LINE + 1)):

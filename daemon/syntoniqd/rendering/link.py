@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import threading
 import time
@@ -11,6 +10,7 @@ from typing import Any
 import psutil
 
 from syntoniq.text import limits
+from syntoniqd.log import ignoring, log_swallowed
 from syntoniqd.processes.spawn import LINE_BYTES, Process
 from syntoniqd.processes.wire import has_message, pack, receive
 from syntoniqd.rendering import messages
@@ -58,6 +58,7 @@ class RendererLink:
         try:
             return receive(self._process.line)
         except (EOFError, OSError):
+            log_swallowed()
             self._process.kill()
             cause = self._process.wait()
             return self._end(messages.Lost(cause, cause.startswith("crashed")))
@@ -83,7 +84,7 @@ class RendererLink:
         The built-in instruments have no endless loop, so with them a busy one is only slow.
         """
         busy = False
-        with contextlib.suppress(psutil.Error):
+        with ignoring(psutil.Error):
             busy = self._watched().status() == psutil.STATUS_RUNNING
         return None if busy and not self._may_loop else self._end(_ENDLESS if busy else _SILENT)
 
@@ -93,7 +94,7 @@ class RendererLink:
     def _why_stuck(self, waited: float) -> messages.Lost | None:
         if waited > limits.LOADING_SECONDS:
             return messages.Lost(f"takes more than {limits.LOADING_SECONDS} s to load", True)
-        with contextlib.suppress(psutil.Error):
+        with ignoring(psutil.Error):
             process = self._watched()
             used, read = sum(process.cpu_times()[:2]), _bytes_read(process)
             if read != self._read:
@@ -119,7 +120,7 @@ class RendererLink:
 
     def _send(self, data: bytes) -> None:
         if process := self._process:
-            with contextlib.suppress(OSError):  # `answer` finds out
+            with ignoring(OSError):  # `answer` finds out
                 process.line.sendall(data)
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import socket
 
 from syntoniqd.csound.binding import MissingCsoundError
 from syntoniqd.csound.renderer import EndedError, RefusedError, Renderer
+from syntoniqd.log import ignoring
 from syntoniqd.processes.priority import real_time_priority, yield_processor
 from syntoniqd.processes.wire import pack, receive
 from syntoniqd.rendering import messages
@@ -15,7 +15,7 @@ from syntoniqd.rendering.trial_notes import play_trial_notes
 
 
 def main(line: socket.socket) -> None:
-    with contextlib.suppress(EOFError, ConnectionError):
+    with ignoring(EOFError, ConnectionError):
         line.sendall(pack(_serve(line, receive(line))))
 
 

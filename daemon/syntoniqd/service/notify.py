@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import socket
 
 from syntoniq.text.excerpt import printable
+from syntoniqd.log import ignoring, log_swallowed
 
 _LONGEST_STATUS = 500
 """systemd drops a datagram of more than 4096 bytes."""
@@ -26,7 +26,7 @@ class Notifier:
         self._ready_is_owed = False
         self.watchdog_interval: float | None = None
         """The seconds between calls of `watchdog`; None if nobody expects any."""
-        with contextlib.suppress(ValueError, OverflowError):
+        with ignoring(ValueError, OverflowError):
             if address and int(microseconds) > 0 and int(watched) == os.getpid():
                 self.watchdog_interval = int(microseconds) / 2e6
 
@@ -52,5 +52,6 @@ class Notifier:
                 line.setblocking(False)
                 line.sendto(message.encode(), self._address)
         except OSError:
+            log_swallowed()
             return False
         return True

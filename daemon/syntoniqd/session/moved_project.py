@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import shutil
 from pathlib import Path
@@ -12,6 +11,7 @@ from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.files.names import rename_to_new
 from syntoniqd.history.catalog import RELATED, Catalog, likeness
 from syntoniqd.history.store import Rename, Store, UnreadableEntryError
+from syntoniqd.log import ignoring
 from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.saved_state import state_name, state_path
 
@@ -50,10 +50,10 @@ def bring_history_along(root: Path, bus: EventBus) -> None:
 
 def _as_former(history: Path, root: Path) -> _Former | None:
     """The project that a history was kept for, if that has become the one at `root`."""
-    with contextlib.suppress(OSError, ValueError):
+    with ignoring(OSError, ValueError):
         catalog = Catalog(store := Store(history))
         for number in reversed(store.numbers()):
-            with contextlib.suppress(UnreadableEntryError):
+            with ignoring(UnreadableEntryError):
                 entry = store.read(number, with_files=False)[0]
                 folders = catalog.name_now(entry.score, number).parents
                 if old := next((f for f in folders if state_name(f) == history.stem), None):
@@ -65,7 +65,7 @@ def _as_former(history: Path, root: Path) -> _Former | None:
 
 def _has_a_score_of(catalog: Catalog, old: Path, root: Path) -> bool:
     for score, number in {entry.score: entry.number for entry in catalog.entries()}.items():
-        with contextlib.suppress(UnreadableEntryError, UnreadableError, ValueError, KeyError):
+        with ignoring(UnreadableEntryError, UnreadableError, ValueError, KeyError):
             here = read_bytes(root / score.relative_to(old))
             if likeness(here, catalog.read(number)[score]) >= RELATED:
                 return True

@@ -5,7 +5,6 @@ docs/service.md gives the format. Every later release has to read formats 1 to 3
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import itertools
 import json
@@ -22,6 +21,7 @@ from syntoniqd.client import Json
 from syntoniqd.commands.table import TEMPO_PERCENT, VOLUME_PERCENT
 from syntoniqd.files.finished_saves import is_file_name
 from syntoniqd.files.writing import ANYTHING, write_file
+from syntoniqd.log import ignoring
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.rehearsal import Rehearsal
@@ -72,7 +72,7 @@ def load_state(project: Path, usual: Rehearsal, warn: Callable[[str], None]) -> 
 def save_state(project: Path, state: SavedState, usual: Rehearsal) -> None:
     """Write the saved state, unless the file has a newer format. May raise OSError."""
     path = state_path(project)
-    with contextlib.suppress(_DamagedError):
+    with ignoring(_DamagedError):
         if _read(path)["version"] > _FORMAT:
             return
     plain = _as_json(usual)

@@ -1,11 +1,11 @@
 """Telling a file that git has just written from one that was saved, without running git."""
 
-import contextlib
 import struct
 from pathlib import Path
 
 from syntoniq.text.files import modified
 from syntoniqd.files.network_folders import fresh_status
+from syntoniqd.log import ignoring
 
 _TOGETHER_SECONDS = 0.5
 _INDEX_ENTRY = struct.Struct(">II4xI16x20s")
@@ -15,7 +15,7 @@ _INDEX_ENTRY = struct.Struct(">II4xI16x20s")
 def is_checked_out(path: Path) -> bool:
     """A commit or an `add` right after a save is no checkout."""
     for folder in path.parents:
-        with contextlib.suppress(OSError, ValueError, struct.error):
+        with ignoring(OSError, ValueError, struct.error):
             git = _followed(folder / ".git", "gitdir:")
             moved = any(_changed_with(path, git / head) for head in ("HEAD", "ORIG_HEAD"))
             if moved or _is_restored(path, git):
@@ -46,6 +46,6 @@ def _followed(path: Path, prefix: str = "") -> Path:
 
 def _changed_with(path: Path, other: Path) -> bool:
     """Whether two files changed together, by their own times, since a server has its own clock."""
-    with contextlib.suppress(OSError):
+    with ignoring(OSError):
         return abs(path.stat().st_ctime - fresh_status(other).st_mtime) < _TOGETHER_SECONDS
     return False

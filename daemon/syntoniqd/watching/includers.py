@@ -10,6 +10,7 @@ from pathlib import Path
 from syntoniq.notations import files_included, is_score, is_syntoniq
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.source import Source, UnreadableError
+from syntoniqd.log import log_swallowed
 
 
 class Includers:
@@ -60,6 +61,7 @@ class Includers:
         try:
             return files_included(self._read(file), self._read) if is_syntoniq(file) else set()
         except UnreadableError:
+            log_swallowed()
             return set()
 
 
@@ -81,4 +83,5 @@ def _entries(folder: Path) -> list[Path]:
     try:
         return [folder / name for name in sorted(os.listdir(folder)) if not name.startswith(".")]
     except (OSError, ValueError):
+        log_swallowed()
         return []

@@ -7,7 +7,6 @@ then waits its turn behind the copy's events.
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import ctypes
 import errno
 import os
@@ -24,6 +23,7 @@ from watchdog.observers.inotify_c import (
     inotify_rm_watch,
 )
 
+from syntoniqd.log import ignoring
 from syntoniqd.watching.folder_watches import Change, FolderWatches
 
 _HEADER = struct.Struct("iIII")
@@ -54,7 +54,7 @@ class InotifyWatches(FolderWatches):
             self._loop.add_reader(self._descriptor, self._read)
         # A mount raises no event. It wakes whoever waits to write to this list, as an error does.
         self._mounts: int | None = None
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             self._mounts = os.open("/proc/self/mounts", os.O_RDONLY)
             self._loop.add_writer(self._mounts, on_change, str(root), Change.FOLDER)
 

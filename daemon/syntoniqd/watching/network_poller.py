@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
 import time
 import zlib
@@ -13,6 +12,7 @@ from pathlib import Path
 
 from syntoniq.notations import is_score
 from syntoniqd.files.finished_saves import Signature, signature
+from syntoniqd.log import ignoring
 
 _POLL_SECONDS = 0.25
 _QUIET_SECONDS = 0.1
@@ -118,7 +118,7 @@ def _turn(left: list[Path], everything: set[Path]) -> Iterator[Path]:
 def _list(folder: Path) -> tuple[set[Path], set[Path]]:
     """A folder's scores and subfolders."""
     signature(folder)  # for NFS to drop a listing that is out of date
-    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+    with ignoring(OSError), os.scandir(folder) as entries:
         shown = {folder / e.name: e for e in entries if not e.name.startswith(".")}
         subfolders = {path for path, entry in shown.items() if _is_folder(entry)}
         return set(filter(is_score, shown.keys() - subfolders)), subfolders
@@ -132,6 +132,6 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 def _checksum(path: Path, found: Signature) -> int | None:
     """A sum of the content, for a small file whose time is in whole seconds."""
     if found and 0 < found[1] <= _COMPARED_BYTES and found[2] % 10**9 == 0:
-        with contextlib.suppress(OSError):
+        with ignoring(OSError):
             return zlib.crc32(path.read_bytes())
     return None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +12,7 @@ from watchdog.observers import Observer
 from watchdog.observers.api import ObservedWatch
 
 from syntoniqd.files.finished_saves import signature
+from syntoniqd.log import ignoring
 from syntoniqd.watching.folder_watches import Change, FolderWatches
 
 _HEEDED: list[type[events.FileSystemEvent]] = [
@@ -47,7 +47,7 @@ class ObserverWatches(FolderWatches, events.FileSystemEventHandler):
         for folder, (inode, watch) in list(self._watches.items()):
             if renew or inodes.get(folder) != inode:
                 del self._watches[folder]
-                with contextlib.suppress(KeyError, OSError):
+                with ignoring(KeyError, OSError):
                     if watch:
                         self._observer.unschedule(watch)
         fresh = inodes.keys() - self._watches.keys()
@@ -65,7 +65,7 @@ class ObserverWatches(FolderWatches, events.FileSystemEventHandler):
             if event.is_directory or os.path.isdir(name):
                 change = Change.FOLDER
                 self._lost |= Path(name) in self._watches
-            with contextlib.suppress(RuntimeError):  # the loop has closed
+            with ignoring(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(self._on_change, name, change)
 
     def _watch(self, folder: Path) -> ObservedWatch | None:

@@ -21,6 +21,7 @@ from pathlib import Path
 from syntoniq.notations import NOTATIONS, is_score, scores_by_folder
 from syntoniqd.files.finished_saves import Signature, signature
 from syntoniqd.files.network_folders import network_type
+from syntoniqd.log import ignoring
 from syntoniqd.watching.folder_watches import Change
 from syntoniqd.watching.network_poller import NetworkPoller
 
@@ -274,7 +275,7 @@ def _real_names(files: Iterable[Path]) -> Iterator[tuple[str, Path]]:
     """A link counts under its own name too, since it may be pointed elsewhere."""
     real_folder = functools.cache(os.path.realpath)
     for file in files:
-        with contextlib.suppress(ValueError):  # a name that no file can have
+        with ignoring(ValueError):  # a name that no file can have
             folder, name = os.path.split(file)
             yield (own := os.path.join(real_folder(folder), name)), file
             if os.path.islink(own):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 
 from syntoniqd.client import Json
 from syntoniqd.compiling.version import Version
@@ -15,7 +15,7 @@ from syntoniqd.web.intervals import described
 from syntoniqd.web.piano_roll import roll_of
 from syntoniqd.web.tab import Tab
 
-_REST_SECONDS = 0.015
+_REST_SECONDS, _AFTER_A_FAULT_SECONDS = 0.015, 5
 
 
 class Broadcaster:
@@ -52,7 +52,15 @@ class Broadcaster:
             yield
 
     async def keep_informed(self) -> None:
-        await asyncio.gather(self._send_states(), self._send_rolls())
+        async def outlasting_faults(send: Callable[[], Awaitable[None]]) -> None:
+            while True:
+                try:
+                    await send()
+                except Exception as error:
+                    self._session.bus.warn(f"internal error in the live view: {error!r}")
+                    await asyncio.sleep(_AFTER_A_FAULT_SECONDS)
+
+        await asyncio.gather(*map(outlasting_faults, (self._send_states, self._send_rolls)))
 
     async def _send_states(self) -> None:
         while await self._changed.wait():

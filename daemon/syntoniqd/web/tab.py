@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import json
 import time
 from functools import partial
@@ -16,6 +15,7 @@ from syntoniqd.commands.table import COMMANDS
 from syntoniqd.control.commands import Commands
 from syntoniqd.control.queue import CommandQueue
 from syntoniqd.keyboard.browser_link import BrowserKeyboardLink
+from syntoniqd.log import ignoring
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
 from syntoniqd.web.intervals import described, intervals
@@ -81,7 +81,7 @@ class Tab:
             self.outbox.set_state("keys", view)
 
     async def _write(self) -> None:
-        with contextlib.suppress(ConnectionError):
+        with ignoring(ConnectionError):
             while True:
                 message = await self.outbox.take()
                 if isinstance(message, bytes):
