@@ -6,6 +6,7 @@ from syntoniqd.cli.check import scores_in
 from tests.support.audio import RATE, cents, pitch, read_wav
 from tests.support.daemon import Daemon, run_command
 from tests.support.paths import ROOT
+from tests.support.waiting import wait_for
 
 EXAMPLES = ROOT / "examples"
 
@@ -54,5 +55,6 @@ def test_the_example_template_plays_in_tune_and_its_reverb_rings_on():
 def test_the_example_template_plays_live():
     with Daemon(EXAMPLES / "bells.stq") as daemon:
         daemon.wait_status(state="playing")
-        assert 0.02 < np.abs(daemon.record(0.25)).max() < 0.9
+        wait_for(lambda: (np.abs(daemon.samples()) > 0.02).any(), "the bells")
+        assert np.abs(daemon.samples()).max() < 0.9
         assert daemon.status()["diagnostics"] == []

@@ -41,7 +41,9 @@ def pitch(samples, rate=RATE):
 
 
 def steady_pitch(samples):
-    """None if the halves disagree with the whole, as when a stalled server has skipped a period."""
+    """None unless they are one unbroken tone. A stall leaves a gap, or shifts the phase."""
+    if not len(samples) or not all(part.any() for part in np.array_split(samples, 64)):
+        return None
     whole, halves = pitch(samples), map(pitch, np.array_split(samples, 2))
     return whole if all(abs(cents(half, whole)) < 1 for half in halves) else None
 

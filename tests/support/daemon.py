@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 from syntoniqd import Client, ControlError
-from tests.support.audio import RATE, read_wav, runs
+from tests.support.audio import RATE, read_wav, runs, steady_pitch
 from tests.support.waiting import wait_for
 
 COMMAND = str(Path(sys.executable).with_name("syntoniqd"))
@@ -118,6 +118,15 @@ class Daemon:
         end = start + round(seconds * RATE)
         wait_for(lambda: len(self.samples()) >= end, "the recording")
         return self.samples()[start:end]
+
+    def pitch(self):
+        """Waits for a steady tone, and gives its frequency."""
+
+        def last_tone():
+            last = self.samples()[-RATE // 4 :]
+            return len(last) == RATE // 4 and steady_pitch(last)
+
+        return wait_for(last_tone, "a steady tone")
 
     def heard(self, since=0):
         """With the meter template: the frequencies so far, in whole Hz."""

@@ -1,4 +1,5 @@
 import contextlib
+import threading
 
 import psutil
 
@@ -21,6 +22,26 @@ def spinning(ancestor=None):
         return next(
             (found for found in forked("rendering", ancestor) if found.cpu_times().user > 0.4), None
         )
+
+
+@contextlib.contextmanager
+def stalling(process):
+    """Meanwhile the process is held up for 0.3 s in every 0.6 s, as on an overloaded machine."""
+    over = threading.Event()
+
+    def hold_up():
+        while not over.is_set():
+            process.suspend()
+            over.wait(0.3)
+            process.resume()
+            over.wait(0.3)
+
+    (thread := threading.Thread(target=hold_up)).start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
 
 
 def wait_for_end(process):

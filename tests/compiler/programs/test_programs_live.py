@@ -1,12 +1,11 @@
-"""Both computed notations under a running daemon, heard on the built-in instrument."""
-
-from itertools import groupby
+"""Both computed notations as they are played and saved, heard on the built-in instrument."""
 
 import numpy as np
 import pytest
 
 from tests.support.audio import RATE, pitch
 from tests.support.daemon import Daemon
+from tests.support.rehearsal import Rehearsal
 from tests.support.waiting import wait_for
 
 STEP = RATE // 4
@@ -21,17 +20,13 @@ part(i) = [ # part; {{two}}; {{two}}; i < 40 ? {{ part(i: {step}) }} : {{}} ]
 Main = part(i: 1)"""
 
 
-def from_first_note(daemon):
-    samples = daemon.samples()
-    return samples[np.argmax(samples != 0) :] if samples.any() else samples[:0]
+def key_of(samples):
+    return round(69 + 12 * np.log2(pitch(samples) / 440))
 
 
-def steps_heard(daemon, which=slice(None)):
-    """The MIDI key in the middle of each step so far."""
-    samples = from_first_note(daemon)
-    starts = range(0, len(samples) - STEP, STEP)[which]
-    middles = (samples[start + STEP // 2 : start + STEP * 7 // 8] for start in starts)
-    return [round(69 + 12 * np.log2(pitch(middle) / 440)) for middle in middles]
+def steps_heard(samples):
+    """The MIDI key in the middle of each step."""
+    return [key_of(step[STEP // 2 : STEP * 7 // 8]) for step in samples.reshape(-1, STEP)]
 
 
 @pytest.mark.parametrize(
@@ -45,16 +40,28 @@ def steps_heard(daemon, which=slice(None)):
 def test_a_save_is_heard_from_a_mark_and_a_runaway_changes_nothing(tmp_path, name, text, on, stuck):
     path = tmp_path / name
     path.write_text(text.format(up=0, step=on))
-    with Daemon(path) as daemon:
-        wait_for(lambda: steps_heard(daemon), "the first note")
-        path.write_text(text.format(up=2, step=stuck))
-        [error] = daemon.wait_status(diagnostics=bool)["diagnostics"]
-        path.write_text(text.format(up=7, step=on))
-        wait_for(lambda: steps_heard(daemon, slice(-1, None)) == [76], "the change")
-        heard = steps_heard(daemon)
-    assert error["code"] == "limit"
-    assert [key for key, _ in groupby(heard)] == [69, 76]
-    assert heard.index(76) % 4 == 0
+    with Rehearsal(path) as rehearsal:
+        rehearsal.until(0.3).save(text.format(up=2, step=stuck), broken=True)
+        assert [error.code for error in rehearsal.diagnostics] == ["limit"]
+        rehearsal.until(1.3).save(text.format(up=7, step=on))
+        assert steps_heard(rehearsal.until(2.5).samples()) == [69] * 8 + [76] * 2
+
+
+def test_the_daemon_plays_a_save_in_either_notation(tmp_path):
+    def wait_for_key(key):
+        def sounds():
+            last = daemon.samples()[-STEP // 2 :]
+            return last.any() and key_of(last) == key
+
+        wait_for(sounds, f"the key {key}")
+
+    (tmp_path / "piece.td").write_text(TONEDEF.format(up=0, step="i = i + 1"))
+    with Daemon(tmp_path, "--reload-at", "beat") as daemon:
+        wait_for_key(69)
+        (tmp_path / "piece.td").write_text(TONEDEF.format(up=2, step="i = i + 1"))
+        wait_for_key(71)
+        (tmp_path / "piece.seq").write_text(SEQUENCE.format(up=7, step="i + 1"))
+        wait_for_key(76)
 
 
 def test_an_endless_sequence_plays_its_lead_in_once_and_holds_a_note_over_the_wrap(tmp_path):
@@ -62,11 +69,9 @@ def test_an_endless_sequence_plays_its_lead_in_once_and_holds_a_note_over_the_wr
     path.write_text(
         "$ head stepDuration: 1/2\nMain = [ p: 57; p: 76; # top; ,; p: 69; p: 76; @ top ]"
     )
-    # A long buffer, since a stall of the machine would look like a break in the note.
-    with Daemon(path, "--buffer", "8192") as daemon:
-        wait_for(lambda: len(from_first_note(daemon)) > 11 * STEP, "three periods")
-        heard, samples = steps_heard(daemon), from_first_note(daemon)
-    assert heard[:11] == [57, 76] + [76, 69, 76] * 3
+    with Rehearsal(path) as rehearsal:
+        samples = rehearsal.until(11 * STEP / RATE).samples()
+    assert steps_heard(samples) == [57, 76] + [76, 69, 76] * 3
 
     def level_around(step):
         windows = samples[step * STEP - 2400 : step * STEP + 4800].reshape(-1, 1200)

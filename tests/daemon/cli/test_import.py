@@ -8,11 +8,11 @@ import pytest
 
 from syntoniq import compile_file
 from tests.support.audio import RATE, cents, pitch
-from tests.support.daemon import Daemon, run_command
+from tests.support.daemon import run_command
 from tests.support.exporting import run
 from tests.support.importing import CLOSE, at, key, midi, musicxml, notes, time, tune
 from tests.support.paths import ROOT
-from tests.support.waiting import wait_for
+from tests.support.rehearsal import Rehearsal
 
 AIR = musicxml([time(2) + notes("C E")], names=["Flûte"])
 LAUGHS = '<!DOCTYPE s [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><score-partwise>&b;'
@@ -35,12 +35,9 @@ def test_an_imported_piece_is_heard_in_31_edo(tmp_path):
     score = tmp_path / "air.stq"
     done = run_command("import", "air.musicxml", "--scale", "31-EDO", "-o", score)
     assert done.stderr == f"wrote {score}: 5 notes in 1 part\n"
-    (tmp_path / "syntoniqd.yaml").write_text("keyboard:\n  enabled: false\n")
     beat = RATE * 60 // 150
-    with Daemon(tmp_path) as daemon:
-        start = wait_for(lambda: daemon.samples().nonzero()[0][:1].tolist(), "the first note")[0]
-        wait_for(lambda: len(daemon.samples()) > start + 5 * beat, "five notes")
-        samples = daemon.samples()[start:]
+    with Rehearsal(score) as rehearsal:
+        samples = rehearsal.until(5 * beat / RATE).samples()
     heard = [pitch(samples[n * beat + beat // 2 : (n + 1) * beat]) for n in range(5)]
     steps = [cents(hz, 261.6256) * 31 / 1200 for hz in heard]
     assert steps == pytest.approx([20, 21, 20, 21, 10], abs=0.05)

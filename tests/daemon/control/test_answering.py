@@ -51,7 +51,8 @@ def test_panic_stop_and_pause_overtake_a_command_that_waits(piece):
             assert tab.reply(playing)["refusal"] == "'play' was cancelled by 'panic'"
             for command, arguments in ("play", {"toggle": True}), ("pause", {}), ("stop", {}):
                 assert "result" in tab.ask(command, **arguments)
-            assert not daemon.record(0.1).any() and not tab.last("reply", ticket=using)
+            wait_for(lambda: not daemon.record(0.3).any(), "silence")
+            assert not tab.last("reply", ticket=using)
         assert "result" in tab.reply(using)
         daemon.wait_status(score=str(other), state="stopped")
 

@@ -16,43 +16,28 @@ def test_a_phrase_on_a_launchpad_is_captured_heard_and_taken_back(tmp_path, jack
     path = project(tmp_path)
     path.write_text(LOOP)
     flags = "--audio", "jack", "--midi-api", "jack"
-    with (
-        Daemon(tmp_path, *flags) as daemon,
-        Launchpad(jack_server) as pad,
-        jack_server.record() as ear,
-    ):
+    with Daemon(tmp_path, *flags, "--paused") as daemon, Launchpad(jack_server) as pad:
         pad.wait_until_ready()
         assert "nothing has been played" in run_command("capture").stderr
 
-        def play_by_ear():
-            """Beats 2 and 3, counted from the bass as it reaches the speakers."""
-            since = len(ear.samples())
-            silent = lambda: not ear.samples()[-256:].any()  # noqa: E731
-            wait_for(lambda: len(ear.samples()) > since + 256 and silent(), "a rest")
-            since = len(ear.samples())
-            wait_for(lambda: ear.samples()[since:].any(), "the bass")
-            top = since + (ear.samples()[since:] != 0).argmax()
-            for beat, act, col in (
-                (2, pad.press, 3),
-                (2.9, pad.release, 3),
-                (3, pad.press, 4),
-                (3.6, pad.release, 4),
-            ):
-                wait_for(lambda: ear.arrivals[-1][0] >= top + beat * 24000)  # noqa: B023
-                act(4, col)
-            return "2:~ | 1:" in daemon.send("capture", grid="1")["text"]
-
-        wait_for(play_by_ear, "a pass in which the machine did not stall")
-        first, second = (e for e in [e for e in daemon.events if e["event"] == "key"][-2:])
+        # At this tempo a beat lasts 50 s, so the keys fall on it however late they come.
+        daemon.send("tempo", percent=1)
+        daemon.send("goto", mark="beat:2")
+        daemon.send("play")
+        daemon.wait_status(beat=lambda beat: 2.004 < beat < 2.5)
+        pad.press(4, 3)
+        pad.release(4, 3)
+        key = daemon.wait_event("key")
         assert run_command("capture", "--write", "--grid", "1", "--part", "tune").returncode == 0
-        assert path.read_text() == f"{LOOP}[tune.0] 2:~ | 1:{first['text']} {second['text']}\n"
+        assert path.read_text() == f"{LOOP}[tune.0] 2:~ | 1:{key['text']} ~\n"
+        daemon.send("tempo", percent=400)
         daemon.wait_event("swapped", version=2)
-        daemon.wait_heard(100, round(first["hz"]), round(second["hz"]), since=len(daemon.samples()))
+        daemon.wait_heard(100, round(key["hz"]), since=len(daemon.samples()))
 
         again = run_command("capture", "--write")
         assert (again.returncode, "[played.0]" in again.stdout) == (1, True)
         assert "the file has changed" in again.stderr
-        assert "2 notes added at loop" in run_command("history").stdout
+        assert "1 note added at loop" in run_command("history").stdout
         assert "syntoniqd restore 2" in run_command("restore", "1").stdout
         assert path.read_text() == LOOP
         daemon.wait_event("swapped", version=3)
@@ -68,7 +53,7 @@ def test_a_phrase_on_a_launchpad_is_captured_heard_and_taken_back(tmp_path, jack
 
 
 def test_versions_are_heard_compared_and_restored_after_a_kill(tmp_path):
-    tune = "= a\n[p.0] 1:h{} h900".format
+    tune = "= a\n[p.0] 1/2:h{} h900".format
     path = project(tmp_path, tune(100))
     (tmp_path / "syntoniqd.yaml").write_text("keyboard: {enabled: false}")
     meter = tmp_path / "meter.csd"

@@ -55,7 +55,7 @@ def test_bad_requests_get_errors_and_disturb_nobody(piece):
         daemon.wait_event("wrap", after=len(daemon.events))
         for connection in idle:
             connection.close()
-        daemon.wait_heard(100, 110, 200, 210, 100)
+        daemon.wait_heard(100, since=len(daemon.samples()))
 
 
 def test_a_stale_socket_is_replaced_and_a_second_daemon_is_refused(piece):

@@ -122,6 +122,19 @@ def test_volume_scales_any_template_and_at_100_leaves_it_untouched(rehearse):
     assert rehearsal.at(0.6 + SOON) == rehearsal.at(0.2) == pytest.approx(1100)
 
 
+def test_a_fade_out_ends_in_silence_with_no_click(rehearse):
+    rehearsal = rehearse(DUET).until(0.1)
+    rehearsal.performance.fade_out(0.15)
+    samples = rehearsal.until(0.4).samples()
+    assert (samples[0], samples[-1]) == (pytest.approx(0.11), 0)
+    assert np.abs(np.diff(samples)).max() < 0.0001
+
+
+def test_a_loop_at_another_tempo_has_each_onset_on_its_beat(rehearse):
+    rehearsal = rehearse(PIECE, loop="b", tempo_percent=200).until(0.625)
+    assert [run.start for run in rehearsal.runs()] == [beat * RATE // 8 for beat in range(5)]
+
+
 def test_the_loop_tempo_and_mutes_survive_a_reload(rehearse):
     body = "= a\n[p.0] 2:h1\n= b\n[p.0] 1:h100 h110\n[q.0] 2:h1000\n= c\n[p.0] 1:h1"
     rehearsal = rehearse(body, loop="b", tempo_percent=200, mix=Mix(muted=frozenset("q")))

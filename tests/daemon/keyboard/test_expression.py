@@ -133,6 +133,18 @@ def test_the_built_in_instruments_bend_swell_and_waver(player, name, tmp_path, e
     assert (min(wavering), max(wavering)) == pytest.approx((-50, 50), abs=4)
 
 
+def test_a_key_gets_the_sample_of_its_own_pitch(player, tmp_path):
+    held = {soundfonts.LOOPED: 1}
+    low = {soundfonts.KEYS: soundfonts.between(0, 64), soundfonts.ROOT_KEY: 57, **held}
+    high = {soundfonts.KEYS: soundfonts.between(65, 127), **held}
+    soundfonts.write_bank(tmp_path / "gm.sf2", {(0, 40, "Violin"): [low, high]})
+    player.listen(keys_instrument(timbre_named("Violin"), tmp_path / "gm.sf2"))
+    for key, hz in ("51", 880), ("39", 440), ("51", 880):  # the low sample is an octave up
+        player.send(f"90{key}60")
+        assert abs(cents(pitch(player.hear(0.5)[-9600:, 0]), hz)) < 1
+        player.send(f"80{key}00")
+
+
 def test_a_template_reads_them_and_a_flood_loses_neither_a_release_nor_the_last_bend(
     player, tmp_path
 ):

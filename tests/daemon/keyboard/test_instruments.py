@@ -61,20 +61,3 @@ def test_a_phrase_that_would_not_be_heard_says_why():
     done = run_command("instruments", "reed")
     assert done.returncode == 1
     assert "there is no sound" in done.stderr
-
-
-def test_a_key_gets_the_sample_of_its_own_pitch(tmp_path, jack_server):
-    (tmp_path / "piece.stq").write_text(SCORE.format("Violin"))
-    held = {soundfonts.LOOPED: 1}
-    low = {soundfonts.KEYS: soundfonts.between(0, 64), soundfonts.ROOT_KEY: 57, **held}
-    high = {soundfonts.KEYS: soundfonts.between(65, 127), **held}
-    soundfonts.write_bank(tmp_path / "gm.sf2", {(0, 40, "Violin"): [low, high]})
-    (tmp_path / "syntoniqd.yaml").write_text("soundfont: gm.sf2\nkeyboard: {instrument: violin}")
-    flags = "--audio", "jack", "--midi-api", "jack", "--paused"
-    with Daemon(tmp_path, *flags) as daemon, Piano(jack_server, "piano") as piano:
-        piano.wait_until_ready()
-        daemon.wait_status(version=1)
-        for key, hz in ("54", 1200), ("30", 300), ("54", 1200):  # the low sample is an octave up
-            piano.send(f"90 {key} 60")
-            assert abs(cents(pitch(daemon.record(0.2)), hz)) < 1
-            piano.send(f"80 {key} 00")

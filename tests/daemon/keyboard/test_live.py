@@ -2,14 +2,12 @@
 
 import re
 import shutil
-import time
 from contextlib import ExitStack, closing
 
-import numpy as np
 import psutil
 import pytest
 
-from tests.support.audio import METER, cents, steady_pitch
+from tests.support.audio import METER, RATE
 from tests.support.daemon import Daemon, run_command
 from tests.support.devices import WHO_ARE_YOU, HexBoard, Launchpad, MidiDevice, Piano
 from tests.support.jack_server import JackRecorder, JackServer
@@ -54,19 +52,6 @@ class Ear(JackRecorder):
 
         wait_for(lambda: abs(level() * 10000 - hz) < 0.01, f"{hz} Hz in all")
 
-    def wait_for_silence(self):
-        wait_for(lambda: not self.samples()[-2048:].any(), "silence")
-
-    def next_pitch(self):
-        """Of a stretch with no dropout: a busy machine's would shift the phase."""
-
-        def measured():
-            stretch = self.connect().samples()[-12000:]
-            sounds = len(stretch) == 12000 and stretch.reshape(-1, 8).any(1).all()
-            return sounds and steady_pitch(stretch)
-
-        return wait_for(measured, "an unbroken note")
-
 
 def connected(daemon, count):
     return daemon.wait_status(keyboards=lambda found: len(found) == count)["keyboards"]
@@ -86,31 +71,29 @@ def save(daemon, path, text):
     daemon.send("keyboard")
 
 
-def test_keys_are_in_tune_through_a_save_a_typo_and_a_replug(jack_server, folder):
-    with Launchpad(jack_server) as pad, Daemon(folder, *JACK) as daemon, Ear(jack_server) as ear:
+def test_keys_are_in_tune_through_a_save_a_typo_and_a_replug(jack_server, metered):
+    with Launchpad(jack_server) as pad, Daemon(metered, *JACK) as daemon, Ear(jack_server) as ear:
         tuned_in(daemon)
         pad.wait_until_ready()
         ear.connect()
 
-        def sound_of_second_key():
+        def hear_second_key(base):
             pad.press(4, 4)
-            hz = ear.next_pitch()
+            ear.wait_for_sum(base * 2 ** (3 / 19))
             pad.release(4, 4)
-            ear.wait_for_silence()
-            return hz
+            ear.wait_for_sum(0)
 
-        tone = 2 ** (3 / 19)
-        assert abs(cents(sound_of_second_key(), 300 * tone)) < 0.5
+        hear_second_key(300)
         assert daemon.wait_event("key", text="d", scale="19-EDO")["pitch"] == "300*^3|19"
-        save(daemon, folder / "piece.stq", tuned(411))
-        (folder / "piece.stq").write_text(tuned("oops"))
+        save(daemon, metered / "piece.stq", tuned(411))
+        (metered / "piece.stq").write_text(tuned("oops"))
         daemon.wait_event("error")
-        assert abs(cents(sound_of_second_key(), 411 * tone)) < 0.5
+        hear_second_key(411)
         pad.unplug()
         pad.plug()
         pad.wait_until_ready()
-        assert abs(cents(sound_of_second_key(), 411 * tone)) < 0.5
-        assert np.abs(daemon.samples()).max() > 0.02
+        hear_second_key(411)
+        wait_for(lambda: daemon.samples().any(), "the keys in the recording")
 
         pad.tap_button(79)
         daemon.wait_status(loop="chorus")
@@ -217,13 +200,13 @@ def test_a_followed_part_that_the_score_lacks_is_reported_once(folder):
     assert daemon.console.count("the parts are: p") == 1
 
 
-def test_keys_play_when_jack_starts_late_and_when_it_restarts(folder, monkeypatch):
+def test_keys_play_when_jack_starts_late_and_when_it_restarts(metered, monkeypatch):
     server = JackServer()
     monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
     with ExitStack() as stack:
         # Stopped last: a server that still has a Csound attached does not free its name.
         stack.callback(server.stop)
-        daemon = stack.enter_context(Daemon(folder, "--audio", "jack", "--paused", record=False))
+        daemon = stack.enter_context(Daemon(metered, "--audio", "jack", "--paused", record=False))
         tuned_in(daemon).wait_console("no MIDI system")
         for _ in range(2):
             server.stop()
@@ -234,26 +217,24 @@ def test_keys_play_when_jack_starts_late_and_when_it_restarts(folder, monkeypatc
                 seen = len(daemon.events)
                 piano.press(60)
                 daemon.wait_event("key", after=seen)
-                assert abs(cents(ear.next_pitch(), 300)) < 0.5
+                ear.wait_for_sum(300)
 
 
 @pytest.mark.parametrize("trap", ["exitnow", "while 1 == 1 do\n od"], ids=["crash", "hang"])
 def test_a_keys_template_that_fails_gives_way_to_the_last_good_one(jack_server, metered, trap):
     failing = f"instr 1\n  if p6 > 0.9 then\n {trap}\n  endif\n"
-    edited = METER.read_text().replace("instr 1\n", failing).replace("/ 10000", "/ 5000")
+    # The hum, which counts as 50 Hz, tells that the edit has been loaded.
+    hum = 'instr Hum\n  outch 1, a(0.005)\nendin\nschedule "Hum", 0, -1\n'
+    edited = METER.read_text().replace("instr 1\n", hum + failing).replace("/ 10000", "/ 5000")
     with Piano(jack_server) as piano, Daemon(metered, *JACK, record=False) as daemon:
         tuned_in(daemon)
         with Ear(jack_server) as ear:
             piano.wait_until_ready().press(60)
             ear.wait_for_sum(300)
             (metered / "meter.csd").write_text(edited)
-
-            def edit_is_heard_beside_the_held_note():
-                piano.release(79), piano.press(79)
-                time.sleep(0.1)
-                return abs(ear.samples()[-1] * 10000 - (300 + 2 * 600)) < 0.01
-
-            wait_for(edit_is_heard_beside_the_held_note, "the edit")
+            ear.wait_for_sum(300 + 50)
+            piano.press(79)
+            ear.wait_for_sum(300 + 50 + 2 * 600)
             piano.release(79), piano.press(79, velocity=127)
             daemon.wait_console("its last good version plays")
             ear.wait_for_sum(300 + 600)
@@ -311,9 +292,11 @@ def test_200_replugs_leak_nothing(jack_server, folder):
 
 def test_a_key_that_is_held_while_recording_sounds_on(metered, jack_server):
     with Piano(jack_server) as piano, Daemon(metered, *JACK) as daemon:
+        tuned_in(daemon)
         piano.wait_until_ready().press(60)
         daemon.wait_heard(300)
-        assert np.median(daemon.record(2.5)[-4800:]) * 10000 == pytest.approx(300, abs=0.01)
+        later = len(daemon.samples()) + 3 * RATE
+        daemon.wait_heard(300, since=later)
         assert "stopped responding" not in daemon.console
 
 

@@ -201,7 +201,7 @@ def test_each_mark_offers_to_play_and_loop_and_says_if_no_daemon_runs(editing):
 def test_lenses_play_and_loop_in_the_running_daemon(editing, socket, tmp_path, monkeypatch):
     monkeypatch.setenv("SYNTONIQD_SOCKET", socket)
     other = project(tmp_path, "[p.0] 1:h100")
-    text = score("= a\n[p.0] 64:h200\n= b\n[p.0] 1/2:h300 h400\n= c\n[p.0] 64:h500")
+    text = score("= a\n[p.0] 64:h200\n= b\n[p.0] 1/2:h300 h400\n= c\n[p.0] 1:" + "h500 " * 64)
     (tmp_path / "mine.stq").write_text(text)
     editor = editing(text=text + 'mark(label="unsaved")', name="mine.stq")
     commands = [lens["command"] for lens in editor.ask("codeLens")]

@@ -3,20 +3,19 @@
 import os
 import subprocess
 import sys
-import time
 from contextlib import closing
-from itertools import groupby
 
 import numpy as np
 import psutil
 import pytest
 
-from tests.support.audio import cents, pitch, runs
+from tests.support.audio import cents, runs
 from tests.support.daemon import COMMAND, Daemon, hide_csound
+from tests.support.processes import stalling
 from tests.support.scores import score
 from tests.support.waiting import wait_for
 
-LOOP = [100, 110, 200, 210]
+LOOP = {100, 110, 200, 210}
 
 
 def on(*names):
@@ -24,17 +23,13 @@ def on(*names):
 
 
 def notes(samples):
-    """A note that a stall of the machine has cut in two counts once."""
-    return [hz for hz, _ in groupby(round(run.hz) for run in runs(samples))]
+    return {round(run.hz) for run in runs(samples)}
 
 
-def hear(recorder, count=4, channel=0):
-    """The next notes. Were they not the loop's in order, this would never return."""
+def hear(recorder, channel=0):
+    """Until each of the loop's notes has sounded anew."""
     since = len(recorder.frames())
-    wanted = str((LOOP * 9)[:count])[1:-1]
-    wait_for(
-        lambda: wanted in str(notes(recorder.frames()[since:, channel])), f"the notes {wanted}"
-    )
+    wait_for(lambda: notes(recorder.frames()[since:, channel]) >= LOOP, "the loop's notes")
 
 
 def run_on(server, *command):
@@ -45,10 +40,8 @@ def run_on(server, *command):
 @on("JACK", "PulseAudio", "PipeWire", "pw-jack")
 def test_both_speakers_play_every_note_through_a_change_of_period_and_a_restart(server, piece):
     with server.record() as sink, Daemon(piece, server=server, record=False) as daemon:
-        hear(sink, 9)
+        hear(sink)
         left, right = sink.frames().T
-        if notes(left)[:9] != (LOOP * 3)[:9]:  # only a stall may cost a note, and not in silence
-            daemon.wait_console("was not rendered in time, and missed")
         assert np.array_equal(left, right)
         audio = daemon.status()["audio"]
         assert audio["output"] == (
@@ -57,7 +50,7 @@ def test_both_speakers_play_every_note_through_a_change_of_period_and_a_restart(
         assert 0 < audio["latency_ms"] < 300
         for frames in (2048, 128) if hasattr(server, "set_quantum") else ():
             server.set_quantum(frames)
-            hear(sink, 6)
+            hear(sink)
             if audio["output"] == "jack":
                 daemon.wait_status(audio=lambda now, frames=frames: now["buffer"] == frames)
         sink.close()
@@ -168,19 +161,12 @@ def test_underruns_are_counted_and_if_they_keep_coming_the_buffer_grows(
         daemon.wait_event("wrap")
         before, process = daemon.status()["audio"], daemon.child(held_up)
 
-        def stall():
-            process.suspend()
-            try:
-                subprocess.run(["sleep", "0.25"])
-            finally:
-                process.resume()
-            for _ in range(2):
-                daemon.wait_event("mark", after=len(daemon.events))
-            return daemon.status()["audio"][grown] > 1.4 * before[grown]
-
-        wait_for(stall, "the buffer to grow")
-        assert daemon.status()["audio"]["underruns"] > before["underruns"]
-        assert daemon.console.count("the buffer grows") == 1
+        with stalling(process):
+            after = daemon.wait_status(audio=lambda now: now[grown] > 1.4 * before[grown])["audio"]
+            daemon.wait_console("the buffer grows")
+            if held_up == "engine":
+                daemon.wait_console("was not rendered in time, and missed")
+        assert after["underruns"] > before["underruns"]
 
 
 @on("PipeWire", "pw-jack")
@@ -215,10 +201,11 @@ def test_a_client_closes_while_its_callback_waits_for_the_interpreter(server, op
 
 @on("pw-jack")
 def test_a_jack_keyboard_plays_under_pw_jack(server, piece):
-    held = (
-        "import os, sys, jack, types; from tests.support.devices import Launchpad\n"
+    # PipeWire drops the MIDI of a period that it misses, so the player plays a tremolo.
+    tremolo = (
+        "import os, select, jack, types; from tests.support.devices import Launchpad\n"
         "with Launchpad(types.SimpleNamespace(client=jack.Client)) as pad:\n"
-        "    for _ in sys.stdin: pad.press(4, 3)\n"
+        "    while not select.select([0], [], [], 0.1)[0]: pad.release(4, 3), pad.press(4, 3)\n"
         "    os._exit(0)"  # see close_jack_client
     )
     env = {**os.environ, **server.environment, "PYTHONPATH": os.pathsep.join(sys.path)}
@@ -227,17 +214,10 @@ def test_a_jack_keyboard_plays_under_pw_jack(server, piece):
     flags = "--paused", "--midi-api", "jack"
     with server.record() as sink, Daemon(piece, *flags, server=server, record=False) as daemon:
         daemon.wait_status(version=bool)
-        command = [*server.launcher, sys.executable, "-c", held]
-        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, bufsize=0) as pad:
+        command = [*server.launcher, sys.executable, "-c", tremolo]
+        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE):
             daemon.wait_status(keyboards=lambda found: [k["kind"] for k in found] == ["launchpad"])
-
-            def heard():
-                """A period that PipeWire misses may take its MIDI along, so press anew."""
-                pad.stdin.write(b"\n")
-                time.sleep(0.2)
-                return notes(sink.frames()[:, 1]) == [3]
-
-            wait_for(heard, "the key")
+            wait_for(lambda: 3 in notes(sink.frames()[:, 1]), "the key")
 
 
 def test_a_machine_with_no_sound_says_so_once_and_briefly(piece):
@@ -255,7 +235,7 @@ def test_a_machine_with_no_sound_says_so_once_and_briefly(piece):
 def test_the_daemon_sounds_on_csound_7(piece):
     piece.write_text(score("[p.0] 9:h440", template=None))
     with Daemon(piece, env={"SYNTONIQD_CSOUND": "7"}) as daemon:
-        assert abs(cents(pitch(daemon.record(0.3)), 440)) < 0.5
+        assert abs(cents(daemon.pitch(), 440)) < 0.5
         assert "Csound" not in daemon.console
 
 

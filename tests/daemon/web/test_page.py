@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from syntoniq import compile_file
-from tests.support.audio import cents, pitch
+from tests.support.audio import cents
 from tests.support.browser import SONG, button, mark, middle
 from tests.support.daemon import Daemon
 from tests.support.scores import project, score
@@ -55,6 +55,7 @@ def test_dragging_across_marks_loops_them(studio, page):
     studio.daemon.wait_status(loop="verse..coda")
     expect(page.locator("#marks .looped")).to_have_text(["verse", "chorus"])
     since = len(studio.daemon.samples())
+    studio.daemon.send("tempo", percent=300)
     button(page, "Play").click()
     studio.daemon.wait_heard(400, 410, 500, 510, 400, since=since)
 
@@ -148,10 +149,11 @@ def test_an_error_is_shown_with_its_line_while_the_music_goes_on(studio, page):
 
 def test_a_key_under_the_mouse_is_in_the_audio(studio, page):
     in_twelve(studio, page)
+    wait_for(lambda: not studio.daemon.record(0.1).any(), "silence")
     page.mouse.move(*middle(button(page, "g, 299.7 Hz").first))
     page.mouse.down()
     expect(page.locator(".key.lit").first).to_be_visible()
-    assert abs(cents(pitch(studio.daemon.record(0.25)), 200 * 2 ** (7 / 12))) < 1
+    assert abs(cents(studio.daemon.pitch(), 200 * 2 ** (7 / 12))) < 1
     page.mouse.up()
     expect(page.locator(".key.lit")).to_have_count(0)
 

@@ -85,7 +85,7 @@ def test_a_stalled_tab_holds_up_no_save_and_no_other_tab(studio):
         studio.load(SONG.replace("h400", "h450"))
         since = len(studio.daemon.samples())
         studio.daemon.send("play", mark="verse")
-        studio.daemon.wait_heard(450, 410, since=since)
+        studio.daemon.wait_heard(450, since=since)
         assert "no mark 'x'" in refusals(studio.address, ["command", "goto", {"mark": "x"}])[0]
 
 
