@@ -1,4 +1,7 @@
+import gc
+import tempfile
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -18,16 +21,37 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    """Freezes what is loaded, since a full garbage collection holds up the emulated devices."""
+    gc.freeze()
+
+
 @pytest.fixture(autouse=True, scope="session")
 def fork_server():
     """With what the tests' own children load, so that each of them need not."""
-    start_fork_server("syntoniqd.rendering.process", "syntoniqd.exporting.process")
+    start_fork_server("syntoniqd.rendering.process", "syntoniqd.exporting.process", "ctcsound")
+
+
+def only_folder_in(parent):
+    """A folder with no neighbours, since syntoniqd looks for scores in those too."""
+    (folder := Path(parent, "own")).mkdir()
+    return folder
+
+
+@pytest.fixture
+def tmp_path(tmp_path):
+    return only_folder_in(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def homes(tmp_path_factory):
+    return tmp_path_factory.mktemp("homes")
 
 
 @pytest.fixture(autouse=True)
-def private_home(tmp_path_factory, monkeypatch):
+def private_home(homes, monkeypatch):
     """No test meets the settings, state, daemon, cards or sound servers of whoever runs it."""
-    home = tmp_path_factory.mktemp("home")
+    home = only_folder_in(tempfile.mkdtemp(prefix="", dir=homes))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
     monkeypatch.setenv("SYNTONIQD_SOCKET", str(home / "socket"))
