@@ -51,7 +51,7 @@ def test_the_daemon_plays_a_save_in_either_notation(tmp_path):
     def wait_for_key(key):
         def sounds():
             last = daemon.samples()[-STEP // 2 :]
-            return last.any() and key_of(last) == key
+            return last.any() and pitch(last) == pytest.approx(440 * 2 ** ((key - 69) / 12), abs=2)
 
         wait_for(sounds, f"the key {key}")
 

@@ -6,6 +6,7 @@ from tests.support import soundfonts
 from tests.support.audio import RATE, cents, pitch, strength
 from tests.support.daemon import COMMAND, Daemon, run_command
 from tests.support.devices import Piano
+from tests.support.jack_server import JackRecorder
 from tests.support.waiting import wait_for
 
 SCORE = """syntoniq(version=1) set_base_pitch(absolute=300)
@@ -20,16 +21,29 @@ def test_the_keys_sound_like_the_followed_part_until_one_is_named(tmp_path, jack
     settings = tmp_path / "syntoniqd.yaml"
     settings.write_text("soundfont: gm.sf2\nkeyboard: {follow_part: alto}")
     flags = "--audio", "jack", "--midi-api", "jack", "--paused"
-    with Daemon(tmp_path, *flags) as daemon, Piano(jack_server, "piano") as piano:
-        piano.wait_until_ready()
+    with (
+        Daemon(tmp_path, *flags, record=False) as daemon,
+        Piano(jack_server, "piano") as piano,
+        JackRecorder(jack_server, "syntoniqd-keyboard") as ear,
+    ):
+        daemon.wait_status(version=1)
+        daemon.send("keyboard")
+        ear.connect()
+        piano.wait_until_ready().press(60, velocity=96)
+
+        def harmonics():
+            last = ear.samples()[-RATE // 20 :]
+            found = (n for n in (1, 2, 3, 4) if strength(last, 300 * n) > 0.003)
+            return tuple(found) if last.any() else ()
 
         def wait_for_harmonics(*wanted):
-            def heard():
-                piano.send("80 3C 00", "90 3C 60")
-                samples = daemon.record(0.05)
-                return tuple(n for n in (1, 2, 3, 4) if strength(samples, 300 * n) > 0.003)
-
-            wait_for(lambda: heard() == wanted, f"the harmonics {wanted}")
+            """Strikes the key anew. A change of volume shows when earlier changes have arrived."""
+            wait_for(harmonics, "the held key")
+            daemon.send("volume", percent=0)
+            wait_for(lambda: not ear.samples()[-RATE // 20 :].any(), "silence")
+            piano.send("80 3C 00", "90 3C 60")
+            daemon.send("volume", percent=100)
+            wait_for(lambda: harmonics() == wanted, f"the harmonics {wanted}")
 
         wait_for_harmonics(1, 3)
         assert "instrument: Violin" in run_command("keyboard", "--instrument", "violin").stdout
@@ -41,6 +55,7 @@ def test_the_keys_sound_like_the_followed_part_until_one_is_named(tmp_path, jack
         assert daemon.send("keyboard", instrument="auto")["instrument"] == "sine"
         wait_for_harmonics(1)
         settings.write_text("keyboard: {follow_part: alto, instrument: brass}")
+        daemon.wait_console("settings applied: keyboard.instrument")
         wait_for_harmonics(1, 2, 3, 4)
 
 

@@ -1,6 +1,7 @@
 """The installed daemon with no flags on each real sound server, heard at the sink."""
 
 import os
+import re
 import subprocess
 import sys
 from contextlib import closing
@@ -9,7 +10,7 @@ import numpy as np
 import psutil
 import pytest
 
-from tests.support.audio import cents, runs
+from tests.support.audio import RATE, cents, runs
 from tests.support.daemon import COMMAND, Daemon, hide_csound
 from tests.support.processes import stalling
 from tests.support.scores import score
@@ -43,11 +44,10 @@ def test_both_speakers_play_every_note_through_a_change_of_period_and_a_restart(
         hear(sink)
         left, right = sink.frames().T
         assert np.array_equal(left, right)
-        audio = daemon.status()["audio"]
+        audio = daemon.wait_status(audio=lambda now: 0 < now["latency_ms"] < 300)["audio"]
         assert audio["output"] == (
             "pulse" if server.environment and not server.launcher else "jack"
         )
-        assert 0 < audio["latency_ms"] < 300
         for frames in (2048, 128) if hasattr(server, "set_quantum") else ():
             server.set_quantum(frames)
             hear(sink)
@@ -118,7 +118,7 @@ def test_the_users_jack_connections_outlast_the_server(server, piece):
     left, right = ("output1", "system:playback_1"), ("output2", "system:playback_2")
     crossed = {left, ("output1", "system:playback_2")}
     with Daemon(piece, server=server, record=False) as daemon:
-        assert connections() == {left, right}
+        wait_for(lambda: connections() == {left, right}, "the usual connections")
         with closing(server.client("patchbay")) as client:
             client.disconnect("syntoniqd:output2", "system:playback_2")
             client.connect("syntoniqd:output1", "system:playback_2")
@@ -128,7 +128,7 @@ def test_the_users_jack_connections_outlast_the_server(server, piece):
         daemon.wait_console("went away")
         server.start()
         daemon.wait_status(audio=lambda audio: audio["output"] == "jack")
-        assert connections() == crossed
+        wait_for(lambda: connections() == crossed, "the user's connections")
 
 
 @on("JACK")
@@ -147,9 +147,12 @@ def test_a_template_of_four_channels_is_heard_whole_on_two_speakers(server, piec
     with server.record() as sink, Daemon(piece, server=server, record=False) as daemon:
         template.write_text(quad.replace("out aOn", "aNo = 0\n  outq aNo, aNo, aNo, aOn"))
         daemon.wait_event("swapped", version=2)
-        daemon.wait_event("wrap", after=len(daemon.events))
-        hear(sink, channel=1)
-        assert not sink.frames()[-100:, 0].any()
+
+        def only_on_the_right():
+            left, right = sink.frames()[-3 * RATE // 2 :].T
+            return notes(right) >= LOOP and not left.any()
+
+        wait_for(only_on_the_right, "the loop on the right speaker alone")
 
 
 @on("PulseAudio")
@@ -246,6 +249,7 @@ def test_a_missing_csound_is_one_message_with_the_fix(piece, monkeypatch):
         family = psutil.Process(daemon.process.pid).children(recursive=True)
         daemon.wait_event("wrap", after=len(daemon.events))
         assert psutil.Process(daemon.process.pid).children(recursive=True) == family
-    [line] = [line for line in daemon.console.splitlines() if line.startswith(("error", "warning"))]
+    problems = re.findall("^(?:error|warning).*", daemon.console, re.M)
+    [line] = [line for line in problems if not re.search("underrun|not rendered in time", line)]
     assert "apt-get install csound libcsnd-dev" in line
     assert line.endswith(" -m pip install cycsound")

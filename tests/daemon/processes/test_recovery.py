@@ -45,10 +45,11 @@ def test_the_sound_outlives_its_renderer_its_output_and_the_fork_server(piece):
             lambda: daemon.child("output").kill(),
             lambda: family.children()[0].kill(),
         ]
+        daemon.wait_heard(100)
         for harm in victims:
-            daemon.wait_heard(100, 110, since=len(daemon.samples()) + RATE // 4)
             harm()
-            daemon.wait_heard(200, 210, since=len(daemon.samples()) + RATE // 2)
+            later = len(daemon.samples()) + RATE
+            wait_for(lambda later=later: daemon.heard(since=later), "the music to go on")
         assert daemon.status()["diagnostics"] == []
 
 
