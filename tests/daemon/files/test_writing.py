@@ -126,7 +126,7 @@ def test_fmt_respects_a_read_only_file_even_for_root():
 def test_a_killed_writer_leaves_nothing_that_others_can_read(platform):
     (path := save(UNTIDY)).chmod(0o600)
     program = (
-        "import os, sys; from syntoniqd.cli import main; import syntoniqd.cli.fmt;"
+        "import os, psutil, sys; from syntoniqd.cli import main; import syntoniqd.cli.fmt;"
         f"os.fsync = lambda _: os.kill(os.getpid(), 9); sys.platform = {platform!r}; main()"
     )
     assert (
