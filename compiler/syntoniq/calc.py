@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from syntoniq.stq.literals import parse_pitch
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.numbers import whole_number
 from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.tuning.pitch_size import bounded, bounded_power
+from syntoniq.tuning.pitch_text import parse_pitch
 
 MOST_DIVISIONS = 53
 LARGEST_DENOMINATOR = 32
@@ -24,7 +24,7 @@ class Neighbour(NamedTuple):
     """A pitch, as a score would write it."""
     cents: float
     error: float
-    """Cents above what was asked for."""
+    """The cents by which this pitch lies above the one that was asked for."""
 
 
 class Step(NamedTuple):
@@ -36,7 +36,7 @@ class Step(NamedTuple):
 
 
 def product(items: Iterable[str]) -> Pitch:
-    """Each item is a pitch or a generated note name. Raises `LiteralError`."""
+    """Multiplies pitches and generated note names together. Raises `LiteralError`."""
     result = UNISON
     for item in items:
         try:
@@ -73,7 +73,7 @@ def equal_scale(divisions: int, interval: Pitch) -> Iterator[Step]:
 
 
 def _note(item: str) -> Pitch:
-    """A name in just intonation, whose cycle marks are octaves."""
+    """The interval of a generated name in just intonation, whose cycle marks are octaves."""
     for mark, direction in (("'", 1), (",", -1)):
         name, marked, count = item.partition(mark)
         if marked and (not count or (count.isascii() and count.isdigit())):
@@ -94,7 +94,7 @@ def _fractions(low: float, high: float, largest_denominator: int) -> Iterator[Fr
 
 
 def _power(interval: Pitch, steps: int, divisions: int) -> str:
-    """Steps of a division as a musician counts them, where the canonical text would reduce."""
+    """Writes steps of an equal division, such as `^6|12`, without reducing the fraction."""
     if interval.roots:
         return str(bounded_power(interval, Fraction(steps, divisions)))
     return f"{'' if interval == OCTAVE else interval}^{steps}|{divisions}"

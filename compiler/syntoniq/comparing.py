@@ -21,7 +21,7 @@ _STEPS = 1e6
 class ComparedVersion(NamedTuple):
     sheet: CueSheet
     marks: dict[tuple[str, int], float]
-    """The beat of each, by its label and its occurrence from 0, in time order."""
+    """The beat of each mark, by its label and its occurrence from 0, in time order."""
     copies: Sequence[tuple[float, float]]
     """The beats between which repeats play music again."""
 
@@ -30,17 +30,17 @@ class Arrivals(NamedTuple):
     """The new notes between two marks that both versions have."""
 
     shift: float
-    """What to add to their beats, to place them in the old version."""
+    """The beats to add to the notes' own, to place them in the old version."""
     until: float | None
     """The old version's beat at which the room for them ends."""
     rows: list[int]
 
 
 class Changes(NamedTuple):
-    """A row is a cue's place in its own version's cue sheet."""
+    """How two versions differ. Notes are given as rows of their own version's cue sheet."""
 
     summary: str
-    """Such as "1 note added at verse", or empty. It does not count the copies in repeats."""
+    """The changes in words, such as "1 note added at verse". Copies in repeats are not counted."""
     leaving: list[int]
     coming: list[Arrivals]
 
@@ -51,24 +51,24 @@ class _Line(NamedTuple):
     section: str | None
     part: str
     number: int | None
-    """None for the part's dynamics."""
+    """The voice's note number, or None for the part's dynamics."""
     is_copy: bool
 
 
-class _Sound(NamedTuple):
+class _Event(NamedTuple):
     """A note with all that is tied to it, or a dynamic. Numbers are in `_STEPS`."""
 
     gap: int
-    """Since the end of the one before."""
+    """The time since the end of the previous event in its line."""
     offset: int
-    """Since the start of its section."""
+    """The time since the start of its section."""
     shape: list[int]
     rows: list[int]
 
 
-_Key = Callable[[_Sound], tuple[int, ...]]
-_Difference = tuple[list[_Sound], list[_Sound]]
-"""The sounds that are gone, and those that are new."""
+_Key = Callable[[_Event], tuple[int, ...]]
+_Difference = tuple[list[_Event], list[_Event]]
+"""The events that are gone, and those that are new."""
 
 
 def compare(old: ComparedVersion, new: ComparedVersion) -> Changes:
@@ -78,8 +78,8 @@ def compare(old: ComparedVersion, new: ComparedVersion) -> Changes:
     for line in dict.fromkeys([*now, *was]):
         gone, come = _difference(was.get(line, []), now.get(line, []))
         if line.number is not None:
-            leaving += [row for sound in gone for row in sound.rows]
-            coming += [row for sound in come for row in sound.rows]
+            leaving += [row for event in gone for row in event.rows]
+            coming += [row for event in come for row in event.rows]
         noun, changed = "dynamic" if line.number is None else "note", min(len(gone), len(come))
         verbs = {"changed": changed, "added": len(come) - changed, "removed": len(gone) - changed}
         for verb, count in verbs.items():
@@ -103,13 +103,13 @@ def _other_changes(old: CueSheet, new: CueSheet) -> Iterator[str]:
         yield "instruments changed"
 
 
-def _lines(version: ComparedVersion) -> dict[_Line, list[_Sound]]:
+def _lines(version: ComparedVersion) -> dict[_Line, list[_Event]]:
     sheet = version.sheet
     marks = [(beat, label) for (label, again), beat in reversed(version.marks.items()) if not again]
     copies, section, start = sorted(version.copies, reverse=True), None, 0.0
-    found: dict[_Line, list[_Sound]] = defaultdict(list)
+    found: dict[_Line, list[_Event]] = defaultdict(list)
     ends: dict[float, float] = {}
-    sounding: dict[float, _Sound] = {}
+    sounding: dict[float, _Event] = {}
     cues = zip(*map(sheet.cues.column, _COLUMNS), strict=True)
     for row, (lane, beat, end, value, target, strikes, *own) in enumerate(cues):
         while marks and marks[-1][0] <= beat:
@@ -122,7 +122,7 @@ def _lines(version: ComparedVersion) -> dict[_Line, list[_Sound]]:
         if gain and not is_only_the_gain:
             if number is None or strikes:  # a tie or a slur goes on with its note
                 gap, offset = _steps(beat - ends.get(lane, start), beat - start)
-                sounding[lane] = _Sound(gap, offset, [], [])
+                sounding[lane] = _Event(gap, offset, [], [])
                 is_copy = bool(copies) and copies[-1][0] <= beat
                 found[_Line(section, part, number, is_copy)].append(sounding[lane])
             sounding[lane].shape.extend(_steps(end - beat, value / gain, target / gain, *own))
@@ -135,17 +135,17 @@ def _steps(*numbers: float) -> list[int]:
     return [round(number * _STEPS) for number in numbers]
 
 
-def _difference(old: list[_Sound], new: list[_Sound]) -> _Difference:
-    """Times the sounds both ways, and takes the way by which fewer differ.
+def _difference(old: list[_Event], new: list[_Event]) -> _Difference:
+    """Finds what is gone and new, matching by gap or by offset, whichever finds fewer.
 
     By gaps, a note that is put in moves no other. By offsets, nor does one that replaces a rest.
     """
-    by_gap = _unlike(old, new, lambda sound: (sound.gap, *sound.shape))
-    by_offset = _unlike(old, new, lambda sound: (sound.offset, *sound.shape))
+    by_gap = _unlike(old, new, lambda event: (event.gap, *event.shape))
+    by_offset = _unlike(old, new, lambda event: (event.offset, *event.shape))
     return min(by_gap, by_offset, key=lambda found: sum(map(len, found)))
 
 
-def _unlike(old: list[_Sound], new: list[_Sound], key: _Key) -> _Difference:
+def _unlike(old: list[_Event], new: list[_Event], key: _Key) -> _Difference:
     if len(old) == len(new):
         pairs = [(was, now) for was, now in zip(old, new, strict=True) if key(was) != key(now)]
         return [was for was, _ in pairs], [now for _, now in pairs]
@@ -156,16 +156,16 @@ def _unlike(old: list[_Sound], new: list[_Sound], key: _Key) -> _Difference:
     return list(_unmatched(old, new, key)), list(_unmatched(new, old, key))
 
 
-def _unmatched(sounds: list[_Sound], others: list[_Sound], key: _Key) -> Iterator[_Sound]:
+def _unmatched(events: list[_Event], others: list[_Event], key: _Key) -> Iterator[_Event]:
     left = Counter(map(key, others))
-    for sound in sounds:
-        left[key(sound)] -= 1
-        if left[key(sound)] < 0:
-            yield sound
+    for event in events:
+        left[key(event)] -= 1
+        if left[key(event)] < 0:
+            yield event
 
 
 def _placed(rows: list[int], old: ComparedVersion, new: ComparedVersion) -> list[Arrivals]:
-    """Places new notes by mark and not by beat, as the playhead is carried over."""
+    """Places new notes in the old version, by the marks that both have and not by beat."""
     was, now = [0.0], [0.0]
     for mark, beat in old.marks.items():
         if new.marks.get(mark, -math.inf) >= now[-1]:

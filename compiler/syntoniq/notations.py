@@ -21,20 +21,20 @@ FrontEnd = Callable[[Source, Report], Score | None]
 NOTATIONS = dict(
     zip(SCORE_SUFFIXES, ("syntoniq.stq", "syntoniq.tonedef", "syntoniq.steps"), strict=True)
 )
-"""Each package has a `FrontEnd` named `compile_source`. Any other extension is Syntoniq."""
+"""The package that compiles each extension, with its `compile_source`. The default is Syntoniq."""
 
 
 @dataclass(frozen=True)
 class Compilation:
     score: Score | None
-    """None if there were errors."""
+    """The compiled score, or None if there were errors."""
     diagnostics: tuple[Diagnostic, ...]
     dependencies: tuple[Path, ...] = ()
     """The other files that were read or looked for."""
     printed: tuple[str, ...] = ()
-    """What a program printed."""
+    """The lines that a Tonedef or step program printed."""
     included: tuple[Path, ...] = ()
-    """Those of the dependencies that the score includes, at any depth."""
+    """The dependencies that the score includes, at any depth."""
 
 
 def is_score(path: Path) -> bool:

@@ -14,41 +14,41 @@ from syntoniq.tuning.scale import Tuning
 from syntoniq.writing.seating import chords, highest_first, seat
 
 _LAGS = (0, -0.03, 0.03, -0.06, 0.06, -0.09, 0.09, -0.12, 0.12)
-"""In beats. People who play along are commonly 20 to 60 ms early."""
+"""The lags behind the beat to try, in beats. People who play along are often 20 to 60 ms early."""
 _LAG_WEIGHT = 0.4
 _INTRICACY, _FINE = {1: 0, 2: 0.0005, 3: 0.001, 4: 0.001}, 0.006
 """What a note costs, by the division of the beat that it needs."""
 
 
 class CaptureError(Exception):
-    """The message says why, for the musician."""
+    """A phrase cannot be captured. The message tells the musician why."""
 
 
-class Tone(NamedTuple):
+class PlayedPitch(NamedTuple):
     pitch: Pitch
     name: str
     tuning: Tuning
-    """In which the key had that name."""
+    """The tuning in which the key had that name."""
 
 
 class Played(NamedTuple):
-    """Times are beats."""
+    """A note as it was played, with its start and end in beats."""
 
     start: float
     end: float
-    tone: Tone
+    tone: PlayedPitch
 
 
 class Take(NamedTuple):
     notes: Sequence[Played]
     over: tuple[float, float] | None
-    """The beats of the score between which it was played. With none, it keeps its own time."""
+    """The beats of the score between which it was played, or None if it keeps its own time."""
 
 
 class TimedNote(NamedTuple):
     start: Fraction
     end: Fraction
-    tone: Tone
+    tone: PlayedPitch
 
     @property
     def height(self) -> float:
@@ -60,7 +60,7 @@ class TimedNote(NamedTuple):
 
 
 def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -> list[TimedNote]:
-    """The grid counts from `origin`. The player may be steadily ahead of the beat, or behind it."""
+    """Quantizes notes to a grid from `origin`, allowing for a steadily early or late player."""
 
     def reading(lag: float) -> tuple[float, list[tuple[Fraction, Fraction]]]:
         moved = [(note.start - origin - lag, note.end - origin - lag) for note in played]
@@ -75,7 +75,7 @@ def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -
 
 
 def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> float:
-    """In squared beats. Of two readings that fit alike, the plainer rhythm is the likelier."""
+    """How badly written starts fit played ones, in squared beats. Intricate rhythms cost more."""
     errors = sum((at - float(start)) ** 2 for at, start in zip(played, written, strict=True))
     divisions = [start.denominator for start in set(written)]
     is_mixed = any(n % 2 == 0 for n in divisions) and any(n % 3 == 0 for n in divisions)

@@ -12,13 +12,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from syntoniq.capturing.lines import Addition, Stretch, additions
+from syntoniq.capturing.lines import Addition, BlockTime, additions
 from syntoniq.capturing.phrase import CaptureError, Played, Take, TimedNote, in_time
-from syntoniq.capturing.repeats import as_written
 from syntoniq.notations import compile_source, is_syntoniq
 from syntoniq.score.bars import meter_from
 from syntoniq.score.score import Score
-from syntoniq.stq.blocks import Laid
+from syntoniq.stq.blocks import TimedBlock
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.formatter import format_source
 from syntoniq.stq.reading import Reading
@@ -35,15 +34,15 @@ class Capture(NamedTuple):
     part: str
     notes: int
     text: str
-    """The phrase by itself."""
+    """The phrase as Syntoniq text, to be shown by itself."""
     insertions: list[tuple[int, str]]
     """Whole lines, each with the offset in the score's own text at which they go."""
     obstacle: str | None = None
-    """Why it cannot be put there."""
+    """Why the phrase cannot be written into the score, if it cannot."""
 
 
 def capture(source: Source | None, take: Take, part: str | None, grid: Fraction | None) -> Capture:
-    """`source` is the score as it was while the phrase was played. Raises `CaptureError`."""
+    """Writes a take as text for `source`, the score as it was then. Raises `CaptureError`."""
     if part is not None and not re.fullmatch(IDENTIFIER, part):
         rule = "starts with a letter, and has only letters, digits and '_'"
         raise CaptureError(f"'{shortened(part)}' cannot be a part, whose name {rule}")
@@ -85,7 +84,7 @@ def _at_the_end(
     first, last = math.floor(min(n.start for n in notes) / bar), max(n.end for n in notes) / bar
     lines = [number * bar for number in range(first, math.ceil(last) + 1)]
     stretches = [
-        Stretch(lines[index : index + _BARS_A_BLOCK + 1], len(reading.reporter.text) + index)
+        BlockTime(lines[index : index + _BARS_A_BLOCK + 1], len(reading.reporter.text) + index)
         for index in range(0, len(lines) - 1, _BARS_A_BLOCK)
     ]
     text = _printed(list(additions(reading, stretches, notes, part)))
@@ -106,16 +105,16 @@ def _over_blocks(
     meter = meter_from(score.meters, Fraction(max(played[0].start + 0.125, 0)))
     timed = in_time(played, grid, meter.downbeat if meter else Fraction(0))
     inside = [TimedNote(max(n.start, start), min(n.end, end), n.tone) for n in timed]
-    notes = as_written(score, inside := [note for note in inside if note.start < note.end])
+    notes = _out_of_repeats(score, inside := [note for note in inside if note.start < note.end])
     if not notes:
         raise CaptureError("the last notes were played after the music had ended")
-    laid = reading.blocks.laid
-    starts = [score.beat(block.start) for block in laid]
+    written = reading.blocks.timed
+    starts = [score.beat(block.start) for block in written]
     first = bisect_right(starts, min(note.start for note in notes)) - 1
     last = max(note.end for note in notes)
-    blocks = list(itertools.takewhile(lambda b: score.beat(b.start) < last, laid[first:]))
+    blocks = list(itertools.takewhile(lambda b: score.beat(b.start) < last, written[first:]))
     stretches = [
-        Stretch(list(map(score.beat, (b.start, *b.bar_ends))), b.lines[0].leader.start)
+        BlockTime(list(map(score.beat, (b.start, *b.bar_ends))), b.lines[0].leader.start)
         for b in blocks
     ]
     added = list(additions(reading, stretches, notes, part))
@@ -130,7 +129,7 @@ def _over_blocks(
         return found._replace(obstacle=str(error))
 
 
-def _insertions(reading: Reading, block: Laid, addition: Addition) -> list[tuple[int, str]]:
+def _insertions(reading: Reading, block: TimedBlock, addition: Addition) -> list[tuple[int, str]]:
     expansion, text = reading.reporter.expansion, reading.reporter.report.source.text
     own = [line.leader for line in block.lines if expansion.origin(line.leader) == "own"]
     if not own:
@@ -154,3 +153,37 @@ def _printed(added: Sequence[Addition]) -> str:
 
 def _formatted(lines: list[str]) -> str:
     return format_source(Source(_EMPTY.path, "\n".join(lines)))
+
+
+def _out_of_repeats(score: Score, notes: Sequence[TimedNote]) -> list[TimedNote]:
+    """Moves notes played over a repeat to the music that it copies.
+
+    Of two passes the later is kept, and no tie crosses the end of a repeat.
+    """
+    written = {mark.label: score.beat(mark.start) for mark in score.marks if not mark.depth}
+    copies = [
+        (score.beat(repeat.start), score.beat(repeat.end), written[repeat.start_label])
+        for repeat in score.repeats
+        if not repeat.depth
+    ]
+    edges = {written[repeat.end_label] for repeat in score.repeats}
+    edges |= {score.beat(tick) for repeat in score.repeats for tick in repeat[:2]}
+
+    def shift_at(beat: Fraction) -> Fraction:
+        for start, end, original in copies:
+            if start <= beat < end:
+                return original - start + shift_at(beat + original - start)
+        return Fraction(0)
+
+    by_shift: dict[Fraction, list[TimedNote]] = {}
+    for start, end, tone in sorted(notes, key=lambda note: note.start):
+        shift = shift_at(start)
+        cuts = (edge - moved for moved in (0, shift) for edge in edges if edge - moved > start)
+        by_shift.setdefault(shift, []).append(
+            TimedNote(start + shift, min([end, *cuts]) + shift, tone)
+        )
+    kept: list[TimedNote] = []
+    for later in by_shift.values():
+        first, last = later[0].start, max(note.end for note in later)
+        kept = [note for note in kept if not first <= note.start < last] + later
+    return kept

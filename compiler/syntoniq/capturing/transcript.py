@@ -17,7 +17,7 @@ class _StruckChord(NamedTuple):
     tuning: str
     seconds: float
     notes: list[tuple[float, str]]
-    """Each one's frequency and name, from the highest."""
+    """The frequency and name of each note, from the highest."""
 
 
 class Transcript:
@@ -40,7 +40,7 @@ class Transcript:
 
 
 def _block(chords: list[_StruckChord]) -> str:
-    """Aligns its own columns, since the formatter would load the whole parser between two keys."""
+    """Writes chords as aligned note lines, without the formatter, which is slow to load."""
     names = [[name for _, name in chord.notes] for chord in chords]
     widths = [max(map(len, chord)) for chord in names]
     lines = (

@@ -1,4 +1,4 @@
-"""What every template has. One that lacks a piece of it gets ours."""
+"""The instruments and channels that every template has. We add any instrument that is missing."""
 
 import re
 
@@ -27,7 +27,7 @@ CONTRACT = tuple(_INSTRUMENTS)
 
 
 def missing_instruments(code: str) -> str:
-    """Our code for those that an orchestra, given without its comments, does not define."""
+    """The code of the required instruments that `code`, an orchestra without comments, lacks."""
     defined = " ".join(re.findall(r"^[ \t]*instr\b(.*)", code, re.M))
     names = set(re.findall(r"\w+", defined))
     return "".join(text for name, text in _INSTRUMENTS.items() if name not in names)

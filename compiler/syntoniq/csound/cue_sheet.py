@@ -52,7 +52,7 @@ class Part(NamedTuple):
     polyphony: int
     """The template's `notes`: how many distinct note numbers play on that instrument."""
     fields: Fields
-    """With none, a note is given the contract's part, voice and velocity."""
+    """What the instrument takes from p4 on. If empty, it takes the part, voice and velocity."""
     sound: Sound
 
     @property
@@ -61,7 +61,7 @@ class Part(NamedTuple):
         return self.sound.gain
 
 
-class Spelling(NamedTuple):
+class NamedPitch(NamedTuple):
     name: str
     pitch: Pitch
 
@@ -72,9 +72,9 @@ class Cue(NamedTuple):
     end_beat: float
     start: float
     end: float
-    """`start` and `end` are seconds at the written tempo."""
+    """The cue's end. Like `start`, it is in seconds at the written tempo."""
     value: float
-    """Hz, or a level on which the loudest dynamic is 1."""
+    """A voice's frequency in Hz, or a part's level, on which the loudest dynamic is 1."""
     target: float
     """Where a glide or hairpin ends; 0 for a steady value."""
     attributes: NoteAttributes
@@ -105,7 +105,7 @@ class Cues:
     def __init__(
         self, rows: list[_Row], attributes: list[NoteAttributes], lanes: int, tempo: TempoMap
     ) -> None:
-        """A row has its attributes as a place in `attributes`."""
+        """Packs `rows`, each of which gives its attributes as an index into `attributes`."""
         self._attributes, self._tempo = attributes, tempo
         self._numbers = array("d", b"".join(starmap(_PACKED.pack, rows)))
         self._rows_of_lane = [array("I") for _ in range(lanes)]
@@ -119,14 +119,14 @@ class Cues:
         return map(self._cue, range(len(self)))
 
     def column(self, field: str) -> array[float]:
-        """Any number of `NoteAttributes`, or of `Cue` that is not in seconds."""
+        """One field of every cue: any of `NoteAttributes`, or any of `Cue` not in seconds."""
         if field in NoteAttributes._fields:
             values = {float(n): getattr(each, field) for n, each in enumerate(self._attributes)}
             return array("d", map(values.__getitem__, self.column("attributes")))
         return self._numbers[_STORED.index(field) :: len(_STORED)]
 
     def between(self, start: float, end: float) -> Iterator[Cue]:
-        """Those that start from `start` up to but not at `end`, in seconds."""
+        """The cues that start from `start` up to but not at `end`, in seconds."""
         rows = range(len(self))
         first = bisect_left(rows, start, key=self._start)
         return map(self._cue, takewhile(lambda row: self._start(row) < end, rows[first:]))
@@ -159,21 +159,21 @@ class CueSheet:
     cues: Cues
     tempo: TempoMap
     incomplete: bool
-    """Whether notes were left out."""
+    """Whether notes were left out for being too high."""
     reverb: Reverb | None
-    spellings: list[Spelling]
+    spellings: list[NamedPitch]
     written_parts: tuple[str, ...]
-    """In the score's order, with any that only rest."""
+    """The parts' names in the score's order, including parts that only rest."""
 
 
 _LaneOf = dict[tuple[str, int | None], int]
 
 
 def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
-    """Notes that reach `highest_hz` are left out; `too_high` has the warnings for them."""
-    parts, lanes = _cast(score)
+    """Translates a score into cues. It omits notes that reach `highest_hz`: see `too_high`."""
+    parts, lanes = _parts_and_lanes(score)
     lane_of = {(lane.part, lane.number): index for index, lane in enumerate(lanes)}
-    notes = list(_steady(score.notes, parts)) if score.csound_fields else score.notes
+    notes = list(_split_at_new_pitches(score.notes, parts)) if score.csound_fields else score.notes
     sounded, attributes, spellings, highest = _note_rows(notes, lane_of, score.ticks_per_beat)
     if highest >= highest_hz:
         low_enough = [note for note in notes if max(map(_top, note.segments)) < highest_hz]
@@ -211,7 +211,7 @@ def lost_glides(score: Score) -> list[Diagnostic]:
     """A warning for the first glide in each part whose instrument is told its pitch only once."""
     if not score.csound_fields:
         return []
-    parts, _ = _cast(score)
+    parts, _ = _parts_and_lanes(score)
     notes = (note for note in reversed(score.notes) if parts[note.part].fields)
     first = {note.part: s.span for note in notes for s in note.segments if s.glide_to}
     return [
@@ -225,8 +225,8 @@ def lost_glides(score: Score) -> list[Diagnostic]:
     ]
 
 
-def _steady(notes: Iterable[Note], parts: dict[str, Part]) -> Iterator[Note]:
-    """Where the pitch is a field, each new pitch has to be a new note."""
+def _split_at_new_pitches(notes: Iterable[Note], parts: dict[str, Part]) -> Iterator[Note]:
+    """Splits notes at each new pitch, in parts whose instrument is told its pitch only once."""
     for note in notes:
         if not parts[note.part].fields:
             yield note
@@ -243,10 +243,10 @@ def _top(segment: Segment) -> float:
 
 def _note_rows(
     notes: Iterable[Note], lane_of: _LaneOf, ticks: int
-) -> tuple[list[_Row], list[NoteAttributes], list[Spelling], float]:
+) -> tuple[list[_Row], list[NoteAttributes], list[NamedPitch], float]:
     """The notes' rows, the two tables that those point into, and the highest frequency."""
     rows: list[_Row] = []
-    spellings: list[Spelling] = []
+    spellings: list[NamedPitch] = []
     known: dict[int, tuple[float, int]] = {}  # notes share their Pitch objects, whose ids are quick
     highest_target = 0.0
     places = {NoteAttributes(): 0.0}
@@ -258,7 +258,7 @@ def _note_rows(
             if (found := known.get(id(pitch))) is None:
                 found = known[id(pitch)] = float(pitch), len(spellings)
                 name = next((word for word in text.split(":") if word[:1].isalpha()), text)
-                spellings.append(Spelling(name, pitch))
+                spellings.append(NamedPitch(name, pitch))
             (hz, spelling), target = found, 0.0
             if glide_to is not None:
                 highest_target = max(highest_target, target := float(glide_to))
@@ -288,7 +288,7 @@ def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:
             yield end, end, end, lane, 0, 0, 0, 0, 0
 
 
-def _cast(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
+def _parts_and_lanes(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     """Number the parts and voices in order of their first notes."""
     voices = list(dict.fromkeys(map(_VOICE, score.notes)))
     default = score.csound_instruments.get(None, 1)

@@ -27,7 +27,7 @@ class Units(NamedTuple):
 
 
 def read_fields(text: str) -> Fields:
-    """Raises `LiteralError`."""
+    """Parses the `fields` parameter of `csound_instrument`. Raises `LiteralError`."""
     words = text.replace(",", " ").split()
     known = f"{', '.join(NAMES)} or a number"
     if not 0 < len(words) <= _MOST:
@@ -48,7 +48,7 @@ def note_fields(
     level: float,
     gain: float = 1,
 ) -> Iterable[float]:
-    """What a note is struck with, live or in a file. Only a part with `fields` uses `level`.
+    """A note's p4 onward, live or in a file. Only a part with `fields` uses `level`.
 
     An instrument that is deaf to its part's level gets the musician's `gain` in its velocity.
     """
@@ -64,7 +64,10 @@ def note_fields(
 def field_values(
     fields: Fields, units: Units, hz: float, level: float, velocity: float, polyphony: int
 ) -> Iterator[float]:
-    """`level` and `velocity` run from 0 to 1. The voices of an instrument share its loudness."""
+    """The value of each field for a note.
+
+    `level` and `velocity` run from 0 to 1, and the voices of an instrument share its loudness.
+    """
     amp = units.full_scale * level * velocity / math.sqrt(polyphony)
     key = 69 + 12 * math.log2(hz / units.a4)
     octave, semitones = divmod(round(key, 6), 12)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import base64
 import os
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from syntoniq.csound.contract import BEGIN, END
-from syntoniq.csound.embedded import embedded_files, without_embedded
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.files import is_named_as_score, modified
@@ -23,6 +23,11 @@ _STRING_VARIABLE = re.compile(r"\bg?S\w*")
 _SEARCHED = re.compile(r"--env:(?:SSDIR|SADIR|SFDIR|MFDIR|INCDIR)\+?=(.*)")
 _GENERATED = re.compile(f"{BEGIN}.*?{END}", re.S)
 _HEADER = r"(?:^[ \t]*{0}[ \t]*=|--{0}=)[ \t]*(.*)"
+_EMBEDDED = re.compile(
+    r"^[ \t]*<(CsFileB?|CsSampleB)\s+filename=(?:\"([^\"\n]*)\"|([^\s>]*))\s*>"
+    r"[^\n]*\n?(.*?)^[ \t]*</\1>",
+    re.S | re.M,
+)
 
 
 class TemplateError(Exception):
@@ -43,7 +48,7 @@ class Template:
     score_program: str | None
     """What `<CsScore bin=...>` names, which turns `statements` into Csound's own."""
     files: tuple[tuple[str, Path, int], ...]
-    """Those that it seems to read as it plays: the name, the file, and when that was saved."""
+    """The files that it seems to read as it plays: each one's name, path and time of saving."""
     origins: tuple[tuple[str, int], ...] = field(compare=False)
     """The file and line of each line of `orchestra`."""
     built_in_text: str | None = field(default=None, compare=False)
@@ -63,14 +68,14 @@ class Template:
         return bool(re.search(r'_amp"|"amp"', without_comments(self.orchestra)))
 
     def header(self, name: str) -> str | None:
-        """What an option, or else the orchestra, writes as the value of such as `0dbfs`."""
+        """The value that an option, or else the orchestra, gives a header variable like `0dbfs`."""
         text = "\n".join([without_comments(self.orchestra), *self.options])
         found: list[str] = re.findall(_HEADER.format(name), text, re.M)
         return found[-1].strip() if found else None
 
 
 def read_template(path: Path, dependencies: list[Path]) -> Template:
-    """Adds each file that it reads or misses to `dependencies`, even if it then raises."""
+    """Reads a template. Each file read or missed joins `dependencies`, even if this raises."""
     dependencies.append(path)
     if is_named_as_score(path):
         raise score_as_template(path)
@@ -90,10 +95,10 @@ def score_as_template(path: Path) -> TemplateError:
 def parse_template(whole: Source, dependencies: list[Path]) -> Template:
     path = whole.path
     try:
-        embedded = embedded_files(whole.text)
+        embedded = _embedded_files(whole.text)
     except ValueError as error:
         raise TemplateError(Diagnostic.of_file(path, "template", str(error))) from None
-    source = Source(path, without_embedded(whole.text))
+    source = Source(path, _without_embedded(whole.text))
     orchestra = _section(source, "CsInstruments")
     if orchestra is None:
         message = "the template has no <CsInstruments> ... </CsInstruments> section"
@@ -131,7 +136,7 @@ def without_comments(code: str) -> str:
 
 
 def _section(source: Source, tag: str) -> tuple[int, str] | None:
-    """The first line's number, and the text."""
+    """The first line number and the text of a section such as <CsScore>, or None if absent."""
     opening = re.search(rf"^[^;\n]*?<{tag}\b[^>]*>", source.text, re.M)
     if not opening:
         return None
@@ -156,7 +161,7 @@ def _folders(home: Path, options: tuple[str, ...]) -> list[Path]:
 
 
 def _files_read(code: str) -> list[str]:
-    """One that it writes must not count, or playing it would reload it."""
+    """The files that Csound code reads. Any that it writes are omitted: they would reload it."""
     lines = without_comments(code).split("\n")
     written = {v for line in lines if _WRITES.search(line) for v in _STRING_VARIABLE.findall(line)}
     reading = (
@@ -202,7 +207,7 @@ class _Includer:
             self._macros[found[1] or found[3]] = (found[2] or found[4] or "").strip()
 
     def _expanded(self, name: str) -> str:
-        """As `#includestr` takes it."""
+        """A file name with its `$macros` expanded, as `#includestr` does."""
         return re.sub(r"\$(\w+)\.?", lambda use: self._macros.get(use[1], use[0]), name)
 
     def _find(self, name: str, beside: Path) -> Source | None:
@@ -217,3 +222,28 @@ class _Includer:
             except UnreadableError:
                 continue
         return None
+
+
+def _embedded_files(csd: str) -> dict[str, bytes]:
+    """The content of each file embedded in a .csd, by name. Raises ValueError for a bad one.
+
+    Csound would write them into the current folder, and hangs on them in a .csd given as text.
+    """
+    files = {}
+    for tag, quoted, bare, body in _EMBEDDED.findall(csd):
+        name = f"soundin.{quoted or bare}" if tag == "CsSampleB" else quoted or bare
+        path = PurePosixPath(name)
+        if not path.name or path.is_absolute() or ".." in path.parts or "\0" in name:
+            raise ValueError(
+                f"the embedded file '{name}' needs a name inside the template's folder"
+            )
+        try:
+            files[str(path)] = body.encode() if tag == "CsFile" else base64.b64decode(body + "==")
+        except ValueError:
+            raise ValueError(f"the embedded file '{name}' is not in Base64") from None
+    return files
+
+
+def _without_embedded(csd: str) -> str:
+    """The .csd with its embedded files blanked out, so that other lines keep their numbers."""
+    return _EMBEDDED.sub(lambda found: "\n" * found[0].count("\n"), csd)

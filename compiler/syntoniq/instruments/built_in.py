@@ -46,7 +46,10 @@ def general_midi_bank(setting: Path | None) -> Path | None:
 def built_in_template(
     timbres: Iterable[Timbre], soundfont: Path | None, dependencies: list[Path]
 ) -> Template:
-    """`pure` is always in it. `soundfont` is the setting. Raises `UnplayableError`."""
+    """Builds a template of `timbres` and `pure`.
+
+    `soundfont` is the setting. Raises `UnplayableError`.
+    """
     named = {timbre.instrument: timbre for timbre in (PURE, *timbres)}
     wanted = [named[instrument] for instrument in sorted(named, key=str)]
     code = [_read("harmonics.orc"), *(_synthesized(t.name) for t in wanted if t.bank is None)]

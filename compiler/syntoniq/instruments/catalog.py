@@ -46,7 +46,7 @@ def description(synthesized: str) -> str:
 
 
 def timbre_named(name: str) -> Timbre:
-    """`flute` is ours, and in any other letter case General MIDI's. Raises `LiteralError`."""
+    """Finds an instrument, or raises `LiteralError`. `flute` is ours and `Flute` General MIDI's."""
     if name not in SYNTHESIZED and (program := program_named(name)):
         return sampled(program)
     if folded(name) in SYNTHESIZED:
@@ -56,7 +56,7 @@ def timbre_named(name: str) -> Timbre:
 
 
 def sampled(program: int, bank: int = 1, soundfont: Path | None = None) -> Timbre:
-    """With no `soundfont`, from the General MIDI bank."""
+    """The timbre of a preset in `soundfont`, or by default in the General MIDI bank."""
     if soundfont is None and bank == 1:
         name = general_midi.NAMES[program - 1]
         return Timbre(name, "Sampled" + re.sub(r"\W", "", name.title()), program, bank)
@@ -66,7 +66,10 @@ def sampled(program: int, bank: int = 1, soundfont: Path | None = None) -> Timbr
 
 
 def find_preset(bank: Bank, name: str | None, program: int | None, number: int | None) -> Preset:
-    """By its own name or General MIDI's, by program, or else the first. Raises `BankError`."""
+    """Finds a preset by its own or General MIDI name, by program, or else the first.
+
+    Raises `BankError`.
+    """
     presets = [preset for preset in bank.presets if number in (None, preset.bank)]
     if name is not None:
         found = [preset for preset in presets if folded(preset.name) == folded(name)]

@@ -30,11 +30,11 @@ Guitar Fret Noise, Breath Noise, Seashore, Bird Tweet,
 Telephone Ring, Helicopter, Applause, Gunshot,
 """
 NAMES = tuple(name.strip() for name in _LISTED.split(",")[:-1])
-"""Program 1 is the first."""
+"""The programs' names in order, from program 1."""
 
 
 def folded(name: str) -> str:
-    """Without the case, spaces and punctuation in which lists of these names differ."""
+    """A name without the case, spaces and punctuation in which lists of instruments differ."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 

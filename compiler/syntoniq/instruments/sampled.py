@@ -11,14 +11,14 @@ from pathlib import Path
 from syntoniq.instruments.soundfont import Sample, Zone
 
 _GAIN = 3.6
-"""Brings a usual preset to the loudness of the synthesized instruments."""
+"""The gain that brings a usual preset to the loudness of the synthesized instruments."""
 _SHORTEST, _LONGEST_RELEASE = 0.002, 8
 _GUARD = 4
 """Frames past a sample's end, which interpolation reads."""
 
 
 def preset_code(instrument: str, bank: Path, zones: list[Zone]) -> str:
-    """Csound reads each sample straight from the bank, as raw 16-bit sound."""
+    """The Csound code of a preset, which reads its samples from the bank as raw 16-bit sound."""
     tables = {(z.sample.start, z.sample.end): "" for z in zones}
     lines = [f"gS{instrument} = {_string(bank)}"]
     for number, (start, end) in enumerate(tables):
@@ -41,7 +41,7 @@ def sample_bytes(zones: list[Zone]) -> int:
 
 
 def _fields(zone: Zone) -> Iterator[float]:
-    """From field 5 on. The numbers are those that the SoundFont standard gives its generators."""
+    """A zone's table entries from field 5 on. Generators go by their SoundFont standard numbers."""
     sample = zone.sample
 
     def value(number: int, least: int, most: int) -> int:
@@ -71,7 +71,7 @@ def _fields(zone: Zone) -> Iterator[float]:
 
 
 def _loop(sample: Sample, *, loops: bool) -> tuple[int, int]:
-    """One that is played once comes to rest in the silence that follows it in the bank."""
+    """A sample's loop points. One that does not loop rests in the silence after it in the bank."""
     length = sample.end - sample.start
     if loops and sample.start <= sample.loop_start < sample.loop_end <= sample.end + 1:
         return sample.loop_start - sample.start, sample.loop_end - sample.start
@@ -79,7 +79,7 @@ def _loop(sample: Sample, *, loops: bool) -> tuple[int, int]:
 
 
 def _without_gaps(zones: list[Zone]) -> list[Zone]:
-    """A note that no zone has goes to the nearest, since the pitch is exact on any of them."""
+    """Widens zones to cover every key and velocity. The pitch is exact on any zone."""
     keys = {key for zone in zones for key in zone.keys}
     zones = [zone._replace(keys=_widened(zone.keys, keys)) for zone in zones]
     by_key = [{v for z in zones if key in z.keys for v in z.velocities} for key in range(128)]
@@ -91,7 +91,7 @@ def _without_gaps(zones: list[Zone]) -> list[Zone]:
 
 
 def _widened(span: range, covered: set[int]) -> range:
-    """Halfway into the gap on either side, or all the way if nothing lies beyond."""
+    """Widens a range halfway into the gap on each side, or all the way if nothing lies beyond."""
     below = max((n for n in covered if n < span.start), default=None)
     above = min((n for n in covered if n >= span.stop), default=None)
     start = 0 if below is None else (below + span.start) // 2 + 1
@@ -99,6 +99,6 @@ def _widened(span: range, covered: set[int]) -> range:
 
 
 def _string(path: Path) -> str:
-    """Csound heeds quotes, macros and tags even in a string, but not in its octal escapes."""
+    """A path as a Csound string, in octal escapes, since Csound heeds macros and tags in it."""
     plain = os.fsencode(path.absolute()).decode("latin-1")
     return '"' + re.sub(r"[^A-Za-z0-9/._ -]", lambda odd: f"\\{ord(odd[0]):03o}", plain) + '"'

@@ -22,7 +22,7 @@ from syntoniq.text.files import is_same_file
 
 
 def named_beside_template(timbre: Timbre) -> tuple[str, str]:
-    """An error's message and hint."""
+    """The message and hint for a built-in instrument in a score that has its own template."""
     choice = "number=1" if timbre.instrument == 1 else f'name="{timbre.instrument}"'
     numbered = timbre.name.startswith("program ")
     hint = (
@@ -37,19 +37,19 @@ def named_beside_template(timbre: Timbre) -> tuple[str, str]:
 def template_for(
     score: Score, path: Path | None, soundfont: Path | None, dependencies: list[Path]
 ) -> tuple[Template, list[Diagnostic]]:
-    """The one at `path`, or else the built-in one, and warnings. It runs none of their code.
+    """The template at `path`, or else the built-in one, with warnings. No Csound code is run.
 
     Raises `TemplateError`.
     """
     if path is None:
-        return _built_in(score, soundfont, dependencies), list(_stand_ins(score))
+        return _built_in(score, soundfont, dependencies), list(_missing_instrument_warnings(score))
     for timbre in score.timbres[:1]:
         raise _error(score, timbre, "template", *named_beside_template(timbre))
     for text in (score.source, *(file.source for file in score.source.included)):
         if is_same_file(path, text.path):
             raise score_as_template(path)
     template = read_template(path, dependencies)
-    return template, list(_unheard(score, template))
+    return template, list(_unread_channel_warnings(score, template))
 
 
 def _built_in(score: Score, soundfont: Path | None, dependencies: list[Path]) -> Template:
@@ -64,7 +64,7 @@ def _error(score: Score, timbre: Timbre, code: str, message: str, hint: str | No
     return TemplateError(Diagnostic("error", code, message, place, hint=hint))
 
 
-def _unheard(score: Score, template: Template) -> Iterator[Diagnostic]:
+def _unread_channel_warnings(score: Score, template: Template) -> Iterator[Diagnostic]:
     asked = {name: "<part>" for name in SOUND_CHANNELS if score.sets(name)}
     for name, part in (asked | ({"reverb": "0"} if score.reverb else {})).items():
         if f"_{name}" not in without_comments(template.orchestra):
@@ -74,7 +74,7 @@ def _unheard(score: Score, template: Template) -> Iterator[Diagnostic]:
             yield replace(unheard, severity="warning")
 
 
-def _stand_ins(score: Score) -> Iterator[Diagnostic]:
+def _missing_instrument_warnings(score: Score) -> Iterator[Diagnostic]:
     present = {1, *(timbre.instrument for timbre in score.timbres)}
     for instrument, span in score.csound_instrument_spans.items():
         if instrument not in present:

@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, NamedTuple
 from syntoniq.text import limits
 
 KEYS, VELOCITIES = 43, 44
-"""Generators, by the standard's numbers. These two hold a range."""
+"""The standard's numbers for the generators that hold a zone's key and velocity ranges."""
 
 _INSTRUMENT, _SAMPLE = 41, 53
 _TIMES = (25, 26, 27, 28, 30, 33, 34, 35, 36, 38)
@@ -39,7 +39,7 @@ _MOST_ZONES = 4000
 
 
 class BankError(Exception):
-    """The message is the rest of a sentence about the file."""
+    """A SoundFont cannot be used. The message continues a sentence that starts with its name."""
 
     def __init__(self, message: str, hint: str | None = None) -> None:
         super().__init__(message)
@@ -47,7 +47,7 @@ class BankError(Exception):
 
 
 class Preset(NamedTuple):
-    """Both numbers count from 1, as a score writes them."""
+    """One instrument of a SoundFont. Bank and program count from 1, as a score writes them."""
 
     bank: int
     program: int
@@ -55,7 +55,7 @@ class Preset(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """Places are 16-bit frames from the start of the file."""
+    """One recording in a SoundFont. Its positions are 16-bit frames from the start of the file."""
 
     start: int
     end: int
@@ -83,7 +83,7 @@ class Bank:
         self.presets = sorted(self._bags)
 
     def zones(self, preset: Preset) -> list[Zone]:
-        """Raises `BankError`."""
+        """The zones of a preset: which sample plays each key and velocity. Raises `BankError`."""
         found: list[Zone] = []
         try:
             for outer in self._layers(b"p", self._bags[preset], _INSTRUMENT):
@@ -100,7 +100,7 @@ class Bank:
         return found
 
     def _layers(self, level: bytes, bags: range, last: int) -> Iterator[dict[int, int]]:
-        """A first bag that lacks the `last` generator holds what the others share."""
+        """Each zone's generators. A first bag without the `last` generator is shared by all."""
         starts, generators = self._records[level + b"bag"], self._records[level + b"gen"]
         shared: dict[int, int] = {}
         for bag in bags:
@@ -129,7 +129,7 @@ class Bank:
 
 
 def read_bank(path: Path) -> Bank:
-    """It leaves the samples in the file. Raises `BankError`."""
+    """Reads a SoundFont's presets, and leaves its samples in the file. Raises `BankError`."""
     try:
         found = os.stat(path)
         if not stat.S_ISREG(found.st_mode):
@@ -169,7 +169,7 @@ def _read(path: Path, size: int, *_saved: int) -> Bank:
 
 
 def _chunks(file: BinaryIO, within: range, *, inner: bool = False) -> Iterator[tuple[bytes, range]]:
-    """Each one's name and place, with lists opened."""
+    """The name and byte range of each RIFF chunk, including those inside a LIST."""
     at = within.start
     for _ in range(64):
         if at + 8 > within.stop:

@@ -12,9 +12,8 @@ from syntoniq.score.declared_layouts import Layout, ManualKey, ManualMapping, Pl
 from syntoniq.tuning.built_in_scales import JUST_INTONATION, built_in_scale
 from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import Generator
-from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
-from syntoniq.tuning.scale import Scale
+from syntoniq.tuning.scale import NamedScale, Scale
 
 _HARMONICS, _BOHLEN_PIERCE = "harmonics", "Bohlen-Pierce"
 _27_ED3, _SPLIT = "27-ED3", "JI-19-EDO"
@@ -28,17 +27,16 @@ _SPLIT_HOMES = {
     "hexboard-60": ((6, 5), 8, (11, 9)),
     "piano": ((1, 48), 59, (1, 72)),
 }
-"""The just half's middle C, its last row or a piano's last key, and the other half's middle C."""
+"""For each keyboard: the JI half's middle C, its last row or key, and the 19-EDO half's C."""
 
 LAYOUT_GROUPS = ((*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE), (_27_ED3, _SPLIT))
-"""A HexBoard lists a group for both ways of holding it, so a new group moves no layout's key."""
-BUILT_IN_LAYOUTS = tuple(name for group in LAYOUT_GROUPS for name in group)
+"""The layouts in groups. A HexBoard lists each group both ways up, so a new one moves no key."""
 
 
 def built_in_layout(
     name: str, geometry: Geometry, *, nearest: bool, own: Scale | None = None
 ) -> Keymap:
-    """Also any EDO. The score's `own` scale of that name gives the names, if it has the pitches."""
+    """Makes a built-in or EDO layout, with names from the score's `own` scale if it matches."""
     if name == _HARMONICS:
         return _harmonics(geometry)
     if name == _SPLIT:
@@ -66,7 +64,7 @@ def _scale(name: str) -> Scale:
 
 @cache
 def _harmonics(geometry: Geometry) -> Keymap:
-    """The first 64 of a low C, eight to a row. On a piano they start from that C's own key."""
+    """Lays out 64 harmonics of a low C, eight to a row. On a piano they start at that C's key."""
     keys = [ManualKey(just_name(Fraction(number)), Pitch(number)) for number in range(1, 65)]
     width = len(keys) if geometry.shape == "piano" else 8
     rows = tuple(tuple(keys[start : start + width]) for start in range(0, len(keys), width))
@@ -79,7 +77,7 @@ def _harmonics(geometry: Geometry) -> Keymap:
 
 
 def _split(geometry: Geometry, *, nearest: bool) -> Keymap:
-    """Just intonation below 19-EDO. Each has its own middle C, so that the two can be compared."""
+    """Lays out just intonation below 19-EDO, each with its own middle C, for comparing them."""
     low_home, edge, high_home = _SPLIT_HOMES[geometry.name]
     scales = {name: _scale(name) for name in (JUST_INTONATION, "19-EDO")}
 

@@ -26,7 +26,7 @@ _LONGEST_STEP = 24
 
 
 def fitted(name: str, scale: Scale, base: Pitch, geometry: Geometry, *, nearest: bool) -> Keymap:
-    """With `nearest`, a piano's keys keep their usual sizes as far as the scale allows."""
+    """Lays a scale out on a keyboard. With `nearest`, piano keys stay near their usual pitches."""
     mapping: IsomorphicMapping | ManualMapping
     if geometry.shape != "piano":
         steps = _steps(len(scale.degrees), scale.cycle.octaves, geometry)
@@ -43,19 +43,19 @@ def fitted(name: str, scale: Scale, base: Pitch, geometry: Geometry, *, nearest:
 
 @lru_cache(maxsize=256)
 def _steps(degrees: int, cycle: float, geometry: Geometry) -> tuple[int, int]:
-    """Steps right and up: as near to a tone, and a fourth or semitone, as reaches a whole cycle.
+    """The degrees to a key right and up: near a tone and a fourth or semitone, covering a cycle.
 
     Where no steps reach one, they are those that go furthest with no degree left out.
     """
     tone, fourth, semitone = (size * degrees / cycle for size in (_TONE, _FOURTH, _SEMITONE))
 
-    def strangeness(steps: tuple[int, ...]) -> float:
+    def misfit(steps: tuple[int, ...]) -> float:
         across, up = steps
         return abs(across - tone) + min(abs(up - fourth), abs(up - semitone) + 1)
 
     offsets = [(col - geometry.home[1], row - geometry.home[0]) for row, col in geometry.places]
     best, longest = (1, 1), 0
-    for across, up in sorted(product(range(1, _LONGEST_STEP + 1), repeat=2), key=strangeness):
+    for across, up in sorted(product(range(1, _LONGEST_STEP + 1), repeat=2), key=misfit):
         if math.gcd(across, up) > 1:
             continue
         run = _run_through_zero({right * across + above * up for right, above in offsets})

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 RowCol = tuple[int, int]
-"""Rows count up from the bottom and columns from the left, both from 1."""
+"""A key's row and column. Rows count from the bottom and columns from the left, both from 1."""
 
 
 @dataclass(frozen=True)
 class Geometry:
     name: str
-    """As a score's `keyboard` parameter gives it."""
+    """The keyboard's name, as a score's `keyboard` parameter gives it."""
     shape: Literal["square", "hexagon", "piano"]
     places: tuple[RowCol, ...]
-    """In the order in which the hardware numbers its keys."""
+    """The row and column of each key, in the order in which the hardware numbers them."""
     home: RowCol
     """Where the base pitch goes in a layout that does not say."""
 
@@ -40,6 +40,6 @@ LAUNCHPAD = Geometry("launchpad", "square", _PADS, (4, 3))
 HEXBOARD = Geometry("hexboard", "hexagon", _UPRIGHT, (8, 9))
 HEXBOARD_60 = Geometry("hexboard-60", "hexagon", _TURNED, (9, 8))
 PIANO = Geometry("piano", "piano", tuple((1, key) for key in range(128)), (1, 60))
-"""One row, whose columns are MIDI's key numbers."""
+"""A piano as one row of keys, whose columns are MIDI's key numbers."""
 
 GEOMETRIES = {geometry.name: geometry for geometry in (LAUNCHPAD, HEXBOARD, HEXBOARD_60, PIANO)}

@@ -42,14 +42,14 @@ _FURTHEST_CYCLES = 10_000
 
 class Key(NamedTuple):
     name: str
-    """With its cycle marks, and arrows for its tile."""
+    """The key's label: its note with cycle marks, and arrows that show which tile it is in."""
     pitch: Pitch
     interval: Pitch
-    """Above its mapping's base, within one cycle."""
+    """The key's interval above its mapping's base, within one cycle."""
     color: Color
     scale: Scale
     base: Pitch
-    """Its mapping's, before the player transposed it."""
+    """The base pitch of the key's mapping, before the player transposed it."""
     note: str
     """`name` without the arrows."""
     note_interval: Pitch
@@ -79,12 +79,12 @@ class Adjustment:
 
     octaves: int = 0
     moves: Mapping[tuple[int, str], Move] = field(default_factory=dict)
-    """By placement and mapping name, so that an edit leaves a move on no other mapping."""
+    """Each move by placement index and mapping name, so an edit gives it to no other mapping."""
 
 
 @dataclass(frozen=True)
 class Keymap:
-    """Works out each key when it is first asked for."""
+    """What each key of a layout plays, worked out when the key is first asked for."""
 
     layout: Layout
     scales: Mapping[str, Scale]
@@ -96,7 +96,7 @@ class Keymap:
         return GEOMETRIES[self.layout.keyboard]
 
     def key(self, place: RowCol) -> Key | None:
-        """None where nothing is mapped, or the pitch would be past the limits."""
+        """The key at a place, or None if nothing is mapped or its pitch is past the limits."""
         if place not in self._known:
             try:
                 self._known[place] = self._work_out(place)
@@ -112,7 +112,7 @@ class Keymap:
         return len(missing) <= count
 
     def shifted(self, first: RowCol, second: RowCol) -> Adjustment | None:
-        """With the first key moved to the second. None unless one mapping has both."""
+        """The adjustment that slides key `first` to `second`. None unless one mapping has both."""
         owner = self._owner(first)
         if owner is None or owner != self._owner(second):
             return None
@@ -121,7 +121,7 @@ class Keymap:
         return self._with_move(owner, move)
 
     def transposed(self, place: RowCol, pitch: Pitch) -> Adjustment | None:
-        """With the key's mapping moved so that the key has `pitch`. None if it is unmapped."""
+        """The adjustment that transposes a key's mapping to give it `pitch`. None if unmapped."""
         owner, key = self._owner(place), self.key(place)
         if owner is None or key is None:
             return None

@@ -24,7 +24,7 @@ _TURNED = "/60"
 
 
 class Offers(dict[str, _Make]):
-    """By name. A keymap is made only when it is chosen.
+    """A function that makes each layout's keymap, by the layout's name.
 
     It also has names that it does not list, since a device has no buttons for 307 EDOs.
     """
@@ -45,13 +45,13 @@ class Offers(dict[str, _Make]):
 class LayoutChoices:
     score: ScoreTunings | None = None
     files: Sequence[ScoreTunings] = ()
-    """Those that hold layouts and no notes."""
+    """The tunings of the project's files that hold layouts and no notes."""
     tuning: Tuning = Tuning(DEFAULT_SCALE, MIDDLE_C)  # noqa: RUF009
-    """The one to follow."""
+    """The tuning that the `follow` layout shows."""
     nearest: bool = False
 
     def offers(self, keyboard: str) -> Offers:
-        """Of two with one name, the first hides the second.
+        """The layouts that a keyboard can choose. Of two with one name, the first is kept.
 
         Nothing tells how a HexBoard is being held, so it has the layouts of both ways. A turned
         one gains `/60` if an upright one has its name.
@@ -102,8 +102,5 @@ def _declared(all_tunings: Sequence[ScoreTunings], geometries: list[Geometry]) -
     for score_tunings in all_tunings:
         for layout in score_tunings.layouts:
             if layout.keyboard in ways:
-                yield (
-                    layout.name,
-                    ways[layout.keyboard],
-                    partial(Keymap, layout, score_tunings.scales),
-                )
+                make = partial(Keymap, layout, score_tunings.scales)
+                yield layout.name, ways[layout.keyboard], make

@@ -31,7 +31,7 @@ def spell(key: Key, tuning: Tuning | None = None) -> tuple[str, Pitch]:
 
 
 def moved_by_cycles(key: Key, cycles: int) -> Key | None:
-    """None if its pitch would be past the limits."""
+    """The key moved up by some cycles, or None if its pitch would be past the limits."""
     try:
         by = bounded_power(key.scale.cycle, cycles)
         pitch, note = bounded(key.pitch * by), _marked(key.note, cycles)
@@ -64,7 +64,7 @@ def _is_step(ratio: Fraction) -> bool:
 
 
 def _marked(note: str, cycles: int) -> str:
-    """With that many more cycles in its marks."""
+    """A note name with `cycles` added to its cycle marks."""
     name, up, above = note.partition("'")
     name, down, below = name.partition(",")
     return name + cycle_marks(int(above or len(up)) - int(below or len(down)) + cycles)
@@ -89,7 +89,7 @@ def degree_name(scale: Scale, interval: Pitch) -> str | None:
 
 
 def is_simple(interval: Pitch) -> bool:
-    """Whether it is a ratio that a generated name can spell in a few letters."""
+    """Whether an interval is a ratio that a generated name can spell in a few letters."""
     return not interval.roots and max(interval.ratio.as_integer_ratio()) < _SIMPLE_RATIO
 
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-_HAIR = 1e-9
+_ROUNDING = 1e-9
 """Beats by which a float may fall short of the bar line that it stands for."""
 
 
@@ -37,14 +37,14 @@ class Meter(NamedTuple):
 
 
 def meter_from(meters: Sequence[Meter], beat: Fraction) -> Meter | None:
-    """The one in force at a beat, as though it started there."""
+    """The meter in force at a beat, restated as though it started there."""
     index = bisect_right(meters, beat, key=lambda meter: meter.beat)
     return meters[index - 1].from_beat(beat) if index else None
 
 
 @dataclass(frozen=True)
 class Bars:
-    """Whatever precedes the first meter belongs to no bar."""
+    """A score's bars, from its meters. Whatever precedes the first meter belongs to no bar."""
 
     meters: tuple[Meter, ...]
     end: Fraction
@@ -53,7 +53,9 @@ class Bars:
         if (index := self._index(beat)) < 0:
             return None
         meter = self.meters[index]
-        return meter.first_bar + math.floor((beat - meter.downbeat) / meter.beats_in_bar + _HAIR)
+        return meter.first_bar + math.floor(
+            (beat - meter.downbeat) / meter.beats_in_bar + _ROUNDING
+        )
 
     def numbered(self, number: int) -> list[tuple[Fraction, Fraction]]:
         """The start and end of each bar of that number. An upbeat is part of the bar before it."""
@@ -100,7 +102,7 @@ class Bars:
                     downbeat, count = downbeat + meter.beats_in_bar, 0
 
     def lengths(self) -> Iterator[tuple[Fraction, Fraction]]:
-        """Each beat from which bars have a length, as a file that knows no upbeats has them."""
+        """Each beat where the bar length changes, and that length. An upbeat is a short bar."""
         changes = [*self.meters[:1]]
         for before, meter in pairwise(self.meters):
             same = before.from_beat(meter.beat)._replace(first_bar=meter.first_bar) == meter
@@ -114,7 +116,7 @@ class Bars:
                 yield meter.beat + rest, meter.beats_in_bar
 
     def _index(self, beat: float) -> int:
-        return bisect_right(self.meters, beat + _HAIR, key=lambda meter: float(meter.beat)) - 1
+        return bisect_right(self.meters, beat + _ROUNDING, key=lambda meter: float(meter.beat)) - 1
 
     def _stretches(self) -> Iterator[tuple[Meter, Fraction]]:
         ends = [*(meter.beat for meter in self.meters[1:]), self.end]

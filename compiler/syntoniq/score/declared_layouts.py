@@ -17,7 +17,7 @@ class IsomorphicMapping:
 
 class ManualKey(NamedTuple):
     name: str
-    """As written, with its cycle marks."""
+    """The key's note name as written, with its cycle marks."""
     interval: Pitch
 
 
@@ -26,7 +26,7 @@ class ManualMapping:
     name: str
     scale: str
     rows: tuple[tuple[ManualKey | None, ...], ...]
-    """From the bottom row up; None is an unmapped key."""
+    """The keys, from the bottom row up. None is an unmapped key."""
     anchor: tuple[int, int]
     """Indexes into `rows` of the key marked `@`."""
     h_factor: Pitch
@@ -52,4 +52,4 @@ class Layout:
     name: str
     keyboard: str
     placements: tuple[Placement, ...]
-    """In the order placed: the first whose region holds a key owns it."""
+    """The mappings in the order placed. The first whose region holds a key owns it."""

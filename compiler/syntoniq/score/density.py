@@ -19,7 +19,7 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.source import NOWHERE, Span
 
 _STRIDE = 100
-"""This many windows are ruled out with one look."""
+"""The number of windows that the search for too many events rules out at a time."""
 _ROUNDING = 1e-6
 _HINT = "slow the tempo, or lengthen the notes or bars"
 

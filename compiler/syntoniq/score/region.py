@@ -23,7 +23,7 @@ class RegionError(Exception):
 
 @dataclass(frozen=True)
 class Region:
-    """Its edges are found on the finished timeline, before any repeats are skipped."""
+    """Which part of a score to export, and how. Edges are found before any repeats are skipped."""
 
     start_mark: str | None = None
     end_mark: str | None = None
@@ -51,7 +51,7 @@ class Region:
             self.skip_beats or self.skip_end_beats or {self.start_mark, self.end_mark} != {None}
         )
         if is_cut:
-            score = _counting(score, [self.skip_beats, self.skip_end_beats])
+            score = _with_finer_ticks(score, [self.skip_beats, self.skip_end_beats])
         start, end = self._edges(score)
         if self.skip_repeats and score.repeats:
             closed = _closing_repeats(score)
@@ -119,7 +119,7 @@ def stated_tempos(score: Score) -> tuple[Tempo, ...]:
     return (Tempo(0, DEFAULT_BPM, None, NOWHERE), *score.tempos)
 
 
-def _counting(score: Score, beats: list[Fraction]) -> Score:
+def _with_finer_ticks(score: Score, beats: list[Fraction]) -> Score:
     """The same music in ticks fine enough to count each of `beats`."""
     per_beat = math.lcm(score.ticks_per_beat, *(count.denominator for count in beats))
     if (factor := per_beat // score.ticks_per_beat) == 1:
@@ -166,7 +166,7 @@ def _closing_repeats(score: Score) -> Callable[[int], int]:
 
 
 def _without_copies(score: Score) -> Score:
-    """Of all that repeats copied, only the tempo that each leaves behind is kept."""
+    """The score without what repeats copied, except the tempo that each leaves in force."""
     closed = _closing_repeats(score)
     last_at = {closed(tempo.start): tempo for tempo in score.tempos}
     tempos = (
@@ -185,7 +185,7 @@ def _without_copies(score: Score) -> Score:
 
 
 def _meters_without_copies(score: Score, closed: Callable[[int], int]) -> list[Meter]:
-    """After a copy that changes them, the bars go on as they do in the whole score."""
+    """The meters with repeats skipped. After a skipped copy, bars go on as in the whole score."""
     gaps = [repeat for repeat in score.repeats if repeat.depth == 0]
     ends, starts = {closed(gap.start): gap.end for gap in gaps}, {gap.start for gap in gaps}
     meters: dict[int, Meter] = {}
@@ -262,6 +262,6 @@ def _cut_ramp(
 
 
 def _cut_meters(score: Score, start: Fraction, end: Fraction) -> list[Meter]:
-    """A region that starts inside a bar opens with the rest of that bar."""
+    """The meters from `start` to `end`. A region that starts mid-bar opens with that bar's rest."""
     meters = [meter_from(score.meters, start), *(m for m in score.meters if start < m.beat < end)]
     return [meter._replace(beat=meter.beat - start) for meter in meters if meter and start < end]

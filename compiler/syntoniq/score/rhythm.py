@@ -13,7 +13,7 @@ _CHORD = 0.08
 """Beats within which notes are meant together."""
 _DUPLE, _TRIPLE = 4, 3
 _ODD_ONE = 0.009
-"""In squared error: how much better the other division has to fit one beat, to be used there."""
+"""How much better, in squared error, the other division must fit one beat to be used there."""
 _FINER = {6: 0.02, 8: 0.028}
 _MERGING = 0.03
 """What it costs to make a chord of two notes that were not one."""
@@ -24,7 +24,7 @@ _LEGATO, _LONGEST_BREATH = 0.2, 0.4
 def written_times(
     played: Sequence[tuple[float, float]], grid: Fraction | None = None
 ) -> list[tuple[Fraction, Fraction]]:
-    """The start and end of each note. With no `grid`, all is duple or triple but the odd beat."""
+    """Quantizes each note's start and end. With no `grid`, most beats divide alike, in 4 or 3."""
     chords: list[list[float]] = []
     for start in sorted({start for start, _ in played}):
         if not chords or start - chords[-1][0] > min(_CHORD, (grid or 1) / 2):
@@ -59,7 +59,7 @@ def _misfit(onsets: list[float], division: int) -> float:
 
 
 def written_end(start: Fraction, step: Fraction, played: float, starts: list[Fraction]) -> Fraction:
-    """At a later note or a beat, if it nearly reaches or barely passes one. Else on the grid."""
+    """Quantizes a note's end: to a later note or a beat if one is near, or else to the grid."""
     index = bisect_left(starts, played)
     beats = [Fraction(round(played))] if step <= 1 and not 1 % step else []
     for goals in starts[max(index - 1, 0) : index + 1], beats:

@@ -55,7 +55,7 @@ class NoteAttributes(NamedTuple):
     """How a note is played, apart from its time and pitch. Every output is given this whole."""
 
     velocity: int = DEFAULT_VELOCITY
-    """From 1 to 127."""
+    """How hard the note is struck, from 1 to 127."""
 
 
 class Note(NamedTuple):
@@ -116,20 +116,20 @@ class Repeat(NamedTuple):
 class TuningChange(NamedTuple):
     start: int
     part: str | None
-    """None for the default tuning."""
+    """The part that is retuned, or None for the default tuning."""
     tuning: Tuning | None
-    """None returns the part to the default tuning."""
+    """The new tuning, or None to return the part to the default tuning."""
 
 
 class TimeSignature(NamedTuple):
-    """A bar starts here, and each lasts `beats` from here on."""
+    """A tick at which a bar starts, and the length in beats of each bar from there on."""
 
     start: int
     beats: Fraction
 
 
 class MidiInstrument(NamedTuple):
-    """Both count from 1, as the score writes them."""
+    """A MIDI program and bank. Both count from 1, as the score writes them."""
 
     program: int
     bank: int | None = None
@@ -140,18 +140,18 @@ class Timbre(NamedTuple):
 
     name: str
     instrument: Instrument
-    """What the built-in template calls it."""
+    """The instrument's number or name in the built-in template."""
     program: int
-    """For a synthesized one, the nearest in General MIDI."""
+    """The preset's program or, for a synthesized instrument, the nearest in General MIDI."""
     bank: int | None = None
-    """None for a synthesized one."""
+    """The preset's bank, or None for a synthesized instrument."""
     soundfont: Path | None = None
-    """None for the General MIDI bank."""
+    """The SoundFont file, or None for the General MIDI bank."""
     span: Span = _NOWHERE
 
     @property
     def fades(self) -> bool:
-        """Whether a held note dies away. Of a score's own bank we have to suppose so."""
+        """Whether a held note dies away. That is assumed of any preset in a score's own bank."""
         return bool(self.soundfont) or self.program not in _SUSTAINED_PROGRAMS
 
 
@@ -160,36 +160,36 @@ class Sound(NamedTuple):
 
     timbre: Timbre | None = None
     pan: float = 0
-    """From -1 on the left to 1."""
+    """The part's stereo position, from -1 on the left to 1 on the right."""
     gain: float = 1
     midi_instrument: MidiInstrument | None = None
-    """Filled in by `Score.sound`."""
+    """The part's program for MIDI output, which `Score.sound` fills in."""
 
 
 class Reverb(NamedTuple):
     amount: float
-    """From 0 to 1."""
+    """How much reverb there is, from 0 to 1."""
     seconds: float
 
 
 class GlobalInstrument(NamedTuple):
     instrument: Instrument
     tail: Fraction
-    """Beats past the end of the piece."""
+    """The beats for which the instrument runs on past the end of the piece."""
 
 
 @dataclass(frozen=True)
 class Score:
-    """Each sequence is in time order, and in written order within a tick."""
+    """A compiled piece. Each sequence is in time order, and in written order within a tick."""
 
     source: Source
     ticks_per_beat: int = 1
     length: int = 0
-    """With any rests at the end."""
+    """The piece's length in ticks, including any rests at the end."""
     notes: tuple[Note, ...] = ()
     dynamics: tuple[Dynamic, ...] = ()
     tempos: tuple[Tempo, ...] = ()
-    """The last at a tick wins. `DEFAULT_BPM` holds until the first."""
+    """The tempo changes, of which the last at a tick wins. `DEFAULT_BPM` holds until the first."""
     marks: tuple[Mark, ...] = ()
     repeats: tuple[Repeat, ...] = ()
     time_signatures: tuple[TimeSignature, ...] = ()
@@ -198,27 +198,27 @@ class Score:
     bar_length_spans: Mapping[Fraction, Span] = field(default_factory=dict, kw_only=True)
     """Where each length of bar is first set."""
     tunings: tuple[TuningChange, ...] = ()
-    """The first sets the default tuning at tick 0."""
+    """The changes of tuning. The first sets the default tuning at tick 0."""
     period_start: int | None = None
     """For music that never ends: the tick from which it repeats itself after `length`."""
     written_parts: tuple[str, ...] = field(default=(), kw_only=True)
-    """Those that have a note line, even one of rests alone."""
+    """The parts that have a note line, even one of rests alone."""
     scales: Mapping[str, Scale] = field(default_factory=dict)
     """Every scale that is defined, or that a tuning or mapping names."""
     layouts: tuple[Layout, ...] = ()
     midi_instruments: Mapping[str | None, MidiInstrument] = field(default_factory=dict)
-    """By part; None is the default."""
+    """Each part's MIDI instrument. The key None holds the default."""
     csound_instruments: Mapping[str | None, Instrument] = field(default_factory=dict)
-    """By part; None is the default, and without one it is instrument 1."""
+    """Each part's Csound instrument. The key None holds the default, which is otherwise 1."""
     csound_fields: Mapping[str | None, Fields] = field(default_factory=dict)
-    """For those of `csound_instruments` that have them."""
+    """The `fields` of each entry of `csound_instruments` that has them."""
     csound_global_instruments: tuple[GlobalInstrument, ...] = ()
     csound_template: str | None = None
-    """As written: relative to the score's folder."""
+    """The template's path as written, relative to the score's folder."""
     csound_instrument_spans: Mapping[Instrument, Span] = field(default_factory=dict)
     """Where each Csound instrument, global or not, is first named."""
     sounds: Mapping[str | None, Sound] = field(default_factory=dict)
-    """By part; None is the default, from which the others have what they do not say."""
+    """Each part's sound. The key None holds the default for whatever a part leaves unset."""
     reverb: Reverb | None = None
 
     @property

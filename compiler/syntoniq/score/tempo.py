@@ -31,7 +31,7 @@ class Stretch(NamedTuple):
 
 
 class TempoMap:
-    """A ramp is linear in bpm over beats, so time through it is logarithmic."""
+    """Converts between beats and seconds. A ramp is linear in bpm over beats."""
 
     def __init__(self, score: Score) -> None:
         changes = {0: (float(DEFAULT_BPM), 0.0)}

@@ -13,5 +13,5 @@ from syntoniq.text.source import Source
 
 
 def compile_source(source: Source, report: Report) -> Score | None:
-    """`report` is the one made for `source`."""
+    """Compiles Syntoniq text, which it reads through `report`, the report made for `source`."""
     return finish(Reading(report))

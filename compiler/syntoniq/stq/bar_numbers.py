@@ -11,7 +11,7 @@ _TICK = attrgetter("tick")
 
 
 class Numbering(NamedTuple):
-    """What is said of the bar at a tick, besides its length."""
+    """The upbeat or number that a score gives the bar at a tick."""
 
     tick: int
     pickup: Fraction | None = None
@@ -25,20 +25,20 @@ class Numbering(NamedTuple):
 class BarNumbers:
     def __init__(self) -> None:
         self.entries: list[Numbering] = []
-        """In time order, and one for a tick."""
+        """The numberings in time order, at most one for a tick."""
 
     def __len__(self) -> int:
         return len(self.entries)
 
     def add(self, entry: Numbering) -> None:
-        """At the same tick as the last, it replaces only what it says."""
+        """Adds a numbering. At the same tick as the last, it replaces only the fields it sets."""
         if self.entries and self.entries[-1].tick == entry.tick:
             said = {name: value for name, value in entry._asdict().items() if value is not None}
             entry = self.entries.pop()._replace(**said)
         self.entries.append(entry)
 
     def passage(self, start: int, end: int, now: int) -> list[Numbering]:
-        """What a repeat at `now` copies. Music that gives a bar's number keeps all its numbers."""
+        """The numberings that a repeat at `now` copies. If any gives a number, all are kept."""
         first, last = (bisect_left(self.entries, tick, key=_TICK) for tick in (start, end))
         inside = self.entries[first:last]
         if all(entry.number is None and entry.copy_of is None for entry in inside):
@@ -51,7 +51,7 @@ class BarNumbers:
         ]
 
     def meters(self, lengths: dict[int, Fraction], per_beat: int) -> tuple[Meter, ...]:
-        """`lengths` has the ticks at which a time signature starts a bar."""
+        """Numbers the bars. `lengths` has the bar length at each tick with a time signature."""
         said = {entry.tick: entry for entry in self.entries}
         meters: list[Meter] = []
         bars_before: dict[int | None, int] = {}

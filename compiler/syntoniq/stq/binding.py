@@ -3,15 +3,16 @@
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from syntoniq.stq.calls import COMMAS
 from syntoniq.stq.declaration import Directive, Parameter
 from syntoniq.stq.directives import BY_KEYWORD
-from syntoniq.stq.literals import parse_number, parse_pitch
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.parameters import NOTE
+from syntoniq.stq.parser import COMMAS
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Argument, Call
 from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import parse_number
+from syntoniq.tuning.pitch_text import parse_pitch
 
 
 class Failed(NamedTuple):
@@ -66,7 +67,7 @@ def bind(call: Call, reporter: Reporter) -> Directive | Failed:
 
 
 def _value(parameter: Parameter, argument: Argument, reporter: Reporter) -> object:
-    """None if it is malformed. Wrong quoting is an error too, but the meaning is plain."""
+    """An argument's value, or None if malformed. Wrong quoting is reported, but still read."""
     kind, text = parameter.kind, argument.value
     if text.endswith(",") and not argument.quoted and kind is not NOTE:
         reporter.error("syntax", argument.span, COMMAS, hint="remove the comma")
@@ -160,7 +161,7 @@ def _case(word: str, meant: str | None) -> str:
 
 
 def _check_form(argument: Argument, reporter: Reporter) -> None:
-    """With no declaration to go by, a value must still be something that the language has."""
+    """Checks that an argument of no known parameter is at least a well-formed value."""
     text = argument.value
     if argument.quoted:
         return

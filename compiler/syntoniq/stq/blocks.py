@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from syntoniq.stq.dynamics import Dynamics
+from syntoniq.stq.dynamics import DynamicLines
 from syntoniq.stq.items import BAR, beats_text
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Block, Line
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tunings
-from syntoniq.stq.voices import Measured, Voices
+from syntoniq.stq.voices import MeasuredLine, NoteLines
 from syntoniq.text.diagnostics import shortened
+from syntoniq.text.numbers import counted
 from syntoniq.text.source import Span
 
 _MOST_BARS_REPORTED = 4
 
 
-class Laid(NamedTuple):
+class TimedBlock(NamedTuple):
     """A block in its place in time, in ticks."""
 
     start: int
@@ -26,24 +27,24 @@ class Laid(NamedTuple):
     lines: Block
 
 
-class Blocks:
+class ScoreBlocks:
     def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
         self._timeline = timeline
         self._reporter = reporter
-        self._voices = Voices(timeline, tunings, reporter)
-        self._dynamics = Dynamics(timeline, reporter)
+        self._voices = NoteLines(timeline, tunings, reporter)
+        self._dynamics = DynamicLines(timeline, reporter)
         self.parts: dict[str, Span] = {}
-        """Those that have had a note line, and where the first is."""
-        self.laid: list[Laid] = []
+        """The parts that have had a note line, and where the first one is."""
+        self.timed: list[TimedBlock] = []
 
-    def play(self, block: Block) -> None:
+    def read(self, block: Block) -> None:
         if len({line[:2] for line in block}) < len(block):
             self._report_doubled(block)
         measured = []
         for line in block:
             if line.number is not None:
                 self.parts.setdefault(line.part, line.leader)
-                measured.append(self._voices.play(line, line.number))
+                measured.append(self._voices.read(line, line.number))
         if not measured and not self._reporter.skipped and not _has_notes(block):
             hint = "a blank line or a directive ends a block, so join this to its notes"
             self._reporter.error("block", block[0].leader, "this block has no note line", (), hint)
@@ -53,9 +54,9 @@ class Blocks:
             if line.number is None:
                 if measured and line.part not in self.parts:
                     self._report_silent_part(line)
-                self._dynamics.play(line, agreed)
+                self._dynamics.read(line, agreed)
         if agreed:
-            self.laid.append(Laid(self._timeline.now, agreed.bar_ends, block))
+            self.timed.append(TimedBlock(self._timeline.now, agreed.bar_ends, block))
         if measured:
             end = agreed.bar_ends[-1] if agreed else max(line.bar_ends[-1] for line in measured)
             self._timeline.advance(end - self._timeline.now, block[0].leader)
@@ -75,7 +76,7 @@ class Blocks:
             hint = self._reporter.suggest(line.part, self.parts)
             self._reporter.error("unknown-part", line.leader, message, hint=hint)
 
-    def _agree(self, lines: list[Measured]) -> bool:
+    def _agree(self, lines: list[MeasuredLine]) -> bool:
         bar_ends = lines[0].bar_ends
         for line in lines:
             if line.bar_ends != bar_ends:
@@ -84,7 +85,7 @@ class Blocks:
             return True
         counts = [len(line.bar_ends) - 1 for line in lines]
         if len(set(counts)) > 1:
-            labels = [f"{count} bar check{'s' * (count != 1)}" for count in counts]
+            labels = [counted(count, "bar check") for count in counts]
             self._report_odd([line.line.leader for line in lines], labels, "this line")
             return False
         beats, now = self._timeline.ticks.beats, self._timeline.now
@@ -99,7 +100,7 @@ class Blocks:
         return False
 
     def _report_odd(self, spans: Sequence[Span], labels: Sequence[str], subject: str) -> None:
-        """Blames the first line that differs from most, and shows what each of the rest has."""
+        """Reports the first line that differs from most, and shows what each of the rest has."""
         usual = Counter(labels).most_common(1)[0][0]
         odd = next(index for index, label in enumerate(labels) if label != usual)
         others = "another has" if labels.count(usual) == 1 else "others have"

@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 Value = TypeVar("Value")
 
 
-class Changes(Generic[Value]):
-    """Each is a tick, a part or None for the default, and a value or None for unset."""
+class SettingHistory(Generic[Value]):
+    """One setting's history: a tick, a part (None for the default) and a value (None for unset)."""
 
     def __init__(self) -> None:
         self.entries: list[tuple[int, str | None, Value | None]] = []
@@ -23,13 +23,13 @@ class Changes(Generic[Value]):
         self.entries.append((tick, part, value))
 
     def parts(self) -> list[str]:
-        """Those that have a value of their own at present."""
+        """The parts that have a value of their own at present."""
         return [part for part, history in self._written.items() if part and history[-1][1]]
 
     def passage(
         self, first: int, last: int, start: int, end: int
     ) -> list[tuple[int, str | None, Value | None]]:
-        """What replays the entries between two indexes and ticks, then puts back the present."""
+        """The entries that a repeat of this range plays, then those that restore the present."""
         inside = [entry for entry in self.entries[first:last] if entry[0] < end]
         touched = {part for _, part, _ in inside}
         before, after = [], []
@@ -43,6 +43,6 @@ class Changes(Generic[Value]):
         return before + inside + after
 
     def final(self) -> list[tuple[int, str | None, Value | None]]:
-        """Without those that another replaces at the same tick."""
+        """The entries, without those that another replaces at the same tick."""
         last = {(tick, part): value for tick, part, value in self.entries}
         return [(tick, part, value) for (tick, part), value in last.items()]

@@ -20,7 +20,7 @@ class Parameter(NamedTuple):
     kind: Kind
     help: str
     default: object
-    """`MISSING` if it is required."""
+    """The value when the parameter is left out, or `MISSING` if it is required."""
     repeatable: bool
     extension: bool
 
@@ -31,7 +31,7 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Directive:
-    """A subclass's fields are its parameters, each `Annotated` with its kind and help."""
+    """The base of all directives. A subclass's fields are parameters, with their kind and help."""
 
     call: Call
 
@@ -39,9 +39,9 @@ class Directive:
     parameters: ClassVar[dict[str, Parameter]]
     required: ClassVar[tuple[str, ...]]
     one_of: ClassVar[tuple[str, ...]] = ()
-    """Exactly one of these must be given."""
+    """Parameters of which exactly one must be given."""
     together: ClassVar[tuple[str, ...]] = ()
-    """All of these must be given, or none."""
+    """Parameters that must be given together or not at all."""
     table: ClassVar[Literal["scale", "layout"] | None] = None
     """The kind of `<< >>` block that must follow."""
     extension: ClassVar[bool] = False

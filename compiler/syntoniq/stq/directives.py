@@ -37,7 +37,7 @@ from syntoniq.stq.parameters import (
 from syntoniq.tuning.pitch import OCTAVE, UNISON
 
 BY_KEYWORD = DIRECTIVES
-"""Complete once this module has been read."""
+"""Every directive by its keyword. It is complete once this module has been imported."""
 
 _TunedParts = Annotated[tuple[Part, ...], "The parts to retune. With none, the default tuning."]
 _Players = Annotated[tuple[Part, ...], "The parts that play it. With none, all the others."]

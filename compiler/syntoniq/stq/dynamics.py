@@ -6,23 +6,23 @@ from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.timeline import Timeline
-from syntoniq.stq.voices import Measured
+from syntoniq.stq.voices import MeasuredLine
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.source import Span
 
 _HAIRPINS = {"<": ("crescendo", "louder"), ">": ("diminuendo", "quieter")}
 
 
-class Dynamics:
+class DynamicLines:
     def __init__(self, timeline: Timeline, reporter: Reporter) -> None:
         self._timeline = timeline
         self._reporter = reporter
         self._hairpins: dict[str, int] = {}
-        """For each part with one open, its place among the timeline's dynamics."""
-        self._read: dict[str, tuple[int, int]] = {}
+        """For each part with an open hairpin, that hairpin's index in the timeline's dynamics."""
+        self._parsed: dict[str, tuple[int, int]] = {}
 
-    def play(self, line: Line, notes: Measured | None) -> None:
-        """`notes` gives the block's bars, unless an error has hidden them."""
+    def read(self, line: Line, notes: MeasuredLine | None) -> None:
+        """Adds a dynamic line to the timeline. `notes` has the bars, or None after an error."""
         reporter, now = self._reporter, self._timeline.now
         if not line.words and not reporter.expansion.incomplete:
             reporter.error("syntax", line.leader, "this dynamic line is empty")
@@ -37,7 +37,7 @@ class Dynamics:
                 continue
             span = Span(at, after)
             try:
-                level, offset = self._read.get(word) or self._level_and_offset(word)
+                level, offset = self._parsed.get(word) or self._level_and_offset(word)
             except LiteralError as error:
                 reporter.refuse(span, explained(word, error))
                 self._hairpins.pop(line.part, None)
@@ -57,10 +57,10 @@ class Dynamics:
 
     def _level_and_offset(self, word: str) -> tuple[int, int]:
         level, offset, _ = split_dynamic(word)
-        self._read[word] = (level, self._timeline.ticks.of_text(offset))
-        return self._read[word]
+        self._parsed[word] = (level, self._timeline.ticks.of_text(offset))
+        return self._parsed[word]
 
-    def _same_bars(self, line: Line, notes: Measured) -> bool:
+    def _same_bars(self, line: Line, notes: MeasuredLine) -> bool:
         checks, wanted = line.words.count(BAR), len(notes.bar_ends) - 1
         if checks != wanted and not any(BAR in word for word in line.words if word != BAR):
             message = f"a dynamic line needs as many bar checks as the notes, and has {checks}"

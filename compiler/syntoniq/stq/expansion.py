@@ -33,7 +33,7 @@ class Trail(NamedTuple):
 
 @dataclass
 class Expansion:
-    """`text` is pieces of the real text. With nothing to expand there are none."""
+    """The expanded text and the origin of each piece. Unexpanded text has no pieces."""
 
     real_text: str
     text: str

@@ -69,7 +69,7 @@ def _check_ramps(timeline: Timeline, reporter: Reporter) -> None:
 
 
 def _check_timing(score: Score, reporter: Reporter) -> None:
-    """Seconds are floats, which can lose a ramp between tempos many powers of ten apart."""
+    """Reports a tempo ramp that is too steep for seconds, which are floats, to measure."""
     if ramps := [tempo for tempo in score.tempos if tempo.ramp]:
         try:
             TempoMap(score)

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from syntoniq.stq.items import BAR, split_dynamic, split_item
-from syntoniq.stq.literals import parse_number
 from syntoniq.stq.syntax import COMMENT, LEADER, OPEN_STRING
 from syntoniq.text.diagnostics import LiteralError
+from syntoniq.text.numbers import parse_number
 from syntoniq.text.source import Source
 
 _LINE = re.compile(rf"\s*+{LEADER}(?P<items>(?:{OPEN_STRING}|[^;])*+)(?P<comment>{COMMENT})?")
@@ -20,13 +20,13 @@ class _Cell(NamedTuple):
 
     bar: int
     beat: Fraction | None
-    """None for the bar check that ends the bar."""
+    """The word's beat within its bar, or None for the bar check that ends the bar."""
     before: str
     after: str
 
 
 def format_source(source: Source) -> str:
-    """The text of a score that has no errors. Only the spaces within lines change."""
+    """Formats a score that has no errors. Only the spaces within lines change."""
     lines = source.text.split("\n")
     formatted: list[str] = []
     for in_block, group in groupby(lines, key=lambda line: line.lstrip()[:1] in ("[", ";")):
@@ -36,7 +36,7 @@ def format_source(source: Source) -> str:
 
 
 def _block(lines: list[str]) -> list[str]:
-    """Comment lines among the score lines stay as they are."""
+    """Aligns the lines of one block. Comment lines among them stay as they are."""
     matches = {i: match for i, line in enumerate(lines) if (match := _LINE.fullmatch(line))}
     if not matches:
         return lines
@@ -55,7 +55,7 @@ def _block(lines: list[str]) -> list[str]:
 
 
 def _cells(words: list[str], *, dynamic: bool) -> list[_Cell] | None:
-    """None for a line whose timing is hidden in a macro."""
+    """Splits a line's words into cells, or returns None if a macro hides its timing."""
     cells: list[_Cell] = []
     bar, beat, length = 0, Fraction(0), Fraction(0)
     try:

@@ -17,7 +17,7 @@ OPENING = rf"include(?<![\w$]include){GAP}\("
 _OPENING = re.compile(OPENING)
 _REST = re.compile(rf"{GAP}path[^\S\n]*+=[^\S\n]*+(?P<path>{STRING}){GAP}\)")
 _MARGIN = "\n\n"
-"""On each side of a file's text, so that no line or block runs into it or out of it."""
+"""Blank lines put around an included file, so that no line or block runs into it or out of it."""
 
 _NESTING = 32
 _MOST = 1000
@@ -28,7 +28,7 @@ def may_include(text: str) -> bool:
 
 
 class Includes:
-    """`text` is the score's own and then each file's, at the offsets that `Source.locate` knows."""
+    """Reads included files, and appends each to `text` at the offset that `Source.locate` knows."""
 
     def __init__(self, report: Report) -> None:
         self._report = report
@@ -43,7 +43,7 @@ class Includes:
         self._count, self._size = 0, len(self.text)
 
     def written_at(self, opening: Span, end: int) -> tuple[Span, int] | None:
-        """The span of the path, and the offset after `)`. The parser explains a malformed one."""
+        """An include's path span and end offset. None if malformed, which the parser reports."""
         if not (rest := _REST.match(self.text, opening.end, end)):
             self.unread = True
             return None

@@ -4,7 +4,9 @@ import os
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from syntoniq.instruments.catalog import find_preset, sampled, timbre_named
 from syntoniq.instruments.score_template import named_beside_template
+from syntoniq.instruments.soundfont import BankError, read_bank
 from syntoniq.score.score import (
     Fields,
     GlobalInstrument,
@@ -17,8 +19,7 @@ from syntoniq.score.score import (
 from syntoniq.stq import directives
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.reporter import Reporter
-from syntoniq.stq.timbres import chosen_timbre
-from syntoniq.text.diagnostics import shortened
+from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
 
 Choice = directives.Instrument | directives.MidiInstrument | directives.CsoundInstrument
@@ -57,7 +58,7 @@ class Instruments:
         if directive.level is not None:
             self._check_percentage(directive, "level", directive.level)
             self._assign(said["gain"], float(directive.level / 100), "level", directive)
-        if timbre := chosen_timbre(directive, self._reporter):
+        if timbre := _chosen_timbre(directive, self._reporter):
             self._timbres.append((timbre, timbre.span))
             timbre = timbre._replace(span=self._reporter.expansion.real(timbre.span))
             self._assign(said["timbre"], timbre, "instrument", directive)
@@ -135,3 +136,41 @@ class Instruments:
             subject = what if len(what) < 80 else shortened(what)
             self._reporter.duplicate(span, f"{subject} is already set", self._places[what])
         self._places.setdefault(what, span)
+
+
+def _chosen_timbre(directive: directives.Instrument, reporter: Reporter) -> Timbre | None:
+    """The timbre that a directive names, if any and valid. Its span is in the expanded text."""
+    given = [p for p in ("soundfont", "name", "program", "bank") if vars(directive)[p] is not None]
+    span = directive.span(given[0] if given else "part")
+    try:
+        if given:
+            return _timbre(directive, reporter)._replace(span=span)
+        if not directive.call.damaged and all(a.name == "part" for a in directive.call.arguments):
+            reporter.warning("parameter", directive.call.span, "this gives no name, pan or level")
+    except LiteralError as error:
+        reporter.refuse(span, error)
+    except BankError as error:
+        reporter.error("soundfont", span, f"{directive.soundfont} {error}", hint=error.hint)
+    return None
+
+
+def _timbre(directive: directives.Instrument, reporter: Reporter) -> Timbre:
+    name, program, number = directive.name, directive.program, directive.bank
+    if name is not None and program:
+        raise LiteralError("give either 'name' or 'program', not both", code="parameter")
+    if directive.soundfont:
+        path = reporter.report.source.path.parent / reporter.name_from(
+            directive.span("soundfont"), directive.soundfont
+        )
+        reporter.report.dependencies.append(path)
+        bank = read_bank(path)
+        preset = find_preset(bank, name, program, number)
+        bank.zones(preset)  # for its errors
+        return sampled(preset.program, preset.bank, path)
+    if name and name.lower().endswith(".sf2"):
+        hint = f'write soundfont="{shortened(name)}"'
+        raise LiteralError("'name' takes an instrument's name, not a file", hint, "parameter")
+    timbre = sampled(program or 1) if name is None else timbre_named(name)
+    if number and timbre.bank is None:
+        raise LiteralError(f"'{timbre.name}' is synthesized, so it has no bank", code="parameter")
+    return sampled(timbre.program, number) if number else timbre

@@ -7,11 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from syntoniq.score.score import DEFAULT_VELOCITY, NoteAttributes
-from syntoniq.stq.literals import parse_number
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.syntax import NOTE_NAME
 from syntoniq.text.diagnostics import LiteralError, shortened
-from syntoniq.text.numbers import whole_number
+from syntoniq.text.numbers import parse_number, whole_number
 
 BAR = "|"
 HOLD = "~"
@@ -24,7 +23,7 @@ _ITEM = re.compile(rf"(?:([0-9][^:]*+):)?(?:~|({NOTE_NAME}(?:[',][0-9]*+)?)(?::(
 _DYNAMIC = re.compile(r"([0-9]+)@([^<>]+)([<>]?)")
 
 
-class Manner(NamedTuple):
+class Modifiers(NamedTuple):
     """What a note's modifiers ask for."""
 
     attributes: NoteAttributes = NoteAttributes()
@@ -33,17 +32,17 @@ class Manner(NamedTuple):
     dots: int = 0
 
 
-PLAIN = Manner()
+PLAIN = Modifiers()
 
-Item = tuple[int, str, Manner | LiteralError | None]
-"""Ticks, or 0 to keep the last; a note with its cycle marks, or none for a hold; the manner.
+Item = tuple[int, str, Modifiers | LiteralError | None]
+"""A parsed word: its ticks (0 keeps the last), its note (empty for a hold) and its modifiers.
 
 A plain tuple, because it is unpacked once for every note of the score.
 """
 
 
 class Items(dict[str, Item]):
-    """Any word of a note line but a bar check. A malformed one has its error for a manner."""
+    """Parses and caches the words of note lines. A bad word has its error as its modifiers."""
 
     def __init__(self, ticks_of: Callable[[str], int]) -> None:
         self._ticks_of = ticks_of
@@ -55,7 +54,7 @@ class Items(dict[str, Item]):
             ticks = self._ticks_of(duration) if duration else 0
             if duration and not ticks:
                 raise LiteralError("a duration must be above zero", code="value")
-            item = (ticks, note, None if modifiers is None else _manner(modifiers))
+            item = (ticks, note, None if modifiers is None else _parse_modifiers(modifiers))
         except LiteralError as error:
             item = (0, "", explained(word, error))
         self[word] = item
@@ -104,8 +103,8 @@ def written_beats(text: str) -> Fraction | None:
 
 
 @lru_cache(maxsize=256)
-def _manner(modifiers: str) -> Manner | LiteralError:
-    """An error here leaves the note's duration good, so the line can still be measured."""
+def _parse_modifiers(modifiers: str) -> Modifiers | LiteralError:
+    """Parses a note's modifiers. An error is returned, so that the line can still be measured."""
     known = ", ".join(f"{sign} {name}" for sign, name in MODIFIERS.items())
     if not modifiers:
         return LiteralError("a modifier must follow this ':'", f"the modifiers are {known}")
@@ -120,7 +119,7 @@ def _manner(modifiers: str) -> Manner | LiteralError:
             both = f"{MODIFIERS[one]} '{one}' and {MODIFIERS[other]} '{other}'"
             return LiteralError(f"a note cannot have both {both}", code="modifier")
     velocity = next((_VELOCITIES[s] for s in _VELOCITIES if s in modifiers), DEFAULT_VELOCITY)
-    return Manner(
+    return Modifiers(
         NoteAttributes(velocity), "~" in modifiers, "&" in modifiers, modifiers.count(".")
     )
 

@@ -31,7 +31,7 @@ _MEANT = {
 
 
 def in_ascii(word: str) -> str:
-    """With each look-alike replaced by what Syntoniq writes for it."""
+    """The word with each look-alike character replaced by what Syntoniq writes for it."""
     return "".join(_MEANT.get(character, character) for character in word)
 
 
@@ -57,5 +57,5 @@ def foreign_character(word: str) -> LiteralError | None:
 
 
 def explained(word: str, error: LiteralError) -> LiteralError:
-    """`error`, unless a look-alike character in the word is the cause."""
+    """The error to report for a word: one about a look-alike character in it, or else `error`."""
     return foreign_character(word) or error

@@ -15,6 +15,7 @@ from syntoniq.stq.includes import OPENING, Includes, may_include
 from syntoniq.stq.syntax import COMMENT, IDENTIFIER, OPEN_STRING
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import GiveUp, Report, did_you_mean, shortened
+from syntoniq.text.numbers import counted
 from syntoniq.text.source import NOWHERE, Span
 
 _DOLLAR = re.compile(rf"{OPEN_STRING}|{COMMENT}|\$(?:(?P<number>[0-9]++)|(?P<name>{IDENTIFIER}))?")
@@ -28,25 +29,25 @@ _PIECE_COST = 8
 """Characters that each step of an expansion counts as, so that empty ones are limited too."""
 
 
-class Parameter(NamedTuple):
+class MacroParameter(NamedTuple):
     position: int
     span: Span
 
 
 class Use(NamedTuple):
     macro: Macro
-    arguments: list[Template]
+    arguments: list[Fragments]
     span: Span
 
 
 class Inclusion(NamedTuple):
-    body: Template
+    body: Fragments
     span: Span
 
 
-Template = list[Span | Parameter | Use | Inclusion]
+Fragments = list[Span | MacroParameter | Use | Inclusion]
 Cost = Counter[int | None]
-"""A template's expanded size: characters under None, and how often each argument is used."""
+"""The size of expanded fragments: characters under None, and how often each argument is used."""
 
 
 @dataclass
@@ -56,7 +57,7 @@ class Macro:
     count: int
     separator: str
     multi_line: bool
-    body: Template
+    body: Fragments
     cost: Cost
 
 
@@ -74,11 +75,11 @@ def expand(report: Report) -> tuple[Expansion, dict[str, Macro]]:
         raise GiveUp
     if "$" not in text and not may_include(text):
         return Expansion(text, text), {}
-    reader = _Reader(report)
-    template = reader.file(Span(0, len(text)))
-    _check_size(template, 0, report)
-    writer = _Writer(report)
-    writer.write(template, None, None, 0)
+    reader = _MacroReader(report)
+    fragments = reader.file(Span(0, len(text)))
+    _check_size(fragments, 0, report)
+    writer = _MacroExpander(report)
+    writer.write(fragments, None, None, 0)
     includes = reader.includes
     expanded = "".join(includes.text[start:end] for (start, end), _ in writer.origins)
     left_out = reader.incomplete or includes.unread
@@ -89,8 +90,8 @@ def expand(report: Report) -> tuple[Expansion, dict[str, Macro]]:
     return expansion, reader.macros
 
 
-def _check_size(template: Template, size: int, report: Report) -> int:
-    for part in template:
+def _check_size(fragments: Fragments, size: int, report: Report) -> int:
+    for part in fragments:
         if isinstance(part, Inclusion):
             size = _check_size(part.body, size, report)
             continue
@@ -102,12 +103,12 @@ def _check_size(template: Template, size: int, report: Report) -> int:
     return size
 
 
-def _cost(template: Template) -> Cost:
-    cost: Cost = Counter({None: _PIECE_COST * len(template)})
-    for part in template:
+def _cost(fragments: Fragments) -> Cost:
+    cost: Cost = Counter({None: _PIECE_COST * len(fragments)})
+    for part in fragments:
         if isinstance(part, Span):
             cost[None] += part.end - part.start
-        elif isinstance(part, Parameter):
+        elif isinstance(part, MacroParameter):
             cost[part.position] += 1
         elif isinstance(part, Use):
             cost[None] += part.macro.cost[None]
@@ -122,7 +123,7 @@ def _too_deep(report: Report, span: Span) -> NoReturn:
     raise GiveUp
 
 
-class _Reader:
+class _MacroReader:
     """Finds definitions and calls. A call can name only an earlier macro, so none recurs."""
 
     def __init__(self, report: Report) -> None:
@@ -134,7 +135,7 @@ class _Reader:
         self.broken: set[str] = set()
         self.incomplete = False
 
-    def file(self, span: Span) -> Template:
+    def file(self, span: Span) -> Fragments:
         self.text = self.includes.text
         self.dollars += self.text.count("$", *span)
         if self.dollars > limits.EVENTS:
@@ -143,22 +144,22 @@ class _Reader:
             self.report.error("limit", Span(first, first + 1), message)
             raise GiveUp
         including = may_include(self.text[span.start : span.end])
-        return self.template(span, None, 0, _DOLLAR_OR_INCLUDE if including else _DOLLAR)
+        return self.fragments(span, None, 0, _DOLLAR_OR_INCLUDE if including else _DOLLAR)
 
-    def template(
+    def fragments(
         self, span: Span, count: int | None, depth: int, sought: re.Pattern[str] = _DOLLAR
-    ) -> Template:
-        """`count` is the number of parameters, or None outside a definition."""
+    ) -> Fragments:
+        """Parses text into literals and calls. `count` is the enclosing macro's arity, or None."""
         if depth > limits.NESTING:
             _too_deep(self.report, span)
-        parts: Template = []
+        parts: Fragments = []
         kept = at = span.start
         while match := sought.search(self.text, at, span.end):
             at = match.end()
             if match[0][0] == '"' and count:
                 for inner in _PARAMETER.finditer(self.text, *match.span()):
                     if 0 < int(inner[1]) <= count:
-                        parameter = Parameter(int(inner[1]) - 1, Span(*inner.span()))
+                        parameter = MacroParameter(int(inner[1]) - 1, Span(*inner.span()))
                         parts += [Span(kept, inner.start()), parameter]
                         kept = inner.end()
             elif match[0][0] == "$":
@@ -180,11 +181,11 @@ class _Reader:
 
     def _dollar(
         self, match: re.Match[str], end: int, count: int | None, depth: int
-    ) -> tuple[Parameter | Use | None, int]:
+    ) -> tuple[MacroParameter | Use | None, int]:
         span, name = Span(*match.span()), match["name"]
         if digits := match["number"]:
             if count and len(digits) < 3 and 0 < int(digits) <= count:
-                return Parameter(int(digits) - 1, span), span.end
+                return MacroParameter(int(digits) - 1, span), span.end
             where = "outside a macro" if count is None else f"in a macro that takes {count}"
             self._error(span, f"there is no argument '{shortened(match[0])}' {where}")
             return None, span.end
@@ -222,7 +223,7 @@ class _Reader:
             self.report.error("duplicate", span, message, related=first + self.includes.chain())
         else:
             count, inside = int(form[1] or 0), Span(header.end(), close)
-            body = self.template(self._trimmed(inside), count, 1)
+            body = self.fragments(self._trimmed(inside), count, 1)
             multi_line = self.text.find("\n", *inside) >= 0
             self.macros[name] = Macro(name, span, count, form[2], multi_line, body, _cost(body))
         self.broken.add(name)
@@ -252,18 +253,18 @@ class _Reader:
         if macro.count == 0 and spans[0].start == spans[0].end:
             spans = []
         if len(spans) != macro.count:
-            takes = f"{macro.count} argument{'s' * (macro.count != 1)}"
+            takes = counted(macro.count, "argument")
             self._error(whole, f"'${name}' takes {takes}, and is given {len(spans)}", macro=macro)
             return None, whole.end
         if macro.multi_line and not self._alone(whole, end):
             message = f"'${name}' has several lines, so its call needs a line to itself"
             self._error(whole, message, macro=macro)
             return None, whole.end
-        arguments = [self.template(argument, count, depth + 1) for argument in spans]
+        arguments = [self.fragments(argument, count, depth + 1) for argument in spans]
         return Use(macro, arguments, whole), whole.end
 
     def _separators(self, opening: int, end: int, separator: str) -> tuple[list[int], int | None]:
-        """The offsets of `(` and each separator, and of `)`. Without one, where the line stops."""
+        """The offsets of a call's `(` and separators, and of `)`. If unclosed, the line's end."""
         cuts, level = [opening], 0
         punctuation = re.compile(rf"{OPEN_STRING}|[\n;(){re.escape(separator)}]")
         for match in punctuation.finditer(self.text, opening, end):
@@ -297,7 +298,7 @@ class _Reader:
         )
 
 
-class _Writer:
+class _MacroExpander:
     def __init__(self, report: Report) -> None:
         self.report = report
         self.starts: list[int] = []
@@ -305,9 +306,9 @@ class _Writer:
         self.size = 0
 
     def write(
-        self, template: Template, scope: _Scope | None, trail: Trail | None, depth: int
+        self, fragments: Fragments, scope: _Scope | None, trail: Trail | None, depth: int
     ) -> None:
-        for part in template:
+        for part in fragments:
             if isinstance(part, Span):
                 self.starts.append(self.size)
                 self.origins.append((part, trail))

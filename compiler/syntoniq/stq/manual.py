@@ -15,7 +15,7 @@ def summary(directive: type[Directive]) -> str:
 
 
 def signature(directive: type[Directive]) -> str:
-    """Such as `repeat(start= end= [times=])`."""
+    """A directive's one-line usage, such as `repeat(start= end= [times=])`."""
     shown = [
         f"{name}=" if p.required else f"[{name}={'...' * p.repeatable}]"
         for name, p in directive.parameters.items()

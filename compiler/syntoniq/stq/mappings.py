@@ -1,4 +1,6 @@
-"""The directives that map scales onto keyboards."""
+"""The directives that map scales onto keyboards, and imported Scala keyboard maps."""
+
+from contextlib import suppress
 
 from syntoniq.keys.geometry import PIANO
 from syntoniq.score.declared_layouts import (
@@ -9,7 +11,6 @@ from syntoniq.score.declared_layouts import (
     Placement,
 )
 from syntoniq.stq import directives
-from syntoniq.stq.imported_keys import placement_of
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.scales import Gamut, Scales, refuse_note
 from syntoniq.stq.syntax import Word
@@ -17,8 +18,10 @@ from syntoniq.stq.tables import read_grid
 from syntoniq.stq.tunings import Tunings
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
-from syntoniq.tuning.kbm_reader import read_kbm
-from syntoniq.tuning.pitch_size import bounded
+from syntoniq.tuning.kbm_reader import KeyboardMap, read_kbm
+from syntoniq.tuning.pitch import UNISON
+from syntoniq.tuning.pitch_size import bounded, bounded_power
+from syntoniq.tuning.scale import cycle_marks
 
 _Definition = directives.DefineIsomorphicMapping | directives.DefineManualMapping
 
@@ -31,7 +34,7 @@ class Mappings:
         self.defined: dict[str, tuple[IsomorphicMapping | ManualMapping, Span]] = {}
         self._placed: dict[tuple[str, str], list[Placement]] = {}
         self.lost: set[str] = set()
-        """Those whose definitions failed. Placing one is no further error."""
+        """The mappings whose definitions failed. Placing one is no further error."""
 
     def layouts(self) -> tuple[Layout, ...]:
         return tuple(Layout(*key, tuple(placements)) for key, placements in self._placed.items())
@@ -81,7 +84,7 @@ class Mappings:
             return
         with reporter.dependency(directive.kbm, directive.span("kbm")) as path:
             if (keyboard_map := read_kbm(path, reporter.report)) and not gamut.broken:
-                placement = placement_of(keyboard_map, gamut)
+                placement = _piano_placement(keyboard_map, gamut)
                 gamut.base = placement.base
                 self._placed.setdefault((gamut.name, PIANO.name), []).append(placement)
 
@@ -107,3 +110,38 @@ class Mappings:
             message = f"the mapping '{shortened(mapping.name)}' is already defined"
             self._reporter.duplicate(span, message, self.defined[mapping.name][1])
         self.defined.setdefault(mapping.name, (mapping, span))
+
+
+def _piano_placement(keyboard_map: KeyboardMap, gamut: Gamut) -> Placement:
+    """Places a keyboard map on a piano, with its root's pitch as base. Raises `LiteralError`."""
+    keys = keyboard_map.keys
+    octave = keyboard_map.octave or gamut.numbered
+    factor = UNISON if keyboard_map.linear else _degree_key(gamut, octave).interval
+    degree, patterns = keyboard_map.entry(keyboard_map.reference)
+    reference = _degree_key(gamut, degree or 0).interval * bounded_power(factor, patterns)
+    if keyboard_map.linear or octave % gamut.numbered == 0:
+        entries = map(keyboard_map.entry, keys)
+        degrees = [None if degree is None else degree + n * octave for degree, n in entries]
+        column = keys.start
+    else:
+        # Patterns that are not whole cycles apart may leave the scale, so they become tiles.
+        degrees, column = list(keyboard_map.pattern), keyboard_map.middle
+    row = tuple(_degree_key_or_none(gamut, degree) for degree in degrees)
+    mapping = ManualMapping(gamut.name, gamut.name, (row,), (0, 0), factor, UNISON)
+    base = bounded(keyboard_map.frequency / reference)
+    left, right = column - keys.start, keys[-1] - column
+    return Placement(mapping, base, 1, column, cols_left=left, cols_right=right)
+
+
+def _degree_key(gamut: Gamut, degree: int) -> ManualKey:
+    """The key for a degree of an imported scale. Degrees run in the file's order, rising or not."""
+    cycles, number = divmod(degree, gamut.numbered)
+    name = f"s{number}{cycle_marks(cycles)}"
+    return ManualKey(name, gamut.interval(name))
+
+
+def _degree_key_or_none(gamut: Gamut, degree: int | None) -> ManualKey | None:
+    """The key for a degree, or None if it is unmapped or its pitch is past the limits."""
+    with suppress(LiteralError):
+        return None if degree is None else _degree_key(gamut, degree)
+    return None

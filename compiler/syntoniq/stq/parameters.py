@@ -10,21 +10,22 @@ from syntoniq.csound.fields import read_fields
 from syntoniq.score.score import Fields
 from syntoniq.stq import strict
 from syntoniq.stq.items import split_note
-from syntoniq.stq.literals import parse_number, parse_pitch
 from syntoniq.stq.syntax import IDENTIFIER
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.numbers import parse_number
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.pitch_text import parse_pitch
 
 SMALLEST_CYCLE = 1e-9
-"""Octaves. A float cannot tell which way a smaller interval goes."""
+"""The smallest cycle, in octaves. A float cannot tell which way a smaller interval goes."""
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
     description: str
     read: Callable[[str], object]
-    """Raises `LiteralError`."""
+    """Parses a value's text. Raises `LiteralError`."""
     quoted: bool = False
     extension: Callable[[str], strict.Extension | None] | None = None
     """Finds what the reference implementation would refuse in a value that `read` takes."""

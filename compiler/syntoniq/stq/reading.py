@@ -6,7 +6,7 @@ from typing import Any
 
 from syntoniq.stq import directives
 from syntoniq.stq.binding import Failed, bind
-from syntoniq.stq.blocks import Blocks
+from syntoniq.stq.blocks import ScoreBlocks
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.expansion import INCLUDED_HERE
 from syntoniq.stq.instruments import Choice, Instruments
@@ -39,13 +39,13 @@ _DEFINITIONS = (
     directives.CsoundInstrument,
     directives.CsoundGlobalInstrument,
 )
-"""They hold for the whole score, so they count once however often their file is included."""
+"""Directives that hold for the whole score, and count once however often they are included."""
 
 Step = Directive | Failed | Block | Table
 
 
 class Reading:
-    """Reads all it can, whatever errors it meets, so an editor can use what it leaves.
+    """A score read from top to bottom, past any errors, so that an editor can use the result.
 
     Only a limit stops it, with `GiveUp`.
     """
@@ -63,7 +63,7 @@ class Reading:
         self.tunings = Tunings(self.scales, self.timeline, reporter)
         self.mappings = Mappings(self.scales, self.tunings, reporter)
         self.instruments = Instruments(reporter)
-        self.blocks = Blocks(self.timeline, self.tunings, reporter)
+        self.blocks = ScoreBlocks(self.timeline, self.tunings, reporter)
         self._header: Span | None = None
         self._check_header()
         self._obey()
@@ -122,7 +122,7 @@ class Reading:
         }
         for step in self.steps:
             if isinstance(step, list):
-                self.blocks.play(step)
+                self.blocks.read(step)
             elif isinstance(step, Directive):
                 self.reporter.within = (step.call.span, "in this directive")
                 actions[type(step)](step)
@@ -147,13 +147,13 @@ class Reading:
         if call.table:
             check_unused(call.table, self.reporter)
         if meant is directives.UseScale:
-            self.tunings.doubt(values.get("part", ()), call.span)
+            self.tunings.mark_scale_unknown(values.get("part", ()), call.span)
         elif meant is directives.SavePitch and "var" in values:
             self.tunings.variables[values["var"]] = None
         elif meant is directives.Syntoniq:
             self._header = self._header or call.span
         elif meant and meant.keyword.endswith("_scale") and "scale" in values:
-            self.scales.lose(values["scale"], call.span)
+            self.scales.define_as_broken(values["scale"], call.span)
         elif meant and meant is not directives.PlaceMapping and "mapping" in values:
             self.mappings.lost.add(values["mapping"])
 
@@ -179,7 +179,7 @@ class Reading:
         self._header = self._header or directive.call.span
 
     def _include(self, directive: directives.Include) -> None:
-        """Its file's text follows it already, if it was there to be found before macros ran."""
+        """Reports an include that came from a macro. Any other has been expanded already."""
         expansion, span = self.reporter.expansion, directive.call.span
         by_macro = expansion.origin(Span(span.start, directive.span("path").end)) == "macro"
         if expansion.real(span).start not in expansion.includes and (
@@ -190,7 +190,7 @@ class Reading:
             self.reporter.skipped = expansion.unread = True
 
     def _check_parts(self) -> None:
-        """An instrument for no part is an error. A tuning for none is legal, but likely a slip."""
+        """Reports unknown parts: an error in an instrument directive, a warning in any other."""
         reporter, parts = self.reporter, self.blocks.parts
         for step in () if reporter.skipped else self.steps:
             if isinstance(step, Directive) and (named := getattr(step, "part", ())):

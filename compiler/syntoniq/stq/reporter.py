@@ -23,12 +23,12 @@ Related = Iterable[tuple[Span, str]]
 
 _MOST_RELATED = 16
 _MOST_SUGGESTIONS = 50
-"""Each one compares a word with every choice, and nobody reads further."""
+"""The number of diagnostics after which no spelling is suggested, since that is slow."""
 _NEEDS_DEFINITION = ("unknown-scale", "unknown-note", "unknown-mapping")
 
 
 class Reporter:
-    """Spans given to it are offsets into `text`, which has its macros expanded."""
+    """Reports problems at spans of `text`, the expanded score, as places in the real files."""
 
     def __init__(self, report: Report, expansion: Expansion) -> None:
         self.report = report

@@ -2,15 +2,17 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import DefineGeneratedScale, DefineScale, ImportScale
-from syntoniq.stq.imported_names import add_note_names
 from syntoniq.stq.items import split_note
+from syntoniq.stq.look_alikes import in_ascii
 from syntoniq.stq.parameters import SMALLEST_CYCLE
 from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.syntax import NOTE_NAME
 from syntoniq.stq.tables import read_scale
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
@@ -23,17 +25,19 @@ from syntoniq.tuning.built_in_scales import (
 )
 from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import Generator
-from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.tuning.pitch_size import bounded, bounded_power
-from syntoniq.tuning.scala_reader import read_scl
-from syntoniq.tuning.scala_text import ScalaText
-from syntoniq.tuning.scale import Scale
+from syntoniq.tuning.scala_reader import note_names, read_scl
+from syntoniq.tuning.scala_text import Line, ScalaText
+from syntoniq.tuning.scale import NamedScale, Scale
 
 MOST_DIVISIONS = 65_536
-"""In all of a score's generated scales: each division becomes a degree with a name."""
+"""The most divisions in all of a score's generated scales. Each becomes a named degree."""
 _FURTHEST_CYCLES = 1000
 _LIKE_AN_EDO = re.compile(r"0*([1-9][0-9]{0,4})[- _]?(?:EDO|T?ET)|EDO[- _]?([1-9][0-9]{0,4})", re.I)
+_NAME = re.compile(NOTE_NAME)
+_ALTERNATIVE = re.compile(r"/\s*+(?=[^\W\d])")
+_MOST_LISTED = 6
 
 
 class UnknownNoteError(LiteralError):
@@ -46,10 +50,10 @@ class Gamut:
 
     name: str
     span: Span | None = None
-    """Where it is defined; None if it is built in."""
+    """Where the scale is defined, or None if it is built in."""
     cycle: Pitch = OCTAVE
     notes: dict[str, Pitch] = field(default_factory=dict)
-    """With a generator, those that the score has used so far."""
+    """Each note's interval. A generated scale has only the notes that the score has used so far."""
     generator: Generator | None = None
     places: dict[str, Span] = field(default_factory=dict)
     """Where each name is written in its definition."""
@@ -60,12 +64,12 @@ class Gamut:
     base: Pitch | None = None
     """The pitch that a keyboard map gives its root."""
     temperament: EqualTemperament | None = None
-    """For an EDO whose names follow a rule, of which `notes` are only the usual ones."""
+    """The rule for the names of a built-in EDO, of which `notes` has only the usual ones."""
     _intervals: dict[str, Pitch] = field(default_factory=dict)
     _cycles: dict[int, Pitch] = field(default_factory=dict)
 
     def interval(self, note: str) -> Pitch:
-        """Of a note with its cycle marks. Raises `LiteralError`."""
+        """The interval above the root of a note with its cycle marks. Raises `LiteralError`."""
         if note not in self._intervals:
             name, cycles = split_note(note)
             interval = self.notes.get(name) or self._generate(name)
@@ -77,7 +81,7 @@ class Gamut:
         return self._intervals[note]
 
     def foldable(self, interval: Pitch) -> Pitch:
-        """The interval, unless bringing it into one tiny cycle would be past the limits."""
+        """Returns the interval, or raises `LiteralError` if it is too many cycles from the root."""
         cycles = math.trunc(interval.octaves / self.cycle.octaves)
         if abs(cycles) > _FURTHEST_CYCLES:
             message = f"this pitch is more than {_FURTHEST_CYCLES} cycles from the scale's root"
@@ -117,7 +121,7 @@ class Scales:
     def __init__(self, reporter: Reporter) -> None:
         self._reporter = reporter
         self.known: dict[str, Gamut] = {}
-        """Those defined, and the built-in ones that have been named."""
+        """The scales that the score has defined, and the built-in ones that it has named."""
         self._divisions = 0
         self._first_named: dict[str, Span] = {}
 
@@ -211,12 +215,12 @@ class Scales:
             for number, pitch in enumerate([UNISON, *pitches]):
                 gamut.notes[f"s{number}"] = gamut.foldable(bounded(pitch))
             if path.suffix.lower() == ".ascl":
-                add_note_names(ScalaText(path, report), gamut.notes, len(pitches))
+                _add_ascl_names(ScalaText(path, report), gamut.notes, len(pitches))
             gamut.broken = False
         return gamut
 
-    def lose(self, name: str, span: Span) -> None:
-        """A definition failed. Its uses are no further errors."""
+    def define_as_broken(self, name: str, span: Span) -> None:
+        """Records a scale whose definition failed, so that its uses are no further errors."""
         if name not in BUILT_IN_SCALES:
             self.known.setdefault(name, Gamut(name, span, broken=True))
 
@@ -269,3 +273,31 @@ def refuse_note(
         hint = f"its notes are {some}{' …' * (len(gamut.notes) > 24)}"
     related = [(gamut.span, "the scale is defined here")] if gamut.span else []
     reporter.error(error.code, span, message, related, hint)
+
+
+def _add_ascl_names(file: ScalaText, notes: dict[str, Pitch], count: int) -> None:
+    """Adds an .ascl file's names to `notes`, which has the root and then its `count` pitches."""
+    names = note_names(file)
+    if names and len(names) not in (count, count + 1):
+        message = f"the scale has {count} notes and {len(names)} names, which start at its root"
+        file.complain(names[-1][1], message, severity="warning")
+    malformed: list[Line] = []
+    taken: list[Line] = []
+    for (written, span), pitch in zip(names, list(notes.values()), strict=False):
+        for name in _spellings(written):
+            if not _NAME.fullmatch(name):
+                malformed.append((name, span))
+            elif notes.setdefault(name, pitch) != pitch:
+                taken.append((name, span))
+    for why, lost in (("a score cannot write", malformed), ("an earlier note has", taken)):
+        if lost:
+            listed = ", ".join(f"'{shortened(name)}'" for name, _ in lost[:_MOST_LISTED])
+            message = f"names that {why} are left out: {listed}{', …' * (len(lost) > _MOST_LISTED)}"
+            file.complain(lost[0][1], message, "their notes are still s0, s1 and so on", "warning")
+
+
+def _spellings(written: str) -> list[str]:
+    """Makes a name writable: `C♯/D♭` gives `C#` and `D%`, and `Dik Kürdî` gives `Dik_Kurdi`."""
+    letters = unicodedata.normalize("NFD", in_ascii(written))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return ["_".join(name.split()) for name in _ALTERNATIVE.split(plain) if name.strip()]

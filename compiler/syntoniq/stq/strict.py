@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from syntoniq.stq.literals import parse_number
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Block, Call, Line, Statement, Table
+from syntoniq.text.numbers import parse_number
 from syntoniq.text.source import Span
 
 _DECIMAL_BASE = re.compile(r"(?<![0-9])([0-9]++\.[0-9/]++)\^")
@@ -19,7 +19,7 @@ class Extension(NamedTuple):
 
 
 def in_whole_number(text: str) -> Extension | None:
-    """This and the three below are given a value that has been read without error."""
+    """The extension, if any, that a valid whole number uses."""
     if text.startswith("-"):
         return Extension("a negative number")
     if not text.isdigit():

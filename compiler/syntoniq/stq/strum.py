@@ -17,7 +17,7 @@ class Strumming(NamedTuple):
 def strummed(
     notes: list[Note], changes: Iterable[tuple[int, str | None, Strumming | None]]
 ) -> list[Note]:
-    """The notes, which are in time order before and after, with their starts moved."""
+    """Moves the starts of strummed notes. The notes are in time order before and after."""
     waiting = list(changes)[::-1]
     in_force: dict[str | None, Strumming | None] = {}
     result: list[Note] = []
@@ -49,7 +49,7 @@ def strummed(
 
 
 def _sliver(note: Note, gap: int) -> int:
-    """What is left of a note that the strum would otherwise squeeze out."""
+    """The ticks to keep of a note that the strum would otherwise squeeze out."""
     return max(1, min(gap, note.end - note.start) // 2)
 
 
@@ -63,7 +63,7 @@ def _from(note: Note, start: int) -> Note:
 
 
 def _cut_short(note: Note, end: int, gap: int) -> Note:
-    """A voice is one string: plucking it early stops what it was sounding."""
+    """Ends a note at `end`, where the next note of its voice is strummed early."""
     if end >= note.end:
         return note
     if end <= note.start:

@@ -10,7 +10,7 @@ IDENTIFIER = r"[A-Za-z][A-Za-z0-9_]*+"
 NOTE_NAME = r"[A-Za-z][A-Za-z0-9_*^/.|+\-!\\#%&]*+"
 STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 OPEN_STRING = f"{STRING}?"
-"""Also one with no closing quote, which a search would otherwise try again at each escape."""
+"""Matches a string even with no closing quote, which a search would retry at each escape."""
 COMMENT = r";[^\n]*+"
 GAP = rf"(?:\s++|{COMMENT})*+"
 LEADER = rf"\[[^\S\n]*+(?P<part>{IDENTIFIER})(?:\.(?P<number>[0-9]++))?[^\S\n]*+\]"
@@ -18,7 +18,7 @@ ESCAPE = re.compile(r"\\(.)")
 
 
 def unescaped(string: str) -> str:
-    """What a `STRING` stands for."""
+    """The text of a string literal, without its quotes and escapes."""
     return ESCAPE.sub(r"\1", string[1:-1])
 
 
@@ -31,7 +31,7 @@ class Argument(NamedTuple):
     name: str
     name_span: Span
     value: str
-    """Without the quotes and escapes of a string."""
+    """The value's text, without the quotes and escapes of a string."""
     span: Span
     quoted: bool
 
@@ -50,7 +50,7 @@ class Call:
 
     name: str
     span: Span
-    """The name's."""
+    """Where the directive's name is written."""
     arguments: list[Argument] = field(default_factory=list)
     table: Table | None = None
     damaged: bool = False
@@ -64,9 +64,9 @@ class Line(NamedTuple):
     number: int | None
     leader: Span
     words: list[str]
-    """They follow the leader. Their places are found when they are needed."""
+    """The words after the leader. Their places are found when they are needed."""
 
 
 Block = list[Line]
 Statement = Call | Block | Table
-"""A `Table` stands alone only by mistake."""
+"""One top-level piece of a score. A `Table` stands alone only by mistake."""

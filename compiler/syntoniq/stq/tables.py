@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from syntoniq.stq import strict
 from syntoniq.stq.items import HOLD, split_note
-from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import NOTE_NAME, Table, Word
@@ -14,37 +13,38 @@ from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.pitch_text import parse_pitch
 
 _NAME = re.compile(NOTE_NAME)
 _KEY = re.compile(rf"@?(?:~|{NOTE_NAME}(?:[',][0-9]*+)?)")
 _NAME_RULE = "a note name starts with a letter, and has letters, digits and _*^/.|+-!\\#%&"
 
 
-class Entry(NamedTuple):
+class ScaleEntry(NamedTuple):
     pitch: Pitch | None
-    """None if it is malformed."""
+    """The pitch of one entry in a scale, or None if it is malformed."""
     span: Span
     names: list[Word]
 
 
 class Grid(NamedTuple):
     rows: list[list[Word | None]]
-    """From the top down. None is an unmapped key."""
+    """The keys, from the top row down. None is an unmapped key."""
     anchor: tuple[int, int]
 
 
-def read_scale(table: Table, reporter: Reporter) -> list[Entry]:
+def read_scale(table: Table, reporter: Reporter) -> list[ScaleEntry]:
     reporter.within = (table.opening, "in this block")
     strict.check_scale(table, reporter)
-    entries: list[Entry] = []
+    entries: list[ScaleEntry] = []
     for word in (word for row in table.rows for word in row):
         if not word.text[0].isalpha():
-            entries.append(Entry(_pitch(word, reporter), word.span, []))
+            entries.append(ScaleEntry(_pitch(word, reporter), word.span, []))
             continue
         if not entries:
             hint = "a scale lists each pitch and then its names, as in 3/2 g"
             reporter.error("syntax", word.span, "this name has no pitch before it", hint=hint)
-            entries.append(Entry(None, word.span, []))
+            entries.append(ScaleEntry(None, word.span, []))
         if not _NAME.fullmatch(word.text):
             error = LiteralError(f"'{shortened(word.text)}' is not a note name", _NAME_RULE)
             reporter.refuse(word.span, explained(word.text, error))
@@ -92,14 +92,14 @@ def read_grid(table: Table, reporter: Reporter) -> Grid:
 
 
 def _count_keys(table: Table, reporter: Reporter) -> None:
-    """The parser bounds the words, but one word may hold any number of keys."""
+    """Checks the limit on keys, which the parser cannot, since one word may hold many."""
     keys = (key for row in table.rows for word in row for key in _KEY.finditer(word.text))
     if next(islice(keys, limits.EVENTS, None), None):
         reporter.too_many_events(table.opening)
 
 
 def _keys_in(word: Word, reporter: Reporter) -> list[Word]:
-    """Keys need no space where it is plain that one ends, as in `c'~`."""
+    """Splits a word into keys, which need no space where one plainly ends, as in `c'~`."""
     keys = _KEY.findall(word.text)
     if "".join(keys) != word.text:
         return [word]
@@ -129,7 +129,7 @@ def _whole(row: list[Word]) -> Span:
 
 
 def check_unused(table: Table, reporter: Reporter) -> None:
-    """A block that no directive takes may have mistakes of its own."""
+    """Reports the mistakes inside a `<< >>` block that no directive takes."""
     if table.rows:
         is_grid = any(word.text[0] == "@" for row in table.rows for word in row)
         is_grid &= not any(word.text[0] in "0123456789*^" for row in table.rows for word in row)

@@ -7,9 +7,9 @@ from fractions import Fraction
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import Strum, Tempo, TimeSignature
 from syntoniq.stq.items import written_beats
-from syntoniq.stq.literals import parse_number
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
+from syntoniq.text.numbers import parse_number
 from syntoniq.text.source import Span
 
 FINEST_BITS = 256
@@ -38,7 +38,7 @@ class Ticks:
         return self.per_beat * beats.numerator // beats.denominator
 
     def of_text(self, text: str) -> int:
-        """A duration or offset from a score line. Raises `LiteralError`."""
+        """The ticks in a duration or offset from a score line. Raises `LiteralError`."""
         if text not in self._of_text:
             self._of_text[text] = self.of(parse_number(text))
         return self._of_text[text]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from syntoniq.score.score import Dynamic, Mark, Note, Repeat, Segment, Tempo
 from syntoniq.stq import directives
 from syntoniq.stq.bar_numbers import BarNumbers, Numbering
-from syntoniq.stq.changes import Changes
+from syntoniq.stq.changes import SettingHistory
 from syntoniq.stq.items import beats_text
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.strum import Strumming
@@ -24,7 +24,7 @@ from syntoniq.tuning.scale import Tuning
 START = itemgetter(0)
 _MOST_OPEN = 8
 _STAFF_SIGNATURE = re.compile(r"[0-9]+/(?:4|8|16|32|64)|(?:3|[0-9]*[02468])/2")
-"""Not 5/2 or 7/2, which are how one writes 5/8 and 7/8 time when the beat is a quarter note."""
+"""Matches a staff signature given as beats. Not 5/2 or 7/2, which rightly mean 5/8 and 7/8."""
 
 
 class Bookmark(NamedTuple):
@@ -49,21 +49,25 @@ class Timeline:
         self.notes: list[Note] = []
         self.dynamics: list[Dynamic] = []
         self.tempos: list[Tempo] = []
-        """In time order, unlike the rest, since one may be written ahead of its time."""
+        """The tempos, kept in time order since one may be written ahead of its time."""
         self.marks: list[Mark] = []
         self.repeats: list[Repeat] = []
-        self.tunings: Changes[Tuning] = Changes()
-        self.signatures: Changes[Fraction] = Changes()
+        self.tunings: SettingHistory[Tuning] = SettingHistory()
+        self.signatures: SettingHistory[Fraction] = SettingHistory()
         self.bar_numbers = BarNumbers()
         self._bar_length: Fraction | None = None
         self.bar_length_spans: dict[Fraction, Span] = {}
-        self.strums: Changes[Strumming] = Changes()
-        self._settings: tuple[Changes[Any], ...] = (self.tunings, self.signatures, self.strums)
+        self.strums: SettingHistory[Strumming] = SettingHistory()
+        self._settings: tuple[SettingHistory[Any], ...] = (
+            self.tunings,
+            self.signatures,
+            self.strums,
+        )
         self.bookmarks: dict[str, Bookmark] = {}
         self.open: dict[object, tuple[Span, str]] = {}
         """The ties, glides and hairpins that wait for their ends: where each is, and what."""
         self.tied_segments = 0
-        """They are events too, beyond the notes that hold them."""
+        """The number of tied segments after each note's first, which count towards the limit."""
 
     def advance(self, ticks: int, span: Span) -> None:
         self.now += ticks

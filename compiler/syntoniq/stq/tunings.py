@@ -15,7 +15,7 @@ from syntoniq.tuning.pitch_size import checked_bits
 from syntoniq.tuning.scale import Tuning
 
 _ALL_PITCH_BITS = 2**31
-"""Every turn of a comma pump makes new pitches, each longer than the last."""
+"""The most bits in all of a score's pitches. A comma pump makes ever longer ones."""
 
 
 @dataclass(eq=False, slots=True)
@@ -38,7 +38,7 @@ class Tunings:
         self._current: dict[str | None, Tuned] = {}
         self._bits = 0
         self.variables: dict[str, Pitch | None] = {}
-        """None where the pitch could not be found."""
+        """The pitches kept by `save_pitch`, with None for one that could not be found."""
         self._history: list[tuple[int, str | None, Tuned | None]] = []
         """Each change with its offset in the text, for an editor to look up."""
         self._start_afresh(Span(0, 0))
@@ -55,7 +55,9 @@ class Tunings:
         """A note's pitch in Hz, or None once the reason is reported."""
         if note not in tuned.pitches:
             try:
-                tuned.pitches[note] = self._spend(tuned.base * tuned.gamut.interval(note), span)
+                tuned.pitches[note] = self._count_bits(
+                    tuned.base * tuned.gamut.interval(note), span
+                )
             except LiteralError as error:
                 refuse_note(tuned.gamut, note, span, error, self._reporter)
                 return None
@@ -66,12 +68,12 @@ class Tunings:
     def use_scale(self, directive: directives.UseScale) -> None:
         gamut = self._scales.find(directive.scale, directive.span("scale"))
         if gamut is None:
-            self.doubt(directive.part, directive.call.span)
+            self.mark_scale_unknown(directive.part, directive.call.span)
             return
         for part in directive.part or (None,):
             self._set(part, gamut, gamut.base or self.of(part).base, directive.call.span)
 
-    def doubt(self, parts: tuple[str, ...], span: Span) -> None:
+    def mark_scale_unknown(self, parts: tuple[str, ...], span: Span) -> None:
         for part in parts or (None,):
             self._set(part, self.of(part).gamut, self.of(part).base, span, doubtful=True)
 
@@ -160,7 +162,9 @@ class Tunings:
     def _rebase(self, part: str | None, base: Pitch, directive: Directive) -> None:
         tuned, span = self.of(part), directive.call.span
         try:
-            self._set(part, tuned.gamut, self._spend(base, span), span, doubtful=tuned.doubtful)
+            self._set(
+                part, tuned.gamut, self._count_bits(base, span), span, doubtful=tuned.doubtful
+            )
         except LiteralError as error:
             self._reporter.error(error.code, span, f"the base pitch cannot move there: {error}")
 
@@ -175,7 +179,7 @@ class Tunings:
         self._timeline.tunings.set(self._timeline.now, part, Tuning(gamut.name, tuned.base))
         self._history.append((span.start, part, tuned))
 
-    def _spend(self, pitch: Pitch, span: Span) -> Pitch:
+    def _count_bits(self, pitch: Pitch, span: Span) -> Pitch:
         self._bits += checked_bits(pitch)
         if self._bits > _ALL_PITCH_BITS:
             self._reporter.give_up(span, "the score's exact pitches would take too much memory")

@@ -1,10 +1,10 @@
-"""Turns note lines into notes. Every note of a score passes through `Voices.play`."""
+"""Turns note lines into notes. Every note of a score passes through `NoteLines.read`."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from syntoniq.score.score import Note, Segment
-from syntoniq.stq.items import BAR, PLAIN, Items, Manner
+from syntoniq.stq.items import BAR, PLAIN, Items, Modifiers
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.ticks import STACCATO
@@ -17,36 +17,36 @@ from syntoniq.tuning.pitch import Pitch
 Voice = tuple[str, int]
 
 
-class Measured(NamedTuple):
+class MeasuredLine(NamedTuple):
     line: Line
     bar_ends: list[int]
     """The tick of each bar check, and of the line's end."""
     certain: bool
-    """False if an error hides how long the line is."""
+    """Whether the line's length is known. An error may hide it."""
 
 
 @dataclass(slots=True)
-class _Held:
+class _HeldNote:
     """A note that a tie or glide keeps sounding until the voice's next."""
 
     index: int
-    """Its place among the timeline's notes, kept for it until it ends."""
+    """The note's index in the timeline, which is reserved until it ends."""
     segments: list[Segment]
-    manner: Manner
+    modifiers: Modifiers
     written_end: int
-    """Where it would end without staccato."""
+    """The tick at which the note would end without staccato."""
 
 
-class Voices:
+class NoteLines:
     def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
         self._timeline = timeline
         self._tunings = tunings
         self._reporter = reporter
         self._items = Items(timeline.ticks.of_text)
-        self._held: dict[Voice, _Held] = {}
+        self._held: dict[Voice, _HeldNote] = {}
         self._dot = timeline.ticks.of(STACCATO)
 
-    def play(self, line: Line, number: int) -> Measured:
+    def read(self, line: Line, number: int) -> MeasuredLine:
         # This loop is most of a compile, so it keeps to locals and skips NamedTuple's __new__.
         part, _, (_, after), words = line
         voice, tuned = (part, number), self._tunings.of(part)
@@ -61,28 +61,28 @@ class Voices:
             if word == BAR:
                 bar_ends.append(now)
                 continue
-            ticks, note, manner = items[word]
+            ticks, note, modifiers = items[word]
             if ticks:
                 length = ticks
             elif not length:
                 length, certain = 1, False
-                if note or not manner:
+                if note or not modifiers:
                     self._no_duration(word, Span(at, after))
             end = now + length
-            if note and not manner and not held:
+            if note and not modifiers and not held:
                 pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, new(Span, (at, after)), word))
                 add(new(Note, (now, end, part, number, plain, (segment,), 0)))
             elif note:
                 span = new(Span, (at, after))
-                if isinstance(manner, LiteralError):
-                    self._reporter.refuse(span, manner)
-                    manner = PLAIN
+                if isinstance(modifiers, LiteralError):
+                    self._reporter.refuse(span, modifiers)
+                    modifiers = PLAIN
                 pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, span, word))
-                held = self._articulate(voice, held, segment, manner or PLAIN)
-            elif isinstance(manner, LiteralError):
-                self._reporter.refuse(Span(at, after), manner)
+                held = self._articulate(voice, held, segment, modifiers or PLAIN)
+            elif isinstance(modifiers, LiteralError):
+                self._reporter.refuse(Span(at, after), modifiers)
                 certain, held = False, held and self._release(voice, held)
             elif held:
                 held.segments[-1] = held.segments[-1]._replace(end=end)
@@ -92,41 +92,41 @@ class Voices:
             self._badly_started(line)
             certain = False
         bar_ends.append(now)
-        return new(Measured, (line, bar_ends, certain))
+        return new(MeasuredLine, (line, bar_ends, certain))
 
     def _articulate(
-        self, voice: Voice, held: _Held | None, segment: Segment, manner: Manner
-    ) -> _Held | None:
+        self, voice: Voice, held: _HeldNote | None, segment: Segment, modifiers: Modifiers
+    ) -> _HeldNote | None:
         """Adds a note that has modifiers or follows a held one. Returns what is held after it."""
         start, end = segment[:2]
-        attributes, tie, glide, dots = manner
+        attributes, tie, glide, dots = modifiers
         if dots and end - start > self._dot:
             shortened = max(end - dots * self._dot, start + self._dot)
             segment = tuple.__new__(Segment, (start, shortened, *segment[2:]))
         if held:
             last = held.segments[-1]
-            if held.manner.glide or held.written_end < start:
+            if held.modifiers.glide or held.written_end < start:
                 stop = start if held.written_end < start else last.end
-                target = segment.pitch if held.manner.glide else None
+                target = segment.pitch if held.modifiers.glide else None
                 held.segments[-1] = Segment(last.start, stop, last.pitch, target, *last[4:])
-            if not held.manner.tie or attributes != PLAIN.attributes:
+            if not held.modifiers.tie or attributes != PLAIN.attributes:
                 held = self._release(voice, held)
         if held:
             self._timeline.tied_segments += 1
             held.segments.append(segment)
-            held.manner, held.written_end = manner, end
+            held.modifiers, held.written_end = modifiers, end
         else:
             notes = self._timeline.notes
             notes.append(tuple.__new__(Note, (*segment[:2], *voice, attributes, (segment,), 0)))
             if not tie and not glide:
                 return None
-            held = self._held[voice] = _Held(len(notes) - 1, [segment], manner, end)
+            held = self._held[voice] = _HeldNote(len(notes) - 1, [segment], modifiers, end)
         if not tie and not glide:
             return self._release(voice, held)
         self._timeline.open[voice] = (segment.span, "glide" if glide else "tie")
         return held
 
-    def _release(self, voice: Voice, held: _Held) -> _Held | None:
+    def _release(self, voice: Voice, held: _HeldNote) -> _HeldNote | None:
         """Ends a held note, after which nothing is held."""
         notes, segments = self._timeline.notes, tuple(held.segments)
         first = notes[held.index]
@@ -136,7 +136,7 @@ class Voices:
         return None
 
     def _pitch(self, tuned: Tuned, note: str, word: str, at: int) -> Pitch:
-        """After an error the base stands in, so that ties and lengths are still checked."""
+        """A note's pitch. After an error it is the base, so that ties and lengths are checked."""
         if tuned.doubtful:
             return tuned.base
         start = at + word.index(note)

@@ -87,16 +87,16 @@ class Report:
         self, source: Source, *, strict: bool = False, read: Callable[[Path], Source] = Source.read
     ) -> None:
         self.source = source
-        """It gains the files that it includes as they are read."""
+        """The file being compiled. It gains the files that it includes as they are read."""
         self.read = read
-        """For those files, which an editor may hold unsaved."""
+        """Reads an included file, which an editor may hold unsaved."""
         self.strict = strict
         """Whether to report what the reference implementation would not accept."""
         self.diagnostics: list[Diagnostic] = []
         self.dependencies: list[Path] = []
         """Other files that were read, or looked for: a change to one means compiling again."""
         self.included: list[Path] = []
-        """Those of the dependencies that are parts of the score."""
+        """The dependencies that the score includes."""
         self.printed: list[str] = []
         self.failed = False
 

@@ -2,14 +2,14 @@
 
 FILE_BYTES = 16 * 1024 * 1024
 SAMPLE_BYTES = 512 * 1024 * 1024
-"""Of all the presets that one Csound loads. It holds them in four times as much memory."""
+"""The most sample bytes that one Csound loads. It holds them in four times as much memory."""
 EVENTS = 1_000_000
 EVENTS_IN_SECONDS = {1: 5_000, 10: 20_000}
-"""The most in any window of that many seconds."""
+"""The most events in any window of each length in seconds."""
 PULSES_A_SECOND = 1_000
-"""Enough for computed music whose beat is a millisecond."""
+"""The most beats or bars in a second: enough for computed music whose beat is a millisecond."""
 SHORTEST_PASS_SECONDS = 0.01
-"""A shorter loop waits this long, or its passes would outrun the machine."""
+"""The least time that one pass of a loop takes, so that passes cannot outrun the machine."""
 LITERAL = 2**32 - 1
 OCTAVES = 64
 NESTING = 200

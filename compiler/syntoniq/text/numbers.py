@@ -19,7 +19,7 @@ def whole_number(digits: str) -> int:
 
 
 def parse_number(text: str) -> Fraction:
-    """`3`, `1.5`, `3/2` or `1.5/12`; never negative. Raises `LiteralError`."""
+    """Parses `3`, `1.5`, `3/2` or `1.5/12`, but no negative number. Raises `LiteralError`."""
     match = NUMBER.fullmatch(text)
     if not match:
         raise LiteralError(f"'{shortened(text)}' is not a number", _number_hint(text))

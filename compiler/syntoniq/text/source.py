@@ -50,13 +50,13 @@ class Included(NamedTuple):
 
     start: int
     name: str
-    """Its path from the score's folder."""
+    """The included file's path from the score's folder."""
     source: Source
 
 
 @dataclass(frozen=True)
 class Source:
-    """`text` has LF line ends and no byte-order mark. The rest says how the file was saved."""
+    """A file's text, with LF line ends and no byte-order mark, and how the file was saved."""
 
     path: Path
     text: str
@@ -122,7 +122,7 @@ class Source:
         return replace(self, included=(*self.included, file))
 
     def included_at(self, offset: int) -> Included | None:
-        """None for an offset in this file's own text."""
+        """The included file that an offset lies in, or None for this file's own text."""
         if not self.included:
             return None
         index = bisect_right(self.included, offset, key=lambda file: file.start)
@@ -135,7 +135,7 @@ class Source:
         return file.source, Span(span.start - file.start, span.end - file.start)
 
     def name_from(self, offset: int, written: str) -> str:
-        """A path that is written at an offset, as one from this file's folder."""
+        """Turns a path written at `offset`, perhaps in an included file, into one from here."""
         file = self.included_at(offset)
         return str(Path(file.name).parent / written) if file else written
 
@@ -145,7 +145,7 @@ class Source:
         return line, offset - self._line_starts[line - 1] + 1
 
     def offset(self, line: int, column: int = 1) -> int:
-        """The inverse of `position`, kept within the text."""
+        """The offset of a line and column, both from 1, kept within the text."""
         line = max(1, min(line, len(self._line_starts)))
         return self._line_starts[line - 1] + min(column - 1, len(self.line(line)))
 
@@ -206,7 +206,7 @@ class Source:
 
 @contextmanager
 def snapshot(files: dict[Path, bytes]) -> Iterator[None]:
-    """Meanwhile a file is read from `files` if it is there, and is otherwise added to them."""
+    """Within this context, reads come from `files`, and a file that is not there is added."""
     token = _snapshot.set(files)
     try:
         yield
@@ -238,7 +238,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _encoding_without_mark(data: bytes) -> str:
-    """Mostly-ASCII text in UTF-16 has a zero in every other byte."""
+    """Guesses UTF-8 or UTF-16. Mostly-ASCII text in UTF-16 has a zero in every other byte."""
     head = data[:512]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 >= 4 * min(even, odd):

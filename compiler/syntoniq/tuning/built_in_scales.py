@@ -5,9 +5,8 @@ from functools import cache
 
 from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import Generator
-from syntoniq.tuning.named_scale import NamedScale
 from syntoniq.tuning.pitch import OCTAVE
-from syntoniq.tuning.scale import Scale
+from syntoniq.tuning.scale import NamedScale, Scale
 
 DEFAULT_SCALE = "12-EDO"
 JUST_INTONATION = "JI"
@@ -28,7 +27,7 @@ BUILT_IN_SCALES = (*_EQUAL_SCALES, JUST_INTONATION)
 
 @cache
 def built_in_scale(name: str) -> Scale:
-    """One of `BUILT_IN_SCALES`, or any EDO. JI has only its root until a score uses more."""
+    """The scale of a built-in name or any EDO. JI has only its root until a score uses more."""
     if name not in BUILT_IN_SCALES and (temperament := EqualTemperament.named(name)):
         return temperament.scale
     if name == JUST_INTONATION:
@@ -38,7 +37,7 @@ def built_in_scale(name: str) -> Scale:
 
 @cache
 def equal_scale(name: str) -> NamedScale:
-    """One of `BUILT_IN_SCALES` other than JI, with every name that it has."""
+    """The 12-, 19- or 31-EDO scale, with every note name that it has."""
     shown, sharp, others = _EQUAL_SCALES[name]
     steps = {note: step for step, note in enumerate(shown.split())}
     divisions = len(steps)

@@ -25,7 +25,7 @@ _LETTERS = {
     "a": (3, 1),
     "b": (5, 2),
 }
-"""The fifths up from c, and the octaves back down."""
+"""For each letter, the fifths up from c and the octaves back down."""
 _USUAL_ACCIDENTALS = ("f#", "b%", "c#", "e%", "a%")
 _OTHER_ACCIDENTALS = ("g#", "d%", "d#", "g%", "a#")
 
@@ -53,7 +53,7 @@ class EqualTemperament:
         return 7 * self.fifth - 4 * self.divisions
 
     def interval(self, note: str) -> Pitch | None:
-        """Of a letter with any number of `#`, `%`, `+` and `-`."""
+        """The interval of a letter with any `#`, `%`, `+` and `-`, or None for another name."""
         return self._size(self.steps(note)) if _NOTE.fullmatch(note) else None
 
     def notes(self) -> dict[str, Pitch]:
@@ -64,7 +64,7 @@ class EqualTemperament:
 
     @cached_property
     def scale(self) -> Scale:
-        """Each degree has its shortest name, and of those the most familiar."""
+        """The EDO as a scale. Each degree has its shortest name, and of those the most familiar."""
         accidentals = (*_USUAL_ACCIDENTALS, *_OTHER_ACCIDENTALS) if self.sharp > 0 else ()
         stems = {stem: self.steps(stem) for stem in (*_LETTERS, *accidentals)}
         degrees = (self._degree(number, stems) for number in range(self.divisions))

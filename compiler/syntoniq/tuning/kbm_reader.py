@@ -34,12 +34,12 @@ _ANOTHER = re.compile(r"[\s,]++(?:-?[0-9]++|[xX])(?![^\s,.!])")
 @dataclass(frozen=True)
 class KeyboardMap:
     keys: range
-    """Those that it tunes."""
+    """The MIDI keys that the map tunes."""
     middle: int
     """The key on which the pattern starts."""
     reference: int
     frequency: Pitch
-    """The reference key's."""
+    """The frequency of the reference key."""
     pattern: tuple[int | None, ...]
     """A degree for each key, or None if it is unmapped."""
     octave: int
@@ -56,7 +56,7 @@ class KeyboardMap:
 
 
 def read_kbm(path: Path, report: Report) -> KeyboardMap | None:
-    """None if errors were reported. Raises as `read_scl` does."""
+    """Reads a .kbm file, or returns None after reporting errors. Raises as `read_scl` does."""
     return _MapFile(path, report).keyboard_map()
 
 

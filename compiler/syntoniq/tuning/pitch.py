@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache, total_ordering
+from itertools import chain
 
 Roots = tuple[tuple[int, Fraction], ...]
 
 _EXACT = (int, Fraction)
 _FLOAT_ERROR = 1e-9
-"""Octaves. Closer than this, `Pitch.octaves` may put two pitches in the wrong order."""
+"""The distance in octaves within which `Pitch.octaves` may put two pitches in the wrong order."""
 
 
 @total_ordering
@@ -84,7 +84,7 @@ class Pitch:
         return Pitch(other) / self if isinstance(other, _EXACT) else NotImplemented
 
     def __pow__(self, exponent: Fraction | int) -> Pitch:
-        """The size is unbounded, so check `octaves * exponent` first where a user chose it."""
+        """Raises to a power, with no limit on size. Use `bounded_power` where a user chose it."""
         steps, divisions = exponent.as_integer_ratio()
         powers = {prime: power.as_integer_ratio() for prime, power in self.roots}
         ratio = self.ratio**steps if divisions == 1 else _fraction(1, 1)
@@ -177,9 +177,9 @@ def _scaled(ratio: Fraction, top: int, bottom: int) -> Fraction:
 
 @lru_cache(maxsize=4096)
 def _factors(number: int) -> tuple[tuple[int, int], ...]:
-    """Primes with their counts. Complete up to 32 bits; a larger remainder stays one factor."""
+    """A number's prime factors and their counts. A remainder past 32 bits stays one factor."""
     found = []
-    for divisor in _trial_divisors():
+    for divisor in chain([2], range(3, 2**16 + 1, 2)):
         if divisor * divisor > number:
             break
         count = 0
@@ -191,11 +191,6 @@ def _factors(number: int) -> tuple[tuple[int, int], ...]:
     if number > 1:
         found.append((number, 1))
     return tuple(found)
-
-
-def _trial_divisors() -> Iterator[int]:
-    yield 2
-    yield from range(3, 2**16 + 1, 2)
 
 
 def _ratio_text(ratio: Fraction) -> str:

@@ -7,7 +7,7 @@ from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.pitch import Pitch
 
 PITCH_BITS = 2**17
-"""Room for one exact pitch: about ten thousand turns of a comma pump."""
+"""The most bits in one exact pitch: about ten thousand turns of a comma pump."""
 
 
 def checked_bits(pitch: Pitch) -> int:

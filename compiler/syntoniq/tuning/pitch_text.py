@@ -14,7 +14,7 @@ _PITCH_FORMS = "a pitch looks like 440, 3/2, ^7|12 or 220*3^2|13"
 
 
 def parse_pitch(text: str) -> Pitch:
-    """Factors such as `3/2`, `^7|12` and `3^2|13`, joined by `*`. Raises `LiteralError`."""
+    """Parses factors such as `3/2`, `^7|12` and `3^2|13`, joined by `*`. Raises `LiteralError`."""
     if text.count("*") > limits.NESTING:
         raise LiteralError(f"a pitch has at most {limits.NESTING} factors", code="limit")
     pitch = UNISON

@@ -38,7 +38,7 @@ def read_scl(path: Path, report: Report) -> list[Pitch] | None:
 
 
 def note_names(file: ScalaText) -> list[Line]:
-    """Those of an .ascl file, as written. The root's is first."""
+    """The note names of an .ascl file, as written. The root's is first."""
     if not (line := _NOTE_NAMES.search(file.source.text)):
         return []
     found = _NAME.finditer(file.source.text, *line.span(1))

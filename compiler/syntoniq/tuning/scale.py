@@ -1,5 +1,6 @@
-"""Scales and tunings as a finished Score holds them."""
+"""Scales and tunings: as note names with their pitches, and as a finished Score holds them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from syntoniq.tuning.pitch import Pitch
 
 class Degree(NamedTuple):
     interval: Pitch
-    """Above the root, within one cycle."""
+    """The degree's interval above the root, within one cycle."""
     name: str
     """The name shown on keys, without cycle marks."""
     cycles: int = 0
@@ -32,11 +33,29 @@ class Scale:
 
 class Tuning(NamedTuple):
     scale: str
-    """A key of `Score.scales`."""
+    """The scale's name, which is a key of `Score.scales`."""
     base: Pitch
 
 
 def cycle_marks(cycles: int) -> str:
-    """`'`, `'2`, `,`, `,2` and so on; nothing for 0."""
+    """The marks that move a note by some cycles: `'`, `'2`, `,`, `,2`, or nothing for 0."""
     mark = "'" if cycles > 0 else ","
     return mark * abs(cycles) if abs(cycles) < 2 else f"{mark}{abs(cycles)}"
+
+
+@dataclass(frozen=True, eq=False)
+class NamedScale:
+    name: str
+    cycle: Pitch
+    notes: Mapping[str, Pitch]
+    """Intervals above the root, which may lie outside the cycle."""
+
+    def scale(self) -> Scale:
+        """Folds the notes into degrees, each with its first name that needs the fewest marks."""
+        degrees: dict[Pitch, Degree] = {}
+        for name, interval in self.notes.items():
+            folded, cycles = interval.fold(self.cycle)
+            if folded not in degrees or abs(cycles) < abs(degrees[folded].cycles):
+                degrees[folded] = Degree(folded, name, -cycles)
+        rising = sorted(degrees.values(), key=lambda degree: degree.interval.octaves)
+        return Scale(self.name, self.cycle, tuple(rising))

@@ -17,7 +17,7 @@ class Seatable(Protocol):
 
     @property
     def height(self) -> float:
-        """Its pitch. Seating by nearness needs semitones; otherwise any unit will do."""
+        """The note's pitch. Seating by nearness needs semitones; otherwise any unit will do."""
 
     @property
     def last_height(self) -> float:

@@ -13,7 +13,8 @@ class _Literal(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         self.name = name
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        from syntoniq.stq.literals import parse_number, parse_pitch
+        from syntoniq.text.numbers import parse_number
+        from syntoniq.tuning.pitch_text import parse_pitch
 
         try:
             return parse_number(value) if self is NUMBER else parse_pitch(value)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
-from syntoniq.capturing.phrase import Played, Take, Tone
+from syntoniq.capturing.phrase import Played, PlayedPitch, Take
 from syntoniq.score.score import DEFAULT_BPM
 from syntoniqd.commands.table import CAPTURE_SECONDS
 from syntoniqd.engine.messages import EngineReport
@@ -58,7 +58,7 @@ class _Moment(NamedTuple):
 @dataclass
 class _Key:
     time: float
-    tone: Tone
+    tone: PlayedPitch
     end: float | None = None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from syntoniq.capturing.phrase import Tone
+from syntoniq.capturing.phrase import PlayedPitch
 from syntoniq.keys.spelling import spell
 from syntoniq.tuning.scale import Tuning
 from syntoniqd.keyboard.messages import KeysPlayed
@@ -43,6 +43,6 @@ class KeyTimes:
         return KeysPlayed(events) if events else None
 
 
-def _tone(note: LiveNote) -> Tone:
+def _tone(note: LiveNote) -> PlayedPitch:
     name, base = spell(note.key, note.tuning)
-    return Tone(note.pitch, name, Tuning(note.key.scale.name, base))
+    return PlayedPitch(note.pitch, name, Tuning(note.key.scale.name, base))

@@ -7,7 +7,7 @@ from enum import Enum
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from syntoniq.capturing.phrase import Tone
+    from syntoniq.capturing.phrase import PlayedPitch
     from syntoniq.score.score_tunings import ScoreTunings
     from syntoniq.tuning.pitch import Pitch
     from syntoniqd.client import Json
@@ -145,7 +145,7 @@ class Request(NamedTuple):
 
 
 class KeysPlayed(NamedTuple):
-    events: list[tuple[int, float, Tone | None]]
+    events: list[tuple[int, float, PlayedPitch | None]]
     """A note's number, a time on the monotonic clock, and its tone, or None as it ends."""
     afresh: bool = False
     """Whether this is a new process, so that no key is down."""

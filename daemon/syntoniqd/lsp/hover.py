@@ -7,7 +7,6 @@ from lsprotocol import types
 from syntoniq.score.score import Score
 from syntoniq.stq import manual
 from syntoniq.stq.items import split_note
-from syntoniq.stq.literals import parse_pitch
 from syntoniq.stq.parameters import LABEL, PITCH, SCALE
 from syntoniq.stq.reading import Reading
 from syntoniq.text.diagnostics import LiteralError
@@ -15,6 +14,7 @@ from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_size import bounded
+from syntoniq.tuning.pitch_text import parse_pitch
 from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
 from syntoniqd.lsp.navigation import defined_at
 from syntoniqd.lsp.tokens import Role, Token, token_at, unquoted

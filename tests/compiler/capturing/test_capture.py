@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from syntoniq import Pitch, compile_file
-from syntoniq.capturing.phrase import CaptureError, Played, Take, Tone
+from syntoniq.capturing.phrase import CaptureError, Played, PlayedPitch, Take
 from syntoniq.capturing.placing import capture, with_capture
 from syntoniq.text.source import Source
 from syntoniq.tuning.scale import Tuning
@@ -19,7 +19,7 @@ TWO_BLOCKS = JUST + "[bass.0] 3:A | A ; low\n  [bass] 60@0 |\n\n[bass.0] 3:C | 3
 
 
 def played(start, end, hz, scale="JI", base=100):
-    return Played(start, end, Tone(Pitch(hz), "A", Tuning(scale, Pitch(base))))
+    return Played(start, end, PlayedPitch(Pitch(hz), "A", Tuning(scale, Pitch(base))))
 
 
 def written(text, notes, over=(0, 100), part=None, grid=None):
@@ -125,7 +125,7 @@ def test_names_follow_the_tuning_and_a_pitch_outside_it_gets_a_tuning_of_its_own
     text += 'use_scale(scale="19-EDO")\n[b.0] 2:c\n\n[b.0] 2:c\n\n[b.0] 2:c'
     odd = Pitch("3^1|13*100")
     notes = [played(1, 3, 150), played(4, 5, 125), played(6, 7, 150), played(8, 9, 100)]
-    notes[-1] = Played(8, 9, Tone(odd, "x", Tuning("elsewhere", Pitch(100))))
+    notes[-1] = Played(8, 9, PlayedPitch(odd, "x", Tuning("elsewhere", Pitch(100))))
     found, heard = written(text, notes)
     assert heard == [(1, 3, 150), (4, 5, 125), (6, 7, 150), (8, 9, odd)]
     assert found.text.startswith(

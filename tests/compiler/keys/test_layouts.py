@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from syntoniq import Pitch, compile_text
-from syntoniq.keys.built_in_layouts import BUILT_IN_LAYOUTS
+from syntoniq.keys.built_in_layouts import LAYOUT_GROUPS
 from syntoniq.keys.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60
 from syntoniq.keys.layout_choices import LayoutChoices
 from syntoniq.keys.spelling import just_name, spell
@@ -130,7 +130,7 @@ def test_the_scores_layouts_come_first_then_follow_then_the_files():
     shelf = [score_tunings(STEPS, place("steps", 1, 1, name="filed"))]
     assert list(LayoutChoices(score, shelf).offers("launchpad")) == [
         *("mine", "follow", "filed"),
-        *BUILT_IN_LAYOUTS,
+        *(name for group in LAYOUT_GROUPS for name in group),
     ]
     assert next(iter(LayoutChoices(None, shelf).offers("launchpad"))) == "filed"
 

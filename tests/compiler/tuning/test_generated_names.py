@@ -1,8 +1,8 @@
 import pytest
 
-from syntoniq.stq.literals import parse_pitch
 from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.pitch_text import parse_pitch
 
 JUST, EDO_17 = Generator(), Generator(17)
 

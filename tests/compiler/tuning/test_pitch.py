@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from syntoniq.stq.literals import parse_number, parse_pitch
+from syntoniq.text.numbers import parse_number
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
+from syntoniq.tuning.pitch_text import parse_pitch
 
 exponents = st.builds(Fraction, st.integers(-5, 5), st.integers(2, 31))
 ratios = st.builds(Fraction, st.integers(1, 30), st.integers(1, 30)).map(Pitch)
