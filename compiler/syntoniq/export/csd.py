@@ -20,7 +20,7 @@ _OPTIONS = re.compile(r"<CsOptions>(.*?)</CsOptions>", re.S)
 
 
 def to_csd(score: Score, template: Template, folder: Path | None) -> str:
-    """The file as it should be when saved in `folder`; None if that is not known."""
+    """Return the .csd text as it should be saved in `folder`, which is None if unknown."""
     built_in = template.built_in_text
     source = Source(template.path, built_in) if built_in else _read(template.path)
     before, _, rest = _completed(source.text, template).partition(BEGIN)
@@ -40,7 +40,7 @@ def to_csd(score: Score, template: Template, folder: Path | None) -> str:
 
 
 def _completed(text: str, template: Template) -> str:
-    """With our own of whatever it lacks of the contract."""
+    """Add to a template's text the instruments, score section and markers that it lacks."""
     ours = missing_instruments(without_comments(template.orchestra))
     score = "" if "</CsScore>" in text else "\n<CsScore>\n</CsScore>"
     text = text.replace("</CsInstruments>", f"{ours}</CsInstruments>{score}", 1)
@@ -68,7 +68,7 @@ def _read(path: Path) -> Source:
 
 
 def _seen_from(folder: Path | None, home: Path, text: str, sounds: set[str]) -> str:
-    """Code written in `home`, with the files that it names as they are reached from `folder`."""
+    """Rewrite the file names in code from `home` so that they resolve from `folder`."""
     code = without_comments(text)
     spans = {string.span(1) for string in _STRING.finditer(code) if string[1] in sounds}
     spans |= {include.span(2) for include in _INCLUDE.finditer(code)}

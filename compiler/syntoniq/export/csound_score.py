@@ -17,11 +17,11 @@ from syntoniq.score.score import Instrument, Score
 from syntoniq.score.tempo import Stretch, TempoMap
 
 _ERROR = 2e-6
-"""Seconds by which a time may be off: a tenth of a sample."""
+"""The seconds by which an exported time may be off: a tenth of a sample."""
 _MOST_TEMPO_POINTS = 990
-"""Csound 6 crashes on a statement of 2000 fields."""
+"""The most points in a `t` statement. Csound 6 crashes on one of 2000 fields."""
 _REVERB_TAILS = 1.5
-"""The times its `seconds` that a reverb is given to ring out, which is to -90 dB."""
+"""How long a reverb may ring out, as a multiple of its `seconds`. That reaches -90 dB."""
 _AFTER_RAMP = (0.0015, 0.006, 0.025, 0.1, 0.4)
 """Seconds after a ramp at which its lane is set again.
 
@@ -31,7 +31,7 @@ The length of a block is up to the template, so the value is repeated at growing
 
 
 def statements(score: Score, units: Units) -> list[str]:
-    """What goes between a template's markers."""
+    """Return the Csound score lines that go between a template's markers."""
     sheet = cue_sheet(score)
     length = score.length / score.ticks_per_beat
     clock = _Clock(sheet.tempo, length)
@@ -68,7 +68,7 @@ def duration(score: Score, tempo: TempoMap) -> float:
 
 
 class _Clock:
-    """Times are beats under a `t` statement, or seconds if no statement can hold the tempo map."""
+    """Writes times as beats under a `t` statement, or as seconds if none can hold the tempo map."""
 
     def __init__(self, tempo: TempoMap, length: float) -> None:
         ends = list(stretches(tempo, max(length, tempo.stretches[-1].beat) + 1))
@@ -87,7 +87,10 @@ class _Clock:
 
 
 def _tempo_points(stretch: Stretch, end: float) -> Iterator[tuple[float, float]]:
-    """Csound moves the length of a beat evenly between points, where a ramp moves the bpm."""
+    """Yield the (beat, bpm) points of a `t` statement that follow one stretch of the tempo map.
+
+    Csound moves the length of a beat evenly between points, where a ramp moves the bpm.
+    """
     ratio = (_ERROR * abs(stretch.slope)) ** (1 / 3)
     for first, last in pairwise(steps(stretch, end, ratio)):
         lengths = 60 / bpm_at(stretch, first), 60 / bpm_at(stretch, last)
@@ -171,5 +174,5 @@ def _p1(instrument: Instrument, fraction: str = "") -> str:
 
 
 def _plain(text: str) -> str:
-    """For a comment: Csound heeds tags, macros, backslashes and our markers even there."""
+    """Make text safe in a Csound comment, where tags, macros, backslashes and our markers act."""
     return re.sub(r"[^\w '.-]", "?", text)

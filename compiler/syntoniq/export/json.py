@@ -17,7 +17,7 @@ _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 def to_json(score: Score) -> str:
-    """One event or scale a line, so that two versions of a piece can be compared with diff."""
+    """Write the score as JSON, one event or scale a line, so that diff can compare versions."""
     timeline = _Timeline(score)
     lists = {
         "events": map(timeline.event, events(score)),
@@ -54,7 +54,7 @@ def to_json(score: Score) -> str:
 
 
 class _Timeline:
-    """Notes are nearly all of it, so they are put together from pieces that are encoded once."""
+    """Encodes events as JSON. Notes are most of them, so their pieces are encoded only once."""
 
     def __init__(self, score: Score) -> None:
         self._source, self._per_beat = score.source, score.ticks_per_beat

@@ -30,7 +30,7 @@ _SYSEX = 0xF0
 
 
 def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagnostic]]:
-    """The file, and warnings about what MIDI cannot hold."""
+    """Return the bytes of a MIDI file, and warnings about what MIDI cannot hold."""
     time = MidiTime(score)
     notes, warnings = playable(score, tuning)
     if time.quarters_per_beat > 1:
@@ -87,7 +87,10 @@ def _ports_warning(score: Score, channels: list[FileChannel], tuning: MidiTuning
 def _played(
     score: Score, channels: list[FileChannel], time: MidiTime, tuning: MidiTuning
 ) -> dict[tuple[str, int], list[Message]]:
-    """For each part and port. A channel has a part's sound and level until another takes it."""
+    """Return the messages of each track, by part and port.
+
+    A channel has a part's sound and level until another part takes it.
+    """
     dynamics: dict[str, list[Dynamic]] = defaultdict(list)
     for dynamic in score.dynamics:
         dynamics[dynamic.part].append(dynamic)
@@ -170,7 +173,7 @@ def _track(messages: list[Message], end: int) -> bytes:
 
 
 def _quantity(number: int) -> bytes:
-    """Seven bits a byte, with the top bit set on all but the last."""
+    """Encode a MIDI variable-length number: seven bits a byte, the top bit set if more follow."""
     septets = [number & 0x7F]
     while number := number >> 7:
         septets.append(number & 0x7F | 0x80)

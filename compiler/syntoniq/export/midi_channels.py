@@ -24,11 +24,11 @@ class FileChannel:
     voice: int | None = None
     """The voice that had the channel last."""
     free_at: float = -math.inf
-    """The second from which another voice may take it."""
+    """The time in seconds from which another voice may take the channel."""
 
 
 def note_channels(voices: list[list[KeyPress]], time: MidiTime) -> list[FileChannel]:
-    """For MPE: a channel for each note.
+    """Give each key press a channel to itself, as MPE needs, and return the channels used.
 
     A voice alternates between two, so that no bend touches its last note's tail. It loses one
     that has fallen silent to any voice that needs it.
@@ -51,7 +51,7 @@ def note_channels(voices: list[list[KeyPress]], time: MidiTime) -> list[FileChan
 
 
 def part_channels(voices: list[list[KeyPress]], time: MidiTime) -> list[FileChannel]:
-    """For MTS: a channel for each part, and a key for each note."""
+    """Give each part a channel and each note a key, as MTS needs, and return the channels."""
     of_part: dict[str, FileChannel] = {}
     for voice in voices:
         port, index = divmod(len(of_part), len(PART_CHANNELS))

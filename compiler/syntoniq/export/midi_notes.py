@@ -47,7 +47,7 @@ class KeyPress(NamedTuple):
 
 
 def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnostic]]:
-    """The notes that touch a key and stay within a bend of one, and warnings for the others."""
+    """Return the notes that lie within MIDI's range, and warnings for those that are skipped."""
     notes: list[Note] = []
     skipped: dict[Span, None] = {}
     lowest, highest = (-MPE_BEND_RANGE, 127 + MPE_BEND_RANGE) if tuning == "mpe" else (-1e-6, 128)
@@ -64,7 +64,7 @@ def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnos
 
 
 def key_presses(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> list[KeyPress]:
-    """Under MTS any key can reach any pitch, so the keys are still to be chosen."""
+    """Turn one voice's notes into key presses. Under MTS, `part_channels` picks the keys later."""
     presses: list[KeyPress] = []
     free = 0
     for note in notes:
@@ -82,7 +82,7 @@ def key_presses(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> li
 def gradual(
     time: MidiTime, start: int, end: int, first: float, last: float, step: float
 ) -> Iterator[Point]:
-    """The points after `start` of an even change, in steps no smaller or sooner than needed."""
+    """Yield the points of a linear change after `start`, in steps no finer than needed."""
     begin = time.seconds(start)
     seconds = time.seconds(end) - begin
     count = math.ceil(min(abs(last - first) / step, seconds * _STEPS_A_SECOND, end - start))
@@ -105,7 +105,7 @@ def _contour(note: Note, time: MidiTime) -> list[Point]:
 
 
 def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
-    """As few keys as can reach all the points, each as near to its first pitch as it can be."""
+    """Split a pitch contour among as few keys as bends allow, each near its first pitch."""
     first, lowest, highest = 0, 0, 127
     for index, (_, pitch) in enumerate(points):
         if highest - MPE_BEND_RANGE <= pitch <= lowest + MPE_BEND_RANGE:

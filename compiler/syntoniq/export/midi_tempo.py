@@ -14,12 +14,12 @@ from syntoniq.score.tempo import TempoMap
 _MOST_TICKS = 0x7FFF
 _USUAL_TICKS = 960
 _LONGEST_QUARTER = 16.0
-"""Seconds. A tempo has 24 bits of microseconds."""
+"""The longest quarter note in seconds, since a MIDI tempo has 24 bits of microseconds."""
 _MOST_QUARTERS = 2**24
 _ERROR = 1e-4
 """Seconds by which steady steps may stray from a ramp."""
 _STEADY_QUARTERS = 512
-"""Over this many, a tempo's rounding adds up to a quarter of a millisecond."""
+"""The quarter notes after which a tempo's rounding adds up to a quarter of a millisecond."""
 
 
 class MidiTime:
@@ -30,7 +30,7 @@ class MidiTime:
         self.slowest = slowest(self._stretches)
         too_long = 60 / self.slowest / _LONGEST_QUARTER
         self.quarters_per_beat: int = 2 ** max(0, math.ceil(math.log2(too_long)))
-        """1, unless a beat is longer than MIDI's longest quarter note."""
+        """The quarter notes in a beat: 1, unless a beat outlasts MIDI's longest quarter."""
         if self.quarters_per_beat * score.length > _MOST_QUARTERS * score.ticks_per_beat:
             raise ExportError("the piece is too long, or its tempo too slow, for a MIDI file")
         self.ticks_per_quarter = _resolution(score.ticks_per_beat)
@@ -46,7 +46,7 @@ class MidiTime:
         return self.tempo.seconds(tick / self._per_beat)
 
     def tempos(self) -> Iterator[tuple[int, int]]:
-        """Ticks and microseconds a quarter note. Errors are made up for as they add up."""
+        """Yield each tempo change as a tick and microseconds a quarter, making up for rounding."""
         elapsed, last = 0.0, None
         for start, end in pairwise(sorted(self._changes())):
             quarters = (end - start) / self.ticks_per_quarter
@@ -72,7 +72,7 @@ class MidiTime:
 
 
 def _resolution(ticks_per_beat: int) -> int:
-    """Ticks a quarter note that hold every tuplet exactly, or else as many as there can be."""
+    """Choose the ticks in a quarter note: enough for every tuplet, or else the most possible."""
     if (usual := math.lcm(ticks_per_beat, _USUAL_TICKS)) <= _MOST_TICKS:
         return usual
     step = ticks_per_beat if ticks_per_beat <= _MOST_TICKS else _USUAL_TICKS

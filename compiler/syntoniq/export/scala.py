@@ -7,7 +7,7 @@ from syntoniq.tuning.scale import Scale
 
 _ROOT_KEY = 60
 _LARGEST_TERM = 2**31 - 1
-"""What every reader of the format must accept in a ratio."""
+"""The largest numerator or denominator that every Scala reader must accept."""
 
 
 def to_scl(score: Score) -> str:
@@ -37,7 +37,7 @@ def to_kbm(score: Score) -> str:
 
 
 def _tuning(score: Score) -> tuple[Scale, Pitch]:
-    """The scale, and the frequency of its lowest degree."""
+    """Return the default scale at beat 0, and the frequency of its lowest degree."""
     tuning = ScoreTunings.of(score).tuning_at(0)
     scale = score.scales[tuning.scale]
     return scale, tuning.base * scale.degrees[0].interval
@@ -51,5 +51,5 @@ def _value(interval: Pitch) -> str:
 
 
 def _ascii(text: str) -> str:
-    """One line that any reader of these files can take."""
+    """Replace each character that is not printable ASCII with a question mark."""
     return "".join(c if " " <= c <= "~" else "?" for c in text)

@@ -12,7 +12,7 @@ _MOST_STEPS = 20_000
 
 
 def stretches(tempo: TempoMap, last_beat: float) -> Iterator[tuple[Stretch, float]]:
-    """Each stretch that starts before `last_beat`, and always the first, with its end."""
+    """Pair each tempo stretch before `last_beat`, and always the first, with its end beat."""
     heard = [s for s in tempo.stretches if s.beat < last_beat] or tempo.stretches[:1]
     return zip(heard, [*(s.beat for s in heard[1:]), last_beat], strict=True)
 

@@ -23,7 +23,7 @@ Event = Note | Dynamic | Tempo | Mark | RepeatEdge
 
 
 def events(score: Score) -> Iterator[Event]:
-    """By time, then depth of repeat, then place in the file. A repeat's end comes first."""
+    """Yield the events by time, depth of repeat and place in the file. A repeat's end is first."""
     edges = [RepeatEdge(r.start, r.start_label, True, r.start_span, r.depth) for r in score.repeats]
     edges += [RepeatEdge(r.end, r.end_label, False, r.end_span, r.depth) for r in score.repeats]
     unordered: list[Event] = [*score.notes, *score.marks, *edges]
@@ -33,7 +33,7 @@ def events(score: Score) -> Iterator[Event]:
 
 
 def byte_span(source: Source, span: Span) -> tuple[int, int]:
-    """In the file where it is written."""
+    """Convert a span to byte offsets in the file where its text is written."""
     if span == NOWHERE:
         return span
     source, span = source.locate(span)

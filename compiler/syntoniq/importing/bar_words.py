@@ -21,7 +21,7 @@ class WrittenPart(NamedTuple):
 class Dynamics(NamedTuple):
     words: list[str]
     closing: list[str]
-    """The end of a hairpin, which the next bar says too if it is in the same block."""
+    """The word that ends a hairpin at the bar line. It is written only in a block's last bar."""
 
 
 class BarWords(NamedTuple):
@@ -32,7 +32,7 @@ class BarWords(NamedTuple):
 
 
 def bar_words(bar: Bar, parts: list[WrittenPart], beat: Fraction) -> BarWords:
-    """`beat` is the length of a beat, in quarter notes."""
+    """Collect one bar's notes and dynamics as words. `beat` is a beat's length in quarter notes."""
     start, end, words = bar.start, bar.end, BarWords(bar, {}, {})
     for part in parts:
         for number, line in enumerate(part.lines):

@@ -38,7 +38,7 @@ class Blocks:
         return False
 
     def text(self, bars: list[Bar]) -> str:
-        """Up to four bars to a block, and fewer where the lines would be too long."""
+        """Write bars as blocks of up to four, and fewer where the lines would be too long."""
         words = [bar_words(bar, self._parts, self._beat) for bar in bars]
         cuts = [0, *_downbeats(words)[_MOST_BARS::_MOST_BARS], len(bars)]
         return "\n\n".join(text for a, b in pairwise(cuts) for text in self._fitted(words[a:b]))
@@ -89,7 +89,7 @@ class Blocks:
 
 
 def _dynamic_line(part: str, bars: list[BarWords]) -> str:
-    """A hairpin that reaches the end of a block ends in it, so that a repeat may follow."""
+    """Write a part's dynamic line for a block. A hairpin ends within it, so a repeat may follow."""
     cells = [[*words.dynamics[part].words] if part in words.dynamics else [] for words in bars]
     if part in bars[-1].dynamics:
         cells[-1] += bars[-1].dynamics[part].closing
@@ -101,6 +101,6 @@ def _downbeats(bars: list[BarWords]) -> list[int]:
 
 
 def _least_width(lines: list[str]) -> int:
-    """Each bar is at least as wide as on its longest line, and formatting is slow."""
+    """Return a lower bound on the lines' formatted width, to avoid the slow formatter."""
     bars = zip(*(line.split("|") for line in lines), strict=True)
     return sum(max(map(len, bar)) + 1 for bar in bars) - 1

@@ -1,4 +1,4 @@
-"""The way in: a MusicXML or MIDI file to the text of a score that compiles."""
+"""Converts a MusicXML or MIDI file to the text of a score that compiles."""
 
 import shlex
 import sys
@@ -26,11 +26,14 @@ class Imported(NamedTuple):
     text: str
     score: Score
     remarks: list[str]
-    """Each way in which the score is not the file."""
+    """Messages for the user about each way in which the score differs from the file."""
 
 
 def import_file(path: Path, destination: Path, scale: str = DEFAULT_SCALE) -> Imported:
-    """Writes nothing: `destination` is where the text is meant for. Raises `ImportingError`."""
+    """Convert a file to score text meant for `destination`, or raise `ImportingError`.
+
+    Nothing is written.
+    """
     chosen = chosen_scale(scale, destination)
     try:
         written, order = _read(read_bytes(path))
@@ -50,7 +53,10 @@ def import_file(path: Path, destination: Path, scale: str = DEFAULT_SCALE) -> Im
 
 
 def _read(data: bytes) -> tuple[Music, list[int]]:
-    """By content, since `.xml`, `.mid` and the rest are often on the wrong file."""
+    """Parse MIDI or MusicXML into music and the order in which its bars are played.
+
+    The content decides the format, since `.xml` and `.mid` are often on the wrong file.
+    """
     if not data:
         raise ImportingError("the file is empty")
     if is_midi(data):

@@ -1,4 +1,4 @@
-"""MIDI sends a glide, a hairpin or a ritardando as many small steps. These find it again."""
+"""Recovers glides, hairpins and ritardandos from the many small steps that MIDI sends."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -38,7 +38,10 @@ def straight_runs(points: Sequence[Point], tolerance: float) -> Iterator[tuple[i
 
 
 def _kept(points: Sequence[Point], tolerance: float) -> list[int]:
-    """Douglas and Peucker's rule, on pieces small enough to bound its worst case."""
+    """Return the indexes of the points that Douglas-Peucker line simplification keeps.
+
+    It runs on pieces that are small enough to bound its worst case.
+    """
     kept = {*range(0, len(points), _MOST_AT_ONCE), len(points) - 1} if points else set()
     waiting = list(pairwise(sorted(kept)))
     while waiting:

@@ -11,7 +11,7 @@ _HEAVIEST = 40
 
 
 def ratio_near(cents: float, tolerance: float) -> tuple[Fraction, int]:
-    """The simplest within the tolerance, and its weight: the sum of its odd prime factors."""
+    """Return the simplest ratio near `cents`, and its weight: the sum of its odd prime factors."""
     octaves, folded = divmod(cents + tolerance, 1200)
     table = _table()
     low, high = (bisect_left(table, (edge,)) for edge in (folded - 2 * tolerance, folded))
@@ -25,7 +25,7 @@ def ratio_near(cents: float, tolerance: float) -> tuple[Fraction, int]:
 
 
 def five_limit(fifths: int, semitones: int) -> Fraction:
-    """A spelled interval above a tonic. Each four fifths make a pure third."""
+    """Return the 5-limit ratio of a spelled interval. Each four fifths make a pure third."""
     octaves = (semitones - 7 * fifths) // 12
     commas = (fifths + 1) // 4
     return Fraction(3, 2) ** fifths * Fraction(2) ** octaves * Fraction(80, 81) ** commas
@@ -33,7 +33,7 @@ def five_limit(fifths: int, semitones: int) -> Fraction:
 
 @cache
 def _table() -> list[tuple[float, int, Fraction]]:
-    """Cents within the octave, weight and ratio, rising."""
+    """List the candidate ratios within an octave as (cents, weight, ratio), rising."""
     found = [(0, Fraction(1))]
     for prime, most in _MOST.items():
         found = [

@@ -18,7 +18,7 @@ _LANDING = Fraction(1, 8)
 
 
 def note_lines(notes: list[ImportedNote], name: Callable[[Tone], str]) -> list[list[WrittenNote]]:
-    """From the top down: the staves, their voices, and the notes of each voice's chords."""
+    """Split a part's notes into lines, from the top down: by staff, voice and place in a chord."""
     voices: dict[tuple[int, int] | None, list[ImportedNote]] = defaultdict(list)
     for note in notes:
         voices[note.voice].append(note)
@@ -27,7 +27,7 @@ def note_lines(notes: list[ImportedNote], name: Callable[[Tone], str]) -> list[l
 
 
 def _seated(notes: list[ImportedNote]) -> list[list[ImportedNote]]:
-    """Fills the lines from the top, or in a file without voices gives a note the nearest line."""
+    """Seat notes in lines from the top, or in the nearest line if the file has no voices."""
     lines: list[list[ImportedNote]] = []
     has_voices = notes[0].voice is not None
     for chord in chords(notes):
@@ -55,7 +55,7 @@ def _written(line: list[ImportedNote], name: Callable[[Tone], str]) -> Iterator[
 
 
 def _points(note: ImportedNote, name: Callable[[Tone], str]) -> list[tuple[Fraction, str, bool]]:
-    """Each time, the note there, and whether it is glided to. Only what the scale can show."""
+    """List a bent note's turning points as (time, name, glided to) that the scale can show."""
     points = [(note.start, name(note.tone), False)]
     for time, tone, glided in note.bends:
         if time == points[-1][0]:

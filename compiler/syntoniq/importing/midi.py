@@ -18,7 +18,7 @@ from syntoniq.instruments import general_midi
 from syntoniq.text.source import Source, UnreadableError
 
 _BENT = 0.003
-"""Semitones: half the step of a bend at MPE's range."""
+"""The semitones off its key at which a note counts as bent: half of an MPE bend's step."""
 _MANY_BENT = 0.1
 
 
@@ -66,7 +66,7 @@ def read_midi(data: bytes) -> Music:
 
 
 def _played(events: list[Event], left_out: Counter[str]) -> tuple[list[HeardNote], bool]:
-    """The notes, and whether MPE or MTS tunes them."""
+    """Return the notes that the events sound, and whether MPE or MTS tunes them."""
     strikes: list[HeardNote] = []
     ports: dict[int, PortListener] = defaultdict(lambda: PortListener(strikes, left_out))
     port_of: dict[int, int] = defaultdict(int)
@@ -88,7 +88,7 @@ def _played(events: list[Event], left_out: Counter[str]) -> tuple[list[HeardNote
 
 
 def _by_part(strikes: list[HeardNote], names: dict[int, str]) -> list[list[HeardNote]]:
-    """A part is a track's channel and program. In MPE it is all the tracks of one name."""
+    """Group notes into parts by track, channel and program, or in MPE by the track's name."""
     parts: dict[object, list[HeardNote]] = defaultdict(list)
     for strike in strikes:
         if strike.channel is None:
@@ -124,7 +124,7 @@ def _spell(music: Music, events: list[Event], grid: Quantiser) -> None:
 
 
 def _texts(events: list[Event], kind: str) -> dict[int, str]:
-    """The first in each track."""
+    """Return the text of each track's first meta message of this kind."""
     return {
         track: _text(message.name if kind == "track_name" else message.text)
         for _, track, message in reversed(events)
@@ -133,7 +133,7 @@ def _texts(events: list[Event], kind: str) -> dict[int, str]:
 
 
 def _text(latin: str) -> str:
-    """MIDI names no encoding, and mido takes every text for Latin-1."""
+    """Decode a meta message's text again, since mido takes every encoding for Latin-1."""
     try:
         return Source.decode(Path(), latin.encode("latin-1").rstrip(b"\0")).text.strip()
     except UnreadableError:

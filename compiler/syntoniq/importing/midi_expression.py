@@ -18,7 +18,7 @@ _USUAL_VOLUME, _USUAL_VELOCITY = 100, 80
 _NOTICED = 10
 """The least change of velocity that is a new dynamic."""
 _SOON = 0.15
-"""Quarter notes between the steps of one movement."""
+"""The longest gap, in quarter notes, between the steps of one glide or hairpin."""
 _VIBRATO_WIDTH, _VIBRATO_TURNS = 1.5, 4
 
 
@@ -96,7 +96,7 @@ def _tone(semitones: float) -> Tone:
 
 
 def _usual_velocities(strikes: list[HeardNote], starts: list[Fraction]) -> dict[Fraction, float]:
-    """A running median passes over an accent, and keeps the edge of a change."""
+    """Return the prevailing velocity at each onset. A running median passes over accents."""
     loudest: dict[Fraction, int] = {}
     for strike, start in zip(strikes, starts, strict=True):
         loudest[start] = max(strike.velocity, loudest.get(start, 0))

@@ -32,7 +32,7 @@ def is_midi(data: bytes) -> bool:
 
 
 def read_events(data: bytes) -> tuple[list[Event], int]:
-    """With the ticks in a quarter note."""
+    """Return a MIDI file's events in time order, and its ticks in a quarter note."""
     if len(data) > _MOST_BYTES:
         raise ImportingError(f"the MIDI file is larger than {_MOST_BYTES >> 20} MB")
     try:
@@ -57,7 +57,7 @@ def read_events(data: bytes) -> tuple[list[Event], int]:
 
 
 def _chunks(data: bytes) -> Iterator[bytes]:
-    """The header and the tracks. The standard allows other chunks, and mido does not."""
+    """Yield only the header and track chunks. The standard allows others, and mido does not."""
     at = max(data.find(b"MThd"), 0)
     while at + 8 <= len(data):
         kind, size = struct.unpack_from(">4sI", data, at)
@@ -70,7 +70,7 @@ def _chunks(data: bytes) -> Iterator[bytes]:
 
 
 def _in_beats(events: list[Event], per_second: Fraction | int) -> Iterator[Event]:
-    """SMPTE ticks count seconds, in which only the tempos can find the beats."""
+    """Convert the events' SMPTE ticks, which count seconds, to ticks of a beat, by the tempos."""
     since, quarters, micros = 0, 0.0, USUAL_MICROSECONDS
     for event in events:
         quarters += (event.tick - since) * 1e6 / float(per_second) / micros

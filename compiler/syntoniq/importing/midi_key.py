@@ -16,7 +16,7 @@ Key = tuple[int, bool]
 
 
 def named_key(name: str) -> Key:
-    """From mido's `F#m` or `Bb`."""
+    """Parse a key signature as mido names it, such as `F#m` or `Bb`."""
     minor = name.endswith("m")
     tonic = "FCGDAEB".index(name[0]) - 1 + 7 * (name.count("#") - name.count("b"))
     return tonic - 3 * minor, minor
@@ -35,7 +35,7 @@ def likely_key(notes: Iterable[ImportedNote]) -> Key:
 
 
 def spelled(tone: Tone, key: Key) -> Tone:
-    """C major runs from E flat to G sharp, and A minor from B flat to D sharp."""
+    """Spell a tone in a key. C major spans E flat to G sharp, and A minor B flat to D sharp."""
     if abs(tone.bend) > _NEARLY_ON_THE_KEY:
         return tone
     flattest = key[0] - 3 + key[1]

@@ -17,7 +17,7 @@ _DRUM_BANKS = 120, 127
 class HeardNote:
     track: int
     channel: int | None
-    """None in MPE, where a channel tells nothing about the part."""
+    """The note's channel, or None in MPE, where a channel tells nothing about the part."""
     program: int | None
     pan: int
     key: int
@@ -25,9 +25,9 @@ class HeardNote:
     start: int
     end: int | None = None
     pitches: dict[int, float] = field(default_factory=dict)
-    """By tick, in MIDI's semitones."""
+    """The note's pitch in MIDI's semitones, by each tick at which it changes."""
     volumes: dict[int, float] = field(default_factory=dict)
-    """By tick, from 0 to 127."""
+    """The note's volume from 0 to 127, by each tick at which it changes."""
 
 
 @dataclass

@@ -14,7 +14,7 @@ from syntoniq.importing.quantising import Quantiser
 _FEWEST_STEPS = 4
 _LONGEST_STEP = 2
 _OFF_THE_RAMP = 0.25
-"""Quarter notes a minute."""
+"""How far a step may lie off a tempo ramp, in quarter notes a minute."""
 
 
 def bars_of(events: list[Event], grid: Quantiser, length: Fraction) -> list[Bar]:
@@ -40,7 +40,7 @@ def bars_of(events: list[Event], grid: Quantiser, length: Fraction) -> list[Bar]
 
 
 def marked(bars: list[Bar], labels: dict[Fraction, str]) -> Iterator[Bar]:
-    """A mark within a bar cuts it in two."""
+    """Yield the bars with their labels. A mark within a bar cuts it in two."""
     times = sorted(labels)
     for bar in bars:
         inside = times[bisect_right(times, bar.start) : bisect_right(times, bar.end)]
@@ -83,14 +83,14 @@ def tempos_of(
 
 
 def _bpm(micros: int) -> Fraction:
-    """The roundest tempo that a file would write so."""
+    """Return the roundest bpm that a file would store as these microseconds a quarter note."""
     exact = Fraction(60_000_000, micros)
     rounded = (round(exact, places) for places in range(3))
     return next((bpm for bpm in rounded if abs(60e6 / bpm - micros) <= 1), round(exact, 3))
 
 
 def _one_at_a_time(changes: list[Change]) -> list[Change]:
-    """Rounding may have put a tempo on the beat of another, or inside a ramp."""
+    """Remove overlaps, since rounding may put a tempo on the beat of another or inside a ramp."""
     kept: list[Change] = []
     for change in changes:
         if kept and change.start < kept[-1].end:

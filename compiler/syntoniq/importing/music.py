@@ -1,4 +1,4 @@
-"""A piece between its file and its text. Times are in quarter notes."""
+"""The form of an imported piece, whatever its file format. Times are in quarter notes."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ MOST_BARS = 20_000
 MOST_NOTES = 200_000
 UNMARKED_LEVEL = Fraction(64)
 USUAL_TEMPO = Fraction(120)
-"""Of a file that gives none, in both formats."""
+"""The tempo of a MIDI or MusicXML file that gives none."""
 
 
 class Tone(NamedTuple):
     """A sounding pitch."""
 
     key: int
-    """As MIDI numbers them."""
+    """The MIDI key number."""
     fifths: int | None = None
     """Its spelling, as fifths above C. None for a pitch that has only a size."""
     bend: float = 0
@@ -29,7 +29,7 @@ class Tone(NamedTuple):
 
     @property
     def semitones(self) -> float:
-        """Above middle C."""
+        """The pitch in semitones above middle C."""
         return self.key - MIDDLE_C_KEY + self.bend
 
 
@@ -48,7 +48,7 @@ class ImportedNote(NamedTuple):
     voice: tuple[int, int] | None = None
     """The staff and the voice in it, where the file has them."""
     accent: str = ""
-    """As its modifier."""
+    """The accent as a score writes it: ">", "^" or nothing."""
     dots: int = 0
     tied_on: bool = False
     tied_back: bool = False
@@ -118,7 +118,7 @@ class Part:
     notes: list[ImportedNote] = field(default_factory=list)
     levels: list[Change] = field(default_factory=list)
     program: int | None = None
-    """General MIDI's, from 1."""
+    """The General MIDI program, counted from 1."""
     pan: int = 0
 
 
@@ -127,12 +127,12 @@ class Music:
     bars: list[Bar]
     parts: list[Part]
     tempos: list[Change]
-    """In quarter notes a minute. The first is at 0."""
+    """The tempo changes, in quarter notes a minute. The first is at time 0."""
     tonic: int = 0
-    """Of the first key, as fifths above C."""
+    """The tonic of the first key, as fifths above C."""
     credits: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
-    """By a noun in the singular."""
+    """How many of each thing the import left out, by a singular noun such as "slur"."""
     remarks: list[str] = field(default_factory=list)
 
 

@@ -77,7 +77,7 @@ def read_musicxml(root: Element) -> tuple[Music, list[int]]:
 
 
 def _unpitched(entry: Element) -> bool:
-    """Some programs give the tenth part channel 10, whatever it plays."""
+    """Whether a part is unpitched. Channel 10 is no proof: some programs give it to any part."""
     return entry.find("midi-instrument/midi-unpitched") is not None
 
 
@@ -142,7 +142,7 @@ def _bars(columns: list[list[Measure]]) -> list[Bar]:
 
 
 def _length(column: list[Measure], signature: Signature | None, *, uncounted: bool) -> Fraction:
-    """A silent part's whole rest may be longer than the bar, and must not stretch it."""
+    """Return a bar's length from all parts' measures. A silent part's rest cannot stretch it."""
     nominal = signature.length if signature else None
     played = max((measure.written for measure in column if measure.notes), default=Fraction(0))
     if nominal and nominal < played < nominal + _SLIVER:
@@ -153,7 +153,7 @@ def _length(column: list[Measure], signature: Signature | None, *, uncounted: bo
 
 
 def _signature(time: Element) -> Signature | None:
-    """None without a metre. 3+2/8 is 5/8, and so is 1/4 + 3/8."""
+    """Parse a <time>, or return None if it has no metre. 3+2/8 is 5/8, and so is 1/4 + 3/8."""
     pairs = [
         (sum(map(int, re.findall("[0-9]{1,3}", (beats.text or "")[:40]))), int(unit))
         for beats, kind in zip(time.findall("beats"), time.findall("beat-type"), strict=False)

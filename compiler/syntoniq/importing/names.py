@@ -25,7 +25,10 @@ class Unique:
 
 
 def identifier(text: str) -> str:
-    """`1st Flûte (B♭)` gives `flute_bb_1`. It is empty if the text has no Latin letters."""
+    """Make an identifier of a name: `1st Flûte (B♭)` gives `flute_bb_1`.
+
+    It is empty if the text has no Latin letters.
+    """
     letters = unicodedata.normalize("NFKD", text[:200].casefold().replace("♭", "b"))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     words = re.findall(r"[a-z0-9]+", plain)
@@ -38,7 +41,7 @@ def identifier(text: str) -> str:
 
 
 def label(text: str) -> str:
-    """One word, which a loop can name without quotes or a clash with `..` and `@`."""
+    """Make a mark's label: one word that a loop can name without quotes, `..` or `@`."""
     return "_".join(re.findall(r"[\w'#+-]+", text[:200]))[:_LONGEST_NAME].strip("_-")
 
 

@@ -25,7 +25,7 @@ class _Passage(NamedTuple):
 
 
 class _Repeat(NamedTuple):
-    """Indexes of passages: it plays those from `start` up to `end`, and leads to `after`."""
+    """A repeat that plays the passages from index `start` up to `end`, and leads to `after`."""
 
     start: int
     end: int
@@ -34,7 +34,7 @@ class _Repeat(NamedTuple):
 
 
 def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
-    """Paragraphs. Music that comes again is written out only where it differs, or is tied over."""
+    """Yield the score's paragraphs. Music that recurs is a repeat, unless it differs or is tied."""
     passages = list(_passages(bars, order, blocks))
     repeats = _repeats(passages)
     copied = {index for first, repeat in repeats.items() for index in range(first, repeat.after)}
@@ -82,7 +82,7 @@ def _passages(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[_Pa
 
 
 def _repeats(passages: list[_Passage]) -> dict[int, _Repeat]:
-    """By the first passage that each stands for."""
+    """Find the runs of passages that repeat earlier ones, by the index of each run's first."""
     originals: dict[tuple[int, str], int] = {}
     earlier = [originals.setdefault((p.written, p.text), i) for i, p in enumerate(passages)]
     earlier.append(-1)
@@ -118,6 +118,6 @@ def _bar_label(bar: Bar) -> str:
 
 
 def _bar_length(bar: Bar, blocks: Blocks) -> str:
-    """As a decimal where it can be, since `beats=3/2` looks like a mistake for 3/2 time."""
+    """Write a bar's beats, as a decimal if possible, since `beats=3/2` looks like 3/2 time."""
     top, _, bottom = (text := blocks.beats(bar.whole)).partition("/")
     return f"{int(top) / int(bottom):.10g}" if bottom in ("2", "4", "8") else text

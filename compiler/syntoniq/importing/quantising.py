@@ -11,7 +11,7 @@ _MOST = 0.75
 
 
 class Quantiser:
-    """A file is exact if most of its notes start on a plain fraction of a quarter note."""
+    """Rounds ticks to written times. If most notes start off plain fractions, it is `by_hand`."""
 
     def __init__(self, per_quarter: int, starts: Iterable[int], ends: Iterable[int]) -> None:
         self._per_quarter = per_quarter
@@ -27,7 +27,7 @@ class Quantiser:
         self._exact_ends = not self.by_hand and fitting >= _MOST * len(ended)
 
     def time(self, tick: int) -> Fraction:
-        """Of anything but a note."""
+        """Return the written time of a tick, in quarter notes. For notes, use `spans`."""
         quarters, rest = divmod(tick, self._per_quarter)
         if self.by_hand:
             return self.roughly(tick)

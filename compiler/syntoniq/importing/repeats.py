@@ -19,11 +19,11 @@ class _Stretch(NamedTuple):
     start: Fraction
     end: Fraction
     shift: Fraction
-    """From written to played time."""
+    """What is added to a written time to give its played time."""
 
 
 def played(music: Music, order: list[int]) -> Music:
-    """`order` has the index of each bar as it is played."""
+    """Unroll the music's repeats and join its ties. `order` has each played bar's index."""
     edges = jump_edges(order)
     bars, stretches, now = [], list[_Stretch](), Fraction(0)
     for index in order:
@@ -50,13 +50,16 @@ def played(music: Music, order: list[int]) -> Music:
 
 
 def jump_edges(order: list[int]) -> set[int]:
-    """The first bar, those that a jump lands on, and those that follow one's place of leaving."""
+    """Return the indexes of the first bar, each that a jump lands on, and each after a jump."""
     jumps = [(one + 1, other) for one, other in pairwise(order) if other != one + 1]
     return {0, *(index for jump in jumps for index in jump)}
 
 
 def _changes(written: list[Change], stretches: list[_Stretch], usual: Fraction) -> list[Change]:
-    """A jump brings back what is written at its goal. Every pass says so, to be the same."""
+    """Move levels or tempos from written to played time.
+
+    A jump restores the value at its goal. Every pass restates it, so that passes stay equal.
+    """
 
     def in_force(index: int) -> Change:
         return written[index - 1] if index else Change.at(Fraction(0), usual)
@@ -109,7 +112,10 @@ def _joined(notes: list[ImportedNote], stretches: list[_Stretch]) -> list[Import
 
 
 def _is_tied(before: ImportedNote, after: ImportedNote, jump_is_forward: bool | None) -> bool:
-    """Most programs cannot tie into a second ending, so either half of a tie will do there."""
+    """Whether two notes are tied. Into a second ending, either half of a tie will do.
+
+    Most programs cannot write a whole tie there.
+    """
     same_voice = before.voice == after.voice
     if before.tied_on and after.tied_back:
         return True

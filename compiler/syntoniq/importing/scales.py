@@ -21,7 +21,7 @@ class ChosenScale(NamedTuple):
 
 
 def chosen_scale(name: str, score: Path) -> ChosenScale:
-    """A Scala file is named from the folder of `score`, where its text will be saved."""
+    """Resolve the value of `--scale`. A Scala file's path is written relative to `score`."""
     if name.lower().endswith((".scl", ".ascl")):
         return _from_scala(Path(name), score)
     use = [f"use_scale(scale={quoted(name.upper())})"]

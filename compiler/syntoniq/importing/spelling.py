@@ -17,7 +17,7 @@ from syntoniq.tuning.pitch import MIDDLE_C
 from syntoniq.tuning.scale import Scale, cycle_marks
 
 CLOSE_ENOUGH = 0.65
-"""Cents. A bend at MPE's range is off by up to 0.3, and so may the base be."""
+"""The cents by which a pitch may miss a degree. An MPE bend, and the base, may each be 0.3 off."""
 
 _MOST_TRIED = 12
 
@@ -29,11 +29,11 @@ class Spelling(ABC):
         self._base_cents = 0.0
 
     def name(self, tone: Tone) -> tuple[str, float]:
-        """A note, and the cents by which it misses a pitch that had a size of its own."""
+        """Return a tone's note name, and the cents by which it misses a bent or unspelled tone."""
         return self._nearest(100 * tone.semitones - self._base_cents)
 
     def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
-        """Bent notes may fit the scale on another base than middle C."""
+        """Choose the base pitch on which bent tones fit the scale best, if that is not middle C."""
         if any(tone.fifths is not None for tone in tones):
             return
         pitches = [100 * tone.semitones for tone, _ in tones.most_common(200)]
@@ -49,14 +49,14 @@ class Spelling(ABC):
 
     @abstractmethod
     def _bases(self, pitches: list[float]) -> list[float]:
-        """Those worth trying, in cents above middle C."""
+        """Return the base pitches that are worth trying, in cents above middle C."""
 
     @abstractmethod
     def _misfit(self, pitches: list[float], base: float) -> float: ...
 
 
 class ByDegree(Spelling):
-    """The nearest degree of any scale."""
+    """Spells each pitch as the nearest degree of any scale."""
 
     def __init__(self, scale: Scale) -> None:
         super().__init__()
@@ -78,7 +78,7 @@ class ByDegree(Spelling):
 
 
 class ByFifths(ByDegree):
-    """In an equal division of the octave, a spelled note keeps its letter and accidental."""
+    """Spells pitches in an equal division of the octave, keeping letters and accidentals."""
 
     def __init__(self, temperament: EqualTemperament) -> None:
         super().__init__(built_in_scale(name := temperament.name))
@@ -101,7 +101,7 @@ class ByFifths(ByDegree):
 
 
 class Just(Spelling):
-    """Spelled notes are pure thirds and fifths around the tonic. Others are the simplest ratio."""
+    """Spells pitches as ratios: pure thirds and fifths from the tonic, or else the simplest."""
 
     _tonic = 0
 
@@ -136,7 +136,7 @@ class Just(Spelling):
 
 
 def _roundest(cents: float) -> float:
-    """The frequency, with the fewest decimals that a bend could not tell from it."""
+    """Convert cents above middle C to Hz, with the fewest decimals that are within 0.3 cents."""
     exact = float(MIDDLE_C) * 2 ** (cents / 1200)
     rounded = (round(exact, places) for places in range(3))
     near = (hertz for hertz in rounded if hertz and abs(1200 * math.log2(hertz / exact)) < 0.3)

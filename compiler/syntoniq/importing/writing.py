@@ -20,7 +20,7 @@ _MOST_CREDITS = 8
 
 
 def score_text(music: Music, order: list[int], scale: ChosenScale) -> str:
-    """`music` is as it is played. Its remarks gain one if the scale lacks some of its pitches."""
+    """Write unrolled music as a score. It gains a remark if the scale lacks some of its pitches."""
     sounding = [part for part in music.parts if part.notes]
     spelled, unique = _spelled(music, scale), names.Unique()
     parts = [

@@ -30,7 +30,7 @@ _UNITS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 1 / 2, "16t
 class _Hairpin(NamedTuple):
     start: Fraction
     end: Fraction | None
-    """None for a word, which lasts until the next dynamic."""
+    """The hairpin's end, or None for a word such as "cresc.", which lasts to the next dynamic."""
     sign: int
 
 
@@ -43,7 +43,7 @@ def is_understood(words: str) -> bool:
 
 
 def stresses(directions: Directions) -> set[Fraction]:
-    """When a sforzando or the like stands."""
+    """Return the times of the sforzandos and like stresses."""
     return {time for time, d in directions if _STRESSES.intersection(_dynamics(d))}
 
 
@@ -76,7 +76,7 @@ def levels(directions: Directions, length: Fraction) -> list[Change]:
 
 
 def tempos(directions: Directions) -> dict[Fraction, Fraction]:
-    """At each time the best that any part has: a playback tempo, a metronome mark, or a word."""
+    """Return the bpm at each time. A playback tempo beats a metronome mark, which beats a word."""
     found = [(*tempo, time) for time, d in directions for tempo in _tempos(d) if tempo[1] >= 1]
     found.sort(key=itemgetter(0), reverse=True)
     return {time: bpm for _, bpm, time in reversed(found)}

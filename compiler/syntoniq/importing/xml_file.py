@@ -20,7 +20,7 @@ _CONTAINER = "META-INF/container.xml"
 _DECLARED = re.compile(r"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w-]{1,40})""")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]{1,12}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
-"""zipfile raises the last for a header that names a version or a feature that it lacks."""
+"""What zipfile raises for a damaged archive. The last is for an unknown version or feature."""
 
 
 def score_tree(data: bytes) -> Element:
@@ -34,13 +34,13 @@ def score_tree(data: bytes) -> Element:
 
 @lru_cache(maxsize=1024)
 def decimal(text: str | None) -> Fraction | None:
-    """None for anything but a plain number."""
+    """Parse a plain decimal number, or return None for any other text."""
     text = (text or "").strip()
     return Fraction(text) if _DECIMAL.fullmatch(text) else None
 
 
 def number_in(element: Element, tag: str) -> Fraction | None:
-    """None if the child is missing or empty."""
+    """Return the number in a child element, or None if that is missing or empty."""
     text = (element.findtext(tag) or "").strip()
     if (value := decimal(text)) is None and text:
         raise ImportingError(f"<{tag}> holds '{shortened(text)}', which is not a number")
@@ -106,7 +106,7 @@ def _parsed(data: bytes) -> Element:
 
 
 def _decoded(data: bytes) -> str:
-    """Editors change the encoding and leave the declaration, so it only settles a code page."""
+    """Decode XML. Its declaration only settles a code page, since editors leave it stale."""
     source = Source.decode(Path(), data)
     declared = _DECLARED.match(source.text)
     if declared and not source.encoding.startswith("utf") and "utf" not in declared[1].lower():

@@ -30,14 +30,15 @@ class Measure:
     notes: list[ImportedNote] = field(default_factory=list)
     directions: list[tuple[Fraction, Element]] = field(default_factory=list)
     written: Fraction = Fraction(0)
-    """Where its notes and rests end."""
+    """The time at which the measure's notes and rests end."""
     reached: Fraction = Fraction(0)
-    """Where the gaps after them do."""
+    """The time at which the measure's last gap, a <forward>, ends."""
 
 
 class _Parser(MeasureParser):
-    """music21 drops most of a <sound>, and moves a hairpin's ends to notes.
+    """Collects a measure's notes and directions in lists, in place of music21's streams.
 
+    music21 drops most of a <sound>, and moves a hairpin's ends to notes.
     Its streams, and making each note afresh, would take half of an import's time.
     """
 
@@ -90,7 +91,7 @@ class PartReader:
         self._known: dict[object, Any] = {}
         self._transposition = (0, 0)
         self.sharps: int | None = None
-        """In the first key signature, as it sounds."""
+        """The sharps in the part's first key signature, at sounding pitch."""
 
     def read(self, element: Element) -> Measure:
         try:
@@ -147,7 +148,7 @@ class PartReader:
 
 
 class _Times:
-    """Exact times. Where divisions cannot count a tuplet, the file has rounded its notes."""
+    """Makes a measure's times exact, where the file's divisions have rounded a tuplet."""
 
     def __init__(self, measure: Element, divisions: Fraction) -> None:
         tuplets = {number_in(t, "actual-notes") or 1 for t in measure.iter("time-modification")}
@@ -169,7 +170,7 @@ def _fraction(time: Fraction | float) -> Fraction:
 
 
 def _transposition(transpose: Element) -> tuple[int, int]:
-    """From written to sounding pitch, in semitones and in fifths."""
+    """Return the interval from written to sounding pitch, in semitones and in fifths."""
     semitones, steps, octaves = (
         round(number_in(transpose, tag) or 0) for tag in ("chromatic", "diatonic", "octave-change")
     )

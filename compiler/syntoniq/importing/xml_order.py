@@ -25,7 +25,7 @@ _JUMPS = (*_WORDS, "segno")
 
 @dataclass
 class Signs:
-    """Those of one bar, from all the parts."""
+    """The repeat signs, endings and jumps of one bar, from all the parts."""
 
     opens: bool = False
     times: int = 0
@@ -34,7 +34,7 @@ class Signs:
     """The passes of an ending that starts here."""
     bracket_ends: bool = False
     jumps: dict[str, str] = field(default_factory=dict)
-    """As <sound> has them, each with the name of its segno or coda."""
+    """The bar's jumps by their <sound> attribute, each with the name of its segno or coda."""
     late_coda: bool = False
     has_metre: bool = False
     is_final: bool = False
@@ -74,7 +74,10 @@ def is_jump(words: str) -> bool:
 
 
 def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
-    """After a D.C. or D.S., repeats are not taken until the coda or the jump is passed."""
+    """Return the bars' indexes in playing order.
+
+    After a D.C. or D.S., repeats are not taken until the coda or the jump is passed.
+    """
     _tell_codas_apart(bars)
     _mend(bars)
     endings, movements = _endings(bars), _movements(bars)
@@ -138,7 +141,7 @@ def _printed(direction: Element) -> list[str]:
 
 
 def _tell_codas_apart(bars: list[Signs]) -> None:
-    """The same sign is printed where the music leaves for the coda, and where that starts."""
+    """Turn the first of two coda signs into "to coda", since both are printed alike."""
     codas = [index for index, bar in enumerate(bars) if "coda" in bar.jumps]
     if len(codas) > 1 and not any("tocoda" in bar.jumps for bar in bars):
         first = bars[codas[0]]
@@ -146,7 +149,7 @@ def _tell_codas_apart(bars: list[Signs]) -> None:
 
 
 def _mend(bars: list[Signs]) -> None:
-    """Two slips that are common in files, and that a player would read past."""
+    """Correct two common slips in files: an ending with no start, and a jump a bar early."""
     in_bracket = False
     for bar, following in pairwise(bars):
         # A first ending whose bracket has an end and no start.

@@ -53,7 +53,7 @@ _UNSIZED = re.compile(r"other|(?:sharp|flat)-[1-5]")
 
 
 class Tidier:
-    """For the measures of one part, in order."""
+    """Strips the measures of one part to what sounds. They must be given in order."""
 
     def __init__(self, left_out: Counter[str], *, drums: bool) -> None:
         self._left_out, self._drums = left_out, drums
@@ -61,7 +61,7 @@ class Tidier:
         self._microtones: dict[tuple[str | None, str, int], float] = {}
         self._homes: dict[int, int] = {}
         self._rest: Element | None = None
-        """What stands for the last note, if that was silent."""
+        """The <forward> that replaced the last note, if that was silent."""
 
     def tidied(self, measure: Element) -> Element:
         for element in measure.iter():
@@ -165,7 +165,7 @@ def _plain_note(
     signs: tuple[str, ...],
     in_chord: bool,
 ) -> Element:
-    """Notes that are alike are one element, which need be read only once."""
+    """Build a minimal <note>. Equal notes share one element, so that music21 reads it once."""
     note = Element("note", voice=voice)
     note.extend([Element("chord")] * in_chord)
     written = SubElement(note, "pitch")

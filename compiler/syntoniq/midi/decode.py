@@ -1,4 +1,4 @@
-"""The state in which mido's messages leave a port's channels, from a keyboard or from a file."""
+"""Tracks the state of a port's channels from mido's messages, for keyboards and files."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class ChannelState:
 
 class PortState:
     def __init__(self, is_tiled: Callable[[int], bool] = lambda _: False) -> None:
-        """Tiled channels make up one wide keyboard, and share its wheels."""
+        """`is_tiled` says whether a channel is part of one wide keyboard with shared wheels."""
         self.channels = [ChannelState(number) for number in range(16)]
         self.has_had_zone = False
         self._is_tiled = is_tiled

@@ -19,7 +19,7 @@ class KeyPool:
         self._left_at: list[float | None] = [None] * KEYS
 
     def take(self, semitones: float, now: float) -> int | None:
-        """The nearest key on which no tail would change its pitch. None if all are held."""
+        """Take the nearest key whose retuning would bend no ringing note. None if all are held."""
         for key in _outwards(semitones):
             if self._free_at[key] <= now or self._left_at[key] == semitones:
                 break

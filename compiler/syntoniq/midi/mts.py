@@ -26,7 +26,7 @@ class KeyTunings:
         return self._programs[program].get(key, key) + (offsets[key % 12] if offsets else 0)
 
     def receive(self, data: Sequence[int]) -> bool:
-        """Whether a system exclusive message was one of these."""
+        """Apply a system exclusive message, and return whether it was an MTS message."""
         if len(data) < 7 or data[0] not in (0x7E, 0x7F) or data[2] != 8:
             return False
         kind, body = data[3], data[4:]

@@ -17,13 +17,13 @@ from syntoniq.text.diagnostics import Report
 from syntoniq.text.source import Span
 
 Exact = int | Fraction
-"""An int whenever it is whole, since arithmetic on a Fraction is many times slower."""
+"""An exact number. It is an int whenever it is whole, since a Fraction is many times slower."""
 
 STEPS = 10_000_000
 DEPTH = 60_000
-"""For the calls in progress, each weighed by how deep it lies in its own function."""
+"""The limit on calls in progress, each weighed by how deep it lies in its own function."""
 BITS = 512
-"""For a numerator, a denominator, or the ticks in a beat."""
+"""The most bits in a numerator, a denominator, or the number of ticks in a beat."""
 
 _FRAMES_PER_DEPTH = 4
 _FRACTION_STEPS = 30
@@ -46,7 +46,7 @@ class Runaway(Exception):
         self._calls: Counter[Span] = Counter()
 
     def suspect(self, span: Span, left_at_start: int, *, call: bool = False) -> None:
-        """Each answers for the steps spent from its start to that of the suspect within it."""
+        """Blame a loop or call for the steps from its start to that of the suspect within it."""
         self._steps[span] += left_at_start - self._left
         self._left = left_at_start
         self._calls[span] += call
@@ -69,7 +69,7 @@ class Budget:
 
     def __init__(self) -> None:
         self.left = STEPS
-        """May be lowered directly by a bounded amount: the next `spend` or `call` notices."""
+        """The steps left. A bounded cost may be subtracted directly: the next `spend` notices."""
         self.depth = 0
 
     def spend(self, steps: int) -> None:
@@ -94,7 +94,7 @@ class Budget:
             self.depth -= depth
 
     def exact(self, number: Exact, span: Span) -> Exact:
-        """The result of arithmetic: paid for, within bounds, and an int if it is whole."""
+        """Charge for an arithmetic result, check its size, and make it an int if it is whole."""
         if type(number) is int:
             size = number.bit_length()
         else:

@@ -1,4 +1,4 @@
-"""Operators by precedence. Each notation brings its own table and its own operands."""
+"""Parses operators by precedence. Each notation brings its own table and operands."""
 
 from __future__ import annotations
 
@@ -54,10 +54,10 @@ class ExpressionParser(Cursor, ABC):
 
     @abstractmethod
     def operand(self) -> Expression:
-        """What stands between operators."""
+        """Parse one operand."""
 
     def operation(self, lowest: int = 1) -> Expression:
-        """Operands, joined by binary operators of level `lowest` or tighter."""
+        """Parse operands joined by binary operators of level `lowest` or tighter."""
         levels, start = self.LEVELS, self.token.start
         left = self._unary() if self.token.kind in _SIGNS else self.operand()
         while (level := levels.get(self.token.kind, 0)) >= lowest:
@@ -68,7 +68,7 @@ class ExpressionParser(Cursor, ABC):
         return left
 
     def nested(self, parse: Callable[[], T]) -> T:
-        """Every way for the grammar to contain itself goes through here."""
+        """Call `parse` one level deeper, within the nesting limit. All recursion must use this."""
         if self._nesting == limits.NESTING:
             message = f"this is nested more than {limits.NESTING} levels deep"
             self.report.error("limit", self.previous.span, message)
@@ -80,7 +80,7 @@ class ExpressionParser(Cursor, ABC):
             self._nesting -= 1
 
     def whole_number(self, digits: str) -> int:
-        """Digits of the token just taken."""
+        """Convert digits of the token just taken to an int, or raise `Mistake` at that token."""
         try:
             return int(digits) if 0 < len(digits) < 10 else whole_number(digits)
         except LiteralError as error:

@@ -9,7 +9,7 @@ _HINTED = 30
 
 
 class Mistake(Exception):
-    """Abandons the work at hand. Whoever can carry on from there reports it."""
+    """An error in the user's program. It is reported by whichever caller can carry on."""
 
     def __init__(self, code: str, span: Span, message: str, hint: str | None = None) -> None:
         super().__init__(message)

@@ -54,7 +54,10 @@ class VoiceNumbers:
 
 @dataclass
 class PlayedNotes:
-    """Times are in grains. Marks and tempos are in time order; notes are in any."""
+    """The notes, marks and tempos that a program played, timed in grains.
+
+    Marks and tempos are in time order, and notes in any.
+    """
 
     notes: list[Played] = field(default_factory=list)
     marks: list[tuple[Exact, str, Span]] = field(default_factory=list)
@@ -63,7 +66,7 @@ class PlayedNotes:
     period_start: Exact | None = None
 
     def into_score(self, source: Source, name_of_key: Callable[[Exact], str]) -> Score:
-        """Uses up `notes`, so that a large piece is never in memory twice."""
+        """Build the Score. This empties `notes`, so that a large piece is never in memory twice."""
         per_beat = self._ticks_per_beat()
 
         def tick(time: Exact) -> int:
@@ -96,7 +99,7 @@ class PlayedNotes:
         )
 
     def _ticks_per_beat(self) -> int:
-        """The fewest that put everything on a tick."""
+        """Return the fewest ticks in a beat that put every time on a whole tick."""
         per_beat = 1
         for time, span in self._times():
             per_time = time.denominator * GRAINS

@@ -53,7 +53,7 @@ class Cursor:
         self.report = report
         self.token = self.previous = tokens[0]
         self.unread: set[str] = set()
-        """The words in text that was given up on. Their absence proves nothing later."""
+        """The words skipped after a syntax error. A name among them is not reported as unknown."""
         self.index = 0
         self._tokens = tokens
         self._last = len(tokens) - 1
@@ -81,7 +81,7 @@ class Cursor:
         return Mistake("syntax", self.token.span, f"expected {wanted}, found {self.token}", hint)
 
     def since(self, start: int) -> Span:
-        """From an offset to the end of the last token taken."""
+        """Return the span from an offset to the end of the last token taken."""
         return Span(start, self.previous.end)
 
     def give_up_since(self, index: int) -> None:

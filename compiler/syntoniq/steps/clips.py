@@ -31,13 +31,13 @@ class Clip:
 
 
 Value = Exact | bool | Clip | None
-"""None is undefined: the implicit value of a name that is unknown."""
+"""A value in a running program. None is undefined, the implicit value of an unknown name."""
 Arguments = tuple[Value, ...]
 Run = Callable[[Arguments], Value]
 
 
 class Clips:
-    """The search for a period compares clips at every turn, and does it by identity."""
+    """Makes equal clips one object, so that the search for a period can compare by identity."""
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
@@ -97,7 +97,7 @@ def missing_flag(label: str, span: Span, hint: str | None = None) -> Mistake:
 class Step:
     span: Span
     cost: int = field(default=0, kw_only=True)
-    """What its expressions take from the budget."""
+    """What the step's expressions take from the budget."""
 
 
 @dataclass(slots=True)

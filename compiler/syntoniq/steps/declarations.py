@@ -20,7 +20,7 @@ class Declarations:
         self._names = Names({}, program.unread, report, budget, Clips(budget))
 
     def opening(self) -> Clip | None:
-        """The top-level control messages, then the sequence to play. None after an error."""
+        """Return a clip of the top-level controls and the main sequence, or None on error."""
         self._check_declarations()
         top_level = Patterns(self._names, {})
         steps = [step for control in self._program.controls for step in top_level.control(control)]

@@ -21,18 +21,18 @@ def _undefined(arguments: Arguments) -> Value:
 
 @dataclass(slots=True)
 class Definition:
-    """A declaration as its users see it."""
+    """A declaration, with the closure that evaluates it."""
 
     declaration: syntax.Declaration
     parameters: dict[str, int]
     run: Run = _undefined
-    """Set once the declaration has been checked, which may be after its users."""
+    """Evaluates the declaration. It is set by the check, which may come after its uses."""
     cost: int = 0
     _known: list[Value | Mistake] = field(default_factory=list)
     _in_progress: bool = False
 
     def constant(self, budget: Budget, span: Span, depth: int) -> Value:
-        """The value of one without parameters. It is worked out once, and so is its error."""
+        """Evaluate a declaration that has no parameters, once, keeping its value or its error."""
         if self._in_progress:
             name = self.declaration.name
             raise Mistake("circular", span, f"{name} is defined in terms of itself")
@@ -86,7 +86,7 @@ class Formulas:
         return Formula(run, expression.span)
 
     def value_of(self, pair: syntax.Pair) -> Formula:
-        """A bare key stands for the value of that name, which may be undefined."""
+        """Check a pair's value. A bare key means the value of that name, perhaps undefined."""
         key = pair.key
         if pair.value or self.knows(key.text):
             return self.check(pair.value or Name(key.span, key.text))
@@ -163,7 +163,7 @@ class Formulas:
         return run
 
     def _arguments(self, call: syntax.Call, definition: Definition) -> dict[int, Formula]:
-        """By parameter. An argument that names none takes the parameter in its own position."""
+        """Return a call's checked arguments by parameter index. Unnamed ones go by position."""
         parameters, given = definition.parameters, {}
         complete = True
         for position, argument in enumerate(call.arguments):

@@ -19,14 +19,14 @@ class Head:
     step_duration: Exact
     parent: Head | None = None
     origin: int = 0
-    """Stands for where all of its ancestors are: equal places have equal numbers."""
+    """A number for the positions of all the head's ancestors. Equal positions get equal numbers."""
     path: Path = ()
     """Which branch it took at each fork. Heads that are due together move in this order."""
     depth: int = 0
     shares_voices: bool = True
     """Whether its voices are its parent's too, so that its notes end the parent's."""
     index: int = 0
-    """Of the next step."""
+    """The index of the next step."""
     children: dict[Head, None] = field(default_factory=dict)
     waits_for_all: bool = True
     landings: set[Hashable] = field(default_factory=set)
@@ -44,7 +44,7 @@ class Head:
         return enclosing is not None and enclosing is self.clip.pattern.enclosing
 
     def lineage(self) -> Iterator[Head]:
-        """Itself, then its ancestors."""
+        """Yield this head, then its ancestors."""
         head: Head | None = self
         while head:
             yield head
@@ -52,7 +52,7 @@ class Head:
 
 
 class Heads:
-    """The leaves, and when each moves next."""
+    """The schedule of the leaf heads: when each moves next."""
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
@@ -71,13 +71,13 @@ class Heads:
         return self._queue[0][0] if self._queue else None
 
     def take(self) -> Head:
-        """The head that `next_time` is for."""
+        """Remove and return the head that is due at `next_time`."""
         head = heapq.heappop(self._queue)[3]
         del self._due[head]
         return head
 
     def spawn(self, parent: Head, clip: Clip, branch: int | None = None) -> Head:
-        """A child, on a branch of its own if it is one of several."""
+        """Create a child head that plays `clip`. `branch` tells it from any siblings."""
         path = parent.path if branch is None else (*parent.path, branch)
         self._budget.spend(35 + len(path) // 4)
         place = (parent.origin, parent.clip, parent.index, parent.step_duration, branch)
@@ -87,7 +87,7 @@ class Heads:
         return child
 
     def stop_children(self, head: Head) -> list[Head]:
-        """Gives all the descendants that were stopped."""
+        """Stop all of a head's descendants, and return them."""
         stopped = list(head.children)
         head.children.clear()
         for descendant in stopped:

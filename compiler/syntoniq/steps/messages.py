@@ -13,7 +13,7 @@ _LOUDEST = 127
 
 
 class Messages:
-    """An undefined value is None, and leaves things as they are."""
+    """Evaluates and checks the values in messages. An undefined one is None, and is ignored."""
 
     def __init__(self, report: Report, budget: Budget) -> None:
         self._report = report
@@ -47,7 +47,7 @@ class Messages:
         return value
 
     def tell(self, mistake: Mistake) -> None:
-        """Once, however often its step is played."""
+        """Report a mistake once, however often its step is played."""
         self._budget.spend(50)
         if self._is_news(mistake.span):
             mistake.tell(self._report)

@@ -20,7 +20,7 @@ class _Sounding:
     velocity: int
     span: Span
     number: int = -1
-    """Given at the end of its first instant, when all that end there have freed theirs."""
+    """The voice number. It is given as the instant ends, once ending notes free theirs."""
 
 
 class NoteLog:
@@ -30,7 +30,7 @@ class NoteLog:
         self._played_notes = PlayedNotes()
         self._numbers = VoiceNumbers()
         self._sounding: dict[Head, dict[int, _Sounding]] = {}
-        """By head and column. A head that has none is left out."""
+        """The sounding notes by head and column. A head that has none is left out."""
         self._bpm: Exact = BPM
         self._struck: list[_Sounding] = []
         self._flags: list[tuple[Path, str, Span]] = []

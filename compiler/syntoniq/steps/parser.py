@@ -39,7 +39,7 @@ _CONTINUES_ABOVE = {"&&", "||", "?", ":", ")", "}"}
 
 
 def _joined(tokens: Iterable[Token]) -> list[Token]:
-    """Without the line ends that fall inside an expression."""
+    """Drop the line ends that fall inside an expression."""
     kept: list[Token] = []
     for token in tokens:
         if token.kind in _CONTINUES_ABOVE and kept and kept[-1].kind == "\n":
@@ -70,7 +70,7 @@ class Parser(ExpressionParser):
         return program
 
     def _line(self, parse: Callable[[], T], closer: str) -> T | None:
-        """Up to a line's end or a semicolon. None if that is empty or in error."""
+        """Parse up to a line's end or a semicolon. Return None if that is empty or in error."""
         if self.token.kind in _SEPARATORS:
             self.take()
             return None
@@ -109,7 +109,7 @@ class Parser(ExpressionParser):
         return syntax.Declaration(name, parameters, self._expression())
 
     def _list(self, parse: Callable[[], T]) -> list[T]:
-        """In round brackets, if there are any."""
+        """Parse a list in round brackets, or return an empty one if no bracket follows."""
         items: list[T] = []
         if self.accept("("):
             while not self.accept(")"):
@@ -183,7 +183,7 @@ class Parser(ExpressionParser):
         return syntax.Brackets(self.since(opener.start), steps)
 
     def _at_declaration(self) -> bool:
-        """Before a line that declares a sequence, or at the end of the file."""
+        """Whether the next line declares a sequence, or the file ends here."""
         if self.token.kind != "\n" or self.ahead().kind != "name":
             return self.token.kind == END
         distance = 2

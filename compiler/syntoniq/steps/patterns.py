@@ -16,12 +16,12 @@ _CONTROLS: dict[str, dict[str, type[clips.SetSpeed | clips.SetStepDuration]]] = 
 
 
 class Patterns:
-    """Those of one declaration."""
+    """Checks the bracketed sequences of one declaration, and builds their patterns."""
 
     def __init__(self, names: Names, parameters: dict[str, int]) -> None:
         self.formulas = Formulas(names, parameters, self._pattern)
         self.outer_jumps: list[tuple[str, syntax.Flag]] = []
-        """To flags in declared sequences, which can be checked once all have been read."""
+        """The jumps to flags in declared sequences, to be checked once all have been read."""
         self._names = names
         self._report = names.report
         self._parameters = parameters
@@ -43,7 +43,7 @@ class Patterns:
         return pattern
 
     def _find_flags(self, brackets: syntax.Brackets, pattern: Pattern) -> None:
-        """Before the steps are checked, since a jump may go forwards."""
+        """Collect a sequence's flags before its steps are checked, since a jump may go forwards."""
         flags: dict[str, syntax.Flag] = {}
         for flag in brackets.steps:
             if isinstance(flag, syntax.Flag) and flags.setdefault(flag.key, flag) is not flag:

@@ -24,7 +24,7 @@ _SILENCE = Clip(Pattern(), ())
 
 
 class Player:
-    """A method that performs a step gives the head that moves next, or None if all wait."""
+    """Plays a clip. Each step's method returns the head that moves next, or None if all wait."""
 
     def __init__(self, report: Report, budget: Budget) -> None:
         self._report = report
@@ -51,7 +51,7 @@ class Player:
             raise
 
     def _blame(self, runaway: Runaway, left_at_start: int) -> None:
-        """Suspects what has started the most sequences: a plain loop only ever leads to one."""
+        """Blame a runaway on the step that started most sequences. A plain loop starts one."""
         counts = Counter({span: len(targets) for span, targets in self._turns.items()})
         for head in list(self._moving.lineage() if self._moving else ())[:0:-1]:
             steps = head.clip.pattern.steps[head.index - 1 : head.index]
@@ -116,7 +116,7 @@ class Player:
         return parent
 
     def _stop_children(self, head: Head, sparing: Head | None = None) -> None:
-        """`sparing` is a descendant whose flags and control messages of this instant stand."""
+        """Stop a head's descendants. `sparing` keeps its flags and speeds of this instant."""
         if not head.children:
             return
         for stopped in self._heads.stop_children(head):

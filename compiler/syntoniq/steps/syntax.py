@@ -17,7 +17,7 @@ class Literal(Expression):
 
 @dataclass(slots=True)
 class Choice(Expression):
-    """`a ? b : c ? d : e`. It is flat, so its length is no nesting."""
+    """A conditional, `a ? b : c ? d : e`. It is flat, so its length does not count as nesting."""
 
     branches: list[tuple[Expression, Expression]]
     otherwise: Expression
@@ -57,7 +57,7 @@ class Rest:
 class Voices:
     span: Span
     voices: list[Message | Rest | Expression | None]
-    """None holds, and an expression is a nested sequence."""
+    """What each voice does. None holds its note, and an expression is a nested sequence."""
 
 
 @dataclass(slots=True)
@@ -67,7 +67,7 @@ class Flag:
 
     @property
     def key(self) -> str:
-        """What a jump must match, since spaces are not significant."""
+        """The label without its spaces, which is what a jump must match."""
         return self.label.replace(" ", "")
 
 
@@ -75,9 +75,9 @@ class Flag:
 class Jump:
     span: Span
     sequence: Expression | None
-    """None for a jump within a sequence."""
+    """The sequence to jump to, or None for a jump within this one."""
     flag: Flag
-    """An empty label is the start."""
+    """The flag to jump to. An empty label means the start."""
 
 
 @dataclass(slots=True)
@@ -101,4 +101,4 @@ class Program:
     declarations: list[Declaration]
     controls: list[Control]
     unread: set[str]
-    """See `Cursor.unread`."""
+    """The words that the parser skipped after syntax errors."""

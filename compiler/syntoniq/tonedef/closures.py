@@ -76,7 +76,7 @@ def called(routine: Routine, arguments: list[Run], at: Site, depth: int) -> Run:
 
 
 def block(statements: list[tuple[Run, bool]], steps: int, budget: Budget) -> Run:
-    """Each statement comes with whether it can return: an expression's value is dropped."""
+    """Make the closure of a block. Each statement comes with whether it can return a value."""
 
     def run(frame: Frame) -> Any:
         budget.left -= steps
@@ -90,7 +90,7 @@ def block(statements: list[tuple[Run, bool]], steps: int, budget: Budget) -> Run
 
 
 def branching(branches: list[tuple[Run, int, Run]], budget: Budget) -> Run:
-    """A branch is a condition, what that costs, and a body."""
+    """Make the closure of an `if`. Each branch is a condition, its cost in steps, and a body."""
 
     def run(frame: Frame) -> Any:
         for condition, steps, body in branches:
@@ -103,7 +103,7 @@ def branching(branches: list[tuple[Run, int, Run]], budget: Budget) -> Run:
 
 
 def looping(condition: Run, body: Run, step: Run, steps: int, at: Site) -> Run:
-    """`steps` is what it costs to get from one round to the next."""
+    """Make the closure of a `for` or `while`. `steps` is the cost of starting each round."""
     budget = at.budget
 
     def run(frame: Frame) -> Any:
@@ -123,7 +123,7 @@ def looping(condition: Run, body: Run, step: Run, steps: int, at: Site) -> Run:
 
 
 def visiting(items: Run, slot: int, body: Run, at: Site) -> Run:
-    """`items` gives the values in reverse, in a list of its own."""
+    """Make the closure of a `foreach`. `items` gives the values in reverse, in a new list."""
 
     def run(frame: Frame) -> Any:
         waiting = items(frame)

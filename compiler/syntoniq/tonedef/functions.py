@@ -18,13 +18,13 @@ from syntoniq.tonedef.values import Values
 
 _MAIN = "a program starts at: int function main() { ... }"
 _RETURNED = closures.constant(True)
-"""A void function's result is never used, but must differ from a statement's None."""
+"""What `return` gives in a void function. It only has to differ from a statement's None."""
 
 
 def check_program(
     program: Program, report: Report, budget: Budget, output: ProgramOutput
 ) -> Callable[[], None] | None:
-    """What runs `main`. It is only fit to call if nothing was reported."""
+    """Check a program and return what runs `main`. Call that only if no error was reported."""
     routines = {
         "play": Routine(Type.VOID, [Type.PHRASE], output.play),
         "print": Routine(Type.VOID, [Type.STRING], output.print),
@@ -98,7 +98,7 @@ class _Statements:
         return run if room else body
 
     def _block(self, body: Statement) -> Run:
-        """A block pays for its own statements when it is entered, so others leave them out."""
+        """Check a block. It pays for its statements on entry, so outer blocks do not."""
         values = self._values
         before = values.steps
         values.depth += 1

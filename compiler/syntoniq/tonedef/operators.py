@@ -36,7 +36,7 @@ def _divisor(number: _Number, at: Site) -> _Number:
 
 
 def _divide(dividend: int, divisor: int, at: Site) -> int:
-    """Rounds towards zero, where Python rounds down."""
+    """Divide ints, rounding towards zero where Python rounds down."""
     size = abs(dividend) // abs(_divisor(divisor, at))
     return bounded_int(size if (dividend < 0) == (divisor < 0) else -size, at)
 
@@ -151,7 +151,7 @@ MEANINGS: dict[str, list[Meaning]] = {
     "==": _comparison(operator.eq),
     "!=": _comparison(operator.ne),
 }
-"""The meaning that needs the fewest conversions wins, and of those the first."""
+"""Each operator's overloads. The first of those that need the fewest conversions is used."""
 
 
 @cache

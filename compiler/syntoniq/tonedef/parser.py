@@ -1,4 +1,4 @@
-"""Functions and statements. After an error it goes on at the next one, to find the rest."""
+"""Parses Tonedef. After an error it goes on at the next statement, to find the rest."""
 
 from syntoniq.programs.expressions import Expression
 from syntoniq.programs.mistakes import Mistake, suggestion
@@ -36,7 +36,7 @@ class Parser(Expressions):
         return Program(functions, self.unread)
 
     def _past_function(self) -> bool:
-        """At the start of the next function, or at the end of the file."""
+        """Whether the cursor is at the start of the next function, or at the end of the file."""
         kind = self.token.kind
         return kind == END or (kind in TYPES and self.ahead().kind == "function")
 
@@ -140,7 +140,7 @@ class Parser(Expressions):
         return expression
 
     def _clause(self) -> Expression:
-        """Declarations and expressions, with commas between."""
+        """Parse declarations and expressions, with commas between."""
         start = self.token.start
         items = [self._declaration_or_assignment()]
         while self.accept(","):

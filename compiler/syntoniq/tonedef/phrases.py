@@ -17,7 +17,7 @@ from syntoniq.text.source import Span
 from syntoniq.tonedef.pitches import NO_PITCH
 
 WHOLE = 4 * GRAINS
-"""A Tonedef beat of 1. Every beat is held in grains."""
+"""The grains in a whole note, which is Tonedef's beat of 1."""
 _LONGEST_GROUP = 16
 
 
@@ -70,7 +70,7 @@ class Phrase:
     ) -> None:
         self.length = length
         self.size = size
-        """The notes and rests in it."""
+        """The number of notes and rests in the phrase."""
         self.chord = chord
         self.parts = parts
         self.at_once = at_once
@@ -80,7 +80,7 @@ class Phrase:
             self.fineness = max(self.fineness, parts[0].fineness, parts[1].fineness)
 
     def onsets(self) -> Iterator[tuple[Exact, Chord]]:
-        """In time order. Chords that start together are one, and rests give an empty one."""
+        """Yield (time, chord) in order. Simultaneous chords merge, and a rest is an empty one."""
         placed = sorted(self._placed(), key=itemgetter(0))
         for (time, _), group in groupby(placed, key=itemgetter(0)):
             chords = [chord for _, chord in group if _sounds(chord)]
@@ -100,7 +100,10 @@ class Phrase:
         return chords
 
     def _placed(self) -> Iterator[tuple[Moment, Chord]]:
-        """Chords without length keep their order, since a rhythm may yet give them one."""
+        """Yield each chord with its moment. Chords without length keep their order.
+
+        A rhythm may yet give them a length.
+        """
         now: Moment = (0, 0)
         # After a phrase come the second half of a merge, with the moment to go back to,
         # or the end of a merge, with the moment at which its first half ended.
@@ -127,7 +130,7 @@ EMPTY = Phrase(0, 0)
 
 
 def chord_of(tones: Iterable[Tone]) -> Chord:
-    """A chord is a set: its notes have no order of their own, and none comes twice."""
+    """Make a chord of tones, sorted and without duplicates."""
     return tuple(sorted({tone[:2]: tone for tone in tones}.values()))
 
 

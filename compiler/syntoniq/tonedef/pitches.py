@@ -7,7 +7,7 @@ from syntoniq.programs.budget import Exact
 from syntoniq.programs.played_notes import LOWEST_KEY
 
 NO_PITCH = LOWEST_KEY - 1
-"""`$_`, which is lower than every other."""
+"""The key of `$_`, the pitch of a rest, which is lower than every other."""
 
 _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _LITERAL = re.compile(r"\$([A-G])([#b]?)([0-9])")
@@ -16,7 +16,7 @@ _ACCIDENTALS = {"": 0, "#": 1, "b": -1}
 
 @lru_cache(maxsize=256)
 def key_of_name(text: str) -> int | None:
-    """A name stays in the octave of its digit: `$B#4` is `$C4`, and `$Cb4` is `$B4`."""
+    """Return a pitch name's MIDI key, or None. The digit fixes the octave, so `$B#4` is `$C4`."""
     if text == "$_":
         return NO_PITCH
     if not (match := _LITERAL.fullmatch(text)):

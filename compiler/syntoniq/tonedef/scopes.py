@@ -21,7 +21,7 @@ Run = Callable[[Frame], Any]
 
 class Variable(NamedTuple):
     type: Type | None
-    """None if its declaration is in error."""
+    """The variable's type, or None if its declaration is in error."""
     slot: int
     span: Span
 
@@ -34,14 +34,14 @@ class Routine:
     parameters: list[Type]
     built_in: Callable[[Any, Site], None] | None = None
     body: Run = lambda frame: None
-    """Set once the function has been checked, which may be after its callers."""
+    """Runs the function. It is set by the check, which may come after its callers."""
 
 
 class Scope:
     def __init__(self, report: Report) -> None:
         self.variables: dict[str, Variable] = {}
         self.slots = 0
-        """How many a frame needs."""
+        """The number of slots that a frame of this function needs."""
         self._report = report
 
     @contextmanager

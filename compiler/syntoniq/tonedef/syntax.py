@@ -54,7 +54,7 @@ class Block:
 
 @dataclass(slots=True)
 class If:
-    """With all of its `else if`s, so that their number is no nesting."""
+    """An `if` with all of its `else if`s, flat so that they do not count as nesting."""
 
     branches: list[tuple[Expression, Statement]]
     otherwise: Statement | None
@@ -62,7 +62,7 @@ class If:
 
 @dataclass(slots=True)
 class Loop:
-    """`for`, or `while`, which has only a condition."""
+    """A `for` loop, or a `while` loop, which has only a condition."""
 
     span: Span
     start: Expression | None
@@ -100,4 +100,4 @@ class Function:
 class Program:
     functions: list[Function]
     unread: set[str]
-    """See `Cursor.unread`."""
+    """The words that the parser skipped after syntax errors."""

@@ -98,7 +98,7 @@ _ROADS = (
 
 @cache
 def conversions(given: Type, wanted: Type) -> tuple[Conversion, ...] | None:
-    """Those that lead from one type to the other, in order; None if none do."""
+    """Return the conversions that lead from one type to the other, in order, or None if none do."""
     for road in _ROADS:
         if given in road and wanted in road[road.index(given) :]:
             stops = road[road.index(given) : road.index(wanted) + 1]

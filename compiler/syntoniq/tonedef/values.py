@@ -20,13 +20,13 @@ from syntoniq.tonedef.syntax import Assignment, Call, Declaration, Literal, Sequ
 from syntoniq.tonedef.types import INITIAL_VALUES, Conversion, Type, bounded_int, conversions
 
 _LOGIC = {"&&": False, "||": True}
-"""With the value of an operand that settles the result."""
+"""The logical operators, each with the value of an operand that settles its result."""
 
 
 @dataclass(slots=True)
 class Value:
     type: Type | None
-    """None after an error, so that one mistake is reported once."""
+    """The expression's type, or None after an error, so that one mistake is reported once."""
     run: Run
 
 
@@ -54,7 +54,7 @@ class Values:
         return value
 
     def check_as(self, wanted: Type | None, expression: Expression, role: str) -> Run:
-        """`role` says what the value is for, to complete "... must be an int"."""
+        """Check an expression and convert it to `wanted`. `role` completes "... must be an int"."""
         value = self.check(expression)
         return self._converted(value, wanted, expression, role)
 

@@ -23,7 +23,7 @@ class BrowserKeyboard:
         self._lit: Json | None = None
 
     def mirror(self, hardware: list[KeyHandler]) -> None:
-        """Until it is used it takes the likeliest kind. It shares the layout of its hardware."""
+        """Share the layout of hardware of this kind. Until used, take the likeliest kind."""
         if not self._kind_is_fixed:
             score = self._shared.layout_choices.score
             kinds = [handler.kind for handler in hardware]
@@ -56,7 +56,7 @@ class BrowserKeyboard:
         self._handler.let_go()
 
     def paint(self) -> bool:
-        """As a device does."""
+        """Send the page its keys and lights if they changed. Return True once it is up to date."""
         handler = self._handler
         if not handler.keymap.prepare(KEYS_A_TURN):
             return False

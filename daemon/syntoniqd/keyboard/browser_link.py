@@ -49,7 +49,7 @@ class BrowserKeyboardLink:
     ) -> None:
         self._number, self._on_view, self._send, self._forget = number, on_view, send, forget
         self.choice = messages.BrowserChoice(number, None, None)
-        """For a process that starts later: the kind, and a layout that has not been shown yet."""
+        """The kind, and any layout not yet shown, kept for a keyboard process that starts later."""
 
     def show(self, view: Json) -> None:
         if view["type"] == "layout":
@@ -57,7 +57,7 @@ class BrowserKeyboardLink:
         self._on_view(view)
 
     def choose(self, keyboard: str | None, layout: str | None) -> None:
-        """None leaves either as it is. Hardware of the same kind takes the layout too."""
+        """Choose the kind and the layout, which such hardware shares. None changes nothing."""
         if keyboard is not None and keyboard not in KINDS:
             raise ControlError(f"the keyboard must be one of: {', '.join(KINDS)}")
         check_layout_name(layout)
@@ -71,7 +71,7 @@ class BrowserKeyboardLink:
         self._key(row, col, down=False)
 
     def control(self, name: str) -> None:
-        """One of octave-up, octave-down, sustain, shift, transpose, reset and print."""
+        """Tap a control: octave-up, octave-down, sustain, shift, transpose, reset or print."""
         names = [control.value for control in Control]
         if name not in names:
             known = ", ".join(names)
@@ -79,7 +79,7 @@ class BrowserKeyboardLink:
         self._send(messages.BrowserControl(self._number, Control(name)))
 
     def close(self) -> None:
-        """Ends its notes."""
+        """Close the keyboard and end its notes."""
         self._send(messages.BrowserClosed(self._number))
         self._forget()
         self._send = lambda message: None

@@ -34,7 +34,7 @@ class KeyboardConnections:
         self._server_gone = False
 
     def configure(self, setup: messages.Setup) -> None:
-        """Closes what no longer fits, for `tend` to open afresh."""
+        """Apply new settings by closing what no longer fits. `refresh` opens it again."""
         old, new, self._setup = self._setup.keyboard, setup.keyboard, setup
         self.pedals.bindings = setup.controls
         if new.output == "midi":

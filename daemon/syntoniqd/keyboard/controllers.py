@@ -14,7 +14,7 @@ from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.tuned_output import Expression
 
 Finger = tuple[int, int]
-"""A channel, from 0, and a key."""
+"""A physical key, as its MIDI channel (from 0) and key number."""
 
 
 class Controllers:
@@ -24,7 +24,7 @@ class Controllers:
         self._pressures: dict[Finger, int] = {}
         self._notes: dict[Finger, LiveNote] = {}
         self._let_go: dict[Finger, Expression] = {}
-        """What an MPE note had of its own, since its channel passes to the next."""
+        """The last expression of each released MPE note, whose channel passes to the next note."""
         self._changed = False
 
     def is_tiled(self, channel: int) -> bool:
@@ -52,12 +52,12 @@ class Controllers:
         self._notes[finger] = note
 
     def release(self, finger: Finger) -> None:
-        """The pedal may hold its note."""
+        """Freeze a released MPE note's own expression, since the pedal may keep it sounding."""
         if self._manager(finger[0]):
             self._let_go.setdefault(finger, self._own(finger))
 
     def apply(self) -> bool:
-        """Pass on what has been heard. False if that was nothing."""
+        """Apply the controllers to the sounding notes. Return False if none had changed."""
         if not self._changed:
             return False
         notes, self._changed = self._shared.notes, False

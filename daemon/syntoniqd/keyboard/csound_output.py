@@ -6,7 +6,7 @@ from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.playback.key_pipe import EVERY_NOTE, KeyEvent, send, unread
 
 _MOST_UNREAD = 64
-"""Beyond this a move waits, so that the pipe always has room for the keys."""
+"""The unread events beyond which bends wait, so that the pipe always has room for keys."""
 
 
 class CsoundOutput:

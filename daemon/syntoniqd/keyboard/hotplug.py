@@ -23,10 +23,10 @@ from syntoniqd.midi.retries import Retries
 _OUTPUT_SECONDS = 0.25
 """How long after its input a device's output may still be expected."""
 _OPENING_SECONDS = 0.05
-"""Of one scan, so that a whole studio's ports at once do not make the process look hung."""
+"""The time one scan may spend opening ports, so that many at once do not look like a hang."""
 _FAREWELL_SECONDS = 0.05
 _EXPRESSION_SECONDS = 0.005
-"""However many bends arrive, a note is told of them no more often than this."""
+"""The shortest time between two updates of a note's bend and pressure."""
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
 
 
@@ -34,7 +34,7 @@ _ALSA_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
 class _Plugged:
     source: Port
     device: Device
-    """A piano until it says otherwise, so that no key waits for a reply that may never come."""
+    """The device, taken for a piano until it identifies itself, so no key waits for a reply."""
     output: Port | None = None
     announced: bool = False
     since: float = field(default_factory=time.monotonic)
@@ -57,7 +57,7 @@ class Hotplug:
         self._playable: dict[str, bool] = {}
         self._outputs: list[str] = []
         self._adjustments: dict[str, dict[str, Adjustment]] = {}
-        """By device, so that a loose cable undoes no transposition."""
+        """The shifts and transpositions by device and layout, kept over a loose cable."""
 
     @property
     def devices(self) -> list[Device]:
@@ -68,7 +68,7 @@ class Hotplug:
         return bool(self._plugs)
 
     def listen(self) -> None:
-        """Play what has arrived."""
+        """Read each device's waiting messages, and play them."""
         for plug in self._plugs.values():
             for message in plug.source.receive():
                 self.last_heard = time.monotonic()

@@ -40,7 +40,7 @@ def is_playable(names: list[str], ignored: tuple[str, ...] = ()) -> bool:
 
 
 def identity_in(message: mido.Message) -> bytes | None:
-    """What follows the header, if this is a reply to our question."""
+    """Return the body of a reply to our identity request, or None for any other message."""
     data = bytes(message.data) if message.type == "sysex" else b""
     return data[4:] if data[:1] == b"\x7e" and data[2:4] == b"\x06\x02" else None
 
@@ -57,7 +57,7 @@ def recognise(
 
 
 class Identifier:
-    """Asks one output at a time, so that the input which replies must be its partner."""
+    """Sends identity requests to one output at a time, so the input that replies is its partner."""
 
     def __init__(self, midi: AnyMidiSystem, warn: Callable[[str], None]) -> None:
         self._midi = midi
@@ -70,7 +70,7 @@ class Identifier:
         self._asking: tuple[str, Port] | None = None
 
     def begin(self, source: str, outputs: list[str]) -> None:
-        """Ask on behalf of an input, among the outputs that could be its device's."""
+        """Queue identity requests to the outputs that could belong to this input's device."""
         known = bool(_KNOWN_NAME.search(source))
         partners = [name for name in outputs if _client(name) == _client(source)] or [
             name

@@ -25,7 +25,7 @@ class _Gesture:
 
     control: Control
     first: tuple[str, RowCol, Key] | None = None
-    """With the layout that it was pressed in."""
+    """The first key pressed: its layout, its place and the key."""
     button_down: bool = True
 
 
@@ -33,7 +33,7 @@ class KeyHandler:
     def __init__(self, shared: SharedState, kind: str, name: str) -> None:
         self.shared, self.kind, self.name = shared, kind, name
         self.device: str | None = name
-        """Whose choice of layout holds here, before the one made for the whole kind."""
+        """The device whose choice of layout applies here, ahead of the choice for its kind."""
         self.adjustments: dict[str, Adjustment] = {}
         self._held: dict[Hashable, LiveNote] = {}
         self._latched: dict[Pitch, LiveNote] = {}
@@ -53,7 +53,7 @@ class KeyHandler:
 
     @property
     def keymap(self) -> Keymap:
-        """The same object for as long as its keys stay the same."""
+        """The current keymap. It is the same object for as long as its keys stay the same."""
         make, adjustment = self.shared.offers(self.kind)[self.layout], self._adjustment
         if self._keymap is None or self._made_from != (make, adjustment):
             self._made_from = make, adjustment
@@ -91,7 +91,7 @@ class KeyHandler:
         expression: Expression = _PLAIN,
         cycles: int = 0,
     ) -> LiveNote | None:
-        """`finger` names the physical key, whose place may differ by the time it is released."""
+        """Press a key and return its note, if any. `finger` identifies it for `release`."""
         self.release(finger)
         self._end(self._pedalled.pop(finger, None))
         key = self.keymap.key(place)
@@ -160,7 +160,7 @@ class KeyHandler:
                 self.shared.print_chord()
 
     def release_control(self, control: Control) -> None:
-        """A tap leaves a gesture waiting. Letting go after its first key gives it up."""
+        """Release a control. A shift or transposition that has only its first key is cancelled."""
         if (gesture := self._gesture) and gesture.control is control and gesture.button_down:
             gesture.button_down = False
             if gesture.first:

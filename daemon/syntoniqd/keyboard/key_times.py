@@ -12,7 +12,7 @@ from syntoniqd.keyboard.notes import LiveNote
 
 
 class KeyTimes:
-    """As an output it learns of the ends. It is told of strikes, since not all notes are keys."""
+    """Logs when keys go down and up. It is an output, but logs only notes given to `struck`."""
 
     def __init__(self) -> None:
         self._down: set[LiveNote] = set()

@@ -21,7 +21,7 @@ _ANSWER_SECONDS, _LEARNING_SECONDS = 10, 60
 
 
 class KeyboardLink:
-    """Keeps all that a restarted keyboard process needs. No method blocks."""
+    """Runs the keyboard's process, and keeps all that a restart needs. No method blocks."""
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class KeyboardLink:
         self._run_if_wanted()
 
     async def stop(self) -> None:
-        """Leaves no note on, and each device in its normal mode."""
+        """Stop the keyboard's process, leaving no note on and each device in its normal mode."""
         self._started = False
         self._run_if_wanted()
         await asyncio.gather(*self._leaving)
@@ -83,7 +83,7 @@ class KeyboardLink:
         self._run_if_wanted()
 
     def set_score(self, score_tunings: bytes | None, sections: list[str]) -> None:
-        """`score_tunings` is pickled, and `sections` are the score's marks in order."""
+        """Send the keyboard the active score's pickled tunings, and its marks in order."""
         self._score = messages.ActiveScore(
             unpickled_on_arrival(score_tunings) if score_tunings else None, list(sections)
         )
@@ -96,7 +96,7 @@ class KeyboardLink:
         self._send(self._files)
 
     def set_playhead(self, beat: float, sounding: list[float], playing: bool) -> None:
-        """`sounding` is in Hz."""
+        """Tell the keyboard the score's beat, and the frequencies that it sounds, in Hz."""
         if (playhead := messages.Playhead(beat, list(sounding), playing)) != self._playhead:
             self._playhead = playhead
             self._send(playhead)

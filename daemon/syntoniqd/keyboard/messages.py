@@ -72,20 +72,20 @@ class Transposition(NamedTuple):
 
 
 class Learning(NamedTuple):
-    """While it is on, every press is reported, and not only those that are bound."""
+    """Turns on or off the reporting of every press, and not only of those that are bound."""
 
     on: bool
 
 
 class Ask(NamedTuple):
-    """For the list of layouts, after choosing one if it is named."""
+    """Asks for the list of layouts, after choosing one if it is named."""
 
     number: int
     layout: str | None
 
 
 class BrowserChoice(NamedTuple):
-    """Opens the keyboard if it is new."""
+    """Sets a browser keyboard's kind and layout, and opens that keyboard if it is new."""
 
     browser: int
     kind: str | None
@@ -111,7 +111,7 @@ class BrowserClosed(NamedTuple):
 class PromptChord(NamedTuple):
     prompt: int
     notes: dict[int, tuple[Pitch, str]]
-    """All that it holds: each strike's pitch and name."""
+    """All the notes that the prompt holds: each strike's pitch and name."""
 
 
 class StrikeAgain(NamedTuple):
@@ -123,7 +123,7 @@ class StrikeAgain(NamedTuple):
 
 class Choices(NamedTuple):
     layouts: dict[str, str]
-    """By kind of keyboard, and by the name of each device that chose on its own buttons."""
+    """The chosen layouts, by kind of keyboard and by each device that chose on its own buttons."""
 
 
 # From the keyboard.
@@ -154,7 +154,7 @@ class KeysPlayed(NamedTuple):
 class Press(NamedTuple):
     device: str
     channel: int
-    """From 1."""
+    """The MIDI channel, counted from 1."""
     kind: Literal["controller", "note"]
     number: int
 

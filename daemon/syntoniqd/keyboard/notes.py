@@ -16,23 +16,23 @@ from syntoniqd.midi.tuned_output import Expression
 
 @dataclass(eq=False)
 class LiveNote:
-    """It keeps the key as it was when pressed, whatever becomes of the layout."""
+    """A note being played. It keeps its key as pressed, whatever becomes of the layout."""
 
     key: Key
     velocity: int
     tuning: Tuning
-    """The score's at that moment, in which the note is spelled if it can be."""
+    """The score's tuning when the key was pressed, in which the note is spelled if it can be."""
     transposition: float = 1
     expression: Expression = field(default_factory=Expression)
 
     @property
     def pitch(self) -> Pitch:
-        """As written."""
+        """The pitch as written, before any transposition or bend."""
         return self.key.pitch
 
     @property
     def hz(self) -> float:
-        """As heard."""
+        """The frequency as heard, with the transposition and the bend."""
         return float(self.pitch) * self.transposition * 2 ** (self.expression.bend / 12)
 
     @cached_property
@@ -56,7 +56,7 @@ class NoteOutput(Protocol):
 class Notes:
     def __init__(self) -> None:
         self.sounding: dict[LiveNote, None] = {}
-        """In the order struck."""
+        """The sounding notes, in the order struck."""
         self._outputs: list[NoteOutput] = []
         self._transposition = 1.0
 
@@ -101,7 +101,7 @@ class Notes:
             output.silence()
 
     def chord(self) -> list[Json]:
-        """Each pitch once, rising, with its distance from the lowest."""
+        """Describe each sounding pitch once, rising, with its distance from the lowest."""
         notes = {note.pitch: note for note in self.sounding}
         rising = sorted(notes)
         above = [(notes[pitch], pitch / rising[0]) for pitch in rising]

@@ -22,7 +22,10 @@ class Pedals:
         self._values: dict[Press, int] = {}
 
     def takes(self, device: str, message: mido.Message) -> bool:
-        """A release is passed on, since its note may have been struck before it was bound."""
+        """Report a bound press, and return whether to keep the message from the device.
+
+        A release is passed on, since its note may have been struck before it was bound.
+        """
         if not (self.bindings or self.learning):
             return False
         if velocity_of(message):

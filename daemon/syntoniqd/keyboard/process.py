@@ -22,9 +22,9 @@ from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.processes.wire import Quit
 
 _POLL_SECONDS = 0.002
-"""Well within a period of 256 frames, so a key makes the next one wherever it falls."""
+"""The time between polls of the ports. It is well within a period of 256 frames."""
 _RESTING_POLL_SECONDS, _REST_SECONDS = 0.005, 3
-"""Waking is most of what an unplayed keyboard costs. The first key may be one period later."""
+"""The slower poll that saves CPU, and the idle time before it. A first key may be a period late."""
 _TEND_SECONDS = 0.1
 _PAINT_SECONDS = 0.02
 

@@ -11,7 +11,7 @@ from syntoniq.tuning.pitch_text import parse_pitch
 from syntoniqd.keyboard.messages import PromptChord
 
 LONGEST_PITCH = 120
-"""Characters. A full chord of such pitches still fits in one request."""
+"""The most characters in a pitch's text, so that a full chord fits in one request."""
 
 _DENOMINATOR = 2**16
 
@@ -23,7 +23,7 @@ class PromptLink:
         self._silenced: dict[int, set[int]] = {}
 
     def hold(self, prompt: int, notes: dict[int, tuple[str, str]]) -> list[int]:
-        """Returns those that were silenced, which stay so. Raises `LiteralError`."""
+        """Set a prompt's chord, and return its silenced strikes. Raises `LiteralError`."""
         before = self._held.get(prompt, {})
         self._held[prompt] = {
             strike: before.get(strike) or (parse_pitch(pitch), name)
@@ -43,12 +43,12 @@ class PromptLink:
             self._silenced[prompt].update(strikes)
 
     def panic(self) -> None:
-        """Also for a prompt that sounds by itself, while the keyboard is switched off."""
+        """Mark every prompt's notes as silenced, even if the prompt makes its own sound."""
         for prompt, notes in self._held.items():
             self.silenced(prompt, notes)
 
     def chords(self) -> list[PromptChord]:
-        """For a process that starts later."""
+        """Return every prompt's chord, for a keyboard process that starts later."""
         return list(map(self._chord, self._held))
 
     def _chord(self, prompt: int) -> PromptChord:
@@ -57,7 +57,7 @@ class PromptLink:
 
 
 def readable_text(pitch: Pitch) -> str:
-    """Of a pitch in Hz. A comma pump outgrows the limits on literals, and is then rounded."""
+    """Write a pitch in Hz as text that `parse_pitch` accepts, rounding it if it is too long."""
     try:
         if len(text := str(pitch)) <= LONGEST_PITCH:
             parse_pitch(text)

@@ -21,7 +21,7 @@ _VELOCITY = 127
 class _PromptNote(LiveNote):
     @cached_property
     def described(self) -> Json:
-        """Spelled in the score's tuning if that has the pitch, or else as it was typed."""
+        """The note as JSON, spelled in the score's tuning if possible, or else as typed."""
         text, base = spell(self.key, self.tuning)
         spelled = {"text": text, "scale": self.tuning.scale}
         if base != self.tuning.base:
@@ -33,7 +33,7 @@ class PromptNotes:
     def __init__(self, shared: SharedState) -> None:
         self._shared = shared
         self._held: dict[int, dict[int, LiveNote | None]] = {}
-        """By prompt and strike. None once it is known to have been silenced."""
+        """The held notes, by prompt and strike. A note is None once it is reported silenced."""
 
     def hold(self, chord: PromptChord) -> None:
         notes, held = self._shared.notes, self._held.pop(chord.prompt, {})
@@ -49,7 +49,7 @@ class PromptNotes:
         self._shared.stale = True
 
     def report_silenced(self) -> None:
-        """A keyboard's reset ends every note, and the prompt has to hear of it."""
+        """Tell each prompt which of its notes were ended, as by a keyboard's reset."""
         sounding = self._shared.notes.sounding
         for prompt, held in self._held.items():
             if ended := [strike for strike, note in held.items() if note and note not in sounding]:

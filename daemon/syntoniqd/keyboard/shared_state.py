@@ -20,7 +20,7 @@ _SAME_OCTAVES = 0.5 / 1200
 
 
 class Pitches:
-    """Has any pitch within half a cent of one of its own, which are given in octaves."""
+    """A set of pitches, given in octaves, that matches any pitch within half a cent of one."""
 
     def __init__(self, octaves: Iterable[float] = ()) -> None:
         self._rising = sorted(octaves)
@@ -77,13 +77,13 @@ class SharedState:
         return self._offers[kind]
 
     def chosen(self, kind: str, device: str | None = None) -> str:
-        """A choice that the score no longer has is kept, and holds again when it comes back."""
+        """Return the layout in use. A choice that the score lacks is kept until it returns."""
         offers = self.offers(kind)
         wishes = (self.choices.get(f"{kind}:{device}"), self.choices.get(kind), *offers)
         return next(wish for wish in wishes if wish is not None and wish in offers)
 
     def choose(self, layout: str, kinds: list[str], device: str | None = None) -> None:
-        """For one device, or else for every keyboard of those kinds."""
+        """Choose a layout for one device, or else for every keyboard of those kinds."""
         if device is None:
             kept = {
                 who: name for who, name in self.choices.items() if who.split(":")[0] not in kinds
@@ -111,7 +111,7 @@ class SharedState:
         self.stale = True
 
     def report_keys(self) -> None:
-        """Kept apart from `strike`, so that no note of a chord waits for another's spelling."""
+        """Report the keys played. `strike` does not, so that no note waits for a spelling."""
         for keyboard, note in self._unreported:
             played = {"keyboard": keyboard, "velocity": note.velocity}
             self.send(messages.Event({"event": "key", **note.described, **played}))

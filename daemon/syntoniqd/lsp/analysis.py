@@ -40,17 +40,17 @@ class Analysis:
     marks: list[tuple[str, Span]] = field(default_factory=list)
     """Each label and its place in the document, from the top down."""
     reading: Reading | None = None
-    """For a Syntoniq score, with errors or not, unless it is past a limit."""
+    """The compiler's reading of a Syntoniq score, even with errors, unless it is past a limit."""
     tokens: list[Token] = field(default_factory=list)
-    """Of the reading's text, in which macros are expanded."""
+    """The tokens of the reading's text, in which macros are expanded."""
     score: Score | None = None
-    """Like the reading, that of the including score if the document is no whole one."""
+    """The compiled score. If the document is only a fragment, it is the score that includes it."""
     files: frozenset[str] = frozenset()
     """The real paths of the score and of what it includes."""
 
     @property
     def score_uri(self) -> str:
-        """That of the score which plays the document's music."""
+        """The URI of the score that plays the document's music."""
         return (
             self.page_of(self.reading.reporter.report.source).uri if self.reading else self.page.uri
         )
@@ -66,7 +66,7 @@ class Analysis:
         return self.locate(self.reading.reporter.expansion.real(span) if self.reading else span)
 
     def locate(self, real: Span) -> tuple[Page, Span]:
-        """Likewise for a span of the Score."""
+        """Return the file in which a span of the Score is written, and where."""
         whole = self.reading.reporter.report.source if self.reading else self.page.source
         source, span = whole.locate(real)
         return self.page_of(source), span
@@ -91,7 +91,7 @@ def expanded(reading: Reading, page: Page, offset: int) -> int | None:
 
 
 def analyse(page: Page, files: OpenFiles | None = None) -> Analysis:
-    """A file that is no whole score is judged as part of one that includes it."""
+    """Compile a document. A file that is no whole score is judged within one that includes it."""
     source = page.source
     if not is_syntoniq(source.path):
         compilation = compile_text(source.text, source.path)
@@ -131,7 +131,7 @@ def _as_part_of(whole: Source, page: Page, read: Callable[[Path], Source]) -> An
 
 
 def _marks(reading: Reading, page: Page) -> list[tuple[str, Span]]:
-    """One that a macro of another file makes is shown at the call."""
+    """List the document's marks. One that another file's macro makes is shown at the call."""
     expansion, whole = reading.reporter.expansion, reading.reporter.report.source
     marks = []
     for label, mark in reading.timeline.bookmarks.items():

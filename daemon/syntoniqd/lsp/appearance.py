@@ -26,7 +26,7 @@ LEGEND = types.SemanticTokensLegend(token_types=list(_TYPES.values()), token_mod
 
 
 def colours(page: Page) -> types.SemanticTokens:
-    """Five numbers a token, each place counted from the token before."""
+    """Encode the document's semantic tokens: five numbers each, relative to the token before."""
     text, previous = page.source.text, 0
     index = {role: number for number, role in enumerate(_TYPES)}
     data: list[int] = []
@@ -46,7 +46,7 @@ def colours(page: Page) -> types.SemanticTokens:
 
 
 def alignment(page: Page) -> list[types.TextEdit]:
-    """An edit for each line that changes, which leaves the cursor and the line ends alone."""
+    """Format the score with an edit for each changed line, so the cursor and line ends stay put."""
     edits, start = [], 0
     lines = zip(page.source.text.split("\n"), format_source(page.source).split("\n"), strict=True)
     for old, new in lines:

@@ -35,7 +35,7 @@ class _Choice(NamedTuple):
 
 
 def complete(page: Page, reading: Reading | None, position: types.Position) -> types.CompletionList:
-    """`reading` may be of a slightly earlier version, so only `page` says where the cursor is."""
+    """List the completions at a position of `page`. `reading` may be of an earlier version."""
     text, offset = page.source.text, page.offset(position)
     # With one more letter typed, there is always a token at the cursor to judge by.
     typed = f"{text[:offset]}x{text[offset:]}"

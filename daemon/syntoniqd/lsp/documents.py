@@ -15,7 +15,7 @@ _Result = TypeVar("_Result")
 
 
 async def in_background(work: Callable[[], _Result]) -> _Result:
-    """On a daemon thread, since a pool would keep the process alive until its work was done."""
+    """Run `work` on a daemon thread. A pool would keep the process alive until it was done."""
     future: Future[_Result] = Future()
 
     def run() -> None:
@@ -30,12 +30,12 @@ async def in_background(work: Callable[[], _Result]) -> _Result:
 
 
 class Document:
-    """One compile runs at a time, and versions typed meanwhile are skipped for the latest."""
+    """An open document. It compiles one version at a time, always the latest."""
 
     def __init__(self, page: Page, files: OpenFiles, publish: Callable[[Analysis], None]) -> None:
         self.page = page
         self.last: Analysis | None = None
-        """The latest to finish, which may be of an earlier version."""
+        """The latest analysis to finish, which may be of an earlier version."""
         self._files, self._publish = files, publish
         self._stale = False
         self._compiling = asyncio.ensure_future(self._compile())
@@ -49,7 +49,7 @@ class Document:
         self._compiling.cancel()
 
     async def analysis(self) -> Analysis:
-        """Of the text as it is now."""
+        """Wait for the analysis of the text as it is now."""
         return await asyncio.shield(self._compiling)
 
     async def _compile(self) -> Analysis:

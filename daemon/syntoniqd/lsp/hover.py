@@ -54,7 +54,7 @@ def _describe_pitch(pitch: Pitch) -> str:
 
 
 def _note_of(token: Token, tokens: list[Token]) -> Token:
-    """A duration or a modifier stands for its note."""
+    """Return the note that a duration or a modifier belongs to, or else the token itself."""
     beside = {Role.NUMBER: token.span.end + 1, Role.SIGN: token.span.start - 1}
     if token.role in beside and not token.setting.directive:
         note = token_at(tokens, beside[token.role])

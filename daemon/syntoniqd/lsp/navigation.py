@@ -20,7 +20,7 @@ _MACRO = re.compile(rf"\$({IDENTIFIER})")
 
 
 def symbols(analysis: Analysis) -> list[types.DocumentSymbol]:
-    """A mark's range runs to the next, so an editor can show which section the cursor is in."""
+    """List the marks as an outline. Each runs to the next, so the editor can show the section."""
     page, marks = analysis.page, analysis.marks
     ends = [*(span.start for _, span in marks[1:]), len(page.source.text)]
     return [

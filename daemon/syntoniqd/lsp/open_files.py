@@ -10,7 +10,7 @@ from syntoniqd.watching.includers import Includers
 class OpenFiles:
     def __init__(self) -> None:
         self._sources: dict[str, Source] = {}
-        """By real path. It is replaced and never changed, since compiles read it on threads."""
+        """The open files by real path. The dict is replaced, never changed, as threads read it."""
         self._includers = Includers(self.read)
 
     def put(self, source: Source) -> None:
@@ -27,5 +27,5 @@ class OpenFiles:
         return self._includers.of(path, [source.path for source in self._sources.values()])
 
     def look_again(self) -> None:
-        """For when a file may have come to include another, or ceased to."""
+        """Forget which files include which, since that may have changed."""
         self._includers = Includers(self.read)

@@ -15,7 +15,7 @@ _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.Diagnos
 
 
 class Problems:
-    """What each file is to show: its own, and those that the scores which include it find there.
+    """The diagnostics to show in each file: its own, and those that including scores find there.
 
     A change returns the whole list for each file that it touches, by URI.
     """
@@ -23,7 +23,7 @@ class Problems:
     def __init__(self) -> None:
         self._files: dict[str, frozenset[str]] = {}
         self._found: dict[str, dict[str, list[types.Diagnostic]]] = {}
-        """By the document that was compiled, and then by the file that they lie in."""
+        """The diagnostics, by the document that was compiled and then by the file they lie in."""
         self._open: dict[str, str] = {}
         """The editor's own URI for each real path."""
 
@@ -50,7 +50,7 @@ class Problems:
         return {other: self._shown_in(other) for other in self._found.pop(uri, [uri])}
 
     def _shown_in(self, uri: str) -> list[types.Diagnostic]:
-        """Two compiles that find the same problem show it once."""
+        """Return one file's diagnostics. A problem that two compiles find is listed once."""
         shown = list(self._found.get(uri, {}).get(uri, ()))
         seen = {(str(each.range), each.message) for each in shown}
         for each in (each for found in self._found.values() for each in found.get(uri, ())):

@@ -24,7 +24,7 @@ def lenses(analysis: Analysis) -> list[types.CodeLens]:
 def actions(
     analysis: Analysis, position: types.Position, end: types.Position | None = None
 ) -> list[types.CodeAction]:
-    """The same commands for editors without lenses, anywhere in a mark's section, and for bars."""
+    """Offer play and loop as code actions, for the cursor's section and for the selected bars."""
     page, line = analysis.page, position.line + 1
     above = [label for label, at in analysis.marks if page.source.position(at.start)[0] <= line]
     found = [
@@ -45,7 +45,10 @@ def actions(
 
 
 def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | None:
-    """Those of the selected notes, or of the cursor's line, if their numbers lead back to them."""
+    """Return the first and last bar of the selection or the cursor's line.
+
+    It is None if those numbers would not lead back to the same music.
+    """
     page, score = analysis.page, analysis.score
     if not score or not score.meters:
         return None
@@ -73,7 +76,7 @@ def _commands(uri: str, label: str) -> list[types.Command]:
 
 
 def play(path: Path, label: str) -> None:
-    """Like `loop`, waits for the daemon and raises `ControlError`."""
+    """Have the daemon play a score from a mark. It blocks, and raises `ControlError`."""
     _using(path).send("play", mark=label)
 
 

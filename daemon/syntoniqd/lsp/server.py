@@ -71,7 +71,7 @@ def _update(is_affected: Callable[[Page], bool]) -> None:
 
 
 def _update_sharers(page: Page) -> None:
-    """The documents that include this one, or are included by it."""
+    """Recompile the documents that include this one, or are included by it."""
     real = os.path.realpath(page.source.path)
     _update(lambda other: other.uri != page.uri and real in _problems.files_of(other.uri))
 
@@ -95,7 +95,7 @@ def _changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocume
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def _saved(params: types.DidSaveTextDocumentParams) -> None:
-    """Files that are not open are read from the disk, and may have changed there."""
+    """Recompile the documents that fail or read other files, which may have changed on disk."""
     _files.look_again()
     for document in _documents.values():
         if document.last and (document.last.has_dependencies or not document.last.compiles):

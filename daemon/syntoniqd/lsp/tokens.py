@@ -35,7 +35,7 @@ class Setting:
     start: int
     directive: type[Directive] | None = None
     arguments: dict[str, list[str]] = field(default_factory=dict)
-    """As written. A score line has its `part`."""
+    """The values of each parameter, as written. A score line has only `part`."""
 
     def value(self, name: str) -> str | None:
         return unquoted(self.arguments[name][0]) if self.arguments.get(name) else None
@@ -47,7 +47,7 @@ class Token(NamedTuple):
     text: str
     setting: Setting
     parameter: Parameter | None = None
-    """The one that this names, or is the value of."""
+    """The parameter that this token names, or is the value of."""
 
 
 _ANYWHERE = rf"(?P<COMMENT>{COMMENT}) | (?P<MACRO>\$\w*+)"
@@ -98,7 +98,7 @@ def scan(text: str) -> Iterator[Token]:
 
 
 def token_at(tokens: list[Token], offset: int) -> Token | None:
-    """The one under a cursor, or just before it."""
+    """Return the token under a cursor, or just before it."""
     index = bisect_right(tokens, offset, key=lambda token: token.span.start) - 1
     return tokens[index] if index >= 0 and offset <= tokens[index].span.end else None
 

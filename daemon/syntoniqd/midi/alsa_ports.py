@@ -25,14 +25,14 @@ class AlsaPort(Port):
     ) -> None:
         self.sequencer, self.direction, self.own, self.other = sequencer, direction, own, other
         self.lost = False
-        """Its device has gone, though another may have the same address, or keys were dropped."""
+        """Whether the port must be reconnected, since its device has gone or keys were dropped."""
         self._fetch = fetch
         self._decoder = Decoder()
         self._arrived: deque[mido.Message] = deque()
 
     @property
     def ends(self) -> tuple[Address, Address]:
-        """Source and destination."""
+        """The connection's source and destination."""
         return (self.other, self.own) if self.direction == "in" else (self.own, self.other)
 
     @property

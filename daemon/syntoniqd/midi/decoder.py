@@ -5,7 +5,7 @@ from __future__ import annotations
 import mido
 
 LONGEST_SYSEX = 4096
-"""Keyboards send us far less. Parsing a synthesizer's whole memory would hold up the keys."""
+"""The most bytes in a SysEx. Parsing a synthesizer's whole memory would hold up the keys."""
 
 _FIRST_STATUS, _SYSEX, _END_OF_SYSEX, _FIRST_REAL_TIME = 0x80, 0xF0, 0xF7, 0xF8
 
@@ -15,7 +15,7 @@ class Decoder:
         self._unfinished = b""
 
     def feed(self, data: bytes) -> list[mido.Message]:
-        """What these bytes complete. Anything malformed or too long is dropped."""
+        """Return the messages that these bytes complete. Malformed or overlong ones are dropped."""
         if not data or (len(data) == 1 and data[0] >= _FIRST_REAL_TIME):
             return []
         if data[0] < _FIRST_STATUS or data[0] == _END_OF_SYSEX:

@@ -34,9 +34,9 @@ class JackOutputs(Outputs):
 
         self._refusal = jack.JackError
         self._ports: dict[str, Any] = {}
-        """Replaced and never changed, since JACK's thread reads it."""
+        """The JACK ports by name. JACK's thread reads it, so it is replaced, never changed."""
         self._waiting: deque[tuple[int, str, bytes]] = deque()
-        """Each message after the frame at which it was sent, and its port."""
+        """The messages to write, each as (frame at which it was sent, port, bytes)."""
         self._periods = 0
         self._client.set_shutdown_callback(lambda *_: on_gone())
         self._client.set_process_callback(self._process)
@@ -86,7 +86,7 @@ class JackOutputs(Outputs):
         close_jack_client(self._client)
 
     def _process(self, frames: int) -> None:
-        """A message leaves one period after it was sent, to the frame."""
+        """JACK's callback: write each waiting message exactly one period after it was sent."""
         ports, before = self._ports, self._client.last_frame_time - frames
         for port in ports.values():
             port.clear_buffer()
@@ -103,7 +103,7 @@ class JackOutputs(Outputs):
         self._periods += 1
 
     def _write(self, port: Any, offset: int, message: bytes) -> bool:
-        """False if this period is full."""
+        """Write one message to a port. Return False if this period's buffer is full."""
         try:
             if port:
                 port.write_midi_event(offset, message)

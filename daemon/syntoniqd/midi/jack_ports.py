@@ -32,9 +32,9 @@ class JackMidi(MidiSystem[RtMidiPort]):
         if self._api not in rtmidi.get_compiled_api():
             raise MidiError(f"{RTMIDI} was built without JACK", BUILD_RTMIDI)
         self._spares: dict[RtMidiPort, float] = {}
-        """Since when. Making a port takes many periods, in which no key is read."""
+        """Unused ports and when each was freed. They are reused, as making one delays keys."""
         self._flusher: RtMidiPort | None = None
-        """After a SysEx message that lacks its end, RtMidi holds back every key until one comes."""
+        """A port that sends SysEx end bytes, as RtMidi holds back keys after an unended SysEx."""
         try:
             self._graph: Any = open_jack_client(f"{OWN_NAME}-graph", wait_for_name=False)
         except OSError:
@@ -143,7 +143,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
 
 @contextlib.contextmanager
 def asking() -> Iterator[None]:
-    """For a client that is open, so that the library is known to load."""
+    """Turn JACK's errors into `MidiError`. A client must be open, so that the library loads."""
     import jack
 
     try:
@@ -162,6 +162,6 @@ def _wait_until(condition: Callable[[], bool], seconds: float) -> bool:
 
 
 def _ends(port: RtMidiPort) -> tuple[str, str]:
-    """Source and destination."""
+    """Return the source and destination of a port's connection."""
     ends = port.name, port.own_name
     return ends if port.direction == "in" else (ends[1], ends[0])

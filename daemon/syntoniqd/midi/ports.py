@@ -23,33 +23,33 @@ class MidiError(Exception):
     def __init__(self, reason: str, fix: str | None = None) -> None:
         super().__init__(reason)
         self.fix = fix
-        """What to do, where waiting will not help."""
+        """Advice for the user, where waiting will not help."""
 
 
 class Port(ABC):
-    """One of ours."""
+    """A MIDI port that we have opened."""
 
     name = ""
-    """Of the port at its other end."""
+    """The name of the port at the other end."""
 
     @abstractmethod
     def send(self, message: bytes) -> None:
-        """Never waits or fails: a device that has gone is found by the next scan."""
+        """Send a message without waiting or failing. The next scan finds a device that has gone."""
 
     @abstractmethod
     def receive(self) -> Iterator[mido.Message]:
-        """What has arrived, less whatever is malformed."""
+        """Yield the messages that have arrived, leaving out malformed ones."""
 
 
 P = TypeVar("P", bound=Port)
 
 
 class MidiSystem(ABC, Generic[P]):
-    """Whatever lists or opens can raise `MidiError`."""
+    """A MIDI system such as ALSA or JACK. Listing or opening ports can raise `MidiError`."""
 
     @abstractmethod
     def list_ports(self) -> tuple[list[str], list[str]]:
-        """Those that we can read from, and those that we can write to."""
+        """Return the names of the ports that we can read from, and of those we can write to."""
 
     @abstractmethod
     def connect(self, direction: Direction, name: str) -> P: ...
@@ -59,7 +59,7 @@ class MidiSystem(ABC, Generic[P]):
 
     @abstractmethod
     def open_virtual(self, client: str, name: str) -> P:
-        """An output for others to connect to."""
+        """Open an output for other programs to connect to."""
 
     @abstractmethod
     def close_port(self, port: P) -> None:
@@ -67,7 +67,7 @@ class MidiSystem(ABC, Generic[P]):
 
     @abstractmethod
     def peers(self, port: P) -> list[str]:
-        """What it is connected to, as far as the system tells."""
+        """Return the names of the ports that `port` is connected to, as far as the system tells."""
 
     def aliases(self, name: str) -> list[str]:
         return []
@@ -77,14 +77,14 @@ class MidiSystem(ABC, Generic[P]):
 
 
 AnyMidiSystem = MidiSystem[Any]
-"""For those who only hand a system's ports back to it."""
+"""A MIDI system of any port type, for callers that only hand its ports back to it."""
 
 
 class Outputs(ABC):
-    """One client with outputs that go by their short names. Whatever asks can raise `MidiError`."""
+    """A MIDI client with several outputs, by short name. Its methods can raise `MidiError`."""
 
     system: str
-    """Named as the audio outputs are."""
+    """The MIDI system's name, as the matching audio output is called."""
 
     @abstractmethod
     def add(self, name: str) -> None: ...
@@ -94,7 +94,7 @@ class Outputs(ABC):
 
     @abstractmethod
     def send(self, name: str, message: bytes) -> None:
-        """Never waits or fails."""
+        """Send a message on the named output, without waiting or failing."""
 
     def flush(self) -> None:  # noqa: B027
         """Wait until all that was sent has left."""

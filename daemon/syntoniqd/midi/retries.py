@@ -26,7 +26,7 @@ class Retries:
         return name not in self._failures or time.monotonic() >= self._failures[name].next_try
 
     def attempt(self, name: str, open_port: Callable[[], Port]) -> Port | None:
-        """None if it fails, or has failed too lately to be tried again."""
+        """Try to open a port. Return None if that fails, or failed too recently to retry."""
         if not self.is_due(name):
             return None
         try:
@@ -45,5 +45,5 @@ class Retries:
         return port
 
     def keep_only(self, present: Container[str]) -> None:
-        """A port that leaves and returns starts afresh."""
+        """Forget the failures of ports that are gone, so that one that returns starts afresh."""
         self._failures = {name: was for name, was in self._failures.items() if name in present}

@@ -32,7 +32,7 @@ _serials = itertools.count(1)
 
 @functools.cache
 def load_rtmidi() -> Any:
-    """The module, which is optional on Linux. Raises `MidiError`."""
+    """Import python-rtmidi, which is optional on Linux, or raise `MidiError`."""
     # The wheel has a libjack of its own, which `pw-jack` cannot replace. One loaded globally wins.
     with ignoring(OSError):
         ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
@@ -62,7 +62,7 @@ class RtMidiPort(Port):
                 self._midi.ignore_types(sysex=False)
 
     def open(self, other: str | None = None) -> None:
-        """Connected to that port, or else to none. If it fails, it is closed."""
+        """Open the port, connected to `other` if given. If this fails, the port is closed."""
         try:
             with _opening():
                 if other is None:
@@ -137,7 +137,7 @@ class NativeMidi(MidiSystem[RtMidiPort]):
 
 
 class NativeOutputs(Outputs):
-    """CoreMIDI does not tell who listens to an output, so only those that we join are known."""
+    """Outputs on CoreMIDI. It does not tell who listens, so only our own connections are known."""
 
     system = "portaudio"
 

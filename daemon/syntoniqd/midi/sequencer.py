@@ -30,7 +30,7 @@ from syntoniqd.log import ignoring
 from syntoniqd.midi.ports import Direction, MidiError
 
 _POOL_EVENTS = 2000
-"""The most that the kernel will queue for a client."""
+"""The most events that the kernel will queue for a client."""
 _CODER_BYTES = 1024
 _MIDI_PORT = PortType.MIDI_GENERIC | PortType.SYNTH | PortType.APPLICATION
 _WANTED_EVENTS = (
@@ -47,7 +47,7 @@ _WANTED_EVENTS = (
     EventType.SYSEX,
     EventType.PORT_EXIT,
 )
-"""The kernel drops the rest, so that a clock cannot fill the queue."""
+"""The event types that we receive. The kernel drops the rest, so a clock cannot fill the queue."""
 _CAUSES = {
     errno.EBUSY: "another program is using it",
     errno.EAGAIN: "another program is using it",
@@ -76,7 +76,7 @@ class Overflow:
 
 
 class Sequencer:
-    """Raises `MidiError`."""
+    """A client of ALSA's sequencer. Its methods raise `MidiError`."""
 
     def __init__(self, name: str) -> None:
         try:
@@ -86,7 +86,7 @@ class Sequencer:
                 raise MidiError("there is no ALSA sequencer") from None
             raise MidiError(f"the ALSA sequencer does not open: {_cause(error)}") from None
         self._ports: list[Any] = []
-        """alsa-midi deletes a port when its object goes."""
+        """Our ports' objects, kept because alsa-midi deletes a port when its object goes."""
         self._coder = _allocate("snd_midi_event", "new", _CODER_BYTES)
         alsa.snd_midi_event_no_status(self._coder, 1)
 
@@ -111,7 +111,7 @@ class Sequencer:
         self.subscribe(SYSTEM_ANNOUNCE, private)
 
     def list_ports(self) -> Iterator[PortEntry]:
-        """Named as RtMidi names them, since a device's choice of layout is kept by its name."""
+        """Yield the MIDI ports under RtMidi's names, by which a device's layout is saved."""
         handle = self._client.handle
         client, port = _allocate("snd_seq_client_info"), _allocate("snd_seq_port_info")
         alsa.snd_seq_client_info_set_client(client, alsa.SND_SEQ_CLIENT_SYSTEM)
@@ -140,7 +140,7 @@ class Sequencer:
         return [found.addr for found in self._client.list_port_subscribers(own, kind)]
 
     def subscriber_names(self, own: Address) -> list[str]:
-        """Of an output."""
+        """Return the names of the ports that listen to one of our outputs."""
         subscribers = self.subscribers("out", own)
         names = {entry.address: entry.name for entry in self.list_ports()}
         return [names.get(address, str(address)) for address in subscribers]
@@ -151,7 +151,7 @@ class Sequencer:
         return found
 
     def read(self) -> Iterator[Received | PortGone | Overflow]:
-        """All that was waiting."""
+        """Yield the events that are waiting."""
         pointer = ffi.new("snd_seq_event_t **")
         for _ in range(_POOL_EVENTS):
             result = alsa.snd_seq_event_input(self._client.handle, pointer)
@@ -165,7 +165,7 @@ class Sequencer:
                 yield Received(Address(event.source.client, event.source.port), self._bytes(event))
 
     def write(self, source: Address, destination: Address, message: bytes) -> None:
-        """What a destination cannot take is lost."""
+        """Send a message at once. What the destination cannot take is lost."""
         alsa.snd_midi_event_reset_encode(self._coder)
         while message:
             event = ffi.new("snd_seq_event_t *")

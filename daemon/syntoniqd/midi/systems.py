@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 def open_midi(api: str, on_gone: Callable[[], None] = lambda: None) -> AnyMidiSystem:
-    """Raises `MidiError`. `on_gone` is called, on another thread, if a JACK server goes away."""
+    """Open a MIDI system, or raise `MidiError`. If JACK's server goes, a thread calls `on_gone`."""
 
     def native() -> AnyMidiSystem:
         return _alsa().AlsaMidi() if sys.platform == "linux" else NativeMidi()
@@ -25,7 +25,7 @@ def open_midi(api: str, on_gone: Callable[[], None] = lambda: None) -> AnyMidiSy
 
 
 def open_outputs(api: str, client: str, on_gone: Callable[[], None]) -> Outputs:
-    """In the same way."""
+    """Open a client for several outputs. Errors and `on_gone` are as in `open_midi`."""
 
     def native() -> Outputs:
         return _alsa().AlsaOutputs(client) if sys.platform == "linux" else NativeOutputs(client)
@@ -34,7 +34,7 @@ def open_outputs(api: str, client: str, on_gone: Callable[[], None]) -> Outputs:
 
 
 def _choose(api: str, native: Callable[[], T], jack: Callable[[], T]) -> T:
-    """`auto` takes one system only, since a bridge shows the same keyboard on both."""
+    """Open the system that `api` names. `auto` takes one, as a bridge shows a device on both."""
     if api != "auto":
         return jack() if api == "jack" else native()
     try:

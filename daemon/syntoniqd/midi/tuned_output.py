@@ -21,18 +21,18 @@ _REST_SECONDS = 10
 
 class Expression(NamedTuple):
     bend: float = 0
-    """Semitones."""
+    """The bend in semitones."""
     pressure: int = 0
     modulation: int = 0
-    """Both run from 0 to 127."""
+    """The modulation wheel. Like the pressure, it runs from 0 to 127."""
 
 
 class TunedNote(Protocol):
-    """Two notes are the same only if they are one strike."""
+    """A note that an output can play. It must compare by identity, one object to a strike."""
 
     @property
     def hz(self) -> float:
-        """With its bend."""
+        """The note's frequency, with its bend."""
 
     @property
     def velocity(self) -> int: ...
@@ -57,14 +57,14 @@ class Synthesizer:
     clock: Callable[[], float] = time.monotonic
     outputs: int = 0
     playing: dict[TunedNote, _Held] = field(default_factory=dict)
-    """The oldest first."""
+    """The sounding notes, the oldest first."""
     free: list[int] = field(default_factory=lambda: list(MEMBER_CHANNELS))
-    """The longest silent first, so that a bend is least likely to catch a release tail."""
+    """The free MPE channels, longest silent first, so that bends seldom catch a release tail."""
     keys: KeyPool = field(default_factory=KeyPool)
     told: dict[tuple[int, str], tuple[TunedOutput | None, list[bytes]]] = field(
         default_factory=dict
     )
-    """By channel and subject: who spoke last, if that is known to have been heard, and what."""
+    """The last messages sent, by channel and subject, with their sender if they were heard."""
     last_used: float = -math.inf
 
 
@@ -80,7 +80,7 @@ class TunedOutput(ABC):
         self._send, self._warn_once, self._bend_range = send, cache(warn), bend_range
         self._synth = synthesizer or Synthesizer()
         self._channel = PART_CHANNELS[self._synth.outputs % len(PART_CHANNELS)]
-        """Its own, where notes need none to themselves."""
+        """This output's channel under MTS, where notes need none to themselves."""
         self._synth.outputs += 1
         self._sound: Sound | None = None
         self._volume = 0
@@ -117,7 +117,7 @@ class TunedOutput(ABC):
         self._strike(held, note)
 
     def move(self, note: TunedNote) -> None:
-        """Follow its pitch and expression. One that cannot be bent so far is struck again."""
+        """Update a note's pitch and expression. One that cannot be bent so far is struck again."""
         if not (held := self._synth.playing.get(note)):
             return
         semitones = _semitones(note)
@@ -142,7 +142,7 @@ class TunedOutput(ABC):
             self.end(note)
 
     def silence(self, *, tails: bool = True) -> None:
-        """Also of notes that someone else left on."""
+        """End every note on every channel, even those that someone else left on."""
         self.end_all()
         for channel in range(16):
             for controller in (spec.ALL_NOTES_OFF, spec.ALL_SOUND_OFF)[: 1 + tails]:
@@ -158,7 +158,7 @@ class TunedOutput(ABC):
 
     @abstractmethod
     def _retune(self, channel: int, key: int, semitones: float) -> bool:
-        """False if that is out of reach."""
+        """Move a sounding key to a pitch. Return False if that is out of reach."""
 
     @abstractmethod
     def _strike(self, held: _Held, note: TunedNote) -> None: ...
@@ -198,7 +198,7 @@ class TunedOutput(ABC):
                 self._tell(channel, "modulation", encode.control(channel, spec.MODULATION, value))
 
     def _tell(self, channel: int, subject: str, *messages: bytes) -> None:
-        """Only if it is news."""
+        """Send messages about a subject, unless this output last sent the same on that channel."""
         if self._synth.told.get((channel, subject)) != (told := (self, list(messages))):
             self._synth.told[channel, subject] = told
             self._send_all(messages)
@@ -287,6 +287,6 @@ TUNINGS: dict[MidiTuning, type[Mpe | Mts]] = {"mpe": Mpe, "mts": Mts}
 
 
 def _semitones(note: TunedNote) -> float | None:
-    """As a MIDI key with its fraction; None if there is no such key."""
+    """Return a note's pitch as a MIDI key with a fraction, or None outside MIDI's range."""
     semitones = 69 + 12 * math.log2(note.hz / 440)
     return semitones if 0 <= semitones < 127.5 else None

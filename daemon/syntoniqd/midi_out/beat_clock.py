@@ -15,10 +15,10 @@ class BeatClock:
     def __init__(self, send: Callable[[bytes], None]) -> None:
         self._send = send
         self._expected: int | None = None
-        """The tick that a follower takes the next one for. None while it is stopped."""
+        """The tick number that a follower expects next, or None while it is stopped."""
 
     def tick(self, number: int) -> None:
-        """After a leap it waits for a sixteenth, since a song position is no finer."""
+        """Send a clock tick. After a leap it waits for a sixteenth, the unit of a song position."""
         if number != self._expected:
             self.stop()
             sixteenths, between = divmod(number, _TICKS_A_SIXTEENTH)

@@ -17,7 +17,7 @@ class Connections:
     ) -> None:
         self.outputs, self._player = outputs, player
         self.by_hand = by_hand
-        """Also those that wait for one of their ends to come back."""
+        """The connections that the user made, including those that wait for an end to come back."""
         self._open: set[str] = set()
         self._present: set[Connection] = set()
         self._asked: set[Connection] = set()
@@ -33,7 +33,10 @@ class Connections:
         self._stale |= self._open
 
     def tend(self) -> list[str]:
-        """Returns what is wrong. Raises `MidiError` if a port went while it was being read."""
+        """Open and connect ports as the settings ask, and return the problems to report.
+
+        Raises `MidiError` if a port went while it was being read.
+        """
         self._problems = []
         self._open_ports()
         there = [name for name in self.outputs.destinations() if not name.startswith(OWN_NAME)]
@@ -82,7 +85,7 @@ class Connections:
         return {(port, to) for port in self._open for to in self.outputs.peers(port)}
 
     def _wanted(self, there: list[str]) -> Iterator[Connection]:
-        """Of several that fit, one with that very name, or else the one that it meant before."""
+        """Yield the connections in the settings. An exact name wins, then the last choice."""
         setup, before = self._player.setup, {to for _, to in self._asked}
         for entry in setup.settings.connect:
             own, equals, name = (word.strip() for word in entry.partition("="))
@@ -100,7 +103,7 @@ class Connections:
                 self._problems.append(f"{about} there is no such port yet; {others}")
 
     def _change(self, joining: set[Connection], leaving: set[Connection]) -> bool:
-        """True if anything was done."""
+        """Make and break connections, and return whether any changed."""
         for port, to in leaving:
             self._player.hush(port)
             self.outputs.flush()
@@ -118,7 +121,7 @@ class Connections:
         return done
 
     def _with_neighbours(self, port: str) -> set[str]:
-        """Those that reach a synthesizer which it reaches, and so on."""
+        """Return this port and all that share a synthesizer with it, directly or through others."""
         found = [port]
         for one in found:
             reached = {to for own, to in self._present if own == one}

@@ -23,7 +23,7 @@ class MidiOutLink:
         restate: Callable[[], None],
         warn: Callable[[str], None],
     ) -> None:
-        """`engine` is where its batches arrive, and `restate` asks it for a first one."""
+        """`engine` is the socket of the engine's batches, and `restate` asks it for a first one."""
         self.process: Supervisor | None = None
         self._descriptors, self._restate, self._warn = [ring, engine], restate, warn
         self._setup: messages.Setup | None = None
@@ -33,7 +33,7 @@ class MidiOutLink:
         self._stopped = False
 
     def configure(self, settings: Settings, pieces: list[Piece]) -> None:
-        """`pieces` are the one that plays and any that is to follow it."""
+        """Start, update or stop the process. `pieces` are the playing one and any to follow."""
         wanted, setup = settings.midi_out, None
         if wanted.is_on:
             named = [part for part in wanted.parts if part != "all"]
@@ -50,14 +50,17 @@ class MidiOutLink:
             self._run_if_wanted(afresh=not same_system)
 
     async def stop(self) -> None:
-        """Leaves no note on."""
+        """Stop the process, leaving no note on."""
         self._setup, self._stopped = None, True
         self._run_if_wanted()
         if self._leaving:
             await self._leaving
 
     def _run_if_wanted(self, *, afresh: bool = False) -> None:
-        """Another MIDI system needs a fresh process, as JACK's client may end only with its own."""
+        """Make the process match the setup. `afresh` restarts it, as another MIDI system needs.
+
+        JACK's client may end only with its process.
+        """
         if self._leaving:
             return  # two would take each other's batches
         if self.process and self._setup and not afresh:

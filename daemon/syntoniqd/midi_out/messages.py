@@ -14,9 +14,9 @@ from syntoniqd.transport.events import (
 )
 
 CLOCK = "clock"
-"""The name of its port."""
+"""The name of the port that sends MIDI clock."""
 LONGEST_BATCH = 1 << 17
-"""In bytes."""
+"""The most bytes in one pickled batch."""
 
 Connection = tuple[str, str]
 """One of our ports by its short name, and the port that it sends to."""
@@ -28,7 +28,7 @@ class Setup(NamedTuple):
     settings: MidiOutSettings
     midi_api: MidiApi
     parts: tuple[str, ...]
-    """Those that have a port."""
+    """The names of the parts that have a port."""
 
     @property
     def ports(self) -> list[str]:
@@ -51,10 +51,10 @@ Event = PartEvent | Tick | Cast | Volume | StopClock | Cut
 
 
 class Batch(NamedTuple):
-    """An engine that has nothing to say sends an empty one now and then."""
+    """Timed events from the engine. An idle engine sends an empty batch now and then."""
 
     number: int
-    """0 replaces all that came before, and says again what is sounding."""
+    """The serial number. Batch 0 replaces all before it, and restates what is sounding."""
     device: Device
     origin: float
     """Where the transport's time 0 falls in the ring, in seconds."""
@@ -74,4 +74,4 @@ class ByHand(NamedTuple):
 
 
 class OutOfStep(NamedTuple):
-    """It needs a batch with the number 0."""
+    """Asks the engine to start again from batch 0, restating what is sounding."""

@@ -17,13 +17,13 @@ from syntoniqd.midi_out.part import MidiPart
 from syntoniqd.transport.events import Cast, Cut, Level, Strike, Tick
 
 _STEP_SECONDS = 0.02
-"""Of a glide or a hairpin, as in a MIDI file."""
+"""The time between the steps of a glide or a hairpin, as in a MIDI file."""
 _TOO_LATE_SECONDS = 0.1
 _LATE_WARNING_SECONDS = 10
 
 
 class MidiPlayer:
-    """Times are seconds in the ring, and ports go by their short names."""
+    """Sends events as MIDI. Times are seconds in the ring, and ports go by their short names."""
 
     def __init__(
         self, setup: messages.Setup, send: Callable[[str, bytes], None], warn: Callable[[str], None]
@@ -40,7 +40,7 @@ class MidiPlayer:
 
     @property
     def due(self) -> float:
-        """When there is next something to send."""
+        """The time at which there is next something to send."""
         return min(self._waiting[0][0] if self._waiting else math.inf, self._next_step)
 
     def add(self, batch: messages.Batch) -> None:
@@ -68,7 +68,7 @@ class MidiPlayer:
             part.end_all()
 
     def hush(self, port: str) -> None:
-        """End its notes, and send it nothing more until it is joined again."""
+        """End a port's notes, and send it nothing more until it is joined again."""
         if port == CLOCK:
             self._clock.stop()
         if (part := self._parts.get(port)) and part.output:

@@ -31,7 +31,7 @@ _TEND_SECONDS, _RETRY_SECONDS = 0.1, 0.5
 _SHORTEST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.0005, 0.01
 _SILENT_ENGINE_SECONDS = 0.6
 _PROBLEM_SECONDS = 1
-"""One that is over sooner is only a synthesizer on its way."""
+"""How long a problem lasts before it is reported. A shorter one is a synthesizer starting."""
 
 
 class Sender:
@@ -51,7 +51,7 @@ class Sender:
         self._expected: int | None = None
         """The number of the next batch, while it is in step."""
         self._problems: dict[str, float] = {}
-        """When each is to be said."""
+        """The current problems, each with the time at which to report it."""
         self._heard = self._next_ask = self._next_tend = self._next_try = 0.0
         self._server_gone = False
 
@@ -98,7 +98,7 @@ class Sender:
             self._ask()
 
     def _play(self) -> float:
-        """Returns the seconds for which there is nothing more to do."""
+        """Send what is due, and return the seconds until there is more to do."""
         now, device = time.monotonic(), self._device
         position = self._clock.seconds(self._ring.read, now, device)
         if self._clock.stalled or now > self._heard + _SILENT_ENGINE_SECONDS:
@@ -142,7 +142,7 @@ class Sender:
             self._connections = Connections(outputs, self._player, self._by_hand.connections)
 
     def _report(self, problems: list[str]) -> None:
-        """Each once, for as long as it lasts."""
+        """Warn once of each problem that has lasted long enough."""
         now = time.monotonic()
         self._problems = {p: self._problems.get(p, now + _PROBLEM_SECONDS) for p in problems}
         for problem, due in self._problems.items():

@@ -14,7 +14,10 @@ class RingClock:
         self._read = -1
 
     def seconds(self, read: int, now: float, device: Device) -> float:
-        """`read` frames have been taken by `now`. It is the period's start as that is taken."""
+        """Estimate the output's position in the ring at `now`, when it has taken `read` frames.
+
+        At the moment that a period is taken, the position is that period's start.
+        """
         if read != self._read:
             self._read, self._moved = read, now
         self.stalled = now > self._moved + _STALL_SECONDS + device.burst / device.rate

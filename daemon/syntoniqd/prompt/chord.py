@@ -23,21 +23,21 @@ class TypedNote(NamedTuple):
 
 
 Sounding = Mapping[int, TypedNote]
-"""By the number of the strike, which no later note has again."""
+"""The sounding notes, by a strike number that is never reused."""
 
 
 @dataclass(frozen=True)
 class Chord:
     slots: Mapping[int, TypedNote] = field(default_factory=dict)
     sounding: Sounding = field(default_factory=dict)
-    """Each pitch once."""
+    """The notes that sound, with each pitch only once."""
     strikes: int = 0
 
     def free_slot(self) -> int | None:
         return next((slot for slot in SLOTS if slot not in self.slots), None)
 
     def adding(self, slot: int, note: TypedNote) -> Chord:
-        """To a slot that is free."""
+        """Return the chord with a note added in a slot that is free."""
         slots = {**self.slots, slot: note}
         if any(other.pitch == note.pitch for other in self.sounding.values()):
             return replace(self, slots=slots)

@@ -13,7 +13,7 @@ from syntoniqd.prompt.chord import SLOTS, Sounding
 
 _GREETING_SECONDS, _ANSWER_SECONDS = 0.5, 5
 _GAP_SECONDS = 0.002
-"""The daemon hangs up on more than 500 requests a second, which a pipe could make."""
+"""The pause after a request. The daemon hangs up on more than 500 a second."""
 
 _text_of = lru_cache(maxsize=2 * len(SLOTS))(readable_text)
 
@@ -22,10 +22,10 @@ class DaemonSound:
     def __init__(self) -> None:
         self._streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
         self._greeting_seconds: float = _ANSWER_SECONDS
-        """Short after the first time, since the prompt's own sound waits meanwhile."""
+        """The timeout for connecting. It is short after the first, as it delays our own sound."""
 
     async def hold(self, notes: Sounding) -> Json:
-        """The result of `chord`. Raises `ControlError`, whose message is the reason."""
+        """Send the daemon the `chord` command and return its result, or raise `ControlError`."""
         try:
             if not self._streams:
                 seconds, self._greeting_seconds = self._greeting_seconds, _GREETING_SECONDS

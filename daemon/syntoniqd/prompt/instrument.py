@@ -19,7 +19,7 @@ from syntoniqd.settings.schema import Settings
 def own_instrument(
     settings: Settings, csound_options: tuple[str, ...], warn: Callable[[str], None]
 ) -> KeysInstrument:
-    """That of the keys' settings. Raises `ControlError`."""
+    """Build the instrument that the keyboard's settings name, or raise `ControlError`."""
     for word in csound_options:
         if not options.shaping([word]) and not options.value([word], "control-rate"):
             warn(f"'{word}' is left out: only Csound's options that shape the sound apply")

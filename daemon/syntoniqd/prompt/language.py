@@ -29,7 +29,7 @@ _USE_SCORE = re.compile(r"use\s+score(?:\s+(\S+))?")
 _SEE_HELP = "? lists the commands"
 
 ScoreTuning = Callable[[str | None], tuple[Gamut, Pitch]]
-"""The scale and base pitch of a part of the score, or else of the keys."""
+"""Looks up the scale and base pitch of a part of the score, or for None those of the keys."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Outcome(NamedTuple):
 
 
 def obey(state: State, line: str, score_tuning: ScoreTuning) -> Outcome:
-    """Raises `LiteralError` for a bad line, and whatever `score_tuning` raises."""
+    """Run one line of the prompt. Raises `LiteralError`, and whatever `score_tuning` raises."""
     if len(line) > LONGEST_LINE:
         raise LiteralError(f"a line has at most {LONGEST_LINE} characters")
     match line := line.strip():

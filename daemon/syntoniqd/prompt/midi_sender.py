@@ -21,7 +21,7 @@ from syntoniqd.playback import key_pipe
 _CLIENT, _PORT = f"{OWN_NAME}-prompt-midi", "Syntoniq"
 _TEND_SECONDS, _FLUSH_SECONDS = 0.1, 0.05
 _CLOSING_SECONDS = 3
-"""Closing a JACK client can deadlock as its server goes, and nobody may be left to end us."""
+"""The time limit on closing, since a JACK client can deadlock with nobody left to end us."""
 
 
 @dataclass(eq=False)

@@ -23,7 +23,7 @@ class OwnSound:
     def __init__(
         self, settings: Settings, played: Callable[[], KeysInstrument], warn: Callable[[str], None]
     ) -> None:
-        """`played` is asked only if it is needed, and may raise `ControlError`."""
+        """`played` gives the instrument. It is called if needed, and may raise `ControlError`."""
         self._settings, self._played, self._warn = settings, played, warn
         self._outputs = contextlib.AsyncExitStack()
         self._pipes: list[int] | None = None
@@ -45,7 +45,10 @@ class OwnSound:
                     self._warn(problem)
 
     async def hold(self, notes: Sounding) -> None:
-        """It opens for a first note, so that it takes no card from a daemon that restarts."""
+        """Sound these notes.
+
+        Outputs open at a first note, so a restarting daemon keeps its card.
+        """
         if notes:
             await self.open()
         elif self._sent and not self._pipes:

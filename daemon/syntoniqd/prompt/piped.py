@@ -11,7 +11,7 @@ from syntoniqd.prompt.language import LONGEST_LINE
 
 
 async def piped_lines() -> AsyncIterator[str]:
-    """One that is too long is cut to what still shows that."""
+    """Yield the lines of standard input. An overlong one is cut to one character over the limit."""
     loop = asyncio.get_running_loop()
     lines: asyncio.Queue[str | None] = asyncio.Queue()
     wanted = threading.Semaphore()

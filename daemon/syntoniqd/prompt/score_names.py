@@ -15,13 +15,13 @@ from syntoniqd.client import Client, ControlError
 
 
 def score_tuning(part: str | None) -> tuple[Gamut, Pitch]:
-    """Raises `ControlError`."""
+    """Ask the daemon for a part's scale and base pitch, or raise `ControlError`."""
     found = Client(timeout=5).send("tuning", part=part)
     return _gamut(found["scale"], Path(found["score"])), parse_pitch(found["base"])
 
 
 def _gamut(scale: str, path: Path) -> Gamut:
-    """From the file, since a Score keeps only one name for each degree, and no rule for others."""
+    """Read a scale's note names from the score's file, since a Score keeps only one a degree."""
     if scale in BUILT_IN_SCALES:
         return Reading(Report(Source.from_text(path, "syntoniq(version=1)"))).scales.built_in(scale)
     try:

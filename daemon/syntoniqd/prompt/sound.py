@@ -33,7 +33,7 @@ class PromptSound:
         self._said: list[str] = []
 
     def hold(self, notes: Sounding) -> None:
-        """`settled` is set once they sound."""
+        """Set the notes to sound. `settled` is set once they do."""
         if notes == self._given:
             return
         audible = {n: x for n, x in notes.items() if _LOWEST_HZ <= float(x.pitch) <= _HIGHEST_HZ}
@@ -51,7 +51,7 @@ class PromptSound:
         self._changed.set()
 
     async def run(self) -> None:
-        """Until it is cancelled, which ends the notes."""
+        """Keep the chord sounding until this task is cancelled, which ends the notes."""
         try:
             if not await self._try_daemon():
                 await self._own.open()
@@ -72,7 +72,7 @@ class PromptSound:
             await self._own.close()
 
     async def _try_daemon(self) -> bool:
-        """Whether it sounds the chord."""
+        """Offer the chord to the daemon, and return whether the daemon sounds it."""
         if not self._daemon:
             return False
         try:

@@ -42,7 +42,7 @@ class Terminal:
 
 
 class _History(FileHistory):
-    """Each line is appended at once, so that none is lost to a kill or to a second prompt."""
+    """The history file. Each line is appended at once, so a kill or a second prompt loses none."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._path = platformdirs.user_state_path("syntoniqd") / "prompt-history.txt"

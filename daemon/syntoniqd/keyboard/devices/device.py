@@ -52,10 +52,10 @@ class Device(ABC):
         return True
 
     def leave(self) -> None:  # noqa: B027
-        """Go back to the mode that it has without us."""
+        """Put the device back in the mode that it has without us."""
 
     def _play(self, message: mido.Message, place: RowCol, cycles: int = 0) -> None:
-        """The press or release of a key that has expression."""
+        """Handle the press or release of a key that has expression."""
         finger = message.channel, message.note
         if velocity := velocity_of(message):
             expression = self.controllers.before_press(finger)
@@ -67,7 +67,7 @@ class Device(ABC):
 
 
 class LitDevice(Device):
-    """Sends only the lights that differ from what it last sent."""
+    """A device with lights. It sends only those that differ from what it last sent."""
 
     def __init__(
         self, handler: KeyHandler, send: Send, *, lights_a_message: int, waking: float
@@ -116,7 +116,7 @@ class LitDevice(Device):
 
 
 def velocity_of(message: mido.Message) -> int | None:
-    """0 for a key's release, and None for any other kind of message."""
+    """Return a press's velocity, 0 for a release, and None for any other message."""
     if message.type == "note_on":
         return int(message.velocity)
     return 0 if message.type == "note_off" else None

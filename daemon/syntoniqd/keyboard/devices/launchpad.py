@@ -17,7 +17,7 @@ _DIM = 0.14
 
 
 class Buttons(NamedTuple):
-    """By controller number. Where layouts and sections share buttons, sections come last."""
+    """A model's buttons, by controller number. On shared buttons, sections page after layouts."""
 
     controls: dict[int, Control]
     play: int
@@ -64,7 +64,7 @@ MODELS = {
     bytes.fromhex("00 20 29 03 01"): Model("Launchpad X", 0x0C, 81, _SMALL),
     bytes.fromhex("00 20 29 13 01"): Model("Launchpad Mini MK3", 0x0D, 81, _SMALL),
 }
-"""By identity."""
+"""The supported models, by the start of their reply to an identity request."""
 
 
 class Launchpad(LitDevice):

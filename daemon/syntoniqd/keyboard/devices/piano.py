@@ -25,5 +25,5 @@ class Piano(Device):
             self.handler.release_all()
 
     def _cycles(self, channel: int) -> int:
-        """Channels 2 to 8 go up from the first, and 16 to 9 go down."""
+        """Return the cycles that a tiled channel adds: 2 to 8 go up, and 16 to 9 down."""
         return (channel + 8) % 16 - 8 if self.controllers.is_tiled(channel) else 0
