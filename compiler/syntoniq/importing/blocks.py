@@ -1,20 +1,76 @@
 """The text of a run of bars: blocks of note lines and dynamic lines, and their tempos."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
-from syntoniq.importing.bar_words import BarWords, WrittenPart, bar_words
 from syntoniq.importing.music import Bar, Change
 from syntoniq.notations import formatted
 from syntoniq.text.source import Source
-from syntoniq.writing.words import REST, note_line
+from syntoniq.writing.words import REST, Word, WrittenNote, note_line, words_between
 
 _MOST_BARS, _WIDTH = 4, 100
-_START = attrgetter("start")
+_START, _END = attrgetter("start"), attrgetter("end")
+_JUST_BEFORE = Fraction(1, 8)
+
+
+class WrittenPart(NamedTuple):
+    name: str
+    lines: list[list[WrittenNote]]
+    levels: list[Change]
+
+
+class Dynamics(NamedTuple):
+    words: list[str]
+    closing: list[str]
+    """The word that ends a hairpin at the bar line. It is written only in a block's last bar."""
+
+
+class BarWords(NamedTuple):
+    bar: Bar
+    notes: dict[tuple[str, int], list[Word]]
+    """For each voice that sounds: its words, with their lengths in beats."""
+    dynamics: dict[str, Dynamics]
+
+
+def bar_words(bar: Bar, parts: list[WrittenPart], beat: Fraction) -> BarWords:
+    """Collect one bar's notes and dynamics as words. `beat` is a beat's length in quarter notes."""
+    start, end, words = bar.start, bar.end, BarWords(bar, {}, {})
+    for part in parts:
+        for number, line in enumerate(part.lines):
+            first = bisect_right(line, start, key=_END)
+            if first < len(line) and line[first].start < end:
+                found = words_between(line, start, end)
+                words.notes[part.name, number] = [(length / beat, word) for length, word in found]
+        if any(dynamics := _dynamics(part.levels, start, end, beat)):
+            words.dynamics[part.name] = dynamics
+    return words
+
+
+def _dynamics(levels: list[Change], start: Fraction, end: Fraction, beat: Fraction) -> Dynamics:
+    said: dict[Fraction, tuple[int, str]] = {}
+    after = bisect_left(levels, end, key=_START)
+    for change in levels[max(bisect_left(levels, start, hi=after, key=_START) - 1, 0) : after]:
+        since, until = round(change.first), round(change.last)
+        gradual = since != until and change.end > change.start
+        if change.start >= start:
+            if change.start in said and said[change.start][0] != since:
+                # The hairpin before it needs an end of its own.
+                earlier = max([start, *(time for time in said if time < change.start)])
+                room = min(_JUST_BEFORE, (change.start - earlier) / 2)
+                said[change.start - room] = said[change.start]
+            said[change.start] = since, ("<" if until > since else ">") * gradual
+        if gradual and start < change.end <= end:
+            said[change.end] = until, ""
+    words = [f"{level}@{(at - start) / beat}{sign}" for at, (level, sign) in sorted(said.items())]
+    following = [(change.start, round(change.first)) for change in levels[after : after + 1]]
+    if end in said and following == [(end, said[end][0])]:
+        return Dynamics(words[:-1], words[-1:])
+    return Dynamics(words, [])
 
 
 class Blocks:

@@ -1,25 +1,33 @@
-"""A MIDI file as Music."""
+"""Reads a MIDI file as `Music`, and spells its notes from the key of the piece."""
 
 import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
 
 from syntoniq.importing import ImportingError
 from syntoniq.importing.midi_expression import OUR_ACCENTS, dynamics, pitches
 from syntoniq.importing.midi_file import Event, read_events
-from syntoniq.importing.midi_key import Key, likely_key, named_key, spelled
 from syntoniq.importing.midi_port import HeardNote, PortListener
 from syntoniq.importing.midi_time import bars_of, marked, tempos_of
-from syntoniq.importing.music import ImportedNote, Music, Part, check_size, no_notes, tonic_of
+from syntoniq.importing.music import ImportedNote, Music, Part, Tone, check_size, no_notes, tonic_of
 from syntoniq.importing.quantising import Quantiser
-from syntoniq.instruments import general_midi
 from syntoniq.text.source import Source, UnreadableError
 
 _BENT = 0.003
 """The semitones off its key at which a note counts as bent: half of an MPE bend's step."""
 _MANY_BENT = 0.1
+_PROFILES = {
+    False: {0: 4, 7: 3, 4: 2.5, 2: 1.5, 5: 1.5, 9: 1.5, 11: 1.2},
+    True: {0: 4, 7: 3, 3: 2.5, 2: 1.5, 5: 1.5, 8: 1.5, 10: 0.7, 11: 0.5},
+}
+"""For major and minor: how much each interval above the tonic speaks for the key."""
+_NEARLY_ON_THE_KEY = 0.15
+
+Key = tuple[int, bool]
+"""The sharps in the signature, and whether it is minor."""
 
 
 def read_midi(data: bytes) -> Music:
@@ -45,8 +53,7 @@ def read_midi(data: bytes) -> Music:
     # The name of a track with several channels, as in format 0, is that of no one part.
     tracks = Counter(track for track, _ in {(strike.track, strike.channel) for strike in strikes})
     for track, part in parts:
-        sound = general_midi.NAMES[part.program - 1] if part.program else ""
-        part.name = (tracks[track] == 1 and names.get(track)) or sound
+        part.name = (tracks[track] == 1 and names.get(track)) or part.program_name
     last = max(note.end for _, part in parts for note in part.notes)
     # A closing rest belongs to a loop, but a recording may run on for minutes.
     closing = grid.time(events[-1].tick)
@@ -138,3 +145,30 @@ def _text(latin: str) -> str:
         return Source.decode(Path(), latin.encode("latin-1").rstrip(b"\0")).text.strip()
     except UnreadableError:
         return latin
+
+
+def named_key(name: str) -> Key:
+    """Parse a key signature as mido names it, such as `F#m` or `Bb`."""
+    minor = name.endswith("m")
+    tonic = "FCGDAEB".index(name[0]) - 1 + 7 * (name.count("#") - name.count("b"))
+    return tonic - 3 * minor, minor
+
+
+def likely_key(notes: Iterable[ImportedNote]) -> Key:
+    lengths = [0.0] * 12
+    for note in notes:
+        lengths[note.tone.key % 12] += float(note.end - note.start)
+
+    def fit(key: Key) -> float:
+        tonic = 7 * key[0] + 9 * key[1]
+        return sum(lengths[(tonic + n) % 12] * weight for n, weight in _PROFILES[key[1]].items())
+
+    return max(((n, minor) for n in sorted(range(-5, 7), key=abs) for minor in _PROFILES), key=fit)
+
+
+def spelled(tone: Tone, key: Key) -> Tone:
+    """Spell a tone in a key. C major spans E flat to G sharp, and A minor B flat to D sharp."""
+    if abs(tone.bend) > _NEARLY_ON_THE_KEY:
+        return tone
+    flattest = key[0] - 3 + key[1]
+    return Tone(tone.key, flattest + (7 * tone.key - flattest) % 12)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from syntoniq.importing import ImportingError
+from syntoniq.instruments import general_midi
 
 MIDDLE_C_KEY = 60
 MOST_BARS = 20_000
@@ -120,6 +121,10 @@ class Part:
     program: int | None = None
     """The General MIDI program, counted from 1."""
     pan: int = 0
+
+    @property
+    def program_name(self) -> str:
+        return general_midi.NAMES[self.program - 1] if self.program else ""
 
 
 @dataclass

@@ -10,17 +10,72 @@ from syntoniq.programs import played_notes
 from syntoniq.programs.budget import Budget, Exact, Runaway
 from syntoniq.programs.mistakes import Mistake
 from syntoniq.programs.played_notes import GRAINS, PlayedNotes
+from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.steps import clips
-from syntoniq.steps.clips import Clip, Pattern, as_clip
+from syntoniq.steps.clips import Arguments, Clip, Formula, Pattern, as_clip, as_number
 from syntoniq.steps.heads import Head, Heads
-from syntoniq.steps.messages import Messages
 from syntoniq.steps.note_log import NoteLog
+from syntoniq.text import limits
 from syntoniq.text.diagnostics import GiveUp, Report
 from syntoniq.text.source import Span
 
 DEEPEST = 2000
 """Sequences in progress inside one another."""
 _SILENCE = Clip(Pattern(), ())
+_LOUDEST = 127
+
+
+class _MessageValues:
+    """Evaluates and checks the values in messages. An undefined one is None, and is ignored."""
+
+    def __init__(self, report: Report, budget: Budget) -> None:
+        self._report = report
+        self._budget = budget
+        self._told: set[Span] = set()
+
+    def key(self, formula: Formula, arguments: Arguments) -> Exact | None:
+        key = self._number(formula, arguments)
+        if key is not None and not played_notes.LOWEST_KEY <= key <= played_notes.HIGHEST_KEY:
+            raise Runaway(self._budget, played_notes.OUT_OF_RANGE, formula.span)
+        return key
+
+    def velocity(self, formula: Formula | None, arguments: Arguments) -> int:
+        if not formula or (value := self._number(formula, arguments)) is None:
+            return DEFAULT_VELOCITY
+        velocity = (2 * value + 1) // 2
+        if 0 <= velocity <= _LOUDEST:
+            return velocity
+        if self._is_news(formula.span):
+            message = f"a velocity is from 0 to {_LOUDEST}, so this one is brought within that"
+            self._report.warning("velocity", formula.span, message)
+        return max(0, min(velocity, _LOUDEST))
+
+    def setting(self, name: str, formula: Formula, arguments: Arguments) -> Exact | None:
+        if (value := self._number(formula, arguments)) is None:
+            return None
+        if value <= 0:
+            raise Mistake("value", formula.span, f"{name} must be above zero")
+        if value > limits.LITERAL or value.denominator > value.numerator * limits.LITERAL:
+            raise Runaway(self._budget, f"{name} is outside the range 2^-32 to 2^32", formula.span)
+        return value
+
+    def tell(self, mistake: Mistake) -> None:
+        """Report a mistake once, however often its step is played."""
+        self._budget.spend(50)
+        if self._is_news(mistake.span):
+            mistake.tell(self._report)
+
+    def _number(self, formula: Formula, arguments: Arguments) -> Exact | None:
+        value = formula.run(arguments)
+        if value is None or type(value) is int:
+            return value
+        self._budget.spend(35)
+        return as_number(value, formula.span)
+
+    def _is_news(self, span: Span) -> bool:
+        news = span not in self._told
+        self._told.add(span)
+        return news
 
 
 class Player:
@@ -31,7 +86,7 @@ class Player:
         self._budget = budget
         self._heads = Heads(budget)
         self._log = NoteLog(budget)
-        self._messages = Messages(report, budget)
+        self._values = _MessageValues(report, budget)
         self._at_landmark = True
         """Whether a head met a flag or the start of a sequence in this instant: every cycle
         has such an instant, so the state is only compared at those."""
@@ -90,7 +145,7 @@ class Player:
                 head = _PERFORM[type(step)](self, head, step)
             except Mistake as mistake:
                 # Playing on as though the step were empty finds the errors in later ones.
-                self._messages.tell(mistake)
+                self._values.tell(mistake)
                 assert head
                 self._wait(head, step.span)
                 return
@@ -130,8 +185,8 @@ class Player:
             self._budget.left -= 16
             if not strike:
                 self._log.release(head, column)
-            elif (key := self._messages.key(strike.key, arguments)) is not None:
-                velocity = self._messages.velocity(strike.velocity, arguments)
+            elif (key := self._values.key(strike.key, arguments)) is not None:
+                velocity = self._values.velocity(strike.velocity, arguments)
                 self._log.release(head, column)
                 if velocity:
                     self._log.strike(head, column, key, velocity, strike.span)
@@ -216,12 +271,12 @@ class Player:
         return head
 
     def _set_speed(self, head: Head, step: clips.SetSpeed) -> Head:
-        if speed := self._messages.setting("speed", step.value, head.clip.arguments):
+        if speed := self._values.setting("speed", step.value, head.clip.arguments):
             self._log.speed(head, self._budget.exact(60 * speed, step.span), step.span)
         return head
 
     def _set_step_duration(self, head: Head, step: clips.SetStepDuration) -> Head:
-        if beats := self._messages.setting("stepDuration", step.value, head.clip.arguments):
+        if beats := self._values.setting("stepDuration", step.value, head.clip.arguments):
             head.step_duration = self._budget.quotient(
                 beats.numerator * GRAINS, beats.denominator, step.span
             )

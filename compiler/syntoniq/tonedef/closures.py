@@ -25,19 +25,19 @@ def assigned(slot: int, value: Run) -> Run:
     return run
 
 
-def converted(value: Run, road: tuple[Conversion, ...], at: Site) -> Run:
+def converted(value: Run, path: tuple[Conversion, ...], at: Site) -> Run:
     def run(frame: Frame) -> Any:
         result = value(frame)
-        for convert, _ in road:
+        for convert, _ in path:
             result = convert(result, at)
         return result
 
     return run
 
 
-def converting_left(operation: Operation, road: tuple[Conversion, ...]) -> Operation:
+def converting_left(operation: Operation, path: tuple[Conversion, ...]) -> Operation:
     def apply(left: Any, right: Any, at: Site) -> Any:
-        for convert, _ in road:
+        for convert, _ in path:
             left = convert(left, at)
         return operation(left, right, at)
 

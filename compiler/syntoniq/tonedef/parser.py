@@ -1,28 +1,147 @@
 """Parses Tonedef. After an error it goes on at the next statement, to find the rest."""
 
-from syntoniq.programs.expressions import Expression
+import re
+from collections.abc import Callable
+
+from syntoniq.programs.expressions import Expression, ExpressionParser, Name, precedence
 from syntoniq.programs.mistakes import Mistake, suggestion
-from syntoniq.programs.tokens import END
+from syntoniq.programs.tokens import END, NAME, Token, scan
+from syntoniq.text.diagnostics import Report
 from syntoniq.text.source import Span
-from syntoniq.tonedef.lexicon import TYPES, Expressions
-from syntoniq.tonedef.syntax import (
-    Block,
-    Declaration,
-    Foreach,
-    Function,
-    If,
-    Loop,
-    Program,
-    Return,
-    Series,
-    Statement,
-)
+from syntoniq.tonedef import syntax
+from syntoniq.tonedef.pitches import key_of_name, spelling_hint
+from syntoniq.tonedef.types import Type
 
 _OUTSIDE = "a program is only functions, such as: int function main() { return 0; }"
+TYPES = {type.value: type for type in Type}
+_CONTROL_WORDS = ("function", "if", "else", "while", "for", "foreach", "in", "return")
+_KEYWORDS = {*TYPES, *_CONTROL_WORDS, "true", "false"}
+_TOKEN = re.compile(
+    rf"""
+    (?: /\*.*?\*/
+      | (?P<open_comment>/\*.*)
+      | (?P<identifier>{NAME})
+      | (?P<digits>[0-9]\w*(?:\.[0-9]+)?)
+      | (?P<pitch_name>\$[\w\#♯♭]*)
+      | (?P<quoted>"(?:[^"\\\n]|\\.)*+" | ["“”](?:[^"“”\\]|\\.)*+["“”])
+      | (?P<open_quote>["“”].*)
+      | (?P<symbol>//|\*\*|\^\^|::|@@|>>|<<|[=!<>]=|\|\||&&|\S)
+    ) \s*
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_LITERALS = {"digits", "pitch_name", "quoted", "true", "false"}
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "“": "“", "”": "”"}
+_UNFINISHED = {"open_comment": "this comment has no */", "open_quote": "this string never ends"}
+_HINTS = {
+    "//": "a comment is written /* like this */",
+    "'": 'a string is written "like this"',
+    "+": "there is no ++ or unary plus: write i = i + 1",
+    "=": "there is no += or the like: write i = i + 1",
+}
 
 
-class Parser(Expressions):
-    def program(self) -> Program:
+class _Expressions(ExpressionParser):
+    LEVELS = precedence(
+        "* / % //", "^ ^^", ":", ":: << >>", "**", "@@", "+ -", "< <= > >=", "== !=", "&&", "||"
+    )
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(report, scan(report, _TOKEN, _KEYWORDS))
+
+    def unexpected(self, wanted: str, hint: str | None = None) -> Mistake:
+        if message := _UNFINISHED.get(self.token.kind):
+            return Mistake("syntax", self.token.span, message)
+        return super().unexpected(wanted, hint)
+
+    def series(self, item: Callable[[], Expression] | None = None) -> Expression:
+        """Parse items with commas between. They are assignments unless `item` is given."""
+        start, item = self.token.start, item or self.assignment
+        items = [item()]
+        while self.accept(","):
+            items.append(item())
+        return items[0] if len(items) == 1 else syntax.Series(self.since(start), items)
+
+    def assignment(self) -> Expression:
+        if self.token.kind == "identifier" and self.ahead().kind == "=":
+            name, _ = self.take(), self.take()
+            value = self.nested(self.assignment)
+            return syntax.Assignment(self.since(name.start), name, value)
+        value = self.operation()
+        if self.token.kind == "=":
+            raise Mistake("syntax", value.span, "only a variable can be assigned", "== compares")
+        return value
+
+    def typed_name(self) -> syntax.Declaration:
+        start = self.token.start
+        type, name = self.type(), self.name()
+        return syntax.Declaration(self.since(start), type, name)
+
+    def type(self) -> Type:
+        if self.token.kind not in TYPES:
+            raise self.unexpected("a type")
+        return TYPES[self.take().kind]
+
+    def name(self) -> Token:
+        if self.token.kind in _KEYWORDS:
+            raise self.unexpected("a name", f"{self.token} is a keyword")
+        return self.expect("identifier", "a name")
+
+    def operand(self) -> Expression:
+        token = self.token
+        if token.kind in _LITERALS:
+            return syntax.Literal(token.span, *self._literal(self.take()))
+        if token.kind == "identifier":
+            self.take()
+            if not self.accept("("):
+                return Name(token.span, token.text)
+            arguments = self._list(")")
+            return syntax.Call(self.since(token.start), token, arguments)
+        if self.accept("("):
+            inner = self.nested(self.series)
+            self.expect(")")
+            return inner
+        if self.accept("["):
+            items = self._list("]")
+            return syntax.SequenceLiteral(self.since(token.start), items)
+        raise self.unexpected("a value", _HINTS.get(token.kind))
+
+    def _list(self, closer: str) -> list[Expression]:
+        items: list[Expression] = []
+        while not self.accept(closer):
+            if items:
+                self.expect(",", f"',' or '{closer}'")
+            items.append(self.nested(self.assignment))
+        return items
+
+    def _literal(self, token: Token) -> tuple[Type, object]:
+        if token.kind == "quoted":
+            return Type.STRING, _unquoted(token)
+        if token.kind == "pitch_name":
+            if (key := key_of_name(token.text)) is None:
+                hint = spelling_hint(token.text)
+                raise Mistake("syntax", token.span, f"{token} is not a pitch", hint)
+            return Type.PITCH, key
+        if token.kind != "digits":
+            return Type.BOOL, token.kind == "true"
+        if not (token.text.isascii() and token.text.isdigit()):
+            advice = "write a beat as a ratio: 3//2" if "." in token.text else None
+            raise Mistake("syntax", token.span, f"{token} is neither an int nor a name", advice)
+        return Type.INT, self.whole_number(token.text)
+
+
+def _unquoted(token: Token) -> str:
+    def unescaped(match: re.Match[str]) -> str:
+        if match[1] not in _ESCAPES:
+            message = f"this string has the unknown escape {match[0]}"
+            raise Mistake("syntax", token.span, message, r"the escapes are \" \n \t \r and \\")
+        return _ESCAPES[match[1]]
+
+    return re.sub(r"\\(.?)", unescaped, re.sub("[\t\n]", "", token.text[1:-1]))
+
+
+class Parser(_Expressions):
+    def program(self) -> syntax.Program:
         functions = []
         while self.token.kind != END:
             first = self.index
@@ -33,14 +152,14 @@ class Parser(Expressions):
                 while self.index == first or not self._past_function():
                     self.take()
                 self.give_up_since(first)
-        return Program(functions, self.unread)
+        return syntax.Program(functions, self.unread)
 
     def _past_function(self) -> bool:
         """Whether the cursor is at the start of the next function, or at the end of the file."""
         kind = self.token.kind
         return kind == END or (kind in TYPES and self.ahead().kind == "function")
 
-    def _function(self) -> Function:
+    def _function(self) -> syntax.Function:
         if self.token.kind not in TYPES:
             raise self.unexpected("a function's type", _OUTSIDE)
         type = self.type()
@@ -48,14 +167,14 @@ class Parser(Expressions):
             raise self.unexpected("'function'", _OUTSIDE)
         name = self.name()
         self.expect("(")
-        parameters: list[Declaration] = []
+        parameters: list[syntax.Declaration] = []
         while not self.accept(")"):
             if parameters:
                 self.expect(",", "',' or ')'")
             parameters.append(self.typed_name())
-        return Function(type, name, parameters, self._block())
+        return syntax.Function(type, name, parameters, self._block())
 
-    def _block(self) -> Block:
+    def _block(self) -> syntax.Block:
         opener = self.expect("{")
         statements = []
         while not self.accept("}"):
@@ -70,7 +189,7 @@ class Parser(Expressions):
             except Mistake as mistake:
                 mistake.tell(self.report)
                 self._skip_statement(first)
-        return Block(statements)
+        return syntax.Block(statements)
 
     def _skip_statement(self, first: int) -> None:
         # The semicolons of a `for` do not end it.
@@ -84,7 +203,7 @@ class Parser(Expressions):
                 break
         self.give_up_since(first)
 
-    def _statement(self) -> Statement:
+    def _statement(self) -> syntax.Statement:
         start = self.token.start
         if self.token.kind == "{":
             return self.nested(self._block)
@@ -92,41 +211,41 @@ class Parser(Expressions):
             return self._if()
         if self.accept("while"):
             condition = self._condition()
-            return Loop(self.since(start), None, condition, None, self._body())
+            return syntax.Loop(self.since(start), None, condition, None, self._body())
         if self.accept("for"):
             self.expect("(")
-            first = None if self.token.kind == ";" else self._clause()
+            first = None if self.token.kind == ";" else self.series(self._declaration_or_assignment)
             self.expect(";")
             test, step = self._up_to(";"), self._up_to(")")
-            return Loop(self.since(start), first, test, step, self._body())
+            return syntax.Loop(self.since(start), first, test, step, self._body())
         if self.accept("foreach"):
             self.expect("(")
             variable = self.typed_name()
             self.expect("in")
             values = self.series()
             self.expect(")")
-            return Foreach(self.since(start), variable, values, self._body())
+            return syntax.Foreach(self.since(start), variable, values, self._body())
         if self.accept(";"):
-            return Block([])
-        statement: Statement
+            return syntax.Block([])
+        statement: syntax.Statement
         if self.accept("return"):
             value = None if self.token.kind in (";", "}") else self.series()
-            statement = Return(self.since(start), value)
+            statement = syntax.Return(self.since(start), value)
         else:
-            statement = self._clause()
+            statement = self.series(self._declaration_or_assignment)
         self._semicolon()
         return statement
 
-    def _body(self) -> Statement:
+    def _body(self) -> syntax.Statement:
         return self.nested(self._block if self.token.kind == "{" else self._statement)
 
-    def _if(self) -> If:
+    def _if(self) -> syntax.If:
         branches = [(self._condition(), self._body())]
         while self.accept("else"):
             if not self.accept("if"):
-                return If(branches, self._body())
+                return syntax.If(branches, self._body())
             branches.append((self._condition(), self._body()))
-        return If(branches, None)
+        return syntax.If(branches, None)
 
     def _condition(self) -> Expression:
         self.expect("(")
@@ -138,14 +257,6 @@ class Parser(Expressions):
         expression = None if self.token.kind == closer else self.series()
         self.expect(closer)
         return expression
-
-    def _clause(self) -> Expression:
-        """Parse declarations and expressions, with commas between."""
-        start = self.token.start
-        items = [self._declaration_or_assignment()]
-        while self.accept(","):
-            items.append(self._declaration_or_assignment())
-        return items[0] if len(items) == 1 else Series(self.since(start), items)
 
     def _declaration_or_assignment(self) -> Expression:
         if self.token.kind == self.ahead().kind == "identifier":

@@ -83,9 +83,9 @@ _CONVERSIONS = {
     (Type.CHORD, Type.PHRASE): Conversion(_chord_as_phrase, 4),
     (Type.STRING, Type.RHYTHM): Conversion(rhythm_of),
 }
-# Conversions follow one another only along these roads. Going up one and down another would
+# Conversions follow one another only along these paths. Going up one and down another would
 # let a pitch pass for an int, by way of a note without length.
-_ROADS = (
+_PATHS = (
     (Type.BOOL, Type.INT, Type.BEAT),
     (Type.BEAT, Type.INT, Type.BOOL),
     (Type.INT, Type.BEAT, Type.NOTE, Type.CHORD, Type.PHRASE),
@@ -99,8 +99,8 @@ _ROADS = (
 @cache
 def conversions(given: Type, wanted: Type) -> tuple[Conversion, ...] | None:
     """Return the conversions that lead from one type to the other, in order, or None if none do."""
-    for road in _ROADS:
-        if given in road and wanted in road[road.index(given) :]:
-            stops = road[road.index(given) : road.index(wanted) + 1]
+    for path in _PATHS:
+        if given in path and wanted in path[path.index(given) :]:
+            stops = path[path.index(given) : path.index(wanted) + 1]
             return tuple(_CONVERSIONS[pair] for pair in pairwise(stops))
     return () if given is wanted else None

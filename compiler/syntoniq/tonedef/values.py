@@ -63,11 +63,11 @@ class Values:
     ) -> Run:
         if value.type is wanted or value.type is None or wanted is None:
             return value.run
-        if (road := self._road(value.type, wanted)) is None:
+        if (path := self._conversion_path(value.type, wanted)) is None:
             message = f"{role} must be {wanted.with_article}, not {value.type.with_article}"
             self.report.error("type", expression.span, message)
             return value.run
-        run = closures.converted(value.run, road, Site(expression.span, self.budget))
+        run = closures.converted(value.run, path, Site(expression.span, self.budget))
         if not isinstance(expression, Literal):
             return run
         try:
@@ -76,11 +76,11 @@ class Values:
             mistake.tell(self.report)
             return run
 
-    def _road(self, given: Type, wanted: Type) -> tuple[Conversion, ...] | None:
-        road = conversions(given, wanted)
-        for conversion in road or ():
+    def _conversion_path(self, given: Type, wanted: Type) -> tuple[Conversion, ...] | None:
+        path = conversions(given, wanted)
+        for conversion in path or ():
             self.steps += conversion.steps + 1
-        return road
+        return path
 
     def _literal(self, literal: Literal) -> Value:
         return Value(literal.type, closures.constant(literal.value))
@@ -177,7 +177,7 @@ class Values:
         self.steps += meaning.steps
         apply = meaning.apply
         if left is not meaning.left:
-            apply = closures.converting_left(apply, self._road(left, meaning.left) or ())
+            apply = closures.converting_left(apply, self._conversion_path(left, meaning.left) or ())
         links.append((apply, self._converted(right, meaning.right, operand, "it"), at))
         return meaning.result
 

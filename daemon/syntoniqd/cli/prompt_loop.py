@@ -12,14 +12,12 @@ from syntoniq.text.diagnostics import LiteralError
 from syntoniqd.cli.answers import echo
 from syntoniqd.cli.values import explained
 from syntoniqd.client import ControlError
-from syntoniqd.prompt.daemon_sound import DaemonSound
-from syntoniqd.prompt.help_text import HELP
 from syntoniqd.prompt.instrument import own_instrument
-from syntoniqd.prompt.language import ALL_OFF, State, obey
+from syntoniqd.prompt.language import ALL_OFF, HELP, State, obey
 from syntoniqd.prompt.own_sound import OwnSound
 from syntoniqd.prompt.piped import piped_lines
 from syntoniqd.prompt.score_names import score_tuning
-from syntoniqd.prompt.sound import PromptSound
+from syntoniqd.prompt.sound import DaemonSound, PromptSound
 from syntoniqd.settings.schema import Settings
 
 _SEEMING_COMMANDS = ("help", "quit", "exit", "stop")

@@ -6,18 +6,53 @@ import time
 from functools import partial
 
 from syntoniqd.keyboard import messages
-from syntoniqd.keyboard.csound_output import CsoundOutput
 from syntoniqd.keyboard.hotplug import Hotplug
+from syntoniqd.keyboard.notes import LiveNote
 from syntoniqd.keyboard.pedals import Pedals
 from syntoniqd.keyboard.shared_state import SharedState
 from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
 from syntoniqd.midi.systems import open_midi
 from syntoniqd.midi.tuned_output import TUNINGS, TunedOutput
+from syntoniqd.playback.key_pipe import EVERY_NOTE, KeyEvent, send, unread
 from syntoniqd.processes.common_messages import Complaint, ServerGone
 
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
+_MOST_UNREAD = 64
+"""The unread events beyond which bends wait, so that the pipe always has room for keys."""
+
+
+class CsoundOutput:
+    def __init__(self, pipe: int) -> None:
+        self._pipe = pipe
+        self._moved: dict[LiveNote, None] = {}
+        self.silence()  # whatever the process before this one left sounding
+
+    def start(self, note: LiveNote) -> None:
+        self._send(note, note.velocity)
+
+    def move(self, note: LiveNote) -> None:
+        self._moved[note] = None
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        if self._moved and unread(self._pipe) < _MOST_UNREAD:
+            while self._moved:
+                self._send(self._moved.popitem()[0], 0)
+
+    def end(self, note: LiveNote) -> None:
+        self._moved.pop(note, None)
+        send(self._pipe, KeyEvent(id(note)))
+
+    def silence(self) -> None:
+        self._moved.clear()
+        send(self._pipe, KeyEvent(EVERY_NOTE))
+
+    def _send(self, note: LiveNote, velocity: int) -> None:
+        _, pressure, modulation = note.expression
+        amounts = velocity / 127, pressure / 127, modulation / 127
+        send(self._pipe, KeyEvent(id(note), note.hz, *amounts))
 
 
 class KeyboardConnections:
@@ -52,7 +87,7 @@ class KeyboardConnections:
         for note in self._shared.notes.sounding if self._sounding else ():
             self._sound.start(note)
 
-    def tend(self) -> None:
+    def refresh(self) -> None:
         """Open what is missing and look for devices."""
         self._sound.catch_up()
         if self._server_gone:
@@ -63,7 +98,7 @@ class KeyboardConnections:
         if not self._midi and time.monotonic() >= self._next_try:
             self._open_midi()
         if self._midi and self._setup.keyboard.output != "csound":
-            self._tend_midi_out(self._midi)
+            self._refresh_midi_out(self._midi)
         if self.hotplug:
             self.hotplug.scan()
 
@@ -91,7 +126,7 @@ class KeyboardConnections:
             self._shared.send(messages.MidiProblem(None))
             self.hotplug = Hotplug(self._midi, self._shared, self.pedals, self._warn)
 
-    def _tend_midi_out(self, midi: AnyMidiSystem) -> None:
+    def _refresh_midi_out(self, midi: AnyMidiSystem) -> None:
         name = f"{OWN_NAME}-midi:{OWN_NAME}"
         open_port = partial(midi.open_virtual, f"{OWN_NAME}-midi", OWN_NAME)
         if not self._midi_out and (opened := self._midi_out_retries.attempt(name, open_port)):

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from syntoniq.keys.keymap import Adjustment
-from syntoniqd.keyboard.devices.device import Device
+from syntoniqd.keyboard.devices.device import KeyboardDevice
 from syntoniqd.keyboard.devices.piano import Piano
 from syntoniqd.keyboard.identify import Identifier, identity_in, is_playable, recognise
 from syntoniqd.keyboard.key_handler import KeyHandler
@@ -24,7 +24,7 @@ _OUTPUT_SECONDS = 0.25
 """How long after its input a device's output may still be expected."""
 _OPENING_SECONDS = 0.05
 """The time one scan may spend opening ports, so that many at once do not look like a hang."""
-_FAREWELL_SECONDS = 0.05
+_FLUSH_SECONDS = 0.05
 _EXPRESSION_SECONDS = 0.005
 """The shortest time between two updates of a note's bend and pressure."""
 _ALSA_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
@@ -33,7 +33,7 @@ _ALSA_NUMBERS = re.compile(r" \d+:\d+$| \[\d+\]")
 @dataclass
 class _Plugged:
     source: Port
-    device: Device
+    device: KeyboardDevice
     """The device, taken for a piano until it identifies itself, so no key waits for a reply."""
     output: Port | None = None
     announced: bool = False
@@ -60,7 +60,7 @@ class Hotplug:
         """The shifts and transpositions by device and layout, kept over a loose cable."""
 
     @property
-    def devices(self) -> list[Device]:
+    def devices(self) -> list[KeyboardDevice]:
         return [plug.device for plug in self._plugs.values() if plug.announced]
 
     @property
@@ -118,7 +118,7 @@ class Hotplug:
     def close(self) -> None:
         for plug in self._plugs.values():
             plug.device.leave()
-        time.sleep(_FAREWELL_SECONDS)
+        time.sleep(_FLUSH_SECONDS)
         self._identifier.stop_asking()
         for plug in list(self._plugs.values()):
             self._unplug(plug)
@@ -128,7 +128,7 @@ class Hotplug:
         for plug in self._plugs.values():
             if plug.output and not all(self._is_playable(port.name) for port in plug.ports):
                 plug.device.leave()
-                time.sleep(_FAREWELL_SECONDS)
+                time.sleep(_FLUSH_SECONDS)
 
     def _is_playable(self, port: str) -> bool:
         return is_playable([port, *self._midi.aliases(port)], self._ignored)

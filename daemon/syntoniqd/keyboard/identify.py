@@ -11,7 +11,7 @@ from functools import partial
 import mido
 
 from syntoniqd.keyboard.devices import hexboard, launchpad
-from syntoniqd.keyboard.devices.device import Device
+from syntoniqd.keyboard.devices.device import KeyboardDevice
 from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, Port
 from syntoniqd.midi.retries import Retries
@@ -47,7 +47,7 @@ def identity_in(message: mido.Message) -> bytes | None:
 
 def recognise(
     identity: bytes, new_handler: Callable[[str], KeyHandler], send: Callable[[bytes], None]
-) -> Device | None:
+) -> KeyboardDevice | None:
     """The device that gives this reply, if it is a make that we know."""
     if model := launchpad.MODELS.get(identity[:5]):
         return launchpad.Launchpad(new_handler("launchpad"), send, model)

@@ -29,11 +29,8 @@ class Pedals:
         if not (self.bindings or self.learning):
             return False
         if velocity_of(message):
-            press, down, pressed = (
-                Press(device, message.channel + 1, "note", message.note),
-                True,
-                True,
-            )
+            press = Press(device, message.channel + 1, "note", message.note)
+            down = pressed = True
         elif message.is_cc():
             press = Press(device, message.channel + 1, "controller", message.control)
             before, self._values[press] = self._values.get(press, 0), message.value

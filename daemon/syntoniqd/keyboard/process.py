@@ -12,7 +12,7 @@ from syntoniqd.client import Json
 from syntoniqd.keyboard import messages
 from syntoniqd.keyboard.browser_keyboard import BrowserKeyboard
 from syntoniqd.keyboard.connections import KeyboardConnections
-from syntoniqd.keyboard.devices.device import Device
+from syntoniqd.keyboard.devices.device import KeyboardDevice
 from syntoniqd.keyboard.messages import KINDS
 from syntoniqd.keyboard.prompt_notes import PromptNotes
 from syntoniqd.keyboard.shared_state import SharedState
@@ -25,7 +25,7 @@ _POLL_SECONDS = 0.002
 """The time between polls of the ports. It is well within a period of 256 frames."""
 _RESTING_POLL_SECONDS, _REST_SECONDS = 0.005, 3
 """The slower poll that saves CPU, and the idle time before it. A first key may be a period late."""
-_TEND_SECONDS = 0.1
+_SCAN_SECONDS = 0.1
 _PAINT_SECONDS = 0.02
 
 
@@ -39,34 +39,34 @@ class KeyboardProcess:
         self._browsers: dict[int, BrowserKeyboard] = {}
         self._prompts = PromptNotes(self._shared)
         self._reported: list[Json] = []
-        self._next_tend = self._next_paint = 0.0
+        self._next_scan = self._next_paint = 0.0
 
     def run(self) -> None:
         shared, connections = self._shared, self._connections
-        while not isinstance(message := self._parent.receive(self._patience()), Quit):
+        while not isinstance(message := self._parent.receive(self._wait_seconds()), Quit):
             if connections.hotplug:
                 connections.hotplug.listen()
             if message is not None:
-                self._obey(message)
+                self._handle(message)
             shared.report_keys()
             now = time.monotonic()
-            if now >= self._next_tend:
-                self._tend()
+            if now >= self._next_scan:
+                self._refresh()
             elif shared.stale and now >= self._next_paint:
                 self._paint()
         shared.silence()
         connections.close()
 
-    def _patience(self) -> float:
+    def _wait_seconds(self) -> float:
         now, hotplug = time.monotonic(), self._connections.hotplug
         if hotplug and hotplug.listening:
             return (
                 _POLL_SECONDS if now < hotplug.last_heard + _REST_SECONDS else _RESTING_POLL_SECONDS
             )
-        due = min(self._next_tend, self._next_paint) if self._shared.stale else self._next_tend
+        due = min(self._next_scan, self._next_paint) if self._shared.stale else self._next_scan
         return max(_POLL_SECONDS, due - now)
 
-    def _obey(self, message: object) -> None:
+    def _handle(self, message: object) -> None:
         shared = self._shared
         match message:
             case messages.Playhead():
@@ -92,7 +92,7 @@ class KeyboardProcess:
             case messages.Setup():
                 shared.configure(message.keyboard)
                 self._connections.configure(message)
-                self._tend()
+                self._refresh()
             case messages.Transposition(factor):
                 shared.notes.transpose(factor)
             case messages.Learning(on):
@@ -118,31 +118,31 @@ class KeyboardProcess:
         result = {"keyboards": self._reported, "layouts": layouts, "chosen": chosen}
         return messages.Answer(ask.number, result)
 
-    def _tend(self) -> None:
-        self._connections.tend()
+    def _refresh(self) -> None:
+        self._connections.refresh()
         self._prompts.report_silenced()
         self._parent.beat()
-        self._next_tend = time.monotonic() + _TEND_SECONDS
+        self._next_scan = time.monotonic() + _SCAN_SECONDS
 
     def _paint(self) -> None:
         devices = self._devices()
         self._report_devices()
         for browser in self._browsers.values():
             browser.mirror([device.handler for device in devices])
-        surfaces: list[Device | BrowserKeyboard] = [*devices, *self._browsers.values()]
+        surfaces: list[KeyboardDevice | BrowserKeyboard] = [*devices, *self._browsers.values()]
         finished = [surface.paint() for surface in surfaces]
         if all(finished):
             self._shared.stale = False
             self._next_paint = time.monotonic() + _PAINT_SECONDS
 
-    def _devices(self) -> list[Device]:
+    def _devices(self) -> list[KeyboardDevice]:
         return self._connections.hotplug.devices if self._connections.hotplug else []
 
     def _report_devices(self) -> None:
         devices = [
             {
                 "name": device.handler.name,
-                "kind": device.kind,
+                "kind": device.handler.kind,
                 "model": device.model,
                 "layout": device.handler.layout,
                 "layouts": device.handler.layouts,

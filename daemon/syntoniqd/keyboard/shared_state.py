@@ -3,20 +3,60 @@
 from __future__ import annotations
 
 import math
+import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from syntoniq.capturing.phrase import Tone
 from syntoniq.keys.keymap import Key
 from syntoniq.keys.layout_choices import LayoutChoices, Offers
+from syntoniq.keys.spelling import spell
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Tuning
 from syntoniqd.keyboard import messages
-from syntoniqd.keyboard.key_times import KeyTimes
 from syntoniqd.keyboard.notes import LiveNote, Notes
 from syntoniqd.midi.tuned_output import Expression
 from syntoniqd.settings.schema import KeyboardSettings
 
 _SAME_OCTAVES = 0.5 / 1200
+
+
+class KeyTimes:
+    """Logs when keys go down and up. It is an output, but logs only notes given to `struck`."""
+
+    def __init__(self) -> None:
+        self._down: set[LiveNote] = set()
+        self._events: list[tuple[LiveNote, float, bool]] = []
+
+    def struck(self, note: LiveNote) -> None:
+        self._down.add(note)
+        self._events.append((note, time.monotonic(), True))
+
+    def start(self, note: LiveNote) -> None:
+        pass
+
+    def move(self, note: LiveNote) -> None:
+        pass
+
+    def end(self, note: LiveNote) -> None:
+        if note in self._down:
+            self._down.remove(note)
+            self._events.append((note, time.monotonic(), False))
+
+    def silence(self) -> None:
+        for note in list(self._down):
+            self.end(note)
+
+    def take_events(self) -> messages.KeysPlayed | None:
+        logged, self._events = self._events, []
+        events = [(id(note), when, _tone(note) if down else None) for note, when, down in logged]
+        return messages.KeysPlayed(events) if events else None
+
+
+def _tone(note: LiveNote) -> Tone:
+    name, base = spell(note.key, note.tuning)
+    return Tone(note.pitch, name, Tuning(note.key.scale.name, base))
 
 
 class Pitches:
@@ -42,14 +82,13 @@ class SharedState:
         self.stale = True
         """Whether anything that a keyboard shows may have changed."""
         self.settings = KeyboardSettings()
-        self._follow_part: str | None = None
         self._offers: dict[str, Offers] = {}
         self._times = KeyTimes()
         self.notes.add_output(self._times)
         self._unreported: list[tuple[str, LiveNote]] = []
 
     def configure(self, settings: KeyboardSettings) -> None:
-        self.settings, self._follow_part = settings, settings.follow_part
+        self.settings = settings
         self._renew_layouts(replace(self.layout_choices, nearest=settings.piano == "nearest"))
 
     def set_score(self, score: messages.ActiveScore) -> None:
@@ -64,11 +103,8 @@ class SharedState:
         if (playhead.sounding, playhead.playing) != (before.sounding, before.playing):
             self.scored = Pitches(math.log2(hz) for hz in playhead.sounding if hz > 0)
             self.stale = True
-        score = self.layout_choices.score
-        if (
-            score
-            and score.tuning_at(playhead.beat, self._follow_part) != self.layout_choices.tuning
-        ):
+        score, part = self.layout_choices.score, self.settings.follow_part
+        if score and score.tuning_at(playhead.beat, part) != self.layout_choices.tuning:
             self._renew_layouts(self.layout_choices)
 
     def offers(self, kind: str) -> Offers:
@@ -116,7 +152,7 @@ class SharedState:
             played = {"keyboard": keyboard, "velocity": note.velocity}
             self.send(messages.Event({"event": "key", **note.described, **played}))
         self._unreported.clear()
-        if news := self._times.news():
+        if news := self._times.take_events():
             self.send(news)
 
     def print_chord(self) -> None:
@@ -131,8 +167,8 @@ class SharedState:
 
     def _renew_layouts(self, layout_choices: LayoutChoices) -> None:
         score = layout_choices.score
-        beat = self.playhead.beat
-        tuning = score.tuning_at(beat, self._follow_part) if score else LayoutChoices().tuning
+        beat, part = self.playhead.beat, self.settings.follow_part
+        tuning = score.tuning_at(beat, part) if score else LayoutChoices().tuning
         self.layout_choices = replace(layout_choices, tuning=tuning)
         self._offers = {}
         self.stale = True

@@ -25,15 +25,40 @@ from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
 from syntoniq.text.source import NOWHERE, Source, Span, UnreadableError
 from syntoniqd.audio.device import RATE
 from syntoniqd.log import ignoring
-from syntoniqd.lsp.open_files import OpenFiles
-from syntoniqd.lsp.positions import Page
-from syntoniqd.lsp.tokens import Setting, Token, scan, token_at
-from syntoniqd.watching.includers import involving
+from syntoniqd.lsp.positions import Buffer
+from syntoniqd.lsp.tokens import Statement, Token, scan, token_at
+from syntoniqd.watching.includers import Includers, involving
+
+
+class OpenFiles:
+    """The files as the editor has them, for scores that include one another."""
+
+    def __init__(self) -> None:
+        self._sources: dict[str, Source] = {}
+        """The open files by real path. The dict is replaced, never changed, as threads read it."""
+        self._includers = Includers(self.read)
+
+    def put(self, source: Source) -> None:
+        self._sources = {**self._sources, os.path.realpath(source.path): source}
+
+    def close(self, path: Path) -> None:
+        real = os.path.realpath(path)
+        self._sources = {other: s for other, s in self._sources.items() if other != real}
+
+    def read(self, path: Path) -> Source:
+        return self._sources.get(os.path.realpath(path)) or Source.read(path)
+
+    def includers_of(self, path: Path) -> list[Path]:
+        return self._includers.of(path, [source.path for source in self._sources.values()])
+
+    def look_again(self) -> None:
+        """Forget which files include which, since that may have changed."""
+        self._includers = Includers(self.read)
 
 
 @dataclass(frozen=True)
 class Analysis:
-    page: Page
+    buffer: Buffer
     diagnostics: list[Diagnostic]
     compiles: bool
     has_dependencies: bool = False
@@ -51,48 +76,50 @@ class Analysis:
     @property
     def score_uri(self) -> str:
         """The URI of the score that plays the document's music."""
-        return (
-            self.page_of(self.reading.reporter.report.source).uri if self.reading else self.page.uri
-        )
+        return self.buffer_of(self._whole).uri
+
+    @property
+    def _whole(self) -> Source:
+        return self.reading.reporter.report.source if self.reading else self.buffer.source
 
     def token_at(self, position: types.Position) -> Token | None:
-        offset: int | None = self.page.offset(position)
+        offset: int | None = self.buffer.offset(position)
         if self.reading and offset is not None:
-            offset = expanded(self.reading, self.page, offset)
+            offset = expanded(self.reading, self.buffer, offset)
         return None if offset is None else token_at(self.tokens, offset)
 
-    def place(self, span: Span) -> tuple[Page, Span]:
+    def place(self, span: Span) -> tuple[Buffer, Span]:
         """The file in which a span of the reading is written, and where."""
         return self.locate(self.reading.reporter.expansion.real(span) if self.reading else span)
 
-    def locate(self, real: Span) -> tuple[Page, Span]:
+    def locate(self, real: Span) -> tuple[Buffer, Span]:
         """Return the file in which a span of the Score is written, and where."""
-        whole = self.reading.reporter.report.source if self.reading else self.page.source
-        source, span = whole.locate(real)
-        return self.page_of(source), span
+        source, span = self._whole.locate(real)
+        return self.buffer_of(source), span
 
-    def page_of(self, source: Source) -> Page:
-        if source.path == self.page.source.path:
-            return self.page
-        return Page(source.path.absolute().as_uri(), source, self.page.encoding)
-
-
-def start_in(whole: Source, page: Page) -> int:
-    """The offset at which a score has a page's text."""
-    return next((file.start for file in whole.included if file.source.path == page.source.path), 0)
+    def buffer_of(self, source: Source) -> Buffer:
+        if source.path == self.buffer.source.path:
+            return self.buffer
+        return Buffer(source.path.absolute().as_uri(), source, self.buffer.encoding)
 
 
-def expanded(reading: Reading, page: Page, offset: int) -> int | None:
-    """Where a character of the page first comes in the reading's text."""
+def start_in(whole: Source, buffer: Buffer) -> int:
+    """The offset at which a score has a buffer's text."""
+    starts = (file.start for file in whole.included if file.source.path == buffer.source.path)
+    return next(starts, 0)
+
+
+def expanded(reading: Reading, buffer: Buffer, offset: int) -> int | None:
+    """Where a character of the buffer first comes in the reading's text."""
     reporter = reading.reporter
-    if reporter.report.source.included and offset == len(page.source.text):
+    if reporter.report.source.included and offset == len(buffer.source.text):
         offset -= 1  # a cursor at the very end stands for what is before it
-    return reporter.expansion.expanded(start_in(reporter.report.source, page) + offset)
+    return reporter.expansion.expanded(start_in(reporter.report.source, buffer) + offset)
 
 
-def analyse(page: Page, files: OpenFiles | None = None) -> Analysis:
+def analyse(buffer: Buffer, files: OpenFiles | None = None) -> Analysis:
     """Compile a document. A file that is no whole score is judged within one that includes it."""
-    source = page.source
+    source = buffer.source
     if not is_syntoniq(source.path):
         compilation = compile_text(source.text, source.path)
         score = compilation.score
@@ -100,44 +127,46 @@ def analyse(page: Page, files: OpenFiles | None = None) -> Analysis:
         # A loop in a program makes many marks at one place, of which the first stands for it.
         first = {mark.span: mark.label for mark in reversed(score.marks if score else ())}
         marks = [(first[span], span) for span in sorted(first) if span != NOWHERE]
-        return Analysis(page, found, score is not None, bool(compilation.dependencies), marks)
+        return Analysis(buffer, found, score is not None, bool(compilation.dependencies), marks)
     files = files or OpenFiles()
     real = os.path.realpath(source.path)
 
     def read(path: Path) -> Source:
         return source if os.path.realpath(path) == real else files.read(path)
 
-    alone = _as_part_of(source, page, read)
+    alone = _as_part_of(source, buffer, read)
     for whole in () if alone.compiles else files.includers_of(source.path):
         with ignoring(UnreadableError):
-            if real in (within := _as_part_of(read(whole), page, read)).files:
+            if real in (within := _as_part_of(read(whole), buffer, read)).files:
                 return within
     return alone
 
 
-def _as_part_of(whole: Source, page: Page, read: Callable[[Path], Source]) -> Analysis:
+def _as_part_of(whole: Source, buffer: Buffer, read: Callable[[Path], Source]) -> Analysis:
     # The two halves of `compile_source`, so as to keep the reading when there is no Score.
     report, score, reading = Report(whole, read=read), None, None
     with suppress(GiveUp):
         reading = Reading(report)
         score = finish(reading)
     found = [*dict.fromkeys(report.diagnostics), *_unplayable(score)]
-    if whole is not page.source:
-        found = involving(page.source.path, found)
+    if whole is not buffer.source:
+        found = involving(buffer.source.path, found)
     tokens = list(scan(reading.reporter.text)) if reading else []
     files = frozenset(map(os.path.realpath, [whole.path, *report.included]))
-    dependent, marks = bool(report.dependencies), _marks(reading, page) if reading else []
-    return Analysis(page, found, score is not None, dependent, marks, reading, tokens, score, files)
+    dependent, marks = bool(report.dependencies), _marks(reading, buffer) if reading else []
+    return Analysis(
+        buffer, found, score is not None, dependent, marks, reading, tokens, score, files
+    )
 
 
-def _marks(reading: Reading, page: Page) -> list[tuple[str, Span]]:
+def _marks(reading: Reading, buffer: Buffer) -> list[tuple[str, Span]]:
     """List the document's marks. One that another file's macro makes is shown at the call."""
     expansion, whole = reading.reporter.expansion, reading.reporter.report.source
     marks = []
     for label, mark in reading.timeline.bookmarks.items():
         calls = (span for span, why in expansion.trail(mark.span) if why != INCLUDED_HERE)
         places = map(whole.locate, (expansion.real(mark.span), *calls))
-        marks += [(label, span) for source, span in places if source.path == page.source.path][:1]
+        marks += [(label, span) for source, span in places if source.path == buffer.source.path][:1]
     return sorted(marks, key=lambda mark: mark[1])
 
 
@@ -145,13 +174,13 @@ def _unplayable(score: Score | None) -> list[Diagnostic]:
     return [*too_dense(score, TempoMap(score)), *too_high(score, RATE / 2)] if score else []
 
 
-def tuning_in(reading: Reading, setting: Setting) -> Tuned:
-    return reading.tunings.at(setting.start, setting.value("part"))
+def tuning_in(reading: Reading, statement: Statement) -> Tuned:
+    return reading.tunings.at(statement.start, statement.value("part"))
 
 
-def scale_in(reading: Reading, setting: Setting) -> Gamut | None:
+def scale_in(reading: Reading, statement: Statement) -> Gamut | None:
     """The scale that the notes of a score line, a directive or its block belong to."""
-    name = setting.value("scale")
-    if name is not None and setting.directive in (DefineScale, DefineManualMapping):
+    name = statement.value("scale")
+    if name is not None and statement.directive in (DefineScale, DefineManualMapping):
         return reading.scales.known.get(name)
-    return tuning_in(reading, setting).gamut
+    return tuning_in(reading, statement).gamut

@@ -7,7 +7,7 @@ from lsprotocol import types
 
 from syntoniq.stq.formatter import format_source
 from syntoniq.text.source import Span
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.tokens import Role, scan
 
 # Standard types only, which every theme already has a colour for.
@@ -25,9 +25,9 @@ _TYPES = {
 LEGEND = types.SemanticTokensLegend(token_types=list(_TYPES.values()), token_modifiers=[])
 
 
-def colours(page: Page) -> types.SemanticTokens:
+def colours(buffer: Buffer) -> types.SemanticTokens:
     """Encode the document's semantic tokens: five numbers each, relative to the token before."""
-    text, previous = page.source.text, 0
+    text, previous = buffer.source.text, 0
     index = {role: number for number, role in enumerate(_TYPES)}
     data: list[int] = []
     for token in scan(text):
@@ -36,8 +36,8 @@ def colours(page: Page) -> types.SemanticTokens:
         origin = text.rfind("\n", previous, start) + 1 if lines else previous
         data += [
             lines,
-            page.units(text[origin:start]),
-            page.units(token.text),
+            buffer.units(text[origin:start]),
+            buffer.units(token.text),
             index[token.role],
             0,
         ]
@@ -45,15 +45,15 @@ def colours(page: Page) -> types.SemanticTokens:
     return types.SemanticTokens(data)
 
 
-def alignment(page: Page) -> list[types.TextEdit]:
+def alignment(buffer: Buffer) -> list[types.TextEdit]:
     """Format the score with an edit for each changed line, so the cursor and line ends stay put."""
     edits, start = [], 0
-    lines = zip(page.source.text.split("\n"), format_source(page.source).split("\n"), strict=True)
-    for old, new in lines:
+    source = buffer.source
+    for old, new in zip(source.text.split("\n"), format_source(source).split("\n"), strict=True):
         if old != new:
             same = sum(takewhile(bool, map(eq, old, new)))
             edits.append(
-                types.TextEdit(page.range(Span(start + same, start + len(old))), new[same:])
+                types.TextEdit(buffer.range(Span(start + same, start + len(old))), new[same:])
             )
         start += len(old) + 1
     return edits

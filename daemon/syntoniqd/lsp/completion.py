@@ -19,7 +19,7 @@ from syntoniq.tuning.generated_names import LETTERS
 from syntoniqd.log import ignoring
 from syntoniqd.lsp.analysis import expanded, scale_in
 from syntoniqd.lsp.hover import describe_interval
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.tokens import Role, Token, scan
 
 TRIGGERS = ["(", "=", '"', "[", "$", ":"]
@@ -34,16 +34,18 @@ class _Choice(NamedTuple):
     detail: str | None = None
 
 
-def complete(page: Page, reading: Reading | None, position: types.Position) -> types.CompletionList:
-    """List the completions at a position of `page`. `reading` may be of an earlier version."""
-    text, offset = page.source.text, page.offset(position)
+def complete(
+    buffer: Buffer, reading: Reading | None, position: types.Position
+) -> types.CompletionList:
+    """List the completions at a position of `buffer`. `reading` may be of an earlier version."""
+    text, offset = buffer.source.text, buffer.offset(position)
     # With one more letter typed, there is always a token at the cursor to judge by.
     typed = f"{text[:offset]}x{text[offset:]}"
     token = next((token for token in scan(typed) if token.span.end > offset), None)
     if not token or token.span.start > offset:
         return types.CompletionList(is_incomplete=False, items=[])
     start, end = token.span.start, offset
-    choices = list(_choices(token, reading, page))
+    choices = list(_choices(token, reading, buffer))
     if token.role is Role.STRING:
         # Replacing from inside the quote suits editors that filter by the word being typed.
         start, closed = start + 1, len(token.text) > 2 and token.text.endswith('"')
@@ -52,7 +54,7 @@ def complete(page: Page, reading: Reading | None, position: types.Position) -> t
     else:
         is_value = token.parameter and token.role is not Role.PARAMETER
         before = after = '"' if is_value and token.parameter and token.parameter.kind.quoted else ""
-    replaced = page.range(Span(start, end))
+    replaced = buffer.range(Span(start, end))
     items = [
         types.CompletionItem(
             choice.text,
@@ -72,21 +74,21 @@ def _written(choice: _Choice, token: Token) -> str:
     return re.sub(r'["\\]', r"\\\g<0>", choice.text) if choice.icon is Icon.Value else choice.text
 
 
-def _choices(token: Token, reading: Reading | None, page: Page) -> Iterator[_Choice]:
-    directive = token.setting.directive
+def _choices(token: Token, reading: Reading | None, buffer: Buffer) -> Iterator[_Choice]:
+    directive = token.statement.directive
     if token.role is Role.DIRECTIVE:
         for keyword, declared in sorted(BY_KEYWORD.items()):
             yield _Choice(keyword, Icon.Function, manual.summary(declared))
     elif token.role is Role.PARAMETER and directive:
         for name, parameter in directive.parameters.items():
-            if parameter.repeatable or name not in token.setting.arguments:
+            if parameter.repeatable or name not in token.statement.arguments:
                 yield _Choice(name, Icon.Property, manual.describe(parameter))
     elif token.role is Role.MACRO and reading:
         yield from (_Choice(f"${name}", Icon.Function) for name in reading.macros)
     elif token.role is Role.PART and reading:
         yield from (_Choice(part, Icon.Module) for part in reading.blocks.parts)
     elif token.role is Role.NOTE and reading and directive is not DefineScale:
-        yield from _notes(token, reading, page)
+        yield from _notes(token, reading, buffer)
     elif token.parameter and directive and directive is not Mark:
         new = _NAMES_SOMETHING_NEW.fullmatch(directive.keyword)
         if not new or new["parameter"] != token.parameter.name:
@@ -109,10 +111,10 @@ def _names(kind: parameters.Kind, reading: Reading | None) -> Iterable[str]:
     return known.get(kind, ())
 
 
-def _notes(token: Token, reading: Reading, page: Page) -> Iterator[_Choice]:
-    start = expanded(reading, page, token.setting.start)
-    token.setting.start = len(reading.reporter.text) if start is None else start
-    if not (gamut := scale_in(reading, token.setting)):
+def _notes(token: Token, reading: Reading, buffer: Buffer) -> Iterator[_Choice]:
+    start = expanded(reading, buffer, token.statement.start)
+    token.statement.start = len(reading.reporter.text) if start is None else start
+    if not (gamut := scale_in(reading, token.statement)):
         return
     names = list(gamut.notes)
     if generator := gamut.generator:

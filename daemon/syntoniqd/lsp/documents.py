@@ -7,9 +7,8 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from syntoniq.text.diagnostics import Diagnostic
-from syntoniqd.lsp.analysis import Analysis, analyse
-from syntoniqd.lsp.open_files import OpenFiles
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.analysis import Analysis, OpenFiles, analyse
+from syntoniqd.lsp.positions import Buffer
 
 _Result = TypeVar("_Result")
 
@@ -32,16 +31,18 @@ async def in_background(work: Callable[[], _Result]) -> _Result:
 class Document:
     """An open document. It compiles one version at a time, always the latest."""
 
-    def __init__(self, page: Page, files: OpenFiles, publish: Callable[[Analysis], None]) -> None:
-        self.page = page
+    def __init__(
+        self, buffer: Buffer, files: OpenFiles, publish: Callable[[Analysis], None]
+    ) -> None:
+        self.buffer = buffer
         self.last: Analysis | None = None
         """The latest analysis to finish, which may be of an earlier version."""
         self._files, self._publish = files, publish
         self._stale = False
         self._compiling = asyncio.ensure_future(self._compile())
 
-    def update(self, page: Page) -> None:
-        self.page, self._stale = page, True
+    def update(self, buffer: Buffer) -> None:
+        self.buffer, self._stale = buffer, True
         if self._compiling.done():
             self._compiling = asyncio.ensure_future(self._compile())
 
@@ -61,9 +62,9 @@ class Document:
                 return self.last
 
     def _analyse(self) -> Analysis:
-        page = self.page
+        buffer = self.buffer
         try:
-            return analyse(page, self._files)
+            return analyse(buffer, self._files)
         except Exception as error:
-            fault = Diagnostic.of_file(page.source.path, "internal", f"internal error: {error!r}")
-            return Analysis(page, [fault], compiles=False)
+            fault = Diagnostic.of_file(buffer.source.path, "internal", f"internal error: {error!r}")
+            return Analysis(buffer, [fault], compiles=False)

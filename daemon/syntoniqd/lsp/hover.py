@@ -35,14 +35,14 @@ def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
     if not text:
         return None
     if analysis.reading and (defined := defined_at(token, analysis.reading)):
-        page, span = analysis.place(defined)
-        if page is not analysis.page:
-            line = page.source.position(span.start)[0]
-            text += f"\ndefined in {page.source.path.name}, line {line}"
-    page, span = analysis.place(token.span)
+        buffer, span = analysis.place(defined)
+        if buffer is not analysis.buffer:
+            line = buffer.source.position(span.start)[0]
+            text += f"\ndefined in {buffer.source.path.name}, line {line}"
+    buffer, span = analysis.place(token.span)
     # Plain text, so that names such as ^1|4*3 and users' labels show as they are.
     contents = types.MarkupContent(types.MarkupKind.PlainText, text)
-    return types.Hover(contents, page.range(span) if page is analysis.page else None)
+    return types.Hover(contents, buffer.range(span) if buffer is analysis.buffer else None)
 
 
 def describe_interval(interval: Pitch) -> str:
@@ -56,16 +56,16 @@ def _describe_pitch(pitch: Pitch) -> str:
 def _note_of(token: Token, tokens: list[Token]) -> Token:
     """Return the note that a duration or a modifier belongs to, or else the token itself."""
     beside = {Role.NUMBER: token.span.end + 1, Role.SIGN: token.span.start - 1}
-    if token.role in beside and not token.setting.directive:
+    if token.role in beside and not token.statement.directive:
         note = token_at(tokens, beside[token.role])
         joined = token.role is Role.NUMBER or token.text.startswith(":")
-        if note and note.role is Role.NOTE and note.setting is token.setting and joined:
+        if note and note.role is Role.NOTE and note.statement is token.statement and joined:
             return note
     return token
 
 
 def _about_language(token: Token) -> str | None:
-    directive, parameter = token.setting.directive, token.parameter
+    directive, parameter = token.statement.directive, token.parameter
     if token.role is Role.DIRECTIVE and directive:
         return "\n\n".join([manual.signature(directive), *manual.paragraphs(directive)])
     if token.role is Role.PARAMETER and parameter:
@@ -97,16 +97,16 @@ def _about_steps(temperament: EqualTemperament) -> str:
 
 
 def _about_note(token: Token, reading: Reading) -> str | None:
-    setting = token.setting
-    if not (gamut := scale_in(reading, setting)):
+    statement = token.statement
+    if not (gamut := scale_in(reading, statement)):
         return None
     interval = bounded(gamut.interval(token.text))
     in_scale = f"{describe_interval(interval)} from the root of {gamut.name}"
     if gamut.generator:
         in_scale += _about_letters(split_note(token.text)[0])
-    if setting.directive and setting.directive.table:
+    if statement.directive and statement.directive.table:
         return f"{token.text} = {in_scale}"
-    tuned = tuning_in(reading, setting)
+    tuned = tuning_in(reading, statement)
     if tuned.doubtful:
         return None
     pitch = _describe_pitch(bounded(tuned.base * interval))

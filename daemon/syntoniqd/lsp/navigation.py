@@ -13,7 +13,7 @@ from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.files import plain
 from syntoniq.text.source import Span
 from syntoniqd.lsp.analysis import Analysis, scale_in
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.tokens import Role, Token, unquoted
 
 _MACRO = re.compile(rf"\$({IDENTIFIER})")
@@ -21,25 +21,25 @@ _MACRO = re.compile(rf"\$({IDENTIFIER})")
 
 def symbols(analysis: Analysis) -> list[types.DocumentSymbol]:
     """List the marks as an outline. Each runs to the next, so the editor can show the section."""
-    page, marks = analysis.page, analysis.marks
-    ends = [*(span.start for _, span in marks[1:]), len(page.source.text)]
+    buffer, marks = analysis.buffer, analysis.marks
+    ends = [*(span.start for _, span in marks[1:]), len(buffer.source.text)]
     return [
         types.DocumentSymbol(
             label.strip() or '""',
             types.SymbolKind.Event,
-            page.range(Span(span.start, max(end, span.end))),
-            page.range(span),
+            buffer.range(Span(span.start, max(end, span.end))),
+            buffer.range(span),
         )
         for (label, span), end in zip(marks, ends, strict=False)
     ]
 
 
 def definition(analysis: Analysis, position: types.Position) -> types.Location | None:
-    page, reading = analysis.page, analysis.reading
+    buffer, reading = analysis.buffer, analysis.reading
     if not reading:
         return None
-    offset = page.offset(position)
-    macro = _MACRO.match(page.source.text, max(0, page.source.text.rfind("$", 0, offset + 1)))
+    offset = buffer.offset(position)
+    macro = _MACRO.match(buffer.source.text, max(0, buffer.source.text.rfind("$", 0, offset + 1)))
     if macro and macro.start() <= offset <= macro.end() and macro[1] in reading.macros:
         return _location(*analysis.locate(reading.macros[macro[1]].span))
     if not (token := analysis.token_at(position)):
@@ -52,15 +52,15 @@ def definition(analysis: Analysis, position: types.Position) -> types.Location |
     return _location(*analysis.place(span)) if span else None
 
 
-def _location(page: Page, span: Span) -> types.Location:
-    return types.Location(page.uri, page.range(span))
+def _location(buffer: Buffer, span: Span) -> types.Location:
+    return types.Location(buffer.uri, buffer.range(span))
 
 
 def defined_at(token: Token, reading: Reading) -> Span | None:
     kind, name = token.parameter and token.parameter.kind, unquoted(token.text)
     if token.role is Role.PART:
         return reading.blocks.parts.get(name)
-    if token.role is Role.NOTE and (gamut := scale_in(reading, token.setting)):
+    if token.role is Role.NOTE and (gamut := scale_in(reading, token.statement)):
         try:
             return gamut.places.get(split_note(name)[0], gamut.span)
         except LiteralError:

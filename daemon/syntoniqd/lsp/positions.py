@@ -13,7 +13,7 @@ _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32
 
 
 @dataclass(frozen=True)
-class Page:
+class Buffer:
     """One version of a document's text. `encoding` is the unit agreed with the editor."""
 
     uri: str
@@ -21,7 +21,7 @@ class Page:
     encoding: str
 
     @classmethod
-    def of(cls, uri: str, path: Path, text: str, encoding: str) -> "Page":
+    def of(cls, uri: str, path: Path, text: str, encoding: str) -> "Buffer":
         # Lines and columns must stay where the editor has them, even after a byte-order mark.
         text = re.sub(r"\r\n?", "\n", re.sub(r"\A\ufeff", " ", text))
         return cls(uri, Source(path, text), encoding)

@@ -9,7 +9,7 @@ from lsprotocol import types
 from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.source import Source, Span
 from syntoniqd.lsp.analysis import Analysis
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
 
@@ -31,17 +31,17 @@ class Problems:
         return self._files.get(uri, frozenset())
 
     def put(self, analysis: Analysis) -> dict[str, list[types.Diagnostic]]:
-        page, real_of = analysis.page, cache(os.path.realpath)
-        self._open[real_of(page.source.path)] = page.uri
-        found = {page.uri: [problem(page, diagnostic) for diagnostic in analysis.diagnostics]}
+        buffer, real_of = analysis.buffer, cache(os.path.realpath)
+        self._open[real_of(buffer.source.path)] = buffer.uri
+        found = {buffer.uri: [problem(buffer, diagnostic) for diagnostic in analysis.diagnostics]}
         for diagnostic in analysis.diagnostics:
             path = Path(diagnostic.place.file)
             uri = self._open.get(real_of(path)) or path.absolute().as_uri()
-            if uri != page.uri and real_of(path) in analysis.files:
-                there = Page(uri, Source(path, ""), page.encoding)
+            if uri != buffer.uri and real_of(path) in analysis.files:
+                there = Buffer(uri, Source(path, ""), buffer.encoding)
                 found.setdefault(uri, []).append(problem(there, diagnostic))
-        before = self._found.get(page.uri, {})
-        self._found[page.uri], self._files[page.uri] = found, analysis.files
+        before = self._found.get(buffer.uri, {})
+        self._found[buffer.uri], self._files[buffer.uri] = found, analysis.files
         return {uri: self._shown_in(uri) for uri in found | before}
 
     def close(self, uri: str) -> dict[str, list[types.Diagnostic]]:
@@ -60,16 +60,16 @@ class Problems:
         return shown
 
 
-def problem(page: Page, diagnostic: Diagnostic) -> types.Diagnostic:
+def problem(buffer: Buffer, diagnostic: Diagnostic) -> types.Diagnostic:
     place, message, related = diagnostic.place, diagnostic.message, list(diagnostic.related)
-    where = _location(page, place)
-    if where.uri != page.uri:
+    where = _location(buffer, place)
+    if where.uri != buffer.uri:
         # A fault in a file that the score reads is shown where the score names that file.
         name = Path(place.file).name
-        start = max(0, page.source.text.find(name))
-        named = types.Location(page.uri, page.range(Span(start, start + len(name))))
-        places = (_location(page, other) for other in related)
-        where = next((other for other in places if other.uri == page.uri), named)
+        start = max(0, buffer.source.text.find(name))
+        named = types.Location(buffer.uri, buffer.range(Span(start, start + len(name))))
+        places = (_location(buffer, other) for other in related)
+        where = next((other for other in places if other.uri == buffer.uri), named)
         message, related = f"{name}, line {place.line}: {message}", [place, *related]
     return types.Diagnostic(
         where.range,
@@ -78,17 +78,17 @@ def problem(page: Page, diagnostic: Diagnostic) -> types.Diagnostic:
         code=diagnostic.code,
         source="syntoniqd",
         related_information=[
-            types.DiagnosticRelatedInformation(_location(page, other), other.message or "here")
+            types.DiagnosticRelatedInformation(_location(buffer, other), other.message or "here")
             for other in related
         ],
     )
 
 
-def _location(page: Page, place: Place) -> types.Location:
-    own = place.file == str(page.source.path)
+def _location(buffer: Buffer, place: Place) -> types.Location:
+    own = place.file == str(buffer.source.path)
     start, end = (
-        types.Position(place.line - 1, page.units(place.source_line[:column]))
+        types.Position(place.line - 1, buffer.units(place.source_line[:column]))
         for column in (place.column - 1, place.column - 1 + place.length)
     )
-    uri = page.uri if own else Path(place.file).absolute().as_uri()
+    uri = buffer.uri if own else Path(place.file).absolute().as_uri()
     return types.Location(uri, types.Range(start, end))

@@ -13,9 +13,9 @@ _TITLES = {PLAY: "Play from here", LOOP: "Loop this section"}
 
 
 def lenses(analysis: Analysis) -> list[types.CodeLens]:
-    page = analysis.page
+    buffer = analysis.buffer
     return [
-        types.CodeLens(page.range(span), command)
+        types.CodeLens(buffer.range(span), command)
         for label, span in analysis.marks
         for command in _commands(analysis.score_uri, label)
     ]
@@ -25,8 +25,8 @@ def actions(
     analysis: Analysis, position: types.Position, end: types.Position | None = None
 ) -> list[types.CodeAction]:
     """Offer play and loop as code actions, for the cursor's section and for the selected bars."""
-    page, line = analysis.page, position.line + 1
-    above = [label for label, at in analysis.marks if page.source.position(at.start)[0] <= line]
+    buffer, line = analysis.buffer, position.line + 1
+    above = [label for label, at in analysis.marks if buffer.source.position(at.start)[0] <= line]
     found = [
         types.CodeAction(f"{command.title} ({label})", command=command)
         for label in above[-1:]
@@ -49,14 +49,14 @@ def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | No
 
     It is None if those numbers would not lead back to the same music.
     """
-    page, score = analysis.page, analysis.score
+    buffer, score = analysis.buffer, analysis.score
     if not score or not score.meters:
         return None
-    start, end = page.offset(selection.start), page.offset(selection.end)
+    start, end = buffer.offset(selection.start), buffer.offset(selection.end)
     if start == end:
-        start = page.source.offset(line := selection.start.line + 1)
-        end = start + len(page.source.line(line))
-    shift = start_in(score.source, page)
+        start = buffer.source.offset(line := selection.start.line + 1)
+        end = start + len(buffer.source.line(line))
+    shift = start_in(score.source, buffer)
     start, end = start + shift, end + shift
     written = (segment for note in score.notes if not note.depth for segment in note.segments)
     if not (chosen := [s for s in written if start < s.span.end and s.span.start < end]):

@@ -16,10 +16,9 @@ from pygls.uris import to_fs_path
 from syntoniq.notations import is_syntoniq
 from syntoniqd.client import ControlError
 from syntoniqd.lsp import appearance, completion, hover, navigation, rehearsal
-from syntoniqd.lsp.analysis import Analysis
+from syntoniqd.lsp.analysis import Analysis, OpenFiles
 from syntoniqd.lsp.documents import Document, in_background
-from syntoniqd.lsp.open_files import OpenFiles
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.problems import Problems
 
 _COMPLETION_PATIENCE = 0.5
@@ -36,10 +35,10 @@ def _path(uri: str) -> Path:
     return Path(to_fs_path(uri) or uri.rpartition("/")[2])
 
 
-def _page(uri: str) -> Page:
+def _buffer(uri: str) -> Buffer:
     text = server.workspace.get_text_document(uri).source
     encoding = types.PositionEncodingKind(server.workspace.position_encoding or "utf-16")
-    return Page.of(uri, _path(uri), text, encoding.value)
+    return Buffer.of(uri, _path(uri), text, encoding.value)
 
 
 def _document(identifier: types.TextDocumentIdentifier) -> Document:
@@ -49,8 +48,8 @@ def _document(identifier: types.TextDocumentIdentifier) -> Document:
 
 
 def _analysed(analysis: Analysis) -> None:
-    uri = analysis.page.uri
-    own = os.path.realpath(analysis.page.source.path)
+    uri = analysis.buffer.uri
+    own = os.path.realpath(analysis.buffer.source.path)
     if gained_or_lost := (_problems.files_of(uri) ^ analysis.files) - {own}:
         _files.look_again()
         _update(lambda other: os.path.realpath(other.source.path) in gained_or_lost)
@@ -64,16 +63,16 @@ def _publish(changed: dict[str, list[types.Diagnostic]]) -> None:
         server.text_document_publish_diagnostics(params)
 
 
-def _update(is_affected: Callable[[Page], bool]) -> None:
+def _update(is_affected: Callable[[Buffer], bool]) -> None:
     for document in _documents.values():
-        if is_affected(document.page):
-            document.update(document.page)
+        if is_affected(document.buffer):
+            document.update(document.buffer)
 
 
-def _update_sharers(page: Page) -> None:
+def _update_sharers(buffer: Buffer) -> None:
     """Recompile the documents that include this one, or are included by it."""
-    real = os.path.realpath(page.source.path)
-    _update(lambda other: other.uri != page.uri and real in _problems.files_of(other.uri))
+    real = os.path.realpath(buffer.source.path)
+    _update(lambda other: other.uri != buffer.uri and real in _problems.files_of(other.uri))
 
 
 def _tell(kind: types.MessageType, message: str) -> None:
@@ -83,14 +82,14 @@ def _tell(kind: types.MessageType, message: str) -> None:
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
 def _changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams) -> None:
-    page = _page(uri := params.text_document.uri)
-    _files.put(page.source)
+    buffer = _buffer(uri := params.text_document.uri)
+    _files.put(buffer.source)
     if uri in _documents:
-        _documents[uri].update(page)
+        _documents[uri].update(buffer)
     else:
         _files.look_again()
-        _documents[uri] = Document(page, _files, _analysed)
-    _update_sharers(page)
+        _documents[uri] = Document(buffer, _files, _analysed)
+    _update_sharers(buffer)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
@@ -99,7 +98,7 @@ def _saved(params: types.DidSaveTextDocumentParams) -> None:
     _files.look_again()
     for document in _documents.values():
         if document.last and (document.last.has_dependencies or not document.last.compiles):
-            document.update(document.page)
+            document.update(document.buffer)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
@@ -107,9 +106,9 @@ def _closed(params: types.DidCloseTextDocumentParams) -> None:
     uri = params.text_document.uri
     if document := _documents.pop(uri, None):
         document.close()
-        _files.close(document.page.source.path)
+        _files.close(document.buffer.source.path)
         _files.look_again()
-        _update_sharers(document.page)
+        _update_sharers(document.buffer)
     _publish(_problems.close(uri))
 
 
@@ -123,13 +122,13 @@ async def _hover(params: types.HoverParams) -> types.Hover | None:
 )
 async def _complete(params: types.CompletionParams) -> types.CompletionList | None:
     document = _document(params.text_document)
-    page = document.page
-    if not is_syntoniq(page.source.path):
+    buffer = document.buffer
+    if not is_syntoniq(buffer.source.path):
         return None
     with suppress(TimeoutError):
         await asyncio.wait_for(document.analysis(), _COMPLETION_PATIENCE if document.last else None)
     reading = document.last.reading if document.last else None
-    return await in_background(partial(completion.complete, page, reading, params.position))
+    return await in_background(partial(completion.complete, buffer, reading, params.position))
 
 
 @server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
@@ -145,20 +144,20 @@ async def _definition(params: types.DefinitionParams) -> types.Location | None:
 @server.feature(types.TEXT_DOCUMENT_FORMATTING)
 async def _format(params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:
     analysis = await _document(params.text_document).analysis()
-    if not is_syntoniq(analysis.page.source.path):
+    if not is_syntoniq(analysis.buffer.source.path):
         return None
     if not analysis.compiles:
         _tell(types.MessageType.Info, "The score is not formatted while it has errors.")
         return None
-    return await in_background(partial(appearance.alignment, analysis.page))
+    return await in_background(partial(appearance.alignment, analysis.buffer))
 
 
 @server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, appearance.LEGEND)
 async def _colours(params: types.SemanticTokensParams) -> types.SemanticTokens | None:
-    page = _document(params.text_document).page
-    if not is_syntoniq(page.source.path):
+    buffer = _document(params.text_document).buffer
+    if not is_syntoniq(buffer.source.path):
         return None
-    return await in_background(partial(appearance.colours, page))
+    return await in_background(partial(appearance.colours, buffer))
 
 
 @server.feature(types.TEXT_DOCUMENT_CODE_LENS)

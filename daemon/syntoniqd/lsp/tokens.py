@@ -29,7 +29,7 @@ class Role(Enum):
 
 
 @dataclass
-class Setting:
+class Statement:
     """The directive or score line that a token is in."""
 
     start: int
@@ -45,7 +45,7 @@ class Token(NamedTuple):
     span: Span
     role: Role
     text: str
-    setting: Setting
+    statement: Statement
     parameter: Parameter | None = None
     """The parameter that this token names, or is the value of."""
 
@@ -77,20 +77,20 @@ _LINE = re.compile(
 
 
 def scan(text: str) -> Iterator[Token]:
-    at, setting = 0, Setting(0)
+    at, statement = 0, Statement(0)
     while match := _TOP.search(text, at):
         at = match.end()
         if match["DIRECTIVE"]:
-            setting = Setting(match.start(), BY_KEYWORD.get(match["DIRECTIVE"]))
-            yield _token(match, "DIRECTIVE", setting)
-            inside = _arguments(text, at, setting) if match["arguments"] else []
+            statement = Statement(match.start(), BY_KEYWORD.get(match["DIRECTIVE"]))
+            yield _token(match, "DIRECTIVE", statement)
+            inside = _arguments(text, at, statement) if match["arguments"] else []
         elif match["line"]:
-            setting = Setting(match.start())
-            inside = _run(_LINE, text, at, setting)
+            statement = Statement(match.start())
+            inside = _run(_LINE, text, at, statement)
         elif match["table"]:
-            inside = _run(_TABLE, text, at, setting)
+            inside = _run(_TABLE, text, at, statement)
         else:
-            inside = [_token(match, match.lastgroup or "", setting)]
+            inside = [_token(match, match.lastgroup or "", statement)]
         for token in inside:
             at = token.span.end
             if token.text:
@@ -109,47 +109,47 @@ def unquoted(text: str) -> str:
     return re.sub(r'\\(.)|"', lambda match: match[1] or "", text)
 
 
-def _token(match: re.Match[str], group: str, setting: Setting) -> Token:
-    return Token(Span(*match.span(group)), Role[group], match[group], setting)
+def _token(match: re.Match[str], group: str, statement: Statement) -> Token:
+    return Token(Span(*match.span(group)), Role[group], match[group], statement)
 
 
-def _stop(offset: int, setting: Setting) -> Token:
+def _stop(offset: int, statement: Statement) -> Token:
     """An empty token, which tells `scan` where to go on."""
-    return Token(Span(offset, offset), Role.SIGN, "", setting)
+    return Token(Span(offset, offset), Role.SIGN, "", statement)
 
 
-def _run(pattern: re.Pattern[str], text: str, at: int, setting: Setting) -> list[Token]:
+def _run(pattern: re.Pattern[str], text: str, at: int, statement: Statement) -> list[Token]:
     tokens: list[Token] = []
     for match in pattern.finditer(text, at):
         if match.lastgroup in ("end", "close"):
-            return [*tokens, _stop(match.end(), setting)]
+            return [*tokens, _stop(match.end(), statement)]
         if match.lastgroup == "PART":
-            setting.arguments["part"] = [match[0]]
-        tokens.append(_token(match, match.lastgroup or "", setting))
-    return [*tokens, _stop(len(text), setting)]
+            statement.arguments["part"] = [match[0]]
+        tokens.append(_token(match, match.lastgroup or "", statement))
+    return [*tokens, _stop(len(text), statement)]
 
 
-def _arguments(text: str, at: int, setting: Setting) -> list[Token]:
-    declared = setting.directive.parameters if setting.directive else {}
+def _arguments(text: str, at: int, statement: Statement) -> list[Token]:
+    declared = statement.directive.parameters if statement.directive else {}
     tokens: list[Token] = []
     name, assigning = "", False
     for match in _ARGUMENTS.finditer(text, at):
         kind, span = match.lastgroup, Span(*match.span())
         if kind in ("end", "close"):
-            return [*tokens, _stop(span.end, setting)]
+            return [*tokens, _stop(span.end, statement)]
         if kind in ("COMMENT", "MACRO"):
-            tokens.append(_token(match, kind, setting))
+            tokens.append(_token(match, kind, statement))
         elif kind == "named" or (kind == "word" and not assigning and match[0][0].isalpha()):
             name = match[0]
-            tokens.append(Token(span, Role.PARAMETER, name, setting, declared.get(name)))
+            tokens.append(Token(span, Role.PARAMETER, name, statement, declared.get(name)))
         elif kind != "equals":
             parameter = declared.get(name) if assigning else None
-            setting.arguments.setdefault(name if assigning else "", []).append(match[0])
+            statement.arguments.setdefault(name if assigning else "", []).append(match[0])
             tokens.append(
-                Token(span, _value_role(match[0], parameter), match[0], setting, parameter)
+                Token(span, _value_role(match[0], parameter), match[0], statement, parameter)
             )
         assigning = kind == "equals"
-    return [*tokens, _stop(len(text), setting)]
+    return [*tokens, _stop(len(text), statement)]
 
 
 def _value_role(text: str, parameter: Parameter | None) -> Role:

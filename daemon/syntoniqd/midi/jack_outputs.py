@@ -11,9 +11,9 @@ from collections.abc import Callable
 from typing import Any
 
 from syntoniqd.log import ignoring, log_swallowed
-from syntoniqd.midi.jack_ports import asking
+from syntoniqd.midi.jack_ports import jack_errors, open_client
 from syntoniqd.midi.ports import MidiError, Outputs
-from syntoniqd.processes.jack_client import close_jack_client, open_jack_client
+from syntoniqd.processes.jack_client import close_jack_client
 
 _FLUSH_SECONDS = 0.5
 _FRAME_NUMBERS = 1 << 32
@@ -24,12 +24,7 @@ class JackOutputs(Outputs):
 
     def __init__(self, client: str, on_gone: Callable[[], None]) -> None:
         """`on_gone` is called on a thread of JACK's, after which any call here may crash."""
-        try:
-            self._client: Any = open_jack_client(client)
-        except OSError:
-            raise MidiError("the JACK library is not installed") from None
-        if self._client is None:
-            raise MidiError("no JACK server is running")
+        self._client = open_client(client)
         import jack
 
         self._refusal = jack.JackError
@@ -40,7 +35,7 @@ class JackOutputs(Outputs):
         self._periods = 0
         self._client.set_shutdown_callback(lambda *_: on_gone())
         self._client.set_process_callback(self._process)
-        with asking():
+        with jack_errors():
             self._client.activate()
 
     def add(self, name: str) -> None:
@@ -53,7 +48,7 @@ class JackOutputs(Outputs):
         port = self._ports[name]
         self._ports = {other: kept for other, kept in self._ports.items() if other != name}
         self.flush()
-        with ignoring(MidiError), asking():
+        with ignoring(MidiError), jack_errors():
             port.unregister()
 
     def send(self, name: str, message: bytes) -> None:
@@ -67,19 +62,19 @@ class JackOutputs(Outputs):
                 last = self._periods + 2
 
     def destinations(self) -> list[str]:
-        with asking():
+        with jack_errors():
             return [port.name for port in self._client.get_ports(is_midi=True, is_input=True)]
 
     def peers(self, name: str) -> list[str]:
-        with asking():
+        with jack_errors():
             return [peer.name for peer in self._client.get_all_connections(self._ports[name])]
 
     def join(self, name: str, destination: str) -> None:
-        with asking():
+        with jack_errors():
             self._client.connect(self._ports[name], destination)
 
     def leave(self, name: str, destination: str) -> None:
-        with ignoring(MidiError), asking():
+        with ignoring(MidiError), jack_errors():
             self._client.disconnect(self._ports[name], destination)
 
     def close(self) -> None:

@@ -35,19 +35,14 @@ class JackMidi(MidiSystem[RtMidiPort]):
         """Unused ports and when each was freed. They are reused, as making one delays keys."""
         self._flusher: RtMidiPort | None = None
         """A port that sends SysEx end bytes, as RtMidi holds back keys after an unended SysEx."""
-        try:
-            self._graph: Any = open_jack_client(f"{OWN_NAME}-graph", wait_for_name=False)
-        except OSError:
-            raise MidiError("the JACK library is not installed") from None
-        if self._graph is None:
-            raise MidiError("no JACK server is running")
+        self._graph = open_client(f"{OWN_NAME}-graph", wait_for_name=False)
         self._graph.set_shutdown_callback(lambda *_: on_gone())
 
     def list_ports(self) -> tuple[list[str], list[str]]:
         if self._flusher:
             self._flusher.send(_END_OF_SYSEX)
         self._close_old_spare()
-        with asking():
+        with jack_errors():
             ports = [(port.name, port.is_output) for port in self._graph.get_ports(is_midi=True)]
         return [name for name, out in ports if out], [name for name, out in ports if not out]
 
@@ -55,7 +50,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         port = self._spare(direction) or self._open(direction)
         port.name = name
         try:
-            with asking():
+            with jack_errors():
                 if name not in self.peers(port):  # a patchbay may have been quicker
                     self._graph.connect(*_ends(port))
         except MidiError:
@@ -67,17 +62,17 @@ class JackMidi(MidiSystem[RtMidiPort]):
         return port
 
     def disconnect(self, port: RtMidiPort) -> None:
-        with ignoring(MidiError), asking():
+        with ignoring(MidiError), jack_errors():
             self._graph.disconnect(*_ends(port))
         self._spares[port] = time.monotonic()
 
     def peers(self, port: RtMidiPort) -> list[str]:
-        with ignoring(MidiError), asking():
+        with ignoring(MidiError), jack_errors():
             return [peer.name for peer in self._graph.get_all_connections(port.own_name)]
         return []
 
     def aliases(self, name: str) -> list[str]:
-        with ignoring(MidiError), asking():
+        with ignoring(MidiError), jack_errors():
             return list(self._graph.get_port_by_name(name).aliases)
         return []
 
@@ -108,7 +103,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         return port
 
     def _exists(self, name: str) -> bool:
-        with ignoring(MidiError), asking():
+        with ignoring(MidiError), jack_errors():
             self._graph.get_port_by_name(name)
             return True
         return False
@@ -119,7 +114,7 @@ class JackMidi(MidiSystem[RtMidiPort]):
         self._flusher = self._flusher or self._register("out")
         port = self._register("in")
         try:
-            with asking():
+            with jack_errors():
                 self._graph.connect(self._flusher.own_name, port.own_name)
         except MidiError:
             self.close_port(port)
@@ -141,8 +136,19 @@ class JackMidi(MidiSystem[RtMidiPort]):
             self.close_port(oldest)
 
 
+def open_client(name: str, *, wait_for_name: bool = True) -> Any:
+    """Open a JACK client, or raise `MidiError`."""
+    try:
+        client = open_jack_client(name, wait_for_name=wait_for_name)
+    except OSError:
+        raise MidiError("the JACK library is not installed") from None
+    if client is None:
+        raise MidiError("no JACK server is running")
+    return client
+
+
 @contextlib.contextmanager
-def asking() -> Iterator[None]:
+def jack_errors() -> Iterator[None]:
     """Turn JACK's errors into `MidiError`. A client must be open, so that the library loads."""
     import jack
 

@@ -100,7 +100,7 @@ class Sequencer:
 
     def start_listening(self) -> None:
         """Make room for input, and ask to be told of ports that go."""
-        with _asking():
+        with _alsa_errors():
             self._client.set_client_pool_input(_POOL_EVENTS)
             # An event that is larger than this buffer would block the queue for good.
             self._client.set_input_buffer_size((_POOL_EVENTS + 1) * ffi.sizeof("snd_seq_event_t"))
@@ -128,7 +128,7 @@ class Sequencer:
                     yield PortEntry(address, name, READ_PORT in can, WRITE_PORT in can)
 
     def subscribe(self, source: Address, destination: Address) -> None:
-        with _asking():
+        with _alsa_errors():
             self._client.subscribe_port(source, destination)
 
     def unsubscribe(self, source: Address, destination: Address) -> None:
@@ -181,7 +181,7 @@ class Sequencer:
         self._client.close()
 
     def _add_port(self, name: str, capabilities: PortCaps) -> Address:
-        with _asking():
+        with _alsa_errors():
             kind = PortType.MIDI_GENERIC | PortType.APPLICATION
             self._ports.append(self._client.create_port(name, capabilities, kind))
         return Address(self._ports[-1])
@@ -214,7 +214,7 @@ def _cause(error: ALSAError) -> str:
 
 
 @contextlib.contextmanager
-def _asking() -> Iterator[None]:
+def _alsa_errors() -> Iterator[None]:
     try:
         yield
     except ALSAError as error:

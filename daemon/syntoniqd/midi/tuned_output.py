@@ -112,7 +112,7 @@ class TunedOutput(ABC):
             self.greet()
         held = synth.playing[note] = _Held(self, *self._tune(semitones), semitones)
         for channel in self._controlled(held.channel) if self._sound else ():
-            self._dress(channel)
+            self._set_up_channel(channel)
         self._modulate(held.channel, note.expression.modulation)
         self._strike(held, note)
 
@@ -177,27 +177,27 @@ class TunedOutput(ABC):
     def _own(self) -> dict[TunedNote, _Held]:
         return {note: held for note, held in self._synth.playing.items() if held.output is self}
 
-    def _dress(self, channel: int) -> None:
+    def _set_up_channel(self, channel: int) -> None:
         assert self._sound
         # A part with none must not be left the instrument of another.
         taken = (channel, "instrument") in self._synth.told
         if instrument := self._sound.midi_instrument or (
             encode.FIRST_INSTRUMENT if taken else None
         ):
-            self._tell(channel, "instrument", *encode.program_change(channel, instrument))
+            self._update(channel, "instrument", *encode.program_change(channel, instrument))
         self._mix(channel, self._sound)
 
     def _mix(self, channel: int, sound: Sound) -> None:
         for name, message in encode.SOUND_CONTROLS.items():
-            self._tell(channel, name, message(channel, getattr(sound, name)))
-        self._tell(channel, "volume", encode.control(channel, spec.VOLUME, self._volume))
+            self._update(channel, name, message(channel, getattr(sound, name)))
+        self._update(channel, "volume", encode.control(channel, spec.VOLUME, self._volume))
 
     def _modulate(self, own: int, value: int) -> None:
         for channel in self._controlled(own):
             if value or (channel, "modulation") in self._synth.told:
-                self._tell(channel, "modulation", encode.control(channel, spec.MODULATION, value))
+                self._update(channel, "modulation", encode.control(channel, spec.MODULATION, value))
 
-    def _tell(self, channel: int, subject: str, *messages: bytes) -> None:
+    def _update(self, channel: int, subject: str, *messages: bytes) -> None:
         """Send messages about a subject, unless this output last sent the same on that channel."""
         if self._synth.told.get((channel, subject)) != (told := (self, list(messages))):
             self._synth.told[channel, subject] = told
@@ -243,7 +243,7 @@ class Mpe(TunedOutput):
 
     def _press(self, held: _Held, pressure: int) -> None:
         if pressure or (held.channel, "pressure") in self._synth.told:
-            self._tell(held.channel, "pressure", encode.pressure(held.channel, pressure))
+            self._update(held.channel, "pressure", encode.pressure(held.channel, pressure))
 
     def _free(self, held: _Held) -> None:
         self._synth.free.append(held.channel)

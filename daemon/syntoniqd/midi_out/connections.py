@@ -29,10 +29,10 @@ class Connections:
             self.outputs.send(port, message)
 
     def renew(self) -> None:
-        """Have every synthesizer start afresh at the next `tend`."""
+        """Have every synthesizer start afresh at the next `refresh`."""
         self._stale |= self._open
 
-    def tend(self) -> list[str]:
+    def refresh(self) -> list[str]:
         """Open and connect ports as the settings ask, and return the problems to report.
 
         Raises `MidiError` if a port went while it was being read.
@@ -60,14 +60,14 @@ class Connections:
 
     def close(self) -> None:
         for port in self._open:
-            self._player.hush(port)
+            self._player.detach(port)
         self.outputs.flush()
         self.outputs.close()
 
     def _open_ports(self) -> None:
         ports = self._player.setup.ports
         for port in self._open.difference(ports):
-            self._player.hush(port)
+            self._player.detach(port)
             self.outputs.flush()
             self.outputs.remove(port)
             self._open.remove(port)
@@ -105,7 +105,7 @@ class Connections:
     def _change(self, joining: set[Connection], leaving: set[Connection]) -> bool:
         """Make and break connections, and return whether any changed."""
         for port, to in leaving:
-            self._player.hush(port)
+            self._player.detach(port)
             self.outputs.flush()
             self.outputs.leave(port, to)
             self._stale.add(port)

@@ -6,12 +6,7 @@ from typing import NamedTuple
 
 from syntoniqd.audio.device import Device
 from syntoniqd.settings.schema import MidiApi, MidiOutSettings
-from syntoniqd.transport.events import (
-    Cast,
-    Cut,
-    PartEvent,
-    Tick,
-)
+from syntoniqd.transport.events import Cast, Cut, PartEvent, Tick
 
 CLOCK = "clock"
 """The name of the port that sends MIDI clock."""

@@ -14,7 +14,7 @@ from syntoniqd.transport.events import Level, PartEvent, Release, Retune, Slide,
 _STAND_IN = MidiInstrument(PURE.program)
 
 
-class _Course(NamedTuple):
+class _TimedSlide(NamedTuple):
     slide: Slide
     since: float
 
@@ -27,7 +27,7 @@ class _Course(NamedTuple):
 
 @dataclass(eq=False)
 class _SentNote:
-    pitch: _Course
+    pitch: _TimedSlide
     hz: float
     attributes: NoteAttributes
     sustained: bool
@@ -43,7 +43,7 @@ class MidiPart:
         self.output: TunedOutput | None = None
         self.sound, self.gain = Sound(), 1.0
         self._notes: dict[int, _SentNote] = {}
-        self._level = _Course(Slide(DEFAULT_LEVEL), 0)
+        self._level = _TimedSlide(Slide(DEFAULT_LEVEL), 0)
         self._followed = 0.0
 
     @property
@@ -54,7 +54,7 @@ class MidiPart:
 
     def play(self, time: float, event: PartEvent) -> None:
         if isinstance(event, Level):
-            self._level = _Course(event.level, time)
+            self._level = _TimedSlide(event.level, time)
             self.mix(time)
             return
         number = event.voice[1]
@@ -62,7 +62,7 @@ class MidiPart:
             self._end(number)
         if isinstance(event, Release):
             return
-        pitch = _Course(event.pitch, time)
+        pitch = _TimedSlide(event.pitch, time)
         if note := self._notes.get(number):
             note.pitch = pitch
             self._move(note, time)

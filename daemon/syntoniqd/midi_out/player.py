@@ -11,15 +11,44 @@ from functools import partial
 
 from syntoniqd.midi.tuned_output import TUNINGS, Synthesizer
 from syntoniqd.midi_out import messages
-from syntoniqd.midi_out.beat_clock import BeatClock
 from syntoniqd.midi_out.messages import CLOCK
 from syntoniqd.midi_out.part import MidiPart
-from syntoniqd.transport.events import Cast, Cut, Level, Strike, Tick
+from syntoniqd.transport.events import TICKS_A_BEAT, Cast, Cut, Level, Strike, Tick
 
 _STEP_SECONDS = 0.02
 """The time between the steps of a glide or a hairpin, as in a MIDI file."""
 _TOO_LATE_SECONDS = 0.1
 _LATE_WARNING_SECONDS = 10
+_POSITION, _TICK, _START, _CONTINUE, _STOP = b"\xf2", b"\xf8", b"\xfa", b"\xfb", b"\xfc"
+_TICKS_A_SIXTEENTH = TICKS_A_BEAT // 4
+_POSITIONS = 1 << 14
+
+
+class BeatClock:
+    """Sends MIDI clock, with the start, stop and song position that a sequencer follows."""
+
+    def __init__(self, send: Callable[[bytes], None]) -> None:
+        self._send = send
+        self._expected: int | None = None
+        """The tick number that a follower expects next, or None while it is stopped."""
+
+    def tick(self, number: int) -> None:
+        """Send a clock tick. After a leap it waits for a sixteenth, the unit of a song position."""
+        if number != self._expected:
+            self.stop()
+            sixteenths, between = divmod(number, _TICKS_A_SIXTEENTH)
+            if between:
+                return
+            high, low = divmod(sixteenths % _POSITIONS, 128)
+            self._send(_POSITION + bytes((low, high)))
+            self._send(_CONTINUE if number else _START)
+        self._send(_TICK)
+        self._expected = number + 1
+
+    def stop(self, *, even_if_stopped: bool = False) -> None:
+        if even_if_stopped or self._expected is not None:
+            self._send(_STOP)
+        self._expected = None
 
 
 class MidiPlayer:
@@ -67,7 +96,7 @@ class MidiPlayer:
         for part in self._parts.values():
             part.end_all()
 
-    def hush(self, port: str) -> None:
+    def detach(self, port: str) -> None:
         """End a port's notes, and send it nothing more until it is joined again."""
         if port == CLOCK:
             self._clock.stop()
@@ -82,7 +111,7 @@ class MidiPlayer:
         names = [name for name in self.setup.parts if name in ports]
         settings, synthesizer = self.setup.settings, Synthesizer(lambda: self._now)
         for name in names:
-            self.hush(name)
+            self.detach(name)
             synthesizer.told |= self._synthesizers.get(name, synthesizer).told
             self._synthesizers[name] = synthesizer
             self._parts[name].output = output = TUNINGS[settings.tuning](

@@ -21,17 +21,47 @@ from syntoniqd.midi.systems import open_outputs
 from syntoniqd.midi_out import messages
 from syntoniqd.midi_out.connections import CLIENT, Connections
 from syntoniqd.midi_out.player import MidiPlayer
-from syntoniqd.midi_out.ring_clock import RingClock, lead
 from syntoniqd.processes.common_messages import Complaint, ServerGone
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.processes.wire import Quit
 
-_TEND_SECONDS, _RETRY_SECONDS = 0.1, 0.5
+_REFRESH_SECONDS, _RETRY_SECONDS = 0.1, 0.5
 _SHORTEST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.0005, 0.01
 _SILENT_ENGINE_SECONDS = 0.6
 _PROBLEM_SECONDS = 1
 """How long a problem lasts before it is reported. A shorter one is a synthesizer starting."""
+_STALL_SECONDS = 0.4
+
+
+class RingClock:
+    """Tracks the audio output's position in the ring, also between the periods that it takes."""
+
+    def __init__(self) -> None:
+        self.stalled = False
+        self._frame = self._looked = self._moved = 0.0
+        self._read = -1
+
+    def seconds(self, read: int, now: float, device: Device) -> float:
+        """Estimate the output's position in the ring at `now`, when it has taken `read` frames.
+
+        At the moment that a period is taken, the position is that period's start.
+        """
+        if read != self._read:
+            self._read, self._moved = read, now
+        self.stalled = now > self._moved + _STALL_SECONDS + device.burst / device.rate
+        steady = self._frame + (now - self._looked) * device.rate
+        self._frame, self._looked = min(max(steady, read - device.period), read), now
+        return self._frame / device.rate
+
+
+def lead(device: Device, midi_system: str) -> float:
+    """Seconds by which a message has to be sent before its frame is taken.
+
+    Within JACK it leaves a period later, and then has the same way to go as the sound.
+    """
+    together = device.output == midi_system == "jack"
+    return device.period / device.rate - (0 if together else device.latency)
 
 
 class Sender:
@@ -52,11 +82,11 @@ class Sender:
         """The number of the next batch, while it is in step."""
         self._problems: dict[str, float] = {}
         """The current problems, each with the time at which to report it."""
-        self._heard = self._next_ask = self._next_tend = self._next_try = 0.0
+        self._heard = self._next_ask = self._next_refresh = self._next_try = 0.0
         self._server_gone = False
 
     def run(self) -> None:
-        self._tend()
+        self._refresh()
         while self._next_batch():  # meant for the process before this one
             pass
         self._ask()
@@ -66,8 +96,8 @@ class Sender:
             while batch := self._next_batch():
                 self._take(batch)
             wait = self._play()
-            if time.monotonic() >= self._next_tend:
-                self._tend()
+            if time.monotonic() >= self._next_refresh:
+                self._refresh()
             else:
                 select.select([self._engine], [], [], wait)
         if self._connections and not self._server_gone:
@@ -77,7 +107,7 @@ class Sender:
         old, new, self._player.setup = self._player.setup.settings, setup.settings, setup
         if self._connections and (old.tuning, old.bend_range) != (new.tuning, new.bend_range):
             self._connections.renew()
-        self._next_tend = self._next_try = 0
+        self._next_refresh = self._next_try = 0
 
     def _next_batch(self) -> messages.Batch | None:
         try:
@@ -90,7 +120,7 @@ class Sender:
     def _take(self, batch: messages.Batch) -> None:
         self._heard, self._device = time.monotonic(), batch.device
         if batch.number != self._expected:
-            self._lose_step()
+            self._reset_sequence()
         if batch.number in (0, self._expected):
             self._expected = batch.number + 1
             self._player.add(batch)
@@ -102,15 +132,15 @@ class Sender:
         now, device = time.monotonic(), self._device
         position = self._clock.seconds(self._ring.read, now, device)
         if self._clock.stalled or now > self._heard + _SILENT_ENGINE_SECONDS:
-            self._lose_step()
+            self._reset_sequence()
         system = self._connections.outputs.system if self._connections else ""
         position += lead(device, system) - self._player.setup.settings.offset_ms / 1000
         self._player.advance(position)
         if (wait := self._player.due - position) == math.inf:
-            return _TEND_SECONDS
+            return _REFRESH_SECONDS
         return min(max(wait, _SHORTEST_WAIT_SECONDS), _LONGEST_WAIT_SECONDS)
 
-    def _lose_step(self) -> None:
+    def _reset_sequence(self) -> None:
         if self._expected is not None:
             self._expected = None
             self._player.forget()
@@ -119,17 +149,17 @@ class Sender:
         self._next_ask = time.monotonic() + _RETRY_SECONDS
         self._parent.send(messages.OutOfStep())
 
-    def _tend(self) -> None:
+    def _refresh(self) -> None:
         self._parent.beat()
         if not self._connections and time.monotonic() >= self._next_try:
             self._open()
         if self._connections and not self._server_gone:
             with ignoring(MidiError):
-                self._report(self._connections.tend())
+                self._report(self._connections.refresh())
             if self._connections.by_hand != self._by_hand.connections and not self._server_gone:
                 self._by_hand = messages.ByHand(self._connections.by_hand)
                 self._parent.send(self._by_hand)
-        self._next_tend = time.monotonic() + _TEND_SECONDS
+        self._next_refresh = time.monotonic() + _REFRESH_SECONDS
 
     def _open(self) -> None:
         try:

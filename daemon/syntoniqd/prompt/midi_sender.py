@@ -19,13 +19,13 @@ from syntoniqd.midi.tuned_output import Expression, Mpe, Mts, TunedOutput
 from syntoniqd.playback import key_pipe
 
 _CLIENT, _PORT = f"{OWN_NAME}-prompt-midi", "Syntoniq"
-_TEND_SECONDS, _FLUSH_SECONDS = 0.1, 0.05
+_POLL_SECONDS, _FLUSH_SECONDS = 0.1, 0.05
 _CLOSING_SECONDS = 3
 """The time limit on closing, since a JACK client can deadlock with nobody left to end us."""
 
 
 @dataclass(eq=False)
-class _PromptNote:
+class _HeldNote:
     hz: float
     velocity: int
     expression: Expression = field(default_factory=Expression)
@@ -52,16 +52,16 @@ def main(api: str, tuning: str) -> None:
 
 
 def _play(midi: AnyMidiSystem, port: Port, output: TunedOutput) -> None:
-    held: dict[int, _PromptNote] = {}
+    held: dict[int, _HeldNote] = {}
     while True:
         output.greet_newcomers(midi.peers(port))
-        if not select.select([0], [], [], _TEND_SECONDS)[0]:
+        if not select.select([0], [], [], _POLL_SECONDS)[0]:
             continue
         if not (events := list(key_pipe.receive(0))):
             return
         for strike, hz, velocity, *_ in events:
             if hz and strike not in held:
-                held[strike] = _PromptNote(hz, round(127 * velocity))
+                held[strike] = _HeldNote(hz, round(127 * velocity))
                 output.start(held[strike])
             elif not hz and strike in held:
                 output.end(held.pop(strike))

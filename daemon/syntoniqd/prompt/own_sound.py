@@ -45,10 +45,7 @@ class OwnSound:
                     self._warn(problem)
 
     async def hold(self, notes: Sounding) -> None:
-        """Sound these notes.
-
-        Outputs open at a first note, so a restarting daemon keeps its card.
-        """
+        """Sound the notes. Outputs open at a first note, so a restarting daemon keeps its card."""
         if notes:
             await self.open()
         elif self._sent and not self._pipes:

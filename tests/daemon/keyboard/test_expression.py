@@ -9,7 +9,7 @@ import pytest
 from syntoniq.csound.template import read_template
 from syntoniq.instruments.catalog import timbre_named
 from syntoniqd.csound.orchestra import Orchestra
-from syntoniqd.keyboard.csound_output import CsoundOutput
+from syntoniqd.keyboard.connections import CsoundOutput
 from syntoniqd.keyboard.devices.launchpad import MODELS, Launchpad
 from syntoniqd.keyboard.devices.piano import Piano
 from syntoniqd.keyboard.key_handler import KeyHandler

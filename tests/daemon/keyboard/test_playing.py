@@ -81,7 +81,7 @@ class Player:
         self.sent.clear()
         while not self.device.paint():
             pass
-        bodies = [m[7 if self.device.kind == "launchpad" else 3 : -1] for m in self.sent]
+        bodies = [m[7 if self.device.handler.kind == "launchpad" else 3 : -1] for m in self.sent]
         return [tuple(body[at : at + 5]) for body in bodies for at in range(0, len(body), 5)]
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from syntoniqd.lsp import appearance, completion, hover, navigation, rehearsal
 from syntoniqd.lsp.analysis import analyse
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from tests.support.scoring import EXAMPLES
 
 
@@ -13,7 +13,7 @@ from tests.support.scoring import EXAMPLES
 @settings(max_examples=60)
 def test_every_feature_answers_wherever_a_score_is_being_typed(text, at, typed):
     at %= len(text)
-    page = Page.of("file:///a.stq", Path("a.stq"), text[:at] + typed + text[at:], "utf-16")
+    page = Buffer.of("file:///a.stq", Path("a.stq"), text[:at] + typed + text[at:], "utf-16")
     analysis, position = analyse(page), page.position(at + len(typed))
     assert page.offset(position) == at + len(typed)
     hover.hover(analysis, position)

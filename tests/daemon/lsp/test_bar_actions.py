@@ -4,7 +4,7 @@ import pytest
 from lsprotocol.types import Position
 
 from syntoniqd.lsp.analysis import analyse
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.rehearsal import actions
 
 SCORE = """syntoniq(version=1) time_signature(beats=2 pickup=1)
@@ -24,6 +24,6 @@ time_signature(bar=1)
     ],
 )
 def test_the_selected_bars_can_be_looped_if_their_numbers_lead_there(start, end, offered):
-    analysis = analyse(Page.of("file:///a.stq", Path("/a.stq"), SCORE, "utf-16"))
+    analysis = analyse(Buffer.of("file:///a.stq", Path("/a.stq"), SCORE, "utf-16"))
     found = actions(analysis, Position(*start), Position(*end))
     assert {action.title: action.command.arguments[1] for action in found} == offered

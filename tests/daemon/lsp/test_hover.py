@@ -3,13 +3,13 @@ from pathlib import Path
 from syntoniqd.lsp.analysis import analyse
 from syntoniqd.lsp.completion import complete
 from syntoniqd.lsp.hover import hover
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.positions import Buffer
 from tests.support.scoring import HEADER, pitches
 
 
 def about(note, scale):
     text = f'{HEADER}use_scale(scale="{scale}")\n[p.0] 1:{note}'
-    page = Page.of("file:///a.stq", Path("a.stq"), text, "utf-16")
+    page = Buffer.of("file:///a.stq", Path("a.stq"), text, "utf-16")
     return hover(analyse(page), page.position(len(text))).contents.value
 
 
@@ -27,7 +27,7 @@ def test_the_names_that_it_offers_are_a_major_scale():
 
 def test_any_edo_is_offered_and_explained():
     text = f'{HEADER}use_scale(scale="22-EDO")\n[p.0] 1:e-'
-    page = Page.of("file:///a.stq", Path("a.stq"), text, "utf-16")
+    page = Buffer.of("file:///a.stq", Path("a.stq"), text, "utf-16")
     analysis, in_name = analyse(page), page.position(text.index("EDO"))
     assert "e 8, f 9, g 13, a 17, b 21\n# is +3" in hover(analysis, in_name).contents.value
     assert "^7|22 (381.818 cents)" in about("e-", "22-EDO")

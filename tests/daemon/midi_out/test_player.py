@@ -9,7 +9,7 @@ from syntoniqd.audio.device import Device
 from syntoniqd.engine import messages as orders
 from syntoniqd.midi_out.messages import Setup
 from syntoniqd.midi_out.player import MidiPlayer
-from syntoniqd.midi_out.ring_clock import RingClock, lead
+from syntoniqd.midi_out.process import RingClock, lead
 from syntoniqd.processes.common_messages import Panic
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport.loop import Loop

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.pitch import Pitch
 from syntoniqd.keyboard.prompt_link import readable_text
-from syntoniqd.prompt.help_text import HELP
-from syntoniqd.prompt.language import State, obey
+from syntoniqd.prompt.language import HELP, State, obey
 from tests.support.paths import ROOT
 
 

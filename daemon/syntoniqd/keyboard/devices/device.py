@@ -36,8 +36,7 @@ class Light(NamedTuple):
     bright: bool
 
 
-class Device(ABC):
-    kind: str
+class KeyboardDevice(ABC):
     model: str
 
     def __init__(self, handler: KeyHandler) -> None:
@@ -66,7 +65,7 @@ class Device(ABC):
             self.handler.release(finger)
 
 
-class LitDevice(Device):
+class LitDevice(KeyboardDevice):
     """A device with lights. It sends only those that differ from what it last sent."""
 
     def __init__(
@@ -108,7 +107,7 @@ class LitDevice(Device):
         engaged = self.handler.engaged
         return {i: Light(_CONTROL_COLORS[c], c in engaged) for i, c in controls.items()}
 
-    def _work(self, control: Control, down: bool) -> None:
+    def _press_or_release(self, control: Control, down: bool) -> None:
         if down:
             self.handler.press_control(control)
         else:

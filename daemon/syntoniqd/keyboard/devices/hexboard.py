@@ -35,7 +35,6 @@ _BRIGHT, _DIM = 127, 40
 
 
 class HexBoard(LitDevice):
-    kind = "hexboard"
     model = "HexBoard"
 
     def __init__(self, handler: KeyHandler, send: Send) -> None:
@@ -51,7 +50,7 @@ class HexBoard(LitDevice):
             return
         index = 100 * message.channel + message.note
         if index in _CONTROLS:
-            self._work(_CONTROLS[index], velocity > 0)
+            self._press_or_release(_CONTROLS[index], velocity > 0)
         elif not velocity:
             self.handler.release(index)
         elif index == _LAYOUT_BUTTON:

@@ -68,8 +68,6 @@ MODELS = {
 
 
 class Launchpad(LitDevice):
-    kind = "launchpad"
-
     def __init__(self, handler: KeyHandler, send: Send, model: Model) -> None:
         super().__init__(handler, send, lights_a_message=model.lights_a_message, waking=0)
         self.model, self._buttons = model.name, model.buttons
@@ -86,7 +84,7 @@ class Launchpad(LitDevice):
         elif message.type in ("aftertouch", "polytouch"):
             self.controllers.hear(message)
         elif message.is_cc() and message.control in self._buttons.controls:
-            self._work(self._buttons.controls[message.control], message.value > 0)
+            self._press_or_release(self._buttons.controls[message.control], message.value > 0)
         elif message.is_cc() and message.value:
             self._press_button(message.control)
 

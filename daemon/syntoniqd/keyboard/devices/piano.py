@@ -3,11 +3,10 @@
 import mido
 
 from syntoniq.midi.spec import ALL_NOTES_OFF, ALL_SOUND_OFF, PEDAL, RESET_CONTROLLERS
-from syntoniqd.keyboard.devices.device import Device, velocity_of
+from syntoniqd.keyboard.devices.device import KeyboardDevice, velocity_of
 
 
-class Piano(Device):
-    kind = "piano"
+class Piano(KeyboardDevice):
     model = "MIDI keyboard"
 
     def hear(self, message: mido.Message) -> None:
