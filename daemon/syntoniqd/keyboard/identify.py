@@ -11,7 +11,7 @@ from functools import partial
 import mido
 
 from syntoniqd.keyboard.devices import hexboard, launchpad
-from syntoniqd.keyboard.devices.device import Device
+from syntoniqd.keyboard.devices.device import KeyboardDevice
 from syntoniqd.keyboard.key_handler import KeyHandler
 from syntoniqd.midi.ports import OWN_NAME, AnyMidiSystem, Port
 from syntoniqd.midi.retries import Retries
@@ -40,14 +40,14 @@ def is_playable(names: list[str], ignored: tuple[str, ...] = ()) -> bool:
 
 
 def identity_in(message: mido.Message) -> bytes | None:
-    """What follows the header, if this is a reply to our question."""
+    """Return the body of a reply to our identity request, or None for any other message."""
     data = bytes(message.data) if message.type == "sysex" else b""
     return data[4:] if data[:1] == b"\x7e" and data[2:4] == b"\x06\x02" else None
 
 
 def recognise(
     identity: bytes, new_handler: Callable[[str], KeyHandler], send: Callable[[bytes], None]
-) -> Device | None:
+) -> KeyboardDevice | None:
     """The device that gives this reply, if it is a make that we know."""
     if model := launchpad.MODELS.get(identity[:5]):
         return launchpad.Launchpad(new_handler("launchpad"), send, model)
@@ -57,7 +57,7 @@ def recognise(
 
 
 class Identifier:
-    """Asks one output at a time, so that the input which replies must be its partner."""
+    """Sends identity requests to one output at a time, so the input that replies is its partner."""
 
     def __init__(self, midi: AnyMidiSystem, warn: Callable[[str], None]) -> None:
         self._midi = midi
@@ -70,7 +70,7 @@ class Identifier:
         self._asking: tuple[str, Port] | None = None
 
     def begin(self, source: str, outputs: list[str]) -> None:
-        """Ask on behalf of an input, among the outputs that could be its device's."""
+        """Queue identity requests to the outputs that could belong to this input's device."""
         known = bool(_KNOWN_NAME.search(source))
         partners = [name for name in outputs if _client(name) == _client(source)] or [
             name

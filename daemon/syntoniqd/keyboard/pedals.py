@@ -22,15 +22,15 @@ class Pedals:
         self._values: dict[Press, int] = {}
 
     def takes(self, device: str, message: mido.Message) -> bool:
-        """A release is passed on, since its note may have been struck before it was bound."""
+        """Report a bound press, and return whether to keep the message from the device.
+
+        A release is passed on, since its note may have been struck before it was bound.
+        """
         if not (self.bindings or self.learning):
             return False
         if velocity_of(message):
-            press, down, pressed = (
-                Press(device, message.channel + 1, "note", message.note),
-                True,
-                True,
-            )
+            press = Press(device, message.channel + 1, "note", message.note)
+            down = pressed = True
         elif message.is_cc():
             press = Press(device, message.channel + 1, "controller", message.control)
             before, self._values[press] = self._values.get(press, 0), message.value

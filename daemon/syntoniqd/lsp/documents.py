@@ -7,15 +7,14 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from syntoniq.text.diagnostics import Diagnostic
-from syntoniqd.lsp.analysis import Analysis, analyse
-from syntoniqd.lsp.open_files import OpenFiles
-from syntoniqd.lsp.positions import Page
+from syntoniqd.lsp.analysis import Analysis, OpenFiles, analyse
+from syntoniqd.lsp.positions import Buffer
 
 _Result = TypeVar("_Result")
 
 
 async def in_background(work: Callable[[], _Result]) -> _Result:
-    """On a daemon thread, since a pool would keep the process alive until its work was done."""
+    """Run `work` on a daemon thread. A pool would keep the process alive until it was done."""
     future: Future[_Result] = Future()
 
     def run() -> None:
@@ -30,18 +29,20 @@ async def in_background(work: Callable[[], _Result]) -> _Result:
 
 
 class Document:
-    """One compile runs at a time, and versions typed meanwhile are skipped for the latest."""
+    """An open document. It compiles one version at a time, always the latest."""
 
-    def __init__(self, page: Page, files: OpenFiles, publish: Callable[[Analysis], None]) -> None:
-        self.page = page
+    def __init__(
+        self, buffer: Buffer, files: OpenFiles, publish: Callable[[Analysis], None]
+    ) -> None:
+        self.buffer = buffer
         self.last: Analysis | None = None
-        """The latest to finish, which may be of an earlier version."""
+        """The latest analysis to finish, which may be of an earlier version."""
         self._files, self._publish = files, publish
         self._stale = False
         self._compiling = asyncio.ensure_future(self._compile())
 
-    def update(self, page: Page) -> None:
-        self.page, self._stale = page, True
+    def update(self, buffer: Buffer) -> None:
+        self.buffer, self._stale = buffer, True
         if self._compiling.done():
             self._compiling = asyncio.ensure_future(self._compile())
 
@@ -49,7 +50,7 @@ class Document:
         self._compiling.cancel()
 
     async def analysis(self) -> Analysis:
-        """Of the text as it is now."""
+        """Wait for the analysis of the text as it is now."""
         return await asyncio.shield(self._compiling)
 
     async def _compile(self) -> Analysis:
@@ -61,9 +62,9 @@ class Document:
                 return self.last
 
     def _analyse(self) -> Analysis:
-        page = self.page
+        buffer = self.buffer
         try:
-            return analyse(page, self._files)
+            return analyse(buffer, self._files)
         except Exception as error:
-            fault = Diagnostic.of_file(page.source.path, "internal", f"internal error: {error!r}")
-            return Analysis(page, [fault], compiles=False)
+            fault = Diagnostic.of_file(buffer.source.path, "internal", f"internal error: {error!r}")
+            return Analysis(buffer, [fault], compiles=False)

@@ -13,9 +13,9 @@ _TITLES = {PLAY: "Play from here", LOOP: "Loop this section"}
 
 
 def lenses(analysis: Analysis) -> list[types.CodeLens]:
-    page = analysis.page
+    buffer = analysis.buffer
     return [
-        types.CodeLens(page.range(span), command)
+        types.CodeLens(buffer.range(span), command)
         for label, span in analysis.marks
         for command in _commands(analysis.score_uri, label)
     ]
@@ -24,9 +24,9 @@ def lenses(analysis: Analysis) -> list[types.CodeLens]:
 def actions(
     analysis: Analysis, position: types.Position, end: types.Position | None = None
 ) -> list[types.CodeAction]:
-    """The same commands for editors without lenses, anywhere in a mark's section, and for bars."""
-    page, line = analysis.page, position.line + 1
-    above = [label for label, at in analysis.marks if page.source.position(at.start)[0] <= line]
+    """Offer play and loop as code actions, for the cursor's section and for the selected bars."""
+    buffer, line = analysis.buffer, position.line + 1
+    above = [label for label, at in analysis.marks if buffer.source.position(at.start)[0] <= line]
     found = [
         types.CodeAction(f"{command.title} ({label})", command=command)
         for label in above[-1:]
@@ -45,15 +45,18 @@ def actions(
 
 
 def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | None:
-    """Those of the selected notes, or of the cursor's line, if their numbers lead back to them."""
-    page, score = analysis.page, analysis.score
+    """Return the first and last bar of the selection or the cursor's line.
+
+    It is None if those numbers would not lead back to the same music.
+    """
+    buffer, score = analysis.buffer, analysis.score
     if not score or not score.meters:
         return None
-    start, end = page.offset(selection.start), page.offset(selection.end)
+    start, end = buffer.offset(selection.start), buffer.offset(selection.end)
     if start == end:
-        start = page.source.offset(line := selection.start.line + 1)
-        end = start + len(page.source.line(line))
-    shift = start_in(score.source, page)
+        start = buffer.source.offset(line := selection.start.line + 1)
+        end = start + len(buffer.source.line(line))
+    shift = start_in(score.source, buffer)
     start, end = start + shift, end + shift
     written = (segment for note in score.notes if not note.depth for segment in note.segments)
     if not (chosen := [s for s in written if start < s.span.end and s.span.start < end]):
@@ -73,7 +76,7 @@ def _commands(uri: str, label: str) -> list[types.Command]:
 
 
 def play(path: Path, label: str) -> None:
-    """Like `loop`, waits for the daemon and raises `ControlError`."""
+    """Have the daemon play a score from a mark. It blocks, and raises `ControlError`."""
     _using(path).send("play", mark=label)
 
 

@@ -17,7 +17,7 @@ class Connections:
     ) -> None:
         self.outputs, self._player = outputs, player
         self.by_hand = by_hand
-        """Also those that wait for one of their ends to come back."""
+        """The connections that the user made, including those that wait for an end to come back."""
         self._open: set[str] = set()
         self._present: set[Connection] = set()
         self._asked: set[Connection] = set()
@@ -29,11 +29,14 @@ class Connections:
             self.outputs.send(port, message)
 
     def renew(self) -> None:
-        """Have every synthesizer start afresh at the next `tend`."""
+        """Have every synthesizer start afresh at the next `refresh`."""
         self._stale |= self._open
 
-    def tend(self) -> list[str]:
-        """Returns what is wrong. Raises `MidiError` if a port went while it was being read."""
+    def refresh(self) -> list[str]:
+        """Open and connect ports as the settings ask, and return the problems to report.
+
+        Raises `MidiError` if a port went while it was being read.
+        """
         self._problems = []
         self._open_ports()
         there = [name for name in self.outputs.destinations() if not name.startswith(OWN_NAME)]
@@ -57,14 +60,14 @@ class Connections:
 
     def close(self) -> None:
         for port in self._open:
-            self._player.hush(port)
+            self._player.detach(port)
         self.outputs.flush()
         self.outputs.close()
 
     def _open_ports(self) -> None:
         ports = self._player.setup.ports
         for port in self._open.difference(ports):
-            self._player.hush(port)
+            self._player.detach(port)
             self.outputs.flush()
             self.outputs.remove(port)
             self._open.remove(port)
@@ -82,7 +85,7 @@ class Connections:
         return {(port, to) for port in self._open for to in self.outputs.peers(port)}
 
     def _wanted(self, there: list[str]) -> Iterator[Connection]:
-        """Of several that fit, one with that very name, or else the one that it meant before."""
+        """Yield the connections in the settings. An exact name wins, then the last choice."""
         setup, before = self._player.setup, {to for _, to in self._asked}
         for entry in setup.settings.connect:
             own, equals, name = (word.strip() for word in entry.partition("="))
@@ -100,9 +103,9 @@ class Connections:
                 self._problems.append(f"{about} there is no such port yet; {others}")
 
     def _change(self, joining: set[Connection], leaving: set[Connection]) -> bool:
-        """True if anything was done."""
+        """Make and break connections, and return whether any changed."""
         for port, to in leaving:
-            self._player.hush(port)
+            self._player.detach(port)
             self.outputs.flush()
             self.outputs.leave(port, to)
             self._stale.add(port)
@@ -118,7 +121,7 @@ class Connections:
         return done
 
     def _with_neighbours(self, port: str) -> set[str]:
-        """Those that reach a synthesizer which it reaches, and so on."""
+        """Return this port and all that share a synthesizer with it, directly or through others."""
         found = [port]
         for one in found:
             reached = {to for own, to in self._present if own == one}

@@ -81,7 +81,7 @@ class Player:
         self.sent.clear()
         while not self.device.paint():
             pass
-        bodies = [m[7 if self.device.kind == "launchpad" else 3 : -1] for m in self.sent]
+        bodies = [m[7 if self.device.handler.kind == "launchpad" else 3 : -1] for m in self.sent]
         return [tuple(body[at : at + 5]) for body in bodies for at in range(0, len(body), 5)]
 
 
@@ -199,7 +199,7 @@ def test_a_small_launchpad_pages_through_layouts_to_the_sections(player):
     player.buttons(19, 79)
     assert player.device.handler.layout == "harmonics"
     player.buttons(19, 79, 69, 98)
-    assert player.told[-2:] == [("loop", {"range": "chorus"}), ("play", {})]
+    assert player.told[-2:] == [("loop", {"range": "chorus"}), ("play", {"toggle": True})]
 
 
 def test_a_hexboards_keys_choose_a_layout_after_its_layout_button(player):

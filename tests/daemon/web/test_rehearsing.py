@@ -162,7 +162,7 @@ def test_the_key_moves_by_semitones_or_by_what_is_typed(studio, page):
     page.keyboard.press("PageUp")
     studio.daemon.wait_status(mark="verse")
     button(page, "Up a semitone").tap()
-    studio.daemon.wait_status(transpose="-100c")
+    studio.daemon.wait_status(transpose="-11.731c")
     button(page, "Written key").tap()
     studio.daemon.wait_status(transpose=None)
     page.keyboard.press("Escape")

@@ -36,8 +36,7 @@ class Light(NamedTuple):
     bright: bool
 
 
-class Device(ABC):
-    kind: str
+class KeyboardDevice(ABC):
     model: str
 
     def __init__(self, handler: KeyHandler) -> None:
@@ -52,10 +51,10 @@ class Device(ABC):
         return True
 
     def leave(self) -> None:  # noqa: B027
-        """Go back to the mode that it has without us."""
+        """Put the device back in the mode that it has without us."""
 
     def _play(self, message: mido.Message, place: RowCol, cycles: int = 0) -> None:
-        """The press or release of a key that has expression."""
+        """Handle the press or release of a key that has expression."""
         finger = message.channel, message.note
         if velocity := velocity_of(message):
             expression = self.controllers.before_press(finger)
@@ -66,8 +65,8 @@ class Device(ABC):
             self.handler.release(finger)
 
 
-class LitDevice(Device):
-    """Sends only the lights that differ from what it last sent."""
+class LitDevice(KeyboardDevice):
+    """A device with lights. It sends only those that differ from what it last sent."""
 
     def __init__(
         self, handler: KeyHandler, send: Send, *, lights_a_message: int, waking: float
@@ -108,7 +107,7 @@ class LitDevice(Device):
         engaged = self.handler.engaged
         return {i: Light(_CONTROL_COLORS[c], c in engaged) for i, c in controls.items()}
 
-    def _work(self, control: Control, down: bool) -> None:
+    def _press_or_release(self, control: Control, down: bool) -> None:
         if down:
             self.handler.press_control(control)
         else:
@@ -116,7 +115,7 @@ class LitDevice(Device):
 
 
 def velocity_of(message: mido.Message) -> int | None:
-    """0 for a key's release, and None for any other kind of message."""
+    """Return a press's velocity, 0 for a release, and None for any other message."""
     if message.type == "note_on":
         return int(message.velocity)
     return 0 if message.type == "note_off" else None

@@ -17,7 +17,7 @@ _DIM = 0.14
 
 
 class Buttons(NamedTuple):
-    """By controller number. Where layouts and sections share buttons, sections come last."""
+    """A model's buttons, by controller number. On shared buttons, sections page after layouts."""
 
     controls: dict[int, Control]
     play: int
@@ -64,12 +64,10 @@ MODELS = {
     bytes.fromhex("00 20 29 03 01"): Model("Launchpad X", 0x0C, 81, _SMALL),
     bytes.fromhex("00 20 29 13 01"): Model("Launchpad Mini MK3", 0x0D, 81, _SMALL),
 }
-"""By identity."""
+"""The supported models, by the start of their reply to an identity request."""
 
 
 class Launchpad(LitDevice):
-    kind = "launchpad"
-
     def __init__(self, handler: KeyHandler, send: Send, model: Model) -> None:
         super().__init__(handler, send, lights_a_message=model.lights_a_message, waking=0)
         self.model, self._buttons = model.name, model.buttons
@@ -86,7 +84,7 @@ class Launchpad(LitDevice):
         elif message.type in ("aftertouch", "polytouch"):
             self.controllers.hear(message)
         elif message.is_cc() and message.control in self._buttons.controls:
-            self._work(self._buttons.controls[message.control], message.value > 0)
+            self._press_or_release(self._buttons.controls[message.control], message.value > 0)
         elif message.is_cc() and message.value:
             self._press_button(message.control)
 

@@ -3,11 +3,10 @@
 import mido
 
 from syntoniq.midi.spec import ALL_NOTES_OFF, ALL_SOUND_OFF, PEDAL, RESET_CONTROLLERS
-from syntoniqd.keyboard.devices.device import Device, velocity_of
+from syntoniqd.keyboard.devices.device import KeyboardDevice, velocity_of
 
 
-class Piano(Device):
-    kind = "piano"
+class Piano(KeyboardDevice):
     model = "MIDI keyboard"
 
     def hear(self, message: mido.Message) -> None:
@@ -25,5 +24,5 @@ class Piano(Device):
             self.handler.release_all()
 
     def _cycles(self, channel: int) -> int:
-        """Channels 2 to 8 go up from the first, and 16 to 9 go down."""
+        """Return the cycles that a tiled channel adds: 2 to 8 go up, and 16 to 9 down."""
         return (channel + 8) % 16 - 8 if self.controllers.is_tiled(channel) else 0
