@@ -35,7 +35,7 @@ class Client:
         self._timeout = timeout
 
     def send(self, command: str, **arguments: Any) -> Any:
-        """The command's result. Raises `ControlError` if it is refused."""
+        """Send a command and return its result. Raises `ControlError` if it is refused."""
         with self._connect() as connection:
             return self._ask(connection, {"command": command, **arguments})[0]
 

@@ -36,7 +36,7 @@ def log_swallowed() -> None:
 
 
 class ignoring(contextlib.suppress):
-    """`contextlib.suppress` for what is an error, and no mere signal: it goes into the log."""
+    """Like `contextlib.suppress`, but the error goes into the verbose log."""
 
     def __exit__(
         self,

@@ -1,4 +1,4 @@
-"""Stretches of sound."""
+"""Types for blocks of audio samples."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ if TYPE_CHECKING:  # the daemon's own process loads numpy only to record
     from numpy.typing import NDArray
 
 Frames: TypeAlias = "NDArray[np.float32]"
-"""A row for each frame and a column for each channel, with 1 as full scale."""
+"""Samples, with a row for each frame and a column for each channel. Full scale is 1."""
 
 
 class Block(NamedTuple):
-    """What was sent to an output, on its way to the recorder."""
+    """A block of samples that was sent to an output, on its way to the recorder."""
 
     data: bytes
-    """Interleaved 32-bit floats."""
+    """The samples, as interleaved 32-bit floats."""
     channels: int
     rate: int
     end: int
-    """Where it ends on its sender's sample clock."""
+    """The frame at which the block ends, on its sender's sample clock."""
     taken: float
-    """When the output takes that end, on the monotonic clock, which all processes share."""
+    """When the output takes the block's end, on the monotonic clock that all processes share."""

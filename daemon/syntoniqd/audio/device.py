@@ -12,16 +12,16 @@ from syntoniqd.audio.block import Frames
 from syntoniqd.settings.schema import AudioSettings
 
 RATE = 48000
-"""Asked of every output but JACK, which has its own."""
+"""The sample rate that we ask of every output but JACK, which has its own."""
 
 OUTPUTS = ("jack", "pulse", "alsa", "portaudio")
-"""The best first."""
+"""The audio systems that we can play on, the best first."""
 SERVERS = OUTPUTS[:2]
 MOST_CHANNELS = 32
 SCORE_FIRST = "it waits for the score to have the card"
 
 Pull = Callable[[int, int], "Frames | None"]
-"""Gives the next so many frames of so many channels, or None for silence, which costs less.
+"""A callback that takes counts of frames and channels, and gives samples or None for silence.
 
 It is called on the output's own thread.
 """
@@ -39,15 +39,15 @@ class NoSuchDeviceError(DeviceError):
 
 
 class Device(NamedTuple):
-    """An output as it really is."""
+    """The format and timing that an open output really has, whatever was asked for."""
 
     output: str
-    """One of `OUTPUTS`, or "null", a silent clock."""
+    """The audio system: one of `OUTPUTS`, or "null" for the silent clock."""
     rate: int = RATE
     channels: int = 2
     period: int = 256
     burst: int = 256
-    """The most frames that it takes at once."""
+    """The most frames that the output takes at once."""
     latency: float = 0
     """Seconds from taking a frame to sounding it."""
     sink: str | None = None
@@ -60,7 +60,7 @@ class Routing(NamedTuple):
     sink: str | None = None
     made: frozenset[tuple[int, str]] = frozenset()
     broken: frozenset[tuple[int, str]] = frozenset()
-    """JACK connections: one of our channels, from 0, and the other port."""
+    """The JACK connections the user made and broke: our channel, from 0, and the other port."""
 
 
 @dataclass(frozen=True)
@@ -69,13 +69,13 @@ class Request:
     client: str = "syntoniqd"
     channels: int = 2
     rate: int = RATE
-    """For the silent clock."""
+    """The silent clock's sample rate. Real outputs ignore it."""
     growth: int = 1
-    """How many times the buffer that `settings` asks for."""
+    """The factor by which the buffer in `settings` has grown, after repeated underruns."""
     reserve: int = 0
     """Frames in the output's buffer beyond three periods, where we have a say in that."""
     may_take_card: bool = True
-    """A card may open only once, and then the score is to have it."""
+    """Whether a card may be opened directly. It may open only once, so the score goes first."""
     routing: Routing = Routing()  # noqa: RUF009
 
     @property
@@ -84,22 +84,22 @@ class Request:
 
     @property
     def frames(self) -> int:
-        """In the whole buffer."""
+        """The size of the whole buffer, in frames."""
         return 3 * self.period + self.reserve
 
 
 class Output(ABC):
-    """It starts pulling as it is made, or raises `DeviceError`."""
+    """An open audio output. It starts pulling samples as it is made, or raises `DeviceError`."""
 
     device: Device
     routing = Routing()
     underruns = 0
     stall_seconds = 0.7
-    """How long it may go without pulling."""
+    """How long the output may go without pulling samples before it counts as lost."""
 
     @abstractmethod
     def tend(self) -> None:
-        """Keeps `device` and `routing` true. Raises `DeviceError` once the output has gone."""
+        """Update `device` and `routing`. Raises `DeviceError` once the output has gone."""
 
     @abstractmethod
     def adapt(self, request: Request) -> bool:

@@ -1,4 +1,4 @@
-"""Our ports' connections: to the speakers, and whatever the user has made of that."""
+"""Connecting our JACK ports to the speakers, while keeping the user's own patching."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class JackConnections:
         self.sink: str | None = None
         self._client, self._pattern = client, pattern
         self._had: dict[Connection, object] = {}
-        """Those that were seen to hold, each with its port, which may be replaced by a namesake."""
+        """The connections seen to exist, each with its port's id, since a name can be reused."""
         self._asked: set[Connection] = set()
         self._missing: Counter[Connection] = Counter()
         self._defaults: set[Connection] = set()
@@ -36,7 +36,7 @@ class JackConnections:
             raise NoSuchDeviceError(pattern, (port.name for port in self._inputs()))
 
     def tend(self, ports: list[Any]) -> bool:
-        """True if every connection that can hold does."""
+        """Make the wanted connections, and return whether all that are possible now exist."""
         try:
             return self._reconcile(ports)
         except (jack.JackError, AssertionError, RuntimeError, ValueError):
@@ -80,7 +80,7 @@ class JackConnections:
         )
 
     def _speakers(self, inputs: list[Any]) -> list[str]:
-        """With no pattern, the first device's ports: under PipeWire, the default sink's."""
+        """The ports to play to: those matching the pattern, else the first or default device's."""
         if self._pattern == _UNCONNECTED:
             return []
         if self._pattern:
@@ -95,5 +95,5 @@ class JackConnections:
 
 
 def _is_virtual_sink(port: Any) -> bool:
-    """Such as an equalizer's, which may well be the default."""
+    """Whether a port is a PipeWire software sink, like an equalizer, which may be the default."""
     return _ON_PIPEWIRE and bool(port.shortname.startswith("playback_"))

@@ -1,4 +1,4 @@
-"""JACK, or PipeWire's stand-in for it."""
+"""Audio output through JACK, or PipeWire's stand-in for it."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ class JackOutput(Output):
         self.device = Device("jack", self.device.rate, channels, period, period, latency, sink)
 
     def adapt(self, request: Request) -> bool:
-        """The server sets the period."""
+        """Add ports for any new channels. The buffer cannot change, since the server sets it."""
         with ignoring(jack.JackError):  # it has no room for more ports
             for number in range(len(self._ports), request.channels):
                 self._ports = [*self._ports, self._client.outports.register(f"output{number + 1}")]
@@ -89,7 +89,7 @@ class JackOutput(Output):
         self._gone = True
 
     def _latency(self) -> int:
-        """JACK-Client does not offer this call."""
+        """The playback latency in frames, asked of libjack since JACK-Client lacks the call."""
         least_and_most = (ctypes.c_uint32 * 2)()
         port = ctypes.c_void_p(int(jack._ffi.cast("uintptr_t", self._ports[0]._ptr)))
         self._library.jack_port_get_latency_range(port, _PLAYBACK_LATENCY, least_and_most)

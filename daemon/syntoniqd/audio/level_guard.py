@@ -22,7 +22,7 @@ class Limiter:
         self._gain, self._hold, self._warned = 1.0, 0, False
 
     def rearm(self) -> None:
-        """Warn again the next time."""
+        """Allow another warning, the next time that the sound is too loud."""
         self._warned = False
 
     def apply(self, frames: Frames) -> Frames:
@@ -46,13 +46,13 @@ class Limiter:
 
 
 class TemplateGuard:
-    """Lasts as long as one version of a template."""
+    """Tames one version of a template: silences NaNs, and turns down a far too loud sound."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._gain, self._warned = 1.0, False
         self.peak = 0.0
-        """Of the last frames that it was given."""
+        """The peak level of the last frames that `apply` was given."""
 
     def apply(self, frames: Frames) -> Frames:
         if not math.isfinite(peak := peak_of(frames)):

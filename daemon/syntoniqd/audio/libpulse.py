@@ -26,7 +26,7 @@ from syntoniqd.audio.device import DeviceError
 
 NO_AUTOSPAWN = 1
 CONTEXT_READY, STREAM_READY, OPERATION_RUNNING = 4, 2, 0
-"""A higher state is a failed or ended one."""
+"""States of libpulse. For a context or a stream, a higher one means failed or ended."""
 FLOAT32 = 5
 SINK_AND_SERVER_EVENTS = 0x0001 | 0x0080
 TIMED_AND_LOW_LATENCY = 0x0008 | 0x2000
@@ -46,7 +46,7 @@ class BufferAttr(Structure):
 
 
 class SinkInfo(Structure):
-    """Its first fields."""
+    """The first fields of libpulse's `pa_sink_info`."""
 
     _fields_ = (
         ("name", c_char_p),
@@ -58,7 +58,7 @@ class SinkInfo(Structure):
 
 
 class TimingInfo(Structure):
-    """Its first fields."""
+    """The first fields of libpulse's `pa_timing_info`."""
 
     _fields_ = (("taken", c_long * 2), ("synchronized", c_int), ("sink_microseconds", c_uint64))
 
@@ -73,7 +73,7 @@ _POINTERS = """mainloop_new mainloop_get_api proplist_from_string context_new_wi
 
 
 class _Pointer(c_void_p):
-    """ctypes would turn a plain `c_void_p` into an int, and cut that short when passing it on."""
+    """A pointer that stays whole. ctypes would turn a `c_void_p` into an int, and truncate it."""
 
 
 @cache

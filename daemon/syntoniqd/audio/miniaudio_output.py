@@ -35,7 +35,7 @@ _WINDOW_SECONDS = 0.25
 
 
 class _Playback(miniaudio.PlaybackDevice):  # type: ignore[misc]
-    """Its base takes a period only in whole milliseconds."""
+    """A miniaudio device with its period in frames. The base class takes only milliseconds."""
 
     def __init__(self, period: int, *arguments: Any, **options: Any) -> None:
         self._period = period
@@ -88,7 +88,7 @@ class MiniaudioOutput(Output):
         self._playback.close()
 
     def _samples(self) -> Generator[bytes, int, None]:
-        """miniaudio mends an underrun without a word, but the card's clock loses time by it."""
+        """Feed samples to miniaudio, and count the underruns that it hides, by the time lost."""
         device, taken = self.device, 0
         earlier = lag = math.inf
         window_ends = time.monotonic() + _WINDOW_SECONDS
@@ -104,7 +104,7 @@ class MiniaudioOutput(Output):
 
 
 def _devices(backend: Any) -> dict[str, Any]:
-    """By name. miniaudio's own list fails as a whole if one device is busy."""
+    """The backend's device ids by name. miniaudio's own list fails if one device is busy."""
     ffi, lib = miniaudio.ffi, miniaudio.lib
     found = {}
     with ignoring(miniaudio.MiniaudioError, AttributeError):
@@ -122,7 +122,7 @@ def _devices(backend: Any) -> dict[str, Any]:
 
 
 def _identify(name: str, backend: Any) -> Any:
-    """A number is a place in the list, from 0. ALSA also takes names that it does not list."""
+    """The id of a device given by name, or by its place from 0. ALSA also takes unlisted names."""
     if name.isdecimal() or backend != miniaudio.Backend.ALSA:
         devices = _devices(backend)
         for number, (listed, identity) in enumerate(devices.items()):

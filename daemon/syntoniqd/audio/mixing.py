@@ -10,7 +10,7 @@ from syntoniqd.audio.level_guard import TemplateGuard
 SILENCE = 1e-5
 LONGEST_TAIL_SECONDS = 30
 LONGEST_GAP_SECONDS = 3
-"""Of silence, after which no echo is expected."""
+"""The length of silence after which no echo is expected."""
 CROSSFADE_SECONDS = 0.008
 VOLUME_SECONDS = 0.02
 
@@ -34,7 +34,7 @@ class Fader:
 
 
 class MixerInput:
-    """One renderer's way into a mix, from its first note to the end of its last tail."""
+    """One renderer's input to a mix, from its first note to the end of its last tail."""
 
     def __init__(self, guard: TemplateGuard, rate: int) -> None:
         self.fading = False
@@ -51,7 +51,7 @@ class MixerInput:
         self.fading = True
 
     def add_to(self, mix: Frames, frames: Frames, start: int, *, in_use: bool) -> None:
-        """`frames` ends with `mix`. One that is no longer `in_use` fades once it has rung out."""
+        """Add `frames` to the end of `mix`. An input not `in_use` fades once it has rung out."""
         frames, end = self._guard.apply(frames), start + len(frames)
         if in_use:
             self._last_used = end
@@ -71,7 +71,7 @@ class MixerInput:
 
 
 def add_channels(mix: Frames, frames: Frames) -> None:
-    """Mono goes to the first two channels. Those that `mix` lacks go round its own in turn."""
+    """Add `frames` to `mix`. Mono goes to the first two channels, and extra channels wrap round."""
     width = mix.shape[1]
     if frames.shape[1] == 1:
         mix[:, :2] += frames
@@ -82,7 +82,7 @@ def add_channels(mix: Frames, frames: Frames) -> None:
 
 
 def click(rate: int, *, accent: bool) -> Frames:
-    """It starts at its peak, so that its onset is sharp."""
+    """The samples of a metronome click. It starts at its peak, so that its onset is sharp."""
     seconds = np.arange(rate // 25) / rate
     loudest = 0.2 + 0.15 * accent
     decay = loudest * (0.0001 / loudest) ** (25 * seconds)

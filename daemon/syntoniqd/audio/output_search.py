@@ -25,7 +25,7 @@ _CARDS_EVERY = 5
 
 
 def open_output(name: str, request: Request, pull: Pull) -> Output:
-    """Each system's library is loaded only if it is asked for. Raises `DeviceError`."""
+    """Open the named output, loading its library only now. Raises `DeviceError`."""
     if name not in (*SERVERS, "null") and not request.may_take_card:
         raise DeviceError(SCORE_FIRST)
     with real_time_priority(4):
@@ -49,7 +49,7 @@ def silence(count: int, channels: int) -> None:
 
 
 class Switch:
-    """Stands between an output and its sound, which it gets only once it is the chosen one."""
+    """An output's callback, which gives silence until the output is chosen and `pull` is set."""
 
     def __init__(self) -> None:
         self.pull: Pull = silence
@@ -83,7 +83,7 @@ class Search:
 
     @property
     def wrong_device(self) -> str | None:
-        """For each output that would have worked with another device."""
+        """The errors of the outputs that failed only because the named device does not exist."""
         errors = list(self._errors.items())
         wrong = [f"{n}: {e}" for n, e in errors if isinstance(e, NoSuchDeviceError)]
         return "; ".join(wrong) or None

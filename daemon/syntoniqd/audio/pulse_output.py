@@ -1,4 +1,4 @@
-"""PulseAudio, or PipeWire through its server for PulseAudio's clients."""
+"""Audio output through PulseAudio, or through PipeWire's server for PulseAudio's clients."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from syntoniqd.audio.pulse_server import PulseServer, Sink
 _LEFT_AND_RIGHT = (1, 2)
 _LOOK_SECONDS = 0.1
 _SETTLE_SECONDS = 0.3
-"""Starting on a sink, a stream runs dry once or twice while the server finds its pace."""
+"""How long underruns are ignored on a new sink, while the server finds its pace."""
 
 
 class PulseOutput(Output):
@@ -126,7 +126,7 @@ class PulseOutput(Output):
         )
 
     def _follow(self) -> None:
-        """The server follows the default sink by itself. A move to any other is the user's."""
+        """Keep the stream on the chosen sink. A move to any but the default is the user's."""
         where = self._where()
         sinks, default = self._server.sinks(), self._server.default_sink()
         by_name = {sink.name: sink for sink in sinks}
@@ -146,7 +146,7 @@ class PulseOutput(Output):
             self._server.drop(move(self._server.context, index, name, None, None))
 
     def _chosen(self, sinks: list[Sink]) -> Sink | None:
-        """By the user in a mixer, or else by name. A named one has no stand-in."""
+        """The sink that the user chose in a mixer, else the configured one, which must exist."""
         named = self._request.settings.device
         for name in (self.routing.sink, named):
             for sink in sinks:

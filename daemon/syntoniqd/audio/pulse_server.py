@@ -17,7 +17,7 @@ class Sink(NamedTuple):
     name: str
     number: int
     positions: tuple[int, ...]
-    """Of its channels, such as front left."""
+    """The speaker position of each channel, such as front left."""
 
 
 class PulseServer:
@@ -67,7 +67,7 @@ class PulseServer:
         return found[0] if found else None
 
     def drop(self, operation: Any) -> None:
-        """For a request whose answer does not matter."""
+        """Release a request whose answer does not matter."""
         if operation:
             self._lib.pa_operation_unref(operation)
 

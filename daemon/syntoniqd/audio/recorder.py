@@ -31,7 +31,7 @@ _STALL_SECONDS = 2
 
 
 class Recorder:
-    """The score engine's output sets the pace, and the keyboard's is laid over it."""
+    """Records to a WAV file. The score's sound sets the pace, and the keys' is laid over it."""
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         """Raises OSError if the file cannot be made. `warn` is called from another thread."""
@@ -140,7 +140,7 @@ class Recorder:
             self._failing = False
 
     def _next_file(self) -> None:
-        """A WAV file has one format, and holds at most 4 GB."""
+        """Go on recording in a new file, since a WAV file has one format and holds at most 4 GB."""
         path = unused_name(self._first_path, "part")
         try:
             file = create_locked(path, os.O_EXCL)

@@ -8,7 +8,7 @@ from syntoniqd.log import ignoring
 
 
 def create_locked(path: Path, flags: int) -> int:
-    """A descriptor to write to. The lock lasts until it is closed."""
+    """Open and lock a file for writing. The lock lasts until the descriptor is closed."""
     file = os.open(path, os.O_WRONLY | os.O_CREAT | flags, 0o666)
     with ignoring(OSError):  # not every file system has locks
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -16,10 +16,10 @@ _HEADER = 64
 
 
 class Ring:
-    """One writer and one reader. The reader is the clock: it goes on whether or not it is fed."""
+    """A ring buffer with one writer and one reader. The reader is the clock, and never waits."""
 
     def __init__(self, descriptor: int) -> None:
-        """Of a file, which may be empty. A channel that is never used costs no memory."""
+        """Map the ring onto a file, which may be empty. An unused channel costs no memory."""
         with open(descriptor, "r+b", closefd=False) as file:
             file.truncate(_HEADER + 4 * FRAMES * MOST_CHANNELS)
         memory = mmap.mmap(descriptor, 0)
@@ -32,11 +32,11 @@ class Ring:
         return self._counts[_READ]
 
     def expect(self, burst: int) -> None:
-        """The writer keeps far enough ahead for this many frames to be taken at once."""
+        """Note how many frames the writer keeps ready for the reader to take at once."""
         self._counts[_BURST] = burst
 
     def write(self, start: int, frames: Frames) -> None:
-        """Anything that was skipped before `start` is silence."""
+        """Write frames from the frame `start` on, with silence for any that were skipped."""
         if (skipped := start - max(self._counts[_WRITTEN], self.read)) > 0:
             self._samples[np.arange(start - skipped, start) % FRAMES, : frames.shape[1]] = 0
         at = start % FRAMES

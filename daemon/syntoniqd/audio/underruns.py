@@ -11,7 +11,7 @@ class Underruns:
         self._recent: deque[float] = deque(maxlen=_KEEP_COMING)
 
     def keep_coming(self, seconds: float) -> bool:
-        """Note one at that time. After True, the count starts afresh."""
+        """Note an underrun, and return whether they keep coming. After True, the count restarts."""
         if not self._recent or seconds - self._recent[-1] > _ONE_STALL_SECONDS:
             self._recent.append(seconds)
         if len(self._recent) < _KEEP_COMING or seconds - self._recent[0] > _WITHIN_SECONDS:

@@ -28,7 +28,7 @@ def main() -> None:
 
 
 def _run(name: str = "", *words: str) -> None:
-    """Loading click would double the time of a command for the daemon, so that does without."""
+    """Run a subcommand. Those for the daemon bypass click, whose import would double their time."""
     if (command := COMMANDS.get(name)) and command.group and not {"-h", "--help"} & {*words}:
         try:
             given = read_words(command, words)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from syntoniq import Compilation, Diagnostic, Score
 
 _RATE = 48_000
-"""That of a usual device."""
+"""The sample rate that scores are checked at, which is that of a usual device."""
 
 
 @click.command("check")
@@ -101,7 +101,7 @@ def _tried(score: Score) -> list[Diagnostic]:
 
 
 class _OutOfTime(BaseException):
-    """No Exception, so that nothing in a front end takes it for its own."""
+    """Ends a compile that takes too long. It is no `Exception`, so that no parser catches it."""
 
 
 def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:

@@ -62,7 +62,7 @@ COMPLETERS = {
     "FILE": lambda ctx, param, incomplete: [CompletionItem(incomplete, type="file")],
     "on|off": lambda ctx, param, incomplete: _offered(["on", "off"], incomplete),
 }
-"""By the word that stands for an argument in the command table."""
+"""The function that completes each placeholder of the command table."""
 
 
 def _labels() -> list[str]:

@@ -1,4 +1,4 @@
-"""`syntoniqd generate`: taking the music out."""
+"""`syntoniqd generate`: exports a score."""
 
 import gc
 import signal
@@ -127,7 +127,7 @@ def _brief_and_tidy() -> Iterator[None]:
 
 
 class _Progress:
-    """Once a render has taken a while: a running figure on a terminal, else a line a tenth."""
+    """Shows a slow render's progress: in place on a terminal, else as a line for each tenth."""
 
     def __init__(self) -> None:
         self._quiet_until = time.monotonic() + _QUIET_SECONDS

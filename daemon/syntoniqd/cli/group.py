@@ -20,9 +20,9 @@ _OWN_COMMANDS = {
     "Look things up": "doc calc built-in-scales instruments csound-template",
     "Set up": "service completion lsp",
 }
-"""The headings in order, each with those of its commands that need no daemon and have no row."""
+"""The help's headings in order, each with its commands that are not in the command table."""
 _MODULES = {"import": "importing", "built-in-scales": "doc", "csound-template": "instruments"}
-"""For those of them whose module in this folder has another name."""
+"""The module in this folder of each command whose name differs from its module's."""
 _GUESSES = {
     "generate": "export render bounce convert build compile wav midi",
     "watch": "start run serve open daemon record",

@@ -1,4 +1,4 @@
-"""`syntoniqd import`: bringing music in."""
+"""`syntoniqd import`: turns MusicXML or MIDI into a score."""
 
 import gc
 import os

@@ -18,7 +18,7 @@ _PHRASE: list[tuple[list[float], float]] = [
     ([2], 0.6),
     ([1 / 2, 1, 5 / 4, 3 / 2], 1.5),
 ]
-"""Chords, each with its seconds."""
+"""The phrase that shows off an instrument: chords as ratios, each with its seconds."""
 
 
 @click.command("instruments")

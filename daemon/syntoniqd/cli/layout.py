@@ -51,7 +51,7 @@ def layout(path: str, keyboard: str, name: str | None, as_json: bool) -> None:
 
 
 def _draw(keymap: Keymap) -> list[str]:
-    """Two lines for a row, with names above intervals. A piano has a row for each twelve keys."""
+    """Draw a layout as text, with names above intervals. A piano has a row for each twelve keys."""
     rows: dict[int, list[tuple[float, Key | None]]] = {}
     for (row, col), (x, _) in keymap.geometry.drawing().items():
         if keymap.geometry.shape != "piano":

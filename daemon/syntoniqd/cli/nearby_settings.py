@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def settings_near(folder: Path) -> Settings:
-    """The user's, and those of the project that the folder is in. Errors end the command."""
+    """Load the user's settings and those of the folder's project. Errors end the command."""
     from syntoniqd.console.diagnostics import show_diagnostics
     from syntoniqd.settings.load import load_settings, project_around, settings_files
 
@@ -26,7 +26,7 @@ def settings_near(folder: Path) -> Settings:
 
 
 def soundfont_for(score: Score) -> Path | None:
-    """The settings are read only for a score that needs the General MIDI bank."""
+    """The `soundfont` setting, or None if the score needs no General MIDI bank."""
     if any(timbre.bank and not timbre.soundfont for timbre in score.timbres):
         return settings_near(score.source.path.parent).soundfont
     return None

@@ -23,12 +23,12 @@ from syntoniqd.prompt.sound import PromptSound
 from syntoniqd.settings.schema import Settings
 
 _SEEMING_COMMANDS = ("help", "quit", "exit", "stop")
-"""Each is also a generated name."""
+"""Words that look like commands but are also generated note names, and so get a warning."""
 
 
 class PromptLoop:
     def __init__(self, settings: Settings, csound_options: tuple[str, ...], *, alone: bool) -> None:
-        """`alone` is for a sound that was asked for, which is never the daemon's."""
+        """With `alone`, the prompt makes its own sound even if a daemon is running."""
         self._state = State()
         self._terminal = None
         if os.isatty(0):

@@ -70,7 +70,7 @@ def watch(
 
 
 def _score_path(score: Path, root: Path) -> Path:
-    """From the shell's folder or else the project's. A link keeps its own name."""
+    """Find a score in the current folder, or else the project's. A link keeps its own name."""
     for path in (score, root / score):
         if os.path.isfile(path):
             return path.parent.resolve() / path.name

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from syntoniqd.client import Json
 
 Sender = Literal["pedal", "page"]
-"""Who may send only some commands. The shell, the socket and the terminal's keys may send all."""
+"""The clients that may send only some commands. The shell, socket and terminal may send all."""
 
 REQUIRED: Any = object()
 """In place of an argument's default: the argument has to be given."""
@@ -18,14 +18,14 @@ ABSENT: Any = object()
 class Argument(NamedTuple):
     name: str
     type: Any
-    """Its type in a request, such as `str | None`. A `float | str` is a number or a change."""
+    """The argument's type in a request. A `float | str` is a number, or a change such as "+5"."""
     usage: str = ""
-    """How it is typed: `MARK`, `[MARK]`, `PARTS...`, `on|off`, `--now` or `--count-in N`."""
+    """The argument as typed: `MARK`, `[MARK]`, `PARTS...`, `on|off`, `--now`, `--count-in N`."""
     help: str = ""
     default: Any = REQUIRED
     limits: tuple[int, int] | None = None
     sent: bool = True
-    """False for one that only concerns the command line."""
+    """Whether the argument goes to the daemon. If not, it only concerns the command line."""
 
     @property
     def flag(self) -> str | None:
@@ -58,7 +58,7 @@ class Key(NamedTuple):
 class Command(NamedTuple):
     name: str
     group: str
-    """Its heading in the help."""
+    """The heading under which the help lists the command."""
     help: str
     arguments: tuple[Argument, ...] = ()
     switches: tuple[Switch, ...] = ()
@@ -67,6 +67,6 @@ class Command(NamedTuple):
     senders: tuple[Sender, ...] = ("pedal", "page")
     keys: tuple[Key, ...] = ()
     sound: Literal["starts", "ends", None] = None
-    """A command that ends the sound goes ahead of others, and cancels those that would start it."""
+    """Whether the command starts or ends sound. One that ends it goes first, and cancels starts."""
     seconds: int = 28
-    """How long it may take. The usual time is more than a compile's, and less than a client's."""
+    """The command's time limit. The default is more than a compile's and less than a client's."""

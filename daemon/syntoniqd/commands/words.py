@@ -17,7 +17,7 @@ class UsageError(Exception):
 
 
 def read_words(command: Command, words: Sequence[str]) -> Json:
-    """The arguments that these words give. Raises `UsageError`."""
+    """Parse a command's typed words into its arguments. Raises `UsageError`."""
     plain: list[str] = []
     pairs = list(_read_flags(command, iter(words), plain))
     placed = dict(_read_plain(command, plain))
@@ -78,7 +78,7 @@ def _read_flags(
 
 
 def _read_plain(command: Command, words: list[str]) -> Iterator[tuple[str, Any]]:
-    """The words that are no flags go to the arguments in order. An optional one takes a spare."""
+    """Give the non-flag words to the arguments in order. Optional ones take spare words."""
     arguments = [a for a in command.arguments if a.placeholder and not a.flag]
     spare = len(words) - sum(not argument.usage.startswith("[") for argument in arguments)
     for argument in arguments:

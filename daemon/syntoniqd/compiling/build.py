@@ -19,13 +19,13 @@ from syntoniqd.files.finished_saves import is_being_written, signature
 from syntoniqd.log import ignoring
 
 _HASHED_BYTES = 1 << 18
-"""A larger dependency, such as a sound file, is taken to change whenever it is saved."""
+"""The largest dependency that is hashed. A larger one counts as changed whenever it is saved."""
 
 
 def build(
     request: CompileRequest, keep: Callable[[object], None] = lambda _: None
 ) -> CompileResult:
-    """Never from a file that is half written. `keep` may put off the freeing of the Score."""
+    """Compile a requested file, unless it is half written. `keep` may delay freeing the Score."""
     if request.files is not None:
         return _score(request, keep)
     files = [request.path, *request.dependencies]

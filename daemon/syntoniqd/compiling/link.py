@@ -19,7 +19,7 @@ _YIELD_SECONDS = 1.5
 
 
 async def compile_apart(request: CompileRequest, warn: Callable[[str], None]) -> CompileResult:
-    """In a process of its own, so that it neither delays a save nor is taken for one."""
+    """Compile in a new process, so that it neither delays a save nor is taken for one."""
     answer: asyncio.Future[CompileResult] = asyncio.get_running_loop().create_future()
     link = CompilerLink(lambda _, result: answer.set_result(result), warn)
     link.process.start()
@@ -31,7 +31,7 @@ async def compile_apart(request: CompileRequest, warn: Callable[[str], None]) ->
 
 
 class CompilerLink:
-    """Saves go before background checks, and a newer save of a file replaces an older one."""
+    """Queues compiles. Saves go before background checks, and a newer save replaces an older."""
 
     def __init__(
         self,
@@ -106,7 +106,7 @@ class CompilerLink:
             self._put_back()
 
     def _check_time(self, waited: float) -> None:
-        """Time spent waiting, as for a template to load its sounds, is not time spent compiling."""
+        """End a compile that is past its time limit. Waiting for sounds to load counts apart."""
         used, most = self._used() - self._used_before, limits.COMPILE_SECONDS
         if used < most and waited < most + limits.LOADING_SECONDS:
             self._after(1, lambda: self._check_time(waited + 1))

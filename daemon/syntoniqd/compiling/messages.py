@@ -17,15 +17,15 @@ class CompileRequest:
     path: Path
     rate: int
     dependencies: tuple[Path, ...] = ()
-    """Those of the last compile, which must not change during this one."""
+    """The files that the last compile read, which must not change during this one."""
     keyboard_template: bool = False
     soundfont: Path | None = None
     files: Files | None = None
-    """Of an earlier version, to be read in place of those on the disk."""
+    """An earlier version's files, to be read in place of those on the disk."""
 
     @property
     def job(self) -> tuple[Path, bool]:
-        """Equal for two requests of which the newer makes the older needless."""
+        """A key that two requests share if the newer makes the older needless."""
         return self.path, self.keyboard_template
 
 
@@ -33,22 +33,22 @@ class CompileRequest:
 class CompileResult:
     path: Path
     digest: str = ""
-    """Equal for two compiles of the same text and dependencies."""
+    """A hash that is equal for two compiles of the same text and dependencies."""
     diagnostics: tuple[Diagnostic, ...] = ()
     dependencies: tuple[Path, ...] = ()
     printed: tuple[str, ...] = ()
     version: Version | None = None
-    """For a good score with notes."""
+    """The playable result, if the score has notes and no errors."""
     score_tunings: bytes | None = None
-    """For a good score without notes."""
+    """The pickled `ScoreTunings`, if the score has neither notes nor errors."""
     orchestra: Orchestra | None = None
-    """For a good keyboard template."""
+    """The keys' template, if that was asked for and has no errors."""
     missing: bool = False
     unsettled: bool = False
-    """A file was being written, so nothing else here counts."""
+    """Whether a file was being written during the compile. If so, no other field counts."""
     text: str = ""
-    """The score's own, by which a copy is told from a save."""
+    """The score's text, by which a copy is told from a save."""
     included: frozenset[str] = frozenset()
     """The real paths of the files that it includes, at any depth."""
     files: Files = field(default_factory=dict)
-    """The score and each other text that it read."""
+    """The content of the score, and of each other text file that it read."""

@@ -28,7 +28,10 @@ def prepare(
     soundfont: Path | None,
     dependencies: list[Path],
 ) -> tuple[Version | None, list[Diagnostic]]:
-    """With no `rate`, at the template's own. The files that it reads join `dependencies`."""
+    """Make a Score's Version, or None if it cannot play, and the diagnostics.
+
+    With no `rate`, the template's own is used. The files that are read join `dependencies`.
+    """
     highest_hz = (rate or RATE) / 2
     piece = Piece.of(score, 0, highest_hz)
     if errors := too_dense(score, piece.sheet.tempo):
@@ -65,7 +68,7 @@ def prepare(
 def prepare_for_keys(
     template: Path, rate: int, dependencies: list[Path], options: tuple[str, ...] = ()
 ) -> Trial:
-    """If instrument 1 is heard only through a mixer that nothing starts, that runs too."""
+    """Try the keys' template. If instrument 1 is heard only through a mixer, that runs too."""
     try:
         read = read_template(template, dependencies)
     except TemplateError as error:

@@ -20,7 +20,7 @@ class Version:
     score_tunings: bytes
     """A pickled `ScoreTunings`. Only those who need it spend the time to open it."""
     timbres: dict[str, Timbre | None]
-    """By part."""
+    """Each part's built-in instrument."""
     copies: tuple[tuple[float, float], ...]
     """The beats between which repeats play music again."""
     recalled: bool = False

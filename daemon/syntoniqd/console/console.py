@@ -58,7 +58,7 @@ class Console(contextlib.ExitStack):
             self._screen.set_footer(printable(line))
 
         async def pause_while_suspended() -> None:
-            """After Ctrl-Z the engine would play on, with no daemon there to stop it."""
+            """Pause the music on Ctrl-Z, or the engine would play on with no daemon to stop it."""
             while await suspended.wait():
                 was_playing = session.engine.position.state == "playing"
                 session.engine.steer(Halt(rewind=False))
@@ -89,7 +89,7 @@ class Console(contextlib.ExitStack):
         self._screen.print(text)
 
     def _shortened(self, diagnostic: Diagnostic) -> Diagnostic:
-        """With paths as seen from the musician's shell, where they can be clicked."""
+        """The diagnostic with paths relative to the musician's shell, where they can be clicked."""
         places = [
             replace(place, file=place.file.removeprefix(f"{self._started_in}/"))
             for place in (diagnostic.place, *diagnostic.related)

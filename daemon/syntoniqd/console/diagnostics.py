@@ -1,4 +1,4 @@
-"""Printing for people."""
+"""Printing diagnostics, in colour where the terminal wants it."""
 
 import os
 import sys

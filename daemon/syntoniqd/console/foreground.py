@@ -13,7 +13,7 @@ from typing import Any
 from syntoniqd.log import ignoring
 
 _CHECK_SECONDS = 0.3
-"""A shell's `fg` tells a running job nothing, so it has to look."""
+"""How often to check for being in the foreground, since `fg` tells a running job nothing."""
 
 
 class Foreground:

@@ -23,7 +23,7 @@ from syntoniqd.transport.loop import unknown_name
 
 class Commands:
     def __init__(self, session: Session, *, for_guests: bool = False) -> None:
-        """Commands `for_guests` are those of a shared page, and keep inside the project."""
+        """With `for_guests`, commands come from a shared page, and reach only the project."""
         self._session, self.for_guests = session, for_guests
         self._by_name: dict[str, Callable[..., Awaitable[Any]]] = {}
         for group in (General, Playing, Mixing, Composing, Prompting):

@@ -23,7 +23,7 @@ class Composing(Handlers):
     async def capture(
         self, part: str | None, grid: str | None, last: float | None, write: bool
     ) -> Json:
-        """A phrase that cannot be written is no error here, so that its text is not lost."""
+        """Write the last phrase as text. If the score cannot take it, it is still returned."""
         session, step = self._session, None if grid is None else _grid(grid)
         await session.keyboards.command()  # its answer comes after every key so far
         if not (found := session.playing_log.take(last)):
@@ -62,7 +62,7 @@ class Composing(Handlers):
         ]
 
     async def hear(self, version: int | None) -> None:
-        """None goes back to the latest."""
+        """Play an earlier version, or with None the latest."""
         self._piece()
         await self._hear(*([] if version is None else [version]))
         await self._engine.settled()

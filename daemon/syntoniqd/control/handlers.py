@@ -25,7 +25,7 @@ class Handlers:
         await self._engine.settled()
 
     def _piece(self) -> Piece:
-        """The newest, since that is the one in the musician's editor."""
+        """The newest version's piece, since that is the one in the musician's editor."""
         if self._engine.newest is None:
             raise ControlError("no score has compiled yet")
         return self._engine.newest.piece

@@ -24,7 +24,7 @@ class Prompting(Handlers):
         self._numbers = itertools.count(1)
 
     async def chord(self, notes: list[list[int | str]]) -> Json:
-        """All that this connection holds, until it says otherwise or ends."""
+        """Set the notes that this connection holds, until it sends others or closes."""
         if len(notes) > _MOST_NOTES:
             raise ControlError(f"a chord has at most {_MOST_NOTES} notes")
         if len(held := dict(map(_note, notes))) < len(notes):
@@ -43,7 +43,7 @@ class Prompting(Handlers):
         }
 
     async def tuning(self, part: str | None) -> Json:
-        """Where the music is, of that part or else the one that the keys follow."""
+        """The tuning at the playhead, of that part or else the one that the keys follow."""
         if (version := self._engine.playing) is None:
             raise ControlError("no score has compiled yet")
         tunings = pickle.loads(version.score_tunings)
@@ -55,7 +55,7 @@ class Prompting(Handlers):
         return {"score": str(version.path), "scale": scale, "base": readable_text(base)}
 
     def _client(self) -> int:
-        """A connection is served by one task, which ends with it however the client dies."""
+        """The number of the calling connection. Its notes end with the task that serves it."""
         task = asyncio.current_task()
         assert task
         if task not in self._clients:

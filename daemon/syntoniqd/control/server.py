@@ -23,7 +23,7 @@ class ControlServer:
     def __init__(self, commands: Commands, events: Channel[Json]) -> None:
         self._commands, self._events = commands, events
         self._clients: dict[asyncio.StreamWriter, float] = {}
-        """When each last asked for something."""
+        """When each client last asked for something."""
         self._server: asyncio.Server | None = None
 
     async def start(self, listener: socket.socket) -> None:
@@ -76,7 +76,7 @@ class ControlServer:
             await asyncio.sleep(0)
 
     async def _answer(self, line: bytes, writer: asyncio.StreamWriter) -> str | None:
-        """Returns the command's name."""
+        """Answer one request. Returns the command's name, or None if it was refused."""
         echo: Json = {}
         try:
             request = _parse(line)
@@ -124,7 +124,7 @@ def _write(writer: asyncio.StreamWriter, message: Json) -> None:
 
 
 async def _discard(reader: asyncio.StreamReader, seconds: float | None) -> None:
-    """Closing on unread input would reset the connection, and the client would miss its error."""
+    """Read and drop input. Closing with any unread would make the client miss its error."""
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(seconds):
             while await reader.read(_LINE_BYTES):

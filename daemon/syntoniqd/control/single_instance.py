@@ -15,7 +15,7 @@ from syntoniqd.log import ignoring
 
 @contextlib.contextmanager
 def listen_alone(path: Path, project: Path) -> Iterator[socket.socket]:
-    """A listening socket of mode 0600. The lock beside it dies with its holder; a file does not."""
+    """Listen on a socket of mode 0600, under a lock that keeps a second daemon out."""
     path = path.absolute()
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -32,12 +32,12 @@ _NUMBERS = POINTER(c_double)
 
 
 class MissingCsoundError(Exception):
-    """The message has the fix."""
+    """Csound's library is not installed. The message says how to install it."""
 
 
 @cache
 def library() -> ctypes.CDLL:
-    """Csound 6 if it is there, else 7. SYNTONIQD_CSOUND=6 or 7 insists on one."""
+    """Load Csound 6 if it is there, else 7. SYNTONIQD_CSOUND=6 or 7 insists on one."""
     wanted = os.environ.get("SYNTONIQD_CSOUND")
     for number in [wanted] if wanted in ("6", "7") else ["6", "7"]:
         try:
@@ -75,7 +75,7 @@ def _call(name: str, result: Any = c_int, *arguments: Any) -> Any:
 
 
 class Csound:
-    """One instance, which keeps its messages for `output`."""
+    """One instance of Csound, which keeps its messages for `output`."""
 
     def __init__(self, *, with_faust: bool) -> None:
         # Faust's plugin brings in a whole compiler: 60 MB and most of Csound's start-up.
@@ -102,7 +102,7 @@ class Csound:
         self.channels: int = _call(count, c_int, c_int)(self._it, 0)
         spout = _call("GetSpout", _NUMBERS)(self._it)
         self.block: NDArray[np.float64] = as_array(spout, (self.ksmps, self.channels))
-        """What `perform` computed last."""
+        """The samples that `perform` computed last."""
         return True
 
     def perform(self) -> bool:
@@ -110,7 +110,7 @@ class Csound:
         return not self._perform(self._it)
 
     def event(self, fields: Sequence[float]) -> None:
-        """An `i` statement, whose p2 counts from the next block."""
+        """Send an `i` statement, whose p2 counts from the next block."""
         numbers = (c_double * len(fields))(*fields)
         if self.is_7:
             send = _call("Event", None, c_int, _NUMBERS, c_int, c_int)
@@ -121,7 +121,7 @@ class Csound:
             )
 
     def instrument_number(self, name: str) -> int:
-        """0 if there is none of that name."""
+        """The number of a named instrument, or 0 if there is none of that name."""
         if self.is_7:
             number = _call("GetInstrNumber", c_int, c_char_p)(self._it, name.encode())
         else:
@@ -152,7 +152,7 @@ _spare: list[Csound] = []
 
 
 def make_spare() -> None:
-    """Before forking, so that no child has to wait for its first instance."""
+    """Create a Csound before forking, so that no child has to wait for its first one."""
     _spare.append(Csound(with_faust=False))
 
 

@@ -20,7 +20,7 @@ _COLOR = re.compile(r"\x1b\[[0-9;]*m")
 def complaints(
     output: str, template: Template, lines: dict[int, int], severity: Severity
 ) -> list[Diagnostic]:
-    """`lines` leads from Csound's line numbers to those of the template's orchestra."""
+    """Find the errors in Csound's output. `lines` maps its line numbers to the template's."""
     output = _COLOR.sub("", output)
     starts = [found.start() for found in _COMPLAINT.finditer(output)]
     found: dict[int | None, Diagnostic] = {}
@@ -38,7 +38,7 @@ def complaints(
 
 
 def _line_of_include(complaint: str, template: Template) -> int | None:
-    """Csound gives no line for a file that it cannot include."""
+    """Find the template's line for a failed #include, for which Csound gives no number."""
     name = complaint.split("\n")[0].partition("#include'd file ")[2].strip()
     lines = enumerate(template.orchestra.split("\n"), 1)
     return next((n for n, line in lines if name and name in line and "include" in line), None)

@@ -19,7 +19,7 @@ _REMEMBERED = 8
 class CrashRecord:
     def __init__(self) -> None:
         self._played: list[Orchestra] = []
-        """The latest few that were not dropped, the newest last."""
+        """The latest few templates that played and were not dropped, the newest last."""
         self._dropped: dict[Orchestra, Diagnostic] = {}
         self._last_suspected = -math.inf
 

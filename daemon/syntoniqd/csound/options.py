@@ -12,11 +12,11 @@ _SHAPING = re.compile(
 )
 _LONG_NAMES = {"r": "sample-rate", "k": "control-rate", "F": "midifile"}
 _TAKES_A_VALUE = "iobBrkmtLMFQxjzU"
-"""Short options. Any others can be run together, as in `-dr44100`."""
+"""The short options that take a value. Others can be run together, as in `-dr44100`."""
 
 
 def shaping(words: Iterable[str]) -> list[str]:
-    """All but the rates, for which there is `value`."""
+    """The options that shape the sound, in long form. The rates are left out."""
     return [word for word in _long_form(words) if _SHAPING.match(word.lstrip('"'))]
 
 

@@ -29,12 +29,12 @@ _BUS_OPCODES = {
     "outleta": "inleta",
     "MixerSend": "MixerReceive|MixerClear",
 }
-"""What shows that a template has such a bus, and what reads or clears it."""
+"""For each kind of bus, the opcodes that show it is used, and those that read or clear it."""
 _COMPARES_P1 = re.compile(r"(?<!int\()(?<!frac\()\bp1\s*[=!]=|[=!]=\s*p1\b")
 
 _FOREVER_SECONDS = 10**8
 _LONGEST_ENVELOPE = 2 * 10**9
-"""Samples. Csound counts a segment in 32 bits, and skips one that overflows."""
+"""The longest safe envelope, in samples. Csound skips a segment that overflows 32 bits."""
 
 
 @dataclass(frozen=True)
@@ -44,28 +44,28 @@ class Orchestra:
     rate: int | None = field(default=None, compare=False)
     channels: int = field(default=2, compare=False)
     drones: bool = field(default=False, compare=False)
-    """Whether it sounds with no notes."""
+    """Whether the template sounds with no notes playing."""
     for_keys: tuple[Instrument, ...] = field(default=(), compare=False)
     """The mixers that have to run for the keys to be heard, with no score to start them."""
 
     @cached_property
     def is_built_in(self) -> bool:
-        """That one does nothing of its own accord, so it need not be rendered while it is quiet."""
+        """Whether this is the built-in template, which need not be rendered while it is quiet."""
         return self.template.built_in_text is not None
 
     @property
     def is_last_resort(self) -> bool:
-        """Whether nothing could stand in for it, since it is built in and reads no samples."""
+        """Whether this is the built-in template without samples, for which nothing can stand in."""
         return self.is_built_in and not self.template.files
 
     @cached_property
     def code(self) -> str:
-        """With its comments blanked."""
+        """The template's orchestra code, with its comments blanked."""
         return without_comments(self.template.orchestra)
 
     @cached_property
     def instruments(self) -> dict[Instrument, str]:
-        """Each one's code, with that of the opcodes and macros that it uses."""
+        """Each instrument's code, with that of the opcodes and macros that it uses."""
         definitions: dict[str, str] = {}
         for name, body in [*_OPCODE.findall(self.code), *_MACRO.findall(self.code)]:
             definitions[name] = f"{definitions.get(name, '')}\n{body}"
@@ -76,18 +76,18 @@ class Orchestra:
         }
 
     def lacks(self, instrument: Instrument) -> bool:
-        """Csound cannot be asked: it gives an unused number to a named instrument."""
+        """Whether the code lacks an instrument. Csound cannot tell: names take free numbers."""
         return instrument not in self.instruments and not self._made_by_macro
 
     def can_hold(self, instrument: Instrument) -> bool:
-        """Whether its notes can be left open and ended later.
+        """Whether an instrument's notes can be left open and ended later.
 
         One that shapes its sound by its length, `p3`, has to be told that length at the start.
         """
         return self._holdable.get(instrument, self._holdable[None])
 
     def forever(self, instrument: Instrument, rate: int) -> float:
-        """The longest length in seconds that it can safely be told."""
+        """The longest note, in seconds, that an instrument can safely be given."""
         return _FOREVER_SECONDS if self.can_hold(instrument) else _LONGEST_ENVELOPE // rate
 
     def reads_pitch(self, instrument: Instrument) -> bool:
@@ -101,7 +101,7 @@ class Orchestra:
 
     @cached_property
     def effects(self) -> list[Instrument]:
-        """Those that read or clear a bus on which others add up their sound, as a reverb does.
+        """The instruments that read or clear a bus to which others add sound, as a reverb does.
 
         A global signal that is only set, such as a shared vibrato, is no bus.
         """
@@ -122,7 +122,7 @@ class Orchestra:
 
     @cached_property
     def _holdable(self) -> dict[Instrument | None, bool]:
-        """Under None, for one whose code we cannot find."""
+        """Whether each instrument can hold notes. None is for any whose code we cannot find."""
         unread = "#includestr" in self.code or _READS_LENGTH.search(self.code)
         holdable: dict[Instrument | None, bool] = {None: not unread}
         holdable.update((i, not _READS_LENGTH.search(code)) for i, code in self.instruments.items())
@@ -140,18 +140,18 @@ def built_in_orchestra() -> Orchestra:
 
 @lru_cache(maxsize=8)
 def orchestra_of(template: Template) -> Orchestra:
-    """For the built-in templates, so that each save finds its code already read."""
+    """A cached Orchestra for a built-in template, so that each save finds its code already read."""
     return Orchestra(template)
 
 
 def instruments_in(names: str) -> list[Instrument]:
-    """From what follows `instr`."""
+    """Parse the names and numbers that follow `instr`."""
     words = (name.strip().lstrip("+") for name in names.split(","))
     return [int(word) if re.fullmatch("[0-9]{1,9}", word) else word for word in words]
 
 
 def _without_sends(code: str) -> str:
-    """Each line that adds to a bus keeps only the other names in it."""
+    """The code, with a bus's name taken out of each line that adds to that bus."""
     return _ADDS.sub(lambda line: re.sub(rf"\b{line[1] or line[2]}\b", "", line[0]), code)
 
 

@@ -11,10 +11,10 @@ NAME_VOICE, RELEASE, SILENCE = range(30001, 30004)
 _NAMES = "expressive", "reverb", "reverb_seconds", "amp", "notes", *SOUND_CHANNELS
 CHANNELS = {name: 19999 - index for index, name in enumerate(_NAMES)}
 FREQUENCY = 20000
-"""Plus the voice's number."""
+"""Add a voice's number to this, for the number of its frequency channel."""
 KEY_VOICES = 64
 PRESSURE, MODULATION = 19800, 19900
-"""The same, for the voices that the keys have."""
+"""Add the number of one of the keys' voices to these, for its expression channels."""
 
 _STRSETS = "".join(f'strset {number}, "{name}"\n' for name, number in CHANNELS.items())
 

@@ -30,11 +30,11 @@ _WHOLE_PIECE_SECONDS, _ALL_DAY_SECONDS = 10, 600
 class Csd(NamedTuple):
     text: str
     lines: dict[int, int]
-    """For each of its lines that the template has, the number in the template's orchestra."""
+    """The line of the template's orchestra that each line of `text` comes from."""
 
 
 def playable_csd(orchestra: Orchestra, rate: int | None) -> Csd:
-    """With no `rate`, at the template's own."""
+    """Build the .csd for a template. With no `rate`, it keeps the template's own."""
     template = orchestra.template
     own_rate = options.value(template.options, "sample-rate") or template.header("sr")
     rate_option = rate or options.value(template.options, "sample-rate")
@@ -59,7 +59,7 @@ def playable_csd(orchestra: Orchestra, rate: int | None) -> Csd:
 
 
 def _implied_ksmps(template: Template, own_rate: str | None) -> int | None:
-    """Under another sample rate Csound would keep `kr`, where it is the block that matters."""
+    """The block size that the template's `kr` implies, to be kept under another sample rate."""
     asked = options.value(template.options, "control-rate")
     if options.value(template.options, "ksmps") or (template.header("ksmps") and not asked):
         return None
@@ -70,7 +70,7 @@ def _implied_ksmps(template: Template, own_rate: str | None) -> int | None:
 
 
 def _always_on(orchestra: Orchestra, instrument: Instrument, rate: int) -> list[str]:
-    """Makes a note that was meant to last the piece go on, since the piece now loops.
+    """Csound code that prolongs a note meant to last the piece, since the piece now loops.
 
     Csound decides it as the note starts, so it holds however the note and its length were made.
     Only our own notes have a fraction.
@@ -96,7 +96,7 @@ def _statements(template: Template) -> list[str]:
 
 
 def _generated(template: Template) -> str:
-    """Csound would run the program too, but leave us no way to keep the performance going."""
+    """The template's score, from its generator if it has one. We run that, to edit the result."""
     if template.score_program is None:
         return template.statements
     with tempfile.TemporaryDirectory(prefix="syntoniqd-") as folder:
@@ -108,6 +108,6 @@ def _generated(template: Template) -> str:
 
 
 def _without_code(line: str, code: str) -> str:
-    """Its comments stay, since they may be part of longer ones."""
+    """A line with its code removed. Its comments stay, since they may be part of longer ones."""
     start = len(code) - len(code.lstrip())
     return line[:start] + line[len(code.rstrip()) :]

@@ -41,13 +41,16 @@ class EndedError(Exception):
 
 
 class Renderer:
-    """Times count the samples that `render` returns, and a time that has passed means at once.
+    """Renders a template. Times are in samples, and a time that has passed means at once.
 
     An event is exact if it is given `lead` samples ahead.
     """
 
     def __init__(self, orchestra: Orchestra, rate: int | None) -> None:
-        """With no `rate`, the template's own. Raises `RefusedError` or `MissingCsoundError`."""
+        """Start Csound at `rate`, or with None at the template's own.
+
+        Raises `RefusedError` or `MissingCsoundError`.
+        """
         self.orchestra = orchestra
         with contextlib.ExitStack() as cleanup:
             try:
@@ -97,7 +100,7 @@ class Renderer:
     def set_expression(
         self, at: int, part: int, voice: int, pressure: float, modulation: float
     ) -> None:
-        """Of a voice of the keys, whose frequency has been set."""
+        """Set the pressure and modulation of a key's voice, after its frequency is set."""
         if not self._expressive:
             self._expressive = True
             self.set_channel(at, 0, "expressive", 1)
@@ -109,7 +112,7 @@ class Renderer:
         self._set(at, part, own.CHANNELS[name], value)
 
     def set_reverb(self, at: int, reverb: Reverb | None) -> None:
-        """One that is switched off rings out as it was."""
+        """Set the piece's reverb. One that is switched off rings out as it was."""
         self.set_channel(at, 0, "reverb", reverb.amount if reverb else 0)
         if reverb:
             self.set_channel(at, 0, "reverb_seconds", reverb.seconds)
@@ -153,7 +156,7 @@ class Renderer:
         self._send(block, own.RELEASE, _UNHURRIED, tag, release)
 
     def forget(self, tag: Tag) -> None:
-        """In place of `end`, for a note that is left to run out by its own length."""
+        """Free the tag of a note that is left to run out by its own length, in place of `end`."""
         self._open_tags.pop(tag, None)
 
     def silence(self, at: int, instrument: Instrument) -> None:
@@ -161,7 +164,7 @@ class Renderer:
         self._send(self._block(at), own.SILENCE, _UNHURRIED, self._number(instrument))
 
     def lacks(self, instrument: Instrument) -> bool:
-        """Of a name that a macro may make, only Csound knows."""
+        """Whether the template lacks an instrument. Csound is asked too, for macro-made names."""
         return self.orchestra.lacks(instrument) or not self._number(instrument)
 
     def complaints(self, severity: Severity = "warning") -> list[Diagnostic]:
@@ -190,7 +193,7 @@ class Renderer:
         return tag
 
     def _number(self, instrument: Instrument) -> int:
-        """Events name an instrument by the number that Csound chose for it."""
+        """The number that Csound chose for an instrument, by which events name it."""
         if isinstance(instrument, int):
             return instrument
         if instrument not in self._numbers:

@@ -14,7 +14,7 @@ _RC_FILES = (".csound6rc", ".csound7rc")
 
 
 def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
-    """The template's own, or a private likeness of it if files have to be added or hidden.
+    """Change to the template's folder, or a private mirror if files must be added or hidden.
 
     Csound reads options from the current folder whatever its variables say.
     """
@@ -31,7 +31,7 @@ def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
 
 
 def _link(real: Path, private: Path, left_out: set[str]) -> None:
-    """No link leads to a folder that one of `left_out` is about to be written into."""
+    """Mirror `real` in `private` with links, so that writing `left_out` changes no original."""
     paths = [PurePosixPath(name).parts for name in left_out]
     with ignoring(OSError):
         for entry in real.iterdir():

@@ -18,7 +18,7 @@ from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.settings.schema import AudioSettings, KeyboardSettings, Settings
 
 Verdict = Literal["ok", "unused", "warning", "problem"]
-"""A problem stops the sound. What is unused does not work, but something else does its job."""
+"""A check's outcome. A "problem" stops the sound; "unused" fails, but is not needed."""
 
 _AUDIO_GROUP = "join the audio group (sudo usermod -aG audio $USER) and log in again"
 _START_JACK = "start a JACK server (jackd -d alsa), or under PipeWire run: pw-jack syntoniqd ..."
@@ -30,9 +30,9 @@ _OUTPUT_FIXES = {
 }
 _MIDI_FIXES = {"alsa": f"sudo modprobe snd-seq; then {_AUDIO_GROUP}", "jack": _START_JACK}
 _HIGHEST_PRIORITY = 10
-"""Above that of any of the daemon's threads."""
+"""A real-time priority above that of any of the daemon's threads."""
 _INOTIFY_LIMITS = {"instances": (8, 1024), "watches": (1000, 524288)}
-"""How many have to be free, and a limit that is seldom reached."""
+"""For each inotify limit, how many have to be free, and the value to recommend."""
 
 
 class Finding(NamedTuple):
@@ -98,7 +98,7 @@ def _priority() -> Finding:
 
 
 def file_watches(proc: Path) -> Iterator[Finding]:
-    """Nothing on a system that has no inotify."""
+    """Check that inotify has room for our watches. It finds nothing on a system without inotify."""
     used = _inotify_use(proc)
     for name, (needed, ample) in _INOTIFY_LIMITS.items():
         try:

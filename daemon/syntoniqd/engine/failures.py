@@ -12,9 +12,9 @@ _HINT = "look for very many notes or beats in a short time, or a very short loop
 class Failures:
     def __init__(self) -> None:
         self.errors: list[Diagnostic] = []
-        """One for each version that was dropped since the last save."""
+        """An error for each version that was dropped since the last save."""
         self._earlier: list[Version] = []
-        """The last few that played before the present one, the newest last."""
+        """The last few versions that played before the present one, the newest last."""
         self._suspect: int | None = None
 
     def took_over(self, new: Version, old: Version | None) -> None:

@@ -59,7 +59,7 @@ class EngineLink:
         self.rehearsals = Rehearsals()
         self.lookahead: float | None = None
         self.underruns = 0
-        """The engine's own, beside those of the output."""
+        """The count of the engine's own underruns, without those of the output."""
         self._faults: list[Diagnostic] = []
         """What went wrong with the template while it played."""
         self._failures = Failures()
@@ -96,7 +96,7 @@ class EngineLink:
         return self.rehearsals[self.playing.path if self.playing else None]
 
     def set_device(self, device: Device) -> None:
-        """The engine waits for the first."""
+        """Tell the engine the output's format. It starts work only once it has been told."""
         before, self._device = self._device, device
         if before is None:
             self._send_state()
@@ -136,7 +136,7 @@ class EngineLink:
         self._on_change()
 
     def steer(self, order: messages.Steering) -> None:
-        """It holds even if the engine is away, or there is no score yet."""
+        """Give the engine an order, which holds even if the engine is down or has no score yet."""
         match order:
             case messages.Controls():
                 self.controls = order
@@ -272,7 +272,7 @@ class EngineLink:
         self._on_problem(Problem("error", "the template was dropped", (problem,), score))
 
     def _lost(self, cause: str) -> None:
-        """A version is dropped at its second failure. A kill or a stop from outside is none."""
+        """Handle the engine's death. A version that has crashed or hung it twice is dropped."""
         failing, self._failing = self._failing, None
         at_fault = failing or cause.startswith("crashed")
         cause = "hung" if failing and failing.hung else cause
@@ -314,5 +314,5 @@ def _is_pending(move: messages.Steering, position: messages.Position) -> bool:
 
 
 def _after(number: int, versions: dict[int, Version]) -> dict[int, Version]:
-    """Those armed later. One from the history has a lower number."""
+    """The versions that were armed after `number`. One from the history has a lower number."""
     return dict(list(versions.items())[list(versions).index(number) + 1 :])

@@ -19,7 +19,7 @@ from syntoniqd.transport.transport import State
 
 @dataclass(frozen=True)
 class Controls:
-    """What acts at once, and holds for every score."""
+    """The engine's settings that act at once, and hold for every score."""
 
     volume: float = 100
     reload_at: ReloadAt = "mark"
@@ -33,14 +33,14 @@ class Controls:
 
 
 class Open(NamedTuple):
-    """The first order, and again whenever the output changes in anything but its rate."""
+    """Tells the engine its output: first of all, and after any change but one of rate."""
 
     device: Device
     recording: bool
 
 
 class Begin(NamedTuple):
-    """Comes before any of the orders below."""
+    """Starts the performance. It comes before any `Steering` order."""
 
     version: Version
     controls: Controls
@@ -54,7 +54,7 @@ class Arm(NamedTuple):
 
 
 class Rehearse(NamedTuple):
-    """A score's mix and click, at once if it plays. One that takes over gets all of it then."""
+    """Sets a score's rehearsal. Mix and click act at once if it plays, the rest at its takeover."""
 
     score: str
     rehearsal: Rehearsal
@@ -92,11 +92,11 @@ class SetTempo(NamedTuple):
 
 
 class RestateMidi(NamedTuple):
-    """The process that sends MIDI is new, or has lost track."""
+    """Asks for all that is sounding again, for a MIDI sender that is new or has lost track."""
 
 
 class Substitute(NamedTuple):
-    """The answer to `RendererLost`. The two may be the same, to try it again."""
+    """Replaces a template after `RendererLost`. The two may be the same, to try it again."""
 
     lost: Orchestra
     instead: Orchestra
@@ -120,7 +120,7 @@ class Position:
     version: int | None = None
     beat: float = 0
     seconds: float = 0
-    """The same place, exactly as the piece counts it."""
+    """The position in seconds at the written tempo, exactly as the piece counts it."""
     mark: str | None = None
     bpm: float = 0
     tempo_percent: float = 100
@@ -142,7 +142,7 @@ class TookOver(NamedTuple):
 
 
 class Armed(NamedTuple):
-    """Its renderer is ready, if it needs a new one."""
+    """Reports that a version is ready to take over, with its new renderer if it needs one."""
 
     version: int
 
@@ -199,6 +199,6 @@ class EngineReport(NamedTuple):
     position: Position
     events: list[EngineEvent]
     lookahead: float
-    """Seconds."""
+    """How far the engine renders ahead of the output, in seconds."""
     heard_at: float = 0
     """When the position reaches the loudspeaker, on the monotonic clock."""

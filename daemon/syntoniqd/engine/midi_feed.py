@@ -34,7 +34,8 @@ class MidiFeed:
         return max(0, -self.settings.offset_ms) / 1000 if self.settings.is_on else 0
 
     def start_afresh(self, time: float) -> None:
-        """What is sounding has to follow."""
+        """Drop the waiting events and number batches from 0. The caller must restate what
+        sounds."""
         self._events, self._number = [], 0
         self.add(messages.Volume(time, self._gain))
 
@@ -48,7 +49,7 @@ class MidiFeed:
             self._events.append(event)
 
     def takes(self, event: PartEvent | Entered) -> bool:
-        """True for a note, which is then not Csound's to play."""
+        """Queue an event if it is for MIDI. Returns True for a note, which Csound must not play."""
         if not self.settings.parts:
             return False
         if isinstance(event, Entered):
@@ -79,7 +80,7 @@ class MidiFeed:
 
 
 class MidiLine:
-    """It never waits. A batch that is lost shows in the number of the next."""
+    """Sends batches to the MIDI process without waiting. A lost one shows in the next's number."""
 
     def __init__(self, descriptor: int) -> None:
         self._socket = socket.socket(fileno=descriptor)
@@ -94,7 +95,7 @@ class MidiLine:
 
 
 def open_line() -> tuple[int, int]:
-    """The ends to read and to write."""
+    """Open the socket pair for MIDI batches, and return the ends to read and to write."""
     reader, writer = socket.socketpair(type=socket.SOCK_DGRAM)
     reader.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 * messages.LONGEST_BATCH)
     writer.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, messages.LONGEST_BATCH)

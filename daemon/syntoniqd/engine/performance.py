@@ -30,7 +30,7 @@ class Performance:
     def __init__(self, begin: messages.Begin, rate: int, priority: Priority = "usual") -> None:
         self.events: list[messages.EngineEvent] = [messages.Armed(begin.version.number)]
         self.frame = 0
-        """The next to be rendered. It stays at 0 until the first renderer is ready."""
+        """The next frame to be rendered. It stays at 0 until the first renderer is ready."""
         self.deferred: deque[messages.Steering] = deque()
         """Orders that may name a place in the version that is still loading."""
         self.midi = MidiFeed()
@@ -60,7 +60,7 @@ class Performance:
 
     @property
     def can_rest(self) -> bool:
-        """Whether all that it would render is silence, until the next order."""
+        """Whether rendering can stop, since there would be only silence until the next order."""
         transport = self.transport
         at_rest = transport.state != "playing" and transport.standstill.is_silent
         return at_rest and self._renderers.can_rest(self.frame)
@@ -90,7 +90,7 @@ class Performance:
             self._obey(self.deferred.popleft())
 
     def render(self, count: int, channels: int, overdue: Callable[[], bool]) -> Frames:
-        """A renderer that is `overdue` is left out until it has caught up."""
+        """Render the next frames. An `overdue` renderer is left out until it has caught up."""
         mix, start = np.zeros((count, channels), np.float32), self.frame
         if not self._started:
             return mix
@@ -221,7 +221,7 @@ class Performance:
         transport.reload_at = controls.boundary
 
     def _route(self, settings: MidiOutSettings) -> None:
-        """A part that changes sides ends its notes on one, and takes them up on the other."""
+        """Apply MIDI settings. A part that moves between Csound and MIDI takes its notes along."""
         transport, before = self.transport, self.midi.settings
         for part, number, _ in transport.piece.sheet.lanes:
             if number is not None and settings.takes(part) != before.takes(part):

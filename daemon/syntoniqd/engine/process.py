@@ -22,7 +22,7 @@ _SHORTEST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.002, 0.1
 _REPORT_SECONDS = 0.04
 _FADE_OUT_SECONDS = 0.15
 _HUNG_SECONDS = 0.75
-"""Of the processor's time in one turn, so that an engine that is stopped or starved is not hung."""
+"""The processor time in one turn that counts as a hang. A starved engine is thus not hung."""
 
 
 class _HungError(Exception):
@@ -40,7 +40,7 @@ class Engine:
         self._turn_began = time.thread_time()
 
     def run(self) -> None:
-        """If it hangs or crashes, it first tells the daemon which version it was playing."""
+        """Play until told to quit. On a hang or crash, tell the daemon which version played."""
         signal.signal(signal.SIGVTALRM, self._check_turn)
         signal.setitimer(signal.ITIMER_VIRTUAL, _HUNG_SECONDS / 4, _HUNG_SECONDS / 4)
         try:

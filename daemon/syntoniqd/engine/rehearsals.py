@@ -9,7 +9,7 @@ from syntoniqd.transport.rehearsal import Rehearsal
 
 
 class Rehearsals(dict[Path | None, Rehearsal]):
-    """By score. Under None is what was set while there was no score, for the first that comes."""
+    """The rehearsals by score. Under None is what was set with no score, for the first to come."""
 
     usual = Rehearsal()
     """What the settings give a score that has no rehearsal yet."""
@@ -18,7 +18,7 @@ class Rehearsals(dict[Path | None, Rehearsal]):
         return self.get(None, self.usual)
 
     def set_usual(self, usual: Rehearsal) -> None:
-        """Whatever a score has left as the settings gave it follows them as they change."""
+        """Change the default rehearsal, and each score's values that were still at the default."""
         for score, own in self.items():
             self[score] = usual._replace(**own_values(own, self.usual))
         self.usual = usual

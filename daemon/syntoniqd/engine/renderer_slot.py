@@ -37,7 +37,7 @@ class RendererSlot:
         self.ready: rendering.Ready | None = None
         self.lost = False
         self.start = 0
-        """Its first frame."""
+        """The first frame of the mix in which this renderer plays."""
         self.voices: set[Voice] = set()
         self.events: list[rendering.Event] = []
         self._rate, self._tell, self._link = load.rate, tell, RendererLink(load)
@@ -47,11 +47,11 @@ class RendererSlot:
 
     @property
     def is_behind(self) -> bool:
-        """Between two mixes: whether it still owes an earlier one."""
+        """Whether the renderer still owes the samples of an earlier mix. Ask between mixes."""
         return self._asked is not None
 
     def load(self, seconds: float) -> None:
-        """Wait that long at most for it to be `ready` or `lost`."""
+        """Wait at most `seconds` for the renderer to be `ready` or `lost`."""
         if not (self.ready or self.lost):
             answer = self._link.loaded(seconds)
             if isinstance(answer, rendering.Ready):
@@ -63,7 +63,7 @@ class RendererSlot:
                 self._tell(Complaint("the score's sounds are still loading"))
 
     def catch_up(self, now: int) -> bool:
-        """True if it was behind and no longer is. What it has rendered is of no use now."""
+        """Discard a late renderer's overdue samples. Returns True if it has just caught up."""
         if self._asked is None:
             return False
         hung = now - self._asked.start > _HUNG_SECONDS * self._rate
@@ -72,7 +72,7 @@ class RendererSlot:
         return bool(answer)
 
     def ask(self, start: int, end: int) -> int:
-        """Returns how many notes it drops, because their time has passed."""
+        """Ask for a range of frames. Returns how many notes were dropped as too late."""
         start = max(start, self.start)
         if self.lost or self.is_behind or start >= end:
             return 0
@@ -86,7 +86,7 @@ class RendererSlot:
         return missed
 
     def add_to(self, mix: Frames, end: int, overdue: Callable[[], bool], *, in_use: bool) -> None:
-        """Waits for what was just asked, until that is `overdue`."""
+        """Add the frames just asked for to `mix`, waiting for them until they are `overdue`."""
         if self._asked is None or self._asked.stop != end:
             return
         start = self._asked.start

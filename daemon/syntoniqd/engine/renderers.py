@@ -25,7 +25,7 @@ from syntoniqd.transport.events import (
 )
 
 _MOST_TAILS = 3
-"""Of renderers that hold no note any more."""
+"""The most old renderers that may ring out at once, after their last note has ended."""
 
 
 class Renderers:
@@ -38,10 +38,10 @@ class Renderers:
         self._playing: list[RendererSlot] = []
         self._coming: dict[Orchestra, RendererSlot] = {}
         self._lost: set[Orchestra] = set()
-        """Until the daemon says what is to play in their place."""
+        """The templates whose renderer failed, until the daemon says what plays in their place."""
         self._panicked = False
         self._crossfade: tuple[float, float] = (-1, -1)
-        """When the last one began, and the boundary at which it ended."""
+        """When the last crossfade began, and the boundary at which it ended."""
 
     @property
     def lead(self) -> int:
@@ -62,7 +62,7 @@ class Renderers:
         return self.is_settled and len(renderers) == 1 and quiet and not renderers[0].events
 
     def prepare(self, orchestras: Iterable[Orchestra], seconds: float) -> None:
-        """Have a renderer on its way for each of these, and for no other."""
+        """Start loading a renderer for each of these templates, and stop loading any other."""
         wanted = {o for o in orchestras if not self.is_playing(o) and o not in self._lost}
         for orchestra in self._coming.keys() - wanted:
             self._coming.pop(orchestra).close()
@@ -76,7 +76,7 @@ class Renderers:
         return bool(self._current and self._current.orchestra == orchestra and not self._panicked)
 
     def is_ready(self, orchestra: Orchestra) -> bool:
-        """Whether it is there to take over from the one that is playing."""
+        """Whether a template's renderer has loaded, and can take over from the one that plays."""
         return orchestra in self._coming and self._coming[orchestra].ready is not None
 
     def is_loading(self, orchestra: Orchestra) -> bool:
@@ -94,7 +94,7 @@ class Renderers:
             self._current.events.append(rendering.Globals(time, version.global_instruments))
 
     def panic(self, time: float) -> None:
-        """Only a new Csound is sure to have no tail. Until one is ready, notes go to the old."""
+        """Cut every note and replace the renderer: only a new Csound is sure to have no tail."""
         self._panicked = True
         for slot in self._playing:
             if slot is self._current:
@@ -128,7 +128,7 @@ class Renderers:
                 self._continue(event, early)
 
     def mix_into(self, mix: Frames, start: int, overdue: Callable[[], bool]) -> bool:
-        """True if a renderer has come back that was behind, and has lost time."""
+        """Add every renderer's sound to `mix`. Returns True if a late one has just caught up."""
         end = start + len(mix)
         back = [slot.catch_up(start) for slot in self._playing]
         for slot in self._playing:
@@ -161,7 +161,8 @@ class Renderers:
         return self._coming[orchestra]
 
     def _hand_over(self, new: RendererSlot, time: float) -> float:
-        """Returns when it starts. A crossfade ends at `time`, so that an onset there is sharp."""
+        """Make `new` current, and return its start. A crossfade ends at `time`, for a sharp
+        onset."""
         new.start = round(time * self._rate)
         if self._current and self._must_fade:
             new.start -= round(CROSSFADE_SECONDS * self._rate)
@@ -176,7 +177,7 @@ class Renderers:
         return new.start / self._rate
 
     def _continue(self, event: Retune | Carry | Release, early: float) -> None:
-        """A note stays with the renderer that struck it, for as long as that one is heard."""
+        """Pass a note's event to the renderer that struck it, or strike anew if that one fades."""
         voice = event.voice
         owner = next((slot for slot in self._playing if voice in slot.voices), None)
         if isinstance(event, Carry) and (owner is None or owner.input.fading):

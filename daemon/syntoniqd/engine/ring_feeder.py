@@ -16,14 +16,14 @@ from syntoniqd.engine.messages import Underrun
 from syntoniqd.engine.performance import Performance
 
 LOOKAHEAD_SECONDS = 0.06
-"""Longer would ride out longer stalls, but commands and saves have 100 ms to be heard in."""
+"""The usual look-ahead. More would ride out longer stalls, but commands must sound in 100 ms."""
 
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.045, 0.5
 _WITH_LATENCY_SECONDS = 0.085
 _STEP_SECONDS, _MOST_STEPS = 0.01, 2
 _SPARE_SECONDS = 0.025
 _RENDERER_SECONDS = 0.04
-"""The least that a renderer is waited for, so that one that is too slow stutters but is heard."""
+"""The shortest wait for a renderer, so that one that is too slow stutters but is heard."""
 _STOPPED_OUTPUT_SECONDS = 0.4
 
 
@@ -38,7 +38,7 @@ class RingFeeder:
 
     @property
     def lookahead(self) -> float:
-        """Seconds. A slow output leaves less for it, and one that takes much at once needs more."""
+        """Seconds to render ahead: fewer for a slow output, more for one with large bursts."""
         device = self.device
         usual = min(LOOKAHEAD_SECONDS, _WITH_LATENCY_SECONDS - device.latency)
         needed = (device.burst + device.period) / device.rate + _SPARE_SECONDS
@@ -53,7 +53,7 @@ class RingFeeder:
         return max(0, self._step - self._room) / self.device.rate
 
     def origin(self, performance: Performance) -> float:
-        """Where its time 0 falls in the ring, in seconds. A rest moves it on."""
+        """Where the performance's time 0 falls in the ring, in seconds. Idling moves it on."""
         return (self._written - performance.frame) / self.device.rate
 
     def step(self, performance: Performance | None) -> None:
@@ -103,7 +103,7 @@ class RingFeeder:
         return self._ring.read + self._ahead - self._written
 
     def _deadline(self) -> Callable[[], bool]:
-        """By the output's clock, which stands still too when the whole machine stalls."""
+        """A test for an overdue renderer, by the output's clock, which stalls with the machine."""
         device, ring = self.device, self._ring
         least = ring.read + device.burst + round(_RENDERER_SECONDS * device.rate)
         due = max(self._written - device.burst, least)

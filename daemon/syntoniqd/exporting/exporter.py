@@ -50,7 +50,7 @@ _PLAIN = Track()
 
 @dataclass(frozen=True)
 class Exporter:
-    """Outputs are named as in `ExportSettings`. Raises ExportError or TemplateError."""
+    """Writes the outputs, named as in `ExportSettings`. Raises ExportError or TemplateError."""
 
     score: Score
     dependencies: Sequence[Path]
@@ -58,18 +58,18 @@ class Exporter:
     on_warning: Callable[[Diagnostic], None]
     on_progress: Callable[[float], None] = lambda share: None
     template: Path | None = None
-    """In place of the score's own."""
+    """A template to use in place of the score's own."""
     spared: Mapping[Path, str] = field(default_factory=dict)
     """The files that the rest of the project reads, each with the words for what it is."""
     soundfont: Path | None = None
-    """The setting."""
+    """The General MIDI bank that the `soundfont` setting names."""
     track: Track = _PLAIN
     midi_tuning: MidiTuning = "mpe"
     own_outputs: OwnOutputs | None = None
-    """With none, any file that is not refused is replaced."""
+    """The record of earlier exports. With none, any file that is not refused is replaced."""
 
     def write_with_stems(self, outputs: Mapping[str, Path], folder: Path) -> list[Path]:
-        """The stems are in the format of the `wav` output, if there is one."""
+        """Write the outputs, and a file for each part in `folder`, in the `wav` output's format."""
         suffix = wav.suffix if (wav := outputs.get("wav")) and is_compressed(wav) else ".wav"
         stems = {
             f"{_STEM}{part}": folder / (re.sub(r"[^\w.-]", "_", part) + suffix)
@@ -81,7 +81,7 @@ class Exporter:
             return self.write({**outputs, **stems})
 
     def write(self, outputs: Mapping[str, Path]) -> list[Path]:
-        """Returns the files that were written."""
+        """Write all the outputs or none, and return the files that were written."""
         self._check(outputs)
         seen = {}
         with ignoring(UnreadableError):  # which `_content` reports
@@ -154,7 +154,7 @@ class Exporter:
         return inputs | {BUILT_IN: "the built-in template", self.score.source.path: "the score"}
 
     def _sounds(self, outputs: Mapping[str, Path], opened: ExitStack) -> dict[str, IO[bytes]]:
-        """All of one length."""
+        """Render the sound outputs into temporary files, all of one length."""
         from syntoniqd.exporting.wav import playable, render  # the only outputs that need numpy
 
         version, warnings = playable(self.score, self._template_path, self.soundfont)
@@ -209,7 +209,7 @@ def _misnamed(path: Path) -> Diagnostic:
 
 @contextmanager
 def _made_for_stems(folder: Path) -> Iterator[None]:
-    """The folders that it makes go again if the export fails."""
+    """Make the folder for stems, and remove what was made if the export fails."""
     if os.path.exists(folder) and not os.path.isdir(folder):
         raise ExportError(f"cannot write stems into {folder}: it is not a folder")
     missing = [one for one in (folder, *folder.parents) if not os.path.lexists(one)]
@@ -237,7 +237,7 @@ def _folder_of(path: Path) -> Path | None:
 
 
 def _nameless_beside(path: Path) -> IO[bytes]:
-    """It leaves nothing behind, however a long render ends."""
+    """Open a temporary file beside `path`, which leaves nothing behind however a render ends."""
     return tempfile.TemporaryFile(dir=_folder_of(path))
 
 

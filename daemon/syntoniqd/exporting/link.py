@@ -10,7 +10,7 @@ from syntoniqd.processes.supervisor import Supervisor
 from syntoniqd.processes.wire import Quit
 
 _SETTLE_SECONDS = 0.2
-"""Lets a burst of saves end, and the save that asked for the export reach the engine first."""
+"""The wait before an export, so that a burst of saves ends and the engine gets the save first."""
 _PATIENCE = 60
 
 

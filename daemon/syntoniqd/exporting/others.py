@@ -17,7 +17,10 @@ from syntoniqd.watching.includers import scores_around
 
 
 def read_by_others(score: Path, outputs: Iterable[Path]) -> dict[Path, str]:
-    """Each such file, with the words for what it is. Empty if no output would replace anything."""
+    """The files that other scores and the settings read, each with the words for what it is.
+
+    It is empty if no output would replace anything.
+    """
     if not (folders := {path.absolute().parent for path in outputs if os.path.isfile(path)}):
         return {}
     found: dict[Path, str] = {}

@@ -34,7 +34,7 @@ def is_misnamed(path: Path) -> bool:
 
 
 def convert(wav: IO[bytes], frames: int, path: Path, file: IO[bytes]) -> None:
-    """Silence is added up to `frames`. `path` only gives the format."""
+    """Copy `wav` into `file`, padded with silence to `frames`, in the format that `path` names."""
     try:
         import soundfile
     except (ImportError, OSError) as error:

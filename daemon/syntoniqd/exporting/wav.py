@@ -60,7 +60,7 @@ def render(
     file: IO[bytes],
     on_progress: Callable[[float], None],
 ) -> list[Diagnostic]:
-    """Returns warnings. `on_progress` is told the share of the piece that is done."""
+    """Render a WAV into `file`, and return warnings. `on_progress` gets the share that is done."""
     rate, channels = version.orchestra.rate or RATE, version.orchestra.channels
     tempo = version.piece.sheet.tempo
     seconds = seconds_before(version.piece, 0, track.count_in) + duration(score, tempo)
@@ -118,7 +118,7 @@ class _Rendering:
         self._performance.close()
 
     def _next(self, count: int) -> Frames:
-        """Raises if Csound has had to drop a note, or has failed."""
+        """Render the next frames. Raises if Csound has had to drop a note, or has failed."""
         performance, path = self._performance, self._orchestra.template.path
         deadline = time.monotonic() + _PATIENCE
         block = performance.render(

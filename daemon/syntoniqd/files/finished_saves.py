@@ -18,7 +18,7 @@ _ABANDONED_SECONDS = 30
 
 
 def is_file_name(name: str) -> bool:
-    """Whether the system could be asked about it at all."""
+    """Whether a file could have this name: it can be encoded, and has no NUL."""
     try:
         return b"\0" not in os.fsencode(name)
     except UnicodeError:
@@ -26,7 +26,7 @@ def is_file_name(name: str) -> bool:
 
 
 def signature(path: Path) -> Signature:
-    """Inode, size and time of change; None for a file that is not there."""
+    """A file's inode, size and time of change, or None if it is not there."""
     try:
         status = fresh_status(path)
     except (OSError, ValueError):

@@ -22,12 +22,12 @@ _NETWORK = re.compile(
     r"|(mac|osx)?fuse(\..*)?"
 )
 _REMEMBERED_SECONDS = 2
-"""A device's number is used again after it is unmounted."""
+"""How long a device's file system type is cached. Its number is reused after an unmount."""
 _AT_FDCWD, _AT_STATX_FORCE_SYNC, _STATX_BASIC_STATS, _STATX_BYTES = -100, 0x2000, 0x7FF, 256
 
 _statx = getattr(ctypes.CDLL(None, use_errno=True), "statx", None)
 _types: dict[int, tuple[float, str | None]] = {}
-"""By device, each after the time at which it was looked up."""
+"""For each device, when it was looked up and its network file system's type."""
 
 
 def network_type(path: Path) -> str | None:
@@ -63,7 +63,7 @@ def fresh_status(path: Path) -> os.stat_result:
 
 
 def _renew_status(path: Path) -> None:
-    """Have Linux ask the server. Raises if the file has gone, which `stat` may not yet tell."""
+    """Have Linux ask the server about a file. Raises if it has gone, which `stat` may not tell."""
     if _statx:
         name, unread = os.fsencode(path), ctypes.create_string_buffer(_STATX_BYTES)
         failed = _statx(_AT_FDCWD, name, _AT_STATX_FORCE_SYNC, _STATX_BASIC_STATS, unread)

@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 _MOST_FILES_NAMED = 3
 _MOST_BEHIND = 2
-"""Comparing a large score's music takes longer than compiling it. With more versions than this
+"""The backlog of versions beyond which only their texts are compared, and not their music.
 waiting only their texts are compared, or they would pile up in memory and hold up `quit`."""
 
 
@@ -45,7 +45,7 @@ class Archive:
         self._failing = False
 
     def number_for(self, files: Files) -> int:
-        """A new number, unless an earlier run or another daemon has just kept these very files."""
+        """Give files a new version number, unless another run has just kept the same files."""
         newest = max(self._store.numbers(), default=0)
         with ignoring(UnreadableEntryError):
             kept = self._catalog.read(newest) if newest > self._last_number else {}

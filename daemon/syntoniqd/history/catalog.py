@@ -14,14 +14,14 @@ from syntoniqd.history.store import Entry, Rename, Store, UnreadableEntryError
 from syntoniqd.log import ignoring, log_swallowed
 
 RELATED, NEARLY_THE_SAME = 0.5, 0.8
-"""Degrees of `likeness`."""
+"""The `likeness` at which two texts count as related, and as nearly the same."""
 
 _GET_GENERATION = 0x80087601
 """Linux's FS_IOC_GETVERSION."""
 
 
 class Catalog:
-    """All its methods read the disk."""
+    """Lists and reads the kept versions, following renames. All its methods read the disk."""
 
     def __init__(self, store: Store) -> None:
         self._store, self._renames = store, store.renames()
@@ -82,7 +82,7 @@ class Catalog:
 
 
 def identity_of(path: Path) -> str | None:
-    """What a file keeps when it is renamed, and a copy lacks: its inode, and that inode's turn."""
+    """A file's inode and its generation, which a rename keeps and a copy lacks."""
     try:
         descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
     except OSError:

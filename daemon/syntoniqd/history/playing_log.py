@@ -27,13 +27,13 @@ _LANDING_BEATS, _LEAD_IN_BEATS = 0.2, 2
 """How late for the loop's top a phrase's last note may be, and how far from the one before."""
 _LEAP_BEATS = 0.3
 _STEADY_SECONDS = 0.25
-"""Between the moments that are kept, while each follows from the one before."""
+"""The time between kept playhead positions, while the music moves steadily."""
 _TIME = attrgetter("time")
 
 
 @dataclass(eq=False)
 class _Pass:
-    """The score, played on with no wrap, jump or pause."""
+    """A stretch of beats that was played with no wrap, jump or pause."""
 
     start: float
     end: float
@@ -74,7 +74,7 @@ class PlayingLog:
 
     @property
     def versions(self) -> set[int | None]:
-        """Those that were heard in the time that is remembered."""
+        """The versions that were heard in the last ten minutes."""
         return {moment.version for moment in self._moments}
 
     def add_keys(self, played: KeysPlayed) -> None:
@@ -89,7 +89,7 @@ class PlayingLog:
             self._keys.popleft()
 
     def add_report(self, report: EngineReport, beats: float) -> None:
-        """`beats` is the length of the piece."""
+        """Note where the engine reports the score to be. `beats` is the length of the piece."""
         at, last = report.position, self._moments[-1]
         if at.version is None:
             return
@@ -112,7 +112,7 @@ class PlayingLog:
             self._moments.popleft()
 
     def note_written(self, until: float) -> None:
-        """The keys until then are in the score, so the next one starts another phrase."""
+        """Note that the keys up to `until` are in the score, so the next starts a new phrase."""
         self._written_until = until
 
     def take(self, seconds: float | None) -> tuple[Take, int | None] | None:
@@ -179,7 +179,7 @@ def _clock(moments: list[_Moment], when: float) -> float:
 
 
 def _moment_of(moments: list[_Moment], when: float) -> _Moment:
-    """The last before a key, unless that is only just early for the next pass."""
+    """The last moment before a key, or the next pass's first if the key is only just early."""
     index = max(bisect_right(moments, when, key=_TIME) - 1, 0)
     for later in _upto(moments, index + 1, when + 1):
         if later.within and later.within is not moments[index].within:
@@ -193,7 +193,7 @@ def _upto(moments: list[_Moment], first: int, when: float) -> Iterable[_Moment]:
 
 
 def _last_phrase(placed: _Placed) -> _Placed:
-    """Over the score, that is a pass. Without it, a silence parts one phrase from the next."""
+    """The keys of the last phrase: one pass over the score, or else all since the last silence."""
     within, first, sounding_until = placed[-1][1].within, 0, 0.0
     for index, (key, moment) in enumerate(placed):
         if moment.within is not within:

@@ -117,7 +117,7 @@ class Store:
         return []
 
     def add_rename(self, rename: Rename) -> None:
-        """May raise OSError."""
+        """Record that a file or folder was renamed. May raise OSError."""
         with self._locked():
             listed = [each._asdict() for each in dict.fromkeys([*self.renames(), rename])]
             text = json.dumps(listed, indent=2, default=str)

@@ -19,18 +19,18 @@ EVERY_NOTE = 0
 
 class KeyEvent(NamedTuple):
     note: int
-    """Any number that no other sounding note has. Starting it twice starts it once."""
+    """The note's id, which no other sounding note has. Starting it twice starts it once."""
     hz: float = 0
-    """0 ends it."""
+    """The note's frequency. 0 ends the note."""
     velocity: float = 0
-    """0 moves a note that is sounding to the new pitch and expression."""
+    """How hard the note is struck. 0 moves a sounding note to the new pitch and expression."""
     pressure: float = 0
     modulation: float = 0
-    """All three run from 0 to 1."""
+    """The modulation, from 0 to 1 like the velocity and the pressure."""
 
 
 def open_pipe() -> tuple[int, int]:
-    """The ends to read and to write. Neither ever waits."""
+    """Open a non-blocking pipe for key events, and return the ends to read and to write."""
     reader, writer = os.pipe()
     os.set_blocking(reader, False)
     os.set_blocking(writer, False)
@@ -43,7 +43,7 @@ def send(pipe: int, event: KeyEvent) -> None:
 
 
 def unread(pipe: int) -> int:
-    """How many events wait in it."""
+    """How many events wait in the pipe."""
     (size,) = struct.unpack("i", fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)))
     return int(size) // _PACKED.size
 

@@ -30,7 +30,7 @@ class KeyPlayer:
         self._instrument = 1 if renderer.lacks(played.instrument) else played.instrument
         self.voices: dict[int, _Voice] = {}
         self._free = dict.fromkeys(range(1, KEY_VOICES + 1), 0.0)
-        """With the pitch that each had. The longest silent first, since a template's release
+        """The free voices with their last pitches, the longest silent first, since a release
         tail may still read its voice."""
         self._expressed: dict[int, tuple[float, float]] = {}
         """The pressure and modulation that each voice was last told."""

@@ -45,14 +45,14 @@ class KeySound:
         self._players: list[KeyPlayer] = []
         """The last one takes new notes."""
         self._coming: deque[tuple[KeyPlayer, bool]] = deque()
-        """Each with whether those before it are cut off."""
+        """The players that wait to take over, each with whether it cuts off those before it."""
         self._spent: deque[KeyPlayer] = deque()
         self._heard: deque[tuple[Frames, int, float]] = deque()
         self._warn_once = cache(lambda text: send(Complaint(text)))
         key_pipe.receive(pipe)  # played while nobody listened
 
     def set_rate(self, rate: int) -> None:
-        """While no output pulls."""
+        """Load the template anew if the sample rate has changed. Call it while no output pulls."""
         if rate != self._rate:
             self._rate, self._limiter = rate, Limiter(rate, self._warn_once)
             self._spent.extend(self._players)
@@ -69,7 +69,7 @@ class KeySound:
             self._load(new_template=True)
 
     def panic(self) -> None:
-        """The notes go at once, and what rings in an effect when a new Csound is ready."""
+        """Cut every note at once, and the effects' tails as soon as a new Csound is ready."""
         self._cut = True
         if self._rate:
             self._load(new_template=False)
@@ -140,7 +140,7 @@ class KeySound:
         self._keep_beating(0)
 
     def _hand_over(self, new: KeyPlayer, cut_off: bool) -> None:
-        """Held keys stay with the old template, unless that has to fade."""
+        """Give new notes to `new`. Held keys stay with the old template, unless that must fade."""
         for age, old in enumerate(reversed(self._players), 1):
             if cut_off or old.renderer.orchestra.drones or age >= _MOST_PLAYERS:
                 old.input.fade_out(self._frame)

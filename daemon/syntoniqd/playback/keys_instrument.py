@@ -12,7 +12,7 @@ from syntoniqd.playback.messages import KeysInstrument
 
 
 def known_timbre(name: str) -> Timbre:
-    """Raises `ControlError`."""
+    """The built-in instrument of that name. Raises `ControlError` if there is none."""
     try:
         return timbre_named(name)
     except LiteralError as error:
@@ -20,7 +20,7 @@ def known_timbre(name: str) -> Timbre:
 
 
 def keys_instrument(timbre: Timbre, soundfont: Path | None) -> KeysInstrument:
-    """Raises `ControlError`."""
+    """Build the template that plays a timbre on the keys. Raises `ControlError` if it cannot."""
     try:
         template = built_in_template([timbre], soundfont, [])
     except UnplayableError as error:

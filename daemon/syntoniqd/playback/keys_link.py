@@ -44,7 +44,7 @@ class KeysPlaybackLink:
         self._on_change()
 
     def release(self) -> PlaybackLink | None:
-        """The process, for the caller to stop."""
+        """Let go of the playback process, and return it for the caller to stop."""
         playback, self.playback = self.playback, None
         return playback
 

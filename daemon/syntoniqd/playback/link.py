@@ -18,7 +18,7 @@ _MOST_GROWTH = 8
 
 
 class PlaybackLink:
-    """`on_message` gets all that the process says, once this object has taken note of it."""
+    """Runs and restarts a playback process. `on_message` gets all that the process says."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class PlaybackLink:
             self._change_request(may_take_card=allowed)
 
     def widen(self, channels: int) -> None:
-        """It never narrows again, which would cost the user's connections."""
+        """Give the output at least this many channels. Removing any would lose its patching."""
         self._change_request(
             channels=min(max(channels, self._setup.request.channels), MOST_CHANNELS)
         )

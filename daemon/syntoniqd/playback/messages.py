@@ -18,7 +18,7 @@ class KeysInstrument(NamedTuple):
 
 
 class Keys(NamedTuple):
-    """How they sound."""
+    """How the keys sound, and whether they are recorded."""
 
     played: KeysInstrument
     gain: float
@@ -26,20 +26,20 @@ class Keys(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """The first message, and again for each change of channels, buffer or `keys`."""
+    """Configures the process: first of all, and on each change of channels, buffer or `keys`."""
 
     request: Request
     best: str | None
     """The best output that has opened so far, which is the one to wait for."""
     keys: Keys | None
-    """With none, it plays the score's ring."""
+    """The keys' sound. With none, the process plays the score's ring."""
 
 
 # From the process, besides a `Routing` and blocks of audio.
 
 
 class Opened(NamedTuple):
-    """Sent again whenever any of it changes."""
+    """Reports which output is open. It is sent again whenever any of it changes."""
 
     device: Device
     problem: str | None = None
@@ -49,7 +49,7 @@ class Opened(NamedTuple):
 
 
 class Underruns(NamedTuple):
-    """Since the last such message."""
+    """Reports how many underruns there were since the last such message."""
 
     number: int
 
@@ -60,4 +60,4 @@ class KeysReady(NamedTuple):
 
 class TemplateFailed(NamedTuple):
     cause: str
-    """The rest of a sentence about Csound."""
+    """What went wrong, as the end of a sentence that starts with "Csound"."""

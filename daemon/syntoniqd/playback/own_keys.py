@@ -17,7 +17,7 @@ from syntoniqd.settings.schema import Settings
 async def own_keys(
     client: str, settings: Settings, played: KeysInstrument, warn: Callable[[str], None]
 ) -> AsyncIterator[int]:
-    """Gives the pipe for its notes. Raises `ControlError` if they would not be heard."""
+    """Start the keys' sound, and give the pipe for notes. Raises `ControlError` if it is silent."""
     ready, changed = asyncio.Event(), asyncio.Event()
     link = KeysPlaybackLink(
         settings, on_ready=ready.set, on_change=changed.set, warn=warn, on_audio=None

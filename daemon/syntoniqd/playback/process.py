@@ -46,7 +46,7 @@ class Playback:
         self._silent_from = time.monotonic() + patience
 
     def run(self) -> None:
-        """Raises `DeviceError` when the output has to be opened anew."""
+        """Play until told to quit. Raises `DeviceError` when the output has to be opened anew."""
         next_tend = 0.0
         while not isinstance(
             message := self._parent.receive(max(0, next_tend - time.monotonic())), Quit
@@ -103,7 +103,7 @@ class Playback:
         found.switch.pull = self._source.pull
 
     def _watch(self, found: Found) -> None:
-        """Counting looks, not seconds, spares the output when it is this process that stalled."""
+        """Detect an output that has stopped. It counts checks, not seconds, in case we stalled."""
         output, switch = found
         self._idle_looks = self._idle_looks + 1 if switch.pulls == self._pulls else 0
         self._pulls, idle = switch.pulls, self._idle_looks * _TEND_SECONDS
@@ -142,7 +142,7 @@ def _missing_csound() -> str | None:
 
 
 def main(line: socket.socket, descriptor: int) -> None:
-    """`descriptor` is of the score's ring, or of the keys' pipe."""
+    """Run the playback process. `descriptor` is the score's ring, or the keys' pipe."""
     sys.setswitchinterval(0.0002)  # the longest that the callback waits for this thread
     gc.set_threshold(10_000)
     parent = Parent(line)

@@ -110,7 +110,7 @@ class ForkServer:
 
 
 def _kill(pid: int) -> None:
-    """With whatever it has started, though it may not have its own group yet."""
+    """Kill a child and whatever it has started, even if it has no process group yet."""
     for kill in (os.kill, os.killpg):
         with ignoring(OSError):
             kill(pid, signal.SIGKILL)

@@ -15,7 +15,7 @@ _NAME_SECONDS = 0.7
 """How long the server may take to free the name of a client that was killed."""
 
 _left_open: list[Any] = []
-"""JACK-Client closes a client that nothing refers to."""
+"""The clients that must stay open, since JACK-Client closes one that nothing refers to."""
 
 
 class NoServerError(Exception):
@@ -58,7 +58,7 @@ def open_jack_client(name: str, *, wait_for_name: bool = True) -> Any | None:
 
 
 def close_jack_client(client: Any, *, active: bool = True) -> None:
-    """On PipeWire an active one is left for the end of the process, which should be near.
+    """Close a client. On PipeWire an active one is left until the process ends, which is soon.
 
     PipeWire would cancel the callback's thread, and one that is cancelled while it waits for
     the interpreter keeps that locked for good.

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from syntoniqd.log import ignoring
 
 _PATIENCE_SECONDS = 1
-"""After this the process that has the lock is taken for hung."""
+"""How long to wait for the lock, before its holder is taken for hung."""
 
 
 @contextlib.contextmanager

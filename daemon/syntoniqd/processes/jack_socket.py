@@ -10,11 +10,11 @@ import re
 import socket
 
 _FOLDERS = ("/dev/shm", "/tmp")
-"""On Linux, and on other systems. No variable changes them."""
+"""Where jackd2 puts its socket, on Linux and elsewhere. No variable changes them."""
 
 
 def library_version() -> str:
-    """Empty for jackd1, which does not tell it. Raises OSError if there is no library."""
+    """The JACK library's version, or "" for jackd1. Raises OSError if there is no library."""
     import jack
 
     try:

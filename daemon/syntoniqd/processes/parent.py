@@ -13,7 +13,7 @@ from syntoniqd.processes.wire import HEARTBEAT, pack, receive
 
 
 class Parent:
-    """Neither sending nor receiving can hold up the caller, whatever the daemon is doing."""
+    """A child's connection to the daemon. Threads do the I/O, so the daemon cannot stall it."""
 
     def __init__(self, line: socket.socket) -> None:
         self._socket = line

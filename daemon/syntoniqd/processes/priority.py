@@ -8,12 +8,12 @@ from pathlib import Path
 from syntoniqd.log import ignoring
 
 _NICENESS = 10
-"""Low enough to leave the music alone, and not so low that a busy machine never exports."""
+"""The background priority: it leaves the music alone, yet a busy machine still exports."""
 
 
 @contextlib.contextmanager
 def real_time_priority(priority: int) -> Iterator[None]:
-    """For this thread while inside, and for good for the threads it starts. 0 changes nothing."""
+    """Give this thread real-time priority in the block; new threads keep it. 0 does nothing."""
     before = None
     if priority:
         with ignoring(OSError, AttributeError):
@@ -28,7 +28,7 @@ def real_time_priority(priority: int) -> Iterator[None]:
 
 
 def yield_processor() -> None:
-    """For the rest of this process's life."""
+    """Lower this process's priority for the rest of its life."""
     with ignoring(OSError):
         os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
         # Linux may share time between sessions first, and a child has a session of its own.

@@ -14,10 +14,10 @@ from syntoniqd.log import VERBOSE, ignoring
 from syntoniqd.processes.wire import pack
 
 NUMBER = struct.Struct("!i")
-"""On a process's `fate` socket: its id, and later its exit status."""
+"""The format of a child's id, and later its exit status, on its status socket."""
 
 LINE_BYTES = 1 << 16
-"""So much can be sent to a process before it reads. macOS by default holds 8 kB."""
+"""How much can be sent to a child before it reads. macOS by default holds 8 kB."""
 
 _ANSWER_SECONDS = 15
 _FOR_THE_DAEMON = (
@@ -34,7 +34,7 @@ _preloaded: tuple[str, ...] = ()
 
 
 def preload_for_daemon(*, verbose: bool) -> None:
-    """The sooner the better: the server loads on another core while the daemon itself does."""
+    """Start the fork server. Call it early, so that it loads while the daemon itself does."""
     if verbose:
         os.environ[VERBOSE] = "1"
     if _server is None:
@@ -42,7 +42,7 @@ def preload_for_daemon(*, verbose: bool) -> None:
 
 
 def start_fork_server(*modules: str) -> None:
-    """It imports the modules once, so that each child starts at once and shares their memory."""
+    """Start the fork server with these modules loaded, which its children then share."""
     global _preloaded
     _preloaded = modules
     ours, theirs = socket.socketpair()
@@ -76,7 +76,7 @@ class Process:
     """Runs `main(line, *descriptors)` of a folder's process.py, while this object's owner lives."""
 
     def __init__(self, folder: str, descriptors: Sequence[int] = ()) -> None:
-        """Raises OSError."""
+        """Ask the fork server for the child. Raises OSError."""
         module = f"syntoniqd.{folder}.process"
         self.line, their_line = socket.socketpair()
         self._fate, their_fate = socket.socketpair()
@@ -96,7 +96,7 @@ class Process:
         self.line.settimeout(None)
 
     def pid(self) -> int | None:
-        """Waits until it has been forked. None if it never will be."""
+        """The child's id, once it has been forked. None if it never will be."""
         self._pid = self._pid or self._number()
         return self._pid
 
@@ -105,7 +105,7 @@ class Process:
             self._fate.shutdown(socket.SHUT_WR)
 
     def wait(self) -> str:
-        """Until it has ended. Says how, as the rest of a sentence."""
+        """Wait for the child to end, and say how it did, as in "was killed"."""
         status = self._number() if self.pid() else 1
         if status in (None, -signal.SIGKILL, -signal.SIGTERM):
             return "was killed"
@@ -113,7 +113,7 @@ class Process:
         return f"crashed ({signal.strsignal(-status) if status < 0 else f'status {status}'})"
 
     def close(self) -> None:
-        """That kills it too."""
+        """Close the child's sockets, which kills it too."""
         self.line.close()
         self._fate.close()
 
@@ -138,6 +138,6 @@ def _working_folder() -> str:
 
 
 def _environment() -> dict[str, str]:
-    """A child has no business with systemd, and numpy would start a thread for each core."""
+    """A child's environment: ours without systemd's variables, and with numpy on one thread."""
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("NOTIFY_", "WATCHDOG_"))}
     return kept | {"OPENBLAS_NUM_THREADS": "1"}

@@ -50,7 +50,7 @@ class Supervisor:
         self._supervisor = asyncio.create_task(self._keep_alive())
 
     def send(self, message: object) -> None:
-        """Dropped while no process runs: `on_start` brings the next one up to date."""
+        """Send the child a message. With no child it is dropped: `on_start` updates the next."""
         if self._writer and not self._writer.is_closing():
             self._writer.write(pack(message))
 
@@ -59,7 +59,7 @@ class Supervisor:
         self._kill()
 
     async def stop(self, grace: float = 2.0) -> None:
-        """Ask it to quit, and kill it if it has not in that many seconds."""
+        """Ask the child to quit, and kill it if it has not after `grace` seconds."""
         self._stopping = True
         if self._supervisor:
             if grace and self._process:

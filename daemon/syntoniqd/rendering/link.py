@@ -24,14 +24,14 @@ _SILENT = messages.Lost("stopped responding", False)
 
 
 class RendererLink:
-    """No call waits for the renderer, except the two that are told how long to wait."""
+    """Starts a renderer's process and talks to it. Only `answer` and `loaded` wait for it."""
 
     def __init__(self, load: messages.Load) -> None:
         self._process: Process | None = None
         self._may_loop = not load.orchestra.is_built_in
         self._asked_at = self._looked_at = self._work_seconds = 0.0
         self._read, self._used_by_then = -1, 0.0
-        """The bytes that it has read, and its seconds of the processor when that last changed."""
+        """The bytes that the renderer has read, and its processor time when that last changed."""
         try:
             self._process = Process("rendering")
         except OSError as error:
@@ -50,7 +50,7 @@ class RendererLink:
             threading.Thread(target=self._send, args=[data], daemon=True).start()
 
     def answer(self, seconds: float) -> Any:
-        """None if there is none yet."""
+        """The renderer's next answer, or None if none comes within `seconds`."""
         if self._process is None:
             return self._lost
         if not has_message(self._process.line, seconds):
@@ -125,5 +125,5 @@ class RendererLink:
 
 
 def _bytes_read(process: psutil.Process) -> int:
-    """Only Linux counts them. Elsewhere the memory that it has filled stands in."""
+    """The bytes that a process has read. Only Linux counts them; elsewhere its memory stands in."""
     return int(process.io_counters().read_chars if psutil.LINUX else process.memory_info().rss)

@@ -13,7 +13,7 @@ Priority = Literal["real-time", "usual", "low"]
 
 
 class Load(NamedTuple):
-    """The first request. Its answer is `Ready`, `Refused` or `NoCsound`."""
+    """The first request, to load a template. Its answer is `Ready`, `Refused` or `NoCsound`."""
 
     orchestra: Orchestra
     rate: int | None
@@ -46,7 +46,7 @@ Event = PartEvent | Cast | Globals | Cut
 
 
 class Render(NamedTuple):
-    """`start` is a frame of the events' time. Whatever it skips takes no time in Csound."""
+    """Asks for frames from `start`, in the events' time. What it skips takes no time in Csound."""
 
     start: int
     frames: int
@@ -55,7 +55,7 @@ class Render(NamedTuple):
 
 class Rendered(NamedTuple):
     data: bytes
-    """Interleaved 32-bit floats."""
+    """The samples, as interleaved 32-bit floats."""
     complaints: list[Diagnostic]
 
 
@@ -68,19 +68,19 @@ class Tried(NamedTuple):
     errors: list[Diagnostic]
     drones: bool
     peaks: list[float]
-    """Of a note on each instrument that was played."""
+    """The peak level of a trial note on each instrument that was played."""
     full_scale: float
 
 
 class Missing(NamedTuple):
-    """In place of `Tried`."""
+    """The answer to `Try` when the template lacks some of the instruments."""
 
     instruments: list[Instrument]
 
 
 class Lost(NamedTuple):
-    """In place of any answer."""
+    """The answer to any request when the renderer has died or hung."""
 
     cause: str
-    """The rest of a sentence about Csound."""
+    """What went wrong, as the end of a sentence that starts with "Csound"."""
     by_template: bool

@@ -20,7 +20,7 @@ def main(line: socket.socket) -> None:
 
 
 def _serve(line: socket.socket, load: messages.Load) -> object:
-    """Returns its last answer."""
+    """Load the template and answer requests. Returns the last answer, for the caller to send."""
     if load.priority == "low":
         yield_processor()
     try:

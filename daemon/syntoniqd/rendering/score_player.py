@@ -33,11 +33,11 @@ class _StruckNote(NamedTuple):
     runs_out: int | None
     """The sample at which it ends by itself; None if it is held."""
     fixed_hz: float | None
-    """Its pitch, if it was told that once and for all."""
+    """The note's pitch, if it was given at the start and cannot change."""
 
 
 class ScorePlayer:
-    """It ignores what concerns a note that it never struck, as after a stall."""
+    """Plays the transport's events on a renderer. It ignores those of notes it never struck."""
 
     def __init__(self, renderer: Renderer) -> None:
         self._renderer, self._orchestra = renderer, renderer.orchestra
@@ -91,7 +91,7 @@ class ScorePlayer:
                 self._globals[instrument] = self._renderer.keep_running(at, instrument)
 
     def _recast(self, at: int, cast: Cast) -> None:
-        """Take the new numbers, except that a sounding note keeps the channels it reads."""
+        """Take new numbers for parts and voices. A sounding note keeps the channels it reads."""
         while self._ramps:
             self._renderer.end(at, self._ramps.popitem()[1], release=False)
         kept_parts = {part: self._parts[part] for part, _ in self._notes}
@@ -107,7 +107,7 @@ class ScorePlayer:
         self._renderer.set_reverb(at, cast.reverb)
 
     def _playable(self, name: str, part: Part) -> Part:
-        """Instrument 1 stands in for one that is missing, and the built-in ones have no fields."""
+        """The part as this template can play it: on instrument 1 if its own is missing."""
         part = part._replace(number=self._parts[name])
         if self._renderer.lacks(part.instrument):
             return part._replace(instrument=1, fields=())
@@ -131,7 +131,7 @@ class ScorePlayer:
         self._notes[note.voice] = _StruckNote(tag, runs_out, hz if cast.fields else None)
 
     def _carry(self, at: int, note: Carry) -> None:
-        """What an instrument was told as it started cannot be changed, but by a new note."""
+        """Carry a note on, or strike it anew if its fixed length or pitch no longer fits."""
         _, runs_out, fixed_hz = self._notes[note.voice]
         too_short = runs_out is not None and at + self._frames(note.seconds - 0.05) > runs_out
         if too_short or fixed_hz not in (None, note.pitch.value):
@@ -166,7 +166,7 @@ class ScorePlayer:
 
 
 def _numbered(kept: dict[Key, int], wishes: Iterable[tuple[Key, int]]) -> dict[Key, int]:
-    """Each gets the number it wishes for, unless one of `kept` has it."""
+    """Give each key the number that it wishes for, or a spare one if `kept` uses that number."""
     wished, taken = dict(wishes), set(kept.values())
     claimed = taken.union(wished.values())
     spare = (number for number in count(1) if number not in claimed)

@@ -19,16 +19,16 @@ _TAGGED = "compares p1, to which each note adds a fraction of its own: write int
 
 class Trial(NamedTuple):
     orchestra: Orchestra | None
-    """With what the trial found out about it. None if it is refused."""
+    """The template, with what the trial found out about it. None if it is refused."""
     diagnostics: list[Diagnostic]
 
 
 _passed: dict[object, Trial] = {}
-"""Only passes are remembered: a failure may lie in a file that is about to arrive."""
+"""The latest trials that passed. A failure is not kept, as a missing file may yet arrive."""
 
 
 def try_template(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial:
-    """Without Csound there is nothing to try, and whoever plays it says so."""
+    """Try a template, or recall that it passed. With no Csound it passes; playback complains."""
     key = orchestra, request, rate
     trial = _passed.pop(key, None) or _try(orchestra, request, rate)
     if trial.orchestra:
@@ -87,7 +87,7 @@ def _cause(
     peak: float,
     tried: messages.Tried,
 ) -> str:
-    """The likeliest."""
+    """The likeliest reason why an instrument's trial note made no sound."""
     choice = _choice(instrument)
     if not orchestra.has_output(instrument) and not peak:
         if mixers := [i for i in orchestra.mixers if i not in request.standing]:

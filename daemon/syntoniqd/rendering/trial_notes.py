@@ -18,7 +18,7 @@ _WORKING_SECONDS = 0.3
 
 
 def play_trial_notes(renderer: Renderer, trial: messages.Try) -> messages.Tried | messages.Missing:
-    """Nothing at first, and then a note on each instrument until it is heard."""
+    """Listen to a template with no notes, then play one on each instrument until it is heard."""
     needed = dict.fromkeys([*(instrument for instrument, _ in trial.played), *trial.standing])
     if missing := list(filter(renderer.lacks, needed)):
         return messages.Missing(missing)

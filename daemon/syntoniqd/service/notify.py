@@ -9,11 +9,11 @@ from syntoniq.text.excerpt import printable
 from syntoniqd.log import ignoring, log_swallowed
 
 _LONGEST_STATUS = 500
-"""systemd drops a datagram of more than 4096 bytes."""
+"""The most characters in a status, since systemd drops a datagram of over 4096 bytes."""
 
 
 class Notifier:
-    """Does nothing outside systemd, and never raises or waits.
+    """Sends systemd the daemon's state. It does nothing outside systemd, and never raises or waits.
 
     Make it before any child starts: it takes systemd's variables out of the environment.
     """

@@ -12,7 +12,7 @@ from syntoniq.text.source import UnreadableError, read_bytes
 NAME = "syntoniqd.service"
 
 _MODEL = Path(__file__).with_name(NAME)
-"""In a checkout, a link to the one in systemd/. A wheel holds its content."""
+"""The unit file to fill in. In a checkout it links to systemd/; a wheel holds its content."""
 _SIGNATURE = b"# A user unit of syntoniqd."
 
 
@@ -46,7 +46,7 @@ def _program() -> list[str]:
 
 
 def _quoted(word: str) -> str:
-    """By the rules of systemd.syntax(7), with no specifier or variable left to expand."""
+    """Quote a word as systemd.syntax(7) says, with no specifier or variable left to expand."""
     if re.fullmatch(r"[A-Za-z0-9_./-]+", word):
         return word
     special = {"\\": "\\\\", '"': '\\"', "%": "%%", "$": "$$"}

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _AT_THE_START = {"volume", "reload_at", "soundfont", "midi_out"}
 _AT_THE_START |= {"keyboard.template", "keyboard.instrument"}
-"""The others are given to what they concern as it is made, or vie with the saved state."""
+"""The settings applied at the start. The rest go to constructors, or vie with the saved state."""
 
 
 class SettingsApplier:
@@ -29,7 +29,7 @@ class SettingsApplier:
         self._session.live_settings.changed.listen(self._apply)
 
     def _apply(self, keys: set[str]) -> None:
-        """Only what was edited is applied, so an edit undoes no other command."""
+        """Apply only the settings that were edited, so that an edit undoes no other command."""
         session, engine = self._session, self._session.engine
         settings = session.live_settings.settings
         sections = {key.partition(".")[0] for key in keys}

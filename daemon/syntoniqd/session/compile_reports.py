@@ -15,7 +15,7 @@ from syntoniqd.session.score_files import failed
 
 
 def report(bus: EventBus, result: CompileResult, playing: Path | None, *, quietly: bool) -> None:
-    """`playing` is the active score, once it has had a good version."""
+    """Tell the musician how a compile went. `playing` is the active score, if it has played."""
     name, found = bus.name(result.path), result.diagnostics
     for line in result.printed:
         bus.tell(f"{bus.name(Path(os.path.realpath(result.path)))}: {line}")
@@ -34,7 +34,7 @@ def to_play(name: str) -> str:
 
 
 def is_no_score(result: CompileResult) -> bool:
-    """A file of any name plays if it holds Syntoniq."""
+    """Whether a file that failed is no score at all. One of any name is, if it holds Syntoniq."""
     named = result.path.suffix.lower() in NOTATIONS
     return failed(result) and not (named or result.missing or "syntoniq(" in result.text)
 

@@ -1,4 +1,4 @@
-"""Who hears about what happens."""
+"""How the session tells its listeners of events, notices and changes."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ class Notice(NamedTuple):
 
 
 class Channel(Generic[T]):
-    """Listeners are called at once, so none may block."""
+    """Passes each item to its listeners. They are called at once, so none may block."""
 
     def __init__(self) -> None:
         self._listeners: list[Callable[[T], None]] = []
 
     def listen(self, listener: Callable[[T], None]) -> Callable[[], None]:
-        """Returns the function that stops it."""
+        """Add a listener, and return the function that removes it."""
         self._listeners.append(listener)
         return lambda: self._listeners.remove(listener)
 
@@ -44,10 +44,10 @@ class EventBus:
         """What `syntoniqd events` prints."""
         self.notices: Channel[Notice] = Channel()
         self.changes: Channel[None] = Channel()
-        """The status may have changed."""
+        """Fires whenever the status may have changed."""
 
     def name(self, path: Path) -> str:
-        """A file as the musician thinks of it."""
+        """A file's name for messages: relative to the project, if it lies inside it."""
         return str(path).removeprefix(self._inside)
 
     def tell(self, text: str) -> None:

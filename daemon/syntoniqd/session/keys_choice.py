@@ -18,7 +18,7 @@ from syntoniqd.transport.loop import unknown_name
 
 
 class KeysChoice:
-    """The first there is of: one that is named, their template, the followed part's, and `pure`."""
+    """Picks the keys' sound: a named one, else their template, the followed part's or `pure`."""
 
     def __init__(
         self,
@@ -35,7 +35,7 @@ class KeysChoice:
         self._following_problem: str | None = None
 
     def name_one(self, name: str | None) -> None:
-        """None or `auto` goes back to the others. Raises `ControlError`, and changes nothing."""
+        """Name the keys' instrument, or unset it with None or `auto`. Raises `ControlError`."""
         timbre = None if name is None or name == "auto" else known_timbre(name)
         if timbre:
             keys_instrument(timbre, self._live_settings.settings.soundfont)

@@ -34,13 +34,13 @@ class OutputAnnouncer:
                 self._bus.tell(f"sound goes to {device.output} at {device.rate} Hz ({device.sink})")
 
     def keys(self, opened: Opened | None) -> None:
-        """A card may open only once. On a server, the keys fare as the score does."""
+        """Warn if the keys are silent while the score is on a card, which may open only once."""
         on_a_card = self._opened and self._opened.device.output not in (*SERVERS, "null")
         if on_a_card and opened and opened.problem and SCORE_FIRST not in opened.problem:
             self._once(f"the keys have no sound ({opened.problem})")
 
     def underrun(self, *, growing: bool, on_jack: bool = False) -> None:
-        """`growing` if they keep coming."""
+        """Warn of an underrun, once. `growing` means that they keep coming."""
         if not growing:
             self._once("an underrun broke the sound for a moment; 'syntoniqd status' counts them")
         elif on_jack:
@@ -59,6 +59,6 @@ class OutputAnnouncer:
 
 
 def _place(opened: Opened) -> object:
-    """A JACK user's own patching is no news."""
+    """What has to change for an output to be announced again. A JACK user's patching is no news."""
     device = opened.device
     return device.output, device.rate, device.sink if device.output != "jack" else bool(device.sink)

@@ -33,7 +33,7 @@ class Project:
         self.files = ScoreFiles()
         self.checked: Channel[None] = Channel()
         self.passed_over: Channel[None] = Channel()
-        """A score has changed and is not to take over."""
+        """Fires when a score has changed and is not to take over."""
         self.keyboard_template: CompileResult | None = None
         self.keyboard_template_changed: Channel[Orchestra | None] = Channel()
         self.active: Path | None = None

@@ -28,7 +28,7 @@ def usual_rehearsal(settings: Settings) -> Rehearsal:
 
 
 class Resume:
-    """Flags beat the saved state, and so does a settings file that is newer than it."""
+    """Restores and keeps the saved state. Flags override it, and so does a newer settings file."""
 
     def __init__(
         self, root: Path, bus: EventBus, live_settings: LiveSettings, rehearsals: Rehearsals
@@ -94,7 +94,7 @@ class Resume:
         self._want(SavedState(score, pinned, rehearsals))
 
     def keep_again(self) -> None:
-        """Write it even if it is the same, so that no score counts as saved since."""
+        """Write the saved state even if it is the same, so that no score counts as saved since."""
         if self._wanted:
             self._kept = None
             self._want(self._wanted)

@@ -27,20 +27,20 @@ class Reason(Flag):
 
     NONE = 0
     SURVEY = auto()
-    """It was there at the start."""
+    """The file was there when the daemon started."""
     SAVE = auto()
     BURST = auto()
-    """It changed along with other files, as in a checkout."""
+    """The file changed along with others, as in a checkout."""
 
 
 @dataclass(eq=False)
 class ScoreFile:
     path: Path
     result: CompileResult | None = None
-    """Its last compile, without the Version. None if it is deleted or not yet compiled."""
+    """The file's last compile, without the Version. None if it is deleted or not yet compiled."""
     real_path: str = ""
     digest: str | None = None
-    """Of its last content. It outlasts a deletion, so that a file which comes back is no save."""
+    """The hash of the last content. It outlasts a deletion, so a file that returns is no save."""
     reason: Reason = Reason.NONE
     signature: Signature = None
     """The file as it was when `reason` was last given."""
@@ -55,14 +55,14 @@ class ScoreFiles(dict[Path, ScoreFile]):
         self.scores: list[Path] = []
         """In order, the files that have notes, or may have once they are mended."""
         self.with_diagnostics: dict[Path, CompileResult] = {}
-        """Neither of these two has an included file that fails by itself: its includers do."""
+        """The results with errors or warnings. Like `scores`, it omits failing included files."""
         self.layout_files: dict[str, bytes] = {}
         """The tunings of the files that have no notes. It is replaced whenever it changes."""
         self.readers: dict[Path, dict[Path, None]] = {}
         """The scores that depend on each file."""
         self._includers: dict[str, dict[Path, None]] = {}
         self._names: dict[str, dict[Path, None]] = {}
-        """These two are by real path."""
+        """The paths by which each real file is known. `_includers` is by real path too."""
         self._had_text: dict[int, dict[Path, None]] = {}
         """The files that have ever had each text, since a copy may be older than a save."""
 

@@ -13,7 +13,7 @@ from syntoniqd.session.output_announcer import OutputAnnouncer
 from syntoniqd.settings.schema import AudioSettings
 
 _RESERVE = 768
-"""Frames more than the keys have, since nobody's fingers are waiting."""
+"""The frames of buffer that the score has beyond the keys', since no player waits for it."""
 
 
 class ScoreOutput(PlaybackLink):

@@ -1,4 +1,4 @@
-"""The way of a save: watcher, project, engine. Everything else listens to those three."""
+"""The session, which joins the watcher, the project and the engine. All else listens to those."""
 
 from __future__ import annotations
 
@@ -136,7 +136,7 @@ class Session:
         await self.archive.close()
 
     async def use(self, file: Path | None, *, by_command: bool = True) -> None:
-        """With no file, the score that is saved next takes over again."""
+        """Pin a score. With no file, unpin, so that the score that is saved next takes over."""
         if file:
             await self.project.use(file)
         self.project.pinned = file is not None

@@ -78,7 +78,7 @@ def playing_status(session: Session) -> Json:
 
 
 def diagnostics_of(session: Session) -> list[Diagnostic]:
-    """The active score's come first."""
+    """All the current errors and warnings, the active score's first."""
     project = session.project
     troubled = [*project.files.with_diagnostics.values()]
     if active := project.files.result_of(project.active):

@@ -36,7 +36,7 @@ class Versions:
         """What plays in place of the latest: one version, or two in turn."""
         self.latest_files: Files = {}
         self._files: dict[int, tuple[Path, Files]] = {}
-        """Of those that keys may have been played to."""
+        """The score and files of each version that the keys may have been played over."""
         self._turn = 0
 
     def saved(self, version: Version, files: Files) -> None:
@@ -51,7 +51,7 @@ class Versions:
             self._archive.keep(version, self._files[version.number][1])
 
     def dropped(self) -> None:
-        """Ends any comparison, which would arm the dropped version again."""
+        """After the engine drops a version, end any comparison that would arm it again."""
         instead, latest = self._engine.newest, self.latest
         self._recall((instead,) if instead and latest and instead.number != latest.number else ())
 
@@ -62,7 +62,7 @@ class Versions:
         return path, files[path]
 
     async def hear(self, *numbers: int) -> None:
-        """With none, the latest. Raises `ControlError`."""
+        """Play one kept version, two in turn, or by default the latest. Raises `ControlError`."""
         self._turn = turn = self._turn + 1
         found = tuple([await self._version(number) for number in numbers])
         if turn != self._turn or self.latest is None:
@@ -75,7 +75,7 @@ class Versions:
             self._arm(first)
 
     def tend(self) -> None:
-        """In a comparison, has the other version wait for the wrap."""
+        """While two versions are compared, arm the one that is not playing, for the next pass."""
         engine, at = self._engine, self._engine.position
         if len(self.recalled) < 2:
             return

@@ -43,7 +43,7 @@ def settings_files(project: Path, chosen: Path | None) -> list[Path]:
 def load_settings(
     files: list[Path], flags: Mapping[str, object]
 ) -> tuple[Settings | None, list[Diagnostic]]:
-    """None if any file has an error. `flags` holds only those that were given, by dotted key."""
+    """Read the settings, or None if a file has an error. `flags` override them, by dotted key."""
     values: dict[str, object] = {}
     origins: dict[str, Path] = {}
     diagnostics: list[Diagnostic] = []

@@ -20,7 +20,7 @@ _BINDING_HINT = "write '- {controller: 64, command: play}', or have 'syntoniqd l
 
 
 def read_values(report: Report) -> dict[str, object]:
-    """By dotted key."""
+    """Read the values that a settings file gives, by dotted key. Errors go into `report`."""
     reader = _Reader(report)
     with contextlib.suppress(GiveUp):
         if root := parse(report):

@@ -83,16 +83,16 @@ class Binding:
     note: int | None = field(default=None, metadata={"range": (0, 127)})
     channel: int | None = field(default=None, metadata={"range": (1, 16)})
     device: str | None = None
-    """Any part of its name, in any letter case."""
+    """Any part of the device's name, in any letter case."""
     place: Place | None = field(default=None, compare=False)
-    """Of the command, for the errors that only the command line can find in it."""
+    """Where the command is written, for the errors that are found in it later."""
 
 
 @dataclass(frozen=True)
 class Settings:
     score: Path | None = None
     loop: str | None = field(default="..", metadata={"on": ".."})
-    """None plays once."""
+    """The range to loop. None plays the piece once."""
     tempo_percent: float = field(default=100, metadata={"range": TEMPO_PERCENT})
     volume: float = field(default=100, metadata={"range": VOLUME_PERCENT})
     click: bool = False
@@ -109,7 +109,7 @@ class Settings:
 
 
 def each_setting(settings: Any, prefix: str = "") -> Iterator[tuple[str, Field[Any], Any]]:
-    """The dotted key, declaration and value of each."""
+    """The dotted key, declaration and value of each setting."""
     for declared in fields(settings):
         value = getattr(settings, declared.name)
         if is_dataclass(value):

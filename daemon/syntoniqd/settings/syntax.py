@@ -41,7 +41,7 @@ class _Composer(yaml.BaseLoader):
 
 
 def parse(report: Report) -> yaml.Node | None:
-    """None for a file that is empty, or whose fault has been reported."""
+    """Parse a settings file. Returns None if it is empty, or has a fault, which is reported."""
     source = report.source
     if len(source.text) > _LONGEST:
         report.error("limit", Span(0, 1), f"a settings file holds at most {_LONGEST >> 10} kB")

@@ -26,7 +26,7 @@ _PERCENT = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+) ?%?")
 
 
 class WrongValueError(Exception):
-    """The message completes a sentence that starts with the setting's key."""
+    """A setting has a wrong value. The message completes a sentence that starts with its key."""
 
     def __init__(self, message: str, hint: str | None = None) -> None:
         super().__init__(message)

@@ -22,7 +22,7 @@ def stops(piece: Piece, position: float, end: float, *, beats: bool) -> Iterator
 
 
 def is_boundary(piece: Piece, position: float, reload_at: ReloadAt) -> bool:
-    """For a stop before the end, which is always one."""
+    """Whether a version may take over at a stop before the end. At the end it always may."""
     return reload_at == "beat" or (reload_at == "mark" and bool(piece.marks_at(position)))
 
 
@@ -44,7 +44,7 @@ def counterpart(old: Piece, position: float, new: Piece, reload_at: ReloadAt) ->
 
 
 def nearest_counterpart(old: Piece, position: float, new: Piece) -> float:
-    """For a swap while paused: as far past the last mark that both versions have."""
+    """Where a paused `position` lies in `new`: as far past the last mark that both have."""
     shared = (m for m in reversed(old.marks) if m.position <= position and _same(m, new))
     mark = next(shared, None)
     beats = Fraction(old.beat(position) - old.beat_of(mark)).limit_denominator(10**6)

@@ -24,13 +24,13 @@ def in_flight(piece: Piece, position: float) -> Chord:
 
 
 def chord_at(piece: Piece, position: float) -> Chord:
-    """Those, and the ones that begin just there."""
+    """The notes that sound at a position, with those that begin just there."""
     coming = _coming(piece, position).items()
     return in_flight(piece, position) | {v: cue for v, cue in coming if cue.start == position}
 
 
 def next_notes(piece: Piece, position: float) -> Chord:
-    """For each part: what it has there, or else what it enters with. From low to high."""
+    """Each part's notes at a position, or else those that it next enters with, from low to high."""
     found, coming = chord_at(piece, position), _coming(piece, position)
     for part in piece.sheet.parts.keys() - {part for part, _ in found}:
         own = {voice: cue for voice, cue in coming.items() if voice[0] == part}
@@ -41,7 +41,7 @@ def next_notes(piece: Piece, position: float) -> Chord:
 
 
 def one_by_one(notes: Chord, time: float) -> Iterator[tuple[float, Chord]]:
-    """What sounds from when on, to give the notes alone and then together."""
+    """Times and chords that sound the notes one at a time, and then together."""
     for voice, cue in notes.items():
         yield from ((time, {voice: cue}), (time + _ALONE_SECONDS, {}))
         time += _ALONE_SECONDS + _BREATH_SECONDS

@@ -10,7 +10,7 @@ from syntoniqd.transport.piece import Piece
 
 
 def clicks_before(piece: Piece, position: float, count: int) -> list[tuple[float, bool]]:
-    """For each, the seconds ahead of the position at the written tempo, and whether it is strong.
+    """The count-in's clicks: for each, written seconds before `position`, and its accent.
 
     They carry the bar backwards, so that an upbeat comes in where a conductor would bring it.
     """
@@ -30,5 +30,5 @@ def clicks_before(piece: Piece, position: float, count: int) -> list[tuple[float
 
 
 def seconds_before(piece: Piece, position: float, count: int) -> float:
-    """From the first click to the music."""
+    """The seconds from a count-in's first click to the music."""
     return clicks_before(piece, position, count)[0][0] if count else 0

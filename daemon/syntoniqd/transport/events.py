@@ -40,7 +40,7 @@ class Strike(NamedTuple):
     pitch: Slide
     attributes: NoteAttributes
     seconds: float
-    """As things stand. The note lasts until its `Release`."""
+    """The note's expected length. It really lasts until its `Release`."""
     sustained: bool = False
     """Whether a steady tone has to stand in for the part's own, which would die away."""
 
@@ -71,11 +71,11 @@ class Level(NamedTuple):
     part: str
     level: Slide
     gain: float = 1
-    """What the musician has set, which is already in `level`."""
+    """The factor that the musician's mix gives the part. It is already applied to `level`."""
 
 
 class Cast(NamedTuple):
-    """Who plays from here on. The engine makes it from an `Entered`."""
+    """The parts, voices and reverb from here on. The engine makes it from an `Entered`."""
 
     time: float
     parts: dict[str, Part]
@@ -95,7 +95,7 @@ class Click(NamedTuple):
 
 
 class Tick(NamedTuple):
-    """Of MIDI's clock, counted from the top of the piece."""
+    """A tick of MIDI's clock, counted from the top of the piece."""
 
     time: float
     number: int

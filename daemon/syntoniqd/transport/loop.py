@@ -18,7 +18,7 @@ _BEAT = re.compile(r"beat:([0-9]{1,10}(?:\.[0-9]{1,20})?)")
 
 
 class SpeedUp(NamedTuple):
-    """Percentages of the written tempo."""
+    """A change of tempo with each pass of a loop, in percentages of the written tempo."""
 
     first: float
     last: float
@@ -48,7 +48,7 @@ class Bounds(NamedTuple):
 
 
 def bounds(piece: Piece, text: str) -> Bounds:
-    """An end that the piece lacks opens to the piece's own, and `problem` says so."""
+    """Find a range's beats. An end that the piece lacks becomes its own, and `problem` says so."""
     if text == WHOLE_PIECE and not piece.find(text):
         return Bounds(piece.period_start or Fraction(0), piece.beats, text)
     bars = None if piece.find(text) else _BARS.fullmatch(text)
@@ -102,7 +102,7 @@ def unknown_name(kind: str, name: str, names: list[str]) -> str:
 
 
 def _split(piece: Piece, text: str) -> tuple[str, str | None]:
-    """The two ends; None for the second where the range is one section."""
+    """Split a range into its two ends. The second is None where the range is one section."""
     if piece.find(text) or ".." not in text:
         return text, None
     splits = [(text[: m.start()], text[m.start() + 2 :]) for m in re.finditer(r"(?=\.\.)", text)]

@@ -9,12 +9,12 @@ from syntoniq.score.practice import BACKGROUND
 
 
 class Mix(NamedTuple):
-    """A solo or a feature of parts that the piece lacks does nothing."""
+    """The musician's mix. A solo or a feature of parts that the piece lacks does nothing."""
 
     muted: frozenset[str] = frozenset()
     soloed: frozenset[str] = frozenset()
     levels: tuple[tuple[str, float], ...] = ()
-    """In percent, for the parts that are not at 100."""
+    """The level in percent of each part that is not at 100."""
     featured: frozenset[str] = frozenset()
     transposition: float = 1
 

@@ -20,7 +20,7 @@ from syntoniq.score.score import Score
 class PlacedMark(NamedTuple):
     label: str
     occurrence: int
-    """From 0. A repeat copies the marks inside it."""
+    """Which mark of this label it is, from 0. A repeat copies the marks inside it."""
     tick: int
     position: float
 
@@ -66,14 +66,14 @@ class Piece:
         return Bars(self.meters, self.beats)
 
     def position(self, beat: Fraction | int) -> float:
-        """Exactly equal to the start of the cues on that beat."""
+        """The position of a beat, exactly equal to the start of the cues on that beat."""
         return self.sheet.tempo.seconds(float(beat))
 
     def beat(self, position: float) -> float:
         return self.sheet.tempo.beat(position)
 
     def beat_of(self, mark: PlacedMark | None) -> Fraction:
-        """With no mark, the top of the piece."""
+        """The beat of a mark, or 0 for None."""
         return Fraction(mark.tick if mark else 0, self.ticks_per_beat)
 
     def find(self, label: str, occurrence: int = 0) -> PlacedMark | None:
@@ -84,7 +84,7 @@ class Piece:
         return self.marks[first : bisect_right(self.marks, position, key=_position)]
 
     def last_mark(self, position: float) -> PlacedMark | None:
-        """At or before a position."""
+        """The last mark at or before a position."""
         index = bisect_right(self.marks, position, key=_position)
         return self.marks[index - 1] if index else None
 
@@ -101,11 +101,11 @@ class Piece:
         return beat
 
     def bar(self, beat: float) -> int | None:
-        """Its number, which may be 0, in a piece that has a time signature."""
+        """The number of the bar that holds a beat, which may be 0. None with no time signature."""
         return self.bars.number_at(beat)
 
     def start_of_bar(self, bar: int) -> Fraction | None:
-        """Of the first that has this number."""
+        """The beat at which the first bar of this number starts."""
         return next((start for start, _ in self.bars.numbered(bar)), None)
 
     def start_of_beat(self, position: float) -> float:

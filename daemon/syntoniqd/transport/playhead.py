@@ -4,7 +4,7 @@ from fractions import Fraction
 
 
 class Playhead:
-    """Times are measured from one exact origin, so that no rounding builds up over passes."""
+    """Maps positions to times from one exact origin, so that no rounding builds up over passes."""
 
     def __init__(self) -> None:
         self.position = 0.0

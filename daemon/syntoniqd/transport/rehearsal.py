@@ -11,10 +11,10 @@ from syntoniqd.transport.mix import Mix
 
 
 class Rehearsal(NamedTuple):
-    """Each score has one. The status, the saved state and a restarted engine all derive from it."""
+    """A score's loop, tempo, click and mix. The status, saved state and engine derive from it."""
 
     loop: Loop | None = Loop()
-    """None plays once."""
+    """The loop. None plays the piece once."""
     tempo_percent: float = 100
     click: bool = False
     mix: Mix = Mix()

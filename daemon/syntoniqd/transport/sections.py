@@ -7,27 +7,27 @@ from syntoniqd.transport.piece import Piece, PlacedMark
 
 
 def next_mark(piece: Piece, position: float) -> str | None:
-    """After the last comes the first."""
+    """The label of the next mark after a position. After the last comes the first."""
     marks = _places(piece)
     later = [mark for mark in marks if mark.position > position]
     return (later or marks)[0].label if marks else None
 
 
 def previous_mark(piece: Piece, position: float) -> str | None:
-    """The one before that of the present section, or else the first."""
+    """The label of the mark before the present section's, or else of the first."""
     marks = _places(piece)
     passed = [mark for mark in marks if mark.position <= position]
     return (passed[-2:] or marks)[0].label if marks else None
 
 
 def section_at(piece: Piece, position: float) -> str:
-    """As a range."""
+    """The section that holds a position, written as a loop's range."""
     if here := piece.last_mark(position):
         return here.label
     return f"..{piece.marks[0].label}" if piece.marks else WHOLE_PIECE
 
 
 def _places(piece: Piece) -> list[PlacedMark]:
-    """One for each place that a name leads to."""
+    """The marks that can be jumped to by name, one for each position."""
     named = (mark for mark in piece.marks if not mark.occurrence and mark.position < piece.end)
     return list({mark.position: mark for mark in named}.values())

@@ -33,7 +33,7 @@ class Standstill:
         self._emit(Entered(time, piece))
 
     def restate(self, piece: Piece, position: float, time: float) -> None:
-        """After a change of version, place, mix or renderer."""
+        """Send what is sounding again, after a change of version, place, mix or renderer."""
         if self.holding:
             self._emit(Entered(time, piece))
             self._voices.hold(chord_at(piece, position), piece, position, time)
@@ -48,7 +48,7 @@ class Standstill:
             self._voices.give(self._given, self._piece, time, seconds)
 
     def end(self, time: float, *, let_ring: bool = False) -> None:
-        """With `let_ring`, a chord that is held goes on into the music."""
+        """End the held chord or the pitches. With `let_ring`, a held chord joins the music."""
         if self._coming or (self.holding and not let_ring):
             self._voices.release_all(time)
         self.holding = False

@@ -43,7 +43,7 @@ State = Literal["playing", "paused", "stopped"]
 
 class Transport:
     def __init__(self, piece: Piece, loop: Loop | None, now: float = 0) -> None:
-        """It starts stopped, at the top. With no loop it plays once."""
+        """Make a transport that is stopped at the top. With no loop it plays the piece once."""
         self.piece, self.loop, self.now = piece, loop, now
         self.armed: Piece | None = None
         self.state: State = "stopped"
@@ -91,7 +91,7 @@ class Transport:
             self._restate_standstill()
 
     def play(self, count_in: int = 0) -> None:
-        """A count-in leads to the start of the beat in which the music was stopped."""
+        """Start playing. A count-in leads to the start of the beat in which the music stopped."""
         head = self.playhead
         if count_in:
             self._halt(self.state)
@@ -122,7 +122,7 @@ class Transport:
         self.standstill.hold(self.piece, self.playhead.position, self.now)
 
     def give_pitches(self) -> None:
-        """The playhead stays on those notes, so that the music goes on from them."""
+        """Pause, and sound each part's next note. The music later goes on from those notes."""
         self.pause()
         self._start_what_waits()  # which a hold has left waiting
         if self._drifted:
@@ -155,7 +155,7 @@ class Transport:
             self._restate_standstill()
 
     def set_tempo(self, percent: float) -> None:
-        """It ends a speed-up: the musician has taken over."""
+        """Set the tempo. That ends any speed-up, since the musician has taken over."""
         self.loop = self.loop and replace(self.loop, speed_up=None)
         self.playhead.set_tempo(percent)
         self.retime()
@@ -196,11 +196,11 @@ class Transport:
 
     @property
     def _under_way(self) -> bool:
-        """Playing, and neither counting in nor about to start."""
+        """Whether the music is playing, and neither counting in nor about to start."""
         return self.state == "playing" and self._entered
 
     def _start_of_beat(self) -> float:
-        """A place that was chosen is kept, and the loop is not left."""
+        """The start of the playhead's beat, within the loop. A chosen place is kept as it is."""
         position = self.playhead.position
         if not self._drifted:
             return position
@@ -243,7 +243,7 @@ class Transport:
         self._drifted |= position > start
 
     def _arrive(self) -> None:
-        """The rules are those under "At a boundary" in docs/reloading.md. The first that fits."""
+        """At a stop, apply the first rule that fits under "At a boundary" in docs/reloading.md."""
         position = self.playhead.position
         if self._leaps_at(position) and self._start_what_waits():  # rules 1 to 3
             return
@@ -256,7 +256,7 @@ class Transport:
             self._announce_marks()
 
     def _start_what_waits(self) -> bool:
-        """True if the playhead has leapt. A new loop that it is already in moves nothing."""
+        """Carry out a waiting jump, loop or change of score. Returns True if the playhead leapt."""
         place, loop = self.pending_jump, self.pending_loop
         self.pending_jump = self.pending_loop = None
         if loop:
@@ -419,5 +419,5 @@ class Transport:
         self._end = self._end_of_pass(in_loop=in_loop)
 
     def _end_of_pass(self, *, in_loop: bool) -> float:
-        """A playhead that was sent past the loop plays to the end of the piece."""
+        """Where this pass ends: at the loop's end, or the piece's for a playhead past the loop."""
         return self.piece.position(self._bounds.end) if in_loop else self.piece.end

@@ -16,7 +16,7 @@ Clock = Callable[[float], float]
 
 
 _STANDING_SECONDS = 600
-"""For an instrument that has to be told how long a note lasts that has no end."""
+"""The length given to a held note, for an instrument that has to be told one."""
 _QUIETEST_STANDING = 0.2
 
 
@@ -26,14 +26,14 @@ class Voices:
         self._sounding: dict[Voice, Cue] = {}
         self._parts: dict[str, Part] = {}
         self._stand_ins: set[Voice] = set()
-        """Sounding, but not on their own instruments."""
+        """The voices that sound on a steady tone in place of their own instruments."""
         self.mix = Mix()
 
     def frequencies(self, position: float) -> list[float]:
         return [cue.value_at(position) for cue in self._sounding.values()]
 
     def play(self, piece: Piece, start: float, end: float, clock: Clock) -> None:
-        """Everything from `start` up to, but not at, `end`."""
+        """Emit the events from `start` up to, but not at, `end`."""
         lanes, parts = piece.sheet.lanes, piece.sheet.parts
         for cue in piece.sheet.cues.between(start, end):
             part, number, _ = lanes[cue.lane]
@@ -72,14 +72,14 @@ class Voices:
                 self._release(voice, time)
 
     def leave_for_period(self, time: float, piece: Piece, target: float) -> None:
-        """Endless music is cut at its end, so a note that stops there may be one that goes on."""
+        """At the wrap of endless music, release each voice that does not go on at `target`."""
         there = in_flight(piece, target)
         for voice, cue in list(self._sounding.items()):
             if voice not in there or there[voice].value != cue.value:
                 self._release(voice, time)
 
     def enter(self, piece: Piece, position: float, clock: Clock, *, strike: bool) -> None:
-        """Make all as it would be had the piece played from the top. Sounding voices go on."""
+        """Set levels and notes as if the piece had played to `position`. Sounding voices go on."""
         time, self._parts = clock(position), piece.sheet.parts
         for voice in list(self._stand_ins):
             self._release(voice, time)
@@ -114,7 +114,7 @@ class Voices:
                 self._emit(Carry(*note, clock(cue.note_end) - time))
 
     def hold(self, chord: Chord, piece: Piece, position: float, time: float) -> None:
-        """Keep just these sounding, as they are at that position, while the music stands still."""
+        """Sound only this chord, as it is at that position, while the music stands still."""
         parts = piece.sheet.parts
         heard = {v: cue for v, cue in chord.items() if self.mix.lets_through(v[0], parts)}
         self._keep_only(heard, piece, time)
@@ -133,7 +133,7 @@ class Voices:
             self._stand(voice, cue, cue.value_at(position), time, _STANDING_SECONDS, stands_in)
 
     def give(self, chord: Chord, piece: Piece, time: float, seconds: float) -> None:
-        """Sound just these at their written pitches, whatever the mutes, levels and dynamics."""
+        """Sound only this chord at its written pitches, whatever the mutes, levels and dynamics."""
         self._keep_only(chord, piece, time)
         for voice, cue in chord.items():
             self._emit(Level(time, voice[0], Slide(DEFAULT_LEVEL)))

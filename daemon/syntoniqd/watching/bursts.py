@@ -10,7 +10,7 @@ from pathlib import Path
 from syntoniqd.watching.checkouts import is_checked_out
 
 _GAP_SECONDS = 0.15
-"""Longer than the watcher waits for a file to go quiet, so that its waiting splits no burst."""
+"""The pause that ends a burst. It exceeds the watcher's own wait, which must not split one."""
 
 
 class Bursts:
@@ -24,7 +24,7 @@ class Bursts:
     ) -> None:
         self._on_alone, self._on_among_others, self._on_end = on_alone, on_among_others, on_end
         self._held: dict[Path, None] = {}
-        """One file so far, under each of its names."""
+        """The names of the burst's only file so far, held until it is known to be alone."""
         self._burst: set[Path] = set()
         self._several = False
         self._timer: asyncio.TimerHandle | None = None

@@ -9,11 +9,11 @@ from syntoniqd.log import ignoring
 
 _TOGETHER_SECONDS = 0.5
 _INDEX_ENTRY = struct.Struct(">II4xI16x20s")
-"""From the time of modification on: its seconds and nanoseconds, the inode, and the blob."""
+"""Part of an entry of git's index: the mtime's seconds and nanoseconds, the inode and the blob."""
 
 
 def is_checked_out(path: Path) -> bool:
-    """A commit or an `add` right after a save is no checkout."""
+    """Whether git has just written a file. A commit or `add` right after a save does not count."""
     for folder in path.parents:
         with ignoring(OSError, ValueError, struct.error):
             git = _followed(folder / ".git", "gitdir:")
@@ -24,7 +24,7 @@ def is_checked_out(path: Path) -> bool:
 
 
 def _is_restored(path: Path, git: Path) -> bool:
-    """`git restore` moves no head. It enters the new file in the index, with an older blob."""
+    """Whether `git restore` wrote a file: the index has the new file, with an older blob."""
     if not _changed_with(path, git / "index"):
         return False
     index, file = (git / "index").read_bytes(), path.stat()
@@ -40,7 +40,7 @@ def _is_restored(path: Path, git: Path) -> bool:
 
 
 def _followed(path: Path, prefix: str = "") -> Path:
-    """In a worktree or a submodule, a file stands for the folder and says where it is."""
+    """The folder that a git path stands for. In a worktree or submodule, a file names it."""
     return path.parent / path.read_text().removeprefix(prefix).strip() if path.is_file() else path
 
 

@@ -17,5 +17,5 @@ _MARKED = re.compile("|".join(_MARKS), re.IGNORECASE)
 
 
 def is_conflict_copy(name: str) -> bool:
-    """`name` is from the project's folder down, since a whole folder can be such a copy."""
+    """Whether a path within the project names a conflict copy, or lies in a folder that is one."""
     return _MARKED.search(name) is not None

@@ -13,11 +13,11 @@ class Change(Enum):
     FINISHED = auto()
     """The file was closed or renamed."""
     FOLDER = auto()
-    """Anything in it may have changed."""
+    """A folder changed, so anything in it may have."""
 
 
 class FolderWatches(ABC):
-    """On the root at any depth, and on other folders without their subfolders."""
+    """Watches the root at any depth, and other folders without their subfolders."""
 
     def __init__(
         self,
@@ -30,7 +30,7 @@ class FolderWatches(ABC):
 
     @abstractmethod
     def arrange(self, others: set[Path], *, folders_changed: bool) -> bool:
-        """Blocks, so it is for a thread. True if the root was not being watched until now."""
+        """Watch the root and `others`, and return whether the root is newly watched. It blocks."""
 
     @abstractmethod
     def stop(self) -> None: ...

@@ -14,7 +14,7 @@ from syntoniqd.log import log_swallowed
 
 
 class Includers:
-    """It reads each file and folder once, so it knows them as they were then."""
+    """Finds which scores include which files. It reads each once, and misses later changes."""
 
     def __init__(self, read: Callable[[Path], Source] = Source.read) -> None:
         self._read = read
@@ -23,7 +23,7 @@ class Includers:
         self._scores_around = cache(scores_around)
 
     def parts(self, files: list[Path]) -> set[Path]:
-        """Those that another of them includes."""
+        """The files that another of these files includes."""
         by_real: dict[str, list[Path]] = {}
         for file in files:
             for real in self._included(file):
@@ -35,7 +35,7 @@ class Includers:
         }
 
     def of(self, file: Path, likely: Iterable[Path] = ()) -> list[Path]:
-        """The outermost that include it, among the likely ones or else in the folders around."""
+        """The outermost scores that include a file, among `likely` or else in nearby folders."""
         try:
             self._read(file)
         except UnreadableError:
@@ -49,7 +49,7 @@ class Includers:
         return list(by_real.values())
 
     def _holds(self, outer: Path, inner: Path) -> bool:
-        """Of files that include each other, neither is a part, or none would show the error."""
+        """Whether `outer` includes `inner`. False in a cycle, or no file would show the error."""
         included = self._included(outer)
         return (
             bool(included)
@@ -66,13 +66,13 @@ class Includers:
 
 
 def involving(file: Path, diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """Those of a score's that point into a file which it includes."""
+    """The diagnostics that point into an included file."""
     real, real_of = os.path.realpath(file), cache(os.path.realpath)
     return [d for d in diagnostics if any(real_of(p.file) == real for p in (d.place, *d.related))]
 
 
 def scores_around(folder: Path) -> list[Path]:
-    """Not the whole tree, since a file may lie in no project, right under a large folder."""
+    """The scores in and near a folder. The whole tree is not searched, since it may be huge."""
     above = Path(os.path.normpath(folder / ".."))
     folders = [folder, above, Path(os.path.normpath(above / ".."))]
     folders += [sub for top in (folder, above) for sub in _entries(top) if os.path.isdir(sub)]

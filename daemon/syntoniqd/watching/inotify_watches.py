@@ -45,7 +45,7 @@ class InotifyWatches(FolderWatches):
         self._folders: dict[WatchDescriptor, str] = {}
         self._tree: set[int | None] = set()
         self._open = threading.Lock()
-        """Held to use the descriptor on a thread, since `stop` frees its number for reuse."""
+        """A lock for using the descriptor on a thread, since `stop` frees its number for reuse."""
         self._descriptor = inotify_init()
         if self._descriptor < 0:
             on_refusal(root, OSError(ctypes.get_errno(), "inotify instance limit reached"))
@@ -82,14 +82,14 @@ class InotifyWatches(FolderWatches):
                 self._descriptor = -1
 
     def _watch_subfolders(self) -> Iterator[int | None]:
-        """Each is watched before it is listed, so that none appears unnoticed."""
+        """Watch every subfolder, each before it is listed, so that none appears unnoticed."""
         for folder, names, _ in os.walk(self._root):
             names[:] = (name for name in names if not name.startswith("."))
             paths = (os.path.join(folder, name) for name in names)
             yield from (self._watch(path) for path in paths if not os.path.islink(path))
 
     def _watch(self, folder: str) -> int | None:
-        """A folder that is watched already keeps its number, whatever its name is now."""
+        """Watch a folder, and return the watch's number, which stays the same after a rename."""
         with self._open:
             watch = inotify_add_watch(self._descriptor, os.fsencode(folder), _HEEDED)
         if watch >= 0:

@@ -18,9 +18,9 @@ _POLL_SECONDS = 0.25
 _QUIET_SECONDS = 0.1
 """A file that has not changed for this long counts as finished."""
 _TURN_SECONDS = 0.04
-"""Of one poll, the most that the folders take, and the most that the scores do."""
+"""The most time that one poll spends on the folders, and again on the scores."""
 _RECENT_SECONDS = 1.1
-"""Where times are whole seconds, as on sshfs, a save this soon after another may look like it."""
+"""How long a changed file stays under watch. With whole-second times, two saves can look alike."""
 _COMPARED_BYTES = 1 << 20
 
 
@@ -60,7 +60,7 @@ class NetworkPoller:
         self._has_work.set()
 
     async def poll_forever(self) -> None:
-        """It sleeps for as long as it has been given nothing."""
+        """Poll and report saves, sleeping while there is nothing to poll."""
         while await self._has_work.wait():
             if not (self._followed or self._scores or self._folders or self._recent):
                 self._has_work.clear()

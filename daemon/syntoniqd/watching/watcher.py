@@ -35,7 +35,7 @@ _VANISHED_SECONDS = 0.3
 _POLL_SECONDS = 1.0
 _REST_SECONDS, _LONGEST_REST_SECONDS = 0.02, 3.0
 _POLL_SHARE, _REVIEW_SHARE = 0.02, 0.3
-"""Of the time, the most that going through a large folder takes: idly, and while it changes."""
+"""The largest share of the time spent scanning a large folder: idly, and while it changes."""
 _SCORES_A_TURN = 20
 _SUFFIXES = tuple(NOTATIONS)
 
@@ -57,7 +57,7 @@ class Watcher:
         self._followed_names: _Names = {}
         self._linked_scores: _Names = {}
         self._backlog: dict[str, Change | None] = {}
-        """None for a score that gave no event, and only seemed to differ."""
+        """The scores still to be looked at, each with its event, or None if polling found it."""
         self._timers: dict[Path, asyncio.TimerHandle] = {}
         self._backlog_due, self._poll_due = asyncio.Event(), asyncio.Event()
         self._review_due = asyncio.Event()
@@ -68,7 +68,7 @@ class Watcher:
         self._poller = NetworkPoller(self._signatures, self._polled, self._look_afresh)
 
     async def start(self) -> list[Path]:
-        """The scores that are there to begin with."""
+        """Start watching, and return the scores that are there to begin with."""
         await asyncio.to_thread(self._watches.arrange, set(), folders_changed=True)
         scores = await asyncio.to_thread(self._find_scores)
         self._scores.update(scores)
@@ -135,7 +135,7 @@ class Watcher:
             self._loop.call_soon_threadsafe(self._warn, message)
 
     def _hint(self, name: str, change: Change) -> None:
-        """It is called for every event, so it makes no `Path` that it can do without."""
+        """Handle one file event. There can be very many, so it avoids making a `Path`."""
         if change is Change.FOLDER:
             self._look_afresh()
             return
@@ -199,7 +199,7 @@ class Watcher:
             await asyncio.sleep(0)
 
     async def _poll_forever(self) -> None:
-        """For what no event tells of the followed files."""
+        """Poll the followed files, for the changes that raise no event."""
         while True:
             await _wait(self._poll_due, _POLL_SECONDS)
             began = self._loop.time()
@@ -272,7 +272,7 @@ async def _wait(event: asyncio.Event, at_most: float) -> None:
 
 
 def _real_names(files: Iterable[Path]) -> Iterator[tuple[str, Path]]:
-    """A link counts under its own name too, since it may be pointed elsewhere."""
+    """Pair each file's real path with the file. A link is listed under its own path too."""
     real_folder = functools.cache(os.path.realpath)
     for file in files:
         with ignoring(ValueError):  # a name that no file can have

@@ -10,7 +10,7 @@ import time
 from aiohttp import web
 
 _LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
-"""None is taken for another, by someone who has to type them."""
+"""The letters of a secret, without those that are easily mistaken for another."""
 _SECRET_LETTERS = 20
 _SECONDS_A_GUESS = 1
 _FREE_GUESSES = 5
@@ -18,7 +18,7 @@ _LONGEST_WAIT_SECONDS = 5
 
 
 class Access:
-    """Anyone on this machine."""
+    """Admits any page of the live view that is opened on this machine."""
 
     prefix = ""
     """What every path begins with."""
@@ -27,7 +27,7 @@ class Access:
     _wrong_host = "The live view answers only to 127.0.0.1 and localhost.\n"
 
     async def check(self, request: web.Request) -> None:
-        """Any site can point its own name at this machine, or open a WebSocket to it."""
+        """Refuse a foreign Host or Origin, since any site can point its name at this machine."""
         host = request.headers.get("Host", "")
         origin = f"http://{host}"
         if not self._host.fullmatch(host) or request.headers.get("Origin", origin) != origin:
@@ -35,7 +35,7 @@ class Access:
 
 
 class SecretAccess(Access):
-    """The secret is in the path. A cookie would go to every other server on this machine too."""
+    """Admits requests with the secret in their path. A cookie would reach other servers too."""
 
     _wrong_host = "The live view answers only to the address that 'syntoniqd share' printed.\n"
 
@@ -61,7 +61,7 @@ class SecretAccess(Access):
 
 
 class Turns:
-    """Each device has a queue of its own, so that one's guesses hold up no other."""
+    """Limits the rate of guesses. Each device has its own queue, so one holds up no other."""
 
     def __init__(self) -> None:
         self._busy_until: dict[str | None, float] = {}

@@ -14,7 +14,7 @@ _WIRELESS = "wl"
 
 
 def own_addresses() -> list[str]:
-    """The likeliest first: containers' bridges and tunnels come last, and Wi-Fi before a cable."""
+    """This machine's IPv4 addresses, likeliest first: Wi-Fi, cable, then tunnels and bridges."""
     running = {name for name, state in psutil.net_if_stats().items() if state.isup}
     found = [
         (name.startswith(_VIRTUAL), bool(a.ptp), not name.startswith(_WIRELESS), a.address)
@@ -26,7 +26,7 @@ def own_addresses() -> list[str]:
 
 
 def choose_address(wanted: str | None, own: list[str]) -> str:
-    """One that the whole internet could reach is used only if it is asked for."""
+    """The address to share at. A public one is used only if it is asked for."""
     if wanted is None:
         if not own:
             raise ControlError("this machine is on no network; join the tablet's, and try again")

@@ -37,7 +37,7 @@ async def live_view(session: Session, commands: Commands, port: int) -> AsyncIte
 
 
 def listen(address: str, first: int) -> socket.socket:
-    """On the first free port from that one on."""
+    """Listen on the first free port from `first` on."""
     for port in range(first, min(first + _PORTS_TRIED, PORTS[1] + 1)):
         try:
             return socket.create_server((address, port))
@@ -48,7 +48,7 @@ def listen(address: str, first: int) -> socket.socket:
 
 
 async def load_aiohttp() -> None:
-    """Importing it on this thread would hold up saves and commands."""
+    """Import aiohttp on a thread, since importing it here would hold up saves and commands."""
     await asyncio.to_thread(importlib.import_module, "aiohttp.web")
 
 

@@ -17,11 +17,11 @@ class Outbox:
         self._unsent: dict[str, None] = {}
         self._events: deque[Json] = deque(maxlen=_MOST_EVENTS)
         self._rolls: dict[int, bytes | None] = {}
-        """By version, and None once sent."""
+        """The piano roll of each version, or None once it is sent."""
         self._filled = asyncio.Event()
 
     def set_state(self, subject: str, message: Json) -> None:
-        """Only the newest message on a subject matters, and only if it is news."""
+        """Queue a message in place of any older one on its subject, unless it is the same."""
         if message != self._states.get(subject):
             self._states[subject] = message
             self._unsent[subject] = None

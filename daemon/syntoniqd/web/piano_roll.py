@@ -44,7 +44,7 @@ def roll_of(version: Version) -> bytes:
 
 
 def _tunings(score_tunings: ScoreTunings) -> Json:
-    """Pitches are in octaves: above 1 Hz for a base, and above the base for a degree."""
+    """The page's scales and tunings. Bases are in octaves above 1 Hz, degrees above the base."""
     used = {
         tuning.scale
         for changes in score_tunings.tunings.values()

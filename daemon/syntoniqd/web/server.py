@@ -84,7 +84,7 @@ class Server:
         return app
 
     def _accept(self, runner: web.AppRunner) -> web.RequestHandler:
-        """Connections that never speak must not use up the daemon's descriptors."""
+        """Accept a connection, and close the oldest idle ones, which would use up descriptors."""
         assert runner.server
         kept = {None, *(tab.transport for tab in self._broadcaster.tabs)}
         others = [c.transport for c in runner.server.connections if c.transport not in kept]
@@ -93,7 +93,7 @@ class Server:
         return runner.server()
 
     def _retell(self, record: logging.LogRecord) -> bool:
-        """aiohttp would print a traceback for each malformed request."""
+        """Turn aiohttp's log of a fault into a warning, and drop its log of bad requests."""
         error = record.exc_info[1] if record.exc_info else None
         if error and not isinstance(error, HttpProcessingError | ConnectionError):
             self._session.bus.warn(f"internal error in the live view: {error!r}")

@@ -28,7 +28,7 @@ class Sharing(Handlers):
         self._shared, self._turn = shared, asyncio.Lock()
 
     async def share(self, on: bool, address: str | None) -> Json | None:
-        """The secret is in the result, and nowhere else."""
+        """Start or end sharing. The secret is in the result, and nowhere else."""
         async with self._turn:
             if on:
                 return await self._start(address)

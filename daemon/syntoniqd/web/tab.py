@@ -58,7 +58,7 @@ class Tab:
         return self._request.transport
 
     def hang_up(self) -> None:
-        """With no goodbye, for which a stalled tab would keep us waiting."""
+        """Drop the connection with no closing handshake, which a stalled tab would hold up."""
         if self.transport:
             self.transport.abort()
 
@@ -134,7 +134,7 @@ class Tab:
                 raise ControlError("the live view cannot ask for that")
 
     def _ask(self, name: str, arguments: Json, ticket: int | None) -> None:
-        """A request with a ticket is answered, and the page shows its refusal."""
+        """Queue a page's command. With a ticket, the page gets its result or refusal as a reply."""
         file = arguments.get("file") if name == "use" else None
         if file is not None and file not in self._view.score_names():
             refusal = ControlError("the live view plays only the scores of the watched folder")
