@@ -61,7 +61,7 @@ class Daemon:
 
     async def run(self) -> None:
         launch, bus, loop = self._launch, self._bus, asyncio.get_running_loop()
-        loop.set_exception_handler(self._survive)
+        loop.set_exception_handler(self._report_fault)
         with Console(bus) as console:
             os.chdir("/")  # the folder that we were started in may be deleted
             log(f"Python {sys.version.split()[0]} on {sys.platform}, with {launch.flags}")
@@ -143,7 +143,7 @@ class Daemon:
         """Run a command for a pedal, a button or a key, which has nowhere to show a refusal."""
         self._queue.add(command, arguments, lambda error: self._bus.warn(str(error)))
 
-    def _survive(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    def _report_fault(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         error = context.get("exception")
         if error and (os.environ.get("SYNTONIQD_DEBUG") or os.environ.get(VERBOSE)):
             traceback.print_exception(error)

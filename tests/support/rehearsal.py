@@ -24,7 +24,7 @@ def _of_the_record(controls):
 class Rehearsal:
     """Times are seconds from the first beat. A command acts 60 ms after it is given.
 
-    A renderer loads and renders in no time at all, unless a test replaces `tend` or `overdue`.
+    A renderer loads and renders in no time at all, unless a test replaces `load_renderers` or `overdue`.
     """
 
     def __init__(self, path, loop="..", tempo_percent=100, channels=2, **controls):
@@ -36,7 +36,7 @@ class Rehearsal:
         self.controls = Controls(**controls)
         begin = Begin(version, self.controls, self.record, "playing", None)
         self.performance = Performance(begin, RATE)
-        self.tend()
+        self.load_renderers()
 
     def save(self, text=None, path=None, *, broken=False):
         """With no text, it is a file that the score depends on that has changed."""
@@ -50,7 +50,7 @@ class Rehearsal:
 
     def order(self, order):
         self.performance.obey(order)
-        self.tend()
+        self.load_renderers()
 
     def adjust(self, **controls):
         self.record = self.record._replace(**_of_the_record(controls))
@@ -67,7 +67,7 @@ class Rehearsal:
                 performance.skip(count)
                 self._blocks.append(np.zeros((count, self._channels)))
             else:
-                self.tend()
+                self.load_renderers()
                 self._blocks.append(performance.render(count, self._channels, self.overdue))
         return self
 
@@ -90,8 +90,8 @@ class Rehearsal:
     def events(self, kind):
         return [event for event in self.performance.events if isinstance(event, kind)]
 
-    def tend(self):
-        self.performance.tend(_LOADING_SECONDS)
+    def load_renderers(self):
+        self.performance.load_renderers(_LOADING_SECONDS)
 
     def overdue(self):
         return False

@@ -98,7 +98,7 @@ class Output(ABC):
     """How long the output may go without pulling samples before it counts as lost."""
 
     @abstractmethod
-    def tend(self) -> None:
+    def check(self) -> None:
         """Update `device` and `routing`. Raises `DeviceError` once the output has gone."""
 
     @abstractmethod

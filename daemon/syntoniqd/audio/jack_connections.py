@@ -35,7 +35,7 @@ class JackConnections:
         if pattern and pattern != _UNCONNECTED and not self._speakers(self._inputs()):
             raise NoSuchDeviceError(pattern, (port.name for port in self._inputs()))
 
-    def tend(self, ports: list[Any]) -> bool:
+    def update(self, ports: list[Any]) -> bool:
         """Make the wanted connections, and return whether all that are possible now exist."""
         try:
             return self._reconcile(ports)

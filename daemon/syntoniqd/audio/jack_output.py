@@ -42,20 +42,20 @@ class JackOutput(Output):
             self._client.activate()
             self._active = True
             deadline = time.monotonic() + _CONNECT_SECONDS
-            while not self._connections.tend(self._ports) and time.monotonic() < deadline:
+            while not self._connections.update(self._ports) and time.monotonic() < deadline:
                 time.sleep(0.005)
             self.device = Device("jack", self._client.samplerate)
-            self.tend()
+            self.check()
         except (jack.JackError, DeviceError) as error:
             self.close()
             raise error if isinstance(error, DeviceError) else DeviceError(str(error)) from None
         self._connected = True
 
-    def tend(self) -> None:
+    def check(self) -> None:
         if self._gone or self._client.samplerate != self.device.rate:
             raise DeviceError("its server has gone")
         if time.monotonic() > self._next_look:
-            self._connections.tend(self._ports)
+            self._connections.update(self._ports)
             self._next_look = time.monotonic() + _LOOK_SECONDS
         self.routing, period = self._connections.routing, self._client.blocksize
         latency = max(period, self._latency()) / self.device.rate

@@ -75,7 +75,7 @@ class MiniaudioOutput(Output):
         except miniaudio.MiniaudioError:
             raise _why_not(name, backend) from None
 
-    def tend(self) -> None:
+    def check(self) -> None:
         if not self._playback.running:
             raise DeviceError("its device has gone")
 

@@ -48,7 +48,7 @@ def silence(count: int, channels: int) -> None:
     return None
 
 
-class Switch:
+class PullSwitch:
     """An output's callback, which gives silence until the output is chosen and `pull` is set."""
 
     def __init__(self) -> None:
@@ -65,7 +65,7 @@ class Switch:
 
 class Found(NamedTuple):
     output: Output
-    switch: Switch
+    switch: PullSwitch
 
 
 class Search:
@@ -95,7 +95,7 @@ class Search:
             for name in often if attempt % _CARDS_EVERY else names:
                 self._errors.setdefault(name, DeviceError("it has stopped answering"))
                 try:
-                    self.found = Found(open_output(name, request(), switch := Switch()), switch)
+                    self.found = Found(open_output(name, request(), switch := PullSwitch()), switch)
                     return
                 except Exception as error:  # whatever a library raises, the search goes on
                     self._errors[name] = error

@@ -49,7 +49,7 @@ class PulseOutput(Output):
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def tend(self) -> None:
+    def check(self) -> None:
         if self._lost:
             raise self._lost
 
@@ -82,7 +82,7 @@ class PulseOutput(Output):
         lib.pa_stream_set_underflow_callback(stream, self._on_underrun, None)
         server.wait(lambda: lib.pa_stream_get_state(stream) >= pulse.STREAM_READY)
         self.device = Device("pulse", RATE, len(positions))
-        self._look()
+        self._refresh()
 
     def _run(self) -> None:
         next_look = 0.0
@@ -90,7 +90,7 @@ class PulseOutput(Output):
             while not self._closing:
                 self._feed()
                 if time.monotonic() > next_look:
-                    self._look()
+                    self._refresh()
                     next_look = time.monotonic() + _LOOK_SECONDS
                 self._server.step()
         except DeviceError as error:
@@ -103,7 +103,7 @@ class PulseOutput(Output):
             data = interleaved(self._pull, count, self.device.channels)
             self._lib.pa_stream_write(self._stream, data, c_size_t(len(data)), None, c_int64(), 0)
 
-    def _look(self) -> None:
+    def _refresh(self) -> None:
         lib, stream = self._lib, self._stream
         if lib.pa_stream_get_state(stream) != pulse.STREAM_READY:
             raise DeviceError("its device has gone")

@@ -6,7 +6,7 @@ _KEEP_COMING, _WITHIN_SECONDS = 4, 20
 _ONE_STALL_SECONDS = 0.5
 
 
-class Underruns:
+class RecentUnderruns:
     def __init__(self) -> None:
         self._recent: deque[float] = deque(maxlen=_KEEP_COMING)
 

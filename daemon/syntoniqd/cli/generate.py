@@ -86,7 +86,7 @@ def generate(
         raise click.UsageError("--click and --count-in are for --wav and --stems")
     if midi_tuning and "midi" not in outputs:
         raise click.UsageError("--midi-tuning is for --midi")
-    click.get_current_context().with_resource(_brief_and_tidy())
+    click.get_current_context().with_resource(_export_process_setup())
     compilation = compile_in_time(path)
     show_diagnostics(compilation.diagnostics)
     if compilation.score is None:
@@ -116,7 +116,7 @@ def generate(
 
 
 @contextmanager
-def _brief_and_tidy() -> Iterator[None]:
+def _export_process_setup() -> Iterator[None]:
     gc.disable()  # an export is many small objects, no cycles and a short life
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     try:

@@ -31,7 +31,9 @@ def _one_of(choices: Any) -> click.Choice[str]:
 )
 @click.option("--paused", is_flag=True, help="Wait for 'syntoniqd play'.")
 @click.option("--reload-at", type=_one_of(schema.ReloadAt), help="Where a save takes over.")
-@click.option("--audio", type=_one_of(schema.Output), help="The output; null is a silent clock.")
+@click.option(
+    "--audio", type=_one_of(schema.OutputName), help="The output; null is a silent clock."
+)
 @click.option("--device", metavar="NAME", help="The output's device, or JACK ports to connect to.")
 @click.option(
     "--buffer",

@@ -11,7 +11,7 @@ import time
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
 from syntoniqd.log import ignoring
-from syntoniqd.session.event_bus import Channel
+from syntoniqd.session.event_bus import Topic
 
 _LINE_BYTES = 64 * 1024
 _UNREAD_BYTES = 1024 * 1024
@@ -20,7 +20,7 @@ _BURST, _REQUESTS_A_SECOND = 1000, 500
 
 
 class ControlServer:
-    def __init__(self, commands: Commands, events: Channel[Json]) -> None:
+    def __init__(self, commands: Commands, events: Topic[Json]) -> None:
         self._commands, self._events = commands, events
         self._clients: dict[asyncio.StreamWriter, float] = {}
         """When each client last asked for something."""

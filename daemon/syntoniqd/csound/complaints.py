@@ -44,7 +44,7 @@ def _line_of_include(complaint: str, template: Template) -> int | None:
     return next((n for n, line in lines if name and name in line and "include" in line), None)
 
 
-def last_words(output: str) -> str:
+def startup_error(output: str) -> str:
     """The likeliest reason in the output of a Csound that would not start."""
     lines = [line.strip(" *") for line in _COLOR.sub("", output).splitlines() if line.strip(" *")]
     telling = [line for line in lines if re.search("error|fail|cannot|could not|no ", line, re.I)]

@@ -45,7 +45,7 @@ class CrashRecord:
         self._dropped[orchestra] = Diagnostic.of_file(orchestra.template.path, "csound", message)
         return self._dropped[orchestra]
 
-    def vetted(self, orchestra: Orchestra) -> tuple[Orchestra, Diagnostic | None]:
+    def playable(self, orchestra: Orchestra) -> tuple[Orchestra, Diagnostic | None]:
         """The orchestra to play for this one, and this one's error if it has been dropped."""
         problem = self._dropped.get(orchestra)
         return self._stand_in(orchestra) if problem else orchestra, problem

@@ -15,7 +15,7 @@ from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound import own_instruments as own
 from syntoniqd.csound.binding import new_csound
-from syntoniqd.csound.complaints import complaints, last_words
+from syntoniqd.csound.complaints import complaints, startup_error
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.csound.playable_csd import SETUP_BLOCKS, playable_csd
 from syntoniqd.csound.working_folder import enter_folder
@@ -66,7 +66,7 @@ class Renderer:
             if found := complaints(output, orchestra.template, self._csd.lines, "error"):
                 raise RefusedError(found)
             if not running:
-                raise self._refusal("it ends the performance" if started else last_words(output))
+                raise self._refusal("it ends the performance" if started else startup_error(output))
             self.close = cleanup.pop_all().close
         self.rate, self.ksmps, self.channels = csound.rate, csound.ksmps, csound.channels
         self.units = Units(csound.full_scale, csound.a4, orchestra.template.reads_levels)

@@ -63,15 +63,15 @@ def _library() -> str:
 
 def _output(name: str, settings: str) -> str:
     from syntoniqd.audio.device import Request
-    from syntoniqd.audio.output_search import Switch, open_output
+    from syntoniqd.audio.output_search import PullSwitch, open_output
 
     request = Request(AudioSettings(**json.loads(settings)), "syntoniqd-probe")
-    with closing(open_output(name, request, switch := Switch())) as output:
+    with closing(open_output(name, request, switch := PullSwitch())) as output:
         time.sleep(_LISTEN_SECONDS)
         deadline = time.monotonic() + output.stall_seconds
         while switch.pulls < 2 and time.monotonic() < deadline:
             time.sleep(0.05)
-        output.tend()
+        output.check()
         device = output.device
     if switch.pulls < 2:
         raise OSError("it opens, but takes no sound")

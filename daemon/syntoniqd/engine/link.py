@@ -106,7 +106,7 @@ class EngineLink:
             self._send(messages.Open(device, self._on_audio is not None))
 
     def arm(self, version: Version) -> None:
-        orchestra, problem = self._crashes.vetted(version.orchestra)
+        orchestra, problem = self._crashes.playable(version.orchestra)
         version = replace(version, orchestra=orchestra)
         same = self.newest is not None and self.newest.orchestra == orchestra
         self._faults = [d for d in self._faults if same and d.severity == "warning"]
@@ -260,7 +260,7 @@ class EngineLink:
             again = messages.Substitute(orchestra, orchestra)
             asyncio.get_running_loop().call_later(delay, self._send, again)
             return
-        instead, _ = self._crashes.vetted(orchestra)
+        instead, _ = self._crashes.playable(orchestra)
         order = messages.Substitute(orchestra, instead)
         if self.newest and self.newest.orchestra == orchestra:
             self._faults = [problem]

@@ -65,7 +65,7 @@ class Performance:
         at_rest = transport.state != "playing" and transport.standstill.is_silent
         return at_rest and self._renderers.can_rest(self.frame)
 
-    def tend(self, seconds: float = 0) -> None:
+    def load_renderers(self, seconds: float = 0) -> None:
         """Load renderers, waiting that long for each, and put those that are ready to work."""
         renderers, transport = self._renderers, self.transport
         if (

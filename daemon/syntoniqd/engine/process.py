@@ -66,7 +66,7 @@ class Engine:
                 self._obey(order)
                 self._orders_taken += 1
             if self._performance:
-                self._performance.tend()
+                self._performance.load_renderers()
             self._feeder.step(self._performance)
             self._send_midi()
             self._report()

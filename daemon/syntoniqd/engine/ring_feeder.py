@@ -11,7 +11,7 @@ import numpy as np
 from syntoniqd.audio.block import Block, Frames
 from syntoniqd.audio.device import Device
 from syntoniqd.audio.ring import FRAMES, Ring
-from syntoniqd.audio.underruns import Underruns
+from syntoniqd.audio.underruns import RecentUnderruns
 from syntoniqd.engine.messages import Underrun
 from syntoniqd.engine.performance import Performance
 
@@ -30,7 +30,7 @@ _STOPPED_OUTPUT_SECONDS = 0.4
 class RingFeeder:
     def __init__(self, ring: Ring, device: Device, record: Callable[[Block], None] | None) -> None:
         self.device = device
-        self._ring, self._record, self._underruns = ring, record, Underruns()
+        self._ring, self._record, self._underruns = ring, record, RecentUnderruns()
         self._growth = 1.0
         self._step = round(_STEP_SECONDS * device.rate)
         self._written = ring.read + device.burst

@@ -70,7 +70,9 @@ def render(
             "export a region of it"
         )
     mix = Mix(soloed=frozenset(filter(None, [track.alone])))
-    rendering = _Rendering(version, rate, Rehearsal(None, 100, track.click, mix), track.count_in)
+    rendering = _OfflinePerformance(
+        version, rate, Rehearsal(None, 100, track.click, mix), track.count_in
+    )
     frames, written = round(seconds * rate), 0
     with closing(rendering), wave.open(file, "wb") as wav:
         wav.setparams((channels, 3, rate, 0, "NONE", ""))
@@ -85,7 +87,7 @@ def render(
     return rendering.warnings
 
 
-class _Rendering:
+class _OfflinePerformance:
     def __init__(self, version: Version, rate: int, rehearsal: Rehearsal, count_in: int) -> None:
         self.warnings: list[Diagnostic] = []
         self._orchestra, self._rate = version.orchestra, rate
@@ -96,7 +98,7 @@ class _Rendering:
 
     def until_silence(self, frames: int) -> Iterator[Frames]:
         """All `frames` of the piece, then whatever still sounds."""
-        self._performance.tend(math.inf)
+        self._performance.load_renderers(math.inf)
         for start in range(0, frames, _BLOCK):
             yield self._next(min(frames - start, _BLOCK))
         self._performance.end_global_instruments()

@@ -75,13 +75,13 @@ def write_files(writes: Sequence[Write], done: list[Path] | None = None) -> None
     with contextlib.ExitStack() as cleanup:
         drafts = []
         for write in writes:
-            with _blaming(write.path):
+            with _naming_in_errors(write.path):
                 drafts.append(_Draft(write, cleanup))
         for draft in drafts:
-            with _blaming(draft.write.path):
+            with _naming_in_errors(draft.write.path):
                 draft.check()
         for draft in drafts:
-            with _blaming(draft.write.path):
+            with _naming_in_errors(draft.write.path):
                 draft.put_in_place()
             if done is not None:
                 done.append(draft.write.path)
@@ -268,7 +268,7 @@ def _remove_abandoned_drafts(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _naming_in_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

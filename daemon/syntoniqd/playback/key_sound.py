@@ -77,9 +77,9 @@ class KeySound:
     def fade_out(self) -> None:
         self._volume.move(0, self._frame, round(VOLUME_SECONDS * self._rate))
         time.sleep(3 * VOLUME_SECONDS)
-        self.tend()
+        self.report_and_clean_up()
 
-    def tend(self) -> None:
+    def report_and_clean_up(self) -> None:
         """Pass on the recording and Csound's complaints, and free what has rung out."""
         while self._spent:
             self._spent.popleft().renderer.close()

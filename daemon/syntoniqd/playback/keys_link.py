@@ -54,7 +54,7 @@ class KeysPlaybackLink:
             self.playback.set_audio(audio)
 
     def set_instrument(self, played: messages.KeysInstrument) -> None:
-        orchestra, _ = self._crashes.vetted(played.orchestra)
+        orchestra, _ = self._crashes.playable(played.orchestra)
         self._crashes.playing(orchestra)
         self._change(self._keys._replace(played=played._replace(orchestra=orchestra)))
 

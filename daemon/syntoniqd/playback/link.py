@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from syntoniqd.audio.device import MOST_CHANNELS, OUTPUTS, Request, Routing
-from syntoniqd.audio.underruns import Underruns
+from syntoniqd.audio.underruns import RecentUnderruns
 from syntoniqd.playback import messages
 from syntoniqd.processes.common_messages import ServerGone
 from syntoniqd.processes.supervisor import Supervisor
@@ -34,7 +34,7 @@ class PlaybackLink:
         self.troubled = False
         """Whether underruns have kept coming."""
         self._setup = messages.Setup(request, None, keys)
-        self._on_message, self._recent = on_message, Underruns()
+        self._on_message, self._recent = on_message, RecentUnderruns()
         self.process = Supervisor(
             "playback",
             on_start=lambda: self.process.send(self._setup),

@@ -8,7 +8,7 @@ import sys
 import time
 
 from syntoniqd.audio.device import OUTPUTS, SERVERS, DeviceError, Routing, wanted_outputs
-from syntoniqd.audio.output_search import Found, Search, Switch, open_output, silence
+from syntoniqd.audio.output_search import Found, PullSwitch, Search, open_output, silence
 from syntoniqd.audio.ring import Ring
 from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.log import log_swallowed
@@ -18,7 +18,7 @@ from syntoniqd.processes.common_messages import Panic, ServerGone
 from syntoniqd.processes.parent import Parent
 from syntoniqd.processes.wire import Quit
 
-_TEND_SECONDS, _OPENING_TEND_SECONDS = 0.1, 0.005
+_CHECK_SECONDS, _OPENING_CHECK_SECONDS = 0.1, 0.005
 _FIRST_OPENING_SECONDS, _REOPENING_SECONDS = 3, 0.5
 """How long the music waits for an output that does not answer."""
 _HUNG_SECONDS = 0.5
@@ -47,19 +47,19 @@ class Playback:
 
     def run(self) -> None:
         """Play until told to quit. Raises `DeviceError` when the output has to be opened anew."""
-        next_tend = 0.0
+        next_check = 0.0
         while not isinstance(
-            message := self._parent.receive(max(0, next_tend - time.monotonic())), Quit
+            message := self._parent.receive(max(0, next_check - time.monotonic())), Quit
         ):
             self._parent.beat()
             if isinstance(message, messages.Setup):
                 self._configure(message)
             elif isinstance(message, Panic) and isinstance(self._source, KeySound):
                 self._source.panic()
-            if time.monotonic() >= next_tend:
-                self._tend()
-                next_tend = time.monotonic() + (
-                    _TEND_SECONDS if self._open else _OPENING_TEND_SECONDS
+            if time.monotonic() >= next_check:
+                self._check_output()
+                next_check = time.monotonic() + (
+                    _CHECK_SECONDS if self._open else _OPENING_CHECK_SECONDS
                 )
         if isinstance(self._source, KeySound):
             self._source.fade_out()
@@ -74,7 +74,7 @@ class Playback:
         if self._open and not self._open.output.adapt(setup.request):
             raise DeviceError("it has to be opened in another way")
 
-    def _tend(self) -> None:
+    def _check_output(self) -> None:
         search, best = self._search, self._setup.best
         if search and search.found:
             self._use(search.found)
@@ -84,13 +84,15 @@ class Playback:
         elif (
             search and not self._open and (search.tried_all or time.monotonic() > self._silent_from)
         ):
-            self._use(Found(open_output("null", self._setup.request, switch := Switch()), switch))
+            self._use(
+                Found(open_output("null", self._setup.request, switch := PullSwitch()), switch)
+            )
         if self._open:
-            self._open.output.tend()
-            self._watch(self._open)
+            self._open.output.check()
+            self._detect_stall(self._open)
             self._report(self._open)
         if isinstance(self._source, KeySound):
-            self._source.tend()
+            self._source.report_and_clean_up()
 
     def _use(self, found: Found) -> None:
         if self._open:
@@ -102,11 +104,11 @@ class Playback:
             self._source.set_rate(found.output.device.rate)
         found.switch.pull = self._source.pull
 
-    def _watch(self, found: Found) -> None:
+    def _detect_stall(self, found: Found) -> None:
         """Detect an output that has stopped. It counts checks, not seconds, in case we stalled."""
         output, switch = found
         self._idle_looks = self._idle_looks + 1 if switch.pulls == self._pulls else 0
-        self._pulls, idle = switch.pulls, self._idle_looks * _TEND_SECONDS
+        self._pulls, idle = switch.pulls, self._idle_looks * _CHECK_SECONDS
         if switch.pulling and idle >= _HUNG_SECONDS and isinstance(self._source, KeySound):
             self._parent.send(messages.TemplateFailed("is caught in an endless loop"))
         elif idle >= output.stall_seconds + output.device.burst / output.device.rate:

@@ -1,6 +1,6 @@
 """The preloaded process that every other child is forked from.
 
-A child is killed when the process that asked for it closes its `fate` socket, as it does by
+A child is killed when the process that asked for it closes its `control` socket, as it does by
 ending. The server itself ends when nobody is left to ask.
 """
 
@@ -31,7 +31,7 @@ class ForkServer:
     def __init__(self, requests: socket.socket, scratch: str, variables: dict[str, str]) -> None:
         """A child has the environment of whoever asks for it, with these `variables` added."""
         self._requests, self._scratch, self._variables = requests, scratch, variables
-        self._fates: dict[int, socket.socket] = {}
+        self._controls: dict[int, socket.socket] = {}
         self._ended, self._alarm = socket.socketpair()
         self._alarm.setblocking(False)
         signal.signal(signal.SIGCHLD, lambda *_: None)
@@ -41,7 +41,7 @@ class ForkServer:
         self._selector.register(self._ended, selectors.EVENT_READ)
 
     def run(self) -> None:
-        while self._fates or self._requests in self._selector.get_map():
+        while self._controls or self._requests in self._selector.get_map():
             for key, _ in self._selector.select():
                 if key.fileobj is self._requests:
                     self._take_request()
@@ -57,32 +57,32 @@ class ForkServer:
         if not message:
             self._selector.unregister(self._requests)
             return
-        server, fate = descriptors[0], socket.socket(fileno=descriptors[1])
-        with ignoring(OSError):  # then `fate` closes, which tells whoever asked
+        server, control = descriptors[0], socket.socket(fileno=descriptors[1])
+        with ignoring(OSError):  # then `control` closes, which tells whoever asked
             if not (pid := os.fork()):
-                fate.close()
+                control.close()
                 self._become_child(server, *descriptors[2:])
-            self._fates[pid] = fate
-            self._selector.register(fate, selectors.EVENT_READ, pid)
-            fate.sendall(NUMBER.pack(pid))
+            self._controls[pid] = control
+            self._selector.register(control, selectors.EVENT_READ, pid)
+            control.sendall(NUMBER.pack(pid))
         for descriptor in (server, *descriptors[2:]):
             os.close(descriptor)
 
     def _reap(self) -> None:
-        while self._fates and (ended := os.waitpid(-1, os.WNOHANG))[0]:
+        while self._controls and (ended := os.waitpid(-1, os.WNOHANG))[0]:
             pid, status = ended
             shutil.rmtree(os.path.join(self._scratch, str(pid)), ignore_errors=True)
-            with self._fates.pop(pid) as fate, ignoring(OSError):
-                if fate in self._selector.get_map():
-                    self._selector.unregister(fate)
-                fate.sendall(NUMBER.pack(os.waitstatus_to_exitcode(status)))
+            with self._controls.pop(pid) as control, ignoring(OSError):
+                if control in self._selector.get_map():
+                    self._selector.unregister(control)
+                control.sendall(NUMBER.pack(os.waitstatus_to_exitcode(status)))
 
     def _become_child(self, server: int, line: int, *others: int) -> NoReturn:
         try:
             os.setsid()
             signal.set_wakeup_fd(-1)
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-            for ours in (self._requests, self._ended, self._alarm, *self._fates.values()):
+            for ours in (self._requests, self._ended, self._alarm, *self._controls.values()):
                 ours.close()
             self._selector.close()
             for descriptor in (server, line, *others):

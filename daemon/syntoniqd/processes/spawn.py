@@ -14,7 +14,7 @@ from syntoniqd.log import VERBOSE, ignoring
 from syntoniqd.processes.wire import pack
 
 NUMBER = struct.Struct("!i")
-"""The format of a child's id, and later its exit status, on its status socket."""
+"""The format of a child's id, and later its exit status, on its `control` socket."""
 
 LINE_BYTES = 1 << 16
 """How much can be sent to a child before it reads. macOS by default holds 8 kB."""
@@ -79,13 +79,13 @@ class Process:
         """Ask the fork server for the child. Raises OSError."""
         module = f"syntoniqd.{folder}.process"
         self.line, their_line = socket.socketpair()
-        self._fate, their_fate = socket.socketpair()
-        self._fate.settimeout(_ANSWER_SECONDS)
+        self._control, their_control = socket.socketpair()
+        self._control.settimeout(_ANSWER_SECONDS)
         self._pid: int | None = None
         if self.line.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) < 2 * LINE_BYTES:
             self.line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2 * LINE_BYTES)
-        with their_line, their_fate:
-            handed = [their_fate.fileno(), their_line.fileno(), *descriptors]
+        with their_line, their_control:
+            handed = [their_control.fileno(), their_line.fileno(), *descriptors]
             if not _ask(handed):
                 start_fork_server(*_preloaded or [module])
                 if not _ask(handed):
@@ -102,7 +102,7 @@ class Process:
 
     def kill(self) -> None:
         with ignoring(OSError):
-            self._fate.shutdown(socket.SHUT_WR)
+            self._control.shutdown(socket.SHUT_WR)
 
     def wait(self) -> str:
         """Wait for the child to end, and say how it did, as in "was killed"."""
@@ -115,11 +115,11 @@ class Process:
     def close(self) -> None:
         """Close the child's sockets, which kills it too."""
         self.line.close()
-        self._fate.close()
+        self._control.close()
 
     def _number(self) -> int | None:
         with ignoring(OSError, struct.error):
-            return int(NUMBER.unpack(self._fate.recv(NUMBER.size))[0])
+            return int(NUMBER.unpack(self._control.recv(NUMBER.size))[0])
         return None
 
 

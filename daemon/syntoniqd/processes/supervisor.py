@@ -79,7 +79,7 @@ class Supervisor:
             if self._stopping or self._restarting:
                 log(f"the {self._folder} process has ended, as it was told to")
                 continue
-            with self._surviving():
+            with self._reporting_faults():
                 self._on_loss(cause)
             # Only a process that cannot even start waits: one that is killed comes back at once.
             failed_to_start = time.monotonic() - began < 2 and not cause.startswith("was killed")
@@ -96,7 +96,7 @@ class Supervisor:
             log(f"the {self._folder} process is {self.pid}")
             line = process.line.dup()
             reader, self._writer = await asyncio.open_unix_connection(sock=line, limit=1 << 24)
-            with self._surviving():
+            with self._reporting_faults():
                 self._on_start()
             await self._listen(reader)
         finally:
@@ -115,14 +115,14 @@ class Supervisor:
             while True:
                 (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
                 data = await reader.readexactly(size)
-                with self._surviving():
+                with self._reporting_faults():
                     if (message := pickle.loads(data)) is HEARTBEAT:
                         self._checks_left = round(self._patience / _CHECK_SECONDS) + 1
                     elif not self._restarting:
                         self._on_message(message)
 
     @contextlib.contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _reporting_faults(self) -> Iterator[None]:
         """Report a fault in a callback, and go on supervising."""
         try:
             yield

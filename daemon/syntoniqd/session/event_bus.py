@@ -21,7 +21,7 @@ class Notice(NamedTuple):
     diagnostics: Sequence[Diagnostic] = ()
 
 
-class Channel(Generic[T]):
+class Topic(Generic[T]):
     """Passes each item to its listeners. They are called at once, so none may block."""
 
     def __init__(self) -> None:
@@ -40,10 +40,10 @@ class Channel(Generic[T]):
 class EventBus:
     def __init__(self, root: Path) -> None:
         self._inside = os.path.join(root, "")
-        self.events: Channel[Json] = Channel()
+        self.events: Topic[Json] = Topic()
         """What `syntoniqd events` prints."""
-        self.notices: Channel[Notice] = Channel()
-        self.changes: Channel[None] = Channel()
+        self.notices: Topic[Notice] = Topic()
+        self.changes: Topic[None] = Topic()
         """Fires whenever the status may have changed."""
 
     def name(self, path: Path) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.files.finished_saves import is_being_written
-from syntoniqd.session.event_bus import Channel, EventBus
+from syntoniqd.session.event_bus import EventBus, Topic
 from syntoniqd.settings.load import changed_keys, load_settings, with_values
 from syntoniqd.settings.schema import Settings
 
@@ -18,7 +18,7 @@ _NEEDS_RESTART = "web."
 class LiveSettings:
     def __init__(self, bus: EventBus, files: list[Path], flags: Mapping[str, object]) -> None:
         self._bus, self.files, self.flags = bus, files, flags
-        self.changed: Channel[set[str]] = Channel()
+        self.changed: Topic[set[str]] = Topic()
         self.settings = self.without_flags = Settings()
         self.diagnostics: list[Diagnostic] = []
         self._retry: asyncio.TimerHandle | None = None

@@ -19,7 +19,7 @@ from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.files.finished_saves import signature
 from syntoniqd.log import log
 from syntoniqd.session.compile_reports import is_no_score, no_notes, report, to_play, why_unplayable
-from syntoniqd.session.event_bus import Channel, EventBus
+from syntoniqd.session.event_bus import EventBus, Topic
 from syntoniqd.session.score_files import Reason, ScoreFile, ScoreFiles, failed
 from syntoniqd.watching.bursts import Bursts
 from syntoniqd.watching.conflict_copies import is_conflict_copy
@@ -31,11 +31,11 @@ class Project:
         self._bus, self._on_version = bus, on_version
         self.compiler = CompilerLink(self._compiled, bus.warn)
         self.files = ScoreFiles()
-        self.checked: Channel[None] = Channel()
-        self.passed_over: Channel[None] = Channel()
+        self.checked: Topic[None] = Topic()
+        self.passed_over: Topic[None] = Topic()
         """Fires when a score has changed and is not to take over."""
         self.keyboard_template: CompileResult | None = None
-        self.keyboard_template_changed: Channel[Orchestra | None] = Channel()
+        self.keyboard_template_changed: Topic[Orchestra | None] = Topic()
         self.active: Path | None = None
         self.pinned = False
         self.rate = RATE

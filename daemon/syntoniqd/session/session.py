@@ -30,7 +30,7 @@ from syntoniqd.log import log
 from syntoniqd.midi_out.link import MidiOutLink
 from syntoniqd.session.announcer import Announcer
 from syntoniqd.session.applying import SettingsApplier
-from syntoniqd.session.event_bus import Channel, EventBus
+from syntoniqd.session.event_bus import EventBus, Topic
 from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
 from syntoniqd.session.project import Project
@@ -62,7 +62,7 @@ class Session:
         """Whether it is known what plays first, if anything does."""
         self.web_address: str | None = None
         self.shared_address: str | None = None
-        self.presses: Channel[Press] = Channel()
+        self.presses: Topic[Press] = Topic()
         self._announcer = Announcer(bus)
         self.output = ScoreOutput(bus, live_settings.settings.audio, self._device_changed)
         self.engine = EngineLink(
@@ -255,7 +255,7 @@ class Session:
             opened = self.output.opened
             keys.allow_card(opened is not None and opened.device.output != "null")
         self._announcer.missed(at.missed)
-        self.versions.tend()
+        self.versions.alternate()
         if engine.playing:
             self._resume.keep(self.project.active, pinned=self._pinned_by_command)
 

@@ -74,7 +74,7 @@ class Versions:
         if all(version.number != first.number for version in in_place if version):
             self._arm(first)
 
-    def tend(self) -> None:
+    def alternate(self) -> None:
         """While two versions are compared, arm the one that is not playing, for the next pass."""
         engine, at = self._engine, self._engine.position
         if len(self.recalled) < 2:

@@ -9,7 +9,7 @@ from syntoniq.text.diagnostics import Place
 from syntoniqd.commands.table import TEMPO_PERCENT, VOLUME_PERCENT
 
 ReloadAt = Literal["mark", "loop", "beat"]
-Output = Literal["auto", "jack", "pulse", "alsa", "portaudio", "null"]
+OutputName = Literal["auto", "jack", "pulse", "alsa", "portaudio", "null"]
 MidiApi = Literal["auto", "alsa", "jack"]
 
 BUFFER_FRAMES = (16, 8192)
@@ -19,7 +19,7 @@ BEND_SEMITONES = (1, 96)
 
 @dataclass(frozen=True)
 class AudioSettings:
-    output: Output = "auto"
+    output: OutputName = "auto"
     device: str | None = None
     buffer: int = field(default=256, metadata={"range": BUFFER_FRAMES})
 

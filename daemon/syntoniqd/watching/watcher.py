@@ -65,7 +65,7 @@ class Watcher:
         self._tasks: list[asyncio.Task[None]] = []
         self._watches = Watches(root, self._hint, self._refused)
         self._network_folders: set[Path] = set()
-        self._poller = NetworkPoller(self._signatures, self._polled, self._look_afresh)
+        self._poller = NetworkPoller(self._signatures, self._polled, self._rescan)
 
     async def start(self) -> list[Path]:
         """Start watching, and return the scores that are there to begin with."""
@@ -111,7 +111,7 @@ class Watcher:
                     reported = repr(error)
                     self._loop.call_exception_handler({"message": "watching", "exception": error})
             await asyncio.sleep(_POLL_SECONDS)
-            self._look_afresh()
+            self._rescan()
 
     def _find_scores(self) -> list[Path]:
         """Go through the whole folder, and note which of its folders are on a network."""
@@ -123,7 +123,7 @@ class Watcher:
         for path in paths:
             self._signatures.setdefault(path, signature(path))
 
-    def _look_afresh(self) -> None:
+    def _rescan(self) -> None:
         self._folders_changed = True
         self._poll_due.set()
         self._review_due.set()
@@ -137,7 +137,7 @@ class Watcher:
     def _hint(self, name: str, change: Change) -> None:
         """Handle one file event. There can be very many, so it avoids making a `Path`."""
         if change is Change.FOLDER:
-            self._look_afresh()
+            self._rescan()
             return
         followed = self._followed_names.get(name, ())
         for file in followed:

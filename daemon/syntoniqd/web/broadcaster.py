@@ -27,7 +27,7 @@ class Broadcaster:
         self._view = views.View(session, is_guest=for_guests)
 
     @contextlib.contextmanager
-    def foreground(self, tab: Tab) -> Iterator[None]:
+    def subscribed(self, tab: Tab) -> Iterator[None]:
         def on_event(event: Json) -> None:
             if event["event"] == "key":
                 tab.transcribe(event)
@@ -68,7 +68,7 @@ class Broadcaster:
             for message in (*self._view.performance(), self._view.problems()):
                 for tab in self.tabs:
                     tab.outbox.set_state(message["type"], message)
-            if list(self._on_stage()) != list(self._rolls):
+            if list(self._current_versions()) != list(self._rolls):
                 self._rolls_changed.set()
             await asyncio.sleep(_REST_SECONDS)
 
@@ -78,7 +78,7 @@ class Broadcaster:
             self._rolls_changed.clear()
             self._rolls = {
                 number: self._rolls.get(number) or await asyncio.to_thread(roll_of, version)
-                for number, version in self._on_stage().items()
+                for number, version in self._current_versions().items()
             }
             for tab in self.tabs:
                 tab.outbox.set_rolls(self._rolls)
@@ -95,6 +95,6 @@ class Broadcaster:
         for tab in self.tabs:
             tab.outbox.set_state("changes", {"type": "changes", "changes": found})
 
-    def _on_stage(self) -> dict[int, Version]:
+    def _current_versions(self) -> dict[int, Version]:
         engine = self._session.engine
         return {version.number: version for version in (engine.playing, engine.armed) if version}

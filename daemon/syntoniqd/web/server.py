@@ -50,7 +50,7 @@ class Server:
     @contextlib.asynccontextmanager
     async def serving(self, listener: socket.socket) -> AsyncIterator[None]:
         log = logging.Logger(__name__)
-        log.addFilter(self._retell)
+        log.addFilter(self._report_fault)
         runner = web.AppRunner(self._routes(), access_log=None, logger=log, shutdown_timeout=0.1)
         await runner.setup()
         informing = asyncio.create_task(self._broadcaster.keep_informed())
@@ -92,7 +92,7 @@ class Server:
             oldest.abort()
         return runner.server()
 
-    def _retell(self, record: logging.LogRecord) -> bool:
+    def _report_fault(self, record: logging.LogRecord) -> bool:
         """Turn aiohttp's log of a fault into a warning, and drop its log of bad requests."""
         error = record.exc_info[1] if record.exc_info else None
         if error and not isinstance(error, HttpProcessingError | ConnectionError):
@@ -112,5 +112,5 @@ class Server:
         if len(self._broadcaster.tabs) >= _MOST_TABS:
             raise web.HTTPServiceUnavailable(text="Too many tabs are open.\n")
         tab = Tab(request, self._session, self._commands)
-        with self._broadcaster.foreground(tab):
-            return await tab.converse()
+        with self._broadcaster.subscribed(tab):
+            return await tab.serve()

@@ -40,7 +40,7 @@ class Tab:
         self._transcript = Transcript()
         self._transcript_is_due = False
 
-    async def converse(self) -> web.WebSocketResponse:
+    async def serve(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
         screen = self._session.keyboards.open_browser_keyboard(self._show_keyboard)
         writing = asyncio.create_task(self._write())

@@ -58,7 +58,7 @@ def test_panic_stop_and_pause_overtake_a_command_that_waits(piece):
 
 def test_a_pause_does_not_wait_behind_a_jump_for_a_template_to_load(rehearse):
     rehearsal = rehearse("= a\n[p.0] 4:h100\n= b\n[p.0] 4:h200").until(0.2)
-    rehearsal.tend = lambda: None  # so that the new renderer is never ready
+    rehearsal.load_renderers = lambda: None  # so that the new renderer is never ready
     meter = rehearsal.path.with_name("meter.csd")
     meter.write_text(meter.read_text().replace("kHz / 10000", "kHz / 5000"))
     rehearsal.save()

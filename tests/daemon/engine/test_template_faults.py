@@ -95,6 +95,6 @@ def test_a_template_that_fails_costs_only_its_own_sound(rehearse, fault, cause):
 def test_notes_go_on_while_the_renderer_after_a_panic_loads(rehearse):
     rehearsal = rehearse("[p.0] 1:h100 9:h200").until(0.1)
     rehearsal.performance.obey(Panic())
-    rehearsal.tend = lambda: None
-    del rehearsal.until(0.5).tend
+    rehearsal.load_renderers = lambda: None
+    del rehearsal.until(0.5).load_renderers
     assert [(r.hz, r.start, r.end) for r in rehearsal.until(1).runs()][1:] == [(200, 12000, RATE)]
