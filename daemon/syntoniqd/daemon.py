@@ -98,7 +98,9 @@ class Daemon:
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
         stop_listening()
         session.keyboards.start()
-        async with self._live_view(session), sharing(session, self._commands):
+        web = session.live_settings.settings.web
+        page = live_view(session, self._commands, web.port) if web.enabled else None
+        async with page or contextlib.nullcontext(), sharing(session, self._commands):
             await server.start(self._listener)
             self._notifier.ready()
             while not session.finished.is_set():
@@ -108,14 +110,6 @@ class Daemon:
                     await asyncio.wait_for(
                         session.finished.wait(), self._notifier.watchdog_interval
                     )
-
-    @contextlib.asynccontextmanager
-    async def _live_view(self, session: Session) -> AsyncIterator[None]:
-        if not (web := session.live_settings.settings.web).enabled:
-            yield
-            return
-        async with live_view(session, self._commands, web.port):
-            yield
 
     @contextlib.asynccontextmanager
     async def _recorder(self) -> AsyncIterator[Recorder | None]:

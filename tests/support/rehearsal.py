@@ -24,7 +24,8 @@ def _of_the_record(controls):
 class Rehearsal:
     """Times are seconds from the first beat. A command acts 60 ms after it is given.
 
-    A renderer loads and renders in no time at all, unless a test replaces `load_renderers` or `overdue`.
+    A renderer loads and renders in no time at all, unless a test replaces `load_renderers` or
+    `overdue`.
     """
 
     def __init__(self, path, loop="..", tempo_percent=100, channels=2, **controls):

@@ -76,7 +76,7 @@ def generate(
     from syntoniqd.console.diagnostics import show_diagnostics
     from syntoniqd.exporting.exporter import Exporter
     from syntoniqd.exporting.others import read_by_others
-    from syntoniqd.exporting.track import Track
+    from syntoniqd.exporting.sound_files import Track
 
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
     if not flags["tempo_percent"]:

@@ -5,34 +5,37 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import printable, render
 from syntoniqd.client import Json
-from syntoniqd.console import keys
+from syntoniqd.commands.table import COMMANDS
 from syntoniqd.console.diagnostics import wants_color
 from syntoniqd.console.foreground import Foreground
 from syntoniqd.console.position_line import position_line
 from syntoniqd.console.screen import Screen
 from syntoniqd.engine.messages import Halt
-from syntoniqd.log import ignoring
+from syntoniqd.processes.spawn import working_folder
 from syntoniqd.session.event_bus import EventBus, Notice
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import playing_status
 
 _MOST_SHOWN = 10
 _STYLES = {"warning": "\x1b[1;33m", "error": "\x1b[1;31m"}
+KEYS = {key.key: (name, key) for name, command in COMMANDS.items() for key in command.keys}
+
+_KEY = re.compile(r"\x1b[\[O][0-9;]*.|.", re.S)
 
 
 class Console(contextlib.ExitStack):
     def __init__(self, bus: EventBus) -> None:
         super().__init__()
-        self._bus, self._started_in = bus, _working_folder()
+        self._bus, self._started_in = bus, working_folder()
         self._color = wants_color(sys.stdout)
         self._screen = Screen(sys.stdout)
         self.callback(self._screen.close)
@@ -45,12 +48,12 @@ class Console(contextlib.ExitStack):
         suspended = asyncio.Event()
 
         def typed(text: str) -> None:
-            for key in keys.keys_in(text):
-                if key in keys.KEYS:
-                    command, declared = keys.KEYS[key]
+            for key in keys_in(text):
+                if key in KEYS:
+                    command, declared = KEYS[key]
                     request(command, declared.arguments)
                 elif key in ("?", "h"):
-                    self._screen.print(keys.help_line())
+                    self._screen.print(help_line())
 
         def draw(_: None) -> None:
             shown = foreground.taken or not os.isatty(0)
@@ -75,7 +78,7 @@ class Console(contextlib.ExitStack):
         asyncio.get_running_loop().add_signal_handler(signal.SIGTSTP, suspended.set)
         self._bus.changes.listen(draw)
         if foreground.taken:
-            self._screen.print(keys.help_line())
+            self._screen.print(help_line())
 
     def _show(self, notice: Notice) -> None:
         for diagnostic in notice.diagnostics[:_MOST_SHOWN]:
@@ -97,7 +100,17 @@ class Console(contextlib.ExitStack):
         return replace(diagnostic, place=places[0], related=tuple(places[1:]))
 
 
-def _working_folder() -> Path:
-    with ignoring(OSError):
-        return Path.cwd()
-    return Path("/")
+def keys_in(typed: str) -> list[str]:
+    arrows = {"C": "→", "D": "←"}
+    return [arrows.get(key[-1], "") if len(key) > 1 else key for key in _KEY.findall(typed)]
+
+
+def help_line() -> str:
+    by_help: dict[str, list[str]] = {}
+    for _, key in KEYS.values():
+        by_help.setdefault(key.help, []).append(key.key.replace(" ", "space"))
+    listed = (
+        f"{'/'.join(keys) if len(keys) < 3 else f'{keys[0]}-{keys[-1]}'} {help}"
+        for help, keys in by_help.items()
+    )
+    return f"keys: {' · '.join(listed)}"

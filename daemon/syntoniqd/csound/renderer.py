@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import subprocess
+import tempfile
 from collections.abc import Iterable
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from syntoniq.csound.contract import CONTRACT
 from syntoniq.csound.fields import Units
+from syntoniq.csound.template import Template
 from syntoniq.score.score import Instrument, Reverb
 from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Frames
@@ -18,7 +22,7 @@ from syntoniqd.csound.binding import new_csound
 from syntoniqd.csound.complaints import complaints, startup_error
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.csound.playable_csd import SETUP_BLOCKS, playable_csd
-from syntoniqd.csound.working_folder import enter_folder
+from syntoniqd.log import ignoring
 
 Tag = float
 """An instrument's number with a fraction that tells one of its notes from the others."""
@@ -26,6 +30,7 @@ Tag = float
 _TAGS = 99_999
 _UNHURRIED = 60.0
 """The length of an event that ends itself. Csound drops one that arrives after its end."""
+_RC_FILES = (".csound6rc", ".csound7rc")
 
 
 class RefusedError(Exception):
@@ -209,3 +214,33 @@ class Renderer:
     def _refusal(self, cause: str) -> RefusedError:
         path, message = self.orchestra.template.path, f"the template does not run: {cause}"
         return RefusedError([Diagnostic.of_file(path, "csound", message)])
+
+
+def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
+    """Change to the template's folder, or a private mirror if files must be added or hidden.
+
+    Csound reads options from the current folder whatever its variables say.
+    """
+    home = template.path.parent.absolute()
+    if template.embedded or any(os.path.exists(home / name) for name in _RC_FILES):
+        private = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="syntoniqd-")))
+        _link(home, private, {*_RC_FILES, *(name for name, _ in template.embedded)})
+        for name, content in template.embedded:
+            (private / name).parent.mkdir(parents=True, exist_ok=True)
+            (private / name).write_bytes(content)
+        home = private
+    with ignoring(OSError):  # it was deleted, and the template may need nothing in it
+        os.chdir(home)
+
+
+def _link(real: Path, private: Path, left_out: set[str]) -> None:
+    """Mirror `real` in `private` with links, so that writing `left_out` changes no original."""
+    paths = [PurePosixPath(name).parts for name in left_out]
+    with ignoring(OSError):
+        for entry in real.iterdir():
+            inside = {"/".join(parts[1:]) for parts in paths if parts[0] == entry.name}
+            if not inside:
+                (private / entry.name).symlink_to(entry)
+            elif "" not in inside:
+                (private / entry.name).mkdir()
+                _link(entry, private / entry.name, inside)

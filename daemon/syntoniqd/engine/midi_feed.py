@@ -34,8 +34,7 @@ class MidiFeed:
         return max(0, -self.settings.offset_ms) / 1000 if self.settings.is_on else 0
 
     def start_afresh(self, time: float) -> None:
-        """Drop the waiting events and number batches from 0. The caller must restate what
-        sounds."""
+        """Drop the waiting events and number batches from 0. The caller restates what sounds."""
         self._events, self._number = [], 0
         self.add(messages.Volume(time, self._gain))
 

@@ -30,8 +30,7 @@ from syntoniq.text.files import is_same_file
 from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniqd.audio.recording_lock import is_locked
 from syntoniqd.exporting.own_outputs import OwnOutputs
-from syntoniqd.exporting.sound_files import convert, frames_in, is_compressed, is_misnamed
-from syntoniqd.exporting.track import Track
+from syntoniqd.exporting.sound_files import Track, convert, frames_in, is_compressed, is_misnamed
 from syntoniqd.files.writing import (
     ANYTHING,
     ChangedError,

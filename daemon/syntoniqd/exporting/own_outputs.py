@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Callable
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from syntoniqd.files.names import set_aside
 from syntoniqd.files.writing import ANYTHING, Stamp, Write, write_file
@@ -47,7 +48,4 @@ def _listed(record: Path) -> list[str]:
 
 def _digest(file: IO[bytes]) -> str:
     file.seek(0)
-    digest = hashlib.sha256()
-    while chunk := file.read(1 << 20):
-        digest.update(chunk)
-    return digest.hexdigest()
+    return hashlib.file_digest(cast(BufferedIOBase, file), "sha256").hexdigest()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import wave
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from syntoniq.export import ExportError
 
@@ -16,6 +16,15 @@ _COMPRESSED = {
 }
 _OTHER_FORMATS = {".aac", ".aif", ".aiff", ".caf", ".m4a", ".mp4", ".opus", ".webm", ".wma"}
 _BLOCK = 4096
+
+
+class Track(NamedTuple):
+    """What one sound file adds to the score, or leaves out of it."""
+
+    click: bool = False
+    count_in: int = 0
+    alone: str | None = None
+    """The only part that is heard."""
 
 
 def frames_in(wav: IO[bytes]) -> int:

@@ -28,7 +28,7 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.engine.messages import Begin, Controls, RendererLost, TemplateFault, Underrun
 from syntoniqd.engine.performance import Performance
-from syntoniqd.exporting.track import Track
+from syntoniqd.exporting.sound_files import Track
 from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.transport.count_in import seconds_before
 from syntoniqd.transport.mix import Mix

@@ -6,7 +6,6 @@ import math
 import time
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
@@ -181,15 +180,11 @@ def _clock(moments: list[_Moment], when: float) -> float:
 def _moment_of(moments: list[_Moment], when: float) -> _Moment:
     """The last moment before a key, or the next pass's first if the key is only just early."""
     index = max(bisect_right(moments, when, key=_TIME) - 1, 0)
-    for later in _upto(moments, index + 1, when + 1):
+    for later in moments[index + 1 : bisect_right(moments, when + 1, key=_TIME)]:
         if later.within and later.within is not moments[index].within:
             early = later.within.start - later.beat_at(when)
             return later if early <= _EARLY_BEATS else moments[index]
     return moments[index]
-
-
-def _upto(moments: list[_Moment], first: int, when: float) -> Iterable[_Moment]:
-    return moments[first : bisect_right(moments, when, key=_TIME)]
 
 
 def _last_phrase(placed: _Placed) -> _Placed:

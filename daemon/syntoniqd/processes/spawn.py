@@ -92,7 +92,7 @@ class Process:
                     raise ConnectionError(0, "the fork server does not start")
         # Only now is there a reader for an environment that is larger than the socket holds.
         self.line.settimeout(_ANSWER_SECONDS)
-        self.line.sendall(pack((module, _environment(), _working_folder())))
+        self.line.sendall(pack((module, _environment(), working_folder())))
         self.line.settimeout(None)
 
     def pid(self) -> int | None:
@@ -131,7 +131,7 @@ def _ask(descriptors: list[int]) -> bool:
     return False
 
 
-def _working_folder() -> str:
+def working_folder() -> str:
     with ignoring(OSError):  # it has been deleted
         return os.getcwd()
     return "/"

@@ -60,6 +60,8 @@ class Rendered(NamedTuple):
 
 
 class Try(NamedTuple):
+    """Asks for a trial note on each `played` instrument, while the `standing` ones run."""
+
     played: tuple[tuple[Instrument, Fields], ...]
     standing: tuple[Instrument, ...]
 

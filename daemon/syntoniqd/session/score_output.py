@@ -4,16 +4,72 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from syntoniqd.audio.device import Device, Request
+from syntoniqd.audio.device import SCORE_FIRST, SERVERS, Device, Request
 from syntoniqd.playback.link import PlaybackLink
 from syntoniqd.playback.messages import Opened, Underruns
 from syntoniqd.processes.shared_memory import shared_memory
 from syntoniqd.session.event_bus import EventBus
-from syntoniqd.session.output_announcer import OutputAnnouncer
 from syntoniqd.settings.schema import AudioSettings
 
 _RESERVE = 768
 """The frames of buffer that the score has beyond the keys', since no player waits for it."""
+_DUMMY_SINK = "auto_null"
+
+
+class OutputAnnouncer:
+    """Tells the musician the state of the sound, saying each thing once."""
+
+    def __init__(self, bus: EventBus) -> None:
+        self._bus = bus
+        self._opened: Opened | None = None
+        self._said: set[str] = set()
+
+    def output(self, opened: Opened) -> None:
+        before, self._opened, (device, problem, urgent) = self._opened, opened, opened
+        if urgent and not (before and before.urgent == urgent):
+            self._bus.error(f"there is NO SOUND: {urgent}")
+        elif problem and not (before and before.problem):
+            lost = f"{before.device.output} went away" if before else "no audio output opens"
+            self._bus.error(f"{lost}, so there is NO SOUND for now; 'syntoniqd doctor' says why")
+        elif not problem and (not before or before.problem or _place(before) != _place(opened)):
+            if device.output == "null":
+                self._bus.tell("running on a silent clock, as asked")
+            elif device.sink == _DUMMY_SINK:
+                self._bus.warn("the sound server has no device, so there is NO SOUND for now")
+            elif device.sink is None:
+                self._bus.warn(f"the sound's {device.output} ports are connected to nothing")
+            else:
+                self._bus.tell(f"sound goes to {device.output} at {device.rate} Hz ({device.sink})")
+
+    def keys(self, opened: Opened | None) -> None:
+        """Warn if the keys are silent while the score is on a card, which may open only once."""
+        on_a_card = self._opened and self._opened.device.output not in (*SERVERS, "null")
+        if on_a_card and opened and opened.problem and SCORE_FIRST not in opened.problem:
+            self._once(f"the keys have no sound ({opened.problem})")
+
+    def underrun(self, *, growing: bool, on_jack: bool = False) -> None:
+        """Warn of an underrun, once. `growing` means that they keep coming."""
+        if not growing:
+            self._once("an underrun broke the sound for a moment; 'syntoniqd status' counts them")
+        elif on_jack:
+            self._once("JACK's underruns keep coming; a longer period on its server would help")
+        else:
+            self._once("underruns keep coming, so the buffer grows and the sound is a little later")
+
+    def device_underrun(self, link: PlaybackLink) -> None:
+        on_jack = bool(link.opened and link.opened.device.output == "jack")
+        self.underrun(growing=link.troubled, on_jack=on_jack)
+
+    def _once(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._bus.warn(text)
+
+
+def _place(opened: Opened) -> object:
+    """What has to change for an output to be announced again. A JACK user's patching is no news."""
+    device = opened.device
+    return device.output, device.rate, device.sink if device.output != "jack" else bool(device.sink)
 
 
 class ScoreOutput(PlaybackLink):

@@ -16,15 +16,14 @@ class Change(Enum):
     """A folder changed, so anything in it may have."""
 
 
+OnChange = Callable[[str, Change], None]
+OnRefusal = Callable[[Path, OSError], None]
+
+
 class FolderWatches(ABC):
     """Watches the root at any depth, and other folders without their subfolders."""
 
-    def __init__(
-        self,
-        root: Path,
-        on_change: Callable[[str, Change], None],
-        on_refusal: Callable[[Path, OSError], None],
-    ) -> None:
+    def __init__(self, root: Path, on_change: OnChange, on_refusal: OnRefusal) -> None:
         """`on_change` is called on the event loop, and `on_refusal` from `arrange`."""
         self._root, self._on_change, self._on_refusal = root, on_change, on_refusal
 

@@ -12,7 +12,7 @@ import errno
 import os
 import struct
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from watchdog.observers.inotify_c import InotifyConstants as Flag
@@ -24,7 +24,7 @@ from watchdog.observers.inotify_c import (
 )
 
 from syntoniqd.log import ignoring
-from syntoniqd.watching.folder_watches import Change, FolderWatches
+from syntoniqd.watching.folder_watches import Change, FolderWatches, OnChange, OnRefusal
 
 _HEADER = struct.Struct("iIII")
 _BYTES_A_TURN = 1 << 16
@@ -34,12 +34,7 @@ _HEEDED = _FINISHED | _FOLDER | Flag.IN_CREATE | Flag.IN_MODIFY | Flag.IN_DELETE
 
 
 class InotifyWatches(FolderWatches):
-    def __init__(
-        self,
-        root: Path,
-        on_change: Callable[[str, Change], None],
-        on_refusal: Callable[[Path, OSError], None],
-    ) -> None:
+    def __init__(self, root: Path, on_change: OnChange, on_refusal: OnRefusal) -> None:
         super().__init__(root, on_change, on_refusal)
         self._loop = asyncio.get_running_loop()
         self._folders: dict[WatchDescriptor, str] = {}

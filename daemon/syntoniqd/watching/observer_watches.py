@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 from watchdog import events
@@ -13,7 +12,7 @@ from watchdog.observers.api import ObservedWatch
 
 from syntoniqd.files.finished_saves import signature
 from syntoniqd.log import ignoring
-from syntoniqd.watching.folder_watches import Change, FolderWatches
+from syntoniqd.watching.folder_watches import Change, FolderWatches, OnChange, OnRefusal
 
 _HEEDED: list[type[events.FileSystemEvent]] = [
     events.FileCreatedEvent,
@@ -28,12 +27,7 @@ _HEEDED: list[type[events.FileSystemEvent]] = [
 
 
 class ObserverWatches(FolderWatches, events.FileSystemEventHandler):
-    def __init__(
-        self,
-        root: Path,
-        on_change: Callable[[str, Change], None],
-        on_refusal: Callable[[Path, OSError], None],
-    ) -> None:
+    def __init__(self, root: Path, on_change: OnChange, on_refusal: OnRefusal) -> None:
         super().__init__(root, on_change, on_refusal)
         self._loop = asyncio.get_running_loop()
         self._watches: dict[Path, tuple[int, ObservedWatch | None]] = {}

@@ -8,7 +8,7 @@ import pytest
 
 from syntoniqd import ControlError
 from syntoniqd.commands.words import read_pedal_command
-from syntoniqd.console.keys import KEYS
+from syntoniqd.console.console import KEYS
 from syntoniqd.session.saved_state import state_path
 from tests.support.audio import METER
 from tests.support.daemon import COMMAND, Daemon, run_command

@@ -14,7 +14,7 @@ import pytest
 from syntoniqd.files import finished_saves
 from syntoniqd.files.finished_saves import is_being_written, signature, take_lease
 from syntoniqd.watching import watcher
-from syntoniqd.watching.checkouts import is_checked_out
+from syntoniqd.watching.bursts import is_checked_out
 from tests.support.editors import SAVES
 from tests.support.watching import watching
 

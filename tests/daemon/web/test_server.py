@@ -10,7 +10,7 @@ import pytest
 
 from syntoniq import Pitch
 from syntoniqd.web.intervals import described, ratio_text
-from syntoniqd.web.outbox import Outbox
+from syntoniqd.web.tab import Outbox
 from tests.support.browser import SONG
 from tests.support.daemon import Daemon
 from tests.support.scores import project, score
