@@ -61,7 +61,7 @@ class Daemon:
 
     async def run(self) -> None:
         launch, bus, loop = self._launch, self._bus, asyncio.get_running_loop()
-        loop.set_exception_handler(self._survive)
+        loop.set_exception_handler(self._report_fault)
         with Console(bus) as console:
             os.chdir("/")  # the folder that we were started in may be deleted
             log(f"Python {sys.version.split()[0]} on {sys.platform}, with {launch.flags}")
@@ -98,7 +98,9 @@ class Daemon:
             await asyncio.wait_for(sounding.wait(), _FIRST_SOUND_SECONDS)
         stop_listening()
         session.keyboards.start()
-        async with self._live_view(session), sharing(session, self._commands):
+        web = session.live_settings.settings.web
+        page = live_view(session, self._commands, web.port) if web.enabled else None
+        async with page or contextlib.nullcontext(), sharing(session, self._commands):
             await server.start(self._listener)
             self._notifier.ready()
             while not session.finished.is_set():
@@ -108,14 +110,6 @@ class Daemon:
                     await asyncio.wait_for(
                         session.finished.wait(), self._notifier.watchdog_interval
                     )
-
-    @contextlib.asynccontextmanager
-    async def _live_view(self, session: Session) -> AsyncIterator[None]:
-        if not (web := session.live_settings.settings.web).enabled:
-            yield
-            return
-        async with live_view(session, self._commands, web.port):
-            yield
 
     @contextlib.asynccontextmanager
     async def _recorder(self) -> AsyncIterator[Recorder | None]:
@@ -143,7 +137,7 @@ class Daemon:
         """Run a command for a pedal, a button or a key, which has nowhere to show a refusal."""
         self._queue.add(command, arguments, lambda error: self._bus.warn(str(error)))
 
-    def _survive(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    def _report_fault(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         error = context.get("exception")
         if error and (os.environ.get("SYNTONIQD_DEBUG") or os.environ.get(VERBOSE)):
             traceback.print_exception(error)

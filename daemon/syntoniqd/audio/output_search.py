@@ -25,7 +25,7 @@ _CARDS_EVERY = 5
 
 
 def open_output(name: str, request: Request, pull: Pull) -> Output:
-    """Each system's library is loaded only if it is asked for. Raises `DeviceError`."""
+    """Open the named output, loading its library only now. Raises `DeviceError`."""
     if name not in (*SERVERS, "null") and not request.may_take_card:
         raise DeviceError(SCORE_FIRST)
     with real_time_priority(4):
@@ -48,8 +48,8 @@ def silence(count: int, channels: int) -> None:
     return None
 
 
-class Switch:
-    """Stands between an output and its sound, which it gets only once it is the chosen one."""
+class PullSwitch:
+    """An output's callback, which gives silence until the output is chosen and `pull` is set."""
 
     def __init__(self) -> None:
         self.pull: Pull = silence
@@ -65,7 +65,7 @@ class Switch:
 
 class Found(NamedTuple):
     output: Output
-    switch: Switch
+    switch: PullSwitch
 
 
 class Search:
@@ -83,7 +83,7 @@ class Search:
 
     @property
     def wrong_device(self) -> str | None:
-        """For each output that would have worked with another device."""
+        """The errors of the outputs that failed only because the named device does not exist."""
         errors = list(self._errors.items())
         wrong = [f"{n}: {e}" for n, e in errors if isinstance(e, NoSuchDeviceError)]
         return "; ".join(wrong) or None
@@ -95,7 +95,7 @@ class Search:
             for name in often if attempt % _CARDS_EVERY else names:
                 self._errors.setdefault(name, DeviceError("it has stopped answering"))
                 try:
-                    self.found = Found(open_output(name, request(), switch := Switch()), switch)
+                    self.found = Found(open_output(name, request(), switch := PullSwitch()), switch)
                     return
                 except Exception as error:  # whatever a library raises, the search goes on
                     self._errors[name] = error

@@ -1,4 +1,4 @@
-"""PulseAudio, or PipeWire through its server for PulseAudio's clients."""
+"""Audio output through PulseAudio, or through PipeWire's server for PulseAudio's clients."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from syntoniqd.audio.pulse_server import PulseServer, Sink
 _LEFT_AND_RIGHT = (1, 2)
 _LOOK_SECONDS = 0.1
 _SETTLE_SECONDS = 0.3
-"""Starting on a sink, a stream runs dry once or twice while the server finds its pace."""
+"""How long underruns are ignored on a new sink, while the server finds its pace."""
 
 
 class PulseOutput(Output):
@@ -49,7 +49,7 @@ class PulseOutput(Output):
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def tend(self) -> None:
+    def check(self) -> None:
         if self._lost:
             raise self._lost
 
@@ -82,7 +82,7 @@ class PulseOutput(Output):
         lib.pa_stream_set_underflow_callback(stream, self._on_underrun, None)
         server.wait(lambda: lib.pa_stream_get_state(stream) >= pulse.STREAM_READY)
         self.device = Device("pulse", RATE, len(positions))
-        self._look()
+        self._refresh()
 
     def _run(self) -> None:
         next_look = 0.0
@@ -90,7 +90,7 @@ class PulseOutput(Output):
             while not self._closing:
                 self._feed()
                 if time.monotonic() > next_look:
-                    self._look()
+                    self._refresh()
                     next_look = time.monotonic() + _LOOK_SECONDS
                 self._server.step()
         except DeviceError as error:
@@ -103,7 +103,7 @@ class PulseOutput(Output):
             data = interleaved(self._pull, count, self.device.channels)
             self._lib.pa_stream_write(self._stream, data, c_size_t(len(data)), None, c_int64(), 0)
 
-    def _look(self) -> None:
+    def _refresh(self) -> None:
         lib, stream = self._lib, self._stream
         if lib.pa_stream_get_state(stream) != pulse.STREAM_READY:
             raise DeviceError("its device has gone")
@@ -126,7 +126,7 @@ class PulseOutput(Output):
         )
 
     def _follow(self) -> None:
-        """The server follows the default sink by itself. A move to any other is the user's."""
+        """Keep the stream on the chosen sink. A move to any but the default is the user's."""
         where = self._where()
         sinks, default = self._server.sinks(), self._server.default_sink()
         by_name = {sink.name: sink for sink in sinks}
@@ -146,7 +146,7 @@ class PulseOutput(Output):
             self._server.drop(move(self._server.context, index, name, None, None))
 
     def _chosen(self, sinks: list[Sink]) -> Sink | None:
-        """By the user in a mixer, or else by name. A named one has no stand-in."""
+        """The sink that the user chose in a mixer, else the configured one, which must exist."""
         named = self._request.settings.device
         for name in (self.routing.sink, named):
             for sink in sinks:

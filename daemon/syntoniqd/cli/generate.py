@@ -1,4 +1,4 @@
-"""`syntoniqd generate`: taking the music out."""
+"""`syntoniqd generate`: exports a score."""
 
 import gc
 import signal
@@ -76,7 +76,7 @@ def generate(
     from syntoniqd.console.diagnostics import show_diagnostics
     from syntoniqd.exporting.exporter import Exporter
     from syntoniqd.exporting.others import read_by_others
-    from syntoniqd.exporting.track import Track
+    from syntoniqd.exporting.sound_files import Track
 
     outputs = {name: output for name in _FORMATS if (output := flags.pop(name))}
     if not flags["tempo_percent"]:
@@ -86,7 +86,7 @@ def generate(
         raise click.UsageError("--click and --count-in are for --wav and --stems")
     if midi_tuning and "midi" not in outputs:
         raise click.UsageError("--midi-tuning is for --midi")
-    click.get_current_context().with_resource(_brief_and_tidy())
+    click.get_current_context().with_resource(_export_process_setup())
     compilation = compile_in_time(path)
     show_diagnostics(compilation.diagnostics)
     if compilation.score is None:
@@ -116,7 +116,7 @@ def generate(
 
 
 @contextmanager
-def _brief_and_tidy() -> Iterator[None]:
+def _export_process_setup() -> Iterator[None]:
     gc.disable()  # an export is many small objects, no cycles and a short life
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     try:
@@ -127,7 +127,7 @@ def _brief_and_tidy() -> Iterator[None]:
 
 
 class _Progress:
-    """Once a render has taken a while: a running figure on a terminal, else a line a tenth."""
+    """Shows a slow render's progress: in place on a terminal, else as a line for each tenth."""
 
     def __init__(self) -> None:
         self._quiet_until = time.monotonic() + _QUIET_SECONDS

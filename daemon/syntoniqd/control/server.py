@@ -11,7 +11,7 @@ import time
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.commands import Commands
 from syntoniqd.log import ignoring
-from syntoniqd.session.event_bus import Channel
+from syntoniqd.session.event_bus import Topic
 
 _LINE_BYTES = 64 * 1024
 _UNREAD_BYTES = 1024 * 1024
@@ -20,10 +20,10 @@ _BURST, _REQUESTS_A_SECOND = 1000, 500
 
 
 class ControlServer:
-    def __init__(self, commands: Commands, events: Channel[Json]) -> None:
+    def __init__(self, commands: Commands, events: Topic[Json]) -> None:
         self._commands, self._events = commands, events
         self._clients: dict[asyncio.StreamWriter, float] = {}
-        """When each last asked for something."""
+        """When each client last asked for something."""
         self._server: asyncio.Server | None = None
 
     async def start(self, listener: socket.socket) -> None:
@@ -76,7 +76,7 @@ class ControlServer:
             await asyncio.sleep(0)
 
     async def _answer(self, line: bytes, writer: asyncio.StreamWriter) -> str | None:
-        """Returns the command's name."""
+        """Answer one request. Returns the command's name, or None if it was refused."""
         echo: Json = {}
         try:
             request = _parse(line)
@@ -124,7 +124,7 @@ def _write(writer: asyncio.StreamWriter, message: Json) -> None:
 
 
 async def _discard(reader: asyncio.StreamReader, seconds: float | None) -> None:
-    """Closing on unread input would reset the connection, and the client would miss its error."""
+    """Read and drop input. Closing with any unread would make the client miss its error."""
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(seconds):
             while await reader.read(_LINE_BYTES):

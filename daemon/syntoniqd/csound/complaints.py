@@ -20,7 +20,7 @@ _COLOR = re.compile(r"\x1b\[[0-9;]*m")
 def complaints(
     output: str, template: Template, lines: dict[int, int], severity: Severity
 ) -> list[Diagnostic]:
-    """`lines` leads from Csound's line numbers to those of the template's orchestra."""
+    """Find the errors in Csound's output. `lines` maps its line numbers to the template's."""
     output = _COLOR.sub("", output)
     starts = [found.start() for found in _COMPLAINT.finditer(output)]
     found: dict[int | None, Diagnostic] = {}
@@ -38,13 +38,13 @@ def complaints(
 
 
 def _line_of_include(complaint: str, template: Template) -> int | None:
-    """Csound gives no line for a file that it cannot include."""
+    """Find the template's line for a failed #include, for which Csound gives no number."""
     name = complaint.split("\n")[0].partition("#include'd file ")[2].strip()
     lines = enumerate(template.orchestra.split("\n"), 1)
     return next((n for n, line in lines if name and name in line and "include" in line), None)
 
 
-def last_words(output: str) -> str:
+def startup_error(output: str) -> str:
     """The likeliest reason in the output of a Csound that would not start."""
     lines = [line.strip(" *") for line in _COLOR.sub("", output).splitlines() if line.strip(" *")]
     telling = [line for line in lines if re.search("error|fail|cannot|could not|no ", line, re.I)]

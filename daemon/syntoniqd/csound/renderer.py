@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import subprocess
+import tempfile
 from collections.abc import Iterable
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from syntoniq.csound.contract import CONTRACT
 from syntoniq.csound.fields import Units
+from syntoniq.csound.template import Template
 from syntoniq.score.score import Instrument, Reverb
 from syntoniq.text.diagnostics import Diagnostic, Severity
 from syntoniqd.audio.block import Frames
 from syntoniqd.csound import own_instruments as own
 from syntoniqd.csound.binding import new_csound
-from syntoniqd.csound.complaints import complaints, last_words
+from syntoniqd.csound.complaints import complaints, startup_error
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.csound.playable_csd import SETUP_BLOCKS, playable_csd
-from syntoniqd.csound.working_folder import enter_folder
+from syntoniqd.log import ignoring
 
 Tag = float
 """An instrument's number with a fraction that tells one of its notes from the others."""
@@ -26,6 +30,7 @@ Tag = float
 _TAGS = 99_999
 _UNHURRIED = 60.0
 """The length of an event that ends itself. Csound drops one that arrives after its end."""
+_RC_FILES = (".csound6rc", ".csound7rc")
 
 
 class RefusedError(Exception):
@@ -41,13 +46,16 @@ class EndedError(Exception):
 
 
 class Renderer:
-    """Times count the samples that `render` returns, and a time that has passed means at once.
+    """Renders a template. Times are in samples, and a time that has passed means at once.
 
     An event is exact if it is given `lead` samples ahead.
     """
 
     def __init__(self, orchestra: Orchestra, rate: int | None) -> None:
-        """With no `rate`, the template's own. Raises `RefusedError` or `MissingCsoundError`."""
+        """Start Csound at `rate`, or with None at the template's own.
+
+        Raises `RefusedError` or `MissingCsoundError`.
+        """
         self.orchestra = orchestra
         with contextlib.ExitStack() as cleanup:
             try:
@@ -63,7 +71,7 @@ class Renderer:
             if found := complaints(output, orchestra.template, self._csd.lines, "error"):
                 raise RefusedError(found)
             if not running:
-                raise self._refusal("it ends the performance" if started else last_words(output))
+                raise self._refusal("it ends the performance" if started else startup_error(output))
             self.close = cleanup.pop_all().close
         self.rate, self.ksmps, self.channels = csound.rate, csound.ksmps, csound.channels
         self.units = Units(csound.full_scale, csound.a4, orchestra.template.reads_levels)
@@ -97,7 +105,7 @@ class Renderer:
     def set_expression(
         self, at: int, part: int, voice: int, pressure: float, modulation: float
     ) -> None:
-        """Of a voice of the keys, whose frequency has been set."""
+        """Set the pressure and modulation of a key's voice, after its frequency is set."""
         if not self._expressive:
             self._expressive = True
             self.set_channel(at, 0, "expressive", 1)
@@ -109,7 +117,7 @@ class Renderer:
         self._set(at, part, own.CHANNELS[name], value)
 
     def set_reverb(self, at: int, reverb: Reverb | None) -> None:
-        """One that is switched off rings out as it was."""
+        """Set the piece's reverb. One that is switched off rings out as it was."""
         self.set_channel(at, 0, "reverb", reverb.amount if reverb else 0)
         if reverb:
             self.set_channel(at, 0, "reverb_seconds", reverb.seconds)
@@ -153,7 +161,7 @@ class Renderer:
         self._send(block, own.RELEASE, _UNHURRIED, tag, release)
 
     def forget(self, tag: Tag) -> None:
-        """In place of `end`, for a note that is left to run out by its own length."""
+        """Free the tag of a note that is left to run out by its own length, in place of `end`."""
         self._open_tags.pop(tag, None)
 
     def silence(self, at: int, instrument: Instrument) -> None:
@@ -161,7 +169,7 @@ class Renderer:
         self._send(self._block(at), own.SILENCE, _UNHURRIED, self._number(instrument))
 
     def lacks(self, instrument: Instrument) -> bool:
-        """Of a name that a macro may make, only Csound knows."""
+        """Whether the template lacks an instrument. Csound is asked too, for macro-made names."""
         return self.orchestra.lacks(instrument) or not self._number(instrument)
 
     def complaints(self, severity: Severity = "warning") -> list[Diagnostic]:
@@ -190,7 +198,7 @@ class Renderer:
         return tag
 
     def _number(self, instrument: Instrument) -> int:
-        """Events name an instrument by the number that Csound chose for it."""
+        """The number that Csound chose for an instrument, by which events name it."""
         if isinstance(instrument, int):
             return instrument
         if instrument not in self._numbers:
@@ -206,3 +214,33 @@ class Renderer:
     def _refusal(self, cause: str) -> RefusedError:
         path, message = self.orchestra.template.path, f"the template does not run: {cause}"
         return RefusedError([Diagnostic.of_file(path, "csound", message)])
+
+
+def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
+    """Change to the template's folder, or a private mirror if files must be added or hidden.
+
+    Csound reads options from the current folder whatever its variables say.
+    """
+    home = template.path.parent.absolute()
+    if template.embedded or any(os.path.exists(home / name) for name in _RC_FILES):
+        private = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="syntoniqd-")))
+        _link(home, private, {*_RC_FILES, *(name for name, _ in template.embedded)})
+        for name, content in template.embedded:
+            (private / name).parent.mkdir(parents=True, exist_ok=True)
+            (private / name).write_bytes(content)
+        home = private
+    with ignoring(OSError):  # it was deleted, and the template may need nothing in it
+        os.chdir(home)
+
+
+def _link(real: Path, private: Path, left_out: set[str]) -> None:
+    """Mirror `real` in `private` with links, so that writing `left_out` changes no original."""
+    paths = [PurePosixPath(name).parts for name in left_out]
+    with ignoring(OSError):
+        for entry in real.iterdir():
+            inside = {"/".join(parts[1:]) for parts in paths if parts[0] == entry.name}
+            if not inside:
+                (private / entry.name).symlink_to(entry)
+            elif "" not in inside:
+                (private / entry.name).mkdir()
+                _link(entry, private / entry.name, inside)

@@ -15,7 +15,6 @@ from syntoniqd.audio.device import Device
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.crash_record import CrashRecord
 from syntoniqd.engine import messages
-from syntoniqd.engine.failures import Failures
 from syntoniqd.engine.midi_feed import open_line
 from syntoniqd.engine.rehearsals import Rehearsals
 from syntoniqd.processes.common_messages import Complaint
@@ -25,6 +24,42 @@ from syntoniqd.transport.rehearsal import Rehearsal
 _ANSWER_SECONDS = 3
 _RETRY_SECONDS = 2
 _MOST_COMPLAINTS = 20
+_MOST_EARLIER = 3
+_HINT = "look for very many notes or beats in a short time, or a very short loop"
+
+
+class Failures:
+    """Records which versions have hung or crashed the engine, and which can replace them."""
+
+    def __init__(self) -> None:
+        self.errors: list[Diagnostic] = []
+        """An error for each version that was dropped since the last save."""
+        self._earlier: list[Version] = []
+        """The last few versions that played before the present one, the newest last."""
+        self._suspect: int | None = None
+
+    def took_over(self, new: Version, old: Version | None) -> None:
+        played = {v.number: v for v in (*self._earlier, old) if v and v.number != new.number}
+        self._earlier = list(played.values())[-_MOST_EARLIER:]
+
+    def failed_again(self, version: Version) -> bool:
+        """Note a failure, and say whether the one before it was on the same version."""
+        before, self._suspect = self._suspect, version.number
+        return before == version.number
+
+    def drop(self, version: Version) -> None:
+        self._earlier = [other for other in self._earlier if other.number != version.number]
+
+    def recall_last_good(self) -> Version | None:
+        return replace(self._earlier.pop(), recalled=True) if self._earlier else None
+
+    def error(self, dropped: Version, cause: str, newest: Version | None, keep: bool) -> Diagnostic:
+        instead = f"version {newest.number} plays" if newest else "nothing plays"
+        message = f"the engine {cause} twice on version {dropped.number}, so {instead} instead"
+        error = Diagnostic.of_file(dropped.path, "engine", message, _HINT)
+        if keep and error not in self.errors:
+            self.errors.append(error)
+        return error
 
 
 class Problem(NamedTuple):
@@ -59,7 +94,7 @@ class EngineLink:
         self.rehearsals = Rehearsals()
         self.lookahead: float | None = None
         self.underruns = 0
-        """The engine's own, beside those of the output."""
+        """The count of the engine's own underruns, without those of the output."""
         self._faults: list[Diagnostic] = []
         """What went wrong with the template while it played."""
         self._failures = Failures()
@@ -96,7 +131,7 @@ class EngineLink:
         return self.rehearsals[self.playing.path if self.playing else None]
 
     def set_device(self, device: Device) -> None:
-        """The engine waits for the first."""
+        """Tell the engine the output's format. It starts work only once it has been told."""
         before, self._device = self._device, device
         if before is None:
             self._send_state()
@@ -106,7 +141,7 @@ class EngineLink:
             self._send(messages.Open(device, self._on_audio is not None))
 
     def arm(self, version: Version) -> None:
-        orchestra, problem = self._crashes.vetted(version.orchestra)
+        orchestra, problem = self._crashes.playable(version.orchestra)
         version = replace(version, orchestra=orchestra)
         same = self.newest is not None and self.newest.orchestra == orchestra
         self._faults = [d for d in self._faults if same and d.severity == "warning"]
@@ -136,7 +171,7 @@ class EngineLink:
         self._on_change()
 
     def steer(self, order: messages.Steering) -> None:
-        """It holds even if the engine is away, or there is no score yet."""
+        """Give the engine an order, which holds even if the engine is down or has no score yet."""
         match order:
             case messages.Controls():
                 self.controls = order
@@ -260,7 +295,7 @@ class EngineLink:
             again = messages.Substitute(orchestra, orchestra)
             asyncio.get_running_loop().call_later(delay, self._send, again)
             return
-        instead, _ = self._crashes.vetted(orchestra)
+        instead, _ = self._crashes.playable(orchestra)
         order = messages.Substitute(orchestra, instead)
         if self.newest and self.newest.orchestra == orchestra:
             self._faults = [problem]
@@ -272,7 +307,7 @@ class EngineLink:
         self._on_problem(Problem("error", "the template was dropped", (problem,), score))
 
     def _lost(self, cause: str) -> None:
-        """A version is dropped at its second failure. A kill or a stop from outside is none."""
+        """Handle the engine's death. A version that has crashed or hung it twice is dropped."""
         failing, self._failing = self._failing, None
         at_fault = failing or cause.startswith("crashed")
         cause = "hung" if failing and failing.hung else cause
@@ -314,5 +349,5 @@ def _is_pending(move: messages.Steering, position: messages.Position) -> bool:
 
 
 def _after(number: int, versions: dict[int, Version]) -> dict[int, Version]:
-    """Those armed later. One from the history has a lower number."""
+    """The versions that were armed after `number`. One from the history has a lower number."""
     return dict(list(versions.items())[list(versions).index(number) + 1 :])

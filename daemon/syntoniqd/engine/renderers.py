@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
 
 from syntoniqd.audio.block import Frames
 from syntoniqd.audio.level_guard import TemplateGuard
-from syntoniqd.audio.mixing import CROSSFADE_SECONDS
+from syntoniqd.audio.mixing import CROSSFADE_SECONDS, MixerInput
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
 from syntoniqd.engine import messages
-from syntoniqd.engine.renderer_slot import RendererSlot
+from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.rendering import messages as rendering
+from syntoniqd.rendering.link import RendererLink
 from syntoniqd.transport.events import (
     Carry,
     Cast,
@@ -22,10 +28,111 @@ from syntoniqd.transport.events import (
     Release,
     Retune,
     Strike,
+    Voice,
 )
 
 _MOST_TAILS = 3
-"""Of renderers that hold no note any more."""
+"""The most old renderers that may ring out at once, after their last note has ended."""
+_POLL_SECONDS = 0.005
+_HUNG_SECONDS = 0.5
+_SLOW_LOAD_SECONDS = 10
+
+
+class RendererSlot:
+    """One renderer's place in the score's mix. Times are frames, but events' are seconds."""
+
+    def __init__(
+        self,
+        load: rendering.Load,
+        guard: TemplateGuard,
+        tell: Callable[[messages.EngineEvent], None],
+    ) -> None:
+        assert load.rate
+        self.orchestra: Orchestra = load.orchestra
+        self.guard, self.input = guard, MixerInput(guard, load.rate)
+        self.ready: rendering.Ready | None = None
+        self.lost = False
+        self.start = 0
+        """The first frame of the mix in which this renderer plays."""
+        self.voices: set[Voice] = set()
+        self.events: list[rendering.Event] = []
+        self._rate, self._tell, self._link = load.rate, tell, RendererLink(load)
+        live = load.priority == "real-time"
+        self._slow_from = time.monotonic() + _SLOW_LOAD_SECONDS if live else math.inf
+        self._asked: range | None = None
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the renderer still owes the samples of an earlier mix. Ask between mixes."""
+        return self._asked is not None
+
+    def load(self, seconds: float) -> None:
+        """Wait at most `seconds` for the renderer to be `ready` or `lost`."""
+        if not (self.ready or self.lost):
+            answer = self._link.loaded(seconds)
+            if isinstance(answer, rendering.Ready):
+                self.ready = answer
+            elif answer:
+                self._lose(answer)
+            elif time.monotonic() > self._slow_from:
+                self._slow_from = math.inf
+                self._tell(Complaint("the score's sounds are still loading"))
+
+    def catch_up(self, now: int) -> bool:
+        """Discard a late renderer's overdue samples. Returns True if it has just caught up."""
+        if self._asked is None:
+            return False
+        hung = now - self._asked.start > _HUNG_SECONDS * self._rate
+        if answer := self._link.answer(0) or (hung and self._link.give_up()):
+            self._take(answer)
+        return bool(answer)
+
+    def ask(self, start: int, end: int) -> int:
+        """Ask for a range of frames. Returns how many notes were dropped as too late."""
+        start = max(start, self.start)
+        if self.lost or self.is_behind or start >= end:
+            return 0
+        events = [
+            event
+            for event in self.events
+            if not isinstance(event, Strike) or round(event.time * self._rate) >= start
+        ]
+        missed, self.events, self._asked = len(self.events) - len(events), [], range(start, end)
+        self._link.ask(rendering.Render(start, end - start, events))
+        return missed
+
+    def add_to(self, mix: Frames, end: int, overdue: Callable[[], bool], *, in_use: bool) -> None:
+        """Add the frames just asked for to `mix`, waiting for them until they are `overdue`."""
+        if self._asked is None or self._asked.stop != end:
+            return
+        start = self._asked.start
+        while (answer := self._link.answer(_POLL_SECONDS)) is None:
+            if overdue():
+                self._tell(messages.Underrun())
+                return
+        if (frames := self._take(answer)) is not None:
+            self.input.add_to(mix, frames, start, in_use=in_use or bool(self.voices))
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _take(self, answer: Any) -> Frames | None:
+        self._asked = None
+        if not isinstance(answer, rendering.Rendered):
+            self._lose(answer)
+            return None
+        for complaint in answer.complaints:
+            self._tell(messages.TemplateFault(self.orchestra, complaint))
+        assert self.ready
+        return np.frombuffer(answer.data, np.float32).reshape(-1, self.ready.channels)
+
+    def _lose(self, answer: Any) -> None:
+        self.lost = True
+        self.close()
+        if isinstance(answer, rendering.Refused):
+            answer = rendering.Lost(f"reports '{answer.diagnostics[0].message}'", True)
+        if isinstance(answer, rendering.Lost):
+            self._tell(messages.RendererLost(self.orchestra, *answer))
 
 
 class Renderers:
@@ -38,10 +145,10 @@ class Renderers:
         self._playing: list[RendererSlot] = []
         self._coming: dict[Orchestra, RendererSlot] = {}
         self._lost: set[Orchestra] = set()
-        """Until the daemon says what is to play in their place."""
+        """The templates whose renderer failed, until the daemon says what plays in their place."""
         self._panicked = False
         self._crossfade: tuple[float, float] = (-1, -1)
-        """When the last one began, and the boundary at which it ended."""
+        """When the last crossfade began, and the boundary at which it ended."""
 
     @property
     def lead(self) -> int:
@@ -62,7 +169,7 @@ class Renderers:
         return self.is_settled and len(renderers) == 1 and quiet and not renderers[0].events
 
     def prepare(self, orchestras: Iterable[Orchestra], seconds: float) -> None:
-        """Have a renderer on its way for each of these, and for no other."""
+        """Start loading a renderer for each of these templates, and stop loading any other."""
         wanted = {o for o in orchestras if not self.is_playing(o) and o not in self._lost}
         for orchestra in self._coming.keys() - wanted:
             self._coming.pop(orchestra).close()
@@ -76,7 +183,7 @@ class Renderers:
         return bool(self._current and self._current.orchestra == orchestra and not self._panicked)
 
     def is_ready(self, orchestra: Orchestra) -> bool:
-        """Whether it is there to take over from the one that is playing."""
+        """Whether a template's renderer has loaded, and can take over from the one that plays."""
         return orchestra in self._coming and self._coming[orchestra].ready is not None
 
     def is_loading(self, orchestra: Orchestra) -> bool:
@@ -94,7 +201,7 @@ class Renderers:
             self._current.events.append(rendering.Globals(time, version.global_instruments))
 
     def panic(self, time: float) -> None:
-        """Only a new Csound is sure to have no tail. Until one is ready, notes go to the old."""
+        """Cut every note and replace the renderer: only a new Csound is sure to have no tail."""
         self._panicked = True
         for slot in self._playing:
             if slot is self._current:
@@ -128,7 +235,7 @@ class Renderers:
                 self._continue(event, early)
 
     def mix_into(self, mix: Frames, start: int, overdue: Callable[[], bool]) -> bool:
-        """True if a renderer has come back that was behind, and has lost time."""
+        """Add every renderer's sound to `mix`. Returns True if a late one has just caught up."""
         end = start + len(mix)
         back = [slot.catch_up(start) for slot in self._playing]
         for slot in self._playing:
@@ -161,7 +268,7 @@ class Renderers:
         return self._coming[orchestra]
 
     def _hand_over(self, new: RendererSlot, time: float) -> float:
-        """Returns when it starts. A crossfade ends at `time`, so that an onset there is sharp."""
+        """Make `new` current, and return its start. A crossfade ends at `time`, to stay sharp."""
         new.start = round(time * self._rate)
         if self._current and self._must_fade:
             new.start -= round(CROSSFADE_SECONDS * self._rate)
@@ -176,7 +283,7 @@ class Renderers:
         return new.start / self._rate
 
     def _continue(self, event: Retune | Carry | Release, early: float) -> None:
-        """A note stays with the renderer that struck it, for as long as that one is heard."""
+        """Pass a note's event to the renderer that struck it, or strike anew if that one fades."""
         voice = event.voice
         owner = next((slot for slot in self._playing if voice in slot.voices), None)
         if isinstance(event, Carry) and (owner is None or owner.input.fading):

@@ -28,7 +28,7 @@ from syntoniqd.compiling.version import Version
 from syntoniqd.csound.binding import MissingCsoundError, library
 from syntoniqd.engine.messages import Begin, Controls, RendererLost, TemplateFault, Underrun
 from syntoniqd.engine.performance import Performance
-from syntoniqd.exporting.track import Track
+from syntoniqd.exporting.sound_files import Track
 from syntoniqd.processes.common_messages import Complaint
 from syntoniqd.transport.count_in import seconds_before
 from syntoniqd.transport.mix import Mix
@@ -60,7 +60,7 @@ def render(
     file: IO[bytes],
     on_progress: Callable[[float], None],
 ) -> list[Diagnostic]:
-    """Returns warnings. `on_progress` is told the share of the piece that is done."""
+    """Render a WAV into `file`, and return warnings. `on_progress` gets the share that is done."""
     rate, channels = version.orchestra.rate or RATE, version.orchestra.channels
     tempo = version.piece.sheet.tempo
     seconds = seconds_before(version.piece, 0, track.count_in) + duration(score, tempo)
@@ -70,7 +70,9 @@ def render(
             "export a region of it"
         )
     mix = Mix(soloed=frozenset(filter(None, [track.alone])))
-    rendering = _Rendering(version, rate, Rehearsal(None, 100, track.click, mix), track.count_in)
+    rendering = _OfflinePerformance(
+        version, rate, Rehearsal(None, 100, track.click, mix), track.count_in
+    )
     frames, written = round(seconds * rate), 0
     with closing(rendering), wave.open(file, "wb") as wav:
         wav.setparams((channels, 3, rate, 0, "NONE", ""))
@@ -85,7 +87,7 @@ def render(
     return rendering.warnings
 
 
-class _Rendering:
+class _OfflinePerformance:
     def __init__(self, version: Version, rate: int, rehearsal: Rehearsal, count_in: int) -> None:
         self.warnings: list[Diagnostic] = []
         self._orchestra, self._rate = version.orchestra, rate
@@ -96,7 +98,7 @@ class _Rendering:
 
     def until_silence(self, frames: int) -> Iterator[Frames]:
         """All `frames` of the piece, then whatever still sounds."""
-        self._performance.tend(math.inf)
+        self._performance.load_renderers(math.inf)
         for start in range(0, frames, _BLOCK):
             yield self._next(min(frames - start, _BLOCK))
         self._performance.end_global_instruments()
@@ -118,7 +120,7 @@ class _Rendering:
         self._performance.close()
 
     def _next(self, count: int) -> Frames:
-        """Raises if Csound has had to drop a note, or has failed."""
+        """Render the next frames. Raises if Csound has had to drop a note, or has failed."""
         performance, path = self._performance, self._orchestra.template.path
         deadline = time.monotonic() + _PATIENCE
         block = performance.render(

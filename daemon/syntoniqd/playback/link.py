@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from syntoniqd.audio.device import MOST_CHANNELS, OUTPUTS, Request, Routing
-from syntoniqd.audio.underruns import Underruns
+from syntoniqd.audio.underruns import RecentUnderruns
 from syntoniqd.playback import messages
 from syntoniqd.processes.common_messages import ServerGone
 from syntoniqd.processes.supervisor import Supervisor
@@ -18,7 +18,7 @@ _MOST_GROWTH = 8
 
 
 class PlaybackLink:
-    """`on_message` gets all that the process says, once this object has taken note of it."""
+    """Runs and restarts a playback process. `on_message` gets all that the process says."""
 
     def __init__(
         self,
@@ -34,7 +34,7 @@ class PlaybackLink:
         self.troubled = False
         """Whether underruns have kept coming."""
         self._setup = messages.Setup(request, None, keys)
-        self._on_message, self._recent = on_message, Underruns()
+        self._on_message, self._recent = on_message, RecentUnderruns()
         self.process = Supervisor(
             "playback",
             on_start=lambda: self.process.send(self._setup),
@@ -60,7 +60,7 @@ class PlaybackLink:
             self._change_request(may_take_card=allowed)
 
     def widen(self, channels: int) -> None:
-        """It never narrows again, which would cost the user's connections."""
+        """Give the output at least this many channels. Removing any would lose its patching."""
         self._change_request(
             channels=min(max(channels, self._setup.request.channels), MOST_CHANNELS)
         )

@@ -13,24 +13,23 @@ class Change(Enum):
     FINISHED = auto()
     """The file was closed or renamed."""
     FOLDER = auto()
-    """Anything in it may have changed."""
+    """A folder changed, so anything in it may have."""
+
+
+OnChange = Callable[[str, Change], None]
+OnRefusal = Callable[[Path, OSError], None]
 
 
 class FolderWatches(ABC):
-    """On the root at any depth, and on other folders without their subfolders."""
+    """Watches the root at any depth, and other folders without their subfolders."""
 
-    def __init__(
-        self,
-        root: Path,
-        on_change: Callable[[str, Change], None],
-        on_refusal: Callable[[Path, OSError], None],
-    ) -> None:
+    def __init__(self, root: Path, on_change: OnChange, on_refusal: OnRefusal) -> None:
         """`on_change` is called on the event loop, and `on_refusal` from `arrange`."""
         self._root, self._on_change, self._on_refusal = root, on_change, on_refusal
 
     @abstractmethod
     def arrange(self, others: set[Path], *, folders_changed: bool) -> bool:
-        """Blocks, so it is for a thread. True if the root was not being watched until now."""
+        """Watch the root and `others`, and return whether the root is newly watched. It blocks."""
 
     @abstractmethod
     def stop(self) -> None: ...

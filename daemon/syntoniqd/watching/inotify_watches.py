@@ -12,7 +12,7 @@ import errno
 import os
 import struct
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from watchdog.observers.inotify_c import InotifyConstants as Flag
@@ -24,7 +24,7 @@ from watchdog.observers.inotify_c import (
 )
 
 from syntoniqd.log import ignoring
-from syntoniqd.watching.folder_watches import Change, FolderWatches
+from syntoniqd.watching.folder_watches import Change, FolderWatches, OnChange, OnRefusal
 
 _HEADER = struct.Struct("iIII")
 _BYTES_A_TURN = 1 << 16
@@ -34,18 +34,13 @@ _HEEDED = _FINISHED | _FOLDER | Flag.IN_CREATE | Flag.IN_MODIFY | Flag.IN_DELETE
 
 
 class InotifyWatches(FolderWatches):
-    def __init__(
-        self,
-        root: Path,
-        on_change: Callable[[str, Change], None],
-        on_refusal: Callable[[Path, OSError], None],
-    ) -> None:
+    def __init__(self, root: Path, on_change: OnChange, on_refusal: OnRefusal) -> None:
         super().__init__(root, on_change, on_refusal)
         self._loop = asyncio.get_running_loop()
         self._folders: dict[WatchDescriptor, str] = {}
         self._tree: set[int | None] = set()
         self._open = threading.Lock()
-        """Held to use the descriptor on a thread, since `stop` frees its number for reuse."""
+        """A lock for using the descriptor on a thread, since `stop` frees its number for reuse."""
         self._descriptor = inotify_init()
         if self._descriptor < 0:
             on_refusal(root, OSError(ctypes.get_errno(), "inotify instance limit reached"))
@@ -82,14 +77,14 @@ class InotifyWatches(FolderWatches):
                 self._descriptor = -1
 
     def _watch_subfolders(self) -> Iterator[int | None]:
-        """Each is watched before it is listed, so that none appears unnoticed."""
+        """Watch every subfolder, each before it is listed, so that none appears unnoticed."""
         for folder, names, _ in os.walk(self._root):
             names[:] = (name for name in names if not name.startswith("."))
             paths = (os.path.join(folder, name) for name in names)
             yield from (self._watch(path) for path in paths if not os.path.islink(path))
 
     def _watch(self, folder: str) -> int | None:
-        """A folder that is watched already keeps its number, whatever its name is now."""
+        """Watch a folder, and return the watch's number, which stays the same after a rename."""
         with self._open:
             watch = inotify_add_watch(self._descriptor, os.fsencode(folder), _HEEDED)
         if watch >= 0:
