@@ -15,6 +15,7 @@ GROUPS = (
     "polyphony",
     "instruments",
     "importing",
+    "intonation",
     "random_session",
 )
 

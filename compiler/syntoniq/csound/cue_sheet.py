@@ -26,6 +26,7 @@ from syntoniq.score.score import (
     Score,
     Segment,
     Sound,
+    name_in,
 )
 from syntoniq.score.tempo import TempoMap
 from syntoniq.text.diagnostics import Diagnostic, Place
@@ -257,8 +258,7 @@ def _note_rows(
         for start, end, pitch, glide_to, _, text in segments:
             if (found := known.get(id(pitch))) is None:
                 found = known[id(pitch)] = float(pitch), len(spellings)
-                name = next((word for word in text.split(":") if word[:1].isalpha()), text)
-                spellings.append(NamedPitch(name, pitch))
+                spellings.append(NamedPitch(name_in(text), pitch))
             (hz, spelling), target = found, 0.0
             if glide_to is not None:
                 highest_target = max(highest_target, target := float(glide_to))
@@ -294,14 +294,10 @@ def _parts_and_lanes(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     default = score.csound_instruments.get(None, 1)
     instrument_of = {part: score.csound_instruments.get(part, default) for part, _ in voices}
     polyphony = Counter(i for i, _ in {(instrument_of[part], number) for part, number in voices})
-    fields = {
-        part: score.csound_fields.get(part if part in score.csound_instruments else None, ())
-        for part in instrument_of
-    }
     parts = {}
     for number, (name, instrument) in enumerate(instrument_of.items(), 1):
         # The built-in instruments count as one, so that choosing one leaves the balance alone.
-        sound, played, taken = score.sound(name), instrument, fields[name]
+        sound, played, taken = score.sound(name), instrument, score.fields_of(name)
         if timbre := sound.timbre:
             # Without its span, so that an edit which only moves the directive changes no part.
             sound = sound._replace(timbre=timbre._replace(span=NOWHERE))

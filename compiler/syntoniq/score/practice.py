@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 
 from syntoniq.score.score import Score, Segment
 from syntoniq.text.diagnostics import shortened
@@ -36,19 +35,25 @@ def read_transposition(text: str) -> Pitch:
 
 
 def transposed(score: Score, interval: Pitch) -> Score:
-    moved = cache(lambda pitch: pitch * interval)
+    tunings = tuple(
+        change._replace(tuning=(t := change.tuning) and t._replace(base=t.base * interval))
+        for change in score.tunings
+    )
+    return replace(with_pitches(score, lambda pitch: pitch * interval), tunings=tunings)
+
+
+def with_pitches(score: Score, change: Callable[[Pitch], Pitch]) -> Score:
+    """The same score with each pitch of its notes changed."""
+    changed: dict[int, Pitch] = {}  # by id, since two names of one pitch are to stay two objects
+
+    def moved(pitch: Pitch) -> Pitch:
+        return changed.get(id(pitch)) or changed.setdefault(id(pitch), change(pitch))
 
     def segment(s: Segment) -> Segment:
         return s._replace(pitch=moved(s.pitch), glide_to=s.glide_to and moved(s.glide_to))
 
-    return replace(
-        score,
-        notes=tuple(n._replace(segments=tuple(map(segment, n.segments))) for n in score.notes),
-        tunings=tuple(
-            change._replace(tuning=(t := change.tuning) and t._replace(base=moved(t.base)))
-            for change in score.tunings
-        ),
-    )
+    notes = (note._replace(segments=tuple(map(segment, note.segments))) for note in score.notes)
+    return replace(score, notes=tuple(notes))
 
 
 def featuring(score: Score, parts: Collection[str]) -> Score:

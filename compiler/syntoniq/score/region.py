@@ -51,7 +51,7 @@ class Region:
             self.skip_beats or self.skip_end_beats or {self.start_mark, self.end_mark} != {None}
         )
         if is_cut:
-            score = _with_finer_ticks(score, [self.skip_beats, self.skip_end_beats])
+            score = with_finer_ticks(score, [self.skip_beats, self.skip_end_beats])
         start, end = self._edges(score)
         if self.skip_repeats and score.repeats:
             closed = _closing_repeats(score)
@@ -119,7 +119,7 @@ def stated_tempos(score: Score) -> tuple[Tempo, ...]:
     return (Tempo(0, DEFAULT_BPM, None, NOWHERE), *score.tempos)
 
 
-def _with_finer_ticks(score: Score, beats: list[Fraction]) -> Score:
+def with_finer_ticks(score: Score, beats: list[Fraction]) -> Score:
     """The same music in ticks fine enough to count each of `beats`."""
     per_beat = math.lcm(score.ticks_per_beat, *(count.denominator for count in beats))
     if (factor := per_beat // score.ticks_per_beat) == 1:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from syntoniq.score.bars import Bars, Meter
 from syntoniq.score.declared_layouts import Layout
 from syntoniq.text.source import Source, Span
 from syntoniq.tuning.pitch import Pitch
-from syntoniq.tuning.scale import Scale, Tuning
+from syntoniq.tuning.scale import Grid, Scale, Tuning
 
 Instrument = int | str
 """A Csound instrument's number or name."""
@@ -49,6 +50,12 @@ class Segment(NamedTuple):
     glide_to: Pitch | None
     span: Span
     text: str
+
+
+@lru_cache(maxsize=4096)
+def name_in(text: str) -> str:
+    """A note's name, from the text of its segment, which may have a length and modifiers too."""
+    return next((word for word in text.split(":") if word[:1].isalpha()), text)
 
 
 class NoteAttributes(NamedTuple):
@@ -119,6 +126,23 @@ class TuningChange(NamedTuple):
     """The part that is retuned, or None for the default tuning."""
     tuning: Tuning | None
     """The new tuning, or None to return the part to the default tuning."""
+
+
+class Purity(NamedTuple):
+    """How chords are made pure."""
+
+    within: float = 22
+    """The most cents that a note may move, which by default takes in a syntonic comma."""
+    limit: int = 5
+    """With 7, the intervals 7/4, 7/5 and 7/6 count as consonances too."""
+
+
+class PurityChange(NamedTuple):
+    start: int
+    part: str | None
+    """None for the default."""
+    purity: Purity | None
+    """None returns the part to the default."""
 
 
 class TimeSignature(NamedTuple):
@@ -220,6 +244,14 @@ class Score:
     sounds: Mapping[str | None, Sound] = field(default_factory=dict)
     """Each part's sound. The key None holds the default for whatever a part leaves unset."""
     reverb: Reverb | None = None
+    concert_a: float = field(default=440.0, kw_only=True)
+    """The Hz of the piano's A, from which the distances of notes are given."""
+    purities: tuple[PurityChange, ...] = field(default=(), kw_only=True)
+    """Where chords are pure. The notes have been tuned so already."""
+    grid: Grid | None = field(default=None, kw_only=True)
+    """The scale that every note has been tempered to, if any."""
+    as_written: Score | None = field(default=None, kw_only=True, repr=False)
+    """The whole score before its chords were made pure or it was tempered, if either was done."""
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -248,6 +280,10 @@ class Score:
         chosen = self.midi_instruments.get(part) or self.midi_instruments.get(None)
         nearest = sound.timbre and MidiInstrument(sound.timbre.program, sound.timbre.bank)
         return sound._replace(midi_instrument=chosen or nearest)
+
+    def fields_of(self, part: str) -> Fields:
+        """What a part's Csound instrument takes from p4 onward, if it has fields of its own."""
+        return self.csound_fields.get(part if part in self.csound_instruments else None, ())
 
     def sets(self, attribute: str) -> bool:
         """Whether any part has other than the default for this field of `Sound`."""

@@ -6,8 +6,8 @@ from bisect import bisect_right
 from dataclasses import dataclass
 
 from syntoniq.score.declared_layouts import Layout
-from syntoniq.score.score import Score
-from syntoniq.tuning.scale import Scale, Tuning
+from syntoniq.score.score import Purity, Score
+from syntoniq.tuning.scale import Grid, Scale, Tuning
 
 
 @dataclass(frozen=True)
@@ -16,13 +16,20 @@ class ScoreTunings:
     layouts: tuple[Layout, ...]
     tunings: dict[str | None, list[tuple[float, Tuning | None]]]
     """For each part, and None for the default: the beats at which its tuning changes."""
+    concert_a: float = 440.0
+    grid: Grid | None = None
+    purities: tuple[tuple[float, str | None, Purity | None], ...] = ()
+    """The Score's own, but by beat."""
 
     @classmethod
     def of(cls, score: Score) -> ScoreTunings:
         tunings: dict[str | None, list[tuple[float, Tuning | None]]] = {}
         for start, part, tuning in score.tunings:
             tunings.setdefault(part, []).append((start / score.ticks_per_beat, tuning))
-        return cls(dict(score.scales), score.layouts, tunings)
+        purities = tuple((c.start / score.ticks_per_beat, c.part, c.purity) for c in score.purities)
+        return cls(
+            dict(score.scales), score.layouts, tunings, score.concert_a, score.grid, purities
+        )
 
     def tuning_at(self, beat: float, part: str | None = None) -> Tuning:
         for changes in (self.tunings.get(part, []), self.tunings[None]):

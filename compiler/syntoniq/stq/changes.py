@@ -22,9 +22,12 @@ class SettingHistory(Generic[Value]):
         self._written.setdefault(part, []).append((len(self.entries), value))
         self.entries.append((tick, part, value))
 
-    def parts(self) -> list[str]:
-        """The parts that have a value of their own at present."""
-        return [part for part, history in self._written.items() if part and history[-1][1]]
+    def set_for(self, tick: int, parts: tuple[str, ...], value: Value) -> None:
+        """Set a value for some parts. With none it is for all, also those that had their own."""
+        for part in parts or (None,):
+            self.set(tick, part, value)
+        for own in [] if parts else [p for p, past in self._written.items() if p and past[-1][1]]:
+            self.set(tick, own, None)
 
     def passage(
         self, first: int, last: int, start: int, end: int

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated
 
+from syntoniq.score.score import Purity
 from syntoniq.stq.declaration import DIRECTIVES, EXTENSION, Directive, directive
 from syntoniq.stq.parameters import (
     AnyPitch,
     Bank,
     Bpm,
+    Cents,
     Count,
     Decay,
     Divisions,
@@ -20,6 +22,7 @@ from syntoniq.stq.parameters import (
     Label,
     Length,
     Level,
+    Limit,
     MappingName,
     Name,
     Natural,
@@ -39,6 +42,7 @@ from syntoniq.tuning.pitch import OCTAVE, UNISON
 BY_KEYWORD = DIRECTIVES
 """Every directive by its keyword. It is complete once this module has been imported."""
 
+_WITHIN, _LIMIT = Fraction(Purity().within), Purity().limit
 _TunedParts = Annotated[tuple[Part, ...], "The parts to retune. With none, the default tuning."]
 _Players = Annotated[tuple[Part, ...], "The parts that play it. With none, all the others."]
 _NewScale = Annotated[ScaleName, "The new scale's name."]
@@ -237,6 +241,22 @@ class TimeSignature(Directive):
     beats: Annotated[Length | None, "Beats in each bar, if not as before."] = None
     pickup: Annotated[Length | None, "The beats of an upbeat that starts here."] = None
     bar: Annotated[Natural | None, "The number of the bar, or upbeat, that starts here."] = None
+
+
+@directive
+@dataclass(frozen=True)
+class PureChords(Directive):
+    """From here on, tune each chord so that its octaves, fifths and thirds are pure.
+
+    The text keeps its plain letters. A held note that has to move does so by a short glide.
+    """
+
+    extension = True
+    within: Annotated[Cents, "The most cents that a note may move; 0 ends it."] = _WITHIN
+    limit: Annotated[Limit, "With 7, the intervals 7/4, 7/5 and 7/6 are made pure too."] = _LIMIT
+    part: Annotated[
+        tuple[Part, ...], "The parts that move; the others keep their pitches. With none, all move."
+    ] = ()
 
 
 @directive

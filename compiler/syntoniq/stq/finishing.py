@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
-from syntoniq.score.score import Score, Tempo, TuningChange
+from syntoniq.intonation.pure_score import with_pure_chords
+from syntoniq.score.score import PurityChange, Score, Tempo, TuningChange
 from syntoniq.score.tempo import TempoMap
 from syntoniq.stq.expansion import Expansion
 from syntoniq.stq.reading import Reading
@@ -46,7 +47,11 @@ def finish(reading: Reading) -> Score | None:
     if lengths := {tick: beats for tick, _, beats in timeline.signatures.final() if beats}:
         score = score.with_meters(timeline.bar_numbers.meters(lengths, score.ticks_per_beat))
     _check_timing(score, reporter)
-    return _in_real_file(score, reporter.expansion) if reporter.expansion.starts else score
+    if reporter.expansion.starts:
+        score = _in_real_file(score, reporter.expansion)
+    if timeline.purities and not reporter.report.failed:
+        return with_pure_chords(score, list(map(PurityChange._make, timeline.purities.final())))
+    return score
 
 
 def _check_ramps(timeline: Timeline, reporter: Reporter) -> None:

@@ -109,6 +109,7 @@ class Reading:
             directives.Mark: self.timeline.mark,
             directives.Repeat: self.timeline.repeat,
             directives.TimeSignature: self.timeline.time_signature,
+            directives.PureChords: self.timeline.pure_chords,
             directives.Strum: self.timeline.strum,
             directives.Instrument: self.instruments.choose_sound,
             directives.Reverb: self.instruments.set_reverb,

@@ -8,7 +8,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from syntoniq.score.score import Dynamic, Mark, Note, Repeat, Segment, Tempo
+from syntoniq.score.score import Dynamic, Mark, Note, Purity, Repeat, Segment, Tempo
 from syntoniq.stq import directives
 from syntoniq.stq.bar_numbers import BarNumbers, Numbering
 from syntoniq.stq.changes import SettingHistory
@@ -58,11 +58,9 @@ class Timeline:
         self._bar_length: Fraction | None = None
         self.bar_length_spans: dict[Fraction, Span] = {}
         self.strums: SettingHistory[Strumming] = SettingHistory()
-        self._settings: tuple[SettingHistory[Any], ...] = (
-            self.tunings,
-            self.signatures,
-            self.strums,
-        )
+        self.purities: SettingHistory[Purity] = SettingHistory()
+        self._settings: list[SettingHistory[Any]] = [self.tunings, self.signatures]
+        self._settings += [self.strums, self.purities]
         self.bookmarks: dict[str, Bookmark] = {}
         self.open: dict[object, tuple[Span, str]] = {}
         """The ties, glides and hairpins that wait for their ends: where each is, and what."""
@@ -112,10 +110,11 @@ class Timeline:
 
     def strum(self, directive: directives.Strum) -> None:
         strumming = Strumming(self.ticks.of(directive.gap), directive.on_beat)
-        for part in directive.part or (None,):
-            self.strums.set(self.now, part, strumming)
-        for part in () if directive.part else self.strums.parts():
-            self.strums.set(self.now, part, None)
+        self.strums.set_for(self.now, directive.part, strumming)
+
+    def pure_chords(self, directive: directives.PureChords) -> None:
+        purity = Purity(float(directive.within), directive.limit)
+        self.purities.set_for(self.now, directive.part, purity)
 
     def mark(self, directive: directives.Mark) -> None:
         label, span = directive.label, directive.span("label")

@@ -1,5 +1,7 @@
 """Scales and tunings: as note names with their pitches, and as a finished Score holds them."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -35,6 +37,23 @@ class Tuning(NamedTuple):
     scale: str
     """The scale's name, which is a key of `Score.scales`."""
     base: Pitch
+
+
+class Grid(NamedTuple):
+    """A scale laid on a base pitch."""
+
+    scale: Scale
+    base: Pitch
+
+    def nearest(self, pitch: Pitch) -> Pitch:
+        """The degree, in any cycle, that is nearest to a pitch."""
+        degrees, cycle = self.scale.degrees, self.scale.cycle.octaves
+        above = pitch.octaves - self.base.octaves
+        cycles = math.floor(above / cycle)
+        index = bisect_left(degrees, above - cycles * cycle, key=lambda d: d.interval.octaves)
+        around = (self.scale.step(cycles * len(degrees) + n)[0] for n in (index - 1, index))
+        # Rounded, so that a pitch halfway between two goes the same way in every octave.
+        return self.base * min(around, key=lambda step: round(abs(step.octaves - above), 9))
 
 
 def cycle_marks(cycles: int) -> str:

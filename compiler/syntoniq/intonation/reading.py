@@ -1,0 +1,173 @@
+"""The one reading of a chord: its notes against the piano, its proportion, and how pure it is."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from syntoniq.intonation.consonances import FIFTHS, cents_of, nearest_consonance
+from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Scale
+
+CONCERT_A = 440.0
+
+_STANDS_FOR_CENTS = 43
+"""An interval further than this from a consonance is no attempt at it. Meantone's wolves are."""
+_SOUR_FIFTH_CENTS, _SOUR_THIRD_CENTS = 12, 25
+"""Past the fifths and thirds of the usual temperaments, Pythagoras's thirds included."""
+_SHARE_OF_A_STEP = 0.8
+"""With equal steps, only a miss of about a whole step is the wrong note."""
+_CLOSE_CENTS, _NEAR_CENTS = 3, 22
+_LARGEST_FUNDAMENTAL, _LARGEST_EXACT_FUNDAMENTAL = 48, 9999
+_STAFF_NAME = re.compile(r"([a-g])([#%]*)([^a-zA-Z#%]*)")
+_SEMITONES = dict(zip("cdefgab", (0, 2, 4, 5, 7, 9, 11), strict=True))
+_PIANO_KEYS = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
+
+
+def _odd_limit(limit: int) -> set[int]:
+    """The ratios of odd numbers up to a limit, in hundredths of a cent within an octave."""
+    odd = range(1, limit + 1, 2)
+    return {round(100 * cents_of(Fraction(a, b))) % 120_000 for a in odd for b in odd}
+
+
+_HARMONIC = _odd_limit(21)
+_SIMPLE = [size / 100 for size in _odd_limit(13)]
+
+
+class Sounding(NamedTuple):
+    """A note of a chord."""
+
+    name: str
+    """As it is written, or empty."""
+    pitch: Pitch
+    part: str | None = None
+
+
+class NoteReading(NamedTuple):
+    part: str | None
+    name: str
+    piano: str
+    """The nearest key, such as `G4`."""
+    cents: float
+    """How far above that key it is."""
+    hz: float
+
+    @property
+    def printed_name(self) -> str:
+        return with_real_signs(self.name)
+
+    @property
+    def distance(self) -> str:
+        """Its distance from the piano, as in `G4 −14¢`."""
+        return f"{self.piano} {round(self.cents):+}¢".replace(" -", " \N{MINUS SIGN}")
+
+
+class Reading(NamedTuple):
+    notes: list[NoteReading]
+    """From the lowest."""
+    proportion: str
+    """Such as `4:5:6`. It is empty for a single pitch."""
+    is_exact: bool
+    """Whether the chord has that very proportion, and is not just near it."""
+    error: float
+    """The cents by which the worst interval misses the consonance that it stands for."""
+    sour: bool
+
+    def as_json(self) -> dict[str, Any]:
+        notes = [note._asdict() | {"cents": round(note.cents, 2) + 0.0} for note in self.notes]
+        error = round(self.error, 2)
+        return {"notes": notes, "proportion": self.proportion, "error": error, "sour": self.sour}
+
+    @property
+    def printed_proportion(self) -> str:
+        return self.proportion if self.is_exact else f"≈{self.proportion}"
+
+
+def read_chord(
+    notes: Sequence[Sounding], concert_a: float = CONCERT_A, scale: Scale | None = None
+) -> Reading:
+    """Read a chord. If its `scale` has equal steps, the best that it can do is never sour."""
+    notes = sorted(notes, key=lambda note: note.pitch.octaves)
+    sizes = (1200 * (note.pitch.octaves - notes[0].pitch.octaves) for note in notes)
+    cents = tuple(dict.fromkeys(round(size, 8) for size in sizes))
+    error, sour = _judged(cents, _allowance(scale) if scale else 0)
+    return Reading([read_note(note, concert_a) for note in notes], *_proportion(cents), error, sour)
+
+
+def read_note(note: Sounding, concert_a: float = CONCERT_A) -> NoteReading:
+    """Find a note's nearest piano key, which is spelled as the note is where the two agree."""
+    semitones = 69 + 12 * (note.pitch.octaves - math.log2(concert_a))
+    key = round(semitones)
+    letter, octave = _PIANO_KEYS[key % 12], key // 12 - 1
+    if written := _STAFF_NAME.fullmatch(note.name):
+        step = _SEMITONES[written[1]] + written[2].count("#") - written[2].count("%")
+        if (key - step) % 12 == 0:
+            letter = with_real_signs(written[1] + written[2]).capitalize()
+            octave = (key - step) // 12 - 1
+    away = 100 * (semitones - key)
+    return NoteReading(note.part, note.name, f"{letter}{octave}", away, float(note.pitch))
+
+
+def with_real_signs(name: str) -> str:
+    """A name with a staff's letter gets ♯ and ♭ in place of # and %. Any other stays as it is."""
+    return name.replace("#", "♯").replace("%", "♭") if _STAFF_NAME.fullmatch(name) else name
+
+
+@lru_cache(maxsize=4096)
+def _judged(cents: tuple[float, ...], allowance: float) -> tuple[float, bool]:
+    """A chord's error, and whether it is sour."""
+    classes = sorted({round(size % 1200, 2) % 1200 for size in cents})
+    misses = [
+        miss for low, high in combinations(classes, 2) if (miss := _miss(round(high - low, 2)))
+    ]
+    perfect = max([error for rank, error in misses if rank <= FIFTHS], default=0.0)
+    worst = max([error for _, error in misses], default=0.0)
+    # Only a fifth around it shows that a wide third was meant as one, and not as a dissonance.
+    is_triad = len(classes) == 3 and any(rank == FIFTHS for rank, _ in misses)
+    sour_third = is_triad and worst > max(_SOUR_THIRD_CENTS, allowance)
+    # Hundredths of a cent are lost in rounding, and would make a pure chord seem not to be.
+    return worst * (worst > 0.02), sour_third or perfect > max(_SOUR_FIFTH_CENTS, allowance)
+
+
+@lru_cache(maxsize=65536)
+def _miss(cents: float) -> tuple[int, float] | None:
+    """The rank of the consonance that an interval stands for, and by how much it misses it."""
+    rank, _, size = nearest_consonance(cents)
+    if (error := abs(cents - size)) > _STANDS_FOR_CENTS:
+        return None
+    is_harmonic = not _HARMONIC.isdisjoint(round(100 * cents) + n for n in (-1, 0, 1))
+    is_another = is_harmonic or any(abs(cents - simple) < _CLOSE_CENTS for simple in _SIMPLE)
+    return None if error > _NEAR_CENTS and is_another else (rank, error)
+
+
+def _allowance(scale: Scale) -> float:
+    """The error that a scale of equal steps cannot help, in cents. It is 0 for any other."""
+    step = scale.cycle.cents / max(len(scale.degrees), 1)
+    is_equal = all(abs(d.interval.cents - n * step) < 0.01 for n, d in enumerate(scale.degrees))
+    return _SHARE_OF_A_STEP * step if is_equal and len(scale.degrees) > 1 else 0
+
+
+@lru_cache(maxsize=4096)
+def _proportion(cents: tuple[float, ...]) -> tuple[str, bool]:
+    """A chord's whole numbers, or the simplest that are near it, and whether they are exact."""
+    if len(cents) < 2:
+        return "", True
+    ratios = [2 ** (size / 1200) for size in cents]
+    just = [Fraction(ratio).limit_denominator(999) for ratio in ratios]
+    lowest = math.lcm(*(ratio.denominator for ratio in just))
+    is_just = all(abs(cents_of(r) - size) < 1e-8 for r, size in zip(just, cents, strict=True))
+    if is_just and lowest <= _LARGEST_EXACT_FUNDAMENTAL:
+        return ":".join(str(ratio * lowest) for ratio in just), True
+
+    def unfitness(lowest: int) -> tuple[float, int]:
+        numbers = [round(lowest * ratio) for ratio in ratios]
+        away = [math.log2(n / ratio) for n, ratio in zip(numbers, ratios, strict=True)]
+        return max(1200 * (max(away) - min(away)), _NEAR_CENTS), math.lcm(*numbers)
+
+    lowest = min(range(1, _LARGEST_FUNDAMENTAL + 1), key=unfitness)
+    return ":".join(map(str, dict.fromkeys(round(lowest * ratio) for ratio in ratios))), False
