@@ -22,8 +22,10 @@ from tests.support.web_requests import Tab
 
 PLACES, PARTS, VERSIONS = ["a", "b", "beat:1", "@1"], [["p"], ["q"], ["p", "q"], []], range(1, 9)
 GOOD = {
-    **{name: {} for name in ("status", "marks", "pause", "stop", "hold", "panic", "history")},
+    **{name: {} for name in ("status", "marks", "pause", "stop", "panic", "history")},
     "play": {"mark": [None, *PLACES], "count_in": [0, 2], "toggle": [False, True]},
+    "hold": {"mark": [None, None, *PLACES], "next": [False, True]},
+    "temper": {"scale": ["pure", "off", "19-EDO", "hertz", "gone.scl"]},
     "pitches": {"mark": [None, *PLACES]},
     "goto": {"mark": PLACES, "now": [False, True]},
     "loop": {"range": [None, "..", "a", "b.."], "speed_up": [None, [80, 120, 20]]},
@@ -115,6 +117,7 @@ class RandomSession(contextlib.ExitStack):
             ("tempo", {"percent": 100}),
             ("volume", {"percent": 100}),
             ("click", {"on": False}),
+            ("temper", {"scale": "off"}),
             ("transpose", {"interval": "1"}),
             ("level", {"part": "p", "percent": 100}),
             ("solo", {"parts": ["p"]}),

@@ -31,7 +31,7 @@ def chords_of(score: Score) -> Iterator[Chord]:
         for segment in _steady(plain):
             starting[segment.start].append((segment, tuned))
             starting.setdefault(segment.end, [])
-    tunings, finer = ScoreTunings.of(written), score.ticks_per_beat // written.ticks_per_beat
+    tunings, finer = ScoreTunings.of(score), score.ticks_per_beat // written.ticks_per_beat
     sounding: list[tuple[Segment, Note]] = []
     for tick, following in pairwise(sorted(starting)):
         sounding = [pair for pair in sounding if pair[0].end > tick] + starting[tick]
@@ -43,8 +43,7 @@ def chords_of(score: Score) -> Iterator[Chord]:
             now = note.segments[bisect_right(note.segments, middle, key=lambda s: s.start) - 1]
             found.append((Sounding(name_in(segment.text), now.pitch, note.part), segment))
         found.sort(key=lambda pair: pair[0].pitch.octaves)
-        tuning = tunings.tuning_at(tick / written.ticks_per_beat, found[0][0].part)
-        own = score.grid.scale if score.grid else written.scales.get(tuning.scale)
+        own = tunings.scale_at(tick / written.ticks_per_beat, found[0][0].part)
         reading = read_chord([note for note, _ in found], score.concert_a, own)
         yield Chord(written.beat(tick), written.beat(following), reading, [s for _, s in found])
 

@@ -17,9 +17,8 @@ from syntoniq.tuning.pitch import Pitch
 
 GLIDE_SECONDS = 0.015
 """How long a held note takes to move."""
-
-_FINEST = Fraction(1, 64)
-"""The beats of a tick, at most, so that a glide can be that short."""
+GLIDE_BEATS = Fraction(1, 64)
+"""The longest that a tick may be, so that a glide can be that short."""
 
 
 class _Tone:
@@ -55,7 +54,7 @@ _EVERYWHERE = [PurityChange(0, None, Purity())]
 
 def with_pure_chords(score: Score, settings: Sequence[PurityChange] = _EVERYWHERE) -> Score:
     """The same score with its chords made pure. By default that is all of them."""
-    finer = with_finer_ticks(replace(score, notes=()), [_FINEST])
+    finer = with_finer_ticks(replace(score, notes=()), [GLIDE_BEATS])
     scale, kinds = finer.ticks_per_beat // score.ticks_per_beat, _Kinds()
     tones = list(_tones(score, settings, kinds))
     _tune(tones, kinds, finer, scale)

@@ -63,6 +63,8 @@ class NoteAttributes(NamedTuple):
 
     velocity: int = DEFAULT_VELOCITY
     """How hard the note is struck, from 1 to 127."""
+    strummed_by: float = 0
+    """The beats by which a strum has moved its start from where it is written."""
 
 
 class Note(NamedTuple):

@@ -31,6 +31,10 @@ class ScoreTunings:
             dict(score.scales), score.layouts, tunings, score.concert_a, score.grid, purities
         )
 
+    def scale_at(self, beat: float, part: str | None = None) -> Scale | None:
+        """The scale that is heard there, which is that of any tempering."""
+        return self.grid.scale if self.grid else self.scales.get(self.tuning_at(beat, part).scale)
+
     def tuning_at(self, beat: float, part: str | None = None) -> Tuning:
         for changes in (self.tunings.get(part, []), self.tunings[None]):
             index = bisect_right(changes, max(beat, 0), key=lambda change: change[0])

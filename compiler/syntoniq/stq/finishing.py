@@ -20,7 +20,7 @@ def finish(reading: Reading) -> Score | None:
         return None
     notes = sorted(timeline.notes, key=START)
     if timeline.strums:
-        notes = strummed(notes, timeline.strums.final())
+        notes = strummed(notes, timeline.strums.final(), timeline.ticks.per_beat)
     score = Score(
         reporter.report.source,
         timeline.ticks.per_beat,

@@ -15,7 +15,7 @@ class Strumming(NamedTuple):
 
 
 def strummed(
-    notes: list[Note], changes: Iterable[tuple[int, str | None, Strumming | None]]
+    notes: list[Note], changes: Iterable[tuple[int, str | None, Strumming | None]], per_beat: int
 ) -> list[Note]:
     """Moves the starts of strummed notes. The notes are in time order before and after."""
     waiting = list(changes)[::-1]
@@ -43,6 +43,8 @@ def strummed(
                         result[index] = _cut_short(result[index], start, strumming.gap)
                         start = max(start, result[index].end)
                     note = _from(note, start)
+                moved = note.attributes._replace(strummed_by=(note.start - tick) / per_beat)
+                note = note._replace(attributes=moved)
             latest[voice] = len(result)
             result.append(note)
     return sorted(result, key=itemgetter(0))

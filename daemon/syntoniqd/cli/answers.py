@@ -97,7 +97,10 @@ def _print_pitches(notes: list[Json]) -> None:
     part, name, ratio = (max(len(n[column]) for n in notes) for column in ("part", "name", "ratio"))
     for n in notes:
         said = f"{n['part']:<{part}}  {n['name']:<{name}}  {n['ratio']:<{ratio}}"
-        echo(f"{said}  {n['cents']:6.1f} cents  {n['hz']:7.2f} Hz")
+        echo(f"{said}  {n['cents']:6.1f} cents  {n['hz']:7.2f} Hz  {n['piano']}")
+    if (chord := notes[0]["chord"])["proportion"]:
+        off = f"{chord['error']:.1f} cents from pure" if chord["error"] else "pure"
+        echo(f"{chord['proportion']}, {off}{', and sour' * chord['sour']}", err=True)
 
 
 def _print_capture(result: Json) -> None:

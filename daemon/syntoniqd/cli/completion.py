@@ -53,7 +53,16 @@ def complete_instruments(ctx: click.Context, param: click.Parameter, incomplete:
     return [name for name in NAMES if name.startswith(incomplete)]
 
 
+def complete_scales(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
+    from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
+
+    return _offered(
+        ["pure", "off", *(name for name in BUILT_IN_SCALES if name != "JI")], incomplete
+    )
+
+
 COMPLETERS = {
+    "SCALE": complete_scales,
     "MARK": complete_marks,
     "RANGE": complete_range,
     "PART": complete_parts,

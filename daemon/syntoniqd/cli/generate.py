@@ -54,6 +54,9 @@ def _interval(ctx: click.Context, param: click.Parameter, text: str | None) -> o
 @click.option("--part", "parts", multiple=True, metavar="PART", help="Only this part; repeatable.")
 @click.option("--omit-parts", is_flag=True, help="Leave out the parts named by --part instead.")
 @click.option("--transpose", metavar="INTERVAL", callback=_interval, help="As 15/16 or -50c.")
+@click.option(
+    "--temper", metavar="SCALE", help="In another tuning: a scale, a Scala file, or pure."
+)
 @click.option("--feature", multiple=True, metavar="PART", help="The rest at a third; repeatable.")
 @click.option("--click", "clicks", is_flag=True, help="Add a click to sound files.")
 @click.option(
@@ -63,6 +66,7 @@ def generate(
     path: Path,
     csound_template: Path | None,
     stems: Path | None,
+    temper: str | None,
     clicks: bool,
     count_in: int,
     midi_tuning: Literal["mpe", "mts"] | None,
@@ -71,6 +75,7 @@ def generate(
     """Export a score, or a region of it. With no output, only check it."""
     from syntoniq.csound.template import TemplateError
     from syntoniq.export import ExportError
+    from syntoniq.intonation.tempering import TemperError, is_scala_file, tempered
     from syntoniq.score.region import Region, RegionError
     from syntoniq.text.excerpt import printable
     from syntoniqd.console.diagnostics import show_diagnostics
@@ -92,10 +97,13 @@ def generate(
     if compilation.score is None:
         sys.exit(1)
     try:
-        score = Region(**flags).of(compilation.score)
+        score = Region(**flags).of(tempered(compilation.score, temper))
         exporter = Exporter(
             score,
-            compilation.dependencies,
+            [
+                *compilation.dependencies,
+                *([Path(temper)] if temper and is_scala_file(temper) else []),
+            ],
             lambda warning: show_diagnostics([warning]),
             _Progress().show,
             csound_template,
@@ -108,7 +116,7 @@ def generate(
     except TemplateError as error:
         show_diagnostics([error.diagnostic])
         sys.exit(1)
-    except (RegionError, ExportError) as error:
+    except (RegionError, ExportError, TemperError) as error:
         click.echo(f"error: {printable(str(error))}", err=True)
         sys.exit(1)
     for line in [f"wrote {output}" for output in written] or [f"{path} has no errors"]:

@@ -13,7 +13,7 @@ TEMPO_PERCENT, VOLUME_PERCENT, COUNT_IN, CAPTURE_SECONDS = (1, 1000), (0, 200), 
 
 PLAYING, MIXING, COMPOSING, KEYS, DAEMON = GROUPS = (
     "Play and loop",
-    "Mix and transpose",
+    "Mix and tune",
     "Capture and go back",
     "Keyboards and pedals",
     "The running daemon",
@@ -118,9 +118,18 @@ _ROWS = (
     Command(
         "hold",
         PLAYING,
-        "Stop time, and keep the present chord sounding until 'play'.",
-        (_flag("toggle", "Let the chord go instead, if it is held."),),
-        keys=(Key("o", "hold"),),
+        "Stop time, and keep the chord here or at MARK sounding until 'play'.",
+        (
+            _MARK,
+            _flag("next", "Hold the next chord."),
+            _flag("previous", "Hold the chord before."),
+            _flag("toggle", "Let the chord go instead, if it is held."),
+        ),
+        keys=(
+            Key("o", "hold"),
+            Key(",", "chord", {"previous": True}),
+            Key(".", "chord", {"next": True}),
+        ),
         sound="starts",
     ),
     Command("marks", PLAYING, "List the active score's marks.", senders=()),
@@ -143,6 +152,14 @@ _ROWS = (
             Key(">", "transpose", {"step": 1}),
             Key("t", "written pitch", {"interval": "1"}),
         ),
+    ),
+    Command(
+        "temper",
+        MIXING,
+        "Play the score and the keys in another tuning, or in pure chords.\n\n"
+        "SCALE is a built-in scale such as vallotti or 31-EDO, one of the score's own, a Scala "
+        "file, pure, or off.",
+        (Argument("scale", str, "SCALE"),),
     ),
     Command(
         "click",

@@ -19,11 +19,11 @@ class CompareLink:
 
     def __init__(self) -> None:
         self._turn = threading.Lock()
-        self._last: dict[tuple[int, int], Changes] = {}
+        self._last: dict[object, Changes] = {}
 
     def changes(self, old: Version, new: Version) -> Changes | None:
         """What `new` changes, or None if the process fails. It blocks, so call it in a thread."""
-        numbers = old.number, new.number
+        numbers = old.number, old.temper, new.number, new.temper
         with self._turn, ignoring(OSError, EOFError):
             if numbers not in self._last:
                 with contextlib.closing(Process("comparing")) as child:

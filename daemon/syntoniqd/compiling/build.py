@@ -9,14 +9,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from syntoniq.intonation.tempering import TemperError, tempered
 from syntoniq.notations import compile_source
+from syntoniq.score.score import Score
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.source import Source, UnreadableError, read_bytes, snapshot
-from syntoniqd.compiling.messages import CompileRequest, CompileResult
+from syntoniqd.compiling.messages import CompileRequest, CompileResult, Tempered
 from syntoniqd.compiling.prepare import prepare, prepare_for_keys
 from syntoniqd.files.finished_saves import is_being_written, signature
 from syntoniqd.log import ignoring
+from syntoniqd.transport.piece import Piece
 
 _HASHED_BYTES = 1 << 18
 """The largest dependency that is hashed. A larger one counts as changed whenever it is saved."""
@@ -57,18 +60,27 @@ def _compiled(request: CompileRequest, keep: Callable[[object], None]) -> Compil
     try:
         source = Source.read(request.path)
     except UnreadableError as error:
-        problem = Diagnostic.of_file(request.path, "unreadable", str(error))
+        unreadable = Diagnostic.of_file(request.path, "unreadable", str(error))
         return CompileResult(
-            request.path, str(error), (problem,), missing=not request.path.exists()
+            request.path, str(error), (unreadable,), missing=not request.path.exists()
         )
     keep(compiled := compile_source(source))
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
     version = score_tunings = None
-    if (score := compiled.score) and score.notes:
+    score, problem = _tempered(compiled.score, request.temper) if compiled.score else (None, None)
+    if score and request.only_pitches:
+        piece = Piece.of(score, 0, request.rate / 2) if score.notes else None
+        tunings = pickle.dumps(ScoreTunings.of(score))
+        return CompileResult(request.path, tempered=Tempered(piece, tunings, problem))
+    if problem:
+        untempered = Diagnostic.of_file(request.path, "temper", f"it plays as written: {problem}")
+        diagnostics.append(replace(untempered, severity="warning"))
+    if score and score.notes:
         version, found = prepare(
             score, score.template_path, request.rate, request.soundfont, dependencies
         )
         diagnostics += found
+        version = version and replace(version, temper=request.temper)
     elif score:
         score_tunings = pickle.dumps(ScoreTunings.of(score))
     return CompileResult(
@@ -82,6 +94,15 @@ def _compiled(request: CompileRequest, keep: Callable[[object], None]) -> Compil
         text=source.text,
         included=frozenset(map(os.path.realpath, compiled.included)),
     )
+
+
+def _tempered(score: Score, name: str | None) -> tuple[Score, str | None]:
+    """The score in that tuning, or else as it is, with the reason."""
+    try:
+        with snapshot({}):  # a Scala file to temper to is none of the version's own files
+            return tempered(score, name), None
+    except TemperError as error:
+        return score, str(error)
 
 
 def _keyboard_template(path: Path, rate: int) -> CompileResult:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.compiling.version import Version
 from syntoniqd.csound.orchestra import Orchestra
+from syntoniqd.transport.piece import Piece
 
 Files = dict[Path, bytes]
 
@@ -22,11 +24,23 @@ class CompileRequest:
     soundfont: Path | None = None
     files: Files | None = None
     """An earlier version's files, to be read in place of those on the disk."""
+    temper: str | None = None
+    """The tuning to play it in, if not as written."""
+    only_pitches: bool = False
+    """Whether to answer with `tempered` alone, which spares the template's trial."""
 
     @property
     def job(self) -> tuple[Path, bool]:
         """A key that two requests share if the newer makes the older needless."""
         return self.path, self.keyboard_template
+
+
+class Tempered(NamedTuple):
+    """The parts of a Version that another tuning changes, or why there are none."""
+
+    piece: Piece | None = None
+    tunings: bytes | None = None
+    problem: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +57,7 @@ class CompileResult:
     """The pickled `ScoreTunings`, if the score has neither notes nor errors."""
     orchestra: Orchestra | None = None
     """The keys' template, if that was asked for and has no errors."""
+    tempered: Tempered | None = None
     missing: bool = False
     unsettled: bool = False
     """Whether a file was being written during the compile. If so, no other field counts."""

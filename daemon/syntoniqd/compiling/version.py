@@ -25,6 +25,16 @@ class Version:
     """The beats between which repeats play music again."""
     recalled: bool = False
     """Whether it comes from the history, and not from a save."""
+    temper: str | None = None
+    """The tuning that it was compiled in, if not as written."""
+
+    def with_pitches_of(self, other: Version) -> Version:
+        """This version in the tuning of the other, if that is the same save."""
+        if other.number != self.number:
+            return self
+        return replace(
+            self, piece=other.piece, score_tunings=other.score_tunings, temper=other.temper
+        )
 
     def numbered(self, number: int) -> Version:
         return replace(self, piece=replace(self.piece, version=number))

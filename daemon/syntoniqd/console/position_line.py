@@ -35,6 +35,7 @@ def position_line(status: Json) -> str:
         featured and f"feature {featured}",
         *levels,
         moved and f"transposed {moved}{'' if 'c' in moved else f' ({cents:+.0f}c)'}",
+        status.get("temper") and f"temper {Path(status['temper']).name}",
         status["click"] and "click",
     ]
     return "  ".join(field for field in fields if field)

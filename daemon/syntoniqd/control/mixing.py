@@ -6,10 +6,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from syntoniq.intonation.tempering import OFF, is_scala_file
 from syntoniqd.client import ControlError
 from syntoniqd.commands.table import VOLUME_PERCENT
 from syntoniqd.control import arguments
 from syntoniqd.control.handlers import Handlers
+from syntoniqd.files.finished_saves import is_file_name
 from syntoniqd.processes.common_messages import Panic
 from syntoniqd.transport.loop import unknown_name
 from syntoniqd.transport.mix import Mix
@@ -88,6 +90,14 @@ class Mixing(Handlers):
             await self._rehearse(transpose)
         except ValueError as error:
             raise ControlError(str(error)) from None
+
+    async def temper(self, scale: str) -> None:
+        if is_scala_file(scale):
+            if not is_file_name(scale) or not self._may_reach(self._session.root / scale):
+                raise ControlError("that is no Scala file of the project")
+            scale = str(self._session.root / scale)
+        await self._session.tempering.temper(None if scale == OFF else scale)
+        await self._engine.settled()
 
     async def panic(self) -> None:
         self._session.keyboards.panic()

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import asyncio
+import pickle
+
+from syntoniq.csound.cue_sheet import Cue, NamedPitch
+from syntoniq.intonation.reading import Sounding, read_chord
 from syntoniqd.client import ControlError, Json
 from syntoniqd.commands.table import TEMPO_PERCENT
 from syntoniqd.control import arguments
 from syntoniqd.control.handlers import Handlers
 from syntoniqd.engine.messages import GivePitches, Goto, Halt, Hold, Play, SetLoop, SetTempo
-from syntoniqd.transport.chords import next_notes
+from syntoniqd.transport.chords import neighbouring_chord, next_notes
 from syntoniqd.transport.loop import Loop, SpeedUp, bounds, find_place, unknown
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.sections import next_mark, previous_mark, section_at
@@ -32,34 +37,57 @@ class Playing(Handlers):
     async def stop(self) -> None:
         await self._steer(Halt(rewind=True))
 
-    async def hold(self, toggle: bool) -> None:
+    async def hold(self, mark: str | None, next: bool, previous: bool, toggle: bool) -> None:
+        if (mark is not None) + next + previous > 1:
+            raise ControlError("'hold' takes only one of 'mark', 'next' and 'previous'")
         self._piece()
-        await self._steer(
-            Halt(rewind=False) if toggle and self._engine.position.holding else Hold()
-        )
+        if toggle and self._engine.position.holding:
+            await self._steer(Halt(rewind=False))
+            return
+        await self._steer(Hold(None if mark is None else self._place(mark)))
+        if next or previous:
+            piece, at = self._here()[0], self._engine.position
+            in_loop = at.loop and at.loop[0] <= at.beat < at.loop[1]
+            within = at.loop if at.loop and in_loop else (0, float(piece.beats))
+            way = 1 if next else -1
+            beat = await asyncio.to_thread(neighbouring_chord, piece, at.beat, way, within)
+            if self._engine.position.holding:  # a `stop` may have come meanwhile
+                await self._steer(Hold(f"beat:{beat:.12f}"))
 
     async def pitches(self, mark: str | None) -> list[Json]:
         self._piece()
         await self._steer(GivePitches(None if mark is None else self._place(mark)))
         piece, position = self._here()
-        spelled = [
-            (v, piece.sheet.spellings[c.spelling]) for v, c in next_notes(piece, position).items()
+        notes = [
+            Sounding(*_spelling(piece, cue), part)
+            for (part, _), cue in next_notes(piece, position).items()
         ]
-        if not spelled:
+        if not notes or not (playing := self._engine.playing):
             raise ControlError("no note follows from there")
-        lowest, moved = spelled[0][1].pitch, self._engine.rehearsal.mix.transposition
+        notes.sort(key=lambda note: note.pitch.octaves)
+        tunings, moved = (
+            pickle.loads(playing.score_tunings),
+            self._engine.rehearsal.mix.transposition,
+        )
+        # A transposition moves the notes against the piano, as a lower A would.
+        reading = read_chord(
+            notes, tunings.concert_a / moved, tunings.scale_at(piece.beat(position))
+        )
+        chord = {key: value for key, value in reading.as_json().items() if key != "notes"}
         found = [
             {
-                "part": part,
-                "name": name,
-                "ratio": str(pitch / lowest),
-                "cents": (pitch / lowest).cents,
-                "hz": float(pitch) * moved,
+                "part": note.part,
+                "name": note.name,
+                "ratio": str(note.pitch / notes[0].pitch),
+                "cents": (note.pitch / notes[0].pitch).cents,
+                "hz": float(note.pitch) * moved,
+                "piano": read.distance,
+                "chord": chord | {"proportion": reading.printed_proportion},
             }
-            for (part, _), (name, pitch) in spelled
+            for note, read in zip(notes, reading.notes, strict=True)
         ]
         self._session.bus.events.send({"event": "pitches", "notes": found})
-        listed = (f"{n['part']} {n['name']} ({n['ratio']}, {n['cents']:.0f}c)" for n in found)
+        listed = (f"{n['part']} {n['name']} ({n['piano']})" for n in found)
         self._session.bus.tell(f"pitches: {', '.join(listed)}")
         return found
 
@@ -112,6 +140,16 @@ class Playing(Handlers):
         if beat >= piece.beats:
             raise ControlError(f"nothing follows '{name}'")
         return name
+
+
+def _spelling(piece: Piece, cue: Cue) -> NamedPitch:
+    """A cue's name and exact pitch. One that is being nudged has those of the cue that follows."""
+    spellings, following = piece.sheet.spellings, piece.sheet.cues.first_from(cue.lane, cue.end)
+    is_nudged = following and following.value == cue.value and not following.strikes
+    own = spellings[cue.spelling]
+    return (
+        own._replace(pitch=spellings[following.spelling].pitch) if following and is_nudged else own
+    )
 
 
 def _speed_up(numbers: list[float]) -> SpeedUp:

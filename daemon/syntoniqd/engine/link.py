@@ -160,6 +160,13 @@ class EngineLink:
             self.playing = version
             self._begin()
 
+    def retemper(self, tempered: Version) -> None:
+        """Give a version that the engine has other pitches, at once if it is playing."""
+        self.playing = self.playing and self.playing.with_pitches_of(tempered)
+        self.armed = self.armed and self.armed.with_pitches_of(tempered)
+        self._versions = {n: v.with_pitches_of(tempered) for n, v in self._versions.items()}
+        self._send(messages.Retemper(tempered.piece))
+
     def rehearse(self, change: Callable[[Rehearsal], Rehearsal], *, at_once: bool = True) -> None:
         """Change the rehearsal of the newest score, and if `at_once` that of the one that plays."""
         versions = (self.playing, self.armed) if at_once else (self.newest,)

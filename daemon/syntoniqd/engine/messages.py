@@ -13,6 +13,7 @@ from syntoniqd.processes.common_messages import Complaint, Panic
 from syntoniqd.settings.schema import MidiOutSettings, ReloadAt
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.rehearsal import Rehearsal
 from syntoniqd.transport.transport import State
 
@@ -70,7 +71,13 @@ class Halt(NamedTuple):
 
 
 class Hold(NamedTuple):
-    pass
+    place: str | None = None
+
+
+class Retemper(NamedTuple):
+    """A piece with other pitches, in place of the one with the same version number."""
+
+    piece: Piece
 
 
 class GivePitches(NamedTuple):
@@ -108,7 +115,7 @@ class Substitute(NamedTuple):
 
 
 Move = Play | Halt | Hold | GivePitches | Goto | SetLoop
-Steering = Arm | Controls | Rehearse | Move | SetTempo | Panic | RestateMidi | Substitute
+Steering = Arm | Controls | Rehearse | Retemper | Move | SetTempo | Panic | RestateMidi | Substitute
 Order = Open | Begin | Steering
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from syntoniqd.processes.common_messages import Complaint, Panic
 from syntoniqd.rendering.messages import Globals, Priority
 from syntoniqd.settings.schema import MidiOutSettings
 from syntoniqd.transport import events as transport_events
+from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport
 
 
@@ -113,7 +115,8 @@ class Performance:
 
     def obey(self, order: messages.Steering) -> None:
         moves = isinstance(order, messages.Move)
-        plain = isinstance(order, messages.Halt | messages.Hold) or order == messages.Play()
+        plain = isinstance(order, messages.Halt) or order == messages.Play()
+        plain |= isinstance(order, messages.Hold) and order.place is None
         waits = moves and self._loading and (self.deferred or not plain)
         if waits:
             self.deferred.append(order)
@@ -181,7 +184,11 @@ class Performance:
                     transport.standstill.end(transport.now)
                     transport.goto(place, now=True)
                 transport.play(count_in)
-            case messages.Hold():
+            case messages.Retemper(piece):
+                self._retemper(piece)
+            case messages.Hold(place):
+                if place is not None:
+                    transport.goto(place, now=True)
                 transport.hold()
             case messages.GivePitches(place):
                 transport.pause()
@@ -205,6 +212,15 @@ class Performance:
             case messages.Substitute():
                 self._substitute(order)
         self._perform(transport.advance(transport.now))
+
+    def _retemper(self, piece: Piece) -> None:
+        def with_piece(version: Version) -> Version:
+            return replace(version, piece=piece) if version.number == piece.version else version
+
+        self._version = with_piece(self._version)
+        self._armed = self._armed and with_piece(self._armed)
+        self._loading = self._loading and with_piece(self._loading)
+        self.transport.retemper(piece)
 
     def _substitute(self, order: messages.Substitute) -> None:
         self._version = order.applied_to(self._version)

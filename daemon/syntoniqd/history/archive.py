@@ -88,7 +88,8 @@ class Archive:
         if not before or files.keys() - before[1].keys():
             self._catalog.follow_renames(self._project, files)
         has_time = self._last_asked - version.number < _MOST_BEHIND
-        changes = self.comparer.changes(before[0], version) if before and has_time else None
+        comparable = before and has_time and before[0].temper == version.temper
+        changes = self.comparer.changes(before[0], version) if before and comparable else None
         earlier = before[1] if before else self._last_files(version.path)
         summary = changes.summary if changes else ""
         summary = summary or (_changed_texts(earlier, files) if earlier else "first heard")

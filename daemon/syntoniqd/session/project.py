@@ -26,9 +26,14 @@ from syntoniqd.watching.conflict_copies import is_conflict_copy
 
 
 class Project:
-    def __init__(self, bus: EventBus, on_version: Callable[[CompileResult], None]) -> None:
+    def __init__(
+        self,
+        bus: EventBus,
+        on_version: Callable[[CompileResult], None],
+        temper_of: Callable[[Path], str | None],
+    ) -> None:
         """`on_version` gets each compile whose version is to play."""
-        self._bus, self._on_version = bus, on_version
+        self._bus, self._on_version, self._temper_of = bus, on_version, temper_of
         self.compiler = CompilerLink(self._compiled, bus.warn)
         self.files = ScoreFiles()
         self.checked: Topic[None] = Topic()
@@ -127,7 +132,8 @@ class Project:
 
     def request_for(self, path: Path) -> CompileRequest:
         read = last.dependencies if (last := self.files.result_of(path)) else ()
-        return CompileRequest(path, self.rate, read, soundfont=self.soundfont)
+        temper = self._temper_of(path)
+        return CompileRequest(path, self.rate, read, soundfont=self.soundfont, temper=temper)
 
     def _saved_alone(self, path: Path) -> None:
         if path != self.active:

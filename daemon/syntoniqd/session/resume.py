@@ -73,6 +73,7 @@ class Resume:
             " ".join(["levels", *(f"{part} {n:g}%" for part, n in levels)]): levels,
             f"featuring {' '.join(sorted(featured))}": featured,
             f"transposed by {own.transpose}": own.transpose,
+            f"temper {own.temper}": own.temper,
         }
         if restored := [text for text, differs in found.items() if differs]:
             self._bus.tell(f"as you left it: {', '.join(restored)}")

@@ -110,6 +110,7 @@ def _as_json(rehearsal: Rehearsal) -> Json:
         "levels": dict(mix.levels),
         "featured": sorted(mix.featured),
         "transpose": rehearsal.transpose,
+        "temper": rehearsal.temper,
     }
 
 
@@ -146,6 +147,7 @@ def _rehearsal(saved: Json) -> Rehearsal:
         _take(saved, "tempo_percent", int, float, sound=lambda n: slowest <= n <= fastest),
         _take(saved, "click", bool),
         Mix(muted, soloed, tuple(levels.items()), featured),
+        temper=_take(saved, "temper", str, NoneType),
     )
     try:
         return rehearsal.transposed(_take(saved, "transpose", str, NoneType) or "1")

@@ -35,6 +35,7 @@ from syntoniqd.session.announcer import Announcer
 from syntoniqd.session.event_bus import EventBus, Topic
 from syntoniqd.session.keys_choice import KeysChoice
 from syntoniqd.session.live_settings import LiveSettings
+from syntoniqd.session.live_tempering import LiveTempering
 from syntoniqd.session.project import Project
 from syntoniqd.session.resume import Resume, usual_rehearsal
 from syntoniqd.session.saved_state import state_path
@@ -88,11 +89,16 @@ class Session:
             restate=lambda: self.engine.steer(RestateMidi()),
             warn=bus.warn,
         )
-        self.project = Project(bus, self._compiled)
+        self.project = Project(
+            bus, self._compiled, lambda path: self.engine.rehearsals[path].temper
+        )
         self.archive = Archive(root, state_path(root).with_suffix(".history"), bus.warn)
         self.playing_log = PlayingLog()
         self.versions = Versions(
             bus, self.engine, self.archive, self.playing_log, self._arm, self.project.request_for
+        )
+        self.tempering = LiveTempering(
+            bus, self.engine, self.versions, self.project.request_for, self._tune_keys
         )
         self.keyboards = KeyboardLink(
             live_settings.settings,
@@ -247,10 +253,13 @@ class Session:
             pinned = self._pinned_by_command and self._rehearsed is None
             self._resume.tell_restored(version.path, pinned=pinned)
             self._rehearsed = version.path
-        sections = list(dict.fromkeys(mark.label for mark in version.piece.marks))
-        self.keyboards.set_score(version.score_tunings, sections)
+        self._tune_keys(version.score_tunings)
         self.keys_choice.set_version(version)
         self.configure_midi_out()
+
+    def _tune_keys(self, score_tunings: bytes) -> None:
+        marks = self.engine.playing.piece.marks if self.engine.playing else ()
+        self.keyboards.set_score(score_tunings, list(dict.fromkeys(mark.label for mark in marks)))
 
     def _changed(self, _: None) -> None:
         engine, at = self.engine, self.engine.position
@@ -262,6 +271,7 @@ class Session:
             keys.allow_card(opened is not None and opened.device.output != "null")
         self._announcer.missed(at.missed)
         self.versions.alternate()
+        self.tempering.check()
         if engine.playing:
             self._resume.keep(self.project.active, pinned=self._pinned_by_command)
 

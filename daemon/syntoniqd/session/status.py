@@ -72,6 +72,7 @@ def playing_status(session: Session) -> Json:
         "featured": sorted(rehearsal.mix.featured),
         "transpose": rehearsal.transpose,
         "transpose_cents": 1200 * math.log2(rehearsal.mix.transposition),
+        "temper": rehearsal.temper,
         "hearing": [version.number for version in session.versions.recalled],
         "holding": at.holding,
     }

@@ -61,6 +61,15 @@ class Versions:
         path, files = self._files[number]
         return path, files[path]
 
+    def files_of(self, number: int) -> Files:
+        return self._files[number][1] if number in self._files else {}
+
+    def retemper(self, tempered: Version) -> None:
+        """Put a version in the place of the same save in another tuning."""
+        self.latest = self.latest and self.latest.with_pitches_of(tempered)
+        self.recalled = tuple(version.with_pitches_of(tempered) for version in self.recalled)
+        self._engine.retemper(tempered)
+
     async def hear(self, *numbers: int) -> None:
         """Play one kept version, two in turn, or by default the latest. Raises `ControlError`."""
         self._turn = turn = self._turn + 1

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator
 
 from syntoniq.csound.cue_sheet import Cue
+from syntoniq.intonation.pure_score import GLIDE_BEATS, GLIDE_SECONDS
 from syntoniqd.transport.events import Voice
 from syntoniqd.transport.piece import Piece
 
 Chord = dict[Voice, Cue]
 
+_HAIR = 1e-9
 _ALONE_SECONDS, _TOGETHER_SECONDS, _BREATH_SECONDS = 0.9, 2.5, 0.1
 
 
@@ -24,9 +27,21 @@ def in_flight(piece: Piece, position: float) -> Chord:
 
 
 def chord_at(piece: Piece, position: float) -> Chord:
-    """The notes that sound at a position, with those that begin just there."""
-    coming = _coming(piece, position).items()
-    return in_flight(piece, position) | {v: cue for v, cue in coming if cue.start == position}
+    """The notes that sound at a position, with those that begin there or that a strum delays."""
+    found, beat = in_flight(piece, position), piece.beat(position) + _HAIR
+    for voice, cue in _coming(piece, position).items():
+        delay = cue.attributes.strummed_by
+        if cue.start == position or (cue.strikes and delay > 0 and cue.beat - delay <= beat):
+            found[voice] = cue._replace(start=position)
+    return {voice: _arrived(cue) for voice, cue in found.items()}
+
+
+def neighbouring_chord(piece: Piece, beat: float, way: int, within: tuple[float, float]) -> float:
+    """Where the next chord starts, or with a `way` of -1 the last. It goes round `within`."""
+    starts = sorted(start for start in _changes(piece) if within[0] <= start < within[1])
+    here = bisect_right(starts, beat + _HAIR) - 1
+    others = (starts[(here + way * n) % len(starts)] for n in range(1, len(starts) + 1))
+    return next((at for at in others if chord_at(piece, piece.sheet.tempo.seconds(at))), beat)
 
 
 def next_notes(piece: Piece, position: float) -> Chord:
@@ -57,3 +72,25 @@ def _voices(piece: Piece) -> Iterator[tuple[int, Voice]]:
     for lane, (part, number, _) in enumerate(piece.sheet.lanes):
         if number is not None:
             yield lane, (part, number)
+
+
+def _arrived(cue: Cue) -> Cue:
+    """A note that is only being nudged into a pure chord counts as having got there."""
+    is_brief = cue.end - cue.start <= 2 * GLIDE_SECONDS or cue.end_beat - cue.beat <= GLIDE_BEATS
+    is_nudge = cue.target and is_brief and not cue.strikes
+    return cue._replace(value=cue.target, target=0) if is_nudge else cue
+
+
+def _changes(piece: Piece) -> set[float]:
+    """The beats at which a note starts as written, ends, or is slurred to another."""
+    sheet, names, found = piece.sheet, dict[float, str](), set()
+    columns = ("lane", "beat", "note_end_beat", "strikes", "spelling", "strummed_by")
+    for lane, beat, end, strikes, spelling, delay in zip(
+        *map(sheet.cues.column, columns), strict=True
+    ):
+        if sheet.lanes[int(lane)].number is not None:
+            name = sheet.spellings[int(spelling)].name
+            if strikes or name != names[lane]:
+                found |= {round(beat - delay, 9) if strikes and delay else beat, end}
+            names[lane] = name
+    return found

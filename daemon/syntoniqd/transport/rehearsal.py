@@ -20,6 +20,8 @@ class Rehearsal(NamedTuple):
     mix: Mix = Mix()
     transpose: str | None = None
     """The mix's transposition, as it was typed."""
+    temper: str | None = None
+    """A scale's name, a Scala file or `pure`, to be heard in place of the written tuning."""
 
     def at_tempo(self, percent: float) -> Rehearsal:
         """The same at another tempo, which ends any speed-up."""

@@ -90,6 +90,14 @@ class Transport:
             self._swap_at_rest()
             self._restate_standstill()
 
+    def retemper(self, piece: Piece) -> None:
+        """Take the same version with other pitches. The notes that sound move to theirs at once."""
+        if self.armed and self.armed.version == piece.version:
+            self.armed = piece
+        if self.piece.version == piece.version:
+            self.piece = piece
+            self.restate()
+
     def play(self, count_in: int = 0) -> None:
         """Start playing. A count-in leads to the start of the beat in which the music stopped."""
         head = self.playhead

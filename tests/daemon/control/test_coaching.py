@@ -33,8 +33,8 @@ def test_what_is_typed_is_heard_and_comes_back_at_the_next_start(tmp_path):
         daemon.wait_status(version=1)
         run_command("transpose", "-1200c", check=True)
         assert run_command("pitches", check=True).stdout.split() == [
-            *("bass", "h200", "1", "0.0", "cents", "100.00", "Hz"),
-            *("soprano", "h500", "5/2", "1586.3", "cents", "250.00", "Hz"),
+            *("bass", "h200", "1", "0.0", "cents", "100.00", "Hz", "G2", "+35¢"),
+            *("soprano", "h500", "5/2", "1586.3", "cents", "250.00", "Hz", "B3", "+21¢"),
         ]
         daemon.wait_heard(100, 250)
         for words in "goto --next", "hold", "level bass -50", "feature soprano", "loop --here":
