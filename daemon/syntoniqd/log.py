@@ -9,7 +9,7 @@ import time
 from types import TracebackType
 
 VERBOSE = "SYNTONIQD_VERBOSE"
-"""The variable that turns the log on, in the daemon and in each of its children."""
+"""The variable that holds the log's descriptor, in the daemon and in each of its children."""
 
 _MOST_REMEMBERED = 10_000
 _said: set[tuple[str, int, str]] = set()
@@ -21,8 +21,7 @@ def log(text: str) -> None:
         clock = f"{time.strftime('%T', time.localtime(now))}.{int(now % 1 * 1000):03}"
         line = "".join(c if c.isprintable() else "\ufffd" for c in text[:1000])
         with contextlib.suppress(OSError, ValueError):
-            sys.stderr.write(f"{clock} [{os.getpid()}] {line}\n")
-            sys.stderr.flush()
+            os.write(int(os.environ[VERBOSE]), f"{clock} [{os.getpid()}] {line}\n".encode())
 
 
 def log_swallowed() -> None:

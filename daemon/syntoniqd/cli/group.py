@@ -60,7 +60,7 @@ class _Subcommands(click.Group):
         word, names = args[0], self.list_commands(ctx)
         if word not in names and not word.startswith("-") and not ctx.resilient_parsing:
             meant = [name for name, guesses in _GUESSES.items() if word in guesses.split()]
-            meant = meant or difflib.get_close_matches(word.lower(), names, n=1)
+            meant = meant or difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.7)
             hint = f" Did you mean 'syntoniqd {meant[0]}'?" if meant else ""
             ctx.fail(f"No such command {word!r}.{hint}")
         return super().resolve_command(ctx, args)

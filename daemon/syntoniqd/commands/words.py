@@ -24,7 +24,10 @@ def read_words(command: Command, words: Sequence[str]) -> Json:
     given = dict(pairs) | placed
     for argument in command.arguments:
         names = command.one_of if argument.name in command.one_of else (argument.name,)
-        count = sum(name in placed for name in names) + len({n for n, _ in pairs if n in names})
+        flags = {(name, str(value)) for name, value in pairs if name in names}
+        count = sum(name in placed for name in names) + len(flags) * (
+            len(names) > 1 or not argument.flag
+        )
         if count > 1 or (not count and (len(names) > 1 or argument.default is REQUIRED)):
             raise UsageError(f"give {_ways(command, names)}")
     # These flags end something, so an argument that would shape it must be a slip.
@@ -74,7 +77,7 @@ def _read_flags(
             yield switches[word].name, switches[word].value
         else:
             known = ", ".join([*options, *switches])
-            raise UsageError(f"there is no option {word}{f'; there are {known}' if known else ''}")
+            raise UsageError(f"there is no option {word}{f'; it takes {known}' if known else ''}")
 
 
 def _read_plain(command: Command, words: list[str]) -> Iterator[tuple[str, Any]]:

@@ -82,6 +82,8 @@ class Mixing(Handlers):
     async def transpose(self, interval: str, step: int) -> None:
         def transpose(rehearsal: Rehearsal) -> Rehearsal:
             cents = 1200 * math.log2(rehearsal.mix.transposition) + step * _STEP_CENTS
+            if step and abs(cents) > 4800:
+                raise ControlError("that would be more than 4 octaves")
             return rehearsal.transposed(f"{round(cents, 3):.10g}c" if step else interval)
 
         try:

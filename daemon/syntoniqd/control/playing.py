@@ -96,7 +96,9 @@ class Playing(Handlers):
     async def tempo(self, percent: float | str, step: int) -> None:
         before = self._engine.rehearsal.tempo_percent
         if step:
-            percent = min(max(before + step * _TEMPO_STEP, _TEMPO_STEP), TEMPO_PERCENT[1])
+            percent = min(
+                max(before + step * _TEMPO_STEP, min(before, _TEMPO_STEP)), TEMPO_PERCENT[1]
+            )
         tempo = arguments.percentage(percent, before, TEMPO_PERCENT, "the tempo")
         await self._steer(SetTempo(tempo))
 

@@ -92,6 +92,8 @@ class EngineLink:
         self.position = messages.Position()
         self.controls = messages.Controls()
         self.rehearsals = Rehearsals()
+        self._given_way: dict[Path, Rehearsal] = {}
+        """The playing score's rehearsal as it was before the commands for the score that waits."""
         self.lookahead: float | None = None
         self.underruns = 0
         """The count of the engine's own underruns, without those of the output."""
@@ -165,6 +167,8 @@ class EngineLink:
         versions = (self.playing, self.armed) if at_once else (self.newest,)
         scores: set[Path | None] = {version.path for version in versions if version}
         changed = {score: change(self.rehearsals[score]) for score in scores or [None]}
+        if len(scores) > 1 and self.playing:
+            self._given_way.setdefault(self.playing.path, self.rehearsal)
         self.rehearsals.update(changed)
         for score in filter(None, scores):
             self._send(messages.Rehearse(str(score), changed[score]))
@@ -266,7 +270,9 @@ class EngineLink:
             case messages.TookOver(number, mark) if version := self._versions.get(number):
                 self._versions = _after(number, self._versions)
                 self._failures.took_over(version, self.playing)
-                self.playing = version
+                self._given_way.pop(version.path, None)
+                self.rehearsals.update(self._given_way.items())
+                self._given_way, self.playing = {}, version
                 self.armed = None if self.armed and self.armed.number == number else self.armed
                 self._crashes.playing(version.orchestra)
                 self._on_took_over(version, mark)

@@ -19,7 +19,7 @@ import tempfile
 import traceback
 from typing import NoReturn
 
-from syntoniqd.log import ignoring
+from syntoniqd.log import ignoring, log
 from syntoniqd.processes.spawn import NUMBER, use_fork_server
 from syntoniqd.processes.wire import receive
 
@@ -105,6 +105,7 @@ class ForkServer:
             importlib.import_module(module).main(connection, *others)
         except BaseException:
             traceback.print_exc()
+            log(f"crashed: {traceback.format_exc(limit=-3)!r}")
             os._exit(1)
         os._exit(0)
 

@@ -35,8 +35,8 @@ _preloaded: tuple[str, ...] = ()
 
 def preload_for_daemon(*, verbose: bool) -> None:
     """Start the fork server. Call it early, so that it loads while the daemon itself does."""
-    if verbose:
-        os.environ[VERBOSE] = "1"
+    if verbose and _server is None:
+        os.environ[VERBOSE] = str(os.dup(2))
     if _server is None:
         start_fork_server(*_FOR_THE_DAEMON)
 
@@ -46,15 +46,13 @@ def start_fork_server(*modules: str) -> None:
     global _preloaded
     _preloaded = modules
     ours, theirs = socket.socketpair()
-    quiet = (
-        None if os.environ.get("SYNTONIQD_DEBUG") or os.environ.get(VERBOSE) else subprocess.DEVNULL
-    )
+    quiet = None if os.environ.get("SYNTONIQD_DEBUG") else subprocess.DEVNULL
     server = ["-m", "syntoniqd.processes.fork_server", str(theirs.fileno()), *modules]
     with theirs:
         # Its own session, so that Ctrl-C reaches the daemon alone, which fades out first.
         process = subprocess.Popen(
             [sys.executable, "-P", *server],
-            pass_fds=[theirs.fileno()],
+            pass_fds=[theirs.fileno(), *map(int, filter(None, [os.environ.get(VERBOSE)]))],
             stdin=subprocess.DEVNULL,
             stdout=quiet,
             stderr=quiet,

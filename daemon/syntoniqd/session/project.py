@@ -152,7 +152,7 @@ class Project:
         return is_conflict_copy(self._bus.name(path))
 
     def _compile(self, path: Path, reason: Reason = Reason.NONE, *, urgent: bool = True) -> None:
-        log(f"compiling {path} for {reason.name}, {'at once' if urgent else 'in the background'}")
+        log(f"compiling {path}: {reason.name if reason else 'again'}, {urgent=}")
         if reason:
             file = self.files[path]
             file.reason, file.signature = file.reason | reason, signature(path)

@@ -73,7 +73,7 @@ def save_state(project: Path, state: SavedState, usual: Rehearsal) -> None:
     """Write the saved state, unless the file has a newer format. May raise OSError."""
     path = state_path(project)
     with ignoring(_DamagedError):
-        if _read(path)["version"] > _FORMAT:
+        if path.exists() and _read(path)["version"] > _FORMAT:
             return
     plain = _as_json(usual)
     own = {

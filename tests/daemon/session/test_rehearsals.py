@@ -48,7 +48,8 @@ def test_each_keeps_its_own_over_a_switch_a_rename_and_a_restart(piece):
         daemon.send("use", file=piece.name)
         daemon.wait_status(score=str(piece), soloed=[], **first)
         daemon.send("use", file=other.name)
-        daemon.send("loop", range="y")  # which belongs to the score that is about to take over
+        daemon.send("loop", range="y")  # these belong to the score that is about to take over
+        daemon.send("transpose", interval="3/2")
         daemon.wait_status(score=str(other), loop="y")
     with Daemon(piece.parent, "--tempo-percent", 200, record=False) as daemon:
         daemon.wait_status(score=str(other), loop="y", soloed=["q"], tempo_percent=200)
