@@ -7,16 +7,18 @@ cents of its first note from the written pitch.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
-from syntoniq.intonation.consonances import Consonance, nearest_consonance
+from syntoniq.intonation.consonances import nearest_consonance
 from syntoniq.tuning.pitch import OCTAVE, Pitch
 
-_STEPS_A_CENT = 10
+_STEPS_A_CENT = 2
+"""A shift is rounded to these, so that chords share their pitches."""
 _SLACK_CENTS, _PULL = 3, 1 / 3
 """A group stays with its held notes, less this share of how far they are past the slack."""
 _HAIR = 1e-6
@@ -31,80 +33,87 @@ class Member(NamedTuple):
     limit: int
 
 
+class Tuned:
+    """A pitch as `anchor * top / bottom`, which is far quicker to make than the Pitch itself."""
+
+    __slots__ = ("anchor", "bottom", "octaves", "top")
+
+    def __init__(self, anchor: Pitch, top: int = 1, bottom: int = 1) -> None:
+        common = math.gcd(top, bottom)
+        self.anchor, self.top, self.bottom = anchor, top // common, bottom // common
+        self.octaves = anchor.octaves + math.log2(top / bottom)
+
+    def pitch(self, octaves_up: int = 0) -> Pitch:
+        top, bottom = self.top << max(octaves_up, 0), self.bottom << max(-octaves_up, 0)
+        return self.anchor if top == bottom else self.anchor * _ratio(top, bottom)
+
+
 class Group:
-    __slots__ = ("_found", "_members", "_ratios", "errors", "highest", "lowest", "places")
+    __slots__ = ("_errors", "_highest", "_lowest", "_members", "_ratios", "places")
 
     def __init__(self, place: int, member: Member) -> None:
         self.places, self._members = [place], [member]
         """Where its notes are in the chord."""
-        self._ratios = [Fraction(1)]
-        self.errors = [0.0]
+        self._ratios = [(1, 1)]
+        self._errors = [0.0]
         """With no shift, the cents by which each note is above its written pitch."""
-        self.lowest, self.highest = -member.within, member.within
+        self._lowest, self._highest = -member.within, member.within
         """The shifts between which every note is close enough to its written pitch."""
-        self._found: dict[object, list[Pitch]] = {}
 
-    def join(self, own: int, other: Group, theirs: int, ratio: Fraction, error: float) -> bool:
+    def join(
+        self, own: int, other: Group, theirs: int, ratio: tuple[int, int], error: float
+    ) -> bool:
         """Take in a group whose note `theirs` is to be `ratio` above our note `own`, if it can be.
 
         `error` is the cents by which that ratio is wider than the written interval.
         """
         own, theirs = self.places.index(own), other.places.index(theirs)
-        apart = self.errors[own] + error - other.errors[theirs]
-        lowest = max(self.lowest, other.lowest - apart)
-        highest = min(self.highest, other.highest - apart)
+        apart = self._errors[own] + error - other._errors[theirs]
+        lowest = max(self._lowest, other._lowest - apart)
+        highest = min(self._highest, other._highest - apart)
         if lowest > highest + _HAIR:
             return False
-        self.lowest, self.highest = lowest, highest
-        factor = _product(self._ratios[own], ratio, other._ratios[theirs])
-        self._ratios += [_product(each, factor) if each != 1 else factor for each in other._ratios]
-        self.errors += [each + apart for each in other.errors]
+        self._lowest, self._highest = lowest, highest
+        top = self._ratios[own][0] * ratio[0] * other._ratios[theirs][1]
+        bottom = self._ratios[own][1] * ratio[1] * other._ratios[theirs][0]
+        self._ratios += [(above * top, below * bottom) for above, below in other._ratios]
+        self._errors += [each + apart for each in other._errors]
         self.places += other.places
         self._members += other._members
         return True
 
-    def tuned(self, held: Sequence[Pitch | None]) -> list[Pitch]:
+    def tuned(self, held: Sequence[Tuned | None]) -> list[Tuned]:
         """Its notes' pitches. `held` has those of the chord's notes that sound already."""
-        members, errors = self._members, self.errors
-        staying = [(n, pitch) for n, place in enumerate(self.places) if (pitch := held[place])]
-        if len(members) == 1:
-            return [staying[0][1] if staying else members[0].pitch]
-        shifts = [1200 * (p.octaves - members[n].pitch.octaves) - errors[n] for n, p in staying]
+        members, errors = self._members, self._errors
+        staying = [
+            (1200 * (now.octaves - members[number].pitch.octaves) - errors[number], number, now)
+            for number, place in enumerate(self.places)
+            if (now := held[place])
+        ]
         shift = centre = -sum(errors) / len(errors)
-        if shifts:
-            shift = sum(shifts) / len(shifts)
-            if len(shifts) < len(members) and (past := abs(centre - shift) - _SLACK_CENTS) > 0:
+        if staying:
+            shift = sum([its_shift for its_shift, _, _ in staying]) / len(staying)
+            if len(staying) < len(members) and (past := abs(centre - shift) - _SLACK_CENTS) > 0:
                 shift += _PULL * past * (1 if centre > shift else -1)
-        shift = min(max(shift, self.lowest), self.highest)
-        for (number, pitch), its_shift in zip(staying, shifts, strict=True):
-            if abs(its_shift - shift) < _HAIR:
-                return self._around(number, pitch)
-        return self._shifted(shift)
+        shift = min(max(shift, self._lowest), self._highest)
+        for its_shift, number, now in staying:
+            is_allowed = self._lowest - _HAIR <= its_shift <= self._highest + _HAIR
+            if is_allowed and abs(its_shift - shift) < 0.5 / _STEPS_A_CENT:
+                return self._around(number, now)
+        number, steps = 0, round(shift * _STEPS_A_CENT)
+        steps += (steps < self._lowest * _STEPS_A_CENT) - (steps > self._highest * _STEPS_A_CENT)
+        cents: Fraction | float = steps / _STEPS_A_CENT
+        if self._highest - self._lowest < 1 / _STEPS_A_CENT:
+            # It has next to no room, most often because one of its notes may not move at all.
+            number = min(range(len(members)), key=lambda n: members[n].within)
+            cents = Fraction(round((shift + errors[number]) * 10**6), 10**6)
+        return self._around(number, Tuned(_nudged(members[number].pitch, cents)))
 
-    def _shifted(self, shift: float) -> list[Pitch]:
-        """The pitches at about that shift. It is rounded, so that chords share their pitches."""
-        steps = round(shift * _STEPS_A_CENT)
-        steps += (steps < self.lowest * _STEPS_A_CENT) - (steps > self.highest * _STEPS_A_CENT)
-        number = 0
-        if self.highest - self.lowest < 1 / _STEPS_A_CENT:
-            # It has no room, most often because one of its notes may not move at all.
-            number = min(range(len(self.errors)), key=lambda n: self._members[n].within)
-            steps = int((shift + self.errors[number]) * _STEPS_A_CENT)
-        if steps not in self._found:
-            pitch = self._members[number].pitch
-            self._found[steps] = self._around(number, pitch * _nudge(steps) if steps else pitch)
-        return self._found[steps]
-
-    def _around(self, number: int, pitch: Pitch) -> list[Pitch]:
+    def _around(self, number: int, given: Tuned) -> list[Tuned]:
         """The pitches with which one of its notes has this one."""
-        # The list that is kept has the pitch in it, so no other pitch can get its id.
-        if (key := (number, id(pitch))) not in self._found:
-            own = self._ratios[number]
-            self._found[key] = [
-                pitch if n == number else pitch * _interval(ratio, own)
-                for n, ratio in enumerate(self._ratios)
-            ]
-        return self._found[key]
+        above, below = self._ratios[number]
+        up, down = below * given.top, above * given.bottom
+        return [Tuned(given.anchor, top * up, bottom * down) for top, bottom in self._ratios]
 
 
 def groups_of(chord: Sequence[Member]) -> tuple[list[Group], bool]:
@@ -114,7 +123,7 @@ def groups_of(chord: Sequence[Member]) -> tuple[list[Group], bool]:
         cents, pairs = 1200 * (other.pitch.octaves - one.pitch.octaves), pairs + 1
         rank, ratio, size = _consonance(round(cents), max(one.limit, other.limit))
         if abs(size - cents) <= max(one.within, other.within):
-            links.append((rank, abs(size - cents), low, high, ratio, size - cents))
+            links.append((rank, round(abs(size - cents), 6), low, high, ratio, size - cents))
     group_at = [Group(place, member) for place, member in enumerate(chord)]
     for _, _, low, high, ratio, error in sorted(links):
         ours, theirs = group_at[low], group_at[high]
@@ -127,26 +136,24 @@ def groups_of(chord: Sequence[Member]) -> tuple[list[Group], bool]:
 def pure_pitches(chord: Sequence[Member], held: Sequence[Pitch | None]) -> list[Pitch]:
     """A chord's pure pitches. `held` has the present pitch of each note that sounds already."""
     found = [member.pitch for member in chord]
+    sounding = [None if pitch is None else Tuned(pitch) for pitch in held]
     for group in groups_of(chord)[0]:
-        for place, pitch in zip(group.places, group.tuned(held), strict=True):
-            found[place] = pitch
+        for place, tuned in zip(group.places, group.tuned(sounding), strict=True):
+            found[place] = tuned.pitch()
     return found
 
 
+@lru_cache(maxsize=8192)
+def _consonance(cents: int, limit: int) -> tuple[int, tuple[int, int], float]:
+    rank, ratio, size = nearest_consonance(cents, limit)
+    return rank, ratio.as_integer_ratio(), size
+
+
 @lru_cache(maxsize=4096)
-def _consonance(cents: int, limit: int) -> Consonance:
-    return nearest_consonance(cents, limit)
+def _ratio(top: int, bottom: int) -> Pitch:
+    return Pitch(Fraction(top, bottom))
 
 
-def _product(one: Fraction, other: Fraction, divisor: Fraction = Fraction(1)) -> Fraction:
-    top = one.numerator * other.numerator * divisor.denominator
-    return _fraction(top, one.denominator * other.denominator * divisor.numerator)
-
-
-def _interval(ratio: Fraction, below: Fraction) -> Pitch:
-    return _pitch(ratio.numerator * below.denominator, ratio.denominator * below.numerator)
-
-
-_fraction = lru_cache(maxsize=4096)(Fraction)
-_pitch = lru_cache(maxsize=4096)(lambda top, bottom: Pitch(Fraction(top, bottom)))
-_nudge = lru_cache(maxsize=2048)(lambda steps: OCTAVE ** Fraction(steps, 1200 * _STEPS_A_CENT))
+@lru_cache(maxsize=4096)
+def _nudged(pitch: Pitch, cents: Fraction | float) -> Pitch:
+    return pitch * OCTAVE ** (Fraction(cents) / 1200) if cents else pitch

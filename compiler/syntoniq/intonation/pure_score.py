@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import attrgetter, itemgetter
 
-from syntoniq.intonation.pure_chord import Group, Member, groups_of
+from syntoniq.intonation.pure_chord import Group, Member, Tuned, groups_of
 from syntoniq.score.region import with_finer_ticks
 from syntoniq.score.score import Note, Purity, PurityChange, Score, Segment
 from syntoniq.score.tempo import TempoMap
@@ -21,135 +22,171 @@ GLIDE_BEATS = Fraction(1, 64)
 """The longest that a tick may be, so that a glide can be that short."""
 
 
+_SAME_OCTAVES = 1e-11
+_FIXED = Purity(0)
+_EVERYWHERE = [PurityChange(0, None, Purity())]
+
+
+class _Name(dict[Tuned, Pitch]):
+    """A written pitch with its purity. It gives its own pitch for each tuning of its class."""
+
+    def __init__(self, written: Pitch, bit: int, octaves_up: int) -> None:
+        self.written, self._octaves_up = written, octaves_up
+        self.bit = bit
+        """Stands for its pitch class, so that a chord is the sum of its classes' bits."""
+
+    def __missing__(self, tuned: Tuned) -> Pitch:
+        pitch = tuned.pitch(self._octaves_up)
+        # No other name may get the same object, since the cue sheet tells names apart by that.
+        return self.setdefault(tuned, copy(pitch) if pitch is tuned.anchor else pitch)
+
+
+class _Classes:
+    """A score's pitch classes. Octaves are always pure, so a chord is tuned class by class."""
+
+    def __init__(self) -> None:
+        self.members: dict[int, Member] = {}
+        self.names: dict[tuple[int, int], _Name] = {}
+        """By the ids of a pitch and a purity."""
+        self._bits: dict[tuple[float, Purity], int] = {}
+
+    def add(self, pitch: Pitch, purity: Purity) -> _Name:
+        key = round(pitch.octaves % 1, 10) % 1, purity
+        bit = self._bits.setdefault(key, 1 << len(self._bits))
+        first = self.members.setdefault(bit, Member(pitch, *purity)).pitch
+        name = _Name(pitch, bit, round(pitch.octaves - first.octaves))
+        return self.names.setdefault((id(pitch), id(purity)), name)
+
+
 class _Tone:
     """A stretch of a note at one written pitch: a written note, with those that are tied to it."""
 
-    __slots__ = ("first", "is_rigid", "kind", "moves", "pitch", "segments")
+    __slots__ = ("end", "first", "moves", "name", "segments", "tuned")
 
-    def __init__(self, segment: Segment, kind: int, is_rigid: bool) -> None:
-        self.segments, self.kind, self.is_rigid = [segment], kind, is_rigid
-        self.first = segment.pitch
-        self.pitch: Pitch | None = None
-        self.moves: list[tuple[int, int, Pitch]] = []
+    def __init__(self, segments: Sequence[Segment], name: _Name) -> None:
+        self.segments, self.name, self.end = segments, name, segments[-1].end
+        self.first = name.written
+        self.tuned: Tuned | None = None
+        self.moves: tuple[tuple[int, int, Pitch], ...] = ()
         """The start, the end and the target of each glide."""
-
-
-class _Kinds:
-    """Numbers the members of chords, so that a chord that comes again is known at a glance."""
-
-    def __init__(self) -> None:
-        self.members: list[Member] = []
-        self._numbers: dict[tuple[int, Purity], int] = {}
-
-    def number(self, pitch: Pitch, purity: Purity) -> int:
-        if (key := (id(pitch), purity)) not in self._numbers:
-            self._numbers[key] = len(self.members)
-            self.members.append(Member(pitch, *purity))
-        return self._numbers[key]
-
-
-_FIXED = Purity(0)
-_EVERYWHERE = [PurityChange(0, None, Purity())]
 
 
 def with_pure_chords(score: Score, settings: Sequence[PurityChange] = _EVERYWHERE) -> Score:
     """The same score with its chords made pure. By default that is all of them."""
     finer = with_finer_ticks(replace(score, notes=()), [GLIDE_BEATS])
-    scale, kinds = finer.ticks_per_beat // score.ticks_per_beat, _Kinds()
-    tones = list(_tones(score, settings, kinds))
-    _tune(tones, kinds, finer, scale)
+    scale, classes = finer.ticks_per_beat // score.ticks_per_beat, _Classes()
+    starting: dict[int, list[_Tone]] = defaultdict(list)
+    tones = _tones(score, settings, classes, starting)
+    # An instrument with fields is told its pitch once, so a move would be a new strike.
+    parts = [part for part in score.parts if score.fields_of(part)] if score.csound_fields else []
+    rigid = {
+        t for note, own in zip(score.notes, tones, strict=True) if note.part in parts for t in own
+    }
+    _tune(starting, classes, rigid, finer, scale)
     new, notes = tuple.__new__, []
-    for note, own in zip(score.notes, tones, strict=True):
-        segments = tuple([segment for tone in own for segment in _segments(tone, scale)])
-        times = note.start * scale, note.end * scale
-        notes.append(new(Note, (*times, *note[2:5], segments, note.depth)))
+    for (start, end, part, number, attributes, written, depth), own in zip(
+        score.notes, tones, strict=True
+    ):
+        start, end = start * scale, end * scale
+        if len(written) == 1 and not own[0].moves:  # as most are
+            segments: object = (new(Segment, (start, end, own[0].first, *written[0][3:])),)
+        else:
+            segments = tuple([segment for tone in own for segment in _segments(tone, scale)])
+        notes.append(new(Note, (start, end, part, number, attributes, segments, depth)))
     purities = tuple(change._replace(start=change.start * scale) for change in settings)
     return replace(finer, notes=tuple(notes), purities=purities, as_written=score)
 
 
-def _tones(score: Score, settings: Sequence[PurityChange], kinds: _Kinds) -> Iterator[list[_Tone]]:
-    """The tones of each note."""
-    changes: dict[str | None, list[tuple[int, Purity | None]]] = defaultdict(list)
-    for tick, part, purity in settings:
-        changes[part].append((tick, purity))
-    ticks, known = sorted({tick for tick, _, _ in settings}), dict[tuple[str, int], Purity]()
-
-    def purity_at(tick: int, part: str) -> Purity:
-        if (key := (part, bisect_right(ticks, tick))) not in known:
-            latest = ([p for at, p in changes[who] if at <= tick][-1:] for who in (part, None))
-            found = next((each[0] for each in latest if each and each[0]), _FIXED)
-            known[key] = found if found.within else _FIXED
-        return known[key]
-
-    # An instrument with fields is told its pitch once, so a move would be a new strike.
-    rigid = {part for part in score.parts if score.fields_of(part)} if score.csound_fields else ()
-    for note in score.notes:
-        own: list[_Tone] = []
-        glides = len(note.segments) > 1 and any(segment.glide_to for segment in note.segments)
-        for segment in note.segments:
-            if own and not glides and own[-1].first == segment.pitch:
-                own[-1].segments.append(segment)
+def _tones(
+    score: Score,
+    settings: Sequence[PurityChange],
+    classes: _Classes,
+    starting: dict[int, list[_Tone]],
+) -> list[list[_Tone]]:
+    """The tones of each note. `starting` gains those that do not glide, by their first tick."""
+    waiting, in_force = sorted(settings, key=itemgetter(0))[::-1], dict[str | None, Purity | None]()
+    found, names = [], classes.names
+    for start, _, part, _, _, segments, _ in score.notes:
+        while waiting and waiting[-1].start <= start:
+            _, whose, in_force[whose] = waiting.pop()
+        purity = in_force.get(part) or in_force.get(None) or _FIXED
+        runs: list[Sequence[Segment]] = [segments]
+        if len(segments) > 1:
+            if any(segment.glide_to for segment in segments):
+                purity, runs = _FIXED, [[segment] for segment in segments]
             else:
-                purity = _FIXED if glides else purity_at(segment.start, note.part)
-                kind = -1 if segment.glide_to else kinds.number(segment.pitch, purity)
-                own.append(_Tone(segment, kind, note.part in rigid))
-        yield own
+                runs = [list(run) for _, run in groupby(segments, key=attrgetter("pitch"))]
+        own = []
+        for run in runs:
+            first, _, pitch, glide_to, _, _ = run[0]
+            name = names.get((id(pitch), id(purity)))
+            own.append(tone := _Tone(run, classes.add(pitch, purity) if name is None else name))
+            if glide_to is None:
+                starting[first].append(tone)
+        found.append(own)
+    return found
 
 
-def _tune(tones: list[list[_Tone]], kinds: _Kinds, finer: Score, scale: int) -> None:
+def _tune(
+    starting: dict[int, list[_Tone]], classes: _Classes, rigid: set[_Tone], finer: Score, scale: int
+) -> None:
     """Give each tone its first pitch and its moves."""
-    starting: dict[int, list[_Tone]] = defaultdict(list)
-    for own in tones:
-        for tone in own:
-            if tone.kind >= 0:
-                starting[tone.segments[0].start].append(tone)
-                starting.setdefault(tone.segments[-1].end, [])
-    known: dict[tuple[int, ...], tuple[list[Group], bool]] = {}
-    tempo, per_beat, ticks = TempoMap(finer), finer.ticks_per_beat, sorted(starting)
+    ticks = sorted({*starting, *(tone.end for tones in starting.values() for tone in tones)})
+    known: dict[int, tuple[list[int], list[Group], bool]] = {}
+    answers: dict[object, dict[int, Tuned]] = {}
+    shared: dict[tuple[int, float], Tuned] = {}
+    tempo, per_beat = TempoMap(finer), finer.ticks_per_beat
     sounding: list[_Tone] = []
     before, was_consonant = 0, True
     for tick, following in pairwise(ticks):
-        sounding = [tone for tone in sounding if tone.segments[-1].end > tick] + starting[tick]
-        sounding.sort(key=_kind)
-        if (chord := tuple(map(_kind, sounding))) not in known:
-            known[chord] = groups_of([kinds.members[kind] for kind in chord])
-        groups, is_consonant = known[chord]
-        held = [tone.pitch for tone in sounding]
-        for group in groups:
-            for place, pitch in zip(group.places, group.tuned(held), strict=True):
-                tone, now = sounding[place], held[place]
-                if now is None:
-                    tone.first = tone.pitch = pitch
-                    if tone.is_rigid:
-                        tone.kind = kinds.number(pitch, _FIXED)
-                elif now is not pitch and now != pitch:
-                    # The glide is out of tune, so it goes where a dissonance hides it, if one does.
-                    early, at = is_consonant and not was_consonant, tick * scale
-                    room = (tick - before if early else following - tick) * scale // 2
-                    wanted = round(GLIDE_SECONDS * tempo.bpm(at / per_beat) / 60 * per_beat)
-                    length = min(max(wanted, 1), room)
-                    tone.moves.append(
-                        (at - length, at, pitch) if early else (at, at + length, pitch)
-                    )
-                    tone.pitch = pitch
+        kept = [tone for tone in sounding if tone.end > tick]
+        sounding, held = kept + starting[tick], {tone.name.bit: tone.tuned for tone in kept}
+        if (chord := sum(bits := {tone.name.bit for tone in sounding})) not in known:
+            order = sorted(bits, key=lambda bit: classes.members[bit].pitch.octaves % 1)
+            known[chord] = order, *groups_of([classes.members[bit] for bit in order])
+        order, groups, is_consonant = known[chord]
+        now = tuple(map(held.get, order))
+        if (tuned := answers.get((chord, now))) is None:
+            tuned = answers[chord, now] = {
+                order[place]: shared.setdefault((order[place], round(pitch.octaves, 11)), pitch)
+                for group in groups
+                for place, pitch in zip(group.places, group.tuned(now), strict=True)
+            }
+        for tone in starting[tick]:
+            tone.tuned = tuned[tone.name.bit]
+            tone.first = tone.name[tone.tuned]
+            if rigid and tone in rigid:
+                tone.name = classes.add(tone.first, _FIXED)
+                anchor = classes.members[tone.name.bit].pitch
+                tone.tuned = shared.setdefault(
+                    (tone.name.bit, round(anchor.octaves, 11)), Tuned(anchor)
+                )
+        for tone in kept:
+            if (
+                (new := tuned[tone.name.bit]) is not tone.tuned
+                and tone.tuned
+                and abs(new.octaves - tone.tuned.octaves) > _SAME_OCTAVES
+            ):
+                # The glide is out of tune, so it goes where a dissonance hides it, if one does.
+                early, at = is_consonant and not was_consonant, tick * scale
+                room = (tick - before if early else following - tick) * scale // 4
+                wanted = round(GLIDE_SECONDS * tempo.bpm(at / per_beat) / 60 * per_beat)
+                length = min(max(wanted, 1), room)
+                start, tone.tuned = at - length * early, new
+                tone.moves += ((start, start + length, tone.name[new]),)
         before, was_consonant = tick, is_consonant
-
-
-def _kind(tone: _Tone) -> int:
-    return tone.kind
 
 
 def _segments(tone: _Tone, scale: int) -> list[Segment]:
     """A tone's written segments at its tuned pitches, cut where it glides."""
-    pitch, written, new = tone.first, tone.segments, tuple.__new__
-    if not tone.moves:
-        return [new(Segment, (s[0] * scale, s[1] * scale, pitch, *s[3:])) for s in written]
-    starts = [segment.start * scale for segment in written]
-    cuts = {at for at in starts if not any(start < at < end for start, end, _ in tone.moves)}
-    cuts.update(at for start, end, _ in tone.moves for at in (start, end))
-    glides = {start: target for start, end, target in tone.moves if start < end}
-    arrivals, found = {end: target for _, end, target in tone.moves}, []
-    for start, end in pairwise(sorted({*cuts, written[-1].end * scale})):
-        pitch, source = arrivals.get(start, pitch), written[bisect_right(starts, start) - 1]
-        found.append(Segment(start, end, pitch, glides.get(start), source.span, source.text))
+    pitch, moves, found = tone.first, list(tone.moves[::-1]), []
+    at, new = tone.segments[0].start * scale, tuple.__new__
+    for _, last, _, glide_to, span, text in tone.segments:
+        while at < last * scale:
+            end, target = min(moves[-1][0], last * scale) if moves else last * scale, glide_to
+            if end == at:
+                _, end, target = moves.pop()
+            if end > at:
+                found.append(new(Segment, (at, end, pitch, target, span, text)))
+            at, pitch = end, target or pitch
     return found
