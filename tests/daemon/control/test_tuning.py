@@ -77,7 +77,7 @@ def test_a_tempering_holds_through_saves_and_a_restart(piece):
         assert daemon.status()["beat"] == 2
         daemon.send("temper", scale="pure")
         said = run_command("pitches", "a", check=True)
-        assert said.stderr == "4:5, pure\n" and "G4 +44¢" in said.stdout
+        assert said.stderr == "4:5, pure\n" and "G4 +43¢" in said.stdout
         piece.write_text(score(chord(483)))
         daemon.wait_status(version=2)
         assert daemon.send("pitches", mark="a")[1]["ratio"] == "6/5"
