@@ -5,8 +5,14 @@ from __future__ import annotations
 import asyncio
 import itertools
 import pickle
+from pathlib import Path
 
+from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import LiteralError, shortened
+from syntoniq.text.files import modified
+from syntoniq.tuning.built_in_scales import DEFAULT_SCALE
+from syntoniq.tuning.pitch import MIDDLE_C
+from syntoniq.tuning.scale import Tuning
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.handlers import Handlers
 from syntoniqd.keyboard.prompt_link import LONGEST_PITCH, readable_text
@@ -44,15 +50,31 @@ class Prompting(Handlers):
 
     async def tuning(self, part: str | None) -> Json:
         """The tuning at the playhead, of that part or else the one that the keys follow."""
-        if (version := self._engine.playing) is None:
-            raise ControlError("no score has compiled yet")
-        tunings = pickle.loads(version.score_tunings)
-        parts = [*version.piece.sheet.written_parts, *filter(None, tunings.tunings)]
+        if version := self._engine.playing:
+            path, tunings = version.path, pickle.loads(version.score_tunings)
+        else:
+            path, tunings = self._file_without_notes()
+        parts = [*(version.piece.sheet.written_parts if version else ())]
+        parts += filter(None, tunings.tunings)
         if part is not None and part not in parts:
             raise ControlError(unknown_name("part", part, list(dict.fromkeys(parts))))
         part = part or self._session.live_settings.settings.keyboard.follow_part
         scale, base = tunings.tuning_at(self._engine.position.beat, part)
-        return {"score": str(version.path), "scale": scale, "base": readable_text(base)}
+        found = {"score": str(path), "scale": scale, "base": readable_text(base)}
+        return found | {"concert_a": tunings.concert_a}
+
+    def _file_without_notes(self) -> tuple[Path, ScoreTunings]:
+        """The file whose tuning counts while no score plays: the last saved that sets one."""
+        project = self._session.project
+        files = {Path(p): pickle.loads(data) for p, data in project.files.layout_files.items()}
+        if not files:
+            raise ControlError("no score has compiled yet")
+
+        def rank(path: Path) -> tuple[bool, bool, int]:
+            sets_one = files[path].tunings != {None: [(0, Tuning(DEFAULT_SCALE, MIDDLE_C))]}
+            return path == project.active, sets_one, modified(path)
+
+        return (path := max(files, key=rank)), files[path]
 
     def _client(self) -> int:
         """The number of the calling connection. Its notes end with the task that serves it."""

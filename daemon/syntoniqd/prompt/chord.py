@@ -6,7 +6,9 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from syntoniq.intonation import reading
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Scale
 
 SLOTS = range(256)
 
@@ -33,8 +35,8 @@ class Chord:
     """The notes that sound, with each pitch only once."""
     strikes: int = 0
 
-    def free_slot(self) -> int | None:
-        return next((slot for slot in SLOTS if slot not in self.slots), None)
+    def free_slots(self) -> list[int]:
+        return [slot for slot in SLOTS if slot not in self.slots]
 
     def adding(self, slot: int, note: TypedNote) -> Chord:
         """Return the chord with a note added in a slot that is free."""
@@ -53,5 +55,15 @@ class Chord:
         pitches = {note.pitch for strike, note in self.sounding.items() if strike in gone}
         return self.without_slots({s for s, note in self.slots.items() if note.pitch in pitches})
 
-    def lines(self, new: int | None = None) -> list[str]:
-        return [f"{'*' if s == new else ' '}{s:>3}: {self.slots[s]}" for s in sorted(self.slots)]
+    def lines(self, new: Container[int] = ()) -> list[str]:
+        return [f"{'*' if s in new else ' '}{s:>3}: {self.slots[s]}" for s in sorted(self.slots)]
+
+    def reading_lines(self, concert_a: float, scale: Scale | None) -> list[str]:
+        """The chord's reading as one line, or no line if it has fewer than two pitches."""
+        if len(self.sounding) < 2:
+            return []
+        notes = [reading.Sounding(note.name, note.pitch) for note in self.sounding.values()]
+        read = reading.read_chord(notes, concert_a, scale)
+        verdict = f", error {read.error:.1f}¢" * bool(read.error) + ", sour" * read.sour
+        distances = ", ".join(note.distance for note in read.notes)
+        return [f"chord {read.printed_proportion or 'in unison'}{verdict}: {distances}"]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from syntoniq.intonation.reading import CONCERT_A
 from syntoniq.stq.items import split_note
 from syntoniq.stq.scales import Gamut, UnknownNoteError
 from syntoniq.text.diagnostics import LiteralError, did_you_mean, shortened
@@ -16,6 +17,7 @@ from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
 from syntoniq.tuning.pitch_size import bounded, bounded_power
 from syntoniq.tuning.pitch_text import parse_pitch
+from syntoniq.tuning.scale import Degree, Scale
 from syntoniqd.prompt.chord import SLOTS, Chord, TypedNote
 
 LONGEST_LINE = 1000
@@ -25,13 +27,16 @@ _RATIO = r"([0-9]+)(?:/([0-9]+))?"
 _DIVISIONS = re.compile(rf"!(?:(?:{_RATIO}/)?([0-9]+))?")
 _VARIABLE = re.compile(r"\$[A-Za-z][A-Za-z0-9_]*")
 _USE_SCORE = re.compile(r"use\s+score(?:\s+(\S+))?")
+_PROPORTION = re.compile(r"[0-9]+(?: *: *[0-9]+)+")
+_PROPORTION_HINT = "write whole numbers with colons between them, as in 4:5:6:7"
 _SEE_HELP = "? lists the commands"
 
-ScoreTuning = Callable[[str | None], tuple[Gamut, Pitch]]
-"""Looks up the scale and base pitch of a part of the score, or for None those of the keys."""
+ScoreTuning = Callable[[str | None], tuple[Gamut, Pitch, float]]
+"""Looks up the scale, base pitch and concert A of a part of the score, or for None the keys'."""
 HELP = """\
 NOTE is a generated name such as E, Bh, C' or E!31, or an interval such as 5/4 or ^7|12.
   NOTE              sound it in the lowest free slot
+  4:5:6:7           sound that chord, with its first note on the base pitch
   3 < NOTE          sound it in slot 3, in place of what is there
   3 <               stop slot 3
   !!                stop every note
@@ -58,6 +63,7 @@ class State:
     cycle: Pitch = OCTAVE
     chord: Chord = field(default_factory=Chord)
     variables: Mapping[str, Pitch] = field(default_factory=dict)
+    concert_a: float = CONCERT_A
 
 
 class Outcome(NamedTuple):
@@ -82,12 +88,12 @@ def obey(state: State, line: str, score_tuning: ScoreTuning) -> Outcome:
         case ">>":
             return _showing(replace(state, transposition=UNISON), _transposition)
     if use := _USE_SCORE.fullmatch(line):
-        gamut, base = score_tuning(use[1])
+        gamut, base, concert_a = score_tuning(use[1])
         tuned = replace(state, base=base, transposition=UNISON, names=gamut, cycle=gamut.cycle)
-        return _showing(tuned, *_TUNING)
+        return _showing(replace(tuned, concert_a=concert_a), *_TUNING)
     if "<" in line:
         slot, note = _sides(line, "<")
-        return _fill(state, _slot(slot), note)
+        return _fill(state, SLOTS[_slot(slot) :], note)
     if ">" in line:
         return _assign(state, *_sides(line, ">"))
     argument = line[1:].lstrip()
@@ -104,7 +110,7 @@ def obey(state: State, line: str, score_tuning: ScoreTuning) -> Outcome:
             return _showing(replace(state, names=_read_divisions(line)), _names)
         case "$":
             return Outcome(state, [f"{line} = {_stored(state, line)}"])
-    return _fill(state, state.chord.free_slot(), line)
+    return _fill(state, state.chord.free_slots(), line)
 
 
 def _sides(line: str, sign: str) -> tuple[str, str]:
@@ -120,17 +126,41 @@ def _slot(text: str) -> int:
     return int(text)
 
 
-def _fill(state: State, slot: int | None, name: str) -> Outcome:
-    if slot is None:
+def _fill(state: State, slots: Sequence[int], text: str) -> Outcome:
+    """Put a note, or the notes of a proportion, in the first of these slots."""
+    names = _proportion(text) if ":" in text else [text]
+    if len(names) > len(slots):
         raise LiteralError("too many notes", "0 < stops one, and !! stops all")
-    removed = [f"-     {state.chord.slots[slot]}"] if slot in state.chord.slots else []
-    chord = state.chord.without_slots({slot})
-    if name:
+    slots, held = slots[: len(names)], state.chord.slots
+    removed = [f"-     {held[slot]}" for slot in slots if slot in held]
+    chord = state.chord.without_slots(slots)
+    for slot, name in zip(slots, filter(None, names), strict=False):
         interval = _interval(state, name)
         pitch = bounded(state.base * state.transposition * interval)
         note = TypedNote(name, pitch, (state.base, state.transposition, interval))
         chord = chord.adding(slot, note)
-    return Outcome(replace(state, chord=chord), [*removed, *chord.lines(slot)])
+    state = replace(state, chord=chord)
+    return Outcome(state, [*removed, *chord.lines(slots), *_reading(state)])
+
+
+def _proportion(text: str) -> list[str]:
+    """The intervals of a chord such as 4:5:6, from its first note."""
+    if not _PROPORTION.fullmatch(text):
+        raise LiteralError(f"'{shortened(text)}' is not a proportion", _PROPORTION_HINT)
+    if not all(numbers := [whole_number(term.strip()) for term in text.split(":")]):
+        raise LiteralError("a proportion cannot have a 0", _PROPORTION_HINT)
+    return [str(Fraction(number, numbers[0])) for number in numbers]
+
+
+def _reading(state: State) -> list[str]:
+    names, scale = state.names, None
+    if isinstance(names, Gamut):
+        scale = names.scale()
+    elif names.divisions:
+        # The reading asks only for the size of an equal step, which two degrees show.
+        step = names.divided_interval ** Fraction(1, names.divisions)
+        scale = Scale("", step * step, (Degree(UNISON, ""), Degree(step, "")))
+    return state.chord.reading_lines(state.concert_a, scale)
 
 
 def _assign(state: State, source: str, target: str) -> Outcome:
@@ -234,5 +264,5 @@ def _summary(state: State) -> list[str]:
     if variables := state.variables:
         lines += ["variables:", *(f"  {name} = {variables[name]}" for name in sorted(variables))]
     if state.chord.slots:
-        lines += ["current notes:", *state.chord.lines()]
+        lines += ["current notes:", *state.chord.lines(), *_reading(state)]
     return lines

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from syntoniq.intonation.reading import CONCERT_A
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.scales import Gamut
 from syntoniq.text.diagnostics import GiveUp, Report, shortened
@@ -14,10 +15,11 @@ from syntoniq.tuning.pitch_text import parse_pitch
 from syntoniqd.client import Client, ControlError
 
 
-def score_tuning(part: str | None) -> tuple[Gamut, Pitch]:
-    """Ask the daemon for a part's scale and base pitch, or raise `ControlError`."""
+def score_tuning(part: str | None) -> tuple[Gamut, Pitch, float]:
+    """Ask the daemon for a part's scale, base pitch and concert A. Raises `ControlError`."""
     found = Client(timeout=5).send("tuning", part=part)
-    return _gamut(found["scale"], Path(found["score"])), parse_pitch(found["base"])
+    gamut = _gamut(found["scale"], Path(found["score"]))
+    return gamut, parse_pitch(found["base"]), found.get("concert_a", CONCERT_A)
 
 
 def _gamut(scale: str, path: Path) -> Gamut:

@@ -167,3 +167,26 @@ def test_a_comma_pump_still_reaches_the_daemon():
     pumped = typed("Z81 > A;" * 40 + "A")[0].chord.slots[0].pitch
     assert (Pitch(readable_text(pumped)) / pumped).cents == pytest.approx(0, abs=0.001)
     assert readable_text(Pitch("220*^1|4")) == "220*^1|4"
+
+
+def test_a_proportion_sounds_its_chord_on_the_base():
+    assert list(sounding("4:5:6:7").values()) == ["100", "125", "150", "175"]
+    assert list(sounding("A; C; B; 1 < 6 : 5").values()) == ["100", "250/3"]
+
+
+@pytest.mark.parametrize("line", ["4:", "4:0", "4:5.5", "E:C", "255 < 4:5", "1:" * 256 + "1"])
+def test_a_wrong_proportion_is_refused(line):
+    with pytest.raises(LiteralError, match=r"proportion|too many notes"):
+        typed(line)
+
+
+@pytest.mark.parametrize(
+    ("lines", "start"),
+    [
+        ("= 440; 4:5:6:7", "chord 4:5:6:7: A4 +0¢, C♯5 \N{MINUS SIGN}14¢, E5 +2¢"),
+        ("27:32:40", "chord 27:32:40, error 21.5¢, sour:"),
+        ("!7; A; C", "chord ≈2:3, error 16.2¢:"),
+    ],
+)
+def test_the_chord_is_read(lines, start):
+    assert typed(lines)[1][-1].startswith(start)
