@@ -159,9 +159,9 @@ class Keymap:
             key = _manual_key(placed, mapping, scale, up, right - self.geometry.stagger(up))
         if key is None:
             return None
-        return key._replace(
-            pitch=bounded(key.pitch * move.factor * OCTAVE**self.adjustment.octaves)
-        )
+        octaves = self.adjustment.octaves
+        by = bounded_power(_octave_of(scale), octaves) if octaves else UNISON
+        return key._replace(pitch=bounded(key.pitch * move.factor * by))
 
 
 def fold(interval: Pitch, cycle: Pitch) -> tuple[Pitch, int]:
@@ -171,6 +171,13 @@ def fold(interval: Pitch, cycle: Pitch) -> tuple[Pitch, int]:
         raise LiteralError("this pitch is too many cycles from the root", code="limit")
     bounded_power(cycle, cycles)
     return interval.fold(cycle)
+
+
+def _octave_of(scale: Scale) -> Pitch:
+    """The interval of the octave buttons: an octave, or the cycle of a scale that has none."""
+    folded, _ = fold(OCTAVE, scale.cycle)
+    has_one = folded == UNISON or any(degree.interval == folded for degree in scale.degrees)
+    return OCTAVE if has_one else scale.cycle
 
 
 def _isomorphic_key(
