@@ -49,6 +49,8 @@ class LayoutChoices:
     tuning: Tuning = Tuning(DEFAULT_SCALE, MIDDLE_C)  # noqa: RUF009
     """The tuning that the `follow` layout shows."""
     nearest: bool = False
+    scala: ScoreTunings | None = None
+    """A Scala file that is laid on the keys, as the tunings of a score that only uses it."""
 
     def offers(self, keyboard: str) -> Offers:
         """The layouts that a keyboard can choose. Of two with one name, the first is kept.
@@ -63,7 +65,7 @@ class LayoutChoices:
         filed = list(_declared(self.files, geometries))
         follow, *built_in = self._fitted(geometries)
         found = [*declared, follow, *filed] if self.score else [*filed, follow]
-        found += built_in
+        found += [*built_in, *self._scala(geometries)]
         upright = {name for name, way, _ in found if way is geometry}
         offers = Offers(partial(self._any_edo, geometry))
         for name, way, make in found:
@@ -76,6 +78,14 @@ class LayoutChoices:
                 yield FOLLOW, way, partial(self._follow, way)
             for name in group:
                 yield name, way, self._built_in(name, way)
+
+    def _scala(self, geometries: list[Geometry]) -> Iterator[_Offer]:
+        """The Scala file's layouts. Its keyboard map, if it has one, comes first and so wins."""
+        if self.scala:
+            yield from _declared([self.scala], geometries)
+            name, base = self.scala.tuning_at(0)
+            lay = partial(fitted, name, self.scala.scales[name], base, nearest=self.nearest)
+            yield from ((name, way, partial(lay, way)) for way in geometries)
 
     def _any_edo(self, geometry: Geometry, name: str) -> _Make | None:
         if geometry is HEXBOARD and name.endswith(_TURNED):

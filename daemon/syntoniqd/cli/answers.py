@@ -126,6 +126,8 @@ def _print_restored(result: Json) -> None:
 
 
 def _print_keyboards(result: Json, layout: str | None, instrument: str | None) -> None:
+    for warning in result.get("warnings", ()):
+        echo(f"warning: {warning}", err=True)
     for device in result["keyboards"]:
         echo(f"{device['name']} ({device['model']}): {device['layout']}")
     if not result["keyboards"]:
@@ -135,7 +137,7 @@ def _print_keyboards(result: Json, layout: str | None, instrument: str | None) -
         if layout is None and instrument is None:
             shown = (f"[{n}]" if n == chosen else n for n in dict.fromkeys([*names, chosen]))
             echo(f"{kind} layouts: {', '.join(shown)}")
-        elif chosen == layout:
+        elif layout and chosen in (layout, layout.rpartition("/")[2]):
             echo(f"{kind} layout: {chosen}")
     if layout is None or instrument is not None:
         echo(f"instrument: {result['instrument']}")

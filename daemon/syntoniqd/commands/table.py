@@ -248,7 +248,8 @@ _ROWS = (
         "keyboard",
         KEYS,
         "List the keyboards and their layouts, or choose a LAYOUT.\n\n"
-        "It is chosen on all that have it. LAYOUT may also be any of 5-EDO to 311-EDO.",
+        "It is chosen on all that have it. LAYOUT may also be any of 5-EDO to 311-EDO, "
+        "or a Scala file (.scl or .ascl), with the .kbm of the same name if there is one.",
         (
             Argument("layout", str | None, "[LAYOUT]", default=None),
             Argument(

@@ -110,7 +110,8 @@ def _value(argument: Argument, word: str) -> Any:
         if not least <= number <= most or (whole and number % 1):
             raise UsageError(f"'{word}' is not a {'whole ' * whole}number from {least} to {most}")
         return int(number) if whole else number
-    if argument.placeholder == "FILE" and os.path.exists(word):
+    is_scala = argument.placeholder == "LAYOUT" and word.lower().endswith((".scl", ".ascl"))
+    if (argument.placeholder == "FILE" or is_scala) and os.path.exists(word):
         # The daemon looks in the project for what is not found here. A link keeps its own name.
         folder, name = os.path.split(word.rstrip("/"))
         return os.path.join(os.path.realpath(folder), name)

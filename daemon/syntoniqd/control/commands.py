@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+import os
 from collections.abc import Awaitable, Callable
 from typing import Any
 
+from syntoniq.intonation.tempering import is_scala_file
 from syntoniqd.client import ControlError, Json
 from syntoniqd.commands.table import COMMANDS
 from syntoniqd.control.arguments import checked
@@ -15,6 +17,7 @@ from syntoniqd.control.mixing import Mixing
 from syntoniqd.control.playing import Playing
 from syntoniqd.control.prompting import Prompting
 from syntoniqd.files.finished_saves import is_file_name
+from syntoniqd.keyboard.scala_layout import read_scala, scala_files
 from syntoniqd.log import log
 from syntoniqd.session.session import Session
 from syntoniqd.session.status import status_of
@@ -69,7 +72,10 @@ class General(Handlers):
         await self._engine.settled()
 
     async def keyboard(self, layout: str | None, instrument: str | None) -> Json:
-        choice, result = self._session.keys_choice, await self._session.keyboards.command(layout)
+        keyboards, choice, result = self._session.keyboards, self._session.keys_choice, {}
+        if layout is not None and is_scala_file(layout):
+            layout, result["warnings"] = await self._lay_scala(layout)
+        result |= await keyboards.command(layout)
         if instrument is not None:
             choice.name_one(instrument)
         return result | {"instrument": choice.name}
@@ -79,3 +85,17 @@ class General(Handlers):
 
     async def quit(self) -> None:
         self._session.finished.set()
+
+    async def _lay_scala(self, file: str) -> tuple[str, list[str]]:
+        """Make a Scala file a layout, and return the layout's name and the file's warnings."""
+        if not is_file_name(file):
+            raise ControlError("no file can have that name")
+        keyboards, files = self._session.keyboards, scala_files(self._session.root / file)
+        if not all(map(self._may_reach, files)):
+            raise ControlError("a shared page can use only the files of the watched folder")
+        layouts = (await keyboards.command())["layouts"].values()
+        if not os.path.exists(files[0]) and any(file in names for names in layouts):
+            return file, []
+        tunings, warnings = await asyncio.to_thread(read_scala, files)
+        keyboards.set_scala(tunings)
+        return tunings.tuning_at(0).scale, warnings

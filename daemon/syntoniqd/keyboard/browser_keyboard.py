@@ -93,12 +93,13 @@ class BrowserKeyboard:
         }
 
     def _lights(self) -> Json:
-        keymap, marked, played = self._handler.keymap, self._handler.marked, self._shared.played()
-        pitches = {at: key.pitch for at in keymap.geometry.places if (key := keymap.key(at))}
+        keymap, marked = self._handler.keymap, self._handler.marked
+        played, scored = self._shared.lit(keymap)
+        lit = {*played, marked}
         return {
             "type": "lights",
-            "lit": [list(at) for at, pitch in pitches.items() if pitch in played or at == marked],
-            "score": [list(at) for at, pitch in pitches.items() if pitch in self._shared.scored],
+            "lit": [list(at) for at in keymap.geometry.places if at in lit],
+            "score": list(map(list, scored)),
             "controls": [control.value for control in self._handler.engaged],
             "notes": self._shared.notes.chord(),
         }

@@ -6,6 +6,7 @@ import asyncio
 import itertools
 from collections.abc import Callable, Coroutine
 
+from syntoniq.score.score_tunings import ScoreTunings
 from syntoniqd.audio.block import Block
 from syntoniqd.client import ControlError, Json
 from syntoniqd.keyboard import messages
@@ -49,6 +50,7 @@ class KeyboardLink:
         self._learners: list[asyncio.Future[messages.Press]] = []
         self._score = messages.ActiveScore(None, [])
         self._files = messages.LayoutFiles([])
+        self._scala = messages.ScalaLayout(None)
         self._playhead = messages.Playhead(0, [], False)
         self._choices = messages.Choices({})
         self._devices: list[Json] = []
@@ -82,10 +84,15 @@ class KeyboardLink:
         self.sound.set_audio(settings.audio)
         self._run_if_wanted()
 
-    def set_score(self, score_tunings: bytes | None, sections: list[str]) -> None:
-        """Send the keyboard the active score's pickled tunings, and its marks in order."""
+    def set_score(
+        self, score_tunings: bytes | None, sections: list[str], *, exists: bool = True
+    ) -> None:
+        """Send the keyboard the active score's pickled tunings, and its marks in order.
+
+        Unless the score `exists`, they only temper the keys, whose layouts stay as they are.
+        """
         self._score = messages.ActiveScore(
-            unpickled_on_arrival(score_tunings) if score_tunings else None, list(sections)
+            unpickled_on_arrival(score_tunings) if score_tunings else None, list(sections), exists
         )
         self._send(self._score)
 
@@ -94,6 +101,12 @@ class KeyboardLink:
             [unpickled_on_arrival(all_tunings[path]) for path in sorted(all_tunings)]
         )
         self._send(self._files)
+
+    def set_scala(self, tunings: ScoreTunings) -> None:
+        """Offer a Scala file as a layout, in place of the one before. Raises `ControlError`."""
+        self._check_on()
+        self._scala = messages.ScalaLayout(tunings)
+        self._send(self._scala)
 
     def set_playhead(self, beat: float, sounding: list[float], playing: bool) -> None:
         """Tell the keyboard the score's beat, and the frequencies that it sounds, in Hz."""
@@ -202,7 +215,7 @@ class KeyboardLink:
         self._devices = []
         self._on_keys(messages.KeysPlayed([], afresh=True))
         browsers = [browser.choice for browser in self._browsers.values()]
-        state = (self._setup, self._score, self._files, self._playhead, self._choices)
+        state = (self._setup, self._score, self._files, self._scala, self._playhead, self._choices)
         modes = self._transposition, messages.Learning(bool(self._learners))
         for message in (*state, *modes, *browsers, *self.prompts.chords(), *self._asked):
             self._send(message)

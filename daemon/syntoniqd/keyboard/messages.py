@@ -55,10 +55,16 @@ class Setup(NamedTuple):
 class ActiveScore(NamedTuple):
     score_tunings: ScoreTunings | None
     sections: list[str]
+    exists: bool = True
+    """False if no score plays, and the tunings only say how the keys are tempered."""
 
 
 class LayoutFiles(NamedTuple):
     all_tunings: list[ScoreTunings]
+
+
+class ScalaLayout(NamedTuple):
+    tunings: ScoreTunings | None
 
 
 class Playhead(NamedTuple):

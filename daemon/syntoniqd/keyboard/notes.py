@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Protocol
 
 from syntoniq.keys.keymap import Key
@@ -11,7 +12,10 @@ from syntoniq.keys.spelling import spell
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
 from syntoniqd.client import Json
+from syntoniqd.keyboard.intonation import Intonation
 from syntoniqd.midi.tuned_output import Expression
+
+_UNMOVED_OCTAVES = 1e-9
 
 
 @dataclass(eq=False)
@@ -24,16 +28,19 @@ class LiveNote:
     """The score's tuning when the key was pressed, in which the note is spelled if it can be."""
     transposition: float = 1
     expression: Expression = field(default_factory=Expression)
+    tuned: Pitch | None = None
+    """The pitch that a tempering or pure chords give it, once it sounds."""
 
     @property
     def pitch(self) -> Pitch:
-        """The pitch as written, before any transposition or bend."""
+        """The pitch as written, before any tempering, transposition or bend."""
         return self.key.pitch
 
     @property
     def hz(self) -> float:
-        """The frequency as heard, with the transposition and the bend."""
-        return float(self.pitch) * self.transposition * 2 ** (self.expression.bend / 12)
+        """The frequency as heard, with the tempering, the transposition and the bend."""
+        pitch = self.tuned or self.pitch
+        return float(pitch) * self.transposition * 2 ** (self.expression.bend / 12)
 
     @cached_property
     def described(self) -> Json:
@@ -57,6 +64,7 @@ class Notes:
     def __init__(self) -> None:
         self.sounding: dict[LiveNote, None] = {}
         """The sounding notes, in the order struck."""
+        self.intonation = Intonation()
         self._outputs: list[NoteOutput] = []
         self._transposition = 1.0
 
@@ -69,10 +77,19 @@ class Notes:
         self._outputs.remove(output)
         output.silence()
 
-    def start(self, note: LiveNote) -> None:
-        self.sounding[note], note.transposition = None, self._transposition
-        for output in self._outputs:
+    def start(self, *notes: LiveNote) -> None:
+        """Start some notes in tune, and then move the held ones that have to make room."""
+        for note in notes:
+            self.sounding[note], note.transposition = None, self._transposition
+        moved = self._tune()
+        for note, output in product(notes, self._outputs):
             output.start(note)
+        for note in moved:
+            self.move(note)
+
+    def retune(self) -> None:
+        for note in self._tune():
+            self.move(note)
 
     def transpose(self, factor: float) -> None:
         self._transposition = factor
@@ -89,11 +106,13 @@ class Notes:
         for output in self._outputs:
             output.move(note)
 
-    def end(self, note: LiveNote) -> None:
-        if note in self.sounding:
-            del self.sounding[note]
-            for output in self._outputs:
-                output.end(note)
+    def end(self, *notes: LiveNote) -> None:
+        for note in notes:
+            if note in self.sounding:
+                del self.sounding[note]
+                for output in self._outputs:
+                    output.end(note)
+        self.retune()
 
     def silence(self) -> None:
         self.sounding.clear()
@@ -106,3 +125,13 @@ class Notes:
         rising = sorted(notes)
         above = [(notes[pitch], pitch / rising[0]) for pitch in rising]
         return [{**note.described, "ratio": str(by), "cents": by.cents} for note, by in above]
+
+    def _tune(self) -> list[LiveNote]:
+        """Give each note its tuned pitch, and return the held ones whose pitch has changed."""
+        notes, moved = list(self.sounding), []
+        pitches = self.intonation.tuned([n.pitch for n in notes], [n.tuned for n in notes])
+        for note, pitch in zip(notes, pitches, strict=True):
+            if note.tuned and abs(note.tuned.octaves - pitch.octaves) > _UNMOVED_OCTAVES:
+                moved.append(note)
+            note.tuned = pitch
+        return moved

@@ -87,6 +87,8 @@ class KeyboardProcess:
                 shared.set_score(message)
             case messages.LayoutFiles():
                 shared.set_files(message)
+            case messages.ScalaLayout():
+                shared.set_scala(message)
             case messages.Choices(layouts):
                 shared.choices = layouts
             case messages.Setup():

@@ -37,13 +37,10 @@ class PromptNotes:
 
     def hold(self, chord: PromptChord) -> None:
         notes, held = self._shared.notes, self._held.pop(chord.prompt, {})
-        for strike in held.keys() - chord.notes.keys():
-            if note := held.pop(strike):
-                notes.end(note)
-        for strike, (pitch, name) in chord.notes.items():
-            if strike not in held:
-                held[strike] = note = self._note(pitch, name)
-                notes.start(note)
+        notes.end(*filter(None, map(held.pop, held.keys() - chord.notes.keys())))
+        new = {n: self._note(*note) for n, note in chord.notes.items() if n not in held}
+        notes.start(*new.values())
+        held |= new
         if held:
             self._held[chord.prompt] = held
         self._shared.stale = True

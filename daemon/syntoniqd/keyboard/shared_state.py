@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import math
 import time
-from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 from syntoniq.capturing.phrase import PlayedPitch
-from syntoniq.keys.keymap import Key
+from syntoniq.keys.geometry import RowCol
+from syntoniq.keys.keymap import Key, Keymap
 from syntoniq.keys.layout_choices import LayoutChoices, Offers
 from syntoniq.keys.spelling import spell
-from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
 from syntoniqd.keyboard import messages
+from syntoniqd.keyboard.intonation import Intonation, Pitches
 from syntoniqd.keyboard.notes import LiveNote, Notes
 from syntoniqd.midi.tuned_output import Expression
 from syntoniqd.settings.schema import KeyboardSettings
-
-_SAME_OCTAVES = 0.5 / 1200
 
 
 class KeyTimes:
@@ -59,17 +56,6 @@ def _tone(note: LiveNote) -> PlayedPitch:
     return PlayedPitch(note.pitch, name, Tuning(note.key.scale.name, base))
 
 
-class Pitches:
-    """A set of pitches, given in octaves, that matches any pitch within half a cent of one."""
-
-    def __init__(self, octaves: Iterable[float] = ()) -> None:
-        self._rising = sorted(octaves)
-
-    def __contains__(self, pitch: Pitch) -> bool:
-        index = bisect_left(self._rising, pitch.octaves - _SAME_OCTAVES)
-        return index < len(self._rising) and self._rising[index] <= pitch.octaves + _SAME_OCTAVES
-
-
 class SharedState:
     def __init__(self, send: Callable[[object], None]) -> None:
         self.send = send
@@ -77,7 +63,6 @@ class SharedState:
         self.layout_choices = LayoutChoices()
         self.sections: list[str] = []
         self.playhead = messages.Playhead(0, [], False)
-        self.scored = Pitches()
         self.choices: dict[str, str] = {}
         self.stale = True
         """Whether anything that a keyboard shows may have changed."""
@@ -90,19 +75,26 @@ class SharedState:
     def configure(self, settings: KeyboardSettings) -> None:
         self.settings = settings
         self._renew_layouts(replace(self.layout_choices, nearest=settings.piano == "nearest"))
+        self._follow_score()
 
     def set_score(self, score: messages.ActiveScore) -> None:
         self.sections = score.sections
-        self._renew_layouts(replace(self.layout_choices, score=score.score_tunings))
+        tunings = score.score_tunings
+        self._renew_layouts(replace(self.layout_choices, score=tunings if score.exists else None))
+        self.notes.intonation = Intonation(tunings)
+        self._follow_score(afresh=True)
 
     def set_files(self, files: messages.LayoutFiles) -> None:
         self._renew_layouts(replace(self.layout_choices, files=files.all_tunings))
 
+    def set_scala(self, scala: messages.ScalaLayout) -> None:
+        self._renew_layouts(replace(self.layout_choices, scala=scala.tunings))
+
     def set_playhead(self, playhead: messages.Playhead) -> None:
         before, self.playhead = self.playhead, playhead
         if (playhead.sounding, playhead.playing) != (before.sounding, before.playing):
-            self.scored = Pitches(math.log2(hz) for hz in playhead.sounding if hz > 0)
             self.stale = True
+        self._follow_score()
         score, part = self.layout_choices.score, self.settings.follow_part
         if score and score.tuning_at(playhead.beat, part) != self.layout_choices.tuning:
             self._renew_layouts(self.layout_choices)
@@ -139,8 +131,12 @@ class SharedState:
         self._unreported.append((keyboard, note))
         return note
 
-    def played(self) -> Pitches:
-        return Pitches(note.pitch.octaves for note in self.notes.sounding)
+    def lit(self, keymap: Keymap) -> tuple[list[RowCol], list[RowCol]]:
+        """The keys whose pitch is played on any keyboard, and those of the score's notes."""
+        keys = {at: key.pitch for at in keymap.geometry.places if (key := keymap.key(at))}
+        pitches = Pitches(note.pitch.octaves for note in self.notes.sounding)
+        played = [place for place, pitch in keys.items() if pitch in pitches]
+        return played, self.notes.intonation.scored(keys)
 
     def silence(self) -> None:
         self.notes.silence()
@@ -164,6 +160,11 @@ class SharedState:
         self.report_keys()
         event = {"event": "keyboard", "state": state, **details, "message": message}
         self.send(messages.Event(event))
+
+    def _follow_score(self, *, afresh: bool = False) -> None:
+        beat, sounding, _ = self.playhead
+        if self.notes.intonation.follow(beat, sounding, self.settings.follow_part) or afresh:
+            self.notes.retune()
 
     def _renew_layouts(self, layout_choices: LayoutChoices) -> None:
         score = layout_choices.score

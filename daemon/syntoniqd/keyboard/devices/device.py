@@ -95,11 +95,11 @@ class LitDevice(KeyboardDevice):
 
     def _key_lights(self) -> Iterator[tuple[RowCol, Light | None]]:
         keymap, shared, marked = self.handler.keymap, self.handler.shared, self.handler.marked
-        played = shared.played()
+        played, scored = shared.lit(keymap)
+        bright = {*played, *scored, marked}
         for place in keymap.geometry.places:
             if key := keymap.key(place):
-                bright = key.pitch in played or key.pitch in shared.scored or place == marked
-                yield place, Light(key.color, bright)
+                yield place, Light(key.color, place in bright)
             else:
                 yield place, None
 
