@@ -15,6 +15,7 @@ from syntoniq.score.score import Score
 from syntoniq.text.diagnostics import Diagnostic, GiveUp, Report
 from syntoniq.text.files import SCORE_SUFFIXES
 from syntoniq.text.source import Source, UnreadableError
+from syntoniq.tuning.scale import NamedScale
 
 FrontEnd = Callable[[Source, Report], Score | None]
 
@@ -93,6 +94,14 @@ def files_named(source: Source) -> set[Path]:
     strings = ((t, found) for t in texts for found in re.findall(f"({STRING})|{COMMENT}", t.text))
     named = {text.path.parent / unescaped(string) for text, string in strings}
     return set(filter(os.path.isfile, named))
+
+
+def named_scale(source: Source, name: str) -> NamedScale:
+    """A scale that a Syntoniq score defines, with all its names. A Score keeps one a degree."""
+    from syntoniq.stq.reading import Reading
+
+    gamut = Reading(Report(source)).scales.known[name]
+    return NamedScale(name, gamut.cycle, gamut.notes)
 
 
 def _expanded(source: Source, read: Callable[[Path], Source]) -> Report:

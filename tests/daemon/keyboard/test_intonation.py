@@ -168,6 +168,16 @@ def test_a_scala_file_is_on_every_kind_of_keyboard_with_its_map(tmp_path):
         assert keymap.key(keymap.geometry.home).pitch == 300
 
 
+def test_an_ascl_file_gives_the_keys_its_names_and_its_pitch(tmp_path):
+    extras = '! @ABL NOTE_NAMES "C" "E" "G♯"\n! @ABL REFERENCE_PITCH 3 2 750.0\n'
+    (scale := tmp_path / "x.ascl").write_text(BELLS + extras)
+    pianist = Pianist()
+    pianist.shared.set_scala(messages.ScalaLayout(read_scala([scale])[0]))
+    pianist.keys.choose("x.ascl")
+    pianist.press(60, 62)
+    assert {note.key.name: hz for note, hz in pianist.heard.items()} == {"C": 250, "G#": 375}
+
+
 @pytest.mark.parametrize(
     ("text", "error"),
     [
