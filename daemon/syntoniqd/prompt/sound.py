@@ -152,6 +152,8 @@ def _remarks(result: Json) -> list[str]:
     remarks = ["sounding through the daemon"]
     if result["transpose"]:
         remarks.append(f"the daemon transposes all that is heard by {result['transpose']}")
+    if result.get("temper"):
+        remarks.append(f"the daemon tempers all that is heard: {result['temper']}")
     if result["problem"]:
         remarks.append(f"warning: the daemon's keys have no sound: {result['problem']}")
     return remarks

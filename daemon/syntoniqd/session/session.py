@@ -258,8 +258,9 @@ class Session:
         self.configure_midi_out()
 
     def _tune_keys(self, score_tunings: bytes) -> None:
-        marks = self.engine.playing.piece.marks if self.engine.playing else ()
-        self.keyboards.set_score(score_tunings, list(dict.fromkeys(mark.label for mark in marks)))
+        playing = self.engine.playing
+        labels = dict.fromkeys(mark.label for mark in playing.piece.marks) if playing else {}
+        self.keyboards.set_score(score_tunings, list(labels), exists=playing is not None)
 
     def _changed(self, _: None) -> None:
         engine, at = self.engine, self.engine.position
