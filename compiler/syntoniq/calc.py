@@ -40,7 +40,8 @@ def product(items: Iterable[str]) -> Pitch:
     result = UNISON
     for item in items:
         try:
-            result = bounded(result * (_note(item) if item[:1].isalpha() else parse_pitch(item)))
+            factor = _note(item) if item[:1].isalpha() else parse_pitch(item)
+            result = bounded(factor if result is UNISON else result * factor)
         except LiteralError as error:
             cause = str(error) if item in str(error) else f"in '{shortened(item)}': {error}"
             raise LiteralError(cause, error.hint) from None
@@ -97,4 +98,4 @@ def _power(interval: Pitch, steps: int, divisions: int) -> str:
     """Writes steps of an equal division, such as `^6|12`, without reducing the fraction."""
     if interval.roots:
         return str(bounded_power(interval, Fraction(steps, divisions)))
-    return f"{'' if interval == OCTAVE else interval}^{steps}|{divisions}"
+    return f"{'' if interval == OCTAVE else interval.canonical()}^{steps}|{divisions}"

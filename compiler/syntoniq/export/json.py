@@ -106,7 +106,7 @@ class _Timeline:
 
     def _pitch(self, pitch: Pitch) -> str:
         if (text := self._pitches.get(id(pitch))) is None:
-            text = self._pitches[id(pitch)] = _encode(str(pitch))
+            text = self._pitches[id(pitch)] = _encode(pitch.canonical())
         return text
 
     def _place(self, span: Span) -> str:
@@ -125,7 +125,7 @@ class _Timeline:
 
 def _scale(scale: Scale) -> dict[str, Any]:
     steps = map(scale.step, range(len(scale.degrees)))
-    degrees = [{"name": name, "pitch": str(interval)} for interval, name in steps]
+    degrees = [{"name": name, "pitch": interval.canonical()} for interval, name in steps]
     return {"name": scale.name, "cycle": str(scale.cycle), "degrees": degrees}
 
 

@@ -5,16 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from fractions import Fraction
 
 from syntoniq.score.score import Score, Segment
 from syntoniq.text.diagnostics import shortened
-from syntoniq.tuning.pitch import OCTAVE, Pitch
+from syntoniq.tuning.pitch import Pitch
 
 BACKGROUND = 1 / 3
 """The level of the parts that are not featured."""
 
-_CENTS = re.compile(r"([-+]?[0-9]{1,5}(?:\.[0-9]{1,6})?) ?(?:c|¢|cents?)")
+_CENTS_IN_WORDS = re.compile(r" ?(?:c|¢|cents?)$")
 _MOST_OCTAVES = 4
 
 
@@ -22,8 +21,7 @@ def read_transposition(text: str) -> Pitch:
     """Raises `ValueError`, with the reason."""
     try:
         plain = text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
-        cents = _CENTS.fullmatch(plain)
-        interval = OCTAVE ** (Fraction(cents[1]) / 1200) if cents else Pitch(plain)
+        interval = Pitch(_CENTS_IN_WORDS.sub("c", plain))
     except ValueError:
         raise ValueError(
             f"'{shortened(text)}' is no interval: give a pitch such as 15/16 or ^-1|12, "

@@ -170,7 +170,7 @@ def _check_form(argument: Argument, reporter: Reporter) -> None:
             NOTE.read(text)
         elif text.endswith(","):
             raise LiteralError(COMMAS, "remove the comma")
-        elif "*" in text or "^" in text:
+        elif set(text) & set("*^\\c¢"):
             parse_pitch(text)
         else:
             parse_number(text.removeprefix("-"))

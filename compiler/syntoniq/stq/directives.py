@@ -37,6 +37,7 @@ from syntoniq.stq.parameters import (
     TimbreName,
     Variable,
 )
+from syntoniq.tuning.letter_scales import LETTER_SCALES
 from syntoniq.tuning.pitch import OCTAVE, UNISON
 
 BY_KEYWORD = DIRECTIVES
@@ -127,7 +128,10 @@ class ImportScale(Directive):
 class UseScale(Directive):
     """Change scale, and keep the base pitch unless the scale has a keyboard map."""
 
-    scale: Annotated[ScaleName, "One defined earlier, JI, or any from 5-EDO to 311-EDO."]
+    scale: Annotated[
+        ScaleName,
+        f"One defined earlier, any from 5-EDO to 311-EDO, JI, {', '.join(LETTER_SCALES)}.",
+    ]
     part: _TunedParts = ()
 
 
@@ -139,6 +143,19 @@ class SetBasePitch(Directive):
     one_of = ("absolute", "relative")
     absolute: Annotated[AnyPitch | None, "The new base pitch in Hz."] = None
     relative: Annotated[AnyPitch | None, "An interval to multiply the base pitch by."] = None
+    part: _TunedParts = ()
+
+
+@directive
+@dataclass(frozen=True)
+class ConcertPitch(Directive):
+    """Move the base pitch so that the scale's note a has a frequency.
+
+    Write it after use_scale, since each scale has its a at another interval above the base.
+    """
+
+    extension = True
+    a: Annotated[AnyPitch, "The frequency in Hz, such as 415."]
     part: _TunedParts = ()
 
 

@@ -43,6 +43,7 @@ def finish(reading: Reading) -> Score | None:
         csound_instrument_spans=instruments.csound_spans,
         sounds=instruments.sounds,
         reverb=instruments.reverb,
+        concert_a=float(reading.tunings.concert_a or Score.concert_a),
     )
     if lengths := {tick: beats for tick, _, beats in timeline.signatures.final() if beats}:
         score = score.with_meters(timeline.bar_numbers.meters(lengths, score.ticks_per_beat))

@@ -7,6 +7,7 @@ from syntoniq.tuning.built_in_scales import (
     built_in_scale,
     equal_scale,
 )
+from syntoniq.tuning.letter_scales import LETTER_SCALES
 from syntoniq.tuning.pitch import Pitch
 
 
@@ -56,12 +57,17 @@ def built_in_definitions() -> str:
 def _definition(name: str) -> str:
     if name == JUST_INTONATION:
         return f'define_generated_scale(scale="{name}")'
+    letters, divisions = LETTER_SCALES.get(name), len(built_in_scale(name).degrees)
     names: dict[Pitch, list[str]] = {}
-    for note, interval in equal_scale(name).notes.items():
+    for note, interval in (letters.notes() if letters else equal_scale(name).notes).items():
         names.setdefault(interval, []).append(note)
-    divisions = len(built_in_scale(name).degrees)
-    lines = [
-        f"  {f'^{round(interval.octaves * divisions)}|{divisions}':>6} {' '.join(names[interval])}"
+    texts = {
+        interval: str(interval)
+        if letters
+        else f"^{round(interval.octaves * divisions)}|{divisions}"
         for interval in sorted(names)
-    ]
-    return "\n".join([f'define_scale(scale="{name}") <<', *lines, ">>"])
+    }
+    width = max(map(len, texts.values()))
+    lines = [f"  {text:>{width}} {' '.join(names[interval])}" for interval, text in texts.items()]
+    comment = [f"; {letters.description}"] if letters else []
+    return "\n".join([*comment, f'define_scale(scale="{name}") <<', *lines, ">>"])

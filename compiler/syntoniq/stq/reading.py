@@ -100,6 +100,7 @@ class Reading:
             directives.ImportScale: self.mappings.import_scale,
             directives.UseScale: self.tunings.use_scale,
             directives.SetBasePitch: self.tunings.set_base_pitch,
+            directives.ConcertPitch: self.tunings.concert_pitch,
             directives.Transpose: self.tunings.transpose,
             directives.ResetTuning: self.tunings.reset,
             directives.SavePitch: self.tunings.save_pitch,

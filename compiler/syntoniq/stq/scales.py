@@ -20,11 +20,14 @@ from syntoniq.tuning.built_in_scales import (
     BUILT_IN_SCALES,
     DEFAULT_SCALE,
     JUST_INTONATION,
+    STANDARD_SCALES,
     built_in_scale,
     equal_scale,
+    temperament_named,
 )
 from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import Generator
+from syntoniq.tuning.letter_scales import LetterScale
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.tuning.pitch_size import bounded, bounded_power
 from syntoniq.tuning.scala_reader import note_names, read_scl
@@ -63,8 +66,8 @@ class Gamut:
     """If it is imported: how many of `s0`, `s1` and so on make one cycle."""
     base: Pitch | None = None
     """The pitch that a keyboard map gives its root."""
-    temperament: EqualTemperament | None = None
-    """The rule for the names of a built-in EDO, of which `notes` has only the usual ones."""
+    temperament: EqualTemperament | LetterScale | None = None
+    """The rule for the names of a built-in scale, of which `notes` has only the usual ones."""
     _intervals: dict[str, Pitch] = field(default_factory=dict)
     _cycles: dict[int, Pitch] = field(default_factory=dict)
 
@@ -79,6 +82,12 @@ class Gamut:
                 interval *= self._cycles[cycles]
             self._intervals[note] = interval
         return self._intervals[note]
+
+    def concert_a(self) -> Pitch | None:
+        """The interval of the staff's A, if it has one. A generated `a` is only the root."""
+        if self.generator:
+            return None
+        return self.notes.get("a") or (self.notes.get("A") if self.numbered else None)
 
     def foldable(self, interval: Pitch) -> Pitch:
         """Returns the interval, or raises `LiteralError` if it is too many cycles from the root."""
@@ -139,13 +148,15 @@ class Scales:
     def find(self, name: str, span: Span) -> Gamut | None:
         if (gamut := self.known.get(name)) and not gamut.temperament:
             return gamut
-        if name in BUILT_IN_SCALES:
+        if name in STANDARD_SCALES:
             return self.built_in(name)
         if name == "default":
             self._reporter.extension(span, f"'default' as a name for {DEFAULT_SCALE}")
             return self.built_in(DEFAULT_SCALE)
-        if temperament := EqualTemperament.named(name):
-            hint = _define_first(name, temperament.divisions)
+        if temperament := temperament_named(name):
+            hint = "define it first: 'syntoniqd built-in-scales' prints its definition"
+            if isinstance(temperament, EqualTemperament):
+                hint = _define_first(name, temperament.divisions)
             self._reporter.extension(span, f"'{name}' as a built-in scale", hint)
             if not gamut:
                 self._first_named[name] = span
@@ -221,13 +232,13 @@ class Scales:
 
     def define_as_broken(self, name: str, span: Span) -> None:
         """Records a scale whose definition failed, so that its uses are no further errors."""
-        if name not in BUILT_IN_SCALES:
+        if name not in STANDARD_SCALES:
             self.known.setdefault(name, Gamut(name, span, broken=True))
 
     def _new(self, directive: Directive, name: str, cycle: Pitch) -> Gamut:
         span = directive.span("scale")
         gamut = Gamut(name, span, cycle)
-        if name in BUILT_IN_SCALES:
+        if name in STANDARD_SCALES:
             message = f"the scale '{name}' is built in"
             self._reporter.error("duplicate", span, message, hint="choose another name")
         elif name in self._first_named:
@@ -266,6 +277,9 @@ def refuse_note(
         hint = f"a flat is written with %: {name[:-1]}%"
     elif name[-1].isdigit() and name[:-1] in gamut.notes and not name[:-1][-1].isdigit():
         hint = f"a duration goes first, as in 2:{name[:-1]}; cycles are marked with ' and ,"
+    elif isinstance(gamut.temperament, LetterScale):
+        signs = " ".join(["#", "%", *gamut.temperament.signs])
+        hint = f"a note is one of c d e f g a b, then any of {signs}"
     elif gamut.temperament:
         hint = "a note is one of c d e f g a b, then any of # and %, and + and - for a step"
     else:

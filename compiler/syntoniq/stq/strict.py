@@ -7,6 +7,7 @@ from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Block, Call, Line, Statement, Table
 from syntoniq.text.numbers import parse_number
 from syntoniq.text.source import Span
+from syntoniq.tuning.pitch_text import parse_pitch
 
 _DECIMAL_BASE = re.compile(r"(?<![0-9])([0-9]++\.[0-9/]++)\^")
 _ZERO_RATIO = re.compile(r"(?<=@)[0.]++/[0-9]++")
@@ -35,12 +36,16 @@ def in_offset(text: str) -> Extension | None:
 
 
 def in_pitch(text: str) -> Extension | None:
+    if (pitch := parse_pitch(text)).unit:
+        return Extension("a pitch in cents or steps", f"write {pitch.canonical()}")
     if base := _DECIMAL_BASE.search(text):
         return Extension("a decimal before '^'", f"write {base[1]} as {parse_number(base[1])}")
     return None
 
 
 def in_ratio(text: str) -> Extension | None:
+    if parse_pitch(text).unit:
+        return Extension("a ratio in cents or steps", "write a number, such as 3 or 3/2")
     if "*" in text or "^" in text:
         return Extension("a ratio with '*' or '^'", "write a number, such as 3 or 3/2")
     return None

@@ -63,7 +63,7 @@ def _pitch(word: Word, reporter: Reporter) -> Pitch | None:
     except LiteralError as error:
         reporter.refuse(word.span, explained(word.text, error))
         return None
-    if extension := strict.in_pitch(word.text):
+    if reporter.report.strict and (extension := strict.in_pitch(word.text)):
         reporter.extension(word.span, *extension)
     return pitch
 

@@ -39,6 +39,10 @@ class Tunings:
         self._bits = 0
         self.variables: dict[str, Pitch | None] = {}
         """The pitches kept by `save_pitch`, with None for one that could not be found."""
+        self.concert_a: Pitch | None = None
+        """The frequency that the first `concert_pitch` gives."""
+        self._pitched: dict[str | None, tuple[int, Tuned]] = {}
+        """The tick of each part's last `concert_pitch`, and the tuning that it made."""
         self._history: list[tuple[int, str | None, Tuned | None]] = []
         """Each change with its offset in the text, for an editor to look up."""
         self._start_afresh(Span(0, 0))
@@ -71,7 +75,17 @@ class Tunings:
             self.mark_scale_unknown(directive.part, directive.call.span)
             return
         for part in directive.part or (None,):
+            self._check_a_stays(part, gamut, directive.call.span)
             self._set(part, gamut, gamut.base or self.of(part).base, directive.call.span)
+
+    def _check_a_stays(self, part: str | None, gamut: Gamut, span: Span) -> None:
+        """Warns of a change of scale that undoes a `concert_pitch` before any note has had it."""
+        tuned, a = self.of(part), gamut.concert_a()
+        just_pitched = self._pitched.get(part) == (self._timeline.now, tuned)
+        if just_pitched and a and a != tuned.gamut.concert_a():
+            hertz = float((gamut.base or tuned.base) * a)
+            message = f"this scale moves 'a' from its concert pitch to {hertz:.1f} Hz"
+            self._reporter.warning("value", span, message, hint="put concert_pitch after use_scale")
 
     def mark_scale_unknown(self, parts: tuple[str, ...], span: Span) -> None:
         for part in parts or (None,):
@@ -81,6 +95,22 @@ class Tunings:
         for part in dict.fromkeys(directive.part) or (None,):
             base = directive.absolute or self.of(part).base * (directive.relative or UNISON)
             self._rebase(part, base, directive)
+
+    def concert_pitch(self, directive: directives.ConcertPitch) -> None:
+        self.concert_a = self.concert_a or directive.a
+        for part in dict.fromkeys(directive.part) or (None,):
+            tuned = self.of(part)
+            if a := tuned.gamut.concert_a():
+                self._rebase(part, directive.a / a, directive)
+                self._pitched[part] = (self._timeline.now, self.of(part))
+            elif not (tuned.doubtful or tuned.gamut.broken):
+                message = f"the scale '{shortened(tuned.gamut.name)}' has no note 'a'"
+                message += " of the staff: its 'a' is the root" * bool(tuned.gamut.generator)
+                hint = (
+                    f"write set_base_pitch(absolute={shortened(str(directive.a))}) to put the "
+                    "root there, or put concert_pitch before use_scale to have the root on C"
+                )
+                self._reporter.error("unknown-note", directive.call.span, message, hint=hint)
 
     def transpose(self, directive: directives.Transpose) -> None:
         for part in dict.fromkeys(directive.part) or (None,):

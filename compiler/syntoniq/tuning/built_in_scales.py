@@ -5,6 +5,7 @@ from functools import cache
 
 from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import Generator
+from syntoniq.tuning.letter_scales import LETTER_SCALES, LetterScale
 from syntoniq.tuning.pitch import OCTAVE
 from syntoniq.tuning.scale import NamedScale, Scale
 
@@ -22,13 +23,22 @@ _EQUAL_SCALES: dict[str, tuple[str, int, dict[str, tuple[int, str]]]] = {
         {"+": (1, _LETTERS), "-": (-1, _LETTERS), "##": (4, "cdfga"), "%%": (-4, "degab")},
     ),
 }
-BUILT_IN_SCALES = (*_EQUAL_SCALES, JUST_INTONATION)
+STANDARD_SCALES = (*_EQUAL_SCALES, JUST_INTONATION)
+"""The scales of Syntoniq 1. A score may define its own under any other built-in name."""
+BUILT_IN_SCALES = (*STANDARD_SCALES, *LETTER_SCALES)
+
+
+def temperament_named(name: str) -> EqualTemperament | LetterScale | None:
+    """The rule for the note names of a built-in scale that Syntoniq 1 does not have."""
+    if name in STANDARD_SCALES:
+        return None
+    return LETTER_SCALES.get(name) or EqualTemperament.named(name)
 
 
 @cache
 def built_in_scale(name: str) -> Scale:
     """The scale of a built-in name or any EDO. JI has only its root until a score uses more."""
-    if name not in BUILT_IN_SCALES and (temperament := EqualTemperament.named(name)):
+    if temperament := temperament_named(name):
         return temperament.scale
     if name == JUST_INTONATION:
         return NamedScale(name, OCTAVE, Generator().named_divisions()).scale()

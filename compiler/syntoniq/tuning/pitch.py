@@ -11,6 +11,11 @@ from itertools import chain
 Roots = tuple[tuple[int, Fraction], ...]
 
 _EXACT = (int, Fraction)
+CENTS = -1
+"""The `Pitch.unit` of one that is shown in cents."""
+CENTS_DECIMALS = 6
+_LOWEST_HERTZ = 32
+"""A ratio above this is shown as a frequency, and one below it as an interval."""
 _FLOAT_ERROR = 1e-9
 """The distance in octaves within which `Pitch.octaves` may put two pitches in the wrong order."""
 
@@ -21,18 +26,27 @@ class Pitch:
 
     The form is a positive rational times rising primes, each to a power strictly
     between 0 and 1. An int or a Fraction may stand for a pitch in arithmetic and comparisons.
+
+    One that was written in cents or steps keeps that text as `written`. It passes its `unit`,
+    which is `CENTS` or the steps in an octave, on to its products. Both affect only `str`.
     """
 
-    __slots__ = ("_hash", "octaves", "ratio", "roots")
+    __slots__ = ("_hash", "octaves", "ratio", "roots", "unit", "written")
 
-    def __init__(self, ratio: Fraction | int | str = 1, roots: Roots = ()) -> None:
+    def __init__(
+        self, ratio: Fraction | int | str = 1, roots: Roots = (), unit: int = 0, written: str = ""
+    ) -> None:
         if type(ratio) is not Fraction:
-            ratio, roots = _read(ratio) if isinstance(ratio, str) else (Fraction(ratio), roots)
+            if isinstance(ratio, str):
+                ratio, roots, unit, written = _read(ratio)
+            ratio = Fraction(ratio)
         top, bottom = ratio.as_integer_ratio()
         if top <= 0:
             raise ValueError("a pitch must be above zero")
         self.ratio: Fraction = ratio
         self.roots: Roots = roots
+        self.unit: int = unit
+        self.written: str = written
         octaves = math.log2(top) - math.log2(bottom)
         for prime, power in roots:
             top, bottom = power.as_integer_ratio()
@@ -71,7 +85,7 @@ class Pitch:
                 else:
                     powers[prime] = power
             roots = tuple(sorted(powers.items()))
-        return Pitch(_scaled(self.ratio, top, bottom), roots)
+        return Pitch(_scaled(self.ratio, top, bottom), roots, self.unit or other.unit)
 
     __rmul__ = __mul__
 
@@ -100,7 +114,7 @@ class Pitch:
             bottom *= prime ** max(-whole, 0)
             if rest:
                 roots.append((prime, _fraction(rest, b * divisions)))
-        return Pitch(_scaled(ratio, top, bottom), tuple(roots))
+        return Pitch(_scaled(ratio, top, bottom), tuple(roots), self.unit)
 
     def fold(self, cycle: Pitch) -> tuple[Pitch, int]:
         """This interval brought into [1, cycle), and how many cycles were taken off."""
@@ -136,11 +150,31 @@ class Pitch:
             self._hash = hash(self.octaves if self.roots else self.ratio)
         return self._hash
 
-    def __reduce__(self) -> tuple[type[Pitch], tuple[Fraction, Roots]]:
-        return Pitch, (self.ratio, self.roots)
+    def __reduce__(self) -> tuple[type[Pitch], tuple[Fraction, Roots, int, str]]:
+        return Pitch, (self.ratio, self.roots, self.unit, self.written)
 
     def __str__(self) -> str:
-        """The canonical text, which Syntoniq reads back as the same pitch."""
+        """The text to show, which reads back as the same pitch. Cents and steps stay so."""
+        return self.written or self._in_unit() or self.canonical()
+
+    def _in_unit(self) -> str | None:
+        """The pitch in its cents or steps, or None if they cannot give it exactly."""
+        if not self.unit or [prime for prime, _ in self.roots] != [2]:
+            return None
+        ratio, octaves = self.ratio, self.roots[0][1]
+        whole = round(self.octaves - octaves)
+        if ratio < _LOWEST_HERTZ and ratio == Fraction(2) ** whole:
+            ratio, octaves = Fraction(1), octaves + whole
+        count = octaves * (1200 * 10**CENTS_DECIMALS if self.unit == CENTS else self.unit)
+        if count.denominator != 1:
+            return None
+        size = f"{count}\\{self.unit}"
+        if self.unit == CENTS:
+            size = f"{Decimal(count.numerator).scaleb(-CENTS_DECIMALS).normalize():f}c"
+        return size if ratio == 1 else f"{_ratio_text(ratio)}*{size}"
+
+    def canonical(self) -> str:
+        """The one text that all equal pitches have, in the syntax of Syntoniq 1."""
         factors = [f"{'' if p == 2 else p}^{e.numerator}|{e.denominator}" for p, e in self.roots]
         if self.ratio != 1 or not factors:
             factors.insert(0, _ratio_text(self.ratio))
@@ -153,11 +187,11 @@ class Pitch:
 _fraction = lru_cache(maxsize=8192)(Fraction)
 
 
-def _read(text: str) -> tuple[Fraction, Roots]:
+def _read(text: str) -> tuple[Fraction, Roots, int, str]:
     from syntoniq.tuning.pitch_text import parse_pitch  # which imports this module
 
     pitch = parse_pitch(text.strip())
-    return pitch.ratio, pitch.roots
+    return pitch.ratio, pitch.roots, pitch.unit, pitch.written
 
 
 def _logarithm(pitch: Pitch) -> Decimal:
@@ -197,7 +231,7 @@ def _ratio_text(ratio: Fraction) -> str:
     # Decimal has no limit on digits, where str(int) refuses a long comma pump's.
     if ratio.denominator == 1:
         return f"{Decimal(ratio.numerator)}"
-    if ratio > 32 and 1000 % ratio.denominator == 0:
+    if ratio > _LOWEST_HERTZ and 1000 % ratio.denominator == 0:
         whole, thousandths = divmod(int(ratio * 1000), 1000)
         return f"{whole}.{thousandths:03}".rstrip("0")
     return f"{Decimal(ratio.numerator)}/{Decimal(ratio.denominator)}"

@@ -45,10 +45,11 @@ def calc() -> None:
     """Work out pitches, approximations and equal scales."""
 
 
-@calc.command("pitch")
+# An item such as -50c is no option.
+@calc.command("pitch", context_settings={"ignore_unknown_options": True})
 @click.argument("items", nargs=-1, required=True, metavar="ITEM...")
 def multiply(items: tuple[str, ...]) -> None:
-    """Multiply pitches (3/2, ^7|12) and generated note names (E, A2!17)."""
+    """Multiply pitches (3/2, -50c, ^7|12) and generated note names (E, A2!17)."""
     from syntoniq.calc import product
 
     with _as_usage():

@@ -12,6 +12,7 @@ from syntoniq.stq.reading import Reading
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
+from syntoniq.tuning.letter_scales import LetterScale
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_size import bounded
 from syntoniq.tuning.pitch_text import parse_pitch
@@ -90,7 +91,9 @@ def _about_music(token: Token, reading: Reading, score: Score | None) -> str | N
     return None
 
 
-def _about_steps(temperament: EqualTemperament) -> str:
+def _about_steps(temperament: EqualTemperament | LetterScale) -> str:
+    if isinstance(temperament, LetterScale):
+        return f"\n{temperament.description}"
     letters = ", ".join(f"{letter} {temperament.steps(letter)}" for letter in "cdefgab")
     signs = f"# is {temperament.sharp:+}, % is {-temperament.sharp:+}, + is +1 and - is -1"
     return f"\nin steps of {1200 / temperament.divisions:.3f} cents: {letters}\n{signs}"

@@ -66,7 +66,7 @@ _ARGUMENTS = re.compile(
 )
 _TABLE = re.compile(
     rf"""{_ANYWHERE} | {_NEW_STATEMENT} | (?P<close>>>) | {_NOTE}
-      | (?P<NUMBER>[0-9*^][-0-9*^|./]*+) | (?P<SIGN>[@~])""",
+      | (?P<NUMBER>[-+]?[0-9*^][-+0-9*^|./\\c¢]*+) | (?P<SIGN>[@~])""",
     re.VERBOSE,
 )
 _LINE = re.compile(

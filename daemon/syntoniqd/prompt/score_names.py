@@ -8,7 +8,7 @@ from syntoniq.stq.reading import Reading
 from syntoniq.stq.scales import Gamut
 from syntoniq.text.diagnostics import GiveUp, Report, shortened
 from syntoniq.text.source import Source, UnreadableError
-from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
+from syntoniq.tuning.built_in_scales import STANDARD_SCALES
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_text import parse_pitch
 from syntoniqd.client import Client, ControlError
@@ -22,7 +22,7 @@ def score_tuning(part: str | None) -> tuple[Gamut, Pitch]:
 
 def _gamut(scale: str, path: Path) -> Gamut:
     """Read a scale's note names from the score's file, since a Score keeps only one a degree."""
-    if scale in BUILT_IN_SCALES:
+    if scale in STANDARD_SCALES:
         return Reading(Report(Source.from_text(path, "syntoniq(version=1)"))).scales.built_in(scale)
     try:
         gamut = Reading(Report(Source.read(path))).scales.known.get(scale)

@@ -116,5 +116,5 @@ def test_doc_suggests_the_directive_that_was_meant():
 
 def test_the_printed_built_in_scales_define_the_same_scales():
     scales = compiled(run("built-in-scales").stdout.replace('scale="', 'scale="my ')).scales
-    for name in ("12-EDO", "19-EDO", "31-EDO", "JI"):
+    for name in ("12-EDO", "19-EDO", "31-EDO", "JI", "vallotti", "kirnberger"):
         assert scales[f"my {name}"].degrees == built_in_scale(name).degrees
