@@ -78,7 +78,9 @@ def test_the_compiler_has_no_daemon_audio_ports_threads_or_clocks():
 
 def test_only_the_tools_for_syntoniq_text_know_a_notation():
     users = {(a, b) for a, b in inner(COMPILER | DAEMON, "syntoniq") if b in NOTATIONS}
-    assert users == {(user, "stq") for user in ("capturing", "cli", "lsp", "notations", "prompt")}
+    assert users == {
+        (user, "stq") for user in ("capturing", "cli", "importing", "lsp", "notations", "prompt")
+    }
 
 
 @pytest.mark.parametrize(

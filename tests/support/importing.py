@@ -103,9 +103,9 @@ def midi(*tracks, kind=1, division=480):
     return saved.getvalue()
 
 
-def imported(content, scale="12-EDO"):
+def imported(content, scale="12-EDO", **options):
     Path("piece").write_bytes(content.encode() if isinstance(content, str) else content)
-    return import_file(Path("piece"), Path("piece.stq"), scale)
+    return import_file(Path("piece"), Path("piece.stq"), scale, **options)
 
 
 def names(result):

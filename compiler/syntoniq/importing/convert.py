@@ -20,6 +20,7 @@ from syntoniq.score.score import Score
 from syntoniq.text import limits
 from syntoniq.text.source import UnreadableError, read_bytes
 from syntoniq.tuning.built_in_scales import DEFAULT_SCALE
+from syntoniq.tuning.pitch import Pitch
 
 
 class Imported(NamedTuple):
@@ -29,10 +30,17 @@ class Imported(NamedTuple):
     """Messages for the user about each way in which the score differs from the file."""
 
 
-def import_file(path: Path, destination: Path, scale: str = DEFAULT_SCALE) -> Imported:
+def import_file(
+    path: Path,
+    destination: Path,
+    scale: str = DEFAULT_SCALE,
+    *,
+    a: Pitch | None = None,
+    pure: bool = False,
+) -> Imported:
     """Convert a file to score text meant for `destination`, or raise `ImportingError`.
 
-    Nothing is written.
+    `a` is the concert pitch, and `pure` asks for pure chords. Nothing is written.
     """
     chosen = chosen_scale(scale, destination)
     try:
@@ -42,7 +50,7 @@ def import_file(path: Path, destination: Path, scale: str = DEFAULT_SCALE) -> Im
     music = played(written, order)
     if not any(part.notes for part in music.parts):
         raise no_notes(music.left_out)
-    text = score_text(music, order, chosen)
+    text = score_text(music, order, chosen, destination, a=a, pure=pure)
     if len(text.encode()) > limits.FILE_BYTES:
         raise ImportingError(f"the score would be larger than {limits.FILE_BYTES >> 20} MB")
     compilation = compile_text(text, destination)

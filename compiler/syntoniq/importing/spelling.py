@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections import Counter
@@ -12,14 +13,21 @@ from itertools import product
 
 from syntoniq.importing.music import MIDDLE_C_KEY, Tone
 from syntoniq.keys.spelling import just_name
+from syntoniq.stq.scales import Gamut
 from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES, built_in_scale, equal_scale
 from syntoniq.tuning.equal_temperament import EqualTemperament
-from syntoniq.tuning.pitch import MIDDLE_C
-from syntoniq.tuning.scale import Scale, cycle_marks
+from syntoniq.tuning.letter_scales import LetterScale, staff_name
+from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, Pitch
+from syntoniq.tuning.scale import NamedScale, Scale, cycle_marks
 
 CLOSE_ENOUGH = 0.65
 """The cents by which a pitch may miss a degree. An MPE bend, and the base, may each be 0.3 off."""
 
+_NUMBERED = re.compile(r"s[0-9]+")
+_FILES_LETTER = re.compile(r"([A-G])([#%b]?)")
+_FURTHEST_LETTER = 150
+"""The cents from the piano's note beyond which a file's letters are only labels."""
+_QUARTER_TONES = {1: "11", -1: "/11"}
 _MOST_TRIED = 12
 _HIGHEST_POWERS = {3: 9, 5: 4, 7: 3, 11: 2, 13: 1, 17: 1, 19: 1, 23: 1, 29: 1, 31: 1}
 _HEAVIEST = 40
@@ -29,23 +37,26 @@ class Spelling(ABC):
     def __init__(self) -> None:
         self.base = ""
         """The parameter of `set_base_pitch`, if the base is not middle C."""
-        self._base_cents = 0.0
+        self.base_cents = 0.0
+        self.is_spelled = True
+        """Whether the piece has letters for its notes, and not only their sizes."""
 
     def name(self, tone: Tone) -> tuple[str, float]:
         """Return a tone's note name, and the cents by which it misses a bent or unspelled tone."""
-        return self._nearest(100 * tone.semitones - self._base_cents)
+        return self._nearest(100 * tone.semitones - self.base_cents)
 
     def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
         """Choose the base pitch on which bent tones fit the scale best, if that is not middle C."""
-        if any(tone.fifths is not None for tone in tones):
+        self.is_spelled = any(tone.fifths is not None for tone in tones)
+        if self.is_spelled:
             return
         pitches = [100 * tone.semitones for tone, _ in tones.most_common(200)]
-        usual = best = self._misfit(pitches, 0)
+        usual = best = self._misfit(pitches, self.base_cents)
         for cents in sorted(self._bases(pitches), key=abs) if usual else ():
             hertz = _roundest(cents)
             base = 1200 * (math.log2(hertz) - MIDDLE_C.octaves)
             if (misfit := self._misfit(pitches, base)) < best:
-                best, self._base_cents, self.base = misfit, base, f"absolute={hertz:.10g}"
+                best, self.base_cents, self.base = misfit, base, f"absolute={hertz:.10g}"
 
     @abstractmethod
     def _nearest(self, cents: float) -> tuple[str, float]: ...
@@ -91,16 +102,70 @@ class ByFifths(ByDegree):
     def name(self, tone: Tone) -> tuple[str, float]:
         if tone.fifths is None:
             return super().name(tone)
-        sharps, letter = divmod(tone.fifths + 1, 7)
         divisions = self._temperament.divisions
         wanted = tone.bend * divisions / 12
         steps = int(math.copysign(math.ceil(abs(wanted) - 0.5), wanted))
-        name = "fcgdaeb"[letter] + "#" * sharps + "%" * -sharps + "+" * steps + "-" * -steps
-        octaves = (tone.key - sharps - MIDDLE_C_KEY) // 12
+        name = staff_name(tone.fifths) + "+" * steps + "-" * -steps
+        octaves = _octaves(tone.key, tone.fifths)
         miss = abs(wanted - steps) * 1200 / divisions
         if self._names is None or name in self._names:
             return name + cycle_marks(octaves), miss
         return self._scale.step(self._temperament.steps(name) + octaves * divisions)[1], miss
+
+
+class ByLetters(ByDegree):
+    """Spells pitches in a chain of fifths, with commas where it has them to suit the tonic."""
+
+    def __init__(self, letters: LetterScale) -> None:
+        super().__init__(NamedScale(letters.name, OCTAVE, letters.notes()).scale())
+        self._letters, self._tonic = letters, 0
+
+    def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
+        super().choose_base(tones, tonic)
+        self._tonic = tonic
+
+    def name(self, tone: Tone) -> tuple[str, float]:
+        if tone.fifths is None:
+            return super().name(tone)
+        name, miss = self._letters.spell(tone.fifths, self._tonic), 0.0
+        if tone.bend:
+            sign = _QUARTER_TONES.get(round(2 * tone.bend), "")
+            if sign not in self._letters.signs:
+                return super().name(tone)
+            name, miss = name + sign, abs(self._letters.signs[sign].cents - 100 * tone.bend)
+        return name + cycle_marks(_octaves(tone.key, tone.fifths)), miss
+
+
+class ByFileNames(ByDegree):
+    """Spells pitches in a Scala file's scale, by the file's own note names if it has any."""
+
+    def __init__(self, gamut: Gamut) -> None:
+        named = {n: interval for n, interval in gamut.notes.items() if not _NUMBERED.fullmatch(n)}
+        super().__init__(NamedScale(gamut.name, gamut.cycle, named | gamut.notes).scale())
+        self._letters: dict[int, tuple[str, Pitch]] = {}
+        """The notes that are named as on a staff, by their fifths above C."""
+        for name, interval in named.items() if gamut.cycle == OCTAVE else ():
+            if match := _FILES_LETTER.fullmatch(name):
+                sharps = {"": 0, "#": 1}.get(match[2], -1)
+                self._letters["FCGDAEB".index(match[1]) - 1 + 7 * sharps] = (name, interval)
+        root = next((n for n, (_, interval) in self._letters.items() if interval == 1), 0)
+        if any(
+            abs(math.remainder(700 * (fifths - root) - interval.cents, 1200)) > _FURTHEST_LETTER
+            for fifths, (_, interval) in self._letters.items()
+        ):
+            self._letters, root = {}, 0
+        if semitones := 7 * root % 12:
+            self.base_cents, self.base = 100 * semitones, f"relative=^{semitones}|12"
+
+    def name(self, tone: Tone) -> tuple[str, float]:
+        # A letter that the file lacks takes the name of the same key, as E sharp does F.
+        same_key = [] if tone.fifths is None else [tone.fifths + n for n in (0, -12, 12)]
+        found = [self._letters[fifths] for fifths in same_key if fifths in self._letters]
+        if tone.bend or not found:
+            return super().name(tone)
+        name, interval = found[0]
+        cents = 100 * tone.semitones - self.base_cents - interval.cents
+        return name + cycle_marks(round(cents / 1200)), 0
 
 
 class Just(Spelling):
@@ -110,9 +175,9 @@ class Just(Spelling):
 
     def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
         super().choose_base(tones, tonic)
-        if any(tone.fifths is not None for tone in tones):
+        if self.is_spelled:
             self._tonic, semitones = tonic, 7 * tonic % 12
-            self._base_cents = 100 * semitones
+            self.base_cents = 100 * semitones
             self.base = f"relative=^{semitones}|12" if semitones else ""
 
     def name(self, tone: Tone) -> tuple[str, float]:
@@ -136,6 +201,11 @@ class Just(Spelling):
         weight = sum(ratio_near(cents - base, CLOSE_ENOUGH)[1] for cents in pitches)
         # Any note of a just piece would do for a base, so another must be clearly better.
         return weight * (1.5 if base else 1)
+
+
+def _octaves(key: int, fifths: int) -> int:
+    """Count the octaves from middle C to a spelled note's letter, so that B sharp is below it."""
+    return (key - (fifths + 1) // 7 - MIDDLE_C_KEY) // 12
 
 
 def _roundest(cents: float) -> float:

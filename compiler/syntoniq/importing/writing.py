@@ -4,13 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
+from pathlib import Path
 
 from syntoniq.importing import ImportingError, names
 from syntoniq.importing.blocks import Blocks, WrittenPart
+from syntoniq.importing.instruments import exact_instrument
 from syntoniq.importing.music import ImportedNote, Music, Part, Tone, counted
 from syntoniq.importing.passages import outline
-from syntoniq.importing.scales import ChosenScale
+from syntoniq.importing.scales import ChosenScale, tuning_lines
 from syntoniq.importing.spelling import CLOSE_ENOUGH
+from syntoniq.tuning.built_in_scales import DEFAULT_SCALE
+from syntoniq.tuning.pitch import Pitch
 from syntoniq.writing.seating import chords, highest_first, seat
 from syntoniq.writing.words import WrittenNote, quoted
 
@@ -23,7 +27,9 @@ _LANDING = Fraction(1, 8)
 """How long a glide stays on its goal, where no note follows for it to lead to."""
 
 
-def score_text(music: Music, order: list[int], scale: ChosenScale) -> str:
+def score_text(
+    music: Music, order: list[int], scale: ChosenScale, path: Path, *, a: Pitch | None, pure: bool
+) -> str:
     """Write unrolled music as a score. It gains a remark if the scale lacks some of its pitches."""
     sounding = [part for part in music.parts if part.notes]
     spelled, unique = _spelled(music, scale), names.Unique()
@@ -37,11 +43,9 @@ def score_text(music: Music, order: list[int], scale: ChosenScale) -> str:
     ]
     credits = list(dict.fromkeys(text for text in music.credits if text.strip()))
     head = [*map(names.comment, credits[:_MOST_CREDITS]), "syntoniq(version=1)", ""]
-    head += scale.directives
-    if scale.spelling.base:
-        head.append(f"set_base_pitch({scale.spelling.base})")
+    head += [*tuning_lines(scale, a, path), *["pure_chords()"] * pure]
     for part, written in zip(sounding, parts, strict=True):
-        head += _instrument(part, written.name)
+        head += _instrument(part, written.name, exact=pure or scale.name != DEFAULT_SCALE)
     compound = all(
         bar.signature and bar.signature.unit == 8 and bar.signature.beats % 3 == 0
         for bar in music.bars
@@ -67,9 +71,10 @@ def _spelled(music: Music, scale: ChosenScale) -> dict[Tone, str]:
     return {tone: name for tone, (name, _) in found.items()}
 
 
-def _instrument(part: Part, name: str) -> Iterator[str]:
+def _instrument(part: Part, name: str, *, exact: bool) -> Iterator[str]:
     if part.program or part.pan:
-        sound = f"name={quoted(part.program_name)} " * bool(part.program)
+        timbre = exact_instrument(part.program) if exact and part.program else part.program_name
+        sound = f"name={quoted(timbre)} " * bool(part.program)
         yield f"instrument({sound}part={name}{f' pan={part.pan}' * bool(part.pan)})"
 
 

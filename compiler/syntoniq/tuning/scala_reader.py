@@ -24,6 +24,10 @@ _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]")
 _NO_RATIO = re.compile(r"\s*+(?:[0-9¢]|c\b|(?i:cents?|cts?)\b)")
 _HERTZ = re.compile(r"\s*+hz\b", re.IGNORECASE)
 _NOTE_NAMES = re.compile(r"^[^\S\n]*+![^\S\n]*+@ABL[^\S\n]++NOTE_NAMES\b(.*)", re.MULTILINE)
+_REFERENCE = re.compile(r"^[^\S\n]*+![^\S\n]*+@ABL[^\S\n]++REFERENCE_PITCH\b(.*)", re.MULTILINE)
+_OCTAVE_NOTE_HERTZ = re.compile(
+    r"\s++-?[0-9]++\s++([0-9]{1,9})\s++([0-9]{1,5}(?:\.[0-9]{0,30})?)\s*+"
+)
 _NAME = re.compile(r'["“]([^"“”]*+)["”]|(\S++)')
 _FORMS = "write a ratio such as 3/2 or 2, or cents with a period, such as 701.955"
 
@@ -43,6 +47,18 @@ def note_names(file: ScalaText) -> list[Line]:
         return []
     found = _NAME.finditer(file.source.text, *line.span(1))
     return [(name[1] or name[2] or "", Span(*name.span())) for name in found]
+
+
+def reference_pitch(file: ScalaText, count: int) -> tuple[int, Pitch] | None:
+    """Which of its `count` notes an .ascl file tunes, and to what Hz. Raises `LiteralError`."""
+    if not (line := _REFERENCE.search(file.source.text)):
+        return None
+    match = _OCTAVE_NOTE_HERTZ.fullmatch(line[1])
+    if not match or int(match[1]) >= count or float(match[2]) < 1:
+        raise LiteralError(
+            f"REFERENCE_PITCH takes an octave, a note from 0 to {count - 1}, and a frequency"
+        )
+    return int(match[1]), Pitch(Fraction(match[2]))
 
 
 class _ScaleFile(ScalaText):

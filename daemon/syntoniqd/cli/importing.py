@@ -1,21 +1,41 @@
 """`syntoniqd import`: turns MusicXML or MIDI into a score."""
 
+from __future__ import annotations
+
 import gc
 import os
 import signal
 import sys
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
+from syntoniqd.cli.values import PITCH
+
+if TYPE_CHECKING:
+    from syntoniq.tuning.pitch import Pitch
+
 _MOST_SECONDS = 60
 _COLLECT_AFTER = 200_000
+_LOWEST_A, _HIGHEST_A = 220, 880
+
+
+def _concert_a(ctx: click.Context, param: click.Parameter, a: Pitch | None) -> Pitch | None:
+    if a and not _LOWEST_A <= float(a) <= _HIGHEST_A:
+        raise click.BadParameter(f"it must be from {_LOWEST_A} to {_HIGHEST_A} Hz, such as 415")
+    return a
 
 
 @click.command("import")
 @click.argument("path", metavar="FILE", type=click.Path(path_type=Path, readable=False))
-@click.option("--scale", default="12-EDO", metavar="NAME", help="31-EDO, JI or a Scala file, say.")
+@click.option(
+    "--scale", default="12-EDO", metavar="NAME", help="31-EDO, meantone, JI or a Scala file, say."
+)
+@click.option(
+    "--a", type=PITCH, callback=_concert_a, metavar="HZ", help="Concert pitch, such as 415."
+)
+@click.option("--pure", is_flag=True, help="Make each chord pure, with pure_chords().")
 @click.option(
     "-o",
     "--output",
@@ -23,7 +43,7 @@ _COLLECT_AFTER = 200_000
     type=click.Path(path_type=Path, readable=False),
     help="The score to write; else FILE's name with .stq, in this folder.",
 )
-def import_(path: Path, scale: str, output: Path | None) -> None:
+def import_(path: Path, scale: str, a: Pitch | None, pure: bool, output: Path | None) -> None:
     """Turn a MusicXML or MIDI file into a score. Nothing is overwritten."""
     from syntoniq.importing import ImportingError
     from syntoniq.importing.convert import import_file
@@ -41,7 +61,7 @@ def import_(path: Path, scale: str, output: Path | None) -> None:
     thresholds = gc.get_threshold()
     gc.set_threshold(_COLLECT_AFTER)
     try:
-        text, score, remarks = import_file(path, output, scale)
+        text, score, remarks = import_file(path, output, scale, a=a, pure=pure)
     except ImportingError as error:
         _fail(f"{path}: {error}")
     finally:

@@ -39,8 +39,8 @@ def test_a_piece_becomes_a_score_that_a_person_would_write():
         "; Small Air\n"
         "syntoniq(version=1)\n\n"
         'use_scale(scale="31-EDO")\n'
-        'instrument(name="Violin" part=lead pan=-50)\n'
-        'instrument(name="Violin" part=low pan=-50)\n\n'
+        'instrument(name="strings" part=lead pan=-50)\n'
+        'instrument(name="strings" part=low pan=-50)\n\n'
         'mark(label="pickup") time_signature(beats=3 pickup=1)\n'
         "tempo(bpm=84)\n"
         "[lead.0]  1:g\n"

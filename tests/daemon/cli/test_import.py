@@ -79,6 +79,13 @@ def test_a_scala_file_is_found_from_the_folder_of_the_score():
     assert [note.segments[0].text for note in score.notes] == ["1:s0", "s1"]
 
 
+def test_concert_pitch_and_pure_chords_go_into_the_score():
+    assert "from 220 to 880 Hz" in run("import", save(AIR), "--a", "41.5").stderr
+    run("import", save(AIR), "--scale", "Meantone", "--a", "415", "--pure")
+    tuning = 'use_scale(scale="meantone")\nconcert_pitch(a=415)\npure_chords()\n'
+    assert tuning in Path("air.stq").read_text()
+
+
 REFUSED = {
     "the file is empty": lambda: "",
     "neither MusicXML nor a MIDI file": lambda: "%PDF-1.4",
@@ -113,7 +120,7 @@ def test_a_bad_file_is_refused_with_its_cause(cause):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        (["--scale", "meantone"], "there is no scale 'meantone'; --scale takes 5-EDO to 311-EDO"),
+        (["--scale", "mean"], "there is no scale 'mean'; --scale takes 5-EDO to 311-EDO"),
         (["--scale", "absent.scl"], "the scale cannot be used"),
         (["-o", "air.td"], "ends in .stq"),
         (["-o", "absent/air.stq"], "there is no folder absent"),

@@ -1,0 +1,39 @@
+"""The synthesized instrument that stands in for a General MIDI one, whose samples are not exact."""
+
+from bisect import bisect_right
+
+from syntoniq.instruments.general_midi import NAMES
+
+_FROM_PROGRAM = {
+    "Acoustic Grand Piano": "keys",
+    "Harpsichord": "pluck",
+    "Celesta": "mallet",
+    "Dulcimer": "pluck",
+    "Drawbar Organ": "organ",
+    "Reed Organ": "reed",
+    "Acoustic Guitar (nylon)": "pluck",
+    "Acoustic Bass": "bass",
+    "Violin": "strings",
+    "Pizzicato Strings": "pluck",
+    "Timpani": "mallet",
+    "String Ensemble 1": "strings",
+    "Choir Aahs": "choir",
+    "Orchestra Hit": "brass",
+    "Soprano Sax": "reed",
+    "Piccolo": "flute",
+    "Lead 1 (square)": "pure",
+    "Sitar": "pluck",
+    "Kalimba": "mallet",
+    "Bagpipe": "reed",
+    "Fiddle": "strings",
+    "Shanai": "reed",
+    "Tinkle Bell": "mallet",
+    "Guitar Fret Noise": "pure",
+}
+"""Each instrument stands for the programs from the one named up to the next one named."""
+
+
+def exact_instrument(program: int) -> str:
+    """The synthesized instrument that is most like a program, which is counted from 1."""
+    rows = list(_FROM_PROGRAM.items())
+    return rows[bisect_right(rows, program - 1, key=lambda row: NAMES.index(row[0])) - 1][1]
