@@ -32,7 +32,7 @@ LAYERS = {
         "session",
         "history",
         "keyboard exporting starter service",
-        "engine playback comparing",
+        "engine playback comparing chord_reading",
         "compiling",
         "rendering watching midi_out",
         "csound transport",
@@ -44,7 +44,7 @@ LAYERS = {
 }
 """Each may import those on the lines below it, and nothing beside or above it."""
 
-CHILDREN = "comparing compiling engine exporting keyboard midi_out playback rendering"
+CHILDREN = "chord_reading comparing compiling engine exporting keyboard midi_out playback rendering"
 NOTATIONS = {"stq", "tonedef", "steps"}
 
 

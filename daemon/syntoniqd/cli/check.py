@@ -67,12 +67,12 @@ def check(paths: tuple[str, ...], as_json: bool, strict: bool, templates: bool) 
     if as_json:
         click.echo(json.dumps([diagnostic.as_json() for diagnostic in found], indent=2))
     else:
-        tally = _count(errors, "error")
+        tally = counted(errors, "error")
         if warnings := len(found) - errors:
-            tally += f", {_count(warnings, 'warning')}"
-        click.echo(f"checked {_count(len(files), 'score')}: {tally}", err=True)
+            tally += f", {counted(warnings, 'warning')}"
+        click.echo(f"checked {counted(len(files), 'score')}: {tally}", err=True)
     if unchecked:
-        left = _count(len(unchecked), "Csound template")
+        left = counted(len(unchecked), "Csound template")
         click.echo(f"{left} not checked, since that runs its code: add --templates", err=True)
     sys.exit(1 if errors else 0)
 
@@ -132,5 +132,5 @@ def scores_in(paths: Iterable[Path]) -> Iterator[Path]:
         yield from find_scores(path) if os.path.isdir(path) else [path]
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number or 'no'} {noun}{'s' * (number != 1)}"

@@ -14,7 +14,7 @@ from syntoniqd.commands.words import UsageError, read_words
 
 _OWN_COMMANDS = {
     "Start": "init watch doctor",
-    "Work on scores": "check fmt import generate",
+    "Work on scores": "check chords fmt import generate",
     **dict.fromkeys(table.GROUPS, ""),
     table.KEYS: "layout prompt",
     "Look things up": "doc calc built-in-scales instruments csound-template",

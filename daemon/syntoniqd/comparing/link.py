@@ -1,6 +1,5 @@
 """The daemon's side of comparing two versions."""
 
-import contextlib
 import threading
 from dataclasses import replace
 
@@ -8,10 +7,7 @@ from syntoniq.comparing import Changes, ComparedVersion
 from syntoniqd.comparing.messages import CompareRequest
 from syntoniqd.compiling.version import Version
 from syntoniqd.log import ignoring
-from syntoniqd.processes.spawn import Process
-from syntoniqd.processes.wire import pack, receive
-
-_ANSWER_SECONDS = 20
+from syntoniqd.processes.one_request import answer_to
 
 
 class CompareLink:
@@ -19,18 +15,16 @@ class CompareLink:
 
     def __init__(self) -> None:
         self._turn = threading.Lock()
-        self._last: dict[tuple[int, int], Changes] = {}
+        self._last: dict[object, Changes] = {}
 
     def changes(self, old: Version, new: Version) -> Changes | None:
         """What `new` changes, or None if the process fails. It blocks, so call it in a thread."""
-        numbers = old.number, new.number
+        key = tuple((version.number, getattr(version, "temper", None)) for version in (old, new))
         with self._turn, ignoring(OSError, EOFError):
-            if numbers not in self._last:
-                with contextlib.closing(Process("comparing")) as child:
-                    child.line.settimeout(_ANSWER_SECONDS)
-                    child.line.sendall(pack(CompareRequest(_compared(old), _compared(new))))
-                    self._last = {numbers: receive(child.line)}
-            return self._last[numbers]
+            if key not in self._last:
+                request = CompareRequest(_compared(old), _compared(new))
+                self._last = {key: answer_to(request, "comparing")}
+            return self._last[key]
         return None
 
 

@@ -6,11 +6,13 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 from lsprotocol import types
 
 from syntoniq.csound.cue_sheet import too_high
+from syntoniq.intonation.chords import Chord, chords_of
 from syntoniq.notations import compile_text, is_syntoniq
 from syntoniq.score.density import too_dense
 from syntoniq.score.score import Score
@@ -28,6 +30,9 @@ from syntoniqd.log import ignoring
 from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.tokens import Statement, Token, scan, token_at
 from syntoniqd.watching.includers import Includers, involving
+
+_MOST_CHORDS = 20_000
+"""Repeats can make millions, which would hold up every keystroke's diagnostics."""
 
 
 class OpenFiles:
@@ -72,6 +77,7 @@ class Analysis:
     """The compiled score. If the document is only a fragment, it is the score that includes it."""
     files: frozenset[str] = frozenset()
     """The real paths of the score and of what it includes."""
+    chords: list[Chord] = field(default_factory=list)
 
     @property
     def score_uri(self) -> str:
@@ -154,8 +160,9 @@ def _as_part_of(whole: Source, buffer: Buffer, read: Callable[[Path], Source]) -
     tokens = list(scan(reading.reporter.text)) if reading else []
     files = frozenset(map(os.path.realpath, [whole.path, *report.included]))
     dependent, marks = bool(report.dependencies), _marks(reading, buffer) if reading else []
+    chords = list(islice(chords_of(score), _MOST_CHORDS)) if score else []
     return Analysis(
-        buffer, found, score is not None, dependent, marks, reading, tokens, score, files
+        buffer, found, score is not None, dependent, marks, reading, tokens, score, files, chords
     )
 
 

@@ -17,6 +17,7 @@ from syntoniq.tuning.pitch_size import bounded
 from syntoniq.tuning.pitch_text import parse_pitch
 from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
 from syntoniqd.lsp.navigation import defined_at
+from syntoniqd.lsp.sour_chords import about_chord
 from syntoniqd.lsp.tokens import Role, Token, token_at, unquoted
 
 _STAFF_NAME = re.compile(r"[a-g][#%]?")
@@ -39,6 +40,8 @@ def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
         if buffer is not analysis.buffer:
             line = buffer.source.position(span.start)[0]
             text += f"\ndefined in {buffer.source.path.name}, line {line}"
+    if token.role is Role.NOTE and (chord := about_chord(analysis, position)):
+        text += f"\n\n{chord}"
     buffer, span = analysis.place(token.span)
     # Plain text, so that names such as ^1|4*3 and users' labels show as they are.
     contents = types.MarkupContent(types.MarkupKind.PlainText, text)

@@ -10,6 +10,7 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.source import Source, Span
 from syntoniqd.lsp.analysis import Analysis
 from syntoniqd.lsp.positions import Buffer
+from syntoniqd.lsp.sour_chords import hints
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
 
@@ -34,6 +35,7 @@ class Problems:
         buffer, real_of = analysis.buffer, cache(os.path.realpath)
         self._open[real_of(buffer.source.path)] = buffer.uri
         found = {buffer.uri: [problem(buffer, diagnostic) for diagnostic in analysis.diagnostics]}
+        found[buffer.uri] += hints(analysis)
         for diagnostic in analysis.diagnostics:
             path = Path(diagnostic.place.file)
             uri = self._open.get(real_of(path)) or path.absolute().as_uri()

@@ -15,7 +15,7 @@ from pygls.uris import to_fs_path
 
 from syntoniq.notations import is_syntoniq
 from syntoniqd.client import ControlError
-from syntoniqd.lsp import appearance, completion, hover, navigation, rehearsal
+from syntoniqd.lsp import appearance, completion, hover, mending, navigation, rehearsal
 from syntoniqd.lsp.analysis import Analysis, OpenFiles
 from syntoniqd.lsp.documents import Document, in_background
 from syntoniqd.lsp.positions import Buffer
@@ -167,10 +167,13 @@ async def _lenses(params: types.CodeLensParams) -> list[types.CodeLens]:
 
 @server.feature(types.TEXT_DOCUMENT_CODE_ACTION)
 async def _actions(params: types.CodeActionParams) -> list[types.CodeAction]:
-    if params.context.only:
-        return []  # An editor that applies fixes on saving must not start the music.
+    if (only := params.context.only) and types.CodeActionKind.QuickFix not in only:
+        return []
     analysis = await _document(params.text_document).analysis()
-    return rehearsal.actions(analysis, params.range.start, params.range.end)
+    mends = mending.actions(analysis, params.range)
+    if only:
+        return mends  # An editor that applies fixes on saving must not start the music.
+    return mends + rehearsal.actions(analysis, params.range.start, params.range.end)
 
 
 @server.command(rehearsal.PLAY)

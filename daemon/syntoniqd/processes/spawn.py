@@ -26,6 +26,7 @@ _FOR_THE_DAEMON = (
     "syntoniqd.rendering.process",
     "syntoniqd.compiling.process",
     "syntoniqd.comparing.process",
+    "syntoniqd.chord_reading.process",
     "syntoniqd.csound.preloaded",
 )
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 import asyncio
 import contextlib
 from collections.abc import Awaitable, Callable, Iterator
+from dataclasses import dataclass
 
+from syntoniqd.chord_reading.link import intonation_of
+from syntoniqd.chord_reading.messages import Intonation
 from syntoniqd.client import Json
 from syntoniqd.compiling.version import Version
 from syntoniqd.session.event_bus import Notice
@@ -18,12 +21,22 @@ from syntoniqd.web.tab import Tab
 _REST_SECONDS, _AFTER_A_FAULT_SECONDS = 0.015, 5
 
 
+@dataclass
+class _Drawn:
+    """What the tabs are sent of one version."""
+
+    version: Version
+    roll: bytes
+    intonation: Json | None = None
+
+
 class Broadcaster:
     def __init__(self, session: Session, *, for_guests: bool) -> None:
         self._session = session
         self.tabs: set[Tab] = set()
         self._changed, self._rolls_changed = asyncio.Event(), asyncio.Event()
-        self._rolls: dict[int, bytes] = {}
+        self._chords_changed = asyncio.Event()
+        self._drawn: dict[int, _Drawn] = {}
         self._view = views.View(session, is_guest=for_guests)
 
     @contextlib.contextmanager
@@ -33,7 +46,7 @@ class Broadcaster:
                 tab.transcribe(event)
             elif event["event"] == "pitches":
                 beat = self._session.engine.position.beat
-                chord = described(event["notes"])
+                chord = described(event["notes"], self._session.engine.playing, beat)
                 tab.outbox.add_event({"type": "pitches", "beat": beat, **chord})
 
         def on_notice(notice: Notice) -> None:
@@ -60,7 +73,8 @@ class Broadcaster:
                     self._session.bus.warn(f"internal error in the live view: {error!r}")
                     await asyncio.sleep(_AFTER_A_FAULT_SECONDS)
 
-        await asyncio.gather(*map(outlasting_faults, (self._send_states, self._send_rolls)))
+        senders = self._send_states, self._send_rolls, self._read_chords
+        await asyncio.gather(*map(outlasting_faults, senders))
 
     async def _send_states(self) -> None:
         while await self._changed.wait():
@@ -68,7 +82,8 @@ class Broadcaster:
             for message in (*self._view.performance(), self._view.problems()):
                 for tab in self.tabs:
                     tab.outbox.set_state(message["type"], message)
-            if list(self._current_versions()) != list(self._rolls):
+            versions = self._current_versions()
+            if len(versions) != len(self._drawn) or not all(map(self._drawing_of, versions)):
                 self._rolls_changed.set()
             await asyncio.sleep(_REST_SECONDS)
 
@@ -76,25 +91,57 @@ class Broadcaster:
         while await self._rolls_changed.wait():
             await self._session.engine.settled()  # the engine gets a save before the page does
             self._rolls_changed.clear()
-            self._rolls = {
-                number: self._rolls.get(number) or await asyncio.to_thread(roll_of, version)
-                for number, version in self._current_versions().items()
-            }
+            before, self._drawn = (
+                self._drawn,
+                {
+                    version.number: self._drawing_of(version)
+                    or _Drawn(version, await asyncio.to_thread(roll_of, version))
+                    for version in self._current_versions()
+                },
+            )
+            is_retuned = any(before.get(n, new) is not new for n, new in self._drawn.items())
             for tab in self.tabs:
-                tab.outbox.set_rolls(self._rolls)
-                tab.outbox.set_state("kept", {"type": "kept", "versions": list(self._rolls)})
+                tab.outbox.set_rolls({number: new.roll for number, new in self._drawn.items()})
+                tab.outbox.set_state("kept", {"type": "kept", "versions": list(self._drawn)})
+                if is_retuned:  # the changes name rows of the rolls that were replaced
+                    tab.outbox.set_state("changes", {"type": "changes", "changes": None})
+            self._send_intonation()
             await self._send_changes()
+            self._chords_changed.set()
+
+    async def _read_chords(self) -> None:
+        """Finds each version's sour chords, after its roll is sent. No roll waits for them."""
+        while await self._chords_changed.wait():
+            self._chords_changed.clear()
+            while self.tabs and (unread := [d for d in self._drawn.values() if not d.intonation]):
+                try:
+                    found = await asyncio.to_thread(intonation_of, unread[0].version)
+                except (OSError, EOFError) as error:
+                    self._session.bus.warn(f"the live view cannot show the sour chords: {error}")
+                    found = Intonation([], {})
+                unread[0].intonation = found._asdict()
+                self._send_intonation()
+
+    def _send_intonation(self) -> None:
+        found = [(number, drawn.intonation) for number, drawn in self._drawn.items()]
+        for tab in self.tabs:
+            tab.outbox.set_state("intonation", {"type": "intonation", "versions": found})
+
+    def _drawing_of(self, version: Version) -> _Drawn | None:
+        """A version's drawing, unless it has none, or `temper` has replaced the version since."""
+        drawn = self._drawn.get(version.number)
+        return drawn if drawn and drawn.version.piece.sheet is version.piece.sheet else None
 
     async def _send_changes(self) -> None:
         """Tells the tabs what the armed version changes in the one that plays."""
         old, new = self._session.engine.playing, self._session.engine.armed
         found = None
-        if old and new and old.path == new.path:
+        if old and new and old.path == new.path and all(map(self._drawing_of, (old, new))):
             changes = await asyncio.to_thread(self._session.archive.comparer.changes, old, new)
             found = changes and {"playing": old.number, "armed": new.number, **changes._asdict()}
         for tab in self.tabs:
             tab.outbox.set_state("changes", {"type": "changes", "changes": found})
 
-    def _current_versions(self) -> dict[int, Version]:
+    def _current_versions(self) -> list[Version]:
         engine = self._session.engine
-        return {version.number: version for version in (engine.playing, engine.armed) if version}
+        return list({v.number: v for v in (engine.playing, engine.armed) if v}.values())

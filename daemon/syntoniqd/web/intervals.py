@@ -1,51 +1,87 @@
-"""The written names and exact ratios of a score's notes.
+"""A chord as the page shows it: its reading, and each note's ratio above the lowest.
 
 A page asks for the few that it shows, so that a save costs nothing for each pitch.
 """
 
 from __future__ import annotations
 
-import re
+import pickle
 from fractions import Fraction
+from functools import lru_cache
 
-from syntoniq.tuning.just_chords import near_just, proportion
+from syntoniq.intonation.reading import CONCERT_A, Sounding, read_chord, read_note
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.tuning.built_in_scales import built_in_scale
+from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.tuning.scale import Scale
 from syntoniqd.client import ControlError, Json
 from syntoniqd.compiling.version import Version
+from syntoniqd.engine.link import EngineLink
 
 _MOST_NOTES = 128
 _LONGEST_RATIO = 24
-_JUST = re.compile(r"[0-9]{1,6}(/[0-9]{1,6})?")
 
 
-def intervals(playing: Version | None, number: object, indexes: list[object]) -> Json:
-    """The chord of some of the cue sheet's spellings. It is empty for a version that has gone."""
-    if playing is None or playing.number != number:
-        return described([])
+def intervals(engine: EngineLink, number: object, asked: list[object], beat: float) -> Json:
+    """The chord of some of the cue sheet's spellings, each asked for as its index and its part.
+
+    It is empty for a version that has gone.
+    """
+    if (playing := engine.playing) is None or playing.number != number:
+        return described([], None)
     known = playing.piece.sheet.spellings
-    notes = [known[n] for n in indexes if type(n) is int and 0 <= n < len(known)]
-    if len(notes) != len(indexes) or len(notes) > _MOST_NOTES:
-        raise ControlError("the score has no such chord")
-    above = ((name, pitch / notes[0].pitch) for name, pitch in notes)
-    return described([{"name": n, "ratio": ratio_text(by), "cents": by.cents} for n, by in above])
+    notes: list[tuple[str, Pitch, str]] = []
+    for pair in asked:
+        match pair:
+            case [int(index), str(part)] if 0 <= index < len(known) and len(notes) < _MOST_NOTES:
+                notes.append((*known[index], part))
+            case _:
+                raise ControlError("the score has no such chord")
+    moved = engine.rehearsal.mix.transposition
+    found = [
+        {"name": name, "part": part, "hz": float(pitch) * moved}
+        | {"ratio": ratio_text(above := pitch / notes[0][1]), "cents": above.cents}
+        for name, pitch, part in notes
+    ]
+    return described(found, playing, beat)
 
 
-def described(notes: list[Json]) -> Json:
-    """A chord for the page, from notes that have a `ratio` and `cents` above the lowest."""
-    ratios = [_JUST.fullmatch(note["ratio"]) and Fraction(note["ratio"]) for note in notes]
-    pairs = zip(notes, ratios, strict=True)
+def described(notes: list[Json], playing: Version | None, beat: float = 0) -> Json:
+    """Add the reading to rising notes, each with a `name`, its `hz`, and a `part` or a `scale`."""
+    if not notes:
+        return {"notes": [], "proportion": ""}
+    tunings = tunings_of(playing) if playing else None
+    concert_a = tunings.concert_a if tunings else CONCERT_A
+    sounding = [Sounding(n.get("text") or n["name"], Pitch(Fraction(n["hz"]))) for n in notes]
+    reading = read_chord(sounding[:_MOST_NOTES], concert_a, _scale_of(notes[0], tunings, beat))
+    read = (read_note(note, concert_a) for note in sounding)
     return {
-        "notes": [note | {"near": "" if just else _near(note["cents"])} for note, just in pairs],
-        "proportion": proportion(sorted(set(filter(None, ratios)))) if all(ratios) else "",
+        "notes": [
+            note | {"name": own.printed_name, "distance": own.distance}
+            for note, own in zip(notes, read, strict=True)
+        ],
+        "proportion": reading.printed_proportion,
+        "error": reading.error,
+        "sour": reading.sour,
     }
 
 
-def _near(cents: float) -> str:
-    if not (found := near_just(cents)):
-        return ""
-    ratio, off = found
-    sign = "\N{MINUS SIGN}" if off < 0 else "+"
-    return f"{ratio.numerator}/{ratio.denominator} {sign}{abs(off):.1f}¢"
+def _scale_of(note: Json, tunings: ScoreTunings | None, beat: float) -> Scale | None:
+    name = note.get("scale") or (tunings.tuning_at(beat, note.get("part")).scale if tunings else "")
+    if tunings and (scale := tunings.grid.scale if tunings.grid else tunings.scales.get(name)):
+        return scale
+    return built_in_scale(name) if EqualTemperament.named(name) else None
+
+
+def tunings_of(version: Version) -> ScoreTunings:
+    return _opened(version.score_tunings)
+
+
+@lru_cache(maxsize=2)
+def _opened(pickled: bytes) -> ScoreTunings:
+    tunings: ScoreTunings = pickle.loads(pickled)
+    return tunings
 
 
 def ratio_text(interval: Pitch) -> str:

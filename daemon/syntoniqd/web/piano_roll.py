@@ -7,14 +7,16 @@ columns, so that the daemon spends next to no time on each note.
 from __future__ import annotations
 
 import json
-import pickle
 from array import array
 
+from syntoniq.intonation.reading import with_real_signs
 from syntoniq.score.score_tunings import ScoreTunings
-from syntoniq.tuning.scale import Scale
+from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION
+from syntoniq.tuning.equal_temperament import DIVISIONS
+from syntoniq.tuning.scale import Scale, Tuning
 from syntoniqd.client import Json
 from syntoniqd.compiling.version import Version
-from syntoniqd.web.intervals import ratio_text
+from syntoniqd.web.intervals import ratio_text, tunings_of
 
 _COLUMNS = ("beat", "end_beat", "value", "target", "velocity", "strikes", "spelling")
 
@@ -35,7 +37,9 @@ def roll_of(version: Version) -> bytes:
         ],
         "cues": len(cues),
         "columns": _COLUMNS,
-        **_tunings(pickle.loads(version.score_tunings)),
+        "names": [with_real_signs(spelling.name) for spelling in piece.sheet.spellings],
+        "scale_names": _temper_choices(tunings_of(version)),
+        **_tunings(tunings_of(version)),
     }
     text = json.dumps(heading).encode()
     text += b" " * (-(4 + len(text)) % 8)  # a browser reads doubles only where they are aligned
@@ -43,16 +47,23 @@ def roll_of(version: Version) -> bytes:
     return b"".join([len(text).to_bytes(4, "little"), text, *map(cues.column, _COLUMNS), lanes])
 
 
+def _temper_choices(score_tunings: ScoreTunings) -> list[str]:
+    """The scales that a score can be tempered to: its own, the named ones, and every EDO."""
+    own = (name for name, scale in score_tunings.scales.items() if scale.degrees)
+    names = dict.fromkeys([*own, *BUILT_IN_SCALES, *(f"{number}-EDO" for number in DIVISIONS)])
+    return [name for name in names if name != JUST_INTONATION]
+
+
 def _tunings(score_tunings: ScoreTunings) -> Json:
     """The page's scales and tunings. Bases are in octaves above 1 Hz, degrees above the base."""
-    used = {
-        tuning.scale
-        for changes in score_tunings.tunings.values()
-        for _, tuning in changes
-        if tuning
-    }
+    scales, tunings = score_tunings.scales, score_tunings.tunings
+    if grid := score_tunings.grid:
+        scales = {grid.scale.name: grid.scale}
+        tunings = {None: [(0, Tuning(grid.scale.name, grid.base))]}
+    used = {tuning.scale for changes in tunings.values() for _, tuning in changes if tuning}
     return {
-        "scales": [_scale(name, score_tunings.scales[name]) for name in used],
+        "is_tempered": grid is not None,
+        "scales": [_scale(name, scales[name]) for name in used],
         "tunings": [
             (
                 part,
@@ -61,13 +72,14 @@ def _tunings(score_tunings: ScoreTunings) -> Json:
                     for beat, tuning in changes
                 ],
             )
-            for part, changes in score_tunings.tunings.items()
+            for part, changes in tunings.items()
         ],
     }
 
 
 def _scale(name: str, scale: Scale) -> Json:
     degrees = [
-        (d.interval.octaves, d.name, d.cycles, ratio_text(d.interval)) for d in scale.degrees
+        (d.interval.octaves, with_real_signs(d.name), d.cycles, ratio_text(d.interval))
+        for d in scale.degrees
     ]
     return {"name": name, "cycle": scale.cycle.octaves, "degrees": degrees}

@@ -36,8 +36,8 @@ class Outbox:
         self._states: dict[str, Json] = {}
         self._unsent: dict[str, None] = {}
         self._events: deque[Json] = deque(maxlen=_MOST_EVENTS)
-        self._rolls: dict[int, bytes | None] = {}
-        """The piano roll of each version, or None once it is sent."""
+        self._rolls: dict[int, tuple[bytes, bool]] = {}
+        """The piano roll of each version, and whether it is sent."""
         self._filled = asyncio.Event()
 
     def set_state(self, subject: str, message: Json) -> None:
@@ -52,7 +52,8 @@ class Outbox:
         self._filled.set()
 
     def set_rolls(self, rolls: dict[int, bytes]) -> None:
-        self._rolls = {number: self._rolls.get(number, roll) for number, roll in rolls.items()}
+        sent = {number: roll for number, (roll, is_sent) in self._rolls.items() if is_sent}
+        self._rolls = {number: (roll, sent.get(number) is roll) for number, roll in rolls.items()}
         self._filled.set()
 
     async def take(self) -> str | bytes:
@@ -62,9 +63,9 @@ class Outbox:
         return message
 
     def _next(self) -> str | bytes | None:
-        for number, roll in self._rolls.items():
-            if roll:
-                self._rolls[number] = None
+        for number, (roll, is_sent) in self._rolls.items():
+            if not is_sent:
+                self._rolls[number] = roll, True
                 return roll
         if subject := next(iter(self._unsent), None):
             del self._unsent[subject]
@@ -120,7 +121,8 @@ class Tab:
 
     def _show_keyboard(self, view: Json) -> None:
         if view["type"] == "lights":
-            self.outbox.set_state("lights", view | described(view["notes"]))
+            chord = described(view["notes"], self._session.engine.playing)
+            self.outbox.set_state("lights", view | chord)
         else:
             self.outbox.set_state("keys", view)
 
@@ -169,9 +171,9 @@ class Tab:
                 self._ask(name, arguments, None)
             case ["command", str(name), dict(arguments), int(ticket)] if name in _COMMANDS:
                 self._ask(name, arguments, ticket)
-            case ["intervals", version, list(indexes), int(ticket)]:
+            case ["intervals", version, list(notes), int(beat) | float(beat), int(ticket)]:
                 try:
-                    self._reply(ticket, intervals(self._session.engine.playing, version, indexes))
+                    self._reply(ticket, intervals(self._session.engine, version, notes, beat))
                 except ControlError as error:
                     self._refuse(error, ticket)
             case _:

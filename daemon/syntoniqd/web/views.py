@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from syntoniq.intonation.tempering import is_scala_file
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniq.text.excerpt import printable, render
 from syntoniq.text.files import is_inside
@@ -39,6 +40,8 @@ class View:
         position |= {"moving": status["state"] == "playing", "lead": engine.position.lead}
         status |= {
             "score": status["score"] and name(Path(status["score"])),
+            "temper": (temper := status.get("temper"))
+            and (Path(temper).name if is_scala_file(temper) else temper),
             "armed_score": engine.armed and name(engine.armed.path),
             "armed_recalled": engine.armed and engine.armed.recalled,
             "scores": self.score_names(),

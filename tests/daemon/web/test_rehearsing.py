@@ -87,12 +87,12 @@ def on_roll(page, beat, hz=200):
     return box["x"] + box["width"] * beat / HYMN_BEATS, box["y"] + box["height"] * down
 
 
-def test_a_click_on_the_roll_goes_to_that_bar_as_the_status_numbers_it(studio, page):
+def test_a_click_beside_the_chords_goes_to_that_bar_as_the_status_numbers_it(studio, page):
     for beat, start, bar in [(7, 5, 2), (0.5, 0, 0), (22, 21, 21), (15, 13, 21), (27.9, 25, 22)]:
-        page.mouse.click(*on_roll(page, beat))
+        page.mouse.click(*on_roll(page, beat, hz=530))
         studio.daemon.wait_status(beat=start, bar=bar)
         expect(page.locator("#count")).to_have_text(f"bar {bar} · beat {1 if bar else 4}")
-    page.touchscreen.tap(*on_roll(page, 3))
+    page.touchscreen.tap(*on_roll(page, 3, hz=170))
     studio.daemon.wait_status(beat=1)
     bars = page.locator("#marks button").evaluate_all("all => all.map((one) => one.dataset.bar)")
     assert bars == ["0", "20", "20"]
@@ -106,7 +106,8 @@ def test_a_note_and_the_scores_chord_show_their_ratios(studio, page):
     expect(pointed).to_contain_text("125/64 · 1158.9¢ above the root")
     expect(pointed).to_contain_text("5/2 · 1586.3¢ above h200 in bass")
     expect(chord).to_contain_text("Score's chord2:3:5")
-    expect(chord.locator("li")).to_have_text(["h20010.0¢", "h3003/2702.0¢", "h5005/21586.3¢"])
+    notes = ["h20010.0¢G3 +35¢", "h3003/2702.0¢D4 +37¢", "h5005/21586.3¢B4 +21¢"]
+    expect(chord.locator("li")).to_have_text(notes)
     button(page, "Mute bass").click()
     expect(pointed).to_be_hidden()
     expect(chord).to_contain_text("Score's chord3:5")
@@ -215,7 +216,7 @@ def test_sixteen_parts_and_an_error_fit_every_screen(studio, phone):
         assert page.evaluate(MISFITS, "body") == [], screen
         roll = page.locator("#sheet").bounding_box()
         assert roll["height"] > 0.3 * height and roll["width"] > 0.9 * width, screen
-        for panel in ["#bars-panel", "#tempo-panel", "#key-panel", "#mix-panel"]:
+        for panel in ["#bars-panel", "#tempo-panel", "#key-panel", "#temper-panel", "#mix-panel"]:
             assert page.evaluate(MISFITS, panel) == [], (screen, panel)
     button(page, "Keyboard").tap()
     expect(page.get_by_role("button", name=re.compile(" Hz$")).first).to_be_visible()

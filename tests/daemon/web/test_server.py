@@ -77,16 +77,14 @@ def test_a_ratio_too_long_to_read_is_left_out():
     assert ratio_text(Pitch("81/80") ** 5000) == ""
 
 
-def test_a_just_chord_has_a_proportion_and_a_tempered_interval_its_nearest_ratio():
-    def chord(*ratios):
-        return described([{"ratio": ratio, "cents": Pitch(ratio).cents} for ratio in ratios])
+def test_the_keys_chord_is_read_in_the_scale_of_their_layout():
+    def chord(scale, *ratios):
+        return described([{"name": "c#", "hz": 440 * r, "scale": scale} for r in ratios], None)
 
-    assert chord("1", "1", "5/4", "3/2")["proportion"] == "4:5:6"
-    assert chord("1", "1")["proportion"] == ""
-    tempered = chord("1", "^1|3", "^7|12", "^1|24")
-    assert tempered["proportion"] == ""
-    near = [note["near"] for note in tempered["notes"]]
-    assert near == ["", "5/4 +13.7¢", "3/2 \N{MINUS SIGN}2.0¢", ""]
+    assert chord("JI", 1, 1, 5 / 4, 3 / 2)["proportion"] == "4:5:6"
+    assert chord("JI", 1, 1)["proportion"] == ""
+    assert chord("12-EDO", 1, 2 ** (4 / 12), 2 ** (7 / 12))["proportion"] == "≈4:5:6"
+    assert [chord(scale, 1, 2 ** (4 / 7))["sour"] for scale in ("JI", "7-EDO")] == [True, False]
 
 
 def test_a_stalled_tab_holds_up_no_save_and_no_other_tab(studio):

@@ -2,7 +2,7 @@
 
 import { on } from "./daemon.js";
 import { byId, html, setText } from "./dom.js";
-import { NO_CHORD, glideSign, intervalsOf, soundingHz } from "./intervals.js";
+import { NO_CHORD, glideSign, intervalsOf } from "./intervals.js";
 import { HAIR, cents } from "./numbers.js";
 import { current } from "./current.js";
 import { dot, inPartColor } from "./theme.js";
@@ -21,10 +21,10 @@ function column(note) {
   return html(
     "li",
     { title: [...parts, `${note.hz.toFixed(2)} Hz`].join(", ") },
-    html("b", {}, note.text ?? note.name, ...parts.slice(0, MOST_DOTS).map(partDot)),
+    html("b", {}, note.name, ...parts.slice(0, MOST_DOTS).map(partDot)),
     html("span", {}, note.ratio),
     html("span", {}, cents(note.cents)),
-    html("small", {}, note.near),
+    html("small", {}, note.distance),
   );
 }
 
@@ -40,6 +40,9 @@ function show() {
   byId("chord").replaceChildren(...chord.notes.map(column));
   byId("chord").classList.toggle("released", chord === keys && !held.length);
   byId("proportion").textContent = byId("proportion").title = chord.proportion;
+  const error = chord.error ? `error ${cents(chord.error)}` : "";
+  setText(byId("chord-error"), chord.sour ? `sour, ${error}` : error);
+  byId("harmony").classList.toggle("sour", chord.sour === true);
 }
 
 function change(source, chord) {
@@ -56,21 +59,19 @@ function merged(notes) {
 }
 
 /** The roll's notes at the playhead. */
-export async function showScoreChord(notes) {
+export async function showScoreChord(notes, beat) {
   const { playing: score, status } = current;
   const same = sounding.notes.length === notes.length && sounding.moved === status.transpose_cents;
   if (same && notes.every((note, n) => note === sounding.notes[n])) return;
   sounding = { notes, moved: status.transpose_cents };
   const rising = notes.toSorted((a, b) => a.pitch - b.pitch).slice(0, MOST_NOTES);
-  const { notes: intervals, proportion } = await intervalsOf(score, rising);
+  const chord = await intervalsOf(score, rising, beat);
   if (sounding.notes !== notes) return;
-  const described = intervals.map((interval, n) => ({
+  const described = chord.notes.map((interval, n) => ({
     ...interval,
     name: interval.name + glideSign(rising[n]),
-    part: score.parts[rising[n].part],
-    hz: soundingHz(rising[n], status),
   }));
-  change("score", { notes: merged(described), proportion });
+  change("score", { ...chord, notes: merged(described) });
 }
 
 function forgetPitches() {
@@ -91,9 +92,9 @@ on("lights", (chord) => {
   else if (notes.length) timer = setTimeout(change, LIFTING_MS, "keys", chord);
   else show();
 });
-on("pitches", ({ notes, proportion, beat }) => {
-  givenAt = { beat, version: current.status?.version };
-  if (current.status) change("given", { notes: merged(notes), proportion });
+on("pitches", (chord) => {
+  givenAt = { beat: chord.beat, version: current.status?.version };
+  if (current.status) change("given", { ...chord, notes: merged(chord.notes) });
 });
 on("position", ({ beat, moving }) => {
   if (moving || Math.abs(beat - givenAt?.beat) > HAIR) forgetPitches();

@@ -50,8 +50,13 @@ on("changes", ({ changes }) => {
   lastChanges = changes;
   changed();
 });
+on("intonation", ({ versions: read }) => {
+  for (const [number, found] of read) if (found) Object.assign(versions.get(number) ?? {}, found);
+  changed();
+});
 on("roll", (buffer) => {
   const score = new Score(buffer);
+  if (versions.has(score.version)) lastChanges = null; // it is retuned, and may have other rows
   versions.set(score.version, score);
   changed();
 });

@@ -11,6 +11,7 @@ import "./parts.js";
 import "./problems.js";
 import "./roll.js";
 import "./shortcuts.js";
+import "./temper.js";
 import "./tempo.js";
 import "./theme.js";
 import "./transcript.js";

@@ -1,8 +1,8 @@
-// The note that is pointed at: its ratio and cents in the scale, and in the chord.
+// What is pointed at: a chord, or a note with its ratio and cents in the scale and in the chord.
 
 import { byId, html } from "./dom.js";
-import { glideSign, intervalsOf, soundingHz } from "./intervals.js";
-import { cents, clamp } from "./numbers.js";
+import { glideSign, intervalsOf } from "./intervals.js";
+import { HAIR, cents, clamp } from "./numbers.js";
 import { isHeard, current } from "./current.js";
 
 const REACH_PX = 14;
@@ -29,19 +29,30 @@ export async function pointAt(view, place) {
   }
   const heard = chord.filter((other) => isHeard(score.parts[other.part]));
   const lowest = heard.reduce((low, other) => (other.pitch < low.pitch ? other : low), note);
-  const [below, own] = (await intervalsOf(score, [lowest, note])).notes;
+  const [below, own] = (await intervalsOf(score, [lowest, note], beat)).notes;
   if (latest !== place || !own) return;
   const unison = chord.filter((other) => other.pitch === note.pitch);
   const parts = [...new Set(unison.map((other) => score.parts[other.part]))].join(", ");
-  const hz = soundingHz(note, current.status).toFixed(1);
   const { tuning } = score.tunings.at(note.beat, score.parts[note.part]);
   const lines = [
-    [html("b", {}, own.name + glideSign(note)), ` ${parts} · ${hz} Hz`],
+    [html("b", {}, own.name + glideSign(note)), ` ${parts} · ${own.hz.toFixed(1)} Hz · ${own.distance}`],
     [`${sizeOf(tuning.aboveRoot(note.pitch))} above the root`],
     lowest === note ? [] : [`${sizeOf(own)} above ${below.name} in ${score.parts[lowest.part]}`],
   ];
   label.replaceChildren(...lines.map((line) => html("div", {}, ...line)));
   showBeside(view, place);
+}
+
+/** The beat at which the chord at a place begins, or null if the place is outside any chord. */
+export function chordAt(view, { x, y }) {
+  const [score, beat] = [current.playing, view.beatAt(x)];
+  const heard = (score?.notesBetween(beat, beat) ?? []).filter((n) => isHeard(score.parts[n.part]));
+  const heights = heard.map((note) => view.y(note.pitch));
+  const isWithin = y > Math.min(...heights) - REACH_PX && y < Math.max(...heights) + REACH_PX;
+  if (heard.length < 2 || !isWithin) return null;
+  const start = Math.max(...heard.map((note) => note.beat));
+  const ended = score.notesBetween(start, beat).filter((note) => note.end < beat + HAIR);
+  return Math.max(start, ...ended.map((note) => note.end));
 }
 
 function showBeside(view, { x, y }) {

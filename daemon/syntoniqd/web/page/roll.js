@@ -5,14 +5,14 @@ import { on } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { steerByHand } from "./gestures.js";
 import { Marks } from "./marks.js";
-import { paintChanges, paintNoteNames, paintNotes, paintSounding } from "./notes.js";
+import { paintChanges, paintNoteNames, paintNotes, paintSounding, paintSour } from "./notes.js";
 import { HAIR, clamp } from "./numbers.js";
 import { heardBeat, isMoving } from "./playhead.js";
-import { pointAt } from "./pointing.js";
+import { chordAt, pointAt } from "./pointing.js";
 import * as ruling from "./ruling.js";
 import { WHOLE_PIECE } from "./sections.js";
 import { isHeard, isLeftOut, onCurrentChange, current } from "./current.js";
-import { goToBeat, showBeat } from "./transport.js";
+import { goToBeat, holdAt, showBeat } from "./transport.js";
 import { View } from "./view.js";
 
 const ZOOM = 1.5;
@@ -49,7 +49,7 @@ function frame(now) {
   showScale(score.tunings.at(clamp(beat, view.start, view.end), leader).tuning);
   const chord = score.notesBetween(beat, beat).filter((note) => heard[note.part]);
   showSounding(isMoving() || status.holding ? chord : []);
-  showScoreChord(chord);
+  showScoreChord(chord, beat);
   byId("playhead").style.transform = `translateX(${view.x(beat)}px)`;
   marks.showBeat(beat);
   showBeat(beat);
@@ -60,7 +60,7 @@ function showScale(tuning) {
   if (tuning === painted.tuning) return;
   painted.tuning = tuning;
   setText(byId("scale"), tuning.scale.name);
-  ruling.paintNames(blank("names"), view, tuning, painted.notes);
+  ruling.paintNames(blank("names"), view, current.playing, tuning, painted.notes);
 }
 
 function showSounding(notes) {
@@ -80,9 +80,12 @@ function paintPage(score, heard, leader) {
   ruling.paintDegrees(pen, view, score, leader, notes);
   ruling.paintBars(pen, ruler, view, score);
   ruling.paintMarks(pen, ruler, view, score.sections);
+  paintSour(pen, view, score.sour);
   paintNotes(pen, view, notes, strengths);
   const named = notes.filter((note) => strengths[note.part] === 1);
-  paintNoteNames(pen, view, named, (note) => score.nameOf(note));
+  // The distances are those of the key that is drawn, which a transposition leaves as written.
+  const isMoved = current.status.transpose !== null;
+  paintNoteNames(pen, view, named, (note) => score.labelsOf(note).slice(isMoved ? -1 : 0));
   // The lead-in of endless music is outside the loop, but is played all the same.
   if (loop) ruling.paintLoop(pen, view, loop, current.status.loop !== WHOLE_PIECE);
   if (changedNotes) paintChanges(pen, view, changedNotes);
@@ -180,7 +183,11 @@ steerByHand(byId("paper"), view, {
     setFollowing(view.following && !movedAway);
   },
   pointed: (place) => pointAt(view, place),
-  clicked: ({ x }) => goToBar(x),
+  clicked(place) {
+    const beat = chordAt(view, place);
+    if (beat === null) goToBar(place.x);
+    else holdAt(beat);
+  },
 });
 byId("ruler").onclick = ({ offsetX: x }) => goToBar(x);
 byId("follow").onclick = () => setFollowing(!view.following);

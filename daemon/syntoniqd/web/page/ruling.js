@@ -13,9 +13,10 @@ function ink(pen, name, alpha) {
   pen.globalAlpha = alpha;
 }
 
+const rounded = (pitch) => Math.round(pitch * 1e5);
+
 /** A test of whether one of these notes is on a degree. */
 function usedBy(notes) {
-  const rounded = (pitch) => Math.round(pitch * 1e5);
   const used = new Set(notes.map((note) => rounded(note.pitch)));
   return (degree) => used.has(rounded(degree.pitch));
 }
@@ -43,9 +44,19 @@ export function paintDegrees(pen, view, score, part, notes) {
   }
 }
 
+/** A degree's name as the score's notes in that tuning write it, such as g♯ for the scale's a♭. */
+function writtenBy(notes, score, tuning) {
+  const isOwn = (note) => score.tunings.at(note.beat, score.parts[note.part]).tuning === tuning;
+  const used = Map.groupBy(score.isTempered ? [] : notes, (note) => rounded(note.pitch));
+  return (degree) => {
+    const names = used.get(rounded(degree.pitch))?.filter(isOwn).map((note) => score.nameOf(note));
+    return [...new Set(names)].slice(0, 2).join(" ") || degree.name;
+  };
+}
+
 /** As many as fit: the roots first, then those that `notes` use, then the plainest. */
-export function paintNames(pen, view, tuning, notes) {
-  const isUsed = usedBy(notes);
+export function paintNames(pen, view, score, tuning, notes) {
+  const [isUsed, nameOf] = [usedBy(notes), writtenBy(notes, score, tuning)];
   const rank = (degree) => (degree.root ? 0 : degree.bare.length + (isUsed(degree) ? 0 : 99));
   const taken = [];
   const right = pen.canvas.clientWidth;
@@ -58,7 +69,7 @@ export function paintNames(pen, view, tuning, notes) {
     taken.push(y);
     ink(pen, degree.root ? "--ink" : "--soft", 1);
     pen.font = font(NAME_PX, degree.root ? 700 : 400);
-    pen.fillText(degree.name, right - 10, y, right - 14);
+    pen.fillText(nameOf(degree), right - 10, y, right - 14);
     pen.fillRect(right - 5, y, 5, 1);
   }
 }

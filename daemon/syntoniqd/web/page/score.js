@@ -8,8 +8,13 @@ export class Score {
   constructor(buffer) {
     const length = new DataView(buffer).getUint32(0, true);
     const heading = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
-    const { version, path, beats, parts } = heading;
-    Object.assign(this, { version, path, beats, parts });
+    const { version, path, beats, parts, names } = heading;
+    Object.assign(this, { version, path, beats, parts, names });
+    this.scaleNames = heading.scale_names;
+    this.isTempered = heading.is_tempered;
+    /** These two come later, as chord_reading/messages.py has them. */
+    this.sour = [];
+    this.distances = {};
     this.marks = heading.marks.map(([label, occurrence, beat]) => ({ label, occurrence, beat }));
     this.meters = heading.meters.map(([beat, downbeat, length, bar]) => ({
       beat, downbeat, length, bar,
@@ -19,6 +24,7 @@ export class Score {
     this.rows = readRows(heading, buffer, 4 + length);
     /** In order of starting. A tie or glide is a further note that is not `struck`. */
     this.notes = this.rows.filter(Boolean);
+    shareUnisons(this.notes);
     this.low = this.notes.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
     this.high = this.notes.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
     if (!this.notes.length) [this.low, this.high] = [8, 9];
@@ -32,9 +38,15 @@ export class Score {
     return this.notes.slice(first, last + 1).filter((note) => note.end > start + HAIR);
   }
 
-  /** In its own part's tuning. Null for a pitch that is not in that scale. */
+  /** As it is written. */
   nameOf(note) {
-    return this.tunings.at(note.beat, this.parts[note.part]).tuning.nameOf(note.pitch);
+    return this.names[note.spelling];
+  }
+
+  /** A note's name with its distance from the piano, and then shorter forms for less room. */
+  labelsOf(note) {
+    const [name, distance] = [this.nameOf(note), this.distances[note.spelling]];
+    return distance ? [`${name} · ${distance}`, `${name} ${distance.split(" ")[1]}`, name] : [name];
   }
 
   /** In beats: a quarter of the notes are no longer than this. */
@@ -52,6 +64,22 @@ export class Score {
     const downbeat = meter.downbeat + bars * meter.length;
     const end = Math.min(downbeat + meter.length, this.meters[index + 1]?.beat ?? Infinity);
     return { number: meter.bar + bars, downbeat, start: Math.max(downbeat, meter.beat), end };
+  }
+}
+
+/** Where parts overlap at one pitch, each note gets `sharing`: those parts, in order. */
+function shareUnisons(notes) {
+  const runs = new Map();
+  for (const note of notes) {
+    const cent = Math.round(note.pitch * 1200);
+    if (!(runs.get(cent)?.end > note.beat + HAIR)) runs.set(cent, { end: 0, parts: [] });
+    const run = runs.get(cent);
+    run.end = Math.max(run.end, note.end);
+    if (!run.parts.includes(note.part)) {
+      run.parts.push(note.part);
+      run.parts.sort((a, b) => a - b);
+    }
+    note.sharing = run.parts;
   }
 }
 

@@ -19,6 +19,8 @@ const SHORTCUTS = [
   ["Page Down", "Next mark, at once", () => command("goto", { next: true })],
   ["Shift P", "Starting pitches", byId("pitches")],
   ["Shift H", "Hold the chord", byId("hold")],
+  ["Shift ←", "Hold the previous chord", byId("previous-chord")],
+  ["Shift →", "Hold the next chord", byId("next-chord")],
   ["Shift L", "Loop this section", byId("loop-section")],
   ["Shift A", "Loop the whole piece", byId("loop-all")],
   ["Shift O", "Loop off or on", byId("loop")],

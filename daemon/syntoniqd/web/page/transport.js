@@ -10,7 +10,11 @@ export let shownBeat = 0;
 
 export const play = () => command("play", { count_in: countIn() });
 
-export const goToBeat = (beat, now) => command("goto", { mark: `beat:${+beat.toFixed(9)}`, now });
+const placeOf = (beat) => `beat:${+beat.toFixed(9)}`;
+
+export const goToBeat = (beat, now) => command("goto", { mark: placeOf(beat), now });
+
+export const holdAt = (beat) => command("hold", { mark: placeOf(beat) });
 
 export function goTo(section, now = false) {
   if (section.label === null) goToBeat(0, now);
@@ -41,7 +45,9 @@ function showScores() {
 onCurrentChange(() => {
   const { state, version, holding } = current.status;
   byId("play").setAttribute("aria-label", state === "playing" ? "Pause" : "Play");
-  for (const id of ["play", "stop", "pitches", "hold"]) byId(id).disabled = version === null;
+  for (const id of ["play", "stop", "pitches", "hold", "previous-chord", "next-chord"]) {
+    byId(id).disabled = version === null;
+  }
   byId("hold").setAttribute("aria-pressed", holding);
   if (version === null) for (const id of ["mark", "count"]) setText(byId(id), "");
   showScores();
@@ -52,4 +58,6 @@ byId("play").onclick = () => command("play", { toggle: true, count_in: countIn()
 byId("stop").onclick = () => command("stop");
 byId("pitches").onclick = () => command("pitches");
 byId("hold").onclick = () => command("hold", { toggle: true });
+byId("previous-chord").onclick = () => command("hold", { previous: true });
+byId("next-chord").onclick = () => command("hold", { next: true });
 byId("score").onchange = ({ target }) => command("use", { file: target.value || null });

@@ -51,12 +51,6 @@ class Tuning {
     return found;
   }
 
-  /** Null for a pitch that is not in the scale. */
-  nameOf(pitch) {
-    const { degree, turn } = this.#find(pitch);
-    return degree && written(degree, turn);
-  }
-
   /** From the root at or below a pitch. There is no ratio for one that is not in the scale. */
   aboveRoot(pitch) {
     const { degree, interval } = this.#find(pitch);
@@ -68,7 +62,7 @@ class Tuning {
     const turn = Math.floor((pitch - this.base + SAME_PITCH) / cycle);
     const interval = pitch - this.base - turn * cycle;
     const below = degrees[lastAtOrBefore(degrees, interval + SAME_PITCH, ([above]) => above)];
-    return { degree: below && interval - below[0] < SAME_PITCH ? below : null, turn, interval };
+    return { degree: below && interval - below[0] < SAME_PITCH ? below : null, interval };
   }
 }
 

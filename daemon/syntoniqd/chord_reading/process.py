@@ -1,0 +1,67 @@
+"""The chord-reading process, which answers one request and ends."""
+
+import gc
+import pickle
+import socket
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+
+from syntoniq.csound.cue_sheet import CueSheet
+from syntoniq.intonation.reading import Sounding, read_chord, read_note
+from syntoniq.score.score_tunings import ScoreTunings
+from syntoniq.tuning.pitch import Pitch
+from syntoniqd.chord_reading.messages import Intonation, ReadRequest
+from syntoniqd.processes.priority import yield_processor
+from syntoniqd.processes.wire import pack, receive
+
+_LONGEST_MOVE_BEATS = 1 / 8
+"""Under pure chords, a glide no longer than this is a held note moving to its next chord."""
+
+_Notes = tuple[tuple[int, int], ...]
+"""Each note's spelling and lane."""
+
+
+def main(line: socket.socket) -> None:
+    yield_processor()
+    gc.disable()
+    request: ReadRequest = receive(line)
+    line.sendall(pack(_read(request.sheet, request.names, pickle.loads(request.score_tunings))))
+
+
+def _read(sheet: CueSheet, names: list[str], tunings: ScoreTunings) -> Intonation:
+    cues = zip(*map(sheet.cues.column, ("lane", "spelling", "value")), strict=True)
+    hertz = {int(n): hz for lane, n, hz in cues if sheet.lanes[int(lane)].number is not None}
+    notes = {n: Sounding(names[n], Pitch(Fraction(hz))) for n, hz in hertz.items()}
+
+    @cache
+    def is_sour(spellings: frozenset[int], scale: str) -> bool:
+        own = tunings.grid.scale if tunings.grid else tunings.scales.get(scale)
+        return read_chord([notes[n] for n in spellings], tunings.concert_a, own).sour
+
+    sour = []
+    for start, end, chord in _chords(sheet, has_moves=bool(tunings.purities)):
+        (lowest, lane), *_, (highest, _) = sorted(chord, key=lambda note: hertz[note[0]])
+        scale = tunings.tuning_at(start, sheet.lanes[lane].part).scale
+        if is_sour(frozenset(spelling for spelling, _ in chord), scale):
+            sour.append((start, end, notes[lowest].pitch.octaves, notes[highest].pitch.octaves))
+    read = ((n, read_note(note, tunings.concert_a)) for n, note in notes.items())
+    return Intonation(sour, {n: note.distance for n, note in read if round(note.cents)})
+
+
+def _chords(sheet: CueSheet, *, has_moves: bool) -> Iterator[tuple[float, float, _Notes]]:
+    """The stretches in which two or more steady notes sound. A Version has no Score to ask."""
+    starting: dict[float, list[tuple[float, int, int, bool]]] = defaultdict(list)
+    columns = map(sheet.cues.column, ("beat", "end_beat", "spelling", "lane", "target"))
+    for start, end, spelling, lane, target in zip(*columns, strict=True):
+        is_move = has_moves and end - start <= _LONGEST_MOVE_BEATS
+        if sheet.lanes[int(lane)].number is not None and (is_move or not target):
+            starting[start].append((end, int(spelling), int(lane), bool(target)))
+            starting.setdefault(end, [])
+    sounding: list[tuple[float, int, int, bool]] = []
+    for beat, following in pairwise(sorted(starting)):
+        sounding = [note for note in sounding if note[0] > beat] + starting[beat]
+        if len(sounding) > 1 and not any(is_moving for *_, is_moving in sounding):
+            yield beat, following, tuple(note[1:3] for note in sounding)

@@ -1,0 +1,145 @@
+"""`syntoniqd chords`: lists a score's chords, and how well each is in tune."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from syntoniqd.cli.answers import echo
+from syntoniqd.cli.check import compile_in_time, counted
+from syntoniqd.cli.completion import complete_range
+from syntoniqd.client import Client, ControlError
+
+if TYPE_CHECKING:
+    from syntoniq.intonation.chords import Chord
+    from syntoniq.score.bars import Bars
+
+_MOST_PLACES = 12
+_WIDEST_COLUMN = 18
+
+
+@click.command("chords")
+@click.argument("file", required=False, type=click.Path(readable=False))
+@click.argument("word", metavar="[RANGE]", required=False, shell_complete=complete_range)
+@click.option(
+    "--range",
+    "span",
+    metavar="RANGE",
+    shell_complete=complete_range,
+    help="As @5-8 or verse..coda.",
+)
+@click.option("--sour", is_flag=True, help="List only the sour chords.")
+@click.option("--temper", metavar="SCALE", help="Read them in this tuning, or 'pure', or 'off'.")
+@click.option("--json", "as_json", is_flag=True, help="Print the chords as a JSON list.")
+def chords(
+    file: str | None,
+    word: str | None,
+    span: str | None,
+    sour: bool,
+    temper: str | None,
+    as_json: bool,
+) -> None:
+    """List a score's chords, and how well each is in tune. With no FILE, the active score's."""
+    from syntoniq.intonation.chords import chords_of
+    from syntoniq.intonation.tempering import TemperError, tempered
+    from syntoniqd.console.diagnostics import show_diagnostics
+    from syntoniqd.transport.loop import bounds
+    from syntoniqd.transport.piece import Piece
+
+    if word is not None and span is not None:
+        raise click.UsageError("give the range once: as a word, or with --range")
+    span = span if word is None else word
+    if file is None or (span is None and not _names_a_file(file)):
+        span, (file, active_temper) = span or file, _active_score(file)
+        temper = active_temper if temper is None else temper
+    compilation = compile_in_time(Path(file))
+    show_diagnostics(compilation.diagnostics)
+    if compilation.score is None:
+        sys.exit(1)
+    try:
+        score = tempered(compilation.score, temper)
+    except TemperError as error:
+        raise ControlError(str(error)) from None
+    found, bars = list(chords_of(score)), score.bars
+    if span is not None:
+        start, end, _, problem = bounds(Piece.of(score, 0), span)
+        if problem:
+            raise ControlError(problem)
+        found = [chord for chord in found if chord.start < end and start < chord.end]
+    listed = [chord for chord in found if chord.reading.sour or not sour]
+    if as_json:
+        entries = [
+            {"beat": (beat := float(c.start)), "bar": bars.number_at(beat), **c.reading.as_json()}
+            for c in listed
+        ]
+        click.echo(json.dumps(entries, indent=2))
+        return
+    for line in _table(listed, bars):
+        echo(line)
+    tuning = "" if temper in (None, "off") else f"temper {temper}: "
+    echo(tuning + _summary(found, bars))
+
+
+def _names_a_file(word: str) -> bool:
+    """Whether a lone word is a file, even a missing one, and not a range."""
+    from syntoniq.notations import is_score
+
+    return os.path.isfile(word) or is_score(Path(word))
+
+
+def _active_score(word: str | None) -> tuple[str, str | None]:
+    """The daemon's score, and the tuning that it is tempered to."""
+    try:
+        status = Client().send("status")
+        if not status["score"]:
+            raise ControlError("the daemon has no active score")
+    except ControlError as error:
+        given = "no FILE is given" if word is None else f"'{word}' is no file"
+        raise ControlError(f"{given}, and {error}") from None
+    return status["score"], status.get("temper")
+
+
+def _place(chord: Chord, bars: Bars) -> tuple[str, str]:
+    """A chord's bar, if there are bars, and its beat as a musician counts it, from 1."""
+    from syntoniq.score.bars import meter_from
+
+    meter = meter_from(bars.meters, chord.start)
+    beat = f"beat {round(float(meter.elapsed if meter else chord.start) + 1, 2):.10g}"
+    return f"bar {meter.first_bar}" if meter else "", beat
+
+
+def _table(listed: list[Chord], bars: Bars) -> Iterator[str]:
+    rows = [
+        (
+            *_place(chord, bars),
+            "sour" if (reading := chord.reading).sour else "",
+            reading.printed_proportion,
+            f"error {reading.error:4.1f}¢" if reading.proportion else "",
+            "  ".join(f"{note.printed_name} ({note.distance})" for note in reading.notes),
+        )
+        for chord in listed
+    ]
+    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True) if width)
+        yield "  ".join(cells).rstrip()
+
+
+def _summary(found: list[Chord], bars: Bars) -> str:
+    if not (found := [chord for chord in found if chord.reading.proportion]):
+        return "no chords: no two pitches sound together"
+    sour = [chord for chord in found if chord.reading.sour]
+    text = f"{counted(len(found), 'chord')}, {len(sour) or 'none'} sour"
+    if places := list(dict.fromkeys(bar or beat for bar, beat in (_place(c, bars) for c in sour))):
+        text += f" ({', '.join(places[:_MOST_PLACES])}{', …' * (len(places) > _MOST_PLACES)})"
+    worst = max(found, key=lambda chord: round(chord.reading.error, 1))
+    if not worst.reading.error:
+        return f"{text}; no consonance is out of tune"
+    where = " ".join(filter(None, _place(worst, bars)))
+    return f"{text}; the worst error is {worst.reading.error:.1f}¢, at {where}"

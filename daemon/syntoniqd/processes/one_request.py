@@ -1,0 +1,17 @@
+"""Asking a child that answers one request and ends."""
+
+import contextlib
+from typing import Any
+
+from syntoniqd.processes.spawn import Process
+from syntoniqd.processes.wire import pack, receive
+
+_ANSWER_SECONDS = 20
+
+
+def answer_to(request: object, folder: str) -> Any:
+    """Start a folder's process and wait for its answer. Raises OSError or EOFError."""
+    with contextlib.closing(Process(folder)) as child:
+        child.line.settimeout(_ANSWER_SECONDS)
+        child.line.sendall(pack(request))
+        return receive(child.line)
