@@ -24,7 +24,10 @@ def read_words(command: Command, words: Sequence[str]) -> Json:
     given = dict(pairs) | placed
     for argument in command.arguments:
         names = command.one_of if argument.name in command.one_of else (argument.name,)
-        count = sum(name in placed for name in names) + len({n for n, _ in pairs if n in names})
+        flags = {(name, str(value)) for name, value in pairs if name in names}
+        count = sum(name in placed for name in names) + len(flags) * (
+            len(names) > 1 or not argument.flag
+        )
         if count > 1 or (not count and (len(names) > 1 or argument.default is REQUIRED)):
             raise UsageError(f"give {_ways(command, names)}")
     # These flags end something, so an argument that would shape it must be a slip.
@@ -74,7 +77,7 @@ def _read_flags(
             yield switches[word].name, switches[word].value
         else:
             known = ", ".join([*options, *switches])
-            raise UsageError(f"there is no option {word}{f'; there are {known}' if known else ''}")
+            raise UsageError(f"there is no option {word}{f'; it takes {known}' if known else ''}")
 
 
 def _read_plain(command: Command, words: list[str]) -> Iterator[tuple[str, Any]]:
@@ -110,7 +113,8 @@ def _value(argument: Argument, word: str) -> Any:
         if not least <= number <= most or (whole and number % 1):
             raise UsageError(f"'{word}' is not a {'whole ' * whole}number from {least} to {most}")
         return int(number) if whole else number
-    if argument.placeholder == "FILE" and os.path.exists(word):
+    is_scala = argument.placeholder == "SCALE" and word.lower().endswith((".scl", ".ascl"))
+    if (is_scala or argument.placeholder == "FILE") and os.path.exists(word):
         # The daemon looks in the project for what is not found here. A link keeps its own name.
         folder, name = os.path.split(word.rstrip("/"))
         return os.path.join(os.path.realpath(folder), name)

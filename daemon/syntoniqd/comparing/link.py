@@ -19,7 +19,7 @@ class CompareLink:
 
     def changes(self, old: Version, new: Version) -> Changes | None:
         """What `new` changes, or None if the process fails. It blocks, so call it in a thread."""
-        key = tuple((version.number, getattr(version, "temper", None)) for version in (old, new))
+        key = old.number, old.temper, new.number, new.temper
         with self._turn, ignoring(OSError, EOFError):
             if key not in self._last:
                 request = CompareRequest(_compared(old), _compared(new))

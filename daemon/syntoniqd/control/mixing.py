@@ -6,10 +6,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from syntoniq.intonation.tempering import OFF, is_scala_file
 from syntoniqd.client import ControlError
 from syntoniqd.commands.table import VOLUME_PERCENT
 from syntoniqd.control import arguments
 from syntoniqd.control.handlers import Handlers
+from syntoniqd.files.finished_saves import is_file_name
 from syntoniqd.processes.common_messages import Panic
 from syntoniqd.transport.loop import unknown_name
 from syntoniqd.transport.mix import Mix
@@ -82,12 +84,22 @@ class Mixing(Handlers):
     async def transpose(self, interval: str, step: int) -> None:
         def transpose(rehearsal: Rehearsal) -> Rehearsal:
             cents = 1200 * math.log2(rehearsal.mix.transposition) + step * _STEP_CENTS
+            if step and abs(cents) > 4800:
+                raise ControlError("that would be more than 4 octaves")
             return rehearsal.transposed(f"{round(cents, 3):.10g}c" if step else interval)
 
         try:
             await self._rehearse(transpose)
         except ValueError as error:
             raise ControlError(str(error)) from None
+
+    async def temper(self, scale: str) -> None:
+        if is_scala_file(scale):
+            if not is_file_name(scale) or not self._may_reach(self._session.root / scale):
+                raise ControlError("that is no Scala file of the project")
+            scale = str(self._session.root / scale)
+        await self._session.tempering.temper(None if scale == OFF else scale)
+        await self._engine.settled()
 
     async def panic(self) -> None:
         self._session.keyboards.panic()
