@@ -6,7 +6,6 @@ import socket
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
 from itertools import pairwise
 
 from syntoniq.csound.cue_sheet import CueSheet
@@ -36,16 +35,11 @@ def _read(sheet: CueSheet, names: list[str], tunings: ScoreTunings) -> Intonatio
     hertz = {int(n): hz for lane, n, hz in cues if sheet.lanes[int(lane)].number is not None}
     notes = {n: Sounding(names[n], Pitch(Fraction(hz))) for n, hz in hertz.items()}
 
-    @cache
-    def is_sour(spellings: frozenset[int], scale: str) -> bool:
-        own = tunings.grid.scale if tunings.grid else tunings.scales.get(scale)
-        return read_chord([notes[n] for n in spellings], tunings.concert_a, own).sour
-
     sour = []
     for start, end, chord in _chords(sheet, has_moves=bool(tunings.purities)):
         (lowest, lane), *_, (highest, _) = sorted(chord, key=lambda note: hertz[note[0]])
-        scale = tunings.tuning_at(start, sheet.lanes[lane].part).scale
-        if is_sour(frozenset(spelling for spelling, _ in chord), scale):
+        scale = tunings.scale_at(start, sheet.lanes[lane].part)
+        if read_chord([notes[spelling] for spelling, _ in chord], scale=scale).sour:
             sour.append((start, end, notes[lowest].pitch.octaves, notes[highest].pitch.octaves))
     read = ((n, read_note(note, tunings.concert_a)) for n, note in notes.items())
     return Intonation(sour, {n: note.distance for n, note in read if round(note.cents)})

@@ -68,10 +68,12 @@ def described(notes: list[Json], playing: Version | None, beat: float = 0) -> Js
 
 
 def _scale_of(note: Json, tunings: ScoreTunings | None, beat: float) -> Scale | None:
-    name = note.get("scale") or (tunings.tuning_at(beat, note.get("part")).scale if tunings else "")
-    if tunings and (scale := tunings.grid.scale if tunings.grid else tunings.scales.get(name)):
-        return scale
-    return built_in_scale(name) if EqualTemperament.named(name) else None
+    """The scale in which a note is heard. A key has that of its layout, unless it is tempered."""
+    name = note.get("scale", "")
+    if tunings and (tunings.grid or not name):
+        return tunings.scale_at(beat, note.get("part"))
+    own = tunings.scales.get(name) if tunings else None
+    return own or (built_in_scale(name) if EqualTemperament.named(name) else None)
 
 
 def tunings_of(version: Version) -> ScoreTunings:

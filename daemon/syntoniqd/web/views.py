@@ -40,7 +40,7 @@ class View:
         position |= {"moving": status["state"] == "playing", "lead": engine.position.lead}
         status |= {
             "score": status["score"] and name(Path(status["score"])),
-            "temper": (temper := status.get("temper"))
+            "temper": (temper := status["temper"])
             and (Path(temper).name if is_scala_file(temper) else temper),
             "armed_score": engine.armed and name(engine.armed.path),
             "armed_recalled": engine.armed and engine.armed.recalled,

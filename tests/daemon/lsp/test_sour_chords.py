@@ -34,7 +34,9 @@ def edited(buffer, action):
     [
         ("JI", ["2:I,", "2:D", "2:DE"], "[p.0] 2:J,\n"),
         ("JI", ["1:I:~ I", "2:D", "2:DE"], "[p.0] 1:J:~ J\n"),
-        ("31-EDO", ["1:g#", "1:c'", "1:e%'"], "[p.0] 1:a%\n"),
+        ("JI-letters", ["1:d", "1:f", "1:a-"], "[p.0] 1:d-\n"),
+        ("JI-letters", ["1:c", "1:e-", "1:g-"], "[p.2] 1:g\n"),
+        ("meantone", ["1:g#", "1:c'", "1:e%'"], "[p.0] 1:a%\n"),
     ],
 )
 def test_a_sour_chord_has_a_hint_and_one_note_mends_it(scale, voices, mended):
