@@ -10,6 +10,7 @@ import json
 from array import array
 
 from syntoniq.intonation.reading import with_real_signs
+from syntoniq.intonation.tempering import OFF, PURE
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES, JUST_INTONATION
 from syntoniq.tuning.equal_temperament import DIVISIONS
@@ -51,7 +52,7 @@ def _temper_choices(score_tunings: ScoreTunings) -> list[str]:
     """The scales that a score can be tempered to: its own, the named ones, and every EDO."""
     own = (name for name, scale in score_tunings.scales.items() if scale.degrees)
     names = dict.fromkeys([*own, *BUILT_IN_SCALES, *(f"{number}-EDO" for number in DIVISIONS)])
-    return [name for name in names if name != JUST_INTONATION]
+    return [name for name in names if name not in (JUST_INTONATION, PURE, OFF)]
 
 
 def _tunings(score_tunings: ScoreTunings) -> Json:
