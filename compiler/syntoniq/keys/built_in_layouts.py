@@ -9,7 +9,8 @@ from syntoniq.keys.geometry import Geometry, RowCol
 from syntoniq.keys.keymap import Keymap
 from syntoniq.keys.spelling import just_name
 from syntoniq.score.declared_layouts import Layout, ManualKey, ManualMapping, Placement
-from syntoniq.tuning.built_in_scales import JUST_INTONATION, built_in_scale, temperament_named
+from syntoniq.tuning.built_in_scales import JUST_INTONATION, built_in_scale
+from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.letter_scales import LETTER_SCALES
 from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, UNISON, Pitch
@@ -29,11 +30,7 @@ _SPLIT_HOMES = {
 }
 """For each keyboard: the JI half's middle C, its last row or key, and the 19-EDO half's C."""
 
-LAYOUT_GROUPS = (
-    (*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE),
-    (_27_ED3, _SPLIT),
-    tuple(LETTER_SCALES),
-)
+LAYOUT_GROUPS = ((*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE), (_27_ED3, _SPLIT))
 """The layouts in groups. A HexBoard lists each group both ways up, so a new one moves no key."""
 
 
@@ -46,9 +43,14 @@ def built_in_layout(
     if name == _SPLIT:
         return _split(geometry, nearest=nearest)
     scale = _scale(name)
-    if own and temperament_named(name) and _pitches(own) == _pitches(scale):
+    if own and is_temperament(name) and _pitches(own) == _pitches(scale):
         scale = own
     return fitted(name, scale, MIDDLE_C, geometry, nearest=nearest)
+
+
+def is_temperament(name: str) -> bool:
+    """Whether a name is an EDO or a scale with a staff's letters. Each is a layout too."""
+    return name in LETTER_SCALES or bool(EqualTemperament.named(name))
 
 
 def _pitches(scale: Scale) -> list[Pitch]:

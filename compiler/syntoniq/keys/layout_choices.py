@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import product
 
-from syntoniq.keys.built_in_layouts import LAYOUT_GROUPS, built_in_layout
+from syntoniq.keys.built_in_layouts import LAYOUT_GROUPS, built_in_layout, is_temperament
 from syntoniq.keys.follow_layout import FOLLOW, fitted
 from syntoniq.keys.geometry import GEOMETRIES, HEXBOARD, HEXBOARD_60, Geometry
 from syntoniq.keys.keymap import Keymap
 from syntoniq.score.score_tunings import ScoreTunings
 from syntoniq.text.diagnostics import shortened
 from syntoniq.tuning.built_in_scales import DEFAULT_SCALE, built_in_scale
-from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
+from syntoniq.tuning.equal_temperament import DIVISIONS
+from syntoniq.tuning.letter_scales import LETTER_SCALES
 from syntoniq.tuning.pitch import MIDDLE_C
 from syntoniq.tuning.scale import Tuning
 
@@ -65,7 +66,7 @@ class LayoutChoices:
         found = [*declared, follow, *filed] if self.score else [*filed, follow]
         found += built_in
         upright = {name for name, way, _ in found if way is geometry}
-        offers = Offers(partial(self._any_edo, geometry))
+        offers = Offers(partial(self._any_temperament, geometry))
         for name, way, make in found:
             offers.setdefault(name + _TURNED * (way is not geometry and name in upright), make)
         return offers
@@ -77,10 +78,10 @@ class LayoutChoices:
             for name in group:
                 yield name, way, self._built_in(name, way)
 
-    def _any_edo(self, geometry: Geometry, name: str) -> _Make | None:
+    def _any_temperament(self, geometry: Geometry, name: str) -> _Make | None:
         if geometry is HEXBOARD and name.endswith(_TURNED):
             geometry, name = HEXBOARD_60, name.removesuffix(_TURNED)
-        return self._built_in(name, geometry) if EqualTemperament.named(name) else None
+        return self._built_in(name, geometry) if is_temperament(name) else None
 
     def _built_in(self, name: str, geometry: Geometry) -> _Make:
         own = self.score.scales.get(name) if self.score else None
@@ -93,7 +94,8 @@ class LayoutChoices:
 
 
 def no_such_layout(name: str, names: Iterable[str]) -> str:
-    listed = f"{', '.join(dict.fromkeys(names))}, and {DIVISIONS[0]}-EDO to {DIVISIONS[-1]}-EDO"
+    names = dict.fromkeys([*names, *LETTER_SCALES])
+    listed = f"{', '.join(names)}, and {DIVISIONS[0]}-EDO to {DIVISIONS[-1]}-EDO"
     return f"there is no layout '{shortened(name)}'; there are: {listed}"
 
 

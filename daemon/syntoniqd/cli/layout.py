@@ -19,7 +19,7 @@ _PIANO_KEYS = range(24, 108)
 @click.command("layout")
 @click.argument("path", metavar="FILE", type=click.Path())
 @click.option("--keyboard", required=True, type=click.Choice(list(GEOMETRIES)), help="Its kind.")
-@click.option("--layout", "name", metavar="NAME", help="Which layout or EDO, if not the first.")
+@click.option("--layout", "name", metavar="NAME", help="Which layout or scale, if not the first.")
 @click.option("--json", "as_json", is_flag=True, help="Print the mapped keys as a JSON list.")
 def layout(path: str, keyboard: str, name: str | None, as_json: bool) -> None:
     """Draw one of the layouts that a keyboard has with a score."""

@@ -153,7 +153,7 @@ def test_the_built_in_harmonics_all_fit(keyboard):
 def test_newer_layouts_come_after_all_that_a_hexboard_had():
     offered = list(LayoutChoices().offers("hexboard"))
     assert offered[9:11] == ["Bohlen-Pierce", "follow/60"]
-    assert offered[20:24] == ["27-ED3", "JI-19-EDO", "27-ED3/60", "JI-19-EDO/60"]
+    assert offered[20:] == ["27-ED3", "JI-19-EDO", "27-ED3/60", "JI-19-EDO/60"]
 
 
 @pytest.mark.parametrize("keyboard", GEOMETRIES)
