@@ -58,7 +58,7 @@ class Part(NamedTuple):
 
     @property
     def gain(self) -> float:
-        """The factor that is already in the part's levels."""
+        """The part's gain, by which its level cues have already been multiplied."""
         return self.sound.gain
 
 
@@ -82,7 +82,7 @@ class Cue(NamedTuple):
     strikes: float
     """1 on the first cue of a note, else 0."""
     spelling: int
-    """A note's place in `CueSheet.spellings`."""
+    """The index in `CueSheet.spellings` of the note's name and pitch."""
     note_end_beat: float
     note_end: float
 
@@ -120,7 +120,10 @@ class Cues:
         return map(self._cue, range(len(self)))
 
     def column(self, field: str) -> array[float]:
-        """One field of every cue: any of `NoteAttributes`, or any of `Cue` not in seconds."""
+        """An array of one field's value for every cue.
+
+        `field` is any field of `NoteAttributes`, or any field of `Cue` that is not in seconds.
+        """
         if field in NoteAttributes._fields:
             values = {float(n): getattr(each, field) for n, each in enumerate(self._attributes)}
             return array("d", map(values.__getitem__, self.column("attributes")))
@@ -245,7 +248,10 @@ def _top(segment: Segment) -> float:
 def _note_rows(
     notes: Iterable[Note], lane_of: _LaneOf, ticks: int
 ) -> tuple[list[_Row], list[NoteAttributes], list[NamedPitch], float]:
-    """The notes' rows, the two tables that those point into, and the highest frequency."""
+    """Builds a cue row for each segment of the notes.
+
+    Also returns the attributes and spellings that the rows index, and the highest frequency.
+    """
     rows: list[_Row] = []
     spellings: list[NamedPitch] = []
     known: dict[int, tuple[float, int]] = {}  # notes share their Pitch objects, whose ids are quick

@@ -1,4 +1,7 @@
-"""A note's p4 onward: the contract's, or those that `csound_instrument(fields=...)` names."""
+"""The p-fields from p4 onward that Csound gets for a note.
+
+They are the part, voice and velocity, unless `csound_instrument(fields=...)` names others.
+"""
 
 from __future__ import annotations
 
@@ -48,9 +51,10 @@ def note_fields(
     level: float,
     gain: float = 1,
 ) -> Iterable[float]:
-    """A note's p4 onward, live or in a file. Only a part with `fields` uses `level`.
+    """The values of a note's p-fields from p4 onward, for live playing and for export.
 
-    An instrument that is deaf to its part's level gets the musician's `gain` in its velocity.
+    Only a part with `fields` uses `level`. If the instrument does not read its part's level, the
+    velocity is scaled by the part's gain and by `gain` instead.
     """
     fields, velocity = part.fields, attributes.velocity / 127
     hears_level = ("amp" in fields or "db" in fields) if fields else units.reads_levels

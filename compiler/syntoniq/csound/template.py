@@ -41,18 +41,18 @@ class Template:
     path: Path
     orchestra: str
     statements: str
-    """The score section, less what lies between the markers."""
+    """The template's score section, without what lies between the markers for generated notes."""
     options: tuple[str, ...]
     """The words of <CsOptions>, with their quotes."""
     embedded: tuple[tuple[str, bytes], ...]
     score_program: str | None
-    """What `<CsScore bin=...>` names, which turns `statements` into Csound's own."""
+    """The program named in `<CsScore bin=...>`, which turns `statements` into a Csound score."""
     files: tuple[tuple[str, Path, int], ...]
-    """The files that it seems to read as it plays: each one's name, path and time of saving."""
+    """The name, path and modification time of each file that the template seems to read."""
     origins: tuple[tuple[str, int], ...] = field(compare=False)
     """The file and line of each line of `orchestra`."""
     built_in_text: str | None = field(default=None, compare=False)
-    """The whole of a built-in template, which is put together and is in no file."""
+    """The full text of a built-in template, which is assembled in memory and has no file."""
 
     def place(self, line: int | None) -> Place:
         """Where a line of `orchestra`, as Csound counts them, was written."""
@@ -161,7 +161,10 @@ def _folders(home: Path, options: tuple[str, ...]) -> list[Path]:
 
 
 def _files_read(code: str) -> list[str]:
-    """The files that Csound code reads. Any that it writes are omitted: they would reload it."""
+    """The names of the files that Csound code reads.
+
+    Files that the code writes are left out, since each write would reload the template.
+    """
     lines = without_comments(code).split("\n")
     written = {v for line in lines if _WRITES.search(line) for v in _STRING_VARIABLE.findall(line)}
     reading = (

@@ -146,7 +146,10 @@ def _level(sheet: CueSheet, part: Part, note: Cue) -> float:
 
 
 def _settled(sheet: CueSheet, ramp: Cue) -> Iterator[tuple[float, float]]:
-    """When to set a lane again after a ramp, and to what, until another ramp takes it over."""
+    """Yields the times and values at which to set a channel again after a glide or hairpin.
+
+    It stops when another ramp starts on that channel. `_AFTER_RAMP` gives the reason.
+    """
     for delay in _AFTER_RAMP:
         seconds = ramp.end + delay
         cue = sheet.cues.last_before(ramp.lane, seconds + _ERROR)
@@ -156,7 +159,10 @@ def _settled(sheet: CueSheet, ramp: Cue) -> Iterator[tuple[float, float]]:
 
 
 def _voices(sheet: CueSheet) -> list[str]:
-    """Each lane's p1. Fractions are padded, since Csound takes 1.1 and 1.10 for one voice."""
+    """The p1 (instrument.voice) for each lane of the cue sheet.
+
+    The voice is padded with zeros, since Csound takes 1.1 and 1.10 for one voice.
+    """
     instruments = [sheet.parts[lane.part].instrument for lane in sheet.lanes]
     highest = {i: lane.slot for i, lane in zip(instruments, sheet.lanes, strict=True)}
     return [
@@ -174,5 +180,8 @@ def _p1(instrument: Instrument, fraction: str = "") -> str:
 
 
 def _plain(text: str) -> str:
-    """Make text safe in a Csound comment, where tags, macros, backslashes and our markers act."""
+    """Replaces each character that is unsafe in a Csound comment with `?`.
+
+    Tags, macros, backslashes and our markers take effect even inside a comment.
+    """
     return re.sub(r"[^\w '.-]", "?", text)

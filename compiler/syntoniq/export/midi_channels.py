@@ -30,8 +30,8 @@ class FileChannel:
 def note_channels(voices: list[list[KeyPress]], time: MidiTime) -> list[FileChannel]:
     """Give each key press a channel to itself, as MPE needs, and return the channels used.
 
-    A voice alternates between two, so that no bend touches its last note's tail. It loses one
-    that has fallen silent to any voice that needs it.
+    A voice alternates between two channels, so that a new note's bend does not retune the tail of
+    the note before. A channel that has fallen silent may go to any voice that needs it.
     """
     ports = [_port(0)]
     last_two = [deque[FileChannel](maxlen=2) for _ in voices]

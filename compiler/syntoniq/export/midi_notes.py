@@ -16,9 +16,9 @@ from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
 
 Message = tuple[int, bytes]
-"""A tick, and what is sent then."""
+"""A MIDI message: its tick and its bytes."""
 Point = tuple[int, float]
-"""A tick, and a level or a pitch in MIDI's semitones."""
+"""A point on a curve: a tick, and either a level or a pitch in MIDI semitones."""
 
 _KEY_0 = math.log2(440) - 69 / 12
 _GLIDE_STEP = 0.02

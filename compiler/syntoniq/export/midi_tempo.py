@@ -17,7 +17,7 @@ _LONGEST_QUARTER = 16.0
 """The longest quarter note in seconds, since a MIDI tempo has 24 bits of microseconds."""
 _MOST_QUARTERS = 2**24
 _ERROR = 1e-4
-"""Seconds by which steady steps may stray from a ramp."""
+"""The most seconds by which a tempo ramp, written as steps of steady tempo, may be off."""
 _STEADY_QUARTERS = 512
 """The quarter notes after which a tempo's rounding adds up to a quarter of a millisecond."""
 

@@ -23,7 +23,10 @@ Event = Note | Dynamic | Tempo | Mark | RepeatEdge
 
 
 def events(score: Score) -> Iterator[Event]:
-    """Yield the events by time, depth of repeat and place in the file. A repeat's end is first."""
+    """Yield the score's events, sorted by time, then depth of repeat, then place in the file.
+
+    The end of a repeat comes before other events at the same time.
+    """
     edges = [RepeatEdge(r.start, r.start_label, True, r.start_span, r.depth) for r in score.repeats]
     edges += [RepeatEdge(r.end, r.end_label, False, r.end_span, r.depth) for r in score.repeats]
     unordered: list[Event] = [*score.notes, *score.marks, *edges]

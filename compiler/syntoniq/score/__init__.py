@@ -1,1 +1,1 @@
-"""The Score, and what follows from it alone."""
+"""The Score, and what is worked out from a Score alone: its tempo map, bars and regions."""

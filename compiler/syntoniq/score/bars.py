@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 _ROUNDING = 1e-9
-"""Beats by which a float may fall short of the bar line that it stands for."""
+"""The tolerance, in beats, within which a float just before a bar line counts as on it."""
 
 
 class Meter(NamedTuple):
@@ -71,7 +71,7 @@ class Bars:
         return found
 
     def numbers(self) -> list[tuple[int, int]]:
-        """The first and last of each run of numbers that the score has, rising."""
+        """The score's bar numbers, as ranges of (first, last) in rising order."""
         runs: list[tuple[int, int]] = []
         for first, last in sorted((m.first_bar, m.bar_before(end)) for m, end in self._stretches()):
             if runs and first <= runs[-1][1] + 1:
@@ -81,7 +81,7 @@ class Bars:
         return runs
 
     def pulses(self, start: float) -> Iterator[tuple[Fraction, bool]]:
-        """Each beat from one at or before `start`, for ever, and whether it is a downbeat."""
+        """Yields each beat and whether it is a downbeat, endlessly, from `start` or just before."""
         first = self._index(start)
         if first < 0:
             beat = Fraction(math.floor(start))

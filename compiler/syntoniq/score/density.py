@@ -27,7 +27,10 @@ _Excess = tuple[Span, str]
 
 
 def too_dense(score: Score, tempo: TempoMap) -> list[Diagnostic]:
-    """An error for the first limit that the score passes, at its written tempo."""
+    """Returns an error if the score has too many events or pulses in a short time.
+
+    Time is measured at the written tempo, and only the first excess is reported.
+    """
     excesses = chain(_excess_pulses(score, tempo), _excess_events(score, tempo))
     return [
         Diagnostic("error", "limit", message, Place.at(score.source, span), hint=_HINT)

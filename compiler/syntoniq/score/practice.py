@@ -18,7 +18,7 @@ _MOST_OCTAVES = 4
 
 
 def read_transposition(text: str) -> Pitch:
-    """Raises `ValueError`, with the reason."""
+    """Parses an interval to transpose by, such as `15/16` or `-50c`. Raises `ValueError`."""
     try:
         plain = text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
         interval = Pitch(_CENTS_IN_WORDS.sub("c", plain))

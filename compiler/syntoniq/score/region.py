@@ -23,7 +23,10 @@ class RegionError(Exception):
 
 @dataclass(frozen=True)
 class Region:
-    """Which part of a score to export, and how. Edges are found before any repeats are skipped."""
+    """The stretch and parts of a score to export, and any change of speed, key or balance.
+
+    The start and end are located before any repeats are skipped.
+    """
 
     start_mark: str | None = None
     end_mark: str | None = None
@@ -113,14 +116,14 @@ def _faster(score: Score, factor: Fraction) -> Score:
 
 
 def stated_tempos(score: Score) -> tuple[Tempo, ...]:
-    """The score's tempos, led by the default one if it holds for any time."""
+    """The score's tempos, with the default tempo put first if none is set at tick 0."""
     if score.tempos and score.tempos[0].start == 0:
         return score.tempos
     return (Tempo(0, DEFAULT_BPM, None, NOWHERE), *score.tempos)
 
 
 def with_finer_ticks(score: Score, beats: list[Fraction]) -> Score:
-    """The same music in ticks fine enough to count each of `beats`."""
+    """Returns the score with its ticks subdivided so that each of `beats` is a whole tick."""
     per_beat = math.lcm(score.ticks_per_beat, *(count.denominator for count in beats))
     if (factor := per_beat // score.ticks_per_beat) == 1:
         return score
@@ -153,7 +156,7 @@ def _moved(score: Score, to: Callable[[int], int]) -> Score:
 
 
 def _closing_repeats(score: Score) -> Callable[[int], int]:
-    """Where each tick lands once the repeats take no time."""
+    """Returns a function that maps each tick to its place once the repeats are cut out."""
     gaps = [repeat for repeat in score.repeats if repeat.depth == 0]
     starts = [gap.start for gap in gaps]
     saved = list(accumulate(gap.end - gap.start for gap in gaps))
@@ -166,7 +169,7 @@ def _closing_repeats(score: Score) -> Callable[[int], int]:
 
 
 def _without_copies(score: Score) -> Score:
-    """The score without what repeats copied, except the tempo that each leaves in force."""
+    """Removes the events that repeats copied, but keeps the tempo that each repeat ends in."""
     closed = _closing_repeats(score)
     last_at = {closed(tempo.start): tempo for tempo in score.tempos}
     tempos = (
@@ -198,7 +201,10 @@ def _meters_without_copies(score: Score, closed: Callable[[int], int]) -> list[M
 
 
 def _cut(score: Score, start: int, end: int) -> Score:
-    """What lies from `start` to `end`, with all that is in force at `start`, from beat 0."""
+    """Cuts out the music from tick `start` to `end`, and moves it to beat 0.
+
+    The tempo, dynamics and tunings that are in force at `start` carry over.
+    """
     # What is written at the very end has a place only if the end is the score's own.
     beyond = end + (end == score.length)
     tempo = [t for t in score.tempos if t.start <= start][-1:]
@@ -262,6 +268,6 @@ def _cut_ramp(
 
 
 def _cut_meters(score: Score, start: Fraction, end: Fraction) -> list[Meter]:
-    """The meters from `start` to `end`. A region that starts mid-bar opens with that bar's rest."""
+    """The meters from `start` to `end`, moved to beat 0. A mid-bar start gives a short bar."""
     meters = [meter_from(score.meters, start), *(m for m in score.meters if start < m.beat < end)]
     return [meter._replace(beat=meter.beat - start) for meter in meters if meter and start < end]

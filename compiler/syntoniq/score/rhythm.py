@@ -1,4 +1,4 @@
-"""From the times at which a person played, in beats, to those that a score would write."""
+"""Quantizes the times at which a person played, in beats, to rhythms that a score can write."""
 
 from __future__ import annotations
 
@@ -10,21 +10,28 @@ from itertools import groupby
 from statistics import fmean
 
 _CHORD = 0.08
-"""Beats within which notes are meant together."""
+"""Notes that start within this many beats of each other are taken as one chord."""
 _DUPLE, _TRIPLE = 4, 3
 _ODD_ONE = 0.009
-"""How much better, in squared error, the other division must fit one beat to be used there."""
+"""The penalty, in squared error, for dividing a beat in 3 where most are in 4, or vice versa."""
 _FINER = {6: 0.02, 8: 0.028}
 _MERGING = 0.03
-"""What it costs to make a chord of two notes that were not one."""
+"""The penalty, in squared error, for quantizing two separate onsets to the same time."""
 _LEGATO, _LONGEST_BREATH = 0.2, 0.4
-"""The share of a note that may be silent with no rest written, and the most beats of that."""
+"""The longest silence after a note that is not written as a rest.
+
+The first limit is a share of the note's length, and the second is in beats.
+"""
 
 
 def written_times(
     played: Sequence[tuple[float, float]], grid: Fraction | None = None
 ) -> list[tuple[Fraction, Fraction]]:
-    """Quantizes each note's start and end. With no `grid`, most beats divide alike, in 4 or 3."""
+    """Quantizes each note's start and end to multiples of `grid`.
+
+    With no `grid`, each beat gets the division that fits it, with a bias to the piece's usual 4 or
+    3.
+    """
     chords: list[list[float]] = []
     for start in sorted({start for start, _ in played}):
         if not chords or start - chords[-1][0] > min(_CHORD, (grid or 1) / 2):

@@ -64,11 +64,11 @@ class NoteAttributes(NamedTuple):
     velocity: int = DEFAULT_VELOCITY
     """How hard the note is struck, from 1 to 127."""
     strummed_by: float = 0
-    """The beats by which a strum has moved its start from where it is written."""
+    """The beats by which strumming has moved the note's start from where it is written."""
 
 
 class Note(NamedTuple):
-    """One strike and all that is tied to it. The notes of a voice never overlap."""
+    """A sounding note: one attack and the segments tied to it. A voice's notes never overlap."""
 
     start: int
     end: int
@@ -111,7 +111,10 @@ class Mark(NamedTuple):
 
 
 class Repeat(NamedTuple):
-    """The stretch that one copy fills. The events in it are deeper than `depth`."""
+    """The stretch of time that one playing of a repeat fills.
+
+    The events copied into it have a greater `depth` than the repeat has.
+    """
 
     start: int
     end: int
@@ -131,20 +134,20 @@ class TuningChange(NamedTuple):
 
 
 class Purity(NamedTuple):
-    """How chords are made pure."""
+    """The settings of `pure_chords`: how far a note may move, and which intervals are made pure."""
 
     within: float = 22
     """The most cents that a note may move, which by default takes in a syntonic comma."""
     limit: int = 5
-    """With 7, the intervals 7/4, 7/5 and 7/6 count as consonances too."""
+    """The prime limit of the pure intervals. With 7, they include 7/4, 7/5 and 7/6."""
 
 
 class PurityChange(NamedTuple):
     start: int
     part: str | None
-    """None for the default."""
+    """The part whose setting changes, or None for the default of all parts."""
     purity: Purity | None
-    """None returns the part to the default."""
+    """The new setting for pure chords, or None to return the part to the default."""
 
 
 class TimeSignature(NamedTuple):
@@ -182,7 +185,7 @@ class Timbre(NamedTuple):
 
 
 class Sound(NamedTuple):
-    """The attributes of a part. Every output is given this whole."""
+    """A part's sound: its instrument, pan and level. Every output is given all of it."""
 
     timbre: Timbre | None = None
     pan: float = 0
@@ -247,9 +250,9 @@ class Score:
     """Each part's sound. The key None holds the default for whatever a part leaves unset."""
     reverb: Reverb | None = None
     concert_a: float = field(default=440.0, kw_only=True)
-    """The Hz of the piano's A, from which the distances of notes are given."""
+    """The frequency in Hz of A on the 12-EDO piano that notes' deviations are measured from."""
     purities: tuple[PurityChange, ...] = field(default=(), kw_only=True)
-    """Where chords are pure. The notes have been tuned so already."""
+    """The changes to the setting for pure chords. `notes` already has the pure pitches."""
     grid: Grid | None = field(default=None, kw_only=True)
     """The scale that every note has been tempered to, if any."""
     as_written: Score | None = field(default=None, kw_only=True, repr=False)
@@ -288,7 +291,7 @@ class Score:
         return self.csound_fields.get(part if part in self.csound_instruments else None, ())
 
     def sets(self, attribute: str) -> bool:
-        """Whether any part has other than the default for this field of `Sound`."""
+        """Whether any part sets the `Sound` field `attribute` to other than its default."""
         default = Sound._field_defaults[attribute]
         return any(getattr(sound, attribute) != default for sound in self.sounds.values())
 

@@ -19,7 +19,7 @@ class ScoreTunings:
     concert_a: float = 440.0
     grid: Grid | None = None
     purities: tuple[tuple[float, str | None, Purity | None], ...] = ()
-    """The Score's own, but by beat."""
+    """The changes to the setting for pure chords, as in `Score.purities` but timed in beats."""
 
     @classmethod
     def of(cls, score: Score) -> ScoreTunings:
@@ -32,7 +32,7 @@ class ScoreTunings:
         )
 
     def scale_at(self, beat: float, part: str | None = None) -> Scale | None:
-        """The scale that is heard there, which is that of any tempering."""
+        """The scale that a part sounds in at `beat`. In a tempered score, the tempering's scale."""
         return self.grid.scale if self.grid else self.scales.get(self.tuning_at(beat, part).scale)
 
     def tuning_at(self, beat: float, part: str | None = None) -> Tuning:

@@ -10,7 +10,10 @@ from syntoniq.score.score import DEFAULT_BPM, Score
 
 
 class Stretch(NamedTuple):
-    """From `beat` to the next stretch, the tempo is `bpm` plus `slope` for each beat."""
+    """A stretch of the tempo map in which the tempo is steady or changes evenly.
+
+    The tempo is `bpm` at `beat`, and changes by `slope` with each beat.
+    """
 
     beat: float
     seconds: float

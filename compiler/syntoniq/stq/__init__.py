@@ -13,5 +13,8 @@ from syntoniq.text.source import Source
 
 
 def compile_source(source: Source, report: Report) -> Score | None:
-    """Compiles Syntoniq text, which it reads through `report`, the report made for `source`."""
+    """Compiles Syntoniq text into a Score.
+
+    The text is read through `report`, which must be the report made for `source`.
+    """
     return finish(Reading(report))

@@ -17,9 +17,9 @@ class Numbering(NamedTuple):
     pickup: Fraction | None = None
     number: int | None = None
     copy_of: int | None = None
-    """The earlier tick whose bar number it has."""
+    """The tick of an earlier bar whose number this bar takes."""
     resumes: int | None = None
-    """The earlier tick at which a repeat broke off the count."""
+    """The earlier tick at which a repeat interrupted the bar count, which goes on from there."""
 
 
 class BarNumbers:
@@ -38,7 +38,10 @@ class BarNumbers:
         self.entries.append(entry)
 
     def passage(self, start: int, end: int, now: int) -> list[Numbering]:
-        """The numberings that a repeat at `now` copies. If any gives a number, all are kept."""
+        """The numberings from `start` to `end` that a repeat at `now` copies.
+
+        If none of them gives a bar number, only the upbeats are copied.
+        """
         first, last = (bisect_left(self.entries, tick, key=_TICK) for tick in (start, end))
         inside = self.entries[first:last]
         if all(entry.number is None and entry.copy_of is None for entry in inside):

@@ -16,7 +16,10 @@ from syntoniq.tuning.pitch_text import parse_pitch
 
 
 class Failed(NamedTuple):
-    """A directive that cannot be obeyed. What it would have defined is no further error."""
+    """A directive that has an error, with whatever could be read of it.
+
+    It is kept so that later uses of what it would have defined are not reported as errors too.
+    """
 
     call: Call
     meant: type[Directive] | None

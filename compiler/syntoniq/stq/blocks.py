@@ -20,7 +20,7 @@ _MOST_BARS_REPORTED = 4
 
 
 class TimedBlock(NamedTuple):
-    """A block in its place in time, in ticks."""
+    """A score block with the ticks at which it starts and at which each of its bars ends."""
 
     start: int
     bar_ends: list[int]
@@ -100,7 +100,7 @@ class ScoreBlocks:
         return False
 
     def _report_odd(self, spans: Sequence[Span], labels: Sequence[str], subject: str) -> None:
-        """Reports the first line that differs from most, and shows what each of the rest has."""
+        """Reports the first line whose bars differ from the majority's, and shows the others'."""
         usual = Counter(labels).most_common(1)[0][0]
         odd = next(index for index, label in enumerate(labels) if label != usual)
         others = "another has" if labels.count(usual) == 1 else "others have"
@@ -121,5 +121,5 @@ class ScoreBlocks:
 
 
 def _has_notes(lines: Block) -> bool:
-    """Whether dynamic lines are really note lines without a number, which has its own error."""
+    """Whether lines parsed as dynamic lines are really note lines that lack a note number."""
     return any(":" in word for line in lines for word in line.words[:1])

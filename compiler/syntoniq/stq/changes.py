@@ -8,7 +8,10 @@ Value = TypeVar("Value")
 
 
 class SettingHistory(Generic[Value]):
-    """One setting's history: a tick, a part (None for the default) and a value (None for unset)."""
+    """The changes to one setting, such as the tuning, over the course of a score.
+
+    Each entry is a tick, a part (None for the default) and a value (None for unset).
+    """
 
     def __init__(self) -> None:
         self.entries: list[tuple[int, str | None, Value | None]] = []
@@ -23,7 +26,10 @@ class SettingHistory(Generic[Value]):
         self.entries.append((tick, part, value))
 
     def set_for(self, tick: int, parts: tuple[str, ...], value: Value) -> None:
-        """Set a value for some parts. With none it is for all, also those that had their own."""
+        """Sets the value for `parts`.
+
+        With no parts, it sets the default and clears every part's own value.
+        """
         for part in parts or (None,):
             self.set(tick, part, value)
         for own in [] if parts else [p for p, past in self._written.items() if p and past[-1][1]]:
@@ -32,7 +38,10 @@ class SettingHistory(Generic[Value]):
     def passage(
         self, first: int, last: int, start: int, end: int
     ) -> list[tuple[int, str | None, Value | None]]:
-        """The entries that a repeat of this range plays, then those that restore the present."""
+        """The changes that a repeat of entries `first` to `last`, ticks `start` to `end`, plays.
+
+        They open with the values in force at `start`, and close by restoring the present values.
+        """
         inside = [entry for entry in self.entries[first:last] if entry[0] < end]
         touched = {part for _, part, _ in inside}
         before, after = [], []

@@ -22,7 +22,10 @@ class DynamicLines:
         self._parsed: dict[str, tuple[int, int]] = {}
 
     def read(self, line: Line, notes: MeasuredLine | None) -> None:
-        """Adds a dynamic line to the timeline. `notes` has the bars, or None after an error."""
+        """Adds a dynamic line to the timeline.
+
+        `notes` is the note line that gives the bars, or None if that line had an error.
+        """
         reporter, now = self._reporter, self._timeline.now
         if not line.words and not reporter.expansion.incomplete:
             reporter.error("syntax", line.leader, "this dynamic line is empty")

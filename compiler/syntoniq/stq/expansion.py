@@ -14,7 +14,10 @@ _LONGEST_WORD = 200
 
 
 class Trail(NamedTuple):
-    """How text came to be where it is, from the innermost step outwards."""
+    """The chain of macro calls, parameters and includes that produced a piece of expanded text.
+
+    The innermost step comes first.
+    """
 
     span: Span
     message: str
@@ -33,21 +36,27 @@ class Trail(NamedTuple):
 
 @dataclass
 class Expansion:
-    """The expanded text and the origin of each piece. Unexpanded text has no pieces."""
+    """A score's text after macros and includes are expanded, and where each piece was written.
+
+    If nothing was expanded, the lists of pieces are empty.
+    """
 
     real_text: str
     text: str
     starts: list[int] = field(default_factory=list)
     origins: list[tuple[Span, Trail | None]] = field(default_factory=list)
     incomplete: bool = False
-    """Whether a macro with an error, or a file, was left out."""
+    """Whether the expansion left out a faulty macro or an included file."""
     includes: set[int] = field(default_factory=set)
     """The real offset of each include that has been dealt with."""
     unread: bool = False
-    """Whether a file was left out, which might have defined anything."""
+    """Whether an included file was left out. Any unknown name might be defined in it."""
 
     def real(self, span: Span) -> Span:
-        """Where expanded text was written. If that is in several places, its first part."""
+        """Converts a span of the expanded text to the span where that text was written.
+
+        Text that was put together from several places gives the first of them.
+        """
         if not self.starts:
             return span
         start, piece_end = self._real(span.start)
@@ -67,7 +76,7 @@ class Expansion:
         return "own" if not trail else "included" if trail.is_include else "macro"
 
     def expanded(self, offset: int) -> int | None:
-        """Where a real character first appears in `text`, if it does."""
+        """Converts an offset in the written text to its first offset in `text`, if any."""
         if not self.starts:
             return offset
         for start, (origin, _) in zip(self.starts, self.origins, strict=True):
@@ -84,7 +93,7 @@ class Expansion:
         return max(0, bisect_right(self.starts, offset) - 1)
 
     def _real(self, offset: int) -> tuple[int, int]:
-        """A character's real offset, and that of the end of its piece."""
+        """Converts an offset in `text` to the written offset, and the written end of its piece."""
         piece = self._piece(offset)
         origin = self.origins[piece][0]
         return min(origin.start + offset - self.starts[piece], origin.end), origin.end

@@ -1,4 +1,4 @@
-"""Makes a Score of a reading: checks the tempos as they finally fall, and puts all in order."""
+"""Builds the Score once all statements are read: checks the tempos and sorts the events."""
 
 from dataclasses import replace
 from functools import cache

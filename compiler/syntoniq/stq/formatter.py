@@ -88,7 +88,10 @@ def _moment(cell: _Cell) -> _Moment:
 
 
 def _columns(rows: list[list[_Cell]]) -> dict[_Moment, int]:
-    """The leftmost column for each moment that is right of all earlier ones, and leaves room."""
+    """Chooses the text column at which the words of each moment are aligned.
+
+    Each is the leftmost that leaves room for the words and is right of all earlier moments.
+    """
     at: dict[_Moment, list[tuple[int, _Cell]]] = {}
     for index, row in enumerate(rows):
         for cell in row:

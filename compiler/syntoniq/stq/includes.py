@@ -43,7 +43,10 @@ class Includes:
         self._count, self._size = 0, len(self.text)
 
     def written_at(self, opening: Span, end: int) -> tuple[Span, int] | None:
-        """An include's path span and end offset. None if malformed, which the parser reports."""
+        """Finds the span of an include's path, and the offset at which the include ends.
+
+        Returns None for a malformed include, which the parser reports.
+        """
         if not (rest := _REST.match(self.text, opening.end, end)):
             self.unread = True
             return None

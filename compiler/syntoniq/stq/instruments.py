@@ -139,7 +139,10 @@ class Instruments:
 
 
 def _chosen_timbre(directive: directives.Instrument, reporter: Reporter) -> Timbre | None:
-    """The timbre that a directive names, if any and valid. Its span is in the expanded text."""
+    """The built-in instrument that a directive chooses, or None if it names no valid one.
+
+    The result's span is in the expanded text.
+    """
     given = [p for p in ("soundfont", "name", "program", "bank") if vars(directive)[p] is not None]
     span = directive.span(given[0] if given else "part")
     try:

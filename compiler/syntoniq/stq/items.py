@@ -1,4 +1,4 @@
-"""The words of note lines and dynamic lines. A score has few distinct ones, each read once."""
+"""Parses the words of note and dynamic lines. Words recur, so each is parsed only once."""
 
 import re
 from collections.abc import Callable
@@ -79,7 +79,7 @@ def split_note(note: str) -> tuple[str, int]:
 
 
 def split_dynamic(word: str) -> tuple[int, str, str]:
-    """The level, the offset as written, and any `<` or `>`."""
+    """Splits a dynamic into its level, its offset as written, and any `<` or `>`."""
     if not (match := _DYNAMIC.fullmatch(word)):
         hint = "a dynamic is level@offset, as in 64@0 or 64@1/2<"
         if ":" in word:
@@ -95,7 +95,7 @@ def beats_text(beats: Fraction) -> str:
 
 
 def written_beats(text: str) -> Fraction | None:
-    """A duration or offset, or None if it is malformed."""
+    """Parses a duration or an offset into beats, or returns None if it is malformed."""
     try:
         return parse_number(text)
     except LiteralError:

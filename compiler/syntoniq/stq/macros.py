@@ -26,7 +26,10 @@ _COUNT = re.compile(r"\s*(?:([0-9]{1,2})\s*([^\w\s$\";{}]?))?\s*")
 _BRACE = re.compile(rf"{OPEN_STRING}|{COMMENT}|[{{}}]")
 _REST_OF_LINE = re.compile(rf"[^\S\n]*+(?:{COMMENT})?(?:\n|\Z)")
 _PIECE_COST = 8
-"""Characters that each step of an expansion counts as, so that empty ones are limited too."""
+"""The characters that each step of an expansion counts as towards the size limit.
+
+This limits macros that expand to nothing, too.
+"""
 
 
 class MacroParameter(NamedTuple):
@@ -264,7 +267,10 @@ class _MacroReader:
         return Use(macro, arguments, whole), whole.end
 
     def _separators(self, opening: int, end: int, separator: str) -> tuple[list[int], int | None]:
-        """The offsets of a call's `(` and separators, and of `)`. If unclosed, the line's end."""
+        """Finds the offsets of a macro call's `(` and argument separators, and of its `)`.
+
+        For an unclosed call it returns only the offset where the line's text ends, and None.
+        """
         cuts, level = [opening], 0
         punctuation = re.compile(rf"{OPEN_STRING}|[\n;(){re.escape(separator)}]")
         for match in punctuation.finditer(self.text, opening, end):

@@ -1,4 +1,4 @@
-"""The language describing itself, for the terminal and the editor."""
+"""Help text for the directives and built-in scales, shown in the terminal and the editor."""
 
 from syntoniq.stq.declaration import Directive, Parameter
 from syntoniq.tuning.built_in_scales import (

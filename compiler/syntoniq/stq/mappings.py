@@ -34,7 +34,7 @@ class Mappings:
         self.defined: dict[str, tuple[IsomorphicMapping | ManualMapping, Span]] = {}
         self._placed: dict[tuple[str, str], list[Placement]] = {}
         self.lost: set[str] = set()
-        """The mappings whose definitions failed. Placing one is no further error."""
+        """The names of mappings whose definitions had errors. Placing them is not reported."""
 
     def layouts(self) -> tuple[Layout, ...]:
         return tuple(Layout(*key, tuple(placements)) for key, placements in self._placed.items())

@@ -28,7 +28,7 @@ class Kind:
     """Parses a value's text. Raises `LiteralError`."""
     quoted: bool = False
     extension: Callable[[str], strict.Extension | None] | None = None
-    """Finds what the reference implementation would refuse in a value that `read` takes."""
+    """Checks a valid value for syntax that the reference implementation would refuse."""
 
 
 def _string(description: str, read: Callable[[str], object] = str) -> Kind:

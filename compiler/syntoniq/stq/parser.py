@@ -1,4 +1,4 @@
-"""Divides a score into directives and score blocks, and finds its way on after an error."""
+"""Divides a score into directives and score blocks, and carries on after a syntax error."""
 
 import re
 from itertools import islice
@@ -48,7 +48,7 @@ _EVENT = re.compile(
     re.VERBOSE,
 )
 _MOST_WORDS = 3 * limits.EVENTS
-"""The limit on all words, which also bounds leaders, holds, bar checks and directives."""
+"""The most words in a score, counting line leaders, holds, bar checks and directives too."""
 COMMAS = "parameters are separated by spaces, not commas"
 
 _BARE = r"""(?:[^\s()";,=]++|,(?![A-Za-z]))++"""
@@ -121,7 +121,7 @@ def parse(reporter: Reporter) -> list[Statement]:
 
 
 def _count_events(reporter: Reporter) -> None:
-    """Refuses a score that plainly has too many, before anything is built for them."""
+    """Refuses a score whose text plainly has more events than the limit, before any is built."""
     if len(reporter.text) > limits.EVENTS:
         events = filter(attrgetter("lastgroup"), _EVENT.finditer(reporter.text))
         if excess := next(islice(events, limits.EVENTS, None), None):

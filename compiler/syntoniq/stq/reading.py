@@ -144,7 +144,7 @@ class Reading:
         check_unused(table, self.reporter)
 
     def _recover(self, failed: Failed) -> None:
-        """Notes what a failed directive was to define, so that one mistake is one error."""
+        """Records what a failed directive would have defined, so that its uses raise no errors."""
         call, meant, values = failed
         if call.table:
             check_unused(call.table, self.reporter)

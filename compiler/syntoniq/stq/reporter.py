@@ -35,9 +35,12 @@ class Reporter:
         self.expansion = expansion
         self.text = expansion.text
         self.within: tuple[Span, str] | None = None
-        """The construct being read, which is shown too if it starts on another line."""
+        """The span and description of the construct being read.
+
+        An error points to that construct too, if it starts on another line.
+        """
         self.skipped = expansion.incomplete
-        """Whether text was passed over, so that what now seems missing may not be."""
+        """Whether some text was skipped after an error. What seems missing may be in that text."""
 
     def error(
         self, code: str, span: Span, message: str, related: Related = (), hint: str | None = None
@@ -63,13 +66,19 @@ class Reporter:
             self.error("extension", span, f"{what} is an extension to Syntoniq 1", hint=hint)
 
     def name_from(self, span: Span, written: str) -> str:
-        """The path in the string at `span`, from the score's folder and not its own file's."""
+        """Rewrites the path written at `span` so that it is relative to the score's folder.
+
+        A path in an included file is written relative to that file's folder.
+        """
         first_letter = self.expansion.real(Span(span.start + 1, span.start + 2))
         return self.report.source.name_from(first_letter.start, written)
 
     @contextmanager
     def dependency(self, name: str, span: Span) -> Iterator[Path]:
-        """A file that the score names at `span`, where a failure to read it is reported."""
+        """Yields the path of a file that the score names, and records it as a dependency.
+
+        A failure to read the file inside the `with` block is reported at `span`.
+        """
         path = self.report.source.path.parent / self.name_from(span, name)
         self.report.dependencies.append(path)
         try:

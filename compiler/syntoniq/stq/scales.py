@@ -49,7 +49,7 @@ class UnknownNoteError(LiteralError):
 
 @dataclass(eq=False)
 class Gamut:
-    """A scale while a score is read: every note that can be written in it."""
+    """A scale of the score being read: every note name in it, and each name's interval."""
 
     name: str
     span: Span | None = None
@@ -59,15 +59,15 @@ class Gamut:
     """Each note's interval. A generated scale has only the notes that the score has used so far."""
     generator: Generator | None = None
     places: dict[str, Span] = field(default_factory=dict)
-    """Where each name is written in its definition."""
+    """Where each note name is written in the scale's definition."""
     broken: bool = False
-    """Whether an error may have cost it some notes."""
+    """Whether the scale's definition had an error, so that some notes may be missing."""
     numbered: int = 0
-    """If it is imported: how many of `s0`, `s1` and so on make one cycle."""
+    """For an imported scale, how many of the notes `s0`, `s1` and so on make one cycle."""
     base: Pitch | None = None
-    """The pitch that a keyboard map gives its root."""
+    """The pitch of the scale's root, if a Scala keyboard map sets it."""
     temperament: EqualTemperament | LetterScale | None = None
-    """The rule for the names of a built-in scale, of which `notes` has only the usual ones."""
+    """For a built-in scale, the rule that reads any note name. `notes` has only the usual names."""
     _intervals: dict[str, Pitch] = field(default_factory=dict)
     _cycles: dict[int, Pitch] = field(default_factory=dict)
 
@@ -84,7 +84,10 @@ class Gamut:
         return self._intervals[note]
 
     def concert_a(self) -> Pitch | None:
-        """The interval of the staff's A, if it has one. A generated `a` is only the root."""
+        """The interval from the root to the note A, or None if the scale has no such note.
+
+        A generated scale has none, since its `a` is only the root.
+        """
         if self.generator:
             return None
         return self.notes.get("a") or (self.notes.get("A") if self.numbered else None)

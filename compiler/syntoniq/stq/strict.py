@@ -20,7 +20,7 @@ class Extension(NamedTuple):
 
 
 def in_whole_number(text: str) -> Extension | None:
-    """The extension, if any, that a valid whole number uses."""
+    """Describes what the reference implementation would refuse in a whole number, if anything."""
     if text.startswith("-"):
         return Extension("a negative number")
     if not text.isdigit():

@@ -51,7 +51,7 @@ def strummed(
 
 
 def _sliver(note: Note, gap: int) -> int:
-    """The ticks to keep of a note that the strum would otherwise squeeze out."""
+    """The length in ticks to leave a note that strumming would otherwise shorten to nothing."""
     return max(1, min(gap, note.end - note.start) // 2)
 
 

@@ -10,7 +10,10 @@ IDENTIFIER = r"[A-Za-z][A-Za-z0-9_]*+"
 NOTE_NAME = r"[A-Za-z][A-Za-z0-9_*^/.|+\-!\\#%&]*+"
 STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 OPEN_STRING = f"{STRING}?"
-"""Matches a string even with no closing quote, which a search would retry at each escape."""
+"""A pattern for a string literal whose closing quote may be missing.
+
+If the quote were required, a search would retry an unclosed string at each escape.
+"""
 COMMENT = r";[^\n]*+"
 GAP = rf"(?:\s++|{COMMENT})*+"
 LEADER = rf"\[[^\S\n]*+(?P<part>{IDENTIFIER})(?:\.(?P<number>[0-9]++))?[^\S\n]*+\]"
@@ -54,7 +57,7 @@ class Call:
     arguments: list[Argument] = field(default_factory=list)
     table: Table | None = None
     damaged: bool = False
-    """Whether a syntax error may have cost it an argument."""
+    """Whether the directive has a syntax error, so that an argument may be missing."""
 
 
 class Line(NamedTuple):
@@ -64,7 +67,7 @@ class Line(NamedTuple):
     number: int | None
     leader: Span
     words: list[str]
-    """The words after the leader. Their places are found when they are needed."""
+    """The line's words after its opening `[...]`. Their spans are worked out only when needed."""
 
 
 Block = list[Line]

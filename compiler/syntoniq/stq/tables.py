@@ -92,7 +92,10 @@ def read_grid(table: Table, reporter: Reporter) -> Grid:
 
 
 def _count_keys(table: Table, reporter: Reporter) -> None:
-    """Checks the limit on keys, which the parser cannot, since one word may hold many."""
+    """Checks a mapping's grid against the limit on keys.
+
+    The parser cannot do this, since one word may hold many keys.
+    """
     keys = (key for row in table.rows for word in row for key in _KEY.finditer(word.text))
     if next(islice(keys, limits.EVENTS, None), None):
         reporter.too_many_events(table.opening)

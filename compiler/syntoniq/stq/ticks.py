@@ -68,5 +68,5 @@ class Ticks:
 
 
 def _beats_in(word: str) -> str:
-    """The part of a note or dynamic that is in beats, if any is."""
+    """The text of a note's duration or of a dynamic's offset, if the word has one."""
     return word.partition("@")[2].rstrip("<>") if "@" in word else word.partition(":")[0]

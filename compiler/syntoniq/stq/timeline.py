@@ -24,11 +24,14 @@ from syntoniq.tuning.scale import Tuning
 START = itemgetter(0)
 _MOST_OPEN = 8
 _STAFF_SIGNATURE = re.compile(r"[0-9]+/(?:4|8|16|32|64)|(?:3|[0-9]*[02468])/2")
-"""Matches a staff signature given as beats. Not 5/2 or 7/2, which rightly mean 5/8 and 7/8."""
+"""Matches a staff time signature, such as 3/4, written by mistake as a number of beats.
+
+It does not match 5/2 or 7/2, which are the right numbers of beats for 5/8 and 7/8.
+"""
 
 
 class Bookmark(NamedTuple):
-    """A written mark, and how far each list of events had got by then."""
+    """A mark in the score, with the length of each list of events at that point, for repeats."""
 
     tick: int
     span: Span
@@ -63,7 +66,8 @@ class Timeline:
         self._settings += [self.strums, self.purities]
         self.bookmarks: dict[str, Bookmark] = {}
         self.open: dict[object, tuple[Span, str]] = {}
-        """The ties, glides and hairpins that wait for their ends: where each is, and what."""
+        """The ties, glides and hairpins that have not ended yet, each with its span and its kind.
+        """
         self.tied_segments = 0
         """The number of tied segments after each note's first, which count towards the limit."""
 

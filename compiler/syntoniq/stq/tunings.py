@@ -15,17 +15,20 @@ from syntoniq.tuning.pitch_size import checked_bits
 from syntoniq.tuning.scale import Tuning
 
 _ALL_PITCH_BITS = 2**31
-"""The most bits in all of a score's pitches. A comma pump makes ever longer ones."""
+"""The limit on the total size, in bits, of a score's exact pitches.
+
+Repeated transposition by a comma makes ratios that grow without end.
+"""
 
 
 @dataclass(eq=False, slots=True)
 class Tuned:
-    """A scale on a base pitch, with the pitches worked out in it so far."""
+    """A tuning: a scale and its base pitch, with a cache of the notes' pitches."""
 
     gamut: Gamut
     base: Pitch
     doubtful: bool = False
-    """Whether a failed `use_scale` should have replaced the scale."""
+    """Whether the scale may be the wrong one, because a `use_scale` failed to replace it."""
     pitches: dict[str, Pitch] = field(default_factory=dict)
 
 
@@ -44,7 +47,7 @@ class Tunings:
         self._pitched: dict[str | None, tuple[int, Tuned]] = {}
         """The tick of each part's last `concert_pitch`, and the tuning that it made."""
         self._history: list[tuple[int, str | None, Tuned | None]] = []
-        """Each change with its offset in the text, for an editor to look up."""
+        """Each change of tuning with its offset in the text, for an editor to look up."""
         self._start_afresh(Span(0, 0))
 
     def of(self, part: str | None) -> Tuned:
@@ -79,7 +82,7 @@ class Tunings:
             self._set(part, gamut, gamut.base or self.of(part).base, directive.call.span)
 
     def _check_a_stays(self, part: str | None, gamut: Gamut, span: Span) -> None:
-        """Warns of a change of scale that undoes a `concert_pitch` before any note has had it."""
+        """Warns if `use_scale` moves the note A off a `concert_pitch` set at the same tick."""
         tuned, a = self.of(part), gamut.concert_a()
         just_pitched = self._pitched.get(part) == (self._timeline.now, tuned)
         if just_pitched and a and a != tuned.gamut.concert_a():

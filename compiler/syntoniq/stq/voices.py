@@ -27,7 +27,7 @@ class MeasuredLine(NamedTuple):
 
 @dataclass(slots=True)
 class _HeldNote:
-    """A note that a tie or glide keeps sounding until the voice's next."""
+    """A note that a tie or glide keeps sounding into the next note of its voice."""
 
     index: int
     """The note's index in the timeline, which is reserved until it ends."""
@@ -127,7 +127,7 @@ class NoteLines:
         return held
 
     def _release(self, voice: Voice, held: _HeldNote) -> _HeldNote | None:
-        """Ends a held note, after which nothing is held."""
+        """Ends a tied or gliding note and stores it in the timeline. Always returns None."""
         notes, segments = self._timeline.notes, tuple(held.segments)
         first = notes[held.index]
         whole = (first.start, segments[-1].end, *voice, first.attributes, segments, 0)
@@ -136,7 +136,10 @@ class NoteLines:
         return None
 
     def _pitch(self, tuned: Tuned, note: str, word: str, at: int) -> Pitch:
-        """A note's pitch. After an error it is the base, so that ties and lengths are checked."""
+        """Looks up a note's pitch.
+
+        After an error it returns the base pitch, so that ties and lengths can still be checked.
+        """
         if tuned.doubtful:
             return tuned.base
         start = at + word.index(note)
