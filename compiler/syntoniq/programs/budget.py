@@ -34,10 +34,13 @@ Result = TypeVar("Result")
 
 
 class Runaway(Exception):
-    """A limit was passed. Each loop and call that this unwinds adds itself as a suspect."""
+    """Raised when a program passes a limit on its work, its depth or the size of a value.
+
+    Each loop and call that the exception unwinds records itself as a possible cause.
+    """
 
     def __init__(self, budget: Budget, reason: str, span: Span | None = None) -> None:
-        """`span` is where something grew too large, if that is what happened."""
+        """Record the limit that was passed. `span` is where a value grew too large, if one did."""
         super().__init__(reason)
         self.span = span
         self._too_deep = budget.depth > DEPTH
@@ -46,7 +49,10 @@ class Runaway(Exception):
         self._calls: Counter[Span] = Counter()
 
     def suspect(self, span: Span, left_at_start: int, *, call: bool = False) -> None:
-        """Blame a loop or call for the steps from its start to that of the suspect within it."""
+        """Record a loop or call as a possible cause, with the steps that it used.
+
+        Steps already counted against a loop or call inside it are left out.
+        """
         self._steps[span] += left_at_start - self._left
         self._left = left_at_start
         self._calls[span] += call

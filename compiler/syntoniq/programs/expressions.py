@@ -36,14 +36,20 @@ class Unary(Expression):
 
 @dataclass(slots=True)
 class Chain(Expression):
-    """Operators of one level, from left to right. It is flat, so its length is no nesting."""
+    """A run of binary operators of equal precedence, such as `a + b - c`, from left to right.
+
+    It is stored flat, so its length does not count towards the nesting limit.
+    """
 
     first: Expression
     links: list[tuple[Token, Expression]]
 
 
 def precedence(*tightest_first: str) -> dict[str, int]:
-    """A table for `ExpressionParser.LEVELS`, from each level's operators with spaces between."""
+    """Build the table of operator precedence for `ExpressionParser.LEVELS`.
+
+    Each argument lists the operators of one level, with spaces between.
+    """
     levels = enumerate(reversed(tightest_first), 1)
     return {operator: level for level, operators in levels for operator in operators.split()}
 

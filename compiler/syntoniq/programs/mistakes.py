@@ -22,5 +22,8 @@ class Mistake(Exception):
 
 
 def suggestion(report: Report, word: str, choices: Iterable[str]) -> str | None:
-    """`did_you_mean`, for the first problems of a file only, since each search is slow."""
+    """A "did you mean" hint for a misspelt word, or None.
+
+    Only the first problems of a file get a hint, since each search is slow.
+    """
     return did_you_mean(word, choices) if len(report.diagnostics) < _HINTED else None

@@ -17,7 +17,8 @@ NAME = r"[^\W\d]\w*"
 @dataclass(slots=True)
 class Token:
     kind: str
-    """The name of the pattern's group; for a symbol or a keyword, its own text."""
+    """The token's kind: the name of the regex group that matched, or a symbol's or keyword's text.
+    """
     text: str
     start: int
     end: int

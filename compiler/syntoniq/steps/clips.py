@@ -1,4 +1,4 @@
-"""Sequences as a head plays them, and the other values of a running program."""
+"""The values of a running step-sequence program, including its checked sequences."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from syntoniq.text.source import Span
 
 @dataclass(eq=False, slots=True)
 class Pattern:
-    """One pair of square brackets, whatever arguments it is played with."""
+    """The checked steps of one sequence in square brackets, apart from any arguments."""
 
     steps: list[Step] = field(default_factory=list)
     flags: dict[str, int] = field(default_factory=dict)
@@ -52,7 +52,7 @@ class Clips:
 
 @dataclass(slots=True)
 class Formula:
-    """A checked expression."""
+    """An expression that has been checked and is ready to evaluate."""
 
     run: Run
     span: Span
@@ -97,12 +97,12 @@ def missing_flag(label: str, span: Span, hint: str | None = None) -> Mistake:
 class Step:
     span: Span
     cost: int = field(default=0, kw_only=True)
-    """What the step's expressions take from the budget."""
+    """The cost of evaluating the step's expressions, charged to the program's work budget."""
 
 
 @dataclass(slots=True)
 class NoteMessage:
-    """A message with a pitch. Without a velocity it has the default."""
+    """A message that plays a note. If it gives no velocity, the default is used."""
 
     span: Span
     key: Formula
@@ -117,7 +117,7 @@ class PlayingStep(Step):
     """For each voice that does not hold: its column, and its note or None for a rest."""
     sequences: list[tuple[int, Formula]]
     timed: bool
-    """Whether it lasts a step at least. One that holds only sequences does not."""
+    """Whether the step lasts at least one step's duration. False if it holds only sequences."""
 
 
 @dataclass(slots=True)
@@ -127,7 +127,10 @@ class Nest(Step):
 
 @dataclass(slots=True)
 class Together(Step):
-    """The one step of `a && b` or `a || b`. The clip's arguments are the operands."""
+    """A step that plays sequences at the same time, made for `a && b` or `a || b`.
+
+    The sequences are the arguments of the clip that holds this step.
+    """
 
     waits_for_all: bool
 
@@ -141,7 +144,7 @@ class Flag(Step):
 class Jump(Step):
     sequence: Formula
     flag: str
-    """A key of the target's `flags`, or empty for its start."""
+    """The flag to jump to, as a key of the target's `Pattern.flags`, or empty for its start."""
 
 
 @dataclass(slots=True)

@@ -84,7 +84,7 @@ class Definition:
 
 @dataclass
 class Names:
-    """What all the declarations of a program share."""
+    """The definitions, report and budget that all the declarations of a program share."""
 
     definitions: dict[str, Definition]
     unread: set[str]
@@ -248,7 +248,7 @@ def _chained(first: Formula, links: list[tuple[Token, Formula]], budget: Budget)
 
 
 def _logical(sign: Token, operands: list[Formula], clips: Clips) -> Run:
-    """`&&` and `||` stop at the boolean that settles them, and play sequences together."""
+    """Make the closure for `&&` or `||`, which short-circuits booleans or plays clips at once."""
     first, *others = operands
     decisive = sign.kind == "||"
     pattern = Pattern([Together(sign.span, waits_for_all=not decisive)])

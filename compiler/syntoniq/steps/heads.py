@@ -21,16 +21,17 @@ class Head:
     origin: int = 0
     """A number for the positions of all the head's ancestors. Equal positions get equal numbers."""
     path: Path = ()
-    """Which branch it took at each fork. Heads that are due together move in this order."""
+    """The branch taken at each fork above this head. Heads due together move in this order."""
     depth: int = 0
     shares_voices: bool = True
-    """Whether its voices are its parent's too, so that its notes end the parent's."""
+    """Whether this head uses its parent's voices, so that its notes end the parent's notes."""
     index: int = 0
     """The index of the next step."""
     children: dict[Head, None] = field(default_factory=dict)
     waits_for_all: bool = True
     landings: set[Hashable] = field(default_factory=set)
-    """Where its jumps have led at the time `landed`."""
+    """The places that this head jumped to at the time `landed`, to catch loops that take no time.
+    """
     landed: Exact = -1
 
     @property
@@ -39,7 +40,7 @@ class Head:
 
     @property
     def is_inline(self) -> bool:
-        """Whether it plays a sequence that is written as a whole step of its parent's."""
+        """Whether this head's sequence is written in place, as a whole step of its parent's."""
         enclosing = self.parent.clip.pattern if self.parent and self.shares_voices else None
         return enclosing is not None and enclosing is self.clip.pattern.enclosing
 

@@ -1,4 +1,4 @@
-"""Takes down what the heads play, an instant at a time."""
+"""Records the notes, flags and speeds that the player heads produce, an instant at a time."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class _Sounding:
     velocity: int
     span: Span
     number: int = -1
-    """The voice number. It is given as the instant ends, once ending notes free theirs."""
+    """The note's voice number, assigned once the notes that end at this instant free theirs."""
 
 
 class NoteLog:
@@ -69,7 +69,7 @@ class NoteLog:
         self._speeds.append((head.path, bpm, span))
 
     def erase(self, head: Head) -> None:
-        """Forgets what a branch did in this instant, since it is stopped before its next step."""
+        """Discards the flags and speed changes of this instant from a stopped head's branch."""
         self._budget.spend(3 * (len(self._flags) + len(self._speeds)))
         path, size = head.path, len(head.path)
         self._flags = [flag for flag in self._flags if flag[0][:size] != path]
@@ -92,10 +92,11 @@ class NoteLog:
             self._speeds.clear()
 
     def state(self) -> Hashable:
-        """All that must match for the music to go on from here as it did from another time.
+        """A snapshot of the tempo and the sounding notes, to detect when the music starts to
+        repeat.
 
-        A note's age is left out, so that a drone can be part of a period. Whether it has only
-        just been struck is not, since the wrap would lose that strike or add one.
+        A note's age is left out, so that a drone can be part of a period. Whether the note has only
+        just been struck is included, since looping would otherwise lose that strike or add one.
         """
         notes = [
             (n.number, n.head.origin, n.column, n.key, n.velocity, n.start == self.now)

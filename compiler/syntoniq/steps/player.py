@@ -20,7 +20,7 @@ from syntoniq.text.diagnostics import GiveUp, Report
 from syntoniq.text.source import Span
 
 DEEPEST = 2000
-"""Sequences in progress inside one another."""
+"""The limit on how many sequences may be playing inside one another."""
 _SILENCE = Clip(Pattern(), ())
 _LOUDEST = 127
 
@@ -88,8 +88,10 @@ class Player:
         self._log = NoteLog(budget)
         self._values = _MessageValues(report, budget)
         self._at_landmark = True
-        """Whether a head met a flag or the start of a sequence in this instant: every cycle
-        has such an instant, so the state is only compared at those."""
+        """Whether a head reached a flag or the start of a sequence in this instant.
+
+        Every cycle has such an instant, so the search for a period compares states only then.
+        """
         self._turns: dict[Span, set[Clip]] = defaultdict(set)
         """For each jump and each recursion that loops, the sequences that it has led to."""
         self._moving: Head | None = None
@@ -106,7 +108,10 @@ class Player:
             raise
 
     def _blame(self, runaway: Runaway, left_at_start: int) -> None:
-        """Blame a runaway on the step that started most sequences. A plain loop starts one."""
+        """Choose the step to report when the program passes a limit.
+
+        It is the step that started the most sequences. A plain loop starts only one.
+        """
         counts = Counter({span: len(targets) for span, targets in self._turns.items()})
         for head in list(self._moving.lineage() if self._moving else ())[:0:-1]:
             steps = head.clip.pattern.steps[head.index - 1 : head.index]
@@ -171,7 +176,10 @@ class Player:
         return parent
 
     def _stop_children(self, head: Head, sparing: Head | None = None) -> None:
-        """Stop a head's descendants. `sparing` keeps its flags and speeds of this instant."""
+        """Stop a head's descendants, and discard the flags and speeds they set in this instant.
+
+        Those of the head `sparing` and of its ancestors are kept.
+        """
         if not head.children:
             return
         for stopped in self._heads.stop_children(head):

@@ -1,4 +1,4 @@
-"""The pieces that a checked program is put together from. Running it is calling them."""
+"""Builds the closures that a checked Tonedef program is made of. Calling them runs it."""
 
 from collections.abc import Callable
 from typing import Any

@@ -98,7 +98,10 @@ class _Statements:
         return run if room else body
 
     def _block(self, body: Statement) -> Run:
-        """Check a block. It pays for its statements on entry, so outer blocks do not."""
+        """Check a block and make its closure.
+
+        The closure charges the budget for its statements on entry, so outer blocks do not.
+        """
         values = self._values
         before = values.steps
         values.depth += 1

@@ -17,13 +17,13 @@ from syntoniq.text.source import Span
 from syntoniq.tonedef.pitches import NO_PITCH
 
 WHOLE = 4 * GRAINS
-"""The grains in a whole note, which is Tonedef's beat of 1."""
+"""The length of a whole note (a Tonedef `beat` of 1) in grains, the programs' unit of time."""
 _LONGEST_GROUP = 16
 
 
 @dataclass(slots=True)
 class Site:
-    """Where in the program a value is being worked out, and what pays for it."""
+    """The span of the expression being evaluated, and the budget that its work is charged to."""
 
     span: Span
     budget: Budget
@@ -36,7 +36,7 @@ class Site:
 
 
 class Tone(NamedTuple):
-    """Tonedef's `note`."""
+    """A value of Tonedef's `note` type: a MIDI key, a length, and where it was written."""
 
     key: int
     length: Exact
@@ -45,15 +45,15 @@ class Tone(NamedTuple):
 
 Chord = tuple[Tone, ...]
 Intervals = tuple[tuple[int, Span], ...]
-"""Tonedef's `sequence`. The notes that an interval makes point back at its text."""
+"""A value of Tonedef's `sequence` type: intervals, each with the span that its notes get."""
 Rhythm = tuple[tuple[bool, Exact], ...]
-"""Stretches of time: whether each is struck or silent, and its length."""
+"""A value of Tonedef's `rhythm` type: whether each stretch is struck, and its length."""
 Moment = tuple[Exact, float]
 """A time, and how many chords without length have already come at that time."""
 
 
 class Phrase:
-    """One chord, or two phrases in a row or at once.
+    """A value of Tonedef's `phrase` type: one chord, or two phrases in a row or at once.
 
     Joining copies nothing, so a phrase that is built a note at a time takes linear time.
     """
@@ -75,12 +75,12 @@ class Phrase:
         self.parts = parts
         self.at_once = at_once
         self.fineness: int = 0 if type(length) is int else 150 + length.denominator.bit_length()
-        """The extra steps that it takes to place a note, where times are not whole grains."""
+        """The extra budget cost of placing each note, when the phrase's times are fractions."""
         if parts and (parts[0].fineness or parts[1].fineness):
             self.fineness = max(self.fineness, parts[0].fineness, parts[1].fineness)
 
     def onsets(self) -> Iterator[tuple[Exact, Chord]]:
-        """Yield (time, chord) in order. Simultaneous chords merge, and a rest is an empty one."""
+        """Yield (time, chord) in order. Simultaneous chords merge, and a rest is an empty chord."""
         placed = sorted(self._placed(), key=itemgetter(0))
         for (time, _), group in groupby(placed, key=itemgetter(0)):
             chords = [chord for _, chord in group if _sounds(chord)]

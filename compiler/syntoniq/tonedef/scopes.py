@@ -16,7 +16,10 @@ from syntoniq.tonedef.types import Type
 Frame = list[Any]
 """The variables of one call, each in its slot."""
 Run = Callable[[Frame], Any]
-"""Checked code. An expression gives its value, and a statement None unless it has returned."""
+"""A closure that runs checked code in a frame.
+
+An expression returns its value. A statement returns None, unless it ran a `return`.
+"""
 
 
 class Variable(NamedTuple):
@@ -28,7 +31,7 @@ class Variable(NamedTuple):
 
 @dataclass(slots=True)
 class Routine:
-    """A function as its callers see it."""
+    """A Tonedef function as its callers see it: its signature, and the closure that runs it."""
 
     type: Type
     parameters: list[Type]

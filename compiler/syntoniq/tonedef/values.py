@@ -161,7 +161,7 @@ class Values:
         at: Site,
         links: list[closures.Link],
     ) -> Type | None:
-        """Adds one operation to `links`, and gives its type."""
+        """Check one binary operation, append it to `links`, and return the type of its result."""
         right, symbol = self.check(operand), operator.kind
         if left is None or right.type is None:
             return None
