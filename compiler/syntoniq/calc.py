@@ -49,9 +49,10 @@ def product(items: Iterable[str]) -> Pitch:
 
 
 def near(pitch: Pitch, interval: Pitch, most: int | None, tolerance: float) -> list[Neighbour]:
-    """Divisions of `interval` near a ratio, or ratios near anything else, closest first.
+    """Lists the approximations of a pitch within `tolerance` cents, closest first.
 
-    `most` bounds the divisions or the denominator, and `tolerance` is in cents.
+    A ratio gets steps of equal divisions of `interval`, and any other pitch gets ratios. `most`
+    bounds the divisions or the denominator.
     """
     if pitch.roots:
         low, high = (2 ** (pitch.octaves + side * tolerance / 1200) for side in (-1, 1))

@@ -15,7 +15,7 @@ from syntoniq.text.numbers import counted
 _COLUMNS = ("lane", "beat", "end_beat", "value", "target", "strikes", *NoteAttributes._fields)
 _MOST_PLACES = 3
 _STEPS = 1e6
-"""Numbers that agree to a millionth are the same."""
+"""Numbers are multiplied by this and rounded, so that they are compared to a millionth."""
 
 
 class ComparedVersion(NamedTuple):
@@ -30,9 +30,9 @@ class Arrivals(NamedTuple):
     """The new notes between two marks that both versions have."""
 
     shift: float
-    """The beats to add to the notes' own, to place them in the old version."""
+    """The beats to add to each new note's beat, to place the note in the old version."""
     until: float | None
-    """The old version's beat at which the room for them ends."""
+    """The old version's beat of the mark that ends this stretch, or None if no mark does."""
     rows: list[int]
 
 
@@ -136,9 +136,10 @@ def _steps(*numbers: float) -> list[int]:
 
 
 def _difference(old: list[_Event], new: list[_Event]) -> _Difference:
-    """Finds what is gone and new, matching by gap or by offset, whichever finds fewer.
+    """Finds the events that are gone from a voice, and those that are new.
 
-    By gaps, a note that is put in moves no other. By offsets, nor does one that replaces a rest.
+    Events are matched by the gap before each, which survives an inserted note, and again by offset,
+    which survives a note that replaces a rest. The match with fewer differences wins.
     """
     by_gap = _unlike(old, new, lambda event: (event.gap, *event.shape))
     by_offset = _unlike(old, new, lambda event: (event.offset, *event.shape))

@@ -97,7 +97,10 @@ def files_named(source: Source) -> set[Path]:
 
 
 def named_scale(source: Source, name: str) -> NamedScale:
-    """A scale that a Syntoniq score defines, with all its names. A Score keeps one a degree."""
+    """A scale that a Syntoniq score defines, with all its note names.
+
+    A compiled Score would not do, since it keeps only one name for each degree.
+    """
     from syntoniq.stq.reading import Reading
 
     gamut = Reading(Report(source)).scales.known[name]

@@ -41,7 +41,11 @@ def _names_in(tuned: Tuned, tones: Iterable[PlayedPitch]) -> dict[Pitch, str]:
 
 
 def _retuning(reading: Reading, offset: int, part: str, tones: list[PlayedPitch]) -> Naming:
-    """Names pitches in the keys' scale if the score has it at `offset`, or else in a new one."""
+    """Names the played pitches in a tuning other than the part's own, with its directives.
+
+    That is the tuning they were played in, if the score has its scale at `offset` and it has every
+    pitch. Otherwise a new scale is defined.
+    """
     for tuning in dict.fromkeys(tone.tuning for tone in tones):
         if gamut := _available(reading, tuning.scale, offset):
             names = _names_in(Tuned(gamut, tuning.base), tones)
@@ -82,9 +86,9 @@ class BlockTime(NamedTuple):
     """The time that one score block covers."""
 
     bar_lines: list[Fraction]
-    """The beats of its start, its bar checks and its end."""
+    """The beats of the block's start, its bar checks and its end."""
     offset: int
-    """Where it starts in the reading's text."""
+    """The offset in the score's text at which the block starts."""
 
 
 class Addition(NamedTuple):
@@ -95,7 +99,10 @@ class Addition(NamedTuple):
 def additions(
     reading: Reading, stretches: Sequence[BlockTime], notes: Sequence[TimedNote], part: str
 ) -> Iterator[Addition]:
-    """The text to add to each stretch, in voices that the part does not have yet."""
+    """The directives and note lines to add to each score block, so that `part` plays `notes`.
+
+    The notes go in voices that the part does not have yet.
+    """
     taken = [note.number for note in reading.timeline.notes if note.part == part]
     voices = list(enumerate(voices_of(notes), max(taken, default=-1) + 1))
     for stretch, naming in zip(stretches, _namings(reading, stretches, notes, part), strict=True):

@@ -17,7 +17,10 @@ _LAGS = (0, -0.03, 0.03, -0.06, 0.06, -0.09, 0.09, -0.12, 0.12)
 """The lags behind the beat to try, in beats. People who play along are often 20 to 60 ms early."""
 _LAG_WEIGHT = 0.4
 _INTRICACY, _FINE = {1: 0, 2: 0.0005, 3: 0.001, 4: 0.001}, 0.006
-"""What a note costs, by the division of the beat that it needs."""
+"""The penalty for a note's start when quantizing, by the division of the beat that it needs.
+
+`_FINE` is the penalty for any division that is not listed.
+"""
 
 
 class CaptureError(Exception):
@@ -42,7 +45,7 @@ class Played(NamedTuple):
 class Take(NamedTuple):
     notes: Sequence[Played]
     over: tuple[float, float] | None
-    """The beats of the score between which it was played, or None if it keeps its own time."""
+    """The score's beats between which the take was played, or None if it keeps its own time."""
 
 
 class TimedNote(NamedTuple):
@@ -75,7 +78,10 @@ def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -
 
 
 def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> float:
-    """How badly written starts fit played ones, in squared beats. Intricate rhythms cost more."""
+    """A penalty, in squared beats, for how badly quantized starts fit the played ones.
+
+    Intricate rhythms and a large `lag` add to the penalty.
+    """
     errors = sum((at - float(start)) ** 2 for at, start in zip(played, written, strict=True))
     divisions = [start.denominator for start in set(written)]
     is_mixed = any(n % 2 == 0 for n in divisions) and any(n % 3 == 0 for n in divisions)
@@ -84,7 +90,7 @@ def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> f
 
 
 def voices_of(notes: Sequence[TimedNote]) -> list[list[TimedNote]]:
-    """Seats the notes in voices, from the highest. A key struck again ends its earlier note."""
+    """Shares the notes among voices, highest first. A key struck again ends its earlier note."""
     voices: list[list[TimedNote]] = []
     distinct = {(note.start, note.tone.pitch): note for note in sorted(notes, key=lambda n: n.end)}
     for note in chain.from_iterable(chords(distinct.values())):

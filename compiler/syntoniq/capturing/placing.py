@@ -36,13 +36,16 @@ class Capture(NamedTuple):
     text: str
     """The phrase as Syntoniq text, to be shown by itself."""
     insertions: list[tuple[int, str]]
-    """Whole lines, each with the offset in the score's own text at which they go."""
+    """The whole lines to insert, each with its offset in the score's own text."""
     obstacle: str | None = None
     """Why the phrase cannot be written into the score, if it cannot."""
 
 
 def capture(source: Source | None, take: Take, part: str | None, grid: Fraction | None) -> Capture:
-    """Writes a take as text for `source`, the score as it was then. Raises `CaptureError`."""
+    """Turns played notes into Syntoniq text, and finds where that text goes in the score.
+
+    `source` is the score as it was when they were played. Raises `CaptureError`.
+    """
     if part is not None and not re.fullmatch(IDENTIFIER, part):
         rule = "starts with a letter, and has only letters, digits and '_'"
         raise CaptureError(f"'{shortened(part)}' cannot be a part, whose name {rule}")
@@ -64,7 +67,10 @@ def capture(source: Source | None, take: Take, part: str | None, grid: Fraction 
 
 
 def with_capture(source: Source, found: Capture) -> bytes:
-    """The score's file with the phrase in it, if that compiles. Raises `CaptureError`."""
+    """The bytes of the score's file with the captured phrase inserted.
+
+    Raises `CaptureError` if the phrase cannot be inserted, or the result does not compile.
+    """
     if found.obstacle:
         raise CaptureError(found.obstacle)
     data = source.encode_with(found.insertions)
@@ -156,9 +162,9 @@ def _formatted(lines: list[str]) -> str:
 
 
 def _out_of_repeats(score: Score, notes: Sequence[TimedNote]) -> list[TimedNote]:
-    """Moves notes played over a repeat to the music that it copies.
+    """Moves notes that were played during a repeat back to the written music that it repeats.
 
-    Of two passes the later is kept, and no tie crosses the end of a repeat.
+    Where two passes overlap, the later one's notes are kept. A note is cut at the end of a repeat.
     """
     written = {mark.label: score.beat(mark.start) for mark in score.marks if not mark.depth}
     copies = [

@@ -10,9 +10,10 @@ _MOST_AT_ONCE = 2000
 
 
 def corners(steps: Sequence[Point], soon: float, small: float, tolerance: float) -> list[Point]:
-    """The fewest points that draw the steps with straight lines. A jump is two at one time.
+    """Simplifies a series of stepped values to the corners of a line of straight segments.
 
-    Steps are one movement where they come `soon` after each other, or are `small`.
+    Steps become one slope where they come within `soon` of each other, or are at most `small`. Any
+    other step is a jump, which is two points at the same time.
     """
     gaps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(steps)]
     line = list(steps[:1])

@@ -23,11 +23,11 @@ _PROFILES = {
     False: {0: 4, 7: 3, 4: 2.5, 2: 1.5, 5: 1.5, 9: 1.5, 11: 1.2},
     True: {0: 4, 7: 3, 3: 2.5, 2: 1.5, 5: 1.5, 8: 1.5, 10: 0.7, 11: 0.5},
 }
-"""For major and minor: how much each interval above the tonic speaks for the key."""
+"""Weights for guessing a piece's key, by semitones above the tonic. True is for minor."""
 _NEARLY_ON_THE_KEY = 0.15
 
 Key = tuple[int, bool]
-"""The sharps in the signature, and whether it is minor."""
+"""A musical key: the sharps in its signature, and whether it is minor."""
 
 
 def read_midi(data: bytes) -> Music:

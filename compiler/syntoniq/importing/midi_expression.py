@@ -30,9 +30,10 @@ def dynamics(
     *,
     ours: bool,
 ) -> tuple[list[Change], list[str]]:
-    """The part's levels, and each strike's accent.
+    """Return a part's changes of dynamic level, and each note's accent.
 
-    In our own files the volume is the level. In others the run of the velocities counts too.
+    In a file that we exported (`ours`), MIDI volume alone gives the level. In other files the
+    prevailing velocity counts too.
     """
     volumes = {tick: volume for strike in strikes for tick, volume in strike.volumes.items()}
     if ours:

@@ -24,9 +24,9 @@ class Tone(NamedTuple):
     key: int
     """The MIDI key number."""
     fifths: int | None = None
-    """Its spelling, as fifths above C. None for a pitch that has only a size."""
+    """The tone's spelling, as fifths above C, or None if it has no letter name."""
     bend: float = 0
-    """Semitones above the key."""
+    """The semitones by which the tone lies above its MIDI key."""
 
     @property
     def semitones(self) -> float:
@@ -35,7 +35,7 @@ class Tone(NamedTuple):
 
 
 class Bend(NamedTuple):
-    """A later pitch of a note, which it glides or else steps to."""
+    """A change of pitch during a note, reached by a glide or by a step."""
 
     time: Fraction
     tone: Tone
@@ -65,7 +65,7 @@ class ImportedNote(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A level or a tempo. It is gradual if it ends later than it starts."""
+    """A change of dynamic level or of tempo. It is gradual if it ends later than it starts."""
 
     start: Fraction
     first: Fraction
@@ -100,7 +100,7 @@ class Bar:
     signature: Signature | None
     number: int
     elapsed: Fraction = Fraction(0)
-    """How much of the whole bar lies before it."""
+    """For a piece of a split bar, the length of the whole bar that comes before this piece."""
     label: str = ""
     fermata: bool = False
 

@@ -14,10 +14,10 @@ _BARS_TO_A_MARK = 4
 
 
 class _Passage(NamedTuple):
-    """Bars that need no directive between them but tempos."""
+    """A run of bars with no directive between them, except for tempos."""
 
     written: int
-    """The index of its first bar in the file."""
+    """The index, in the imported file, of the passage's first bar."""
     bars: list[Bar]
     text: str
     label: str
@@ -107,7 +107,7 @@ def _repeats(passages: list[_Passage]) -> dict[int, _Repeat]:
 
 
 def _follows(before: Bar, bar: Bar) -> bool:
-    """Whether counting on from the bar before gives this one."""
+    """Whether `bar` has the number, full length and starting beat expected after `before`."""
     elapsed = (before.elapsed + before.length) % before.whole
     expected = before.whole, elapsed, before.number + (not elapsed)
     return (bar.whole, bar.elapsed, bar.number) == expected

@@ -11,7 +11,10 @@ _MOST = 0.75
 
 
 class Quantiser:
-    """Rounds ticks to written times. If most notes start off plain fractions, it is `by_hand`."""
+    """Rounds MIDI ticks to the times that a score would write.
+
+    `by_hand` is true if the file seems played live: too few notes start on simple fractions.
+    """
 
     def __init__(self, per_quarter: int, starts: Iterable[int], ends: Iterable[int]) -> None:
         self._per_quarter = per_quarter

@@ -14,7 +14,7 @@ _START = attrgetter("start")
 
 
 class _Stretch(NamedTuple):
-    """Written time that no jump enters or leaves."""
+    """A span of the written music that is played straight through, with no jump in or out."""
 
     start: Fraction
     end: Fraction
@@ -50,15 +50,19 @@ def played(music: Music, order: list[int]) -> Music:
 
 
 def jump_edges(order: list[int]) -> set[int]:
-    """Return the indexes of the first bar, each that a jump lands on, and each after a jump."""
+    """Return the indexes of the bars at which jumps cut the written music into runs.
+
+    They are the first bar, each bar that a jump lands on, and each bar after one that jumps.
+    """
     jumps = [(one + 1, other) for one, other in pairwise(order) if other != one + 1]
     return {0, *(index for jump in jumps for index in jump)}
 
 
 def _changes(written: list[Change], stretches: list[_Stretch], usual: Fraction) -> list[Change]:
-    """Move levels or tempos from written to played time.
+    """Move changes of level or tempo from written time to played time.
 
-    A jump restores the value at its goal. Every pass restates it, so that passes stay equal.
+    Where a jump lands, the value written for that place is restored. It is stated on every pass
+    through the place, so that the passes stay equal.
     """
 
     def in_force(index: int) -> Change:

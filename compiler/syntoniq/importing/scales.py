@@ -24,7 +24,7 @@ from syntoniq.writing.words import quoted
 _USUAL_A = Pitch(440)
 _A_ABOVE_MIDDLE_C = Tone(69, fifths=3)
 _CENTS_FROM_A = 30
-"""How far a scale's note may be from the piano's A, and still be the one that is tuned."""
+"""How many cents a scale's A may be from 440 Hz and still be set to the concert pitch."""
 
 
 class ChosenScale(NamedTuple):
@@ -55,7 +55,10 @@ def chosen_scale(name: str, score: Path) -> ChosenScale:
 
 
 def tuning_lines(scale: ChosenScale, a: Pitch | None, score: Path) -> list[str]:
-    """The directives that set the scale and its base, once the spelling has chosen that."""
+    """The directives that set an import's scale, base pitch and concert pitch `a`.
+
+    Call this after `Spelling.choose_base`.
+    """
     spelling = scale.spelling
     lines = [*scale.directives, *[f"set_base_pitch({spelling.base})"] * bool(spelling.base)]
     file_base = scale.file_base if spelling.is_spelled else None

@@ -26,7 +26,10 @@ CLOSE_ENOUGH = 0.65
 _NUMBERED = re.compile(r"s[0-9]+")
 _FILES_LETTER = re.compile(r"([A-G])([#%b]?)")
 _FURTHEST_LETTER = 150
-"""The cents from the piano's note beyond which a file's letters are only labels."""
+"""The most cents that a Scala file's note named A to G may lie from that note on a piano.
+
+If any lies further, the file's names are not read as staff letters.
+"""
 _QUARTER_TONES = {1: "11", -1: "/11"}
 _MOST_TRIED = 12
 _HIGHEST_POWERS = {3: 9, 5: 4, 7: 3, 11: 2, 13: 1, 17: 1, 19: 1, 23: 1, 29: 1, 31: 1}
@@ -114,7 +117,10 @@ class ByFifths(ByDegree):
 
 
 class ByLetters(ByDegree):
-    """Spells pitches in a chain of fifths, with commas where it has them to suit the tonic."""
+    """Spells pitches as staff letters, in a scale that is a chain of fifths.
+
+    If the scale has comma signs, they are added to make the tonic's triads pure.
+    """
 
     def __init__(self, letters: LetterScale) -> None:
         super().__init__(NamedScale(letters.name, OCTAVE, letters.notes()).scale())

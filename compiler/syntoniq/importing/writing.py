@@ -22,9 +22,9 @@ _DOTTED_QUARTER = Fraction(3, 2)
 _MOST_CREDITS = 8
 _MOST_LINES = 128
 _RARE = 0.2
-"""A line with this share of the busiest one's notes comes after the others."""
+"""A line with less than this share of the busiest line's notes is written after the others."""
 _LANDING = Fraction(1, 8)
-"""How long a glide stays on its goal, where no note follows for it to lead to."""
+"""How long a glide holds its final pitch, unless the next note starts there at once."""
 
 
 def score_text(
@@ -88,7 +88,11 @@ def note_lines(notes: list[ImportedNote], name: Callable[[Tone], str]) -> list[l
 
 
 def _seated(notes: list[ImportedNote]) -> list[list[ImportedNote]]:
-    """Seat notes in lines from the top, or in the nearest line if the file has no voices."""
+    """Share notes among lines that each play one note at a time.
+
+    A chord fills the free lines from the top. If the file has no voices, each note takes the line
+    that is nearest in pitch.
+    """
     lines: list[list[ImportedNote]] = []
     has_voices = notes[0].voice is not None
     for chord in chords(notes):
@@ -116,7 +120,10 @@ def _written(line: list[ImportedNote], name: Callable[[Tone], str]) -> Iterator[
 
 
 def _points(note: ImportedNote, name: Callable[[Tone], str]) -> list[tuple[Fraction, str, bool]]:
-    """List a bent note's turning points as (time, name, glided to) that the scale can show."""
+    """List the pitches that a bent note passes through, as (time, name, whether glided to).
+
+    A bend too small to change the note's name is left out.
+    """
     points = [(note.start, name(note.tone), False)]
     for time, tone, glided in note.bends:
         if time == points[-1][0]:

@@ -29,9 +29,9 @@ class Signs:
 
     opens: bool = False
     times: int = 0
-    """How often the repeat that it closes is played."""
+    """How many times the repeat that ends at this bar is played, or 0 if none ends here."""
     bracket: frozenset[int] = frozenset()
-    """The passes of an ending that starts here."""
+    """The passes on which an ending that starts at this bar is played: {1} for a first ending."""
     bracket_ends: bool = False
     jumps: dict[str, str] = field(default_factory=dict)
     """The bar's jumps by their <sound> attribute, each with the name of its segno or coda."""
@@ -121,7 +121,10 @@ def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
 
 
 def _movements(bars: list[Signs]) -> list[int]:
-    """For each bar, the first of its movement: one with a time signature after a final bar line."""
+    """Return, for each bar, the index of the first bar of its movement.
+
+    A movement starts at a bar that has a time signature and follows a final bar line.
+    """
     firsts = [0]
     for index, (before, bar) in enumerate(pairwise(bars), 1):
         ended = before.is_final and not before.times and "fine" not in before.jumps
@@ -171,7 +174,10 @@ def _find(bars: list[Signs], sign: str, name: str, places: range) -> int | None:
 
 
 def _endings(bars: list[Signs]) -> list[tuple[frozenset[int], int]]:
-    """For each bar: the passes that play it, if it is in an ending, and the last of its set."""
+    """Return, for each bar, the passes that play its ending and the last pass of those endings.
+
+    Endings that follow each other share a last pass. A bar in no ending has an empty set and 0.
+    """
     passes: list[frozenset[int]] = [frozenset()] * len(bars)
     starts = [index for index, bar in enumerate(bars) if bar.bracket]
     for start, following in zip(starts, [*starts[1:], len(bars)], strict=False):

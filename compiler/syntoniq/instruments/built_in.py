@@ -32,7 +32,10 @@ _NO_BANK = "install Debian's csound-soundfont, or name an .sf2 file in the setti
 
 
 class UnplayableError(Exception):
-    """A sampled instrument's bank is missing or damaged, lacks it, or has too much of it."""
+    """A sampled instrument cannot be played.
+
+    Its SoundFont is missing or damaged, lacks the preset, or has samples past the size limit.
+    """
 
     def __init__(self, timbre: Timbre, message: str, hint: str | None) -> None:
         super().__init__(f"{message}; {hint}" if hint else message)
@@ -46,9 +49,10 @@ def general_midi_bank(setting: Path | None) -> Path | None:
 def built_in_template(
     timbres: Iterable[Timbre], soundfont: Path | None, dependencies: list[Path]
 ) -> Template:
-    """Builds a template of `timbres` and `pure`.
+    """Builds a Csound template with an instrument for each timbre, and always the `pure` one.
 
-    `soundfont` is the setting. Raises `UnplayableError`.
+    `soundfont` is the General MIDI bank from the user's settings. Each SoundFont that is used is
+    added to `dependencies`. Raises `UnplayableError`.
     """
     named = {timbre.instrument: timbre for timbre in (PURE, *timbres)}
     wanted = [named[instrument] for instrument in sorted(named, key=str)]

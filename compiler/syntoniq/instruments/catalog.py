@@ -1,4 +1,4 @@
-"""From what a score or a setting calls an instrument to its `Timbre`."""
+"""Finds the `Timbre` for an instrument's name in a score or a setting."""
 
 from __future__ import annotations
 
@@ -46,7 +46,10 @@ def description(synthesized: str) -> str:
 
 
 def timbre_named(name: str) -> Timbre:
-    """Finds an instrument, or raises `LiteralError`. `flute` is ours and `Flute` General MIDI's."""
+    """Finds an instrument by its name, or raises `LiteralError`.
+
+    Case can matter: `flute` is our synthesized flute, and `Flute` is General MIDI's.
+    """
     if name not in SYNTHESIZED and (program := program_named(name)):
         return sampled(program)
     if folded(name) in SYNTHESIZED:

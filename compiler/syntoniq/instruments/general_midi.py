@@ -34,7 +34,7 @@ NAMES = tuple(name.strip() for name in _LISTED.split(",")[:-1])
 
 
 def folded(name: str) -> str:
-    """A name without the case, spaces and punctuation in which lists of instruments differ."""
+    """A name with case, spaces and punctuation removed, for matching names of instruments."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 

@@ -41,7 +41,10 @@ def sample_bytes(zones: list[Zone]) -> int:
 
 
 def _fields(zone: Zone) -> Iterator[float]:
-    """A zone's table entries from field 5 on. Generators go by their SoundFont standard numbers."""
+    """The numbers that describe a SoundFont zone in its Csound table, from field 5 on.
+
+    The zone's generators (its parameters) are looked up by their numbers in the SoundFont standard.
+    """
     sample = zone.sample
 
     def value(number: int, least: int, most: int) -> int:
@@ -71,7 +74,10 @@ def _fields(zone: Zone) -> Iterator[float]:
 
 
 def _loop(sample: Sample, *, loops: bool) -> tuple[int, int]:
-    """A sample's loop points. One that does not loop rests in the silence after it in the bank."""
+    """The start and end of a sample's loop, in frames from the start of the sample.
+
+    A sample that does not loop is given a loop in the silence that follows it in the bank.
+    """
     length = sample.end - sample.start
     if loops and sample.start <= sample.loop_start < sample.loop_end <= sample.end + 1:
         return sample.loop_start - sample.start, sample.loop_end - sample.start

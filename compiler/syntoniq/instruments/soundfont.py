@@ -24,7 +24,7 @@ _INSTRUMENT, _SAMPLE = 41, 53
 _TIMES = (25, 26, 27, 28, 30, 33, 34, 35, 36, 38)
 _DEFAULTS = {8: 13500, 56: 100, 58: -1} | dict.fromkeys(_TIMES, -12000)
 _SAMPLES_OWN = {0, 1, 2, 3, 4, 12, 45, 46, 47, 50, 54, 57, 58}
-"""Generators that a preset may not add to."""
+"""The SoundFont generators (parameters) whose values a preset may not add to."""
 _RECORDS = {
     b"phdr": "<20sHHH12x",
     b"pbag": "<H2x",
@@ -100,7 +100,11 @@ class Bank:
         return found
 
     def _layers(self, level: bytes, bags: range, last: int) -> Iterator[dict[int, int]]:
-        """Each zone's generators. A first bag without the `last` generator is shared by all."""
+        """Yields the generators (parameters) of each zone of a preset or an instrument.
+
+        If the first zone lacks the generator `last`, it is the global zone, and gives the others
+        their defaults.
+        """
         starts, generators = self._records[level + b"bag"], self._records[level + b"gen"]
         shared: dict[int, int] = {}
         for bag in bags:

@@ -17,14 +17,14 @@ from syntoniq.score.score_tunings import ScoreTunings
 class Chord(NamedTuple):
     start: Fraction
     end: Fraction
-    """Both are beats."""
+    """The beat at which the chord ends. `start` is a beat too."""
     reading: Reading
     written: list[Segment]
     """For each note of the reading, the written note: its place in the text, and its pitch."""
 
 
 def chords_of(score: Score) -> Iterator[Chord]:
-    """The chords in order, as they sound. A note that glides belongs to none meanwhile."""
+    """The score's chords in order, as they sound. A note is left out of them while it glides."""
     written = score.as_written or score
     starting: dict[int, list[tuple[Segment, Note]]] = defaultdict(list)
     for plain, tuned in zip(written.notes, score.notes, strict=True):

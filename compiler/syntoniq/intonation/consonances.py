@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 OCTAVES, FIFTHS, THIRDS = 0, 1, 2
-"""Ranks. Where not every interval of a chord can be pure, the lower rank wins."""
+"""The ranks of consonances. Where not all of a chord can be pure, the lower rank wins."""
 
 _RANKED = {5: ("1/1", "3/2", "5/4", "6/5"), 7: ("1/1", "3/2", "5/4", "6/5", "7/4", "7/5", "7/6")}
 

@@ -18,9 +18,12 @@ from syntoniq.intonation.consonances import nearest_consonance
 from syntoniq.tuning.pitch import OCTAVE, Pitch
 
 _STEPS_A_CENT = 2
-"""A shift is rounded to these, so that chords share their pitches."""
+"""A group's shift is rounded to this many steps a cent, so that chords share their pitches."""
 _SLACK_CENTS, _PULL = 3, 1 / 3
-"""A group stays with its held notes, less this share of how far they are past the slack."""
+"""How held notes drift back towards their written pitches when new notes join them.
+
+If their group is over `_SLACK_CENTS` from its written pitches, it moves by `_PULL` of the excess.
+"""
 _HAIR = 1e-6
 
 
@@ -29,7 +32,7 @@ class Member(NamedTuple):
 
     pitch: Pitch
     within: float
-    """How many cents it may move. With 0 it keeps its pitch, and the others tune to it."""
+    """How many cents the note may move. With 0 it keeps its pitch, and the others tune to it."""
     limit: int
 
 
@@ -53,19 +56,20 @@ class Group:
 
     def __init__(self, place: int, member: Member) -> None:
         self.places, self._members = [place], [member]
-        """Where its notes are in the chord."""
+        """The indexes in the chord of the group's notes, and those notes."""
         self._ratios = [(1, 1)]
         self._errors = [0.0]
-        """With no shift, the cents by which each note is above its written pitch."""
+        """The cents by which each note is above its written pitch, before the group is shifted."""
         self._lowest, self._highest = -member.within, member.within
-        """The shifts between which every note is close enough to its written pitch."""
+        """The least and most cents that the group may shift, keeping each note within its limit."""
 
     def join(
         self, own: int, other: Group, theirs: int, ratio: tuple[int, int], error: float
     ) -> bool:
-        """Take in a group whose note `theirs` is to be `ratio` above our note `own`, if it can be.
+        """Merge `other` into this group, with its note `theirs` at `ratio` above our note `own`.
 
-        `error` is the cents by which that ratio is wider than the written interval.
+        Returns False, and changes nothing, if a note would be too far from its written pitch.
+        `error` is the cents by which the ratio is wider than the written interval.
         """
         own, theirs = self.places.index(own), other.places.index(theirs)
         apart = self._errors[own] + error - other._errors[theirs]
@@ -83,7 +87,10 @@ class Group:
         return True
 
     def tuned(self, held: Sequence[Tuned | None]) -> list[Tuned]:
-        """Its notes' pitches. `held` has those of the chord's notes that sound already."""
+        """The pure pitch of each of the group's notes.
+
+        `held` has the present pitch of each note of the chord, or None for a note that is new.
+        """
         members, errors = self._members, self._errors
         staying = [
             (1200 * (now.octaves - members[number].pitch.octaves) - errors[number], number, now)
@@ -110,14 +117,17 @@ class Group:
         return self._around(number, Tuned(_nudged(members[number].pitch, cents)))
 
     def _around(self, number: int, given: Tuned) -> list[Tuned]:
-        """The pitches with which one of its notes has this one."""
+        """The pitches of all the group's notes, when its note `number` has the pitch `given`."""
         above, below = self._ratios[number]
         up, down = below * given.top, above * given.bottom
         return [Tuned(given.anchor, top * up, bottom * down) for top, bottom in self._ratios]
 
 
 def groups_of(chord: Sequence[Member]) -> tuple[list[Group], bool]:
-    """A chord's groups, and whether the chord is consonant throughout."""
+    """Splits a chord into groups of notes that can be tuned in pure ratios to each other.
+
+    Also returns whether every pair of the chord's notes is near a consonance.
+    """
     links, pairs = [], 0
     for (low, one), (high, other) in combinations(enumerate(chord), 2):
         cents, pairs = 1200 * (other.pitch.octaves - one.pitch.octaves), pairs + 1

@@ -17,7 +17,7 @@ from syntoniq.score.tempo import TempoMap
 from syntoniq.tuning.pitch import Pitch
 
 GLIDE_SECONDS = 0.015
-"""How long a held note takes to move."""
+"""How long a held note takes to glide to its pitch in the next chord."""
 GLIDE_BEATS = Fraction(1, 64)
 """The longest that a tick may be, so that a glide can be that short."""
 
@@ -28,12 +28,15 @@ _EVERYWHERE = [PurityChange(0, None, Purity())]
 
 
 class _Name(dict[Tuned, Pitch]):
-    """A written pitch with its purity. It gives its own pitch for each tuning of its class."""
+    """A written pitch under one purity setting, with a cache of its retuned pitches.
+
+    Indexing by a tuning of the pitch class gives that pitch in this note's octave.
+    """
 
     def __init__(self, written: Pitch, bit: int, octaves_up: int) -> None:
         self.written, self._octaves_up = written, octaves_up
         self.bit = bit
-        """Stands for its pitch class, so that a chord is the sum of its classes' bits."""
+        """The bit that stands for the pitch class. A chord is the sum of its classes' bits."""
 
     def __missing__(self, tuned: Tuned) -> Pitch:
         pitch = tuned.pitch(self._octaves_up)
@@ -47,7 +50,7 @@ class _Classes:
     def __init__(self) -> None:
         self.members: dict[int, Member] = {}
         self.names: dict[tuple[int, int], _Name] = {}
-        """By the ids of a pitch and a purity."""
+        """The `_Name` of each written pitch, keyed by the `id` of the pitch and of its purity."""
         self._bits: dict[tuple[float, Purity], int] = {}
 
     def add(self, pitch: Pitch, purity: Purity) -> _Name:
@@ -103,7 +106,10 @@ def _tones(
     classes: _Classes,
     starting: dict[int, list[_Tone]],
 ) -> list[list[_Tone]]:
-    """The tones of each note. `starting` gains those that do not glide, by their first tick."""
+    """Splits each of the score's notes into `_Tone`s, one for each stretch at one written pitch.
+
+    Each tone that does not glide is also added to `starting`, under its first tick.
+    """
     waiting, in_force = sorted(settings, key=itemgetter(0))[::-1], dict[str | None, Purity | None]()
     found, names = [], classes.names
     for start, _, part, _, _, segments, _ in score.notes:
@@ -130,7 +136,7 @@ def _tones(
 def _tune(
     starting: dict[int, list[_Tone]], classes: _Classes, rigid: set[_Tone], finer: Score, scale: int
 ) -> None:
-    """Give each tone its first pitch and its moves."""
+    """Tune the chords in order, setting each tone's first pitch and its glides to later ones."""
     ticks = sorted({*starting, *(tone.end for tones in starting.values() for tone in tones)})
     known: dict[int, tuple[list[int], list[Group], bool]] = {}
     answers: dict[object, dict[int, Tuned]] = {}

@@ -1,4 +1,4 @@
-"""The one reading of a chord: its notes against the piano, its proportion, and how pure it is."""
+"""Describes a chord: its notes' distances from the piano's, its proportion, and its purity."""
 
 from __future__ import annotations
 
@@ -17,11 +17,17 @@ from syntoniq.tuning.scale import Scale
 CONCERT_A = 440.0
 
 _STANDS_FOR_CENTS = 43
-"""An interval further than this from a consonance is no attempt at it. Meantone's wolves are."""
+"""The most cents that an interval may miss a consonance by, and still be heard as that one.
+
+The limit is wide enough to include meantone's wolf intervals.
+"""
 _SOUR_FIFTH_CENTS, _SOUR_THIRD_CENTS = 12, 25
-"""Past the fifths and thirds of the usual temperaments, Pythagoras's thirds included."""
+"""The errors, in cents, beyond which a fifth and a third count as sour (out of tune).
+
+The usual temperaments stay within them, and so do Pythagorean thirds.
+"""
 _SHARE_OF_A_STEP = 0.8
-"""With equal steps, only a miss of about a whole step is the wrong note."""
+"""In a scale of equal steps, the share of a step that an interval may miss by and not be sour."""
 _CLOSE_CENTS, _NEAR_CENTS = 3, 22
 _LARGEST_FUNDAMENTAL, _LARGEST_EXACT_FUNDAMENTAL = 48, 9999
 _STAFF_NAME = re.compile(r"([a-g])([#%]*)([^a-zA-Z#%]*)")
@@ -43,7 +49,7 @@ class Sounding(NamedTuple):
     """A note of a chord."""
 
     name: str
-    """As it is written, or empty."""
+    """The note's name as the score writes it, or empty if it has none."""
     pitch: Pitch
     part: str | None = None
 
@@ -52,9 +58,9 @@ class NoteReading(NamedTuple):
     part: str | None
     name: str
     piano: str
-    """The nearest key, such as `G4`."""
+    """The piano key nearest to the note, such as `G4`."""
     cents: float
-    """How far above that key it is."""
+    """The cents by which the note is above the nearest piano key."""
     hz: float
 
     @property
@@ -63,17 +69,17 @@ class NoteReading(NamedTuple):
 
     @property
     def distance(self) -> str:
-        """Its distance from the piano, as in `G4 −14¢`."""
+        """The nearest piano key and the note's distance from it, as in `G4 −14¢`."""
         return f"{self.piano} {round(self.cents):+}¢".replace(" -", " \N{MINUS SIGN}")
 
 
 class Reading(NamedTuple):
     notes: list[NoteReading]
-    """From the lowest."""
+    """The chord's notes, from the lowest."""
     proportion: str
-    """Such as `4:5:6`. It is empty for a single pitch."""
+    """The chord's frequencies as whole numbers, such as `4:5:6`. Empty for a single pitch."""
     is_exact: bool
-    """Whether the chord has that very proportion, and is not just near it."""
+    """Whether the chord has exactly the ratios of `proportion`, and is not just near them."""
     error: float
     """The cents by which the worst interval misses the consonance that it stands for."""
     sour: bool
@@ -91,7 +97,10 @@ class Reading(NamedTuple):
 def read_chord(
     notes: Sequence[Sounding], concert_a: float = CONCERT_A, scale: Scale | None = None
 ) -> Reading:
-    """Read a chord. If its `scale` has equal steps, the best that it can do is never sour."""
+    """Describe a chord: each note's nearest piano key, the proportion, and how far from pure.
+
+    If `scale` has equal steps, the nearest that it can come to a pure chord is never called sour.
+    """
     notes = sorted(notes, key=lambda note: note.pitch.octaves)
     sizes = (1200 * (note.pitch.octaves - notes[0].pitch.octaves) for note in notes)
     cents = tuple(dict.fromkeys(round(size, 8) for size in sizes))
@@ -114,13 +123,13 @@ def read_note(note: Sounding, concert_a: float = CONCERT_A) -> NoteReading:
 
 
 def with_real_signs(name: str) -> str:
-    """A name with a staff's letter gets ♯ and ♭ in place of # and %. Any other stays as it is."""
+    """A note name such as `c#` or `b%` with ♯ and ♭ for # and %. Other names are unchanged."""
     return name.replace("#", "♯").replace("%", "♭") if _STAFF_NAME.fullmatch(name) else name
 
 
 @lru_cache(maxsize=4096)
 def _judged(cents: tuple[float, ...], allowance: float) -> tuple[float, bool]:
-    """A chord's error, and whether it is sour."""
+    """The cents by which a chord's worst interval misses pure, and whether the chord is sour."""
     classes = sorted({round(size % 1200, 2) % 1200 for size in cents})
     misses = [
         miss for low, high in combinations(classes, 2) if (miss := _miss(round(high - low, 2)))
@@ -136,7 +145,10 @@ def _judged(cents: tuple[float, ...], allowance: float) -> tuple[float, bool]:
 
 @lru_cache(maxsize=65536)
 def _miss(cents: float) -> tuple[int, float] | None:
-    """The rank of the consonance that an interval stands for, and by how much it misses it."""
+    """The rank of the consonance nearest to an interval, and the cents between the two.
+
+    None if the interval is too far from that consonance to be meant as it.
+    """
     rank, _, size = nearest_consonance(cents)
     if (error := abs(cents - size)) > _STANDS_FOR_CENTS:
         return None
@@ -146,7 +158,7 @@ def _miss(cents: float) -> tuple[int, float] | None:
 
 
 def _allowance(scale: Scale) -> float:
-    """The error that a scale of equal steps cannot help, in cents. It is 0 for any other."""
+    """The cents of error to forgive in a scale of equal steps. It is 0 for any other scale."""
     step = scale.cycle.cents / max(len(scale.degrees), 1)
     is_equal = all(abs(d.interval.cents - n * step) < 0.01 for n, d in enumerate(scale.degrees))
     return _SHARE_OF_A_STEP * step if is_equal and len(scale.degrees) > 1 else 0
@@ -154,7 +166,10 @@ def _allowance(scale: Scale) -> float:
 
 @lru_cache(maxsize=4096)
 def _proportion(cents: tuple[float, ...]) -> tuple[str, bool]:
-    """A chord's whole numbers, or the simplest that are near it, and whether they are exact."""
+    """A chord's proportion, such as `4:5:6`, and whether that is exact.
+
+    A chord with no exact proportion gets the simplest one that is near.
+    """
     if len(cents) < 2:
         return "", True
     ratios = [2 ** (size / 1200) for size in cents]

@@ -21,11 +21,14 @@ PURE, OFF = "pure", "off"
 
 
 class TemperError(Exception):
-    """A scale that nothing can be tempered to. The message says why."""
+    """A score cannot be retuned to the scale that was asked for. The message says why."""
 
 
 def tempered(score: Score, name: str | None) -> Score:
-    """A score in the tuning of that name, which may be `pure` or `off`. Raises `TemperError`."""
+    """The score retuned, with each pitch moved to the nearest one in the scale called `name`.
+
+    `pure` makes its chords pure instead, and `off` or None changes nothing. Raises `TemperError`.
+    """
     if name is None or name == OFF:
         return score
     written = score.as_written or score

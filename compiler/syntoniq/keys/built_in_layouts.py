@@ -28,10 +28,16 @@ _SPLIT_HOMES = {
     "hexboard-60": ((6, 5), 8, (11, 9)),
     "piano": ((1, 48), 59, (1, 72)),
 }
-"""For each keyboard: the JI half's middle C, its last row or key, and the 19-EDO half's C."""
+"""Where each keyboard is divided in the layout that is half JI and half 19-EDO.
+
+Each entry has the JI half's middle C, that half's last row or key, and the 19-EDO half's C.
+"""
 
 LAYOUT_GROUPS = ((*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE), (_27_ED3, _SPLIT))
-"""The layouts in groups. A HexBoard lists each group both ways up, so a new one moves no key."""
+"""The names of the built-in layouts, in the groups in which they are offered.
+
+A HexBoard lists each group upright and then turned, so adding a group moves no earlier choice.
+"""
 
 
 def built_in_layout(

@@ -43,9 +43,10 @@ def fitted(name: str, scale: Scale, base: Pitch, geometry: Geometry, *, nearest:
 
 @lru_cache(maxsize=256)
 def _steps(degrees: int, cycle: float, geometry: Geometry) -> tuple[int, int]:
-    """The degrees to a key right and up: near a tone and a fourth or semitone, covering a cycle.
+    """Chooses how many scale degrees lie between a key and the next one right, and the next up.
 
-    Where no steps reach one, they are those that go furthest with no degree left out.
+    Right is near a whole tone and up near a fourth or a semitone, provided that the keys then cover
+    a whole cycle. If no steps do, those with the longest unbroken run of degrees are chosen.
     """
     tone, fourth, semitone = (size * degrees / cycle for size in (_TONE, _FOURTH, _SEMITONE))
 

@@ -22,7 +22,7 @@ class Geometry:
         return rows // 2 if self.shape == "hexagon" else 0
 
     def drawing(self) -> dict[RowCol, tuple[float, int]]:
-        """In reading order, each key's distance from the left in keys and from the top in rows."""
+        """Where to draw each key: keys from the left and rows from the top, in reading order."""
         lean = 0.5 if self.shape == "hexagon" else 0.0
         left = min(col - row * lean for row, col in self.places)
         top = max(row for row, _ in self.places)

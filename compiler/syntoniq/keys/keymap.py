@@ -53,7 +53,7 @@ class Key(NamedTuple):
     note: str
     """`name` without the arrows."""
     note_interval: Pitch
-    """What `note` means in a score."""
+    """The interval above the base pitch that the name in `note` has in a score."""
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -66,7 +66,7 @@ class Key(NamedTuple):
 
 
 class Move(NamedTuple):
-    """What the player has done to one mapping: a slide within its region, and a transposition."""
+    """How far the player has slid one mapping across its keys, and transposed it."""
 
     rows: int = 0
     cols: int = 0
@@ -75,11 +75,14 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True)
 class Adjustment:
-    """What the player has done to one layout."""
+    """The player's changes to one layout: an octave shift, and a `Move` for each mapping."""
 
     octaves: int = 0
     moves: Mapping[tuple[int, str], Move] = field(default_factory=dict)
-    """Each move by placement index and mapping name, so an edit gives it to no other mapping."""
+    """The `Move` of each mapping, keyed by its placement's index and its name.
+
+    The name is in the key so that an edit of the layout cannot pass a move to another mapping.
+    """
 
 
 @dataclass(frozen=True)
@@ -165,7 +168,10 @@ class Keymap:
 
 
 def fold(interval: Pitch, cycle: Pitch) -> tuple[Pitch, int]:
-    """`Pitch.fold`, raising `LiteralError` where a tiny cycle would make that endless work."""
+    """Brings an interval into one cycle, and counts the cycles taken off, as `Pitch.fold` does.
+
+    Raises `LiteralError` if there are too many cycles to work out, as with a tiny cycle.
+    """
     cycles = int(interval.octaves / cycle.octaves)
     if abs(cycles) > _FURTHEST_CYCLES:
         raise LiteralError("this pitch is too many cycles from the root", code="limit")

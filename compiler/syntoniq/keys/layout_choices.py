@@ -25,9 +25,9 @@ _TURNED = "/60"
 
 
 class Offers(dict[str, _Make]):
-    """A function that makes each layout's keymap, by the layout's name.
+    """The layouts on offer: maps each layout's name to a function that makes its keymap.
 
-    It also has names that it does not list, since a device has no buttons for 307 EDOs.
+    Some names can be looked up but are not listed, since a device has no buttons for 307 EDOs.
     """
 
     def __init__(self, unlisted: Callable[[str], _Make | None]) -> None:

@@ -17,10 +17,10 @@ _SIMPLE_RATIO = 10**6
 
 
 def spell(key: Key, tuning: Tuning | None = None) -> tuple[str, Pitch]:
-    """A note of the key's scale, and the base pitch on which it has the key's pitch.
+    """Returns a note name and a base pitch with which a score would sound this key's pitch.
 
-    The base is that of `tuning` if possible, or else the mapping's. Where tiling or
-    transposing has left the scale, it is whatever the key's own note needs.
+    The base is that of `tuning` if possible, or else the mapping's. Where tiling or transposing has
+    left the scale, it is whatever the key's own note needs.
     """
     bases = [tuning.base] if tuning and tuning.scale == key.scale.name else []
     for base in (*bases, key.base):

@@ -46,7 +46,10 @@ def program_change(channel: int, instrument: MidiInstrument) -> list[bytes]:
 
 
 def parameter(channel: int, number: int, value: int, *, deselect: bool = False) -> list[bytes]:
-    """Set a registered parameter. Once it is deselected, nothing changes it by accident."""
+    """The messages that set a registered parameter (RPN).
+
+    With `deselect` they then select no parameter, so that later data cannot change this one.
+    """
     pairs = [(spec.PARAMETER_FINE, number), (spec.PARAMETER, 0), (spec.DATA, value)]
     if deselect:
         none = [(half, spec.NO_PARAMETER) for half in (spec.PARAMETER, spec.PARAMETER_FINE)]

@@ -15,7 +15,7 @@ def modified(path: Path) -> int:
 
 
 def plain(path: Path) -> Path:
-    """The path without `..`, unless a link to a folder makes that another file."""
+    """The path with `..` resolved, or unchanged if a symlink would make that a different file."""
     shorter = Path(os.path.normpath(path))
     same = shorter == path or os.path.realpath(shorter) == os.path.realpath(path)
     return shorter if same else path

@@ -31,14 +31,17 @@ _snapshot: ContextVar[dict[Path, bytes] | None] = ContextVar("snapshot", default
 
 
 class Span(NamedTuple):
-    """Character offsets into `Source.text`, or past it if included; `end` is exclusive."""
+    """A range of characters in `Source.text`; `end` is exclusive.
+
+    Offsets past the end of that text lie in included files.
+    """
 
     start: int
     end: int
 
 
 NOWHERE = Span(0, 1)
-"""The place of what no text caused, such as the default tempo."""
+"""The span given to something that no text caused, such as the default tempo."""
 
 
 class UnreadableError(Exception):
@@ -97,7 +100,11 @@ class Source:
         return cls(path, _LINE_END.sub("\n", text), encoding, mark, (*_LINE_END.findall(text),))
 
     def encode(self, text: str) -> bytes:
-        """`text` as this file's editor would save it. Line for line, each keeps its own end."""
+        """Encodes `text` with this file's encoding, byte-order mark and line ends.
+
+        If the number of lines is unchanged, a file with mixed LF and CRLF keeps each line's own
+        end.
+        """
         if self.line_ends:
             *lines, last = text.split("\n")
             # A lone CR could join the end of an empty line that follows it.
@@ -107,7 +114,7 @@ class Source:
         return self.byte_order_mark + text.encode(self.encoding)
 
     def encode_with(self, insertions: list[tuple[int, str]]) -> bytes:
-        """The file with text added at some offsets, and every byte that it had."""
+        """The file's bytes with text inserted at some offsets. No existing byte is changed."""
         lines, ends = self.text.split("\n"), self.line_ends or ("\n",) * self.text.count("\n")
         whole, line_end = "".join(map(str.__add__, lines, (*ends, ""))), (*ends, "\n")[0]
         data = self.byte_order_mark + whole.encode(self.encoding)
@@ -135,7 +142,10 @@ class Source:
         return file.source, Span(span.start - file.start, span.end - file.start)
 
     def name_from(self, offset: int, written: str) -> str:
-        """Turns a path written at `offset`, perhaps in an included file, into one from here."""
+        """Makes a path that is written at `offset` relative to this file's folder.
+
+        The path changes only if the offset lies in an included file.
+        """
         file = self.included_at(offset)
         return str(Path(file.name).parent / written) if file else written
 
@@ -170,7 +180,7 @@ class Source:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether every offset is also that of a byte in this very file."""
+        """Whether character offsets equal byte offsets in this file, and it includes no other."""
         return self._one_byte_each and not (self.byte_order_mark or self.line_ends or self.included)
 
     def _bytes_before(self, offset: int) -> int:
@@ -206,7 +216,7 @@ class Source:
 
 @contextmanager
 def snapshot(files: dict[Path, bytes]) -> Iterator[None]:
-    """Within this context, reads come from `files`, and a file that is not there is added."""
+    """A context in which each file is read from disk at most once, with `files` as the cache."""
     token = _snapshot.set(files)
     try:
         yield

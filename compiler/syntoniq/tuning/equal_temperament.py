@@ -49,7 +49,7 @@ class EqualTemperament:
 
     @property
     def sharp(self) -> int:
-        """The steps from f to f#, seven fifths on. A narrow fifth makes them none, or negative."""
+        """The size of a sharp in steps, as from f to f#. A narrow fifth makes it 0 or negative."""
         return 7 * self.fifth - 4 * self.divisions
 
     def interval(self, note: str) -> Pitch | None:

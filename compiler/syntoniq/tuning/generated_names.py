@@ -50,7 +50,11 @@ class Generator:
         return self._steps[number]
 
     def step_names(self) -> list[str]:
-        """A name for each division: a letter if one rounds to it, else a pair, else `An`."""
+        """A note name for each step of the equal division, from the root up.
+
+        It is a letter whose interval rounds to the step, or else a pair of letters, or else `A` and
+        the step's number.
+        """
         if self.divisions is None:
             return ["A"]
         size = self.divided_interval.octaves / self.divisions
@@ -83,7 +87,7 @@ class Generator:
         return Generator(divisions, Pitch(Fraction(top, bottom)), self.tolerance)
 
     def _walk(self, path: str) -> tuple[Fraction, int, str]:
-        """The product of the letters, the sum of the steps, and any `#` or `%`."""
+        """Parses a generated name into its letters' ratio, its step count, and any `#` or `%`."""
         if not path[:1].isalpha():
             raise LiteralError("a generated note name starts with a letter")
         if len(path) > 5 * limits.NESTING:

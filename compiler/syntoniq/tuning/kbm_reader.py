@@ -41,14 +41,14 @@ class KeyboardMap:
     frequency: Pitch
     """The frequency of the reference key."""
     pattern: tuple[int | None, ...]
-    """A degree for each key, or None if it is unmapped."""
+    """The scale degree of each key in the repeating pattern, or None for an unmapped key."""
     octave: int
     """The degree whose interval lies between two patterns; 0 for the scale's own cycle."""
     linear: bool
     """Whether each key simply has the next degree."""
 
     def entry(self, key: int) -> tuple[int | None, int]:
-        """A key's degree, and how many patterns it lies above the middle one."""
+        """A MIDI key's scale degree, and how many repeats of the pattern it lies above `middle`."""
         if self.linear:
             return key - self.middle, 0
         patterns, index = divmod(key - self.middle, len(self.pattern))

@@ -14,7 +14,7 @@ from syntoniq.tuning.scale import NamedScale, Scale
 
 _LETTERS = "fcgdaeb"
 _USUAL_TWELVE = range(-3, 9)
-"""The degrees, from e% to g#, as fifths above c."""
+"""The twelve usual notes, from e% to g#, as counts of fifths above c."""
 _SIGN = re.compile(r"[#%+-]|/?(?:7|11|13)")
 _NOTE = re.compile(rf"[a-g](?:{_SIGN.pattern})*+")
 
@@ -32,14 +32,17 @@ _JUST_SIGNS = {
 
 @dataclass(frozen=True, eq=False)
 class LetterScale:
-    """A chain of fifths from c. It closes after twelve if they lose a Pythagorean comma in all."""
+    """A scale whose notes are a chain of fifths from c, named by a staff's letters.
+
+    The chain is a circle of twelve if its fifths are narrowed by a Pythagorean comma in all.
+    """
 
     name: str
     description: str
     narrowed: Mapping[int, Pitch] = field(default_factory=dict)
     """What each fifth lacks of 3/2, by its place in the circle: 0 is c to g, and 11 is f to c."""
     signs: Mapping[str, Pitch] = field(default_factory=dict)
-    """The interval of each sign that it has besides `#` and `%`."""
+    """The interval of each accidental that the scale has besides `#` and `%`."""
 
     def interval(self, note: str) -> Pitch | None:
         """The interval of a letter with any signs, or None for another name.
@@ -59,7 +62,10 @@ class LetterScale:
         return interval / (self._lost(12) ** circles * self._lost(place))
 
     def spell(self, fifths: int, tonic: int = 0) -> str:
-        """The name of a place in the chain. With commas, it is pure to the tonic's triads."""
+        """The name of the note that lies `fifths` fifths above c.
+
+        If the scale has comma signs, they are added to make the note pure in the tonic's triads.
+        """
         commas = (fifths - tonic + 1) // 4 if self.signs else 0
         return staff_name(fifths) + "-" * commas + "+" * -commas
 
@@ -80,7 +86,7 @@ class LetterScale:
         return {name: interval for name in names if (interval := self.interval(name))}
 
     def _lost(self, fifths: int) -> Pitch:
-        """What the first so many fifths above c lack, all together."""
+        """The total interval by which the first `fifths` fifths above c are narrower than pure."""
         return math.prod((by for at, by in self.narrowed.items() if at < fifths), start=UNISON)
 
 

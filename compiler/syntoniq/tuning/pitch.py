@@ -12,7 +12,7 @@ Roots = tuple[tuple[int, Fraction], ...]
 
 _EXACT = (int, Fraction)
 CENTS = -1
-"""The `Pitch.unit` of one that is shown in cents."""
+"""The value of `Pitch.unit` for a pitch that is shown in cents."""
 CENTS_DECIMALS = 6
 _LOWEST_HERTZ = 32
 """A ratio above this is shown as a frequency, and one below it as an interval."""
@@ -154,7 +154,7 @@ class Pitch:
         return Pitch, (self.ratio, self.roots, self.unit, self.written)
 
     def __str__(self) -> str:
-        """The text to show, which reads back as the same pitch. Cents and steps stay so."""
+        """The pitch as text that parses back to it. A pitch in cents or steps is shown in those."""
         return self.written or self._in_unit() or self.canonical()
 
     def _in_unit(self) -> str | None:

@@ -1,4 +1,4 @@
-"""What the limits imply for exact arithmetic, whose numbers can grow while their values do not."""
+"""Limits on the size of exact pitches, whose digits can grow even while their values do not."""
 
 from fractions import Fraction
 

@@ -43,5 +43,8 @@ class ScalaText:
 
 
 def goes_on(rest: str) -> bool:
-    """Whether what follows a value, which Scala ignores, looks like more of it and no remark."""
+    """Whether the text after a value looks like more of the value, and not like a comment.
+
+    Scala ignores that text either way.
+    """
     return bool(_GOES_ON.match(rest))

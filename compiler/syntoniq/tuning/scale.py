@@ -26,7 +26,7 @@ class Scale:
     """The distinct pitches, folded into one cycle and rising."""
 
     def step(self, number: int) -> tuple[Pitch, str]:
-        """The interval and written name of a degree, running on through the cycles."""
+        """The interval and written name of degree `number`, which may lie in any cycle."""
         cycles, index = divmod(number, len(self.degrees))
         degree = self.degrees[index]
         name = degree.name + cycle_marks(cycles + degree.cycles)
@@ -67,10 +67,13 @@ class NamedScale:
     name: str
     cycle: Pitch
     notes: Mapping[str, Pitch]
-    """Intervals above the root, which may lie outside the cycle."""
+    """Each note name's interval above the root, which may lie outside the cycle."""
 
     def scale(self) -> Scale:
-        """Folds the notes into degrees, each with its first name that needs the fewest marks."""
+        """Makes a `Scale` by folding the notes into one cycle.
+
+        A degree with several names takes the first of those that need the fewest cycle marks.
+        """
         degrees: dict[Pitch, Degree] = {}
         for name, interval in self.notes.items():
             folded, cycles = interval.fold(self.cycle)

@@ -21,7 +21,7 @@ class Seatable(Protocol):
 
     @property
     def last_height(self) -> float:
-        """The height at which it ends, after any glide."""
+        """The note's pitch at its end, after any glide, in the unit of `height`."""
 
 
 N = TypeVar("N", bound=Seatable)
@@ -34,7 +34,10 @@ def chords(notes: Iterable[N]) -> Iterator[list[N]]:
 
 
 def seat(voices: list[list[N]], chord: Sequence[N], *, nearest: bool = False) -> None:
-    """Adds a chord to the first voices that are free, or to the `nearest`, and then to new ones."""
+    """Adds each note of a chord to a voice that is free, and makes new voices for the rest.
+
+    The first free voices are used, or with `nearest` those that are nearest in pitch.
+    """
     free = [voice for voice in voices if voice[-1].end <= chord[0].start]
     if nearest:
         free = _nearest(sorted(free, key=lambda voice: -voice[-1].last_height), chord)
@@ -44,7 +47,10 @@ def seat(voices: list[list[N]], chord: Sequence[N], *, nearest: bool = False) ->
 
 
 def highest_first(voices: list[list[N]], rare: float = 0) -> list[list[N]]:
-    """Sorts voices by pitch. Those with less than a `rare` share of the most notes come last."""
+    """Sorts voices by mean pitch, highest first.
+
+    A voice with less than the share `rare` of the busiest voice's notes comes after the others.
+    """
     few = max(map(len, voices)) * rare
     return sorted(voices, key=lambda voice: (len(voice) < few, -fmean(n.height for n in voice)))
 
@@ -63,6 +69,9 @@ def _nearest(free: list[list[N]], chord: Sequence[N]) -> list[list[N]]:
 
 
 def _distance(voice: list[N], note: N) -> float:
-    """The leap to a note. A rest adds an octave, and a busy voice is nearer, to keep its tune."""
+    """The cost of giving a note to a voice: the leap in semitones from the voice's last note.
+
+    A rest before the note adds an octave. A voice with many notes costs less, so it keeps its tune.
+    """
     leap = abs(voice[-1].last_height - note.height)
     return leap + 12 * (voice[-1].end < note.start) - 2 * math.log2(len(voice))
