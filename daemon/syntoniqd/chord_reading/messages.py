@@ -7,7 +7,7 @@ from syntoniq.csound.cue_sheet import CueSheet
 
 class ReadRequest(NamedTuple):
     sheet: CueSheet
-    """Without its spellings, whose pitches are slow to send."""
+    """The version's cue sheet, without its spellings, whose pitches are slow to send."""
     names: list[str]
     """The name of each spelling."""
     score_tunings: bytes

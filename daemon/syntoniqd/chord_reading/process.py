@@ -46,7 +46,10 @@ def _read(sheet: CueSheet, names: list[str], tunings: ScoreTunings) -> Intonatio
 
 
 def _chords(sheet: CueSheet, *, has_moves: bool) -> Iterator[tuple[float, float, _Notes]]:
-    """The stretches in which two or more steady notes sound. A Version has no Score to ask."""
+    """Yield the first beat, last beat and notes of each stretch with two or more steady notes.
+
+    The chords are read from the cue sheet because a Version does not keep its Score.
+    """
     starting: dict[float, list[tuple[float, int, int, bool]]] = defaultdict(list)
     columns = map(sheet.cues.column, ("beat", "end_beat", "spelling", "lane", "target"))
     for start, end, spelling, lane, target in zip(*columns, strict=True):

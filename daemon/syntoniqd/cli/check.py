@@ -105,7 +105,10 @@ class _OutOfTime(BaseException):
 
 
 def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:
-    """`compile_file` under the limit on compiling time, which the compiler has no clock for."""
+    """Compile a file, and give an error diagnostic if that passes the limit on compiling time.
+
+    The limit is enforced here because the compiler has no clock.
+    """
     from syntoniq import Compilation, Diagnostic, compile_file
     from syntoniq.text import limits
 

@@ -10,9 +10,9 @@ Sender = Literal["pedal", "page"]
 """The clients that may send only some commands. The shell, socket and terminal may send all."""
 
 REQUIRED: Any = object()
-"""In place of an argument's default: the argument has to be given."""
+"""The default that marks an argument as required."""
 ABSENT: Any = object()
-"""The default of an argument for which null means something."""
+"""The default that marks an argument as left out, where None would be a value of its own."""
 
 
 class Argument(NamedTuple):

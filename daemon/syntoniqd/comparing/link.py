@@ -11,7 +11,10 @@ from syntoniqd.processes.one_request import answer_to
 
 
 class CompareLink:
-    """Runs one comparison at a time, and keeps the last for the history and the page to share."""
+    """Compares two versions in a child process, one comparison at a time.
+
+    The last result is cached, since the history and the web page both ask for it.
+    """
 
     def __init__(self) -> None:
         self._turn = threading.Lock()
@@ -29,7 +32,10 @@ class CompareLink:
 
 
 def _compared(version: Version) -> ComparedVersion:
-    """Leaves out the spellings, which are slow to send and play no part in a comparison."""
+    """The parts of a version that the comparing process needs.
+
+    The spellings are left out: they are slow to send and play no part in a comparison.
+    """
     piece = version.piece
     marks = {(m.label, m.occurrence): m.tick / piece.ticks_per_beat for m in piece.marks}
     return ComparedVersion(replace(piece.sheet, spellings=[]), marks, version.copies)

@@ -97,7 +97,7 @@ def _compiled(request: CompileRequest, keep: Callable[[object], None]) -> Compil
 
 
 def _tempered(score: Score, name: str | None) -> tuple[Score, str | None]:
-    """The score in that tuning, or else as it is, with the reason."""
+    """The score retuned to the tuning `name`, and None; or if that fails, the score and why."""
     try:
         with snapshot({}):  # a Scala file to temper to is none of the version's own files
             return tempered(score, name), None

@@ -15,11 +15,11 @@ from syntoniqd.processes.supervisor import Supervisor
 
 _RETRY_SECONDS = 0.05
 _YIELD_SECONDS = 1.5
-"""How long a save waits for a compile that no longer matters as much, before ending it."""
+"""How long a save waits for an outdated or background compile, before that compile is ended."""
 
 
 async def compile_apart(request: CompileRequest, warn: Callable[[str], None]) -> CompileResult:
-    """Compile in a new process, so that it neither delays a save nor is taken for one."""
+    """Compile in a separate process, which neither delays a save's compile nor counts as one."""
     answer: asyncio.Future[CompileResult] = asyncio.get_running_loop().create_future()
     link = CompilerLink(lambda _, result: answer.set_result(result), warn)
     link.process.start()
@@ -106,7 +106,10 @@ class CompilerLink:
             self._put_back()
 
     def _check_time(self, waited: float) -> None:
-        """End a compile that is past its time limit. Waiting for sounds to load counts apart."""
+        """End the running compile if it is past its time limit, or else check again in a second.
+
+        Time spent waiting for sounds to load has a separate allowance.
+        """
         used, most = self._used() - self._used_before, limits.COMPILE_SECONDS
         if used < most and waited < most + limits.LOADING_SECONDS:
             self._after(1, lambda: self._check_time(waited + 1))

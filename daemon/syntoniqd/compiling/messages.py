@@ -25,9 +25,9 @@ class CompileRequest:
     files: Files | None = None
     """An earlier version's files, to be read in place of those on the disk."""
     temper: str | None = None
-    """The tuning to play it in, if not as written."""
+    """The tuning to play the score in, or None to play it as written."""
     only_pitches: bool = False
-    """Whether to answer with `tempered` alone, which spares the template's trial."""
+    """Whether to compute only the retuned pitches (`tempered`), and skip trying the template."""
 
     @property
     def job(self) -> tuple[Path, bool]:
@@ -62,8 +62,8 @@ class CompileResult:
     unsettled: bool = False
     """Whether a file was being written during the compile. If so, no other field counts."""
     text: str = ""
-    """The score's text, by which a copy is told from a save."""
+    """The score's text, used to tell a copy of another file from a new save."""
     included: frozenset[str] = frozenset()
-    """The real paths of the files that it includes, at any depth."""
+    """The real paths of the files that the score includes, at any depth."""
     files: Files = field(default_factory=dict)
-    """The content of the score, and of each other text file that it read."""
+    """The content of the score, and of each other text file that the compile read."""

@@ -68,7 +68,10 @@ def prepare(
 def prepare_for_keys(
     template: Path, rate: int, dependencies: list[Path], options: tuple[str, ...] = ()
 ) -> Trial:
-    """Try the keys' template. If instrument 1 is heard only through a mixer, that runs too."""
+    """Read the Csound template for the keyboard, and test it with a note on instrument 1.
+
+    If that is heard only through the template's mixer instruments, the keys run those too.
+    """
     try:
         read = read_template(template, dependencies)
     except TemplateError as error:

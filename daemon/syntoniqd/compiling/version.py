@@ -22,14 +22,14 @@ class Version:
     timbres: dict[str, Timbre | None]
     """Each part's built-in instrument."""
     copies: tuple[tuple[float, float], ...]
-    """The beats between which repeats play music again."""
+    """The ranges of beats in which a repeat plays earlier music again."""
     recalled: bool = False
-    """Whether it comes from the history, and not from a save."""
+    """Whether this version was recalled from the history, and not compiled from a new save."""
     temper: str | None = None
-    """The tuning that it was compiled in, if not as written."""
+    """The tuning that this version was compiled in, or None if it is as written."""
 
     def with_pitches_of(self, other: Version) -> Version:
-        """This version in the tuning of the other, if that is the same save."""
+        """This version with the pitches of `other`, if their numbers match; else unchanged."""
         if other.number != self.number:
             return self
         return replace(

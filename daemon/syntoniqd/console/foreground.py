@@ -1,4 +1,4 @@
-"""The terminal's keys, which are ours only while we are its foreground job."""
+"""Reading single keys from the terminal, only while the daemon is its foreground job."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Foreground:
         return self._modes is not None
 
     def leave(self) -> None:
-        """Give the terminal back as it was, until the next look finds it ours."""
+        """Stop reading keys and restore the terminal's modes, until next in the foreground."""
         if self._modes is not None:
             self._loop.remove_reader(0)
             if _in_foreground():

@@ -1,4 +1,7 @@
-"""Lines that scroll above one that is redrawn. A terminal that stalls holds up nobody."""
+"""Terminal output: scrolling lines, above a last line that is redrawn in place.
+
+Writing never blocks the daemon, even if the terminal stalls.
+"""
 
 from __future__ import annotations
 

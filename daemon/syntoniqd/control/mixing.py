@@ -1,4 +1,4 @@
-"""The commands that say what is heard: how loud, of whom, and in what key."""
+"""The commands that change the mix: volume, which parts are heard, and transposition."""
 
 from __future__ import annotations
 
@@ -116,7 +116,10 @@ class Mixing(Handlers):
         return parts.intersection(self._piece().sheet.written_parts)
 
     def _parts(self, names: list[str], also: frozenset[str] = frozenset()) -> frozenset[str]:
-        """The parts that are named or numbered. `also` may be named though the score lacks them."""
+        """The parts that `names` gives by name or number. Raises `ControlError` for an unknown one.
+
+        Names in `also` are accepted even if the score has no such part.
+        """
         found = set(also.intersection(names))
         for name in (name for name in names if name not in also):
             parts = self._piece().sheet.written_parts

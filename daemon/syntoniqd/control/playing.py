@@ -145,7 +145,10 @@ class Playing(Handlers):
 
 
 def _spelling(piece: Piece, cue: Cue) -> NamedPitch:
-    """A cue's name and exact pitch. One that is being nudged has those of the cue that follows."""
+    """A cue's note name and exact pitch.
+
+    A note that is gliding into a pure chord is given the pitch at which it arrives.
+    """
     spellings, following = piece.sheet.spellings, piece.sheet.cues.first_from(cue.lane, cue.end)
     is_nudged = following and following.value == cue.value and not following.strikes
     own = spellings[cue.spelling]

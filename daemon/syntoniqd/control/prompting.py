@@ -65,7 +65,10 @@ class Prompting(Handlers):
         return found | {"concert_a": tunings.concert_a}
 
     def _file_without_notes(self) -> tuple[Path, ScoreTunings]:
-        """The file whose tuning counts while no score plays: the last saved that sets one."""
+        """The file whose tuning is used while no score plays, and its tunings.
+
+        Of the files with no notes, it is the active one, or else the last saved that sets a tuning.
+        """
         project = self._session.project
         files = {Path(p): pickle.loads(data) for p, data in project.files.layout_files.items()}
         if not files:

@@ -1,4 +1,4 @@
-"""The commands of one tab, or of the pedals and keys, which take turns."""
+"""The queue that runs in order the commands of one browser tab, or of the pedals and keys."""
 
 from __future__ import annotations
 

@@ -83,7 +83,7 @@ class EngineLink:
         on_change: Callable[[], None],
         on_audio: Callable[[Block], None] | None,
     ) -> None:
-        """`on_event` gets the events that have no callback of their own."""
+        """Set up the link. `on_event` gets the events with no callback of their own."""
         self._on_armed, self._on_took_over, self._on_event = on_armed, on_took_over, on_event
         self._on_problem, self._on_change, self._on_audio = on_problem, on_change, on_audio
         self._on_report, self._on_dropped, self._crashes = on_report, on_dropped, CrashRecord()
@@ -93,7 +93,10 @@ class EngineLink:
         self.controls = messages.Controls()
         self.rehearsals = Rehearsals()
         self._given_way: dict[Path, Rehearsal] = {}
-        """The playing score's rehearsal as it was before the commands for the score that waits."""
+        """The playing score's rehearsal, from before commands changed it and an armed score's.
+
+        It is restored when the armed score takes over.
+        """
         self.lookahead: float | None = None
         self.underruns = 0
         """The count of the engine's own underruns, without those of the output."""
@@ -163,14 +166,14 @@ class EngineLink:
             self._begin()
 
     def retemper(self, tempered: Version) -> None:
-        """Give a version that the engine has other pitches, at once if it is playing."""
+        """Give the engine a retuned copy of a version. If that is playing, it is heard at once."""
         self.playing = self.playing and self.playing.with_pitches_of(tempered)
         self.armed = self.armed and self.armed.with_pitches_of(tempered)
         self._versions = {n: v.with_pitches_of(tempered) for n, v in self._versions.items()}
         self._send(messages.Retemper(tempered.piece))
 
     def rehearse(self, change: Callable[[Rehearsal], Rehearsal], *, at_once: bool = True) -> None:
-        """Change the rehearsal of the newest score, and if `at_once` that of the one that plays."""
+        """Apply `change` to the newest score's rehearsal, and if `at_once` the playing one's."""
         versions = (self.playing, self.armed) if at_once else (self.newest,)
         scores: set[Path | None] = {version.path for version in versions if version}
         changed = {score: change(self.rehearsals[score]) for score in scores or [None]}
@@ -336,7 +339,10 @@ class EngineLink:
             self._drop(version, cause)
 
     def _drop(self, version: Version, cause: str) -> None:
-        """Leave the next engine a later save, or else the last good version, or else nothing."""
+        """Discard a version that has crashed or hung the engine, and report the error.
+
+        The next engine plays a later save, or else the last good version, or else nothing.
+        """
         for waiting in self._versions, self._unannounced:
             waiting.pop(version.number, None)
         self._failures.drop(version)
@@ -362,5 +368,8 @@ def _is_pending(move: messages.Steering, position: messages.Position) -> bool:
 
 
 def _after(number: int, versions: dict[int, Version]) -> dict[int, Version]:
-    """The versions that were armed after `number`. One from the history has a lower number."""
+    """The versions that were armed after version `number`.
+
+    They go by the order of arming, since a version recalled from the history has a lower number.
+    """
     return dict(list(versions.items())[list(versions).index(number) + 1 :])

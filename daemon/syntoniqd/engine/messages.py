@@ -29,12 +29,18 @@ class Controls:
 
     @property
     def boundary(self) -> ReloadAt:
-        """Where a version takes over. Two that are compared take turns at the loop's wrap."""
+        """The kind of place at which a new version takes over: a mark, a beat or the loop's end.
+
+        While two versions are being compared, it is always the loop's end.
+        """
         return "loop" if self.comparing else self.reload_at
 
 
 class Open(NamedTuple):
-    """Tells the engine its output: first of all, and after any change but one of rate."""
+    """Tells the engine which audio output it renders for.
+
+    It is the first message, and is sent again when the output changes in anything but its rate.
+    """
 
     device: Device
     recording: bool
@@ -55,7 +61,10 @@ class Arm(NamedTuple):
 
 
 class Rehearse(NamedTuple):
-    """Sets a score's rehearsal. Mix and click act at once if it plays, the rest at its takeover."""
+    """Sets a score's rehearsal: its loop, tempo, click and mix.
+
+    If the score is playing, the mix and click change at once. The rest applies when it takes over.
+    """
 
     score: str
     rehearsal: Rehearsal
@@ -75,7 +84,7 @@ class Hold(NamedTuple):
 
 
 class Retemper(NamedTuple):
-    """A piece with other pitches, in place of the one with the same version number."""
+    """Tells the engine to replace a piece with this retuned copy, which has the same version."""
 
     piece: Piece
 
@@ -103,7 +112,10 @@ class RestateMidi(NamedTuple):
 
 
 class Substitute(NamedTuple):
-    """Replaces a template after `RendererLost`. The two may be the same, to try it again."""
+    """Tells the engine which template to use in place of one whose renderer was lost.
+
+    It answers `RendererLost`. The two templates may be the same, to try the lost one again.
+    """
 
     lost: Orchestra
     instead: Orchestra

@@ -1,4 +1,4 @@
-"""The transport's events that are for other synthesizers, and their way to the one who sends."""
+"""Queues the transport's events for external synthesizers, and passes them to the MIDI process."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class MidiFeed:
 
     @property
     def lead(self) -> float:
-        """Seconds by which the events have to be ahead of the sound, to be sent that early."""
+        """The seconds by which MIDI events must precede the sound, for a negative `offset_ms`."""
         return max(0, -self.settings.offset_ms) / 1000 if self.settings.is_on else 0
 
     def start_afresh(self, time: float) -> None:
@@ -79,7 +79,10 @@ class MidiFeed:
 
 
 class MidiLine:
-    """Sends batches to the MIDI process without waiting. A lost one shows in the next's number."""
+    """Sends batches of events to the MIDI process without waiting.
+
+    Batches are numbered, so the receiver can tell when one has been lost.
+    """
 
     def __init__(self, descriptor: int) -> None:
         self._socket = socket.socket(fileno=descriptor)

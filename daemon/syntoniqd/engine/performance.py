@@ -68,7 +68,10 @@ class Performance:
         return at_rest and self._renderers.can_rest(self.frame)
 
     def load_renderers(self, seconds: float = 0) -> None:
-        """Load renderers, waiting that long for each, and put those that are ready to work."""
+        """Load the renderers that are needed, and start to use those that are ready.
+
+        Waits at most `seconds` for each.
+        """
         renderers, transport = self._renderers, self.transport
         if (
             renderers.is_settled
@@ -107,7 +110,10 @@ class Performance:
         return self._limiter.apply(self._volume.apply(mix, start))
 
     def skip(self, count: int) -> None:
-        """Catch up after a stall: the pulse goes on, and what was missed is not struck."""
+        """Skip `count` frames after a stall, so that the music stays in time.
+
+        The notes that were missed are not played.
+        """
         if self._started:
             self.frame += count
             self._advance(self.frame)

@@ -22,7 +22,10 @@ _SHORTEST_REST_SECONDS, _LONGEST_REST_SECONDS = 0.002, 0.1
 _REPORT_SECONDS = 0.04
 _FADE_OUT_SECONDS = 0.15
 _HUNG_SECONDS = 0.75
-"""The processor time in one turn that counts as a hang. A starved engine is thus not hung."""
+"""The processor seconds that one turn of the engine's loop may use before it counts as hung.
+
+Processor time is used so that an engine on a busy machine is not taken for hung.
+"""
 
 
 class _HungError(Exception):

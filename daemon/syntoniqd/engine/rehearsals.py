@@ -9,7 +9,10 @@ from syntoniqd.transport.rehearsal import Rehearsal
 
 
 class Rehearsals(dict[Path | None, Rehearsal]):
-    """The rehearsals by score. Under None is what was set with no score, for the first to come."""
+    """Each score's rehearsal, by the score's path.
+
+    The key None holds what was set before any score was loaded, for the first score to use.
+    """
 
     usual = Rehearsal()
     """What the settings give a score that has no rehearsal yet."""

@@ -1,4 +1,4 @@
-"""The score's renderers: the one that takes new notes, those that ring out, and those to come."""
+"""The score's renderers: the current one, older ones still ringing out, and new ones loading."""
 
 from __future__ import annotations
 
@@ -160,7 +160,7 @@ class Renderers:
 
     @property
     def is_settled(self) -> bool:
-        """Whether one renderer plays on, and no other is on its way."""
+        """Whether there is a current renderer, and no other is loading or due to replace it."""
         return self._current is not None and not (self._coming or self._panicked)
 
     def can_rest(self, frame: int) -> bool:
@@ -193,7 +193,7 @@ class Renderers:
         self._lost.discard(orchestra)
 
     def take(self, version: Version, time: float) -> None:
-        """New notes go to this version's template from `time` on, if that is ready."""
+        """Send new notes to this version's template from `time` on, if its renderer is ready."""
         if self.is_ready(version.orchestra):
             time = self._hand_over(self._coming.pop(version.orchestra), time)
         if self._current and self._current.orchestra == version.orchestra:
@@ -268,7 +268,10 @@ class Renderers:
         return self._coming[orchestra]
 
     def _hand_over(self, new: RendererSlot, time: float) -> float:
-        """Make `new` current, and return its start. A crossfade ends at `time`, to stay sharp."""
+        """Make `new` the current renderer, and return the time at which it starts.
+
+        Any crossfade ends at `time`, so that notes which start there keep their attack.
+        """
         new.start = round(time * self._rate)
         if self._current and self._must_fade:
             new.start -= round(CROSSFADE_SECONDS * self._rate)
@@ -283,7 +286,11 @@ class Renderers:
         return new.start / self._rate
 
     def _continue(self, event: Retune | Carry | Release, early: float) -> None:
-        """Pass a note's event to the renderer that struck it, or strike anew if that one fades."""
+        """Pass a note's event to the renderer that started the note.
+
+        A `Carry` whose renderer is gone or fading out starts the note again on the current
+        renderer.
+        """
         voice = event.voice
         owner = next((slot for slot in self._playing if voice in slot.voices), None)
         if isinstance(event, Carry) and (owner is None or owner.input.fading):

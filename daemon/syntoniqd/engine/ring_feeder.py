@@ -1,4 +1,4 @@
-"""Keeps the ring filled a little ahead of the output."""
+"""Keeps the ring buffer filled with samples, a little ahead of the audio output."""
 
 from __future__ import annotations
 
@@ -83,12 +83,15 @@ class RingFeeder:
         self._send(frames)
 
     def heard_at(self, frames: int) -> float:
-        """When a frame that far past the last one written reaches the loudspeaker."""
+        """The monotonic time at which the sound `frames` past the last written frame is heard."""
         waiting = max(self._written - self._ring.read, 0) + frames
         return time.monotonic() + waiting / self.device.rate + self.device.latency
 
     def grow(self) -> bool:
-        """Note an underrun. True if they keep coming, and the look-ahead is now longer."""
+        """Record an underrun, and lengthen the look-ahead if underruns keep coming.
+
+        Returns whether the look-ahead grew.
+        """
         before = self.lookahead
         if self._underruns.keep_coming(time.monotonic()) and before < _LONGEST_SECONDS:
             self._growth *= 2
@@ -103,7 +106,10 @@ class RingFeeder:
         return self._ring.read + self._ahead - self._written
 
     def _deadline(self) -> Callable[[], bool]:
-        """A test for an overdue renderer, by the output's clock, which stalls with the machine."""
+        """Make a function that says whether a renderer's samples are overdue.
+
+        It goes mainly by the output's progress, which stalls when the whole machine does.
+        """
         device, ring = self.device, self._ring
         least = ring.read + device.burst + round(_RENDERER_SECONDS * device.rate)
         due = max(self._written - device.burst, least)

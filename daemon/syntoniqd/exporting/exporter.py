@@ -59,7 +59,7 @@ class Exporter:
     template: Path | None = None
     """A template to use in place of the score's own."""
     spared: Mapping[Path, str] = field(default_factory=dict)
-    """The files that the rest of the project reads, each with the words for what it is."""
+    """The files that must not be overwritten because the project reads them, each described."""
     soundfont: Path | None = None
     """The General MIDI bank that the `soundfont` setting names."""
     track: Track = _PLAIN
@@ -100,7 +100,10 @@ class Exporter:
         return [write.path for write in writes]
 
     def _planned(self, path: Path, content: IO[bytes], template: bytes | None) -> Write | None:
-        """How to write an output, if at all. `template` is what a refreshed template held."""
+        """Plan the write of one output, or return None if the file is already up to date.
+
+        If the output is the score's own template, `template` is that file's old content.
+        """
         if template is not None:
             is_needless = self.own_outputs and content.read() == template
             return None if is_needless else Write(path, content, template)
@@ -110,7 +113,10 @@ class Exporter:
         return Write(path, content, ANYTHING)
 
     def _check(self, outputs: Mapping[str, Path]) -> None:
-        """Refuse what could destroy an input, or could only fail after a long render."""
+        """Raise `ExportError` for an output that would overwrite an input, or cannot be written.
+
+        This runs first, so that an export does not fail only after a long render.
+        """
         refuse_clashes(outputs)
         inputs = self._inputs()
         for name, path in outputs.items():

@@ -10,7 +10,7 @@ from syntoniqd.compiling.messages import Files
 class ExportRequest(NamedTuple):
     score: Path
     files: Files
-    """The texts as they were compiled, so that a broken save that follows cannot spoil them."""
+    """The score's files as compiled, so that a later broken save cannot spoil the export."""
     outputs: dict[str, Path]
     project: Path
     records: Path

@@ -21,7 +21,10 @@ class OwnOutputs(NamedTuple):
     on_set_aside: Callable[[Path, Path], None]
 
     def make_way(self, path: Path, content: IO[bytes]) -> Write | None:
-        """Set aside whatever else is at `path`. Returns None if it has this content already."""
+        """Plan the write to `path`, first renaming any file there that we did not export.
+
+        Returns None if the file already has this content.
+        """
         real = Path(os.path.realpath(path))
         name = real.relative_to(self.project) if real.is_relative_to(self.project) else real
         record = self.records / hashlib.sha256(os.fsencode(name)).hexdigest()[:32]

@@ -19,7 +19,7 @@ _BLOCK = 4096
 
 
 class Track(NamedTuple):
-    """What one sound file adds to the score, or leaves out of it."""
+    """The options of one exported sound file: a click, a count-in, or one part alone."""
 
     click: bool = False
     count_in: int = 0

@@ -97,7 +97,7 @@ class _OfflinePerformance:
         self._performance.transport.play(count_in)
 
     def until_silence(self, frames: int) -> Iterator[Frames]:
-        """All `frames` of the piece, then whatever still sounds."""
+        """Yield the piece's `frames` in blocks, and then its tail until the sound has died away."""
         self._performance.load_renderers(math.inf)
         for start in range(0, frames, _BLOCK):
             yield self._next(min(frames - start, _BLOCK))

@@ -35,10 +35,10 @@ def signature(path: Path) -> Signature:
 
 
 def is_being_written(path: Path) -> bool:
-    """Whether any process has it open for writing. False where that cannot be known.
+    """Whether any process has the file open for writing. False where that cannot be known.
 
-    Some programs never close a file, so one that has long been left alone counts as finished.
-    Linux refuses a read lease on a file that is open for writing.
+    Some programs never close a file, so one that has long been left alone counts as finished. Linux
+    refuses a read lease on a file that is open for writing.
     """
     if sys.platform == "linux" and abs(time.time() - modified(path) / 1e9) < _ABANDONED_SECONDS:
         with ignoring(OSError, ValueError):

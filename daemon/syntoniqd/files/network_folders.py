@@ -1,6 +1,7 @@
-"""Files that another machine can change unseen: telling them, and asking their server about them.
+"""Recognizing files in network folders, and asking the server for their current status.
 
-A folder that is shared with a virtual machine or served through FUSE counts as a network folder.
+Another machine can change such files unseen. A folder that is shared with a virtual machine or
+served through FUSE counts as a network folder.
 """
 
 import ctypes

@@ -48,7 +48,7 @@ class _Anything(Enum):
 
 ANYTHING = _Anything.ANYTHING
 Expected = bytes | Stamp | None | _Anything
-"""What the writer saw in a file. None means that there was no file."""
+"""The content that a file must still have for a write to replace it. None means no file."""
 
 
 class Write(NamedTuple):

@@ -1,1 +1,1 @@
-"""What has been armed, and what has been played on the keys, for going back to."""
+"""The history of a project's versions, and the log of what was played on the keys."""

@@ -27,8 +27,10 @@ T = TypeVar("T")
 
 _MOST_FILES_NAMED = 3
 _MOST_BEHIND = 2
-"""The backlog of versions beyond which only their texts are compared, and not their music.
-waiting only their texts are compared, or they would pile up in memory and hold up `quit`."""
+"""How many versions may wait to be stored before only their texts are compared, not their music.
+
+Otherwise they would pile up in memory and hold up `quit`.
+"""
 
 
 class Archive:
@@ -63,11 +65,14 @@ class Archive:
         return await self._in_turn(self._catalog.entries)
 
     async def read(self, number: int) -> tuple[Path, Files]:
-        """A version's score, and its files under the names by which that text looks for them."""
+        """Read a version: its score's path, and its files by the paths that its text expects."""
         return await self._in_turn(self._read, number)
 
     async def restore(self, number: int, *, only_inside: bool) -> tuple[list[Path], int | None]:
-        """Write a version back. Returns the files that changed, and the version that they were."""
+        """Write a kept version's files back into the project.
+
+        Returns the files that changed, and the number of the version that holds their old content.
+        """
         return await self._in_turn(self._restore, number, only_inside)
 
     async def close(self) -> None:
@@ -153,7 +158,10 @@ class Archive:
         return changed, kept
 
     def _keep_present(self, present: Files, score: Path, restored: int) -> int:
-        """The number of a version that has what the files hold now, which is made if need be."""
+        """Keep the files' present content as a version before a restore, and return its number.
+
+        No version is added if the newest already has that content.
+        """
         newest = max(self._store.numbers(), default=0)
         with ignoring(UnreadableEntryError):
             if present.items() <= self._catalog.read(newest).items():

@@ -45,10 +45,10 @@ class Catalog:
         return {self.name_now(p, number): data for p, data in self._store.read(number)[1].items()}
 
     def follow_renames(self, project: Path, newcomers: Files) -> None:
-        """Find out what has become of the files that are gone, and note it in the store.
+        """Find out which of the history's missing files were renamed, and record that in the store.
 
-        One was renamed if the project has that very file under another name. So it was if one of
-        the `newcomers`, the files of a version that is about to be kept, has nearly its text.
+        A file counts as renamed if the project has the same inode under another name, or if one of
+        the `newcomers` has nearly its text. Those are the files of a version about to be kept.
         """
         self.entries()
         last = {

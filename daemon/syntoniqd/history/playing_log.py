@@ -1,4 +1,4 @@
-"""The last ten minutes of the keys, and of where the score was as the player heard it."""
+"""A log of the last ten minutes of key presses, and of where the score was at each moment."""
 
 from __future__ import annotations
 
@@ -21,9 +21,12 @@ REMEMBERED_SECONDS = CAPTURE_SECONDS[1]
 
 _PHRASE_GAP_SECONDS, _LONGEST_SECONDS = 3, 8
 _EARLY_BEATS = 0.125
-"""A note that comes no more than this before a pass is meant for its first beat."""
+"""How many beats before a loop pass a note may be played and still count as on its first beat."""
 _LANDING_BEATS, _LEAD_IN_BEATS = 0.2, 2
-"""How late for the loop's top a phrase's last note may be, and how far from the one before."""
+"""The limits, in beats, for counting a note at the top of the loop as ending the last phrase.
+
+They are how late the note may be, and how long after the note before it.
+"""
 _LEAP_BEATS = 0.3
 _STEADY_SECONDS = 0.25
 """The time between kept playhead positions, while the music moves steadily."""
@@ -115,7 +118,10 @@ class PlayingLog:
         self._written_until = until
 
     def take(self, seconds: float | None) -> tuple[Take, int | None] | None:
-        """The last phrase, or all of those seconds, and the version that it was played to."""
+        """The last phrase played on the keys, and the number of the version it was played over.
+
+        With `seconds`, it is all that was played in the last `seconds`. None if nothing was played.
+        """
         now, moments = time.monotonic(), list(self._moments)
         since = now - (REMEMBERED_SECONDS if seconds is None else seconds)
         placed = [(key, _moment_of(moments, key.time)) for key in self._keys if key.time >= since]
@@ -157,7 +163,7 @@ def _in_own_time(placed: _Placed, moments: list[_Moment], now: float) -> Take:
 
 
 def _lands(leading: _Placed, last: _Placed) -> bool:
-    """Whether `last` is only the end of `leading`, on the first beat of the loop's next pass."""
+    """Whether the phrase `last` just finishes the phrase `leading`, on the loop's next downbeat."""
     (key, moment), (final_key, final) = leading[-1], last[-1]
     before, after = moment.within, final.within
     if not before or not after or (before.end, moment.version) != (after.end, final.version):
@@ -178,7 +184,10 @@ def _clock(moments: list[_Moment], when: float) -> float:
 
 
 def _moment_of(moments: list[_Moment], when: float) -> _Moment:
-    """The last moment before a key, or the next pass's first if the key is only just early."""
+    """The logged playhead moment that a key pressed at `when` belongs to.
+
+    That is the last one before it, or the first of the next pass if the key was only just early.
+    """
     index = max(bisect_right(moments, when, key=_TIME) - 1, 0)
     for later in moments[index + 1 : bisect_right(moments, when + 1, key=_TIME)]:
         if later.within and later.within is not moments[index].within:

@@ -39,7 +39,7 @@ class Entry(NamedTuple):
     score: Path
     summary: str
     identities: Mapping[Path, str | None] = {}
-    """For each of its files, what tells that file from a copy of it."""
+    """The inode and generation of each of the version's files, which tell a rename from a copy."""
 
 
 class Rename(NamedTuple):

@@ -1,4 +1,4 @@
-"""The side of whoever uses a renderer's process."""
+"""Starting a renderer's process and talking to it, for the engine, a trial or an export."""
 
 from __future__ import annotations
 
@@ -64,9 +64,10 @@ class RendererLink:
             return self._end(messages.Lost(cause, cause.startswith("crashed")))
 
     def loaded(self, seconds: float = math.inf) -> Any:
-        """The answer to `Load` or `Try`, which may read large files. None if there is none yet.
+        """Wait up to `seconds` for the answer to `Load` or `Try`, and return it, or None.
 
-        It is `Lost` once the renderer is stuck, or has passed the limit on loading time.
+        Loading may read large files. The answer is `Lost` once the renderer is stuck, or has passed
+        the limit on loading time.
         """
         end = time.monotonic() + seconds
         while not (answer := self.answer(min(end - time.monotonic(), _LOOK_SECONDS))):
@@ -79,9 +80,10 @@ class RendererLink:
         return answer
 
     def give_up(self) -> messages.Lost | None:
-        """Ends a renderer that is late with its samples, unless it is only slow.
+        """End a renderer that is late with its samples, and return why it was lost.
 
-        The built-in instruments have no endless loop, so with them a busy one is only slow.
+        A renderer that is busy with only built-in instruments is spared, and None is returned:
+        those have no endless loop, so it is only slow.
         """
         busy = False
         with ignoring(psutil.Error):

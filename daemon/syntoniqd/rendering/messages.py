@@ -46,7 +46,10 @@ Event = PartEvent | Cast | Globals | Cut
 
 
 class Render(NamedTuple):
-    """Asks for frames from `start`, in the events' time. What it skips takes no time in Csound."""
+    """Asks the renderer to play `events` and return `frames` frames, from the frame `start`.
+
+    `start` is on the events' clock. Frames skipped since the last request take no time in Csound.
+    """
 
     start: int
     frames: int

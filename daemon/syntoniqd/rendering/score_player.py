@@ -31,7 +31,7 @@ Key = TypeVar("Key")
 class _StruckNote(NamedTuple):
     tag: Tag
     runs_out: int | None
-    """The sample at which it ends by itself; None if it is held."""
+    """The sample at which the note ends by itself; None if it is held."""
     fixed_hz: float | None
     """The note's pitch, if it was given at the start and cannot change."""
 
@@ -91,7 +91,10 @@ class ScorePlayer:
                 self._globals[instrument] = self._renderer.keep_running(at, instrument)
 
     def _recast(self, at: int, cast: Cast) -> None:
-        """Take new numbers for parts and voices. A sounding note keeps the channels it reads."""
+        """Set up the parts, voices and reverb of a new `Cast`, and number their Csound channels.
+
+        A note that is sounding keeps the channels that it already reads.
+        """
         while self._ramps:
             self._renderer.end(at, self._ramps.popitem()[1], release=False)
         kept_parts = {part: self._parts[part] for part, _ in self._notes}

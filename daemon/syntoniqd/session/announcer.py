@@ -1,4 +1,4 @@
-"""The score engine's doings as events, and in the musician's words."""
+"""Reports what the score engine does, as events for clients and messages for the musician."""
 
 from __future__ import annotations
 

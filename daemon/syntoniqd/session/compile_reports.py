@@ -34,7 +34,10 @@ def to_play(name: str) -> str:
 
 
 def is_no_score(result: CompileResult) -> bool:
-    """Whether a file that failed is no score at all. One of any name is, if it holds Syntoniq."""
+    """Whether a file failed to compile because it is not a score at all.
+
+    A file counts as a score if it has a notation's suffix, or its text contains `syntoniq(`.
+    """
     named = result.path.suffix.lower() in NOTATIONS
     return failed(result) and not (named or result.missing or "syntoniq(" in result.text)
 

@@ -18,7 +18,11 @@ from syntoniqd.transport.loop import unknown_name
 
 
 class KeysChoice:
-    """Picks the keys' sound: a named one, else their template, the followed part's or `pure`."""
+    """Picks the instrument that the keyboard plays.
+
+    It is the first of these that is set: an instrument chosen by name, the keyboard's template, the
+    instrument of the part that the keys follow, or `pure`.
+    """
 
     def __init__(
         self,

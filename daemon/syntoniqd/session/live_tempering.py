@@ -19,7 +19,7 @@ _NO_SCORE = Path("/no score.stq")
 
 
 class LiveTempering:
-    """Compiles a version's kept text again in another tuning, and puts that in its place."""
+    """Retunes the playing versions, by compiling their stored text again in another tuning."""
 
     def __init__(
         self,
@@ -29,7 +29,7 @@ class LiveTempering:
         request_for: Callable[[Path], CompileRequest],
         on_tunings: Callable[[bytes], None],
     ) -> None:
-        """`on_tunings` gets the pickled `ScoreTunings` that the keys are to play in."""
+        """Set up retuning. `on_tunings` gets the pickled `ScoreTunings` for the keys to play in."""
         self._bus, self._engine, self._versions = bus, engine, versions
         self._request_for, self._on_tunings = request_for, on_tunings
         self._turn = asyncio.Lock()
@@ -47,7 +47,7 @@ class LiveTempering:
         await self._catch_up()
 
     def check(self) -> None:
-        """Start on any version that was compiled before its score's tuning was changed."""
+        """Start retuning any version that was compiled before its score's tuning was changed."""
         if self._behind() and (self._catching_up is None or self._catching_up.done()):
             self._catching_up = asyncio.create_task(self._catch_up())
 

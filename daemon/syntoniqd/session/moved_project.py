@@ -16,7 +16,7 @@ from syntoniqd.session.event_bus import EventBus
 from syntoniqd.session.saved_state import state_name, state_path
 
 _KEPT = (".history", ".json", ".exports")
-"""The endings of all that is kept for a project."""
+"""The suffixes of the files and folders in which a project's history and state are kept."""
 
 
 class _Former(NamedTuple):
@@ -26,7 +26,11 @@ class _Former(NamedTuple):
 
 
 def bring_history_along(root: Path, bus: EventBus) -> None:
-    """If this folder has no history, take that of a folder which is gone and had its scores."""
+    """If the project at `root` was moved here, bring over the history from its old location.
+
+    The old location is a folder that is gone and had this project's scores. A project that already
+    has a history is left alone.
+    """
     own = state_path(root).with_suffix(".history")
     if os.path.lexists(own):
         return
@@ -49,7 +53,7 @@ def bring_history_along(root: Path, bus: EventBus) -> None:
 
 
 def _as_former(history: Path, root: Path) -> _Former | None:
-    """The project that a history was kept for, if that has become the one at `root`."""
+    """The former location of the project at `root`, if `history` was kept for it; else None."""
     with ignoring(OSError, ValueError):
         catalog = Catalog(store := Store(history))
         for number in reversed(store.numbers()):

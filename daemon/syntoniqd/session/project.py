@@ -32,7 +32,7 @@ class Project:
         on_version: Callable[[CompileResult], None],
         temper_of: Callable[[Path], str | None],
     ) -> None:
-        """`on_version` gets each compile whose version is to play."""
+        """Set up the project. `on_version` gets each compile result whose version is to play."""
         self._bus, self._on_version, self._temper_of = bus, on_version, temper_of
         self.compiler = CompilerLink(self._compiled, bus.warn)
         self.files = ScoreFiles()
@@ -67,9 +67,9 @@ class Project:
     def survey(
         self, scores: Iterable[Path], first: Path | None = None, included: Container[Path] = ()
     ) -> None:
-        """Check each score. With none active, the first good one with notes will be.
+        """Compile each score found at the start. If none is active, the first playable one will be.
 
-        The `included` ones go last, so that they are known as such when their turn comes.
+        The `included` files go last, so that they are known to be included when their turn comes.
         """
         latest_first = sorted(scores, key=lambda s: (s not in included, modified(s)), reverse=True)
         for path in dict.fromkeys([first, *latest_first] if first else latest_first):
@@ -105,7 +105,10 @@ class Project:
             self.keyboard_template_changed.send(None)
 
     def set_rate(self, rate: int) -> None:
-        """Take a new sample rate, on which it depends which notes are too high to sound."""
+        """Set the sample rate, and compile the active score again if the rate has changed.
+
+        The rate decides which notes are too high to sound.
+        """
         if rate != self.rate:
             self.rate = rate
             if self.active:
@@ -233,7 +236,10 @@ class Project:
             self.passed_over.send(None)
 
     def _choose(self, file: ScoreFile, result: CompileResult, was_saved: bool) -> str | None:
-        """Make a changed score the one that was saved last, or return why it is not, if notable."""
+        """Decide whether a changed score counts as the one saved last, and so should play.
+
+        Returns the reason why it does not, if the musician should be told.
+        """
         path, active = file.path, self.active
         if result.score_tunings is not None:
             return None
@@ -280,7 +286,10 @@ class Project:
 
 
 def _is_only_formatted(before: CompileResult, after: CompileResult) -> bool:
-    """Whether `fmt` made this change. A space that was typed, to have the score played, is none."""
+    """Whether the only change between two compiles is that `fmt` formatted the file.
+
+    A space that the musician typed, to have the score played, does not count as formatting.
+    """
     if before.text == after.text or "".join(before.text.split()) != "".join(after.text.split()):
         return False
     source = Source.from_text(before.path, before.text)

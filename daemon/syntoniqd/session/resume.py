@@ -1,4 +1,4 @@
-"""Taking up each score's rehearsal where the last run left it, and keeping it for the next."""
+"""Restoring each score's rehearsal from the daemon's last run, and saving it for the next run."""
 
 from __future__ import annotations
 
@@ -54,13 +54,13 @@ class Resume:
             rehearsals.update({score: own._replace(loop=None) for score, own in rehearsals.items()})
 
     def begin(self, score: Path) -> None:
-        """Give the first score of this run what the flags and any newer settings say."""
+        """Override the first score's restored rehearsal with the flags and any newer settings."""
         own, usual = self._rehearsals[score], self._rehearsals.usual
         fresh: dict[str, Any] = {k: v for k, v in usual._asdict().items() if k in self._overruled}
         self._rehearsals[score], self._overruled = own._replace(**fresh), set()
 
     def tell_restored(self, score: Path, *, pinned: bool) -> None:
-        """Say in what a score that takes over differs from one that is new."""
+        """Tell the musician which of a score's restored settings differ from the defaults."""
         own, usual = self._rehearsals[score], self._rehearsals.usual
         muted, soloed, levels, featured, *_ = own.mix
         found = {
@@ -79,7 +79,7 @@ class Resume:
             self._bus.tell(f"as you left it: {', '.join(restored)}")
 
     def first_of(self, scores: list[Path]) -> Path | None:
-        """The score that was playing, unless another has been saved since."""
+        """The score to start with: the last run's, or None if another has been saved since."""
         last = self.score
         if last is None or last not in scores:
             return None

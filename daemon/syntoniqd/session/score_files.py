@@ -43,13 +43,16 @@ class ScoreFile:
     """The hash of the last content. It outlasts a deletion, so a file that returns is no save."""
     reason: Reason = Reason.NONE
     signature: Signature = None
-    """The file as it was when `reason` was last given."""
+    """The file's inode, size and time of change when `reason` was last set."""
     askers: list[asyncio.Future[CompileResult]] = field(default_factory=list)
-    """The `use` commands that wait for its compile."""
+    """The `use` commands that are waiting for this file's compile."""
 
 
 class ScoreFiles(dict[Path, ScoreFile]):
-    """The records by path, with indexes that `set_result` keeps true. A new path gets a record."""
+    """The project's `ScoreFile` records by path, with indexes that `set_result` keeps up to date.
+
+    Looking up a new path makes a record for it.
+    """
 
     def __init__(self) -> None:
         self.scores: list[Path] = []
@@ -100,14 +103,20 @@ class ScoreFiles(dict[Path, ScoreFile]):
         return path if self.result_of(path) else next(iter(names), path)
 
     def original_of(self, result: CompileResult, likeliest: Path | None) -> Path | None:
-        """Another file that has had this text. None if it is new, or this file has had it too."""
+        """The file that a compiled file is a copy of: another file that has had the same text.
+
+        None if the text is new, or if the compiled file has had that text before.
+        """
         files = self._had_text.get(hash(result.text), {})
         if result.path in files:
             return None
         return likeliest if likeliest in files else next(iter(files), None)
 
     def includers(self, path: Path) -> list[Path]:
-        """The scores that include a file, but for any in a cycle with it, which show the error."""
+        """The scores that include the file at `path`.
+
+        Scores that this file includes in turn are left out, so that the cycle's error is shown.
+        """
         if not self._includers:
             return []
         own = self.result_of(path)

@@ -12,7 +12,10 @@ from syntoniqd.session.event_bus import EventBus
 from syntoniqd.settings.schema import AudioSettings
 
 _RESERVE = 768
-"""The frames of buffer that the score has beyond the keys', since no player waits for it."""
+"""The extra frames of audio buffer that the score's output has, compared with the keys'.
+
+The score can afford the latency, since no player is waiting to hear a key.
+"""
 _DUMMY_SINK = "auto_null"
 
 
@@ -42,7 +45,10 @@ class OutputAnnouncer:
                 self._bus.tell(f"sound goes to {device.output} at {device.rate} Hz ({device.sink})")
 
     def keys(self, opened: Opened | None) -> None:
-        """Warn if the keys are silent while the score is on a card, which may open only once."""
+        """Warn if the keys' output failed to open while the score plays directly on a sound card.
+
+        Some cards can be opened only once.
+        """
         on_a_card = self._opened and self._opened.device.output not in (*SERVERS, "null")
         if on_a_card and opened and opened.problem and SCORE_FIRST not in opened.problem:
             self._once(f"the keys have no sound ({opened.problem})")
@@ -67,7 +73,10 @@ class OutputAnnouncer:
 
 
 def _place(opened: Opened) -> object:
-    """What has to change for an output to be announced again. A JACK user's patching is no news."""
+    """A key that identifies an audio output. The output is announced again when the key changes.
+
+    It leaves out which JACK ports are connected, since users repatch those themselves.
+    """
     device = opened.device
     return device.output, device.rate, device.sink if device.output != "jack" else bool(device.sink)
 

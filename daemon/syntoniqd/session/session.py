@@ -1,4 +1,4 @@
-"""The session, which joins the watcher, the project and the engine. All else listens to those."""
+"""The session, which joins the watcher, the project and the engine."""
 
 from __future__ import annotations
 
@@ -50,7 +50,10 @@ if TYPE_CHECKING:
 
 _AT_THE_START = {"volume", "reload_at", "soundfont", "midi_out"}
 _AT_THE_START |= {"keyboard.template", "keyboard.instrument"}
-"""The settings applied at the start. The rest go to constructors, or vie with the saved state."""
+"""The settings that are applied at the start in the same way as a later change to them.
+
+The others are passed to constructors, or may be overridden by the saved state.
+"""
 
 
 class Session:
@@ -62,11 +65,11 @@ class Session:
         recorder: Recorder | None,
         request: Callable[[str, Json], None],
     ) -> None:
-        """`request` runs a command for a keyboard's transport buttons."""
+        """Set up the session. `request` runs a command for a keyboard's transport buttons."""
         self.root, self.bus, self.live_settings, self.recorder = root, bus, live_settings, recorder
         self.finished = asyncio.Event()
         self.surveyed = False
-        """Whether it is known what plays first, if anything does."""
+        """Whether the first compiles have settled which score plays first, if any does."""
         self.web_address: str | None = None
         self.shared_address: str | None = None
         self.presses: Topic[Press] = Topic()

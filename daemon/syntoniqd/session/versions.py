@@ -33,7 +33,7 @@ class Versions:
         self._arm, self._request_for = arm, request_for
         self.latest: Version | None = None
         self.recalled: tuple[Version, ...] = ()
-        """What plays in place of the latest: one version, or two in turn."""
+        """The versions from the history that play in place of the latest: one, or two in turn."""
         self.latest_files: Files = {}
         self._files: dict[int, tuple[Path, Files]] = {}
         """The score and files of each version that the keys may have been played over."""
@@ -65,7 +65,7 @@ class Versions:
         return self._files[number][1] if number in self._files else {}
 
     def retemper(self, tempered: Version) -> None:
-        """Put a version in the place of the same save in another tuning."""
+        """Replace a version with its retuned copy, both here and in the engine."""
         self.latest = self.latest and self.latest.with_pitches_of(tempered)
         self.recalled = tuple(version.with_pitches_of(tempered) for version in self.recalled)
         self._engine.retemper(tempered)

@@ -65,7 +65,7 @@ def load_settings(
 
 
 def with_values(settings: Settings, values: Mapping[str, object]) -> Settings:
-    """The same settings, but for these values, which are by dotted key."""
+    """A copy of the settings with these values changed. `values` has dotted keys."""
     for key, value in values.items():
         settings = _with(settings, key, value)
     return settings

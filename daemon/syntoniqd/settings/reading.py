@@ -188,7 +188,7 @@ def parse(report: Report) -> yaml.Node | None:
 
 
 def hint_for(line: str) -> str | None:
-    """The usual slip that the line shows, if it shows one."""
+    """A hint for a common mistake in this line of a settings file, or None if it shows none."""
     code = line[:500].partition("#")[0]
     return next((hint for pattern, hint in _HINTS if re.search(pattern, code)), None)
 

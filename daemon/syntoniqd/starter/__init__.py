@@ -12,7 +12,10 @@ _PREFACE = """\
 
 
 def settings_text() -> str:
-    """The reference with every value commented out, so that the user's own file still counts."""
+    """The text of a new project's settings file: the reference, with every value commented out.
+
+    The values are commented out so that they do not override the user's own settings.
+    """
     reference = Path(__file__).with_name("syntoniqd.yaml").read_text(encoding="utf-8")
     body = reference[reference.index("\n\n") + 1 :]
     return _PREFACE + re.sub(r"(?m)^( *)(?=\w+: )", r"\1# ", body)

@@ -1,4 +1,4 @@
-"""Where one version may hand over to another, and where the other goes on."""
+"""Where one version of a score may hand over to another, and where the new version resumes."""
 
 from __future__ import annotations
 
@@ -10,7 +10,10 @@ from syntoniqd.transport.piece import Piece, PlacedMark
 
 
 def stops(piece: Piece, position: float, end: float, *, beats: bool) -> Iterator[float]:
-    """The positions past `position` at which something may happen, the last being `end`."""
+    """Yield the stops after `position`: each mark, each beat if `beats`, and finally `end`.
+
+    A stop is a position at which the transport checks for a reload, a jump or the loop's end.
+    """
     while position < end:
         following = next(piece.marks_after(position), None)
         stop = min(following.position, end) if following else end
@@ -22,12 +25,18 @@ def stops(piece: Piece, position: float, end: float, *, beats: bool) -> Iterator
 
 
 def is_boundary(piece: Piece, position: float, reload_at: ReloadAt) -> bool:
-    """Whether a version may take over at a stop before the end. At the end it always may."""
+    """Whether `reload_at` lets a new version take over at this position within a pass.
+
+    The end of a pass is not tested here, since a version may always take over there.
+    """
     return reload_at == "beat" or (reload_at == "mark" and bool(piece.marks_at(position)))
 
 
 def counterpart(old: Piece, position: float, new: Piece, reload_at: ReloadAt) -> float | None:
-    """Where a stop of `old` lies in `new`: found by label, never by beat number."""
+    """The position in the `new` version that matches `position` in the `old`, or None.
+
+    The match is found by a mark's label, never by a beat's number.
+    """
     if reload_at == "loop" or old.path != new.path:
         return None
     marks = old.marks_at(position)
@@ -44,7 +53,10 @@ def counterpart(old: Piece, position: float, new: Piece, reload_at: ReloadAt) ->
 
 
 def nearest_counterpart(old: Piece, position: float, new: Piece) -> float:
-    """Where a paused `position` lies in `new`: as far past the last mark that both have."""
+    """The position in the `new` version at which music that was paused in the `old` resumes.
+
+    It lies as many beats past the last mark that both versions have as `position` does.
+    """
     shared = (m for m in reversed(old.marks) if m.position <= position and _same(m, new))
     mark = next(shared, None)
     beats = Fraction(old.beat(position) - old.beat_of(mark)).limit_denominator(10**6)

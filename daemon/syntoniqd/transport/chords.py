@@ -37,7 +37,10 @@ def chord_at(piece: Piece, position: float) -> Chord:
 
 
 def neighbouring_chord(piece: Piece, beat: float, way: int, within: tuple[float, float]) -> float:
-    """Where the next chord starts, or with a `way` of -1 the last. It goes round `within`."""
+    """The beat at which the next chord starts, or the previous chord if `way` is -1.
+
+    The search wraps around at the ends of the range of beats `within`.
+    """
     starts = sorted(start for start in _changes(piece) if within[0] <= start < within[1])
     here = bisect_right(starts, beat + _HAIR) - 1
     others = (starts[(here + way * n) % len(starts)] for n in range(1, len(starts) + 1))
@@ -45,7 +48,10 @@ def neighbouring_chord(piece: Piece, beat: float, way: int, within: tuple[float,
 
 
 def next_notes(piece: Piece, position: float) -> Chord:
-    """Each part's notes at a position, or else those that it next enters with, from low to high."""
+    """The notes that each part plays at a position, sorted from low to high.
+
+    A part that rests there gives the notes of its next entry.
+    """
     found, coming = chord_at(piece, position), _coming(piece, position)
     for part in piece.sheet.parts.keys() - {part for part, _ in found}:
         own = {voice: cue for voice, cue in coming.items() if voice[0] == part}
@@ -75,7 +81,7 @@ def _voices(piece: Piece) -> Iterator[tuple[int, Voice]]:
 
 
 def _arrived(cue: Cue) -> Cue:
-    """A note that is only being nudged into a pure chord counts as having got there."""
+    """The cue at its target pitch, if it is a brief glide into a pure chord; else unchanged."""
     is_brief = cue.end - cue.start <= 2 * GLIDE_SECONDS or cue.end_beat - cue.beat <= GLIDE_BEATS
     is_nudge = cue.target and is_brief and not cue.strikes
     return cue._replace(value=cue.target, target=0) if is_nudge else cue

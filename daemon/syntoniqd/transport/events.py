@@ -16,7 +16,10 @@ TICKS_A_BEAT = 24
 
 
 class Slide(NamedTuple):
-    """An exponential move, or with no `seconds` a steady value."""
+    """A pitch or level that moves exponentially from `value` to `target` over `seconds`.
+
+    With no `seconds`, the value is steady.
+    """
 
     value: float
     target: float = 0
@@ -52,7 +55,7 @@ class Retune(NamedTuple):
 
 
 class Carry(NamedTuple):
-    """A sounding note goes on into another version or pass, for `seconds` more."""
+    """An event that keeps a note sounding into another version or loop pass, for `seconds` more."""
 
     time: float
     voice: Voice
@@ -75,7 +78,7 @@ class Level(NamedTuple):
 
 
 class Cast(NamedTuple):
-    """The parts, voices and reverb from here on. The engine makes it from an `Entered`."""
+    """An event that sets the parts, voices and reverb. The engine makes it from an `Entered`."""
 
     time: float
     parts: dict[str, Part]
@@ -84,7 +87,7 @@ class Cast(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """Every note ends without its tail. The engine makes it from a panic."""
+    """An event that ends every note at once, with no tail. The engine makes it from a panic."""
 
     time: float
 
@@ -102,7 +105,10 @@ class Tick(NamedTuple):
 
 
 class Entered(NamedTuple):
-    """Playing goes on from a new place, or in a new version. The levels and notes follow."""
+    """An event which says that playing goes on from a new place, or in a new version.
+
+    The events for the levels and notes at that place follow it.
+    """
 
     time: float
     piece: Piece

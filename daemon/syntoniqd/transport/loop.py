@@ -32,7 +32,10 @@ class SpeedUp(NamedTuple):
 
 @dataclass(frozen=True)
 class Loop:
-    """A range by name, so that it finds its place again in each version."""
+    """The range to loop, with its count-in and speed-up.
+
+    The range is kept as text, so that it can be found again in each version of the score.
+    """
 
     text: str = WHOLE_PIECE
     count_in: int = 0
@@ -48,7 +51,10 @@ class Bounds(NamedTuple):
 
 
 def bounds(piece: Piece, text: str) -> Bounds:
-    """Find a range's beats. An end that the piece lacks becomes its own, and `problem` says so."""
+    """Find the first and last beat of a range such as `verse..chorus`.
+
+    If an end of the range is not found, the piece's start or end is used, and `problem` says so.
+    """
     if text == WHOLE_PIECE and not piece.find(text):
         return Bounds(piece.period_start or Fraction(0), piece.beats, text)
     bars = None if piece.find(text) else _BARS.fullmatch(text)

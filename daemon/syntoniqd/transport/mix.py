@@ -19,7 +19,7 @@ class Mix(NamedTuple):
     transposition: float = 1
 
     def hearing(self, parts: frozenset[str]) -> Mix:
-        """The same, but with these parts heard again, beside any soloists."""
+        """A copy of this mix with these parts unmuted, and also soloed if any part is soloed."""
         return self._replace(muted=self.muted - parts, soloed=self.soloed and self.soloed | parts)
 
     def lets_through(self, part: str, parts: Container[str]) -> bool:

@@ -1,4 +1,4 @@
-"""One version of a score, as the transport finds its way around it."""
+"""One version of a score, with the look-ups of marks, bars and beats that the transport needs."""
 
 from __future__ import annotations
 
@@ -125,7 +125,10 @@ class Piece:
                 yield position, accent
 
     def divisions(self, start: float, end: float, to_a_beat: int) -> Iterator[tuple[float, int]]:
-        """The position and the number of each such share of a beat in a window."""
+        """Split each beat into `to_a_beat` steps, and yield those from `start` up to `end`.
+
+        Each step is given as its position and its number, counted from the top of the piece.
+        """
         number = math.floor(self.beat(start) * to_a_beat)
         while (position := self.sheet.tempo.seconds(number / to_a_beat)) < end:
             if position >= start:

@@ -31,7 +31,7 @@ class Playhead:
         self._set_origin(Fraction(time), position)
 
     def leap(self, position: float, wait: float = 0) -> None:
-        """Go on from another position, at the very time that this one is reached."""
+        """Move the playhead to `position`, which it reaches at the present time plus `wait`."""
         travelled = self.seconds(self.position - self._origin_position)
         self._set_origin(self._origin + Fraction(travelled) + Fraction(wait), position)
 

@@ -24,12 +24,15 @@ class Rehearsal(NamedTuple):
     """A scale's name, a Scala file or `pure`, to be heard in place of the written tuning."""
 
     def at_tempo(self, percent: float) -> Rehearsal:
-        """The same at another tempo, which ends any speed-up."""
+        """A copy of this rehearsal at another tempo, with any speed-up of the loop removed."""
         loop = self.loop and replace(self.loop, speed_up=None)
         return self._replace(loop=loop, tempo_percent=percent)
 
     def transposed(self, text: str) -> Rehearsal:
-        """The same, but moved by this interval from the written pitch. Raises `ValueError`."""
+        """A copy of this rehearsal, transposed from the written pitch by the interval in `text`.
+
+        Raises `ValueError` if the interval cannot be read.
+        """
         interval = read_transposition(text)
         mix = self.mix._replace(transposition=float(interval))
         return self._replace(mix=mix, transpose=None if interval == 1 else text.strip())

@@ -1,4 +1,4 @@
-"""Finding the way by marks, for a musician who has no hand free to name one."""
+"""Finding the next mark, the previous mark or the present section from a position."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ def next_mark(piece: Piece, position: float) -> str | None:
 
 
 def previous_mark(piece: Piece, position: float) -> str | None:
-    """The label of the mark before the present section's, or else of the first."""
+    """The label of the mark that starts the previous section, or else of the first mark."""
     marks = _places(piece)
     passed = [mark for mark in marks if mark.position <= position]
     return (passed[-2:] or marks)[0].label if marks else None

@@ -48,7 +48,10 @@ class Standstill:
             self._voices.give(self._given, self._piece, time, seconds)
 
     def end(self, time: float, *, let_ring: bool = False) -> None:
-        """End the held chord or the pitches. With `let_ring`, a held chord joins the music."""
+        """Stop the held chord or the starting pitches.
+
+        With `let_ring`, a held chord is not released, and sounds on as the music resumes.
+        """
         if self._coming or (self.holding and not let_ring):
             self._voices.release_all(time)
         self.holding = False

@@ -59,7 +59,7 @@ class Transport:
         self._rehearsals: dict[str, Rehearsal] = {}
         self._entered = False
         self._drifted = False
-        """Whether the music has run on from where the playhead was last put."""
+        """Whether the music has played on since the playhead was last moved to a chosen place."""
         self._bounds = Bounds(Fraction(0), piece.beats, WHOLE_PIECE)
         self._end = piece.end
         self._find_loop()
@@ -71,7 +71,7 @@ class Transport:
 
     @property
     def count_in(self) -> int:
-        """The clicks that are still to come."""
+        """The number of count-in clicks that are still to come."""
         return len(self._count_in)
 
     def advance(self, until: float) -> list[Event]:
@@ -91,7 +91,10 @@ class Transport:
             self._restate_standstill()
 
     def retemper(self, piece: Piece) -> None:
-        """Take the same version with other pitches. The notes that sound move to theirs at once."""
+        """Replace the playing or armed piece with this retuned copy of the same version.
+
+        Notes that are sounding move to their new pitches at once.
+        """
         if self.armed and self.armed.version == piece.version:
             self.armed = piece
         if self.piece.version == piece.version:
@@ -143,7 +146,7 @@ class Transport:
         self.voices.release_all(self.now)
 
     def seek(self, beat: float) -> None:
-        """Move at once, as when taking up where another engine left off."""
+        """Move the playhead to a beat at once, as when resuming where another engine left off."""
         self._jump(min(self.piece.sheet.tempo.seconds(beat), math.nextafter(self.piece.end, 0)))
 
     def goto(self, place: str, *, now: bool = False) -> None:
@@ -169,12 +172,15 @@ class Transport:
         self.retime()
 
     def retime(self) -> None:
-        """Start the glides and hairpins in flight afresh, for a clock that has changed."""
+        """Send the glides and hairpins in progress again, after a change of tempo or a stall."""
         if self._under_way:
             self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
 
     def rehearse(self, path: str, rehearsal: Rehearsal) -> None:
-        """Note how a score is to play when it takes over. If it plays, set its mix and click."""
+        """Store the rehearsal that the score at `path` is to have when it takes over.
+
+        If that score is already playing, its mix and click change at once.
+        """
         self._rehearsals[path] = rehearsal
         if path == self.piece.path:
             self.clicking = rehearsal.click
@@ -188,7 +194,7 @@ class Transport:
         self._restate_standstill()
 
     def restate(self) -> None:
-        """Say again who plays, how loud, and what is sounding, for a renderer that is new."""
+        """Send the parts, their levels and the sounding notes again, as a new renderer needs."""
         if self._under_way:
             self._enter(strike=False)
         self._restate_standstill()
@@ -219,7 +225,10 @@ class Transport:
         self.standstill.restate(self.piece, self.playhead.position, self.now)
 
     def _step(self, until: float) -> bool:
-        """Play up to the next stop and deal with it. False if `until` comes first."""
+        """Play up to the next mark or other boundary, and apply the rules for it.
+
+        Returns False if the time `until` comes first.
+        """
         head = self.playhead
         while self._count_in and self._count_in[0].time < until:
             self._events.append(self._count_in.popleft())
@@ -298,7 +307,10 @@ class Transport:
             self.state = "stopped"  # so that `play` counts in
 
     def _carry_over(self, counterpart: float) -> None:
-        """Go on from the same place in the armed version, unless the pass is over there."""
+        """Switch to the armed version at the position `counterpart`.
+
+        If that position is at or past the end of the pass, end the pass instead.
+        """
         position = self.playhead.position
         in_loop = position <= self.piece.position(self._bounds.end)
         self._take_armed()
@@ -316,7 +328,7 @@ class Transport:
         return self.armed is not None and self.armed.path != self.piece.path
 
     def _leaps_at(self, stop: float) -> bool:
-        """Whether a waiting jump, loop or other score is due there."""
+        """Whether a waiting jump, loop or change of score is due at the position `stop`."""
         if not (self._other_score_waits or self.pending_jump is not None or self.pending_loop):
             return False
         return stop >= self._end or boundaries.is_boundary(self.piece, stop, self.reload_at)
@@ -413,7 +425,10 @@ class Transport:
         self._find_end()
 
     def _top(self) -> float:
-        """Where playing starts: the loop's start, except that endless music has a lead-in."""
+        """The position at which playing starts: the loop's start, or 0 if the whole piece loops.
+
+        The two differ for endless music, whose lead-in comes before the part that repeats.
+        """
         return 0.0 if self._bounds.text == WHOLE_PIECE else self.piece.position(self._bounds.start)
 
     def _find_loop(self, *, warn: bool = True) -> None:

@@ -1,4 +1,4 @@
-"""Which voices are sounding, and the events that keep them true to a piece."""
+"""Tracks which voices are sounding, and emits the events that start, retune and end them."""
 
 from __future__ import annotations
 
@@ -61,9 +61,9 @@ class Voices:
             self._release(voice, time)
 
     def leave(self, position: float, time: float, piece: Piece, target: float) -> None:
-        """Release each voice that does not sound through both `position` and `piece`'s `target`.
+        """Before a leap from `position` to `target` in `piece`, release notes that cannot go on.
 
-        So too one that has another instrument there, which `enter` then strikes.
+        A note goes on only if its voice sounds through both places, on the same instrument.
         """
         there = in_flight(piece, target)
         for voice, cue in list(self._sounding.items()):
@@ -95,7 +95,7 @@ class Voices:
                 self._sounding[voice] = cue
 
     def retime(self, piece: Piece, position: float, clock: Clock) -> None:
-        """Start the glides and hairpins in flight afresh, since the clock has changed."""
+        """Send the glides and hairpins in progress again, timed by the new `clock`."""
         self._set_levels(piece, position, clock)
         for voice, cue in self._sounding.items():
             self._emit(Retune(clock(position), voice, self._pitch(cue, position, clock)))
@@ -177,7 +177,7 @@ class Voices:
 
 
 def _slide(cue: Cue, position: float, clock: Clock) -> Slide:
-    """What is left of a cue from a position on."""
+    """The rest of a cue's glide or hairpin from `position` on, or else its steady value."""
     if cue.target and position < cue.end:
         return Slide(cue.value_at(position), cue.target, clock(cue.end) - clock(position))
     return Slide(cue.value_at(position))
