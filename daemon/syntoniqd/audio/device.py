@@ -1,4 +1,4 @@
-"""What every audio output is and does."""
+"""The interface that all audio outputs share, and the types that describe an output."""
 
 from __future__ import annotations
 
@@ -55,12 +55,18 @@ class Device(NamedTuple):
 
 
 class Routing(NamedTuple):
-    """What the user has changed in a mixer or a patchbay. It outlives the server."""
+    """The user's changes, in a mixer or a patchbay, to where our sound goes.
+
+    They are kept when the sound server restarts.
+    """
 
     sink: str | None = None
     made: frozenset[tuple[int, str]] = frozenset()
     broken: frozenset[tuple[int, str]] = frozenset()
-    """The JACK connections the user made and broke: our channel, from 0, and the other port."""
+    """The JACK connections that the user removed, as `made` has those that the user added.
+
+    Each is our channel, counted from 0, and the name of the other port.
+    """
 
 
 @dataclass(frozen=True)
@@ -73,9 +79,12 @@ class Request:
     growth: int = 1
     """The factor by which the buffer in `settings` has grown, after repeated underruns."""
     reserve: int = 0
-    """Frames in the output's buffer beyond three periods, where we have a say in that."""
+    """Frames to add to the output's usual buffer of three periods, if its size can be chosen."""
     may_take_card: bool = True
-    """Whether a card may be opened directly. It may open only once, so the score goes first."""
+    """Whether the output may open a sound card directly, with no sound server.
+
+    A card may allow only one user, so the score's output gets it before the keys' does.
+    """
     routing: Routing = Routing()  # noqa: RUF009
 
     @property
@@ -103,7 +112,10 @@ class Output(ABC):
 
     @abstractmethod
     def adapt(self, request: Request) -> bool:
-        """Take more channels or a larger buffer. False if it has to be opened anew for that."""
+        """Give the open output more channels or a larger buffer, as `request` asks.
+
+        Returns False if the output has to be reopened for that.
+        """
 
     @abstractmethod
     def close(self) -> None: ...

@@ -33,15 +33,18 @@ Connection = tuple[int, str]
 _ON_PIPEWIRE = is_pipewire()
 _UNCONNECTED = "null"
 _MISSING_LOOKS = 3
-"""How often a connection has to be seen missing, with its port still there, to be the user's
-doing. A client that is closing loses its connections first, and its ports after."""
+"""How many checks must find a connection missing before we conclude that the user removed it.
+
+Its port must still exist. A client that is closing loses its connections first, and its ports
+after.
+"""
 
 
 class JackConnections:
     """Connects our JACK ports to the speakers, while keeping the user's own patching."""
 
     def __init__(self, client: Any, pattern: str | None, routing: Routing) -> None:
-        """Raises `NoSuchDeviceError` if no port fits `pattern`."""
+        """Start from the user's `routing`. Raises `NoSuchDeviceError` if no port fits `pattern`."""
         self.routing = routing
         self.sink: str | None = None
         self._client, self._pattern = client, pattern

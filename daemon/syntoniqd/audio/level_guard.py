@@ -1,4 +1,7 @@
-"""Keeps the sound within full scale, and says when it had to. What is within passes unaltered."""
+"""Keeps the sound within full scale, and warns when it is too loud.
+
+Sound that is already within full scale passes unaltered.
+"""
 
 from __future__ import annotations
 
@@ -46,7 +49,7 @@ class Limiter:
 
 
 class TemplateGuard:
-    """Tames one version of a template: silences NaNs, and turns down a far too loud sound."""
+    """Guards the output of one template: silences NaNs, and turns down a far too loud sound."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn

@@ -1,4 +1,4 @@
-"""The pieces of a mix, for the score and the keys alike. Times are frames."""
+"""The building blocks for mixing audio, for both the score and the keys. Times are in frames."""
 
 from __future__ import annotations
 
@@ -51,7 +51,10 @@ class MixerInput:
         self.fading = True
 
     def add_to(self, mix: Frames, frames: Frames, start: int, *, in_use: bool) -> None:
-        """Add `frames` to the end of `mix`. An input not `in_use` fades once it has rung out."""
+        """Add `frames` to the end of `mix`.
+
+        An input that is not `in_use` is faded out once its sound has died away, or lasts too long.
+        """
         frames, end = self._guard.apply(frames), start + len(frames)
         if in_use:
             self._last_used = end

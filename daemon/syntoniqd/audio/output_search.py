@@ -69,7 +69,7 @@ class Found(NamedTuple):
 
 
 class Search:
-    """Tries outputs until one opens. In a thread, since a frozen server never answers."""
+    """Tries audio outputs until one opens, on a thread, since a frozen server never answers."""
 
     def __init__(self, names: Sequence[str], request: Callable[[], Request]) -> None:
         self.found: Found | None = None

@@ -126,7 +126,10 @@ class PulseOutput(Output):
         )
 
     def _follow(self) -> None:
-        """Keep the stream on the chosen sink. A move to any but the default is the user's."""
+        """Keep the stream on the chosen sink, and notice when the user moves it.
+
+        A move to any sink but the default is remembered as the user's choice.
+        """
         where = self._where()
         sinks, default = self._server.sinks(), self._server.default_sink()
         by_name = {sink.name: sink for sink in sinks}

@@ -27,14 +27,20 @@ _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _LARGEST = 2**32 - 2**20
 _KEYBOARD_LAG_SECONDS = 0.25
 _STALL_SECONDS = 2
-"""How long the rest of a key's sound is waited for, and how far it may be out of step."""
+"""The longest that the recorder waits for the rest of a sounding key's samples.
+
+It is also how far those samples may drift in time before they are realigned.
+"""
 
 
 class Recorder:
-    """Records to a WAV file. The score's sound sets the pace, and the keys' is laid over it."""
+    """Records to a WAV file. The score's sound sets the pace, and the keys' sound is mixed in."""
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
-        """Raises OSError if the file cannot be made. `warn` is called from another thread."""
+        """Create the file and start the thread that writes it, which also calls `warn`.
+
+        Raises OSError if the file cannot be made.
+        """
         self.path, self._warn = path, warn
         self._first_path = path
         if path.is_fifo():

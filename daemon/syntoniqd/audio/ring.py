@@ -1,4 +1,4 @@
-"""The score's sound on its way from the engine to the output, in memory that both share."""
+"""A ring buffer in shared memory, which carries the score's sound from the engine to the output."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Telling a stray underrun from those that keep coming."""
+"""Tells a stray audio underrun from underruns that keep recurring."""
 
 from collections import deque
 
@@ -11,7 +11,10 @@ class RecentUnderruns:
         self._recent: deque[float] = deque(maxlen=_KEEP_COMING)
 
     def keep_coming(self, seconds: float) -> bool:
-        """Note an underrun, and return whether they keep coming. After True, the count restarts."""
+        """Record an underrun at the time `seconds`, and return whether underruns keep recurring.
+
+        After returning True, the count starts again.
+        """
         if not self._recent or seconds - self._recent[-1] > _ONE_STALL_SECONDS:
             self._recent.append(seconds)
         if len(self._recent) < _KEEP_COMING or seconds - self._recent[0] > _WITHIN_SECONDS:

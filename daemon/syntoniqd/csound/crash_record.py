@@ -27,12 +27,18 @@ class CrashRecord:
         self._played = [*(o for o in self._played[-_REMEMBERED:] if o != orchestra), orchestra]
 
     def keeps_failing(self, cause: str) -> bool:
-        """Note a failure that dropped nothing, and say whether it only repeats a recent one."""
+        """Record a Csound failure for which no template was dropped.
+
+        Returns whether it closely follows another such failure. Being killed never counts as that.
+        """
         before, self._last_suspected = self._last_suspected, time.monotonic()
         return self._last_suspected - before < _FORGIVEN_SECONDS and cause != "was killed"
 
     def drop(self, orchestra: Orchestra, cause: str) -> Diagnostic | None:
-        """Drop a template that is to blame, and return its error. The last resort stays."""
+        """Stop using a template that made Csound fail, and return the error to show for it.
+
+        The built-in template without samples is never dropped, and gives None.
+        """
         if orchestra.is_last_resort:
             return None
         self._played = [played for played in self._played if played != orchestra]
@@ -46,7 +52,7 @@ class CrashRecord:
         return self._dropped[orchestra]
 
     def playable(self, orchestra: Orchestra) -> tuple[Orchestra, Diagnostic | None]:
-        """The orchestra to play for this one, and this one's error if it has been dropped."""
+        """Return `orchestra` and None, or if it has been dropped, its replacement and its error."""
         problem = self._dropped.get(orchestra)
         return self._stand_in(orchestra) if problem else orchestra, problem
 

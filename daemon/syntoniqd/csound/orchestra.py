@@ -46,7 +46,10 @@ class Orchestra:
     drones: bool = field(default=False, compare=False)
     """Whether the template sounds with no notes playing."""
     for_keys: tuple[Instrument, ...] = field(default=(), compare=False)
-    """The mixers that have to run for the keys to be heard, with no score to start them."""
+    """The effect instruments, such as a reverb, that must be running for the keys to be heard.
+
+    The keys have no score to start them.
+    """
 
     @cached_property
     def is_built_in(self) -> bool:
@@ -76,7 +79,10 @@ class Orchestra:
         }
 
     def lacks(self, instrument: Instrument) -> bool:
-        """Whether the code lacks an instrument. Csound cannot tell: names take free numbers."""
+        """Whether the template's code defines no such instrument. False if a macro might define it.
+
+        Csound cannot be asked about a number, since it gives unused numbers to named instruments.
+        """
         return instrument not in self.instruments and not self._made_by_macro
 
     def can_hold(self, instrument: Instrument) -> bool:
@@ -117,12 +123,15 @@ class Orchestra:
 
     @property
     def mixers(self) -> list[Instrument]:
-        """The effects that reach the output."""
+        """The effect instruments, such as a reverb, whose sound reaches the audio output."""
         return list(filter(self.has_output, self.effects))
 
     @cached_property
     def _holdable(self) -> dict[Instrument | None, bool]:
-        """Whether each instrument can hold notes. None is for any whose code we cannot find."""
+        """Whether each instrument's notes can be held with no length given in advance.
+
+        The key None gives the answer for any instrument whose code we cannot find.
+        """
         unread = "#includestr" in self.code or _READS_LENGTH.search(self.code)
         holdable: dict[Instrument | None, bool] = {None: not unread}
         holdable.update((i, not _READS_LENGTH.search(code)) for i, code in self.instruments.items())

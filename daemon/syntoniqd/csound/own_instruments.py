@@ -11,10 +11,13 @@ NAME_VOICE, RELEASE, SILENCE = range(30001, 30004)
 _NAMES = "expressive", "reverb", "reverb_seconds", "amp", "notes", *SOUND_CHANNELS
 CHANNELS = {name: 19999 - index for index, name in enumerate(_NAMES)}
 FREQUENCY = 20000
-"""Add a voice's number to this, for the number of its frequency channel."""
+"""The base for numbering frequency channels: a voice's channel is this plus the voice's number."""
 KEY_VOICES = 64
 PRESSURE, MODULATION = 19800, 19900
-"""Add the number of one of the keys' voices to these, for its expression channels."""
+"""The bases for numbering the pressure and modulation channels of the keys' voices.
+
+A voice's channel is the base plus the voice's number.
+"""
 
 _STRSETS = "".join(f'strset {number}, "{name}"\n' for name, number in CHANNELS.items())
 

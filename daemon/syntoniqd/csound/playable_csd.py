@@ -70,10 +70,10 @@ def _implied_ksmps(template: Template, own_rate: str | None) -> int | None:
 
 
 def _always_on(orchestra: Orchestra, instrument: Instrument, rate: int) -> list[str]:
-    """Csound code that prolongs a note meant to last the piece, since the piece now loops.
+    """Csound code that prolongs a note meant to last the whole piece, since the piece now loops.
 
-    Csound decides it as the note starts, so it holds however the note and its length were made.
-    Only our own notes have a fraction.
+    The code runs as the note starts, so it works however the note and its length were made. It
+    tells our own notes from the template's by the fraction in their p1.
     """
     least = 0.001 if instrument in orchestra.effects else _WHOLE_PIECE_SECONDS
     from_the_start = f"timek:i() < {SETUP_BLOCKS} && p3 >= {least}"
@@ -96,7 +96,10 @@ def _statements(template: Template) -> list[str]:
 
 
 def _generated(template: Template) -> str:
-    """The template's score, from its generator if it has one. We run that, to edit the result."""
+    """The template's Csound score, as written by its score-generating program if it names one.
+
+    We run that program ourselves, so that we can edit its result.
+    """
     if template.score_program is None:
         return template.statements
     with tempfile.TemporaryDirectory(prefix="syntoniqd-") as folder:

@@ -1,4 +1,4 @@
-"""For the fork server to import: the part of starting a renderer that is the same for all."""
+"""Does the start-up work that all renderers share, once, when the fork server imports it."""
 
 from syntoniqd.csound.binding import MissingCsoundError, make_spare
 from syntoniqd.csound.orchestra import built_in_orchestra

@@ -1,4 +1,4 @@
-"""One template in one Csound: events in, samples out. It opens no device and reads no clock."""
+"""Renders one template's events to samples in Csound. It opens no device and reads no clock."""
 
 from __future__ import annotations
 
@@ -29,7 +29,10 @@ Tag = float
 
 _TAGS = 99_999
 _UNHURRIED = 60.0
-"""The length of an event that ends itself. Csound drops one that arrives after its end."""
+"""The length, in seconds, given to events of our own instruments that end themselves.
+
+It is generous, since Csound drops an event that arrives after its end.
+"""
 _RC_FILES = (".csound6rc", ".csound7rc")
 
 
@@ -113,11 +116,11 @@ class Renderer:
         self._set(at, part, own.MODULATION + voice, modulation)
 
     def set_channel(self, at: int, part: int, name: str, value: float) -> None:
-        """Set `p<part>_<name>`. Part 0 stands for the whole piece."""
+        """Set the Csound channel `p<part>_<name>` to `value`. Part 0 stands for the whole piece."""
         self._set(at, part, own.CHANNELS[name], value)
 
     def set_reverb(self, at: int, reverb: Reverb | None) -> None:
-        """Set the piece's reverb. One that is switched off rings out as it was."""
+        """Set the piece's reverb. None switches it off, and lets its present tail ring out."""
         self.set_channel(at, 0, "reverb", reverb.amount if reverb else 0)
         if reverb:
             self.set_channel(at, 0, "reverb_seconds", reverb.seconds)
@@ -125,7 +128,10 @@ class Renderer:
     def ramp(
         self, at: int, frames: int, part: int, voice: int | None, start: float, end: float
     ) -> Tag:
-        """Move a voice's frequency, or with no voice the part's level. `end` it afterwards."""
+        """Glide a voice's frequency, or with no voice the part's level, from `start` to `end`.
+
+        The caller must later pass the returned tag to the `end` method.
+        """
         name = own.CHANNELS["amp"] if voice is None else self._frequency_name(voice)
         self._set(at, part, name, start)
         tag = self._new_tag("SetPartParamRamp", at)
@@ -137,7 +143,10 @@ class Renderer:
     def strike(
         self, at: int, frames: int | None, instrument: Instrument, fields: Iterable[float]
     ) -> Tag:
-        """Start a note, held if it has no length. `end` it afterwards, either way."""
+        """Start a note that lasts for `frames`, or is held if that is None.
+
+        Either way, the caller must later pass the returned tag to `end` or `forget`.
+        """
         at = max(at, self._computed)
         tag = self._new_tag(instrument, at)
         # Csound 6 starts a live event in the nearest block, yet takes its offset within the

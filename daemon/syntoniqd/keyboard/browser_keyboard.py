@@ -23,7 +23,10 @@ class BrowserKeyboard:
         self._lit: Json | None = None
 
     def mirror(self, hardware: list[KeyHandler]) -> None:
-        """Share the layout of hardware of this kind. Until used, take the likeliest kind."""
+        """Make the browser's keyboard share the layout of a connected keyboard of the same kind.
+
+        Until its kind is fixed, it takes that of the hardware, or else of the score's layouts.
+        """
         if not self._kind_is_fixed:
             score = self._shared.layout_choices.score
             kinds = [handler.kind for handler in hardware]

@@ -49,7 +49,10 @@ class BrowserKeyboardLink:
     ) -> None:
         self._number, self._on_view, self._send, self._forget = number, on_view, send, forget
         self.choice = messages.BrowserChoice(number, None, None)
-        """The kind, and any layout not yet shown, kept for a keyboard process that starts later."""
+        """The page's chosen kind of keyboard, and its chosen layout until that has been shown.
+
+        It is kept for a keyboard process that starts later.
+        """
 
     def show(self, view: Json) -> None:
         if view["type"] == "layout":
@@ -57,7 +60,10 @@ class BrowserKeyboardLink:
         self._on_view(view)
 
     def choose(self, keyboard: str | None, layout: str | None) -> None:
-        """Choose the kind and the layout, which such hardware shares. None changes nothing."""
+        """Choose this keyboard's kind and its layout. None leaves either as it is.
+
+        Hardware of the same kind shares the layout.
+        """
         if keyboard is not None and keyboard not in KINDS:
             raise ControlError(f"the keyboard must be one of: {', '.join(KINDS)}")
         check_layout_name(layout)

@@ -1,4 +1,4 @@
-"""The keyboard's connections to the world, kept as the settings ask and the machine allows."""
+"""Opens and closes the keyboard's inputs and outputs, to match the settings and what is present."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from syntoniqd.processes.common_messages import Complaint, ServerGone
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
 _MOST_UNREAD = 64
-"""The unread events beyond which bends wait, so that the pipe always has room for keys."""
+"""How many unread events in the keys' pipe make pitch bends wait, to leave room for key presses."""
 
 
 class CsoundOutput:
@@ -107,7 +107,7 @@ class KeyboardConnections:
         self._close_sound()
 
     def _lose_server(self) -> None:
-        """Ask to be ended and started again."""
+        """Tell the daemon that the MIDI server has gone, so that it restarts this process."""
         if not self._server_gone:
             self._server_gone = True
             self._shared.send(ServerGone())

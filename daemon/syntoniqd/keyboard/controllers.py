@@ -28,7 +28,7 @@ class Controllers:
         self._changed = False
 
     def is_tiled(self, channel: int) -> bool:
-        """Whether the channel is only a part of one wide keyboard."""
+        """Whether a MIDI channel is one range of a wide keyboard, under `piano: channels`."""
         return self._shared.settings.piano == "channels" and not self._manager(channel)
 
     def hear(self, message: mido.Message) -> None:

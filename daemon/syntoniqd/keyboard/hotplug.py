@@ -57,7 +57,7 @@ class Hotplug:
         self._playable: dict[str, bool] = {}
         self._outputs: list[str] = []
         self._adjustments: dict[str, dict[str, Adjustment]] = {}
-        """The shifts and transpositions by device and layout, kept over a loose cable."""
+        """The shifts and transpositions by device and layout, kept while a device is unplugged."""
 
     @property
     def devices(self) -> list[KeyboardDevice]:
@@ -83,7 +83,10 @@ class Hotplug:
                     self._next_expression = now + _EXPRESSION_SECONDS
 
     def scan(self) -> None:
-        """Notice what has come and gone. Unplugging is silent, so this has to be called often."""
+        """Find the devices that were plugged in or unplugged.
+
+        Call it often: no event announces them.
+        """
         if self._shared.settings.ignore != self._ignored:
             self._ignore(self._shared.settings.ignore)
         try:

@@ -1,4 +1,4 @@
-"""Finding out what is behind an input, and which output leads back to it."""
+"""Finds out which device is on a MIDI input, and which MIDI output leads to that device."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _NOT_FOR_PLAYING = re.compile(
 
 
 def is_playable(names: list[str], ignored: tuple[str, ...] = ()) -> bool:
-    """Whether to open a port that goes by these names."""
+    """Whether a MIDI port with these names is for playing, and matches nothing in `ignored`."""
     if any(part.casefold() in name.casefold() for part in ignored for name in names):
         return False
     return not any(map(_NOT_FOR_PLAYING.search, names))
@@ -57,7 +57,10 @@ def recognise(
 
 
 class Identifier:
-    """Sends identity requests to one output at a time, so the input that replies is its partner."""
+    """Pairs each MIDI input with the output of the same device, by sending identity requests.
+
+    It asks one output at a time, so that a reply on an input shows which output it belongs to.
+    """
 
     def __init__(self, midi: AnyMidiSystem, warn: Callable[[str], None]) -> None:
         self._midi = midi
@@ -87,7 +90,7 @@ class Identifier:
         return source in self._untried or bool(self._asking and self._asking[0] == source)
 
     def go_on(self, free: list[str]) -> None:
-        """Ask the next of the `free` outputs, once the last has had its time."""
+        """Send an identity request to the next `free` output, once the last had time to reply."""
         now = time.monotonic()
         if self._asking and now < self._asked[self._asking[1].name] + _REPLY_SECONDS:
             return
@@ -109,7 +112,10 @@ class Identifier:
                 self._ask(source, opened)
 
     def partner(self, source: str) -> Port | None:
-        """The output that made this input reply, which is now the caller's to disconnect."""
+        """Return the output whose identity request `source` answered.
+
+        The caller must disconnect it.
+        """
         if not self._asked:
             return None
         self.forget(source)

@@ -43,9 +43,10 @@ class Intonation:
         self._sounding: list[float] = []
 
     def follow(self, beat: float, sounding: Sequence[float], part: str | None) -> bool:
-        """Note the score's place and its sounding Hz. Returns whether held keys may have to move.
+        """Record the score's beat and sounding frequencies.
 
-        Chords are pure if they are in any part. The settings of `part` come first.
+        Returns whether held keys may need retuning. Keys are tuned to pure chords if any part has
+        them on. The settings of `part` come first.
         """
         latest = {who: purity for at, who, purity in self._purities if at <= max(beat, 0)}
         in_order = (latest.get(who) for who in (part, None, *latest))
@@ -55,7 +56,10 @@ class Intonation:
         return bool(self._purity or before[0]) and before != (self._purity, self._sounding)
 
     def tuned(self, written: Sequence[Pitch], held: Sequence[Pitch | None]) -> list[Pitch]:
-        """The pitches of some keys, oldest first. `held` has each one's pitch if it sounds."""
+        """The pitches at which keys should sound, given their `written` pitches, oldest key first.
+
+        `held` has each key's present pitch, or None if it is not sounding yet.
+        """
         if self._nearest:
             return list(map(self._nearest, written))
         if not self._purity or not written:
@@ -67,10 +71,10 @@ class Intonation:
         return older + found[: len(keys)]
 
     def scored(self, keys: Mapping[RowCol, Pitch]) -> list[RowCol]:
-        """The keys of the score's sounding notes.
+        """The places of the keys that match the notes which the score is sounding.
 
-        Under a tempering those are all that sound at such a pitch, and under pure chords the
-        nearest to each.
+        Under a tempering, every key that is tempered to such a pitch matches. Under pure chords,
+        the key nearest to each note does.
         """
         if not self._sounding or not keys:
             return []
@@ -86,7 +90,10 @@ class Intonation:
         return [place for place, pitch in keys.items() if pitch in sounding]
 
     def _chord(self, keys: list[Member]) -> list[float]:
-        """One sounding note of each pitch class. Of too many, those nearest to a key's are kept."""
+        """The frequencies that the score is sounding, one for each pitch class.
+
+        If there are too many, those nearest to the pitch classes of `keys` are kept.
+        """
         classes = {round(math.log2(hz), 7) % 1: hz for hz in self._sounding}
         if len(classes) <= _MOST_CLASSES:
             return list(classes.values())

@@ -89,7 +89,7 @@ class KeyboardLink:
     ) -> None:
         """Send the keyboard the active score's pickled tunings, and its marks in order.
 
-        Unless the score `exists`, they only temper the keys, whose layouts stay as they are.
+        If `exists` is False, no score plays: the tunings only temper the keys, and layouts stay.
         """
         self._score = messages.ActiveScore(
             unpickled_on_arrival(score_tunings) if score_tunings else None, list(sections), exists

@@ -29,9 +29,9 @@ class Control(Enum):
 
 
 def unpickled_on_arrival(data: bytes) -> Any:
-    """Stands for a pickle's content, which is unpacked on arrival by the thread that reads.
+    """Wrap pickled bytes so that the process which receives them gets the unpickled object.
 
-    So a large score's tunings cost the daemon nothing, and hold up no key.
+    Its reading thread unpickles them, so large tunings cost the daemon nothing and delay no key.
     """
     return _Pickled(data)
 
@@ -121,7 +121,7 @@ class PromptChord(NamedTuple):
 
 
 class StrikeAgain(NamedTuple):
-    """The keys' sound has started afresh, without the notes that are held."""
+    """Asks the keyboard to strike its held notes again, since the keys' sound has restarted."""
 
 
 # Either way.
@@ -152,9 +152,9 @@ class Request(NamedTuple):
 
 class KeysPlayed(NamedTuple):
     events: list[tuple[int, float, PlayedPitch | None]]
-    """A note's number, a time on the monotonic clock, and its tone, or None as it ends."""
+    """The presses and releases, each as (note number, monotonic time, pitch or None on release)."""
     afresh: bool = False
-    """Whether this is a new process, so that no key is down."""
+    """Whether the keyboard's process has just started, so that no earlier key is down."""
 
 
 class Press(NamedTuple):

@@ -49,7 +49,10 @@ class LiveNote:
 
 
 class NoteOutput(Protocol):
-    """Where notes are heard. It may ignore the moves and the end of one that it did not start."""
+    """An output that sounds live notes.
+
+    It may ignore `move` and `end` for a note it never started.
+    """
 
     def start(self, note: LiveNote) -> None: ...
 
@@ -78,7 +81,7 @@ class Notes:
         output.silence()
 
     def start(self, *notes: LiveNote) -> None:
-        """Start some notes in tune, and then move the held ones that have to make room."""
+        """Tune and start some notes, and then retune any held notes whose pitch they change."""
         for note in notes:
             self.sounding[note], note.transposition = None, self._transposition
         moved = self._tune()

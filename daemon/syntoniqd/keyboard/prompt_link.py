@@ -23,7 +23,10 @@ class PromptLink:
         self._silenced: dict[int, set[int]] = {}
 
     def hold(self, prompt: int, notes: dict[int, tuple[str, str]]) -> list[int]:
-        """Set a prompt's chord, and return its silenced strikes. Raises `LiteralError`."""
+        """Set the notes that a prompt holds, and return the numbers of any that were silenced.
+
+        `notes` has each note's pitch and name, by number. Raises `LiteralError` for a bad pitch.
+        """
         before = self._held.get(prompt, {})
         self._held[prompt] = {
             strike: before.get(strike) or (parse_pitch(pitch), name)

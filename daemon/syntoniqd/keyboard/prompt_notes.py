@@ -1,4 +1,7 @@
-"""The notes that prompts hold. They sound and light keys as played ones do, but are no presses."""
+"""The notes that chord prompts hold.
+
+They sound and light keys as played notes do, but are not reported as key presses.
+"""
 
 from __future__ import annotations
 

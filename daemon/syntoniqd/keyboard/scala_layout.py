@@ -19,7 +19,10 @@ from syntoniq.writing.words import quoted
 from syntoniqd.client import ControlError
 
 _LARGEST_KB = 256
-"""Far more than any scale needs. The daemon's own process reads the file, and must not stall."""
+"""The size limit on a Scala file for the keys, far more than any scale needs.
+
+The daemon's own process reads the file, and must not stall.
+"""
 _NUMBERED = re.compile("s[0-9]+")
 _REFERENCE = re.compile(r"@ABL[ \t]+REFERENCE_PITCH\b(.*)")
 _OCTAVE_NOTE_AND_HZ = re.compile(
@@ -34,9 +37,9 @@ def scala_files(path: Path) -> list[Path]:
 
 
 def read_scala(files: list[Path]) -> tuple[ScoreTunings, list[str]]:
-    """The tunings of a score that only uses these files, and warnings. Raises `ControlError`.
+    """Compile a Scala file, with any keyboard map, and return its tunings and its warnings.
 
-    The scale has the file's name, which no built-in one has.
+    The scale is named after the file, so it clashes with no built-in one. Raises `ControlError`.
     """
     for file in files:
         if not file.name.isprintable():

@@ -20,7 +20,10 @@ from syntoniqd.settings.schema import KeyboardSettings
 
 
 class KeyTimes:
-    """Logs when keys go down and up. It is an output, but logs only notes given to `struck`."""
+    """Logs the times at which keys go down and up.
+
+    It learns of releases by acting as a note output, and logs only notes given to `struck`.
+    """
 
     def __init__(self) -> None:
         self._down: set[LiveNote] = set()
@@ -105,7 +108,10 @@ class SharedState:
         return self._offers[kind]
 
     def chosen(self, kind: str, device: str | None = None) -> str:
-        """Return the layout in use. A choice that the score lacks is kept until it returns."""
+        """Return the name of the layout in use on a kind of keyboard, or on one device.
+
+        A chosen layout that the score lacks is passed over, and applies again when it returns.
+        """
         offers = self.offers(kind)
         wishes = (self.choices.get(f"{kind}:{device}"), self.choices.get(kind), *offers)
         return next(wish for wish in wishes if wish is not None and wish in offers)
@@ -143,7 +149,10 @@ class SharedState:
         self.stale = True
 
     def report_keys(self) -> None:
-        """Report the keys played. `strike` does not, so that no note waits for a spelling."""
+        """Send the daemon the keys played since the last call.
+
+        This is kept out of `strike`, so that no note waits for its name to be worked out.
+        """
         for keyboard, note in self._unreported:
             played = {"keyboard": keyboard, "velocity": note.velocity}
             self.send(messages.Event({"event": "key", **note.described, **played}))

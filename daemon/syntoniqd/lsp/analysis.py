@@ -1,4 +1,4 @@
-"""What one compile of a document leaves for the editor to ask about."""
+"""Compiles a document, and keeps the results that the editor's requests are answered from."""
 
 from __future__ import annotations
 
@@ -95,11 +95,11 @@ class Analysis:
         return None if offset is None else token_at(self.tokens, offset)
 
     def place(self, span: Span) -> tuple[Buffer, Span]:
-        """The file in which a span of the reading is written, and where."""
+        """Turn a span of the macro-expanded text into the file and span where it is written."""
         return self.locate(self.reading.reporter.expansion.real(span) if self.reading else span)
 
     def locate(self, real: Span) -> tuple[Buffer, Span]:
-        """Return the file in which a span of the Score is written, and where."""
+        """Turn a span of the compiled Score into the file and span where it is written."""
         source, span = self._whole.locate(real)
         return self.buffer_of(source), span
 
@@ -110,13 +110,13 @@ class Analysis:
 
 
 def start_in(whole: Source, buffer: Buffer) -> int:
-    """The offset at which a score has a buffer's text."""
+    """The offset at which an included buffer's text starts in the score's source, or else 0."""
     starts = (file.start for file in whole.included if file.source.path == buffer.source.path)
     return next(starts, 0)
 
 
 def expanded(reading: Reading, buffer: Buffer, offset: int) -> int | None:
-    """Where a character of the buffer first comes in the reading's text."""
+    """Turn an offset in the buffer into its first offset in the macro-expanded text, if any."""
     reporter = reading.reporter
     if reporter.report.source.included and offset == len(buffer.source.text):
         offset -= 1  # a cursor at the very end stands for what is before it
@@ -167,7 +167,10 @@ def _as_part_of(whole: Source, buffer: Buffer, read: Callable[[Path], Source]) -
 
 
 def _marks(reading: Reading, buffer: Buffer) -> list[tuple[str, Span]]:
-    """List the document's marks. One that another file's macro makes is shown at the call."""
+    """List each mark's label and place in the document, from the top down.
+
+    A mark that another file's macro makes is placed at the macro's call.
+    """
     expansion, whole = reading.reporter.expansion, reading.reporter.report.source
     marks = []
     for label, mark in reading.timeline.bookmarks.items():

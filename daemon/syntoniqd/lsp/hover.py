@@ -120,7 +120,10 @@ def _about_note(token: Token, reading: Reading) -> str | None:
 
 
 def _about_letters(name: str) -> str:
-    """The ratios that a generated name spells, which a newcomer may take for a staff's notes."""
+    """Hover text that gives the ratio of each letter in a generated note name. It may be empty.
+
+    A newcomer could take those letters for the notes of the staff.
+    """
     ratios = [f"{letter} is {LETTERS[letter]}" for letter in name if letter in LETTERS]
     text = f"\nletters are ratios in this scale: {', '.join(ratios or ['A and a are 1'])}"
     if _STAFF_NAME.fullmatch(name):

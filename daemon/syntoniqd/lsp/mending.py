@@ -27,7 +27,7 @@ _SIGNS = ("-", "+")
 
 class _Mend(NamedTuple):
     spoiled: int
-    """How many other chords it makes sour."""
+    """How many other chords this change of a note would make sour."""
     error: float
     title: str
     edits: list[types.TextEdit]
@@ -75,7 +75,7 @@ def _mends(analysis: Analysis, chord: Chord, place: int) -> Iterator[_Mend]:
 
 
 def _tied(score: Score, first: Segment) -> list[Segment]:
-    """The written notes that one note of a chord is made of."""
+    """The written notes, tied together, that make up the chord note which begins with `first`."""
     begins = first.start, first.span
     note = next(n for n in score.notes if any((s.start, s.span) == begins for s in n.segments))
     segments = (s for s in note.segments if first.start <= s.start < first.end)
@@ -83,7 +83,10 @@ def _tied(score: Score, first: Segment) -> list[Segment]:
 
 
 def _range_of_name(analysis: Analysis, note: Segment) -> types.Range | None:
-    """Where the document has a note's name, unless another file or a macro puts it together."""
+    """The range of a note's name in the document.
+
+    It is None if the note is written in another file, or put together by a macro.
+    """
     buffer, span = analysis.locate(note.span)
     if buffer is not analysis.buffer or buffer.source.text[span.start : span.end] != note.text:
         return None
@@ -101,7 +104,10 @@ def _tuning_of(analysis: Analysis, where: types.Range, note: Segment) -> Tuned |
 
 
 def _better_names(chord: Chord, note: Segment, tuned: Tuned) -> Iterator[str]:
-    """For each consonance that a note misses, the scale's nearest note, if that is much nearer."""
+    """Yield the names of the scale's notes that are better in tune with the chord than `note`.
+
+    For each consonance that it narrowly misses, the nearest is offered if that halves the miss.
+    """
     for other in dict.fromkeys(each.pitch for each in chord.written):
         pure = other * nearest_consonance(note.pitch.cents - other.cents).ratio
         if 1 < (miss := abs(pure.cents - note.pitch.cents)) <= MISS_CENTS:
@@ -112,7 +118,7 @@ def _better_names(chord: Chord, note: Segment, tuned: Tuned) -> Iterator[str]:
 
 
 def _named_near(gamut: Gamut, written: str, wanted: Pitch) -> Iterator[tuple[float, str]]:
-    """Notes of a scale, each with its cents from an interval. The likeliest spellings are first."""
+    """Yield (cents away from `wanted`, name) for a scale's notes, the likeliest spellings first."""
     stem = split_note(written)[0]
     names = [stem[:-1]] if stem.endswith(_SIGNS) else []
     if gamut.generator and is_simple(wanted):

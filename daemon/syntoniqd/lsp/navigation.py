@@ -1,4 +1,4 @@
-"""Finding one's way: the marks as an outline, and where each name is defined."""
+"""Navigation in the editor: an outline of the marks, and where each name is defined."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Between offsets in a score's text and the positions that an editor counts in."""
+"""Converts between offsets in a score's text and the editor's line and column positions."""
 
 import re
 from bisect import bisect_left

@@ -45,9 +45,9 @@ def actions(
 
 
 def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | None:
-    """Return the first and last bar of the selection or the cursor's line.
+    """Return the numbers of the first and last bar in the selection, or on the cursor's line.
 
-    It is None if those numbers would not lead back to the same music.
+    Returns None if playing those bar numbers would not give the selected music.
     """
     buffer, score = analysis.buffer, analysis.score
     if not score or not score.meters:

@@ -36,9 +36,9 @@ def hints(analysis: Analysis) -> Iterator[types.Diagnostic]:
 
 
 def suspects(chord: Chord) -> list[int]:
-    """The places of a chord's notes, from the one that misses its consonances most.
+    """The indexes of a chord's notes, with the note that is most out of tune first.
 
-    Of two that miss alike, the one that came later is first.
+    Of two that are equally out of tune, the one that started later is first.
     """
     misses = _misses(tuple(segment.pitch.cents for segment in chord.written))
     return sorted(range(len(misses)), key=lambda n: (-misses[n], -chord.written[n].start, -n))
@@ -71,7 +71,10 @@ def chords_in(analysis: Analysis, selection: types.Range) -> list[Chord]:
 
 
 def about_chord(analysis: Analysis, position: types.Position) -> str:
-    """The reading of a note's first sour chord, or else its first, for a hover. It may be empty."""
+    """Hover text that describes the chord which the note at `position` is in, or "" for none.
+
+    If the note is in several chords, a sour one is preferred.
+    """
     found = [chord.reading for chord in chords_in(analysis, types.Range(position, position))]
     if not found:
         return ""

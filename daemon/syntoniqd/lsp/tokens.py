@@ -1,4 +1,4 @@
-"""What each word of a score is, judged by its place alone, so that broken text has tokens too."""
+"""Splits a score into tokens, classing each word by its place alone, so broken text works too."""
 
 from __future__ import annotations
 
@@ -114,7 +114,7 @@ def _token(match: re.Match[str], group: str, statement: Statement) -> Token:
 
 
 def _stop(offset: int, statement: Statement) -> Token:
-    """An empty token, which tells `scan` where to go on."""
+    """Make an empty token, which tells `scan` the offset at which to resume."""
     return Token(Span(offset, offset), Role.SIGN, "", statement)
 
 

@@ -1,4 +1,4 @@
-"""Messages from bytes that come one event at a time, where a SysEx may take several."""
+"""Decodes MIDI bytes into messages, joining a SysEx that arrives in several pieces."""
 
 from __future__ import annotations
 

@@ -23,7 +23,10 @@ class JackOutputs(Outputs):
     system = "jack"
 
     def __init__(self, client: str, on_gone: Callable[[], None]) -> None:
-        """`on_gone` is called on a thread of JACK's, after which any call here may crash."""
+        """Open and activate a JACK client with the name `client`.
+
+        JACK's thread calls `on_gone` if the server goes, after which any call here may crash.
+        """
         self._client = open_client(client)
         import jack
 

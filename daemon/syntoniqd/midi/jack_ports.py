@@ -26,7 +26,10 @@ _NO_PORT = f"the JACK server has no room for another port, or {RTMIDI} cannot re
 
 class JackMidi(MidiSystem[RtMidiPort]):
     def __init__(self, on_gone: Callable[[], None]) -> None:
-        """`on_gone` is called on a thread of JACK's, after which any call here may crash."""
+        """Open the JACK client that manages the connections, or raise `MidiError`.
+
+        JACK's thread calls `on_gone` if the server goes, after which any call here may crash.
+        """
         rtmidi = load_rtmidi()
         self._api = rtmidi.API_UNIX_JACK
         if self._api not in rtmidi.get_compiled_api():

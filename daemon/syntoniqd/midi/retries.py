@@ -18,7 +18,7 @@ class _Failure(NamedTuple):
 
 class Retries:
     def __init__(self, kind: str, warn: Callable[[str], None]) -> None:
-        """`kind` is what the warning calls these ports, such as "MIDI input"."""
+        """Start with no failures. `kind` names the ports in warnings, such as "MIDI input"."""
         self._kind, self._warn = kind, warn
         self._failures: dict[str, _Failure] = {}
 

@@ -46,7 +46,7 @@ def load_rtmidi() -> Any:
 
 
 class RtMidiPort(Port):
-    """A client with one port, which is not open yet. Raises `MidiError`."""
+    """An RtMidi client with a single port, closed until `open`. Making it can raise `MidiError`."""
 
     def __init__(self, api: int, direction: Direction, client: str = "", name: str = "") -> None:
         rtmidi = load_rtmidi()
@@ -75,7 +75,7 @@ class RtMidiPort(Port):
             raise
 
     def others(self) -> list[str]:
-        """The ports that it could be connected to."""
+        """The names of the ports that this port could be connected to."""
         with _opening():
             return list(filter(None, self._midi.get_ports()))
 
@@ -98,7 +98,7 @@ class RtMidiPort(Port):
 
 
 class NativeMidi(MidiSystem[RtMidiPort]):
-    """CoreMIDI on macOS."""
+    """The platform's own MIDI system, through RtMidi: CoreMIDI on macOS."""
 
     def __init__(self) -> None:
         rtmidi = load_rtmidi()

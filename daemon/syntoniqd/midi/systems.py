@@ -34,7 +34,10 @@ def open_outputs(api: str, client: str, on_gone: Callable[[], None]) -> Outputs:
 
 
 def _choose(api: str, native: Callable[[], T], jack: Callable[[], T]) -> T:
-    """Open the system that `api` names. `auto` takes one, as a bridge shows a device on both."""
+    """Open the MIDI system that `api` names. For `auto`, try the native one and then JACK.
+
+    Only one is opened, since a bridge between them would show each device twice.
+    """
     if api != "auto":
         return jack() if api == "jack" else native()
     try:

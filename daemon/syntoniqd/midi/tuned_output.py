@@ -28,7 +28,7 @@ class Expression(NamedTuple):
 
 
 class TunedNote(Protocol):
-    """A note that an output can play. It must compare by identity, one object to a strike."""
+    """A note that a tuned output can play. Each strike is its own object, compared by identity."""
 
     @property
     def hz(self) -> float:
@@ -76,7 +76,10 @@ class TunedOutput(ABC):
         synthesizer: Synthesizer | None = None,
         bend_range: int = spec.MPE_BEND_RANGE,
     ) -> None:
-        """`warn` hears once of each way in which the notes do not fit."""
+        """Make an output that writes MIDI bytes to `send`.
+
+        `warn` is called once for each different problem in playing the notes.
+        """
         self._send, self._warn_once, self._bend_range = send, cache(warn), bend_range
         self._synth = synthesizer or Synthesizer()
         self._channel = PART_CHANNELS[self._synth.outputs % len(PART_CHANNELS)]
@@ -97,7 +100,10 @@ class TunedOutput(ABC):
             self.greet()
 
     def set_sound(self, sound: Sound, volume: int) -> None:
-        """Play as a part of the score from now on. Sounding notes keep their instrument."""
+        """Set the instrument and volume of the score's part that this output plays.
+
+        Notes that are already sounding keep their instrument.
+        """
         self._sound, self._volume = sound, volume
         for channel in {c for held in self._own.values() for c in self._controlled(held.channel)}:
             self._mix(channel, sound)
@@ -117,7 +123,10 @@ class TunedOutput(ABC):
         self._strike(held, note)
 
     def move(self, note: TunedNote) -> None:
-        """Update a note's pitch and expression. One that cannot be bent so far is struck again."""
+        """Update a note's pitch and expression.
+
+        A note that cannot be bent so far is struck again.
+        """
         if not (held := self._synth.playing.get(note)):
             return
         semitones = _semitones(note)
@@ -150,9 +159,9 @@ class TunedOutput(ABC):
 
     @abstractmethod
     def _tune(self, semitones: float) -> tuple[int, int]:
-        """Make a free channel and key sound at that pitch.
+        """Tune a free MIDI channel and key to a pitch, and return the two.
 
-        It counts on nothing that was sent before: a synthesizer can be switched on, or reset,
+        It relies on nothing that was sent before: a synthesizer can be switched on, or reset,
         behind a port that was connected all along.
         """
 
@@ -170,7 +179,7 @@ class TunedOutput(ABC):
     def _free(self, held: _Held) -> None: ...
 
     def _controlled(self, channel: int) -> tuple[int, ...]:
-        """Where the controllers of a note on that channel go."""
+        """The MIDI channels that get the controller messages for a note on `channel`."""
         return (channel,)
 
     @property

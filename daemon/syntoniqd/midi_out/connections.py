@@ -1,4 +1,4 @@
-"""Our ports and what they are connected to, kept as the settings ask."""
+"""Opens the score's MIDI output ports, and keeps them connected as the settings ask."""
 
 from __future__ import annotations
 
@@ -85,7 +85,10 @@ class Connections:
         return {(port, to) for port in self._open for to in self.outputs.peers(port)}
 
     def _wanted(self, there: list[str]) -> Iterator[Connection]:
-        """Yield the connections in the settings. An exact name wins, then the last choice."""
+        """Yield the connections that `midi_out.connect` asks for, among the ports that are `there`.
+
+        If several ports fit an entry, an exact name wins, and then the port that was chosen before.
+        """
         setup, before = self._player.setup, {to for _, to in self._asked}
         for entry in setup.settings.connect:
             own, equals, name = (word.strip() for word in entry.partition("="))

@@ -23,7 +23,11 @@ class MidiOutLink:
         restate: Callable[[], None],
         warn: Callable[[str], None],
     ) -> None:
-        """`engine` is the socket of the engine's batches, and `restate` asks it for a first one."""
+        """Prepare the link, without starting the process.
+
+        `engine` is the socket on which the engine sends batches of events. `restate` asks the
+        engine to begin again with a batch of all that is sounding.
+        """
         self.process: Supervisor | None = None
         self._descriptors, self._restate, self._warn = [ring, engine], restate, warn
         self._setup: messages.Setup | None = None
@@ -57,9 +61,10 @@ class MidiOutLink:
             await self._leaving
 
     def _run_if_wanted(self, *, afresh: bool = False) -> None:
-        """Make the process match the setup. `afresh` restarts it, as another MIDI system needs.
+        """Start, update or stop the process, to match the setup.
 
-        JACK's client may end only with its process.
+        `afresh` restarts it, as a change of MIDI system needs, since a JACK client may end only
+        with its process.
         """
         if self._leaving:
             return  # two would take each other's batches

@@ -60,7 +60,10 @@ class Batch(NamedTuple):
 
 
 class ByHand(NamedTuple):
-    """The connections that `connect` did not ask for, which a new process makes again."""
+    """The MIDI connections that the user made outside the settings.
+
+    A new process restores them.
+    """
 
     connections: frozenset[Connection]
 

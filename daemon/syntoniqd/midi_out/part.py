@@ -1,4 +1,4 @@
-"""One part of the score on its way to a synthesizer. It knows its notes even with no port."""
+"""Plays one part of the score on a synthesizer. It tracks the part's notes even with no port."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ class MidiPart:
 
     @property
     def is_moving(self) -> bool:
-        """Whether a glide or a hairpin is to be followed."""
+        """Whether the part has notes sounding with a glide or a hairpin that is not finished."""
         courses = [self._level, *(note.pitch for note in self._notes.values())]
         return bool(self._notes) and any(course.moves_after(self._followed) for course in courses)
 

@@ -1,4 +1,4 @@
-"""The engine's events as MIDI, each when its time comes. Its only clock is `advance`."""
+"""Sends the engine's events as MIDI when each is due. It learns the time only from `advance`."""
 
 from __future__ import annotations
 
@@ -33,7 +33,11 @@ class BeatClock:
         """The tick number that a follower expects next, or None while it is stopped."""
 
     def tick(self, number: int) -> None:
-        """Send a clock tick. After a leap it waits for a sixteenth, the unit of a song position."""
+        """Send MIDI clock tick `number`.
+
+        After a jump, the clock stops and resumes on the next sixteenth, the unit of a song
+        position.
+        """
         if number != self._expected:
             self.stop()
             sixteenths, between = divmod(number, _TICKS_A_SIXTEENTH)
@@ -105,7 +109,7 @@ class MidiPlayer:
             part.output = None
 
     def join(self, ports: Container[str]) -> None:
-        """Start afresh on ports that reach one synthesizer, whatever was left sounding there."""
+        """Reset the synthesizer that `ports` all lead to, and strike its sounding notes again."""
         if CLOCK in ports and self.setup.settings.clock:
             self._clock.stop(even_if_stopped=True)
         names = [name for name in self.setup.parts if name in ports]

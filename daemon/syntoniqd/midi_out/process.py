@@ -56,9 +56,9 @@ class RingClock:
 
 
 def lead(device: Device, midi_system: str) -> float:
-    """Seconds by which a message has to be sent before its frame is taken.
+    """How many seconds before the audio output takes a frame its MIDI message must be sent.
 
-    Within JACK it leaves a period later, and then has the same way to go as the sound.
+    If both go through JACK, the message leaves a period later, and then has the sound's latency.
     """
     together = device.output == midi_system == "jack"
     return device.period / device.rate - (0 if together else device.latency)
@@ -79,7 +79,7 @@ class Sender:
         self._connections: Connections | None = None
         self._clock, self._device = RingClock(), Device("null")
         self._expected: int | None = None
-        """The number of the next batch, while it is in step."""
+        """The number of the next batch expected from the engine, or None while out of step."""
         self._problems: dict[str, float] = {}
         """The current problems, each with the time at which to report it."""
         self._heard = self._next_ask = self._next_refresh = self._next_try = 0.0

@@ -1,4 +1,4 @@
-"""Notes on their way from the keyboard's process to the callback that sounds them."""
+"""The pipe that carries notes from the keyboard's process to the keys' audio callback."""
 
 from __future__ import annotations
 

@@ -30,7 +30,7 @@ from syntoniqd.processes.common_messages import Complaint
 _MOST_PLAYERS = 4
 _PART = 1
 _LEVEL, _CHORD = 0.6, 4
-"""What a template reads as the part's dynamic and its number of notes."""
+"""The fixed dynamic level and number of notes that a template is told the keys' part has."""
 _SHORTEST_SECONDS = 0.03
 _UNHELD_SECONDS = 30
 
@@ -43,7 +43,7 @@ class _Voice(NamedTuple):
 
 
 class KeyPlayer:
-    """Plays the keys on one renderer, by the template's contract."""
+    """Plays the keys on one Csound renderer, giving each note a voice as a score's part would."""
 
     def __init__(self, renderer: Renderer, played: KeysInstrument, mixer_input: MixerInput) -> None:
         self.renderer, self.input = renderer, mixer_input
@@ -117,7 +117,10 @@ class KeySound:
         send: Callable[[object], None],
         keep_beating: Callable[[float], None] = lambda _: None,
     ) -> None:
-        """`keep_beating` is told for how many seconds a load may hold up the main thread."""
+        """Prepare to sound the key events that arrive on `pipe`.
+
+        `keep_beating` keeps the heartbeat going, for the seconds that loading a template may take.
+        """
         self._keep_beating = keep_beating
         self._pipe, self._keys, self._send = pipe, keys, send
         self._rate = self._frame = 0
@@ -125,7 +128,7 @@ class KeySound:
         self._volume = Fader(keys.gain)
         self._held: dict[int, key_pipe.KeyEvent] = {}
         self._players: list[KeyPlayer] = []
-        """The last one takes new notes."""
+        """The players that are still sounding, the oldest first. Only the last takes new notes."""
         self._coming: deque[tuple[KeyPlayer, bool]] = deque()
         """The players that wait to take over, each with whether it cuts off those before it."""
         self._spent: deque[KeyPlayer] = deque()
@@ -222,7 +225,10 @@ class KeySound:
         self._keep_beating(0)
 
     def _hand_over(self, new: KeyPlayer, cut_off: bool) -> None:
-        """Give new notes to `new`. Held keys stay with the old template, unless that must fade."""
+        """Make `new` the player that takes new notes.
+
+        Held keys stay on their old player, unless it has to be faded out, when they move to `new`.
+        """
         for age, old in enumerate(reversed(self._players), 1):
             if cut_off or old.renderer.orchestra.drones or age >= _MOST_PLAYERS:
                 old.input.fade_out(self._frame)

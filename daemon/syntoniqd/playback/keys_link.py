@@ -24,7 +24,10 @@ class KeysPlaybackLink:
         warn: Callable[[str], None],
         on_audio: Callable[[Block], None] | None,
     ) -> None:
-        """`on_ready` is called when a new process can take the notes that are held."""
+        """Prepare the link and the pipe for key events, without starting the process.
+
+        `on_ready` is called when a new process can take the notes that are held.
+        """
         self.playback: PlaybackLink | None = None
         self._on_ready, self._on_change, self._warn = on_ready, on_change, warn
         self._on_audio, self._audio = on_audio, settings.audio

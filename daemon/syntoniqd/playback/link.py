@@ -32,7 +32,7 @@ class PlaybackLink:
         self.opened: messages.Opened | None = None
         self.underruns = 0
         self.troubled = False
-        """Whether underruns have kept coming."""
+        """Whether the output has had repeated underruns."""
         self._setup = messages.Setup(request, None, keys)
         self._on_message, self._recent = on_message, RecentUnderruns()
         self.process = Supervisor(

@@ -30,7 +30,7 @@ class Setup(NamedTuple):
 
     request: Request
     best: str | None
-    """The best output that has opened so far, which is the one to wait for."""
+    """The most preferred audio system that has opened so far, which a new process waits for."""
     keys: Keys | None
     """The keys' sound. With none, the process plays the score's ring."""
 

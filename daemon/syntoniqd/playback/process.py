@@ -105,7 +105,10 @@ class Playback:
         found.switch.pull = self._source.pull
 
     def _detect_stall(self, found: Found) -> None:
-        """Detect an output that has stopped. It counts checks, not seconds, in case we stalled."""
+        """Raise `DeviceError` if the output has stopped pulling, or report a template that hangs.
+
+        It counts checks and not seconds, in case this process was itself stalled.
+        """
         output, switch = found
         self._idle_looks = self._idle_looks + 1 if switch.pulls == self._pulls else 0
         self._pulls, idle = switch.pulls, self._idle_looks * _CHECK_SECONDS

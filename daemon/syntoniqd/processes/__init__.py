@@ -1,1 +1,4 @@
-"""Keeping faults in their process: the daemon has a `supervisor`, and a child its `parent`."""
+"""Starts and watches child processes, so that a fault stays in one process.
+
+The daemon's side is in `supervisor`, and the child's side in `parent`.
+"""

@@ -29,7 +29,10 @@ _MOST_DESCRIPTORS = 8
 
 class ForkServer:
     def __init__(self, requests: socket.socket, scratch: str, variables: dict[str, str]) -> None:
-        """A child has the environment of whoever asks for it, with these `variables` added."""
+        """Prepare to fork a child for each request that arrives on `requests`.
+
+        A child has the environment of whoever asks for it, with these `variables` added.
+        """
         self._requests, self._scratch, self._variables = requests, scratch, variables
         self._controls: dict[int, socket.socket] = {}
         self._ended, self._alarm = socket.socketpair()

@@ -28,7 +28,10 @@ def is_pipewire() -> bool:
 
 @contextlib.contextmanager
 def opening_jack_client() -> Iterator[None]:
-    """The block in which any library opens a client. Raises `NoServerError` in place of it."""
+    """Hold the JACK lock while the `with` block opens a client, through any library.
+
+    If no server is running, it raises `NoServerError` and the block does not run.
+    """
     with jack_lock():
         if not server_may_be_running():
             raise NoServerError

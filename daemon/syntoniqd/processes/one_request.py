@@ -10,7 +10,10 @@ _ANSWER_SECONDS = 20
 
 
 def answer_to(request: object, folder: str) -> Any:
-    """Start a folder's process and wait for its answer. Raises OSError or EOFError."""
+    """Start the child process of the package `folder`, send it `request`, and return its answer.
+
+    Raises OSError or EOFError.
+    """
     with contextlib.closing(Process(folder)) as child:
         child.line.settimeout(_ANSWER_SECONDS)
         child.line.sendall(pack(request))

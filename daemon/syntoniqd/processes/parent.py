@@ -1,4 +1,4 @@
-"""A child process's line to the daemon."""
+"""A child process's connection to the daemon."""
 
 import contextlib
 import os
@@ -34,7 +34,10 @@ class Parent:
         self._outbox.put(message)
 
     def beat(self) -> None:
-        """Show that the work is going on. Call it at least a few times a second."""
+        """Send the daemon a heartbeat, to show that we are not hung.
+
+        Call it at least a few times a second.
+        """
         if time.monotonic() - self._last_beat > 0.19:
             self._last_beat = time.monotonic()
             self.send(HEARTBEAT)

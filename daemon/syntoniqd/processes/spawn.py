@@ -72,7 +72,10 @@ def use_fork_server(server: socket.socket) -> None:
 
 
 class Process:
-    """Runs `main(line, *descriptors)` of a folder's process.py, while this object's owner lives."""
+    """A child process that runs `main(line, *descriptors)` from a folder's process.py.
+
+    It does not outlive the process that made this object.
+    """
 
     def __init__(self, folder: str, descriptors: Sequence[int] = ()) -> None:
         """Ask the fork server for the child. Raises OSError."""

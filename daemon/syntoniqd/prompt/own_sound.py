@@ -23,7 +23,10 @@ class OwnSound:
     def __init__(
         self, settings: Settings, played: Callable[[], KeysInstrument], warn: Callable[[str], None]
     ) -> None:
-        """`played` gives the instrument. It is called if needed, and may raise `ControlError`."""
+        """Prepare to sound the prompt's chords, without opening an output yet.
+
+        `played` gives the instrument. It is called if needed, and may raise `ControlError`.
+        """
         self._settings, self._played, self._warn = settings, played, warn
         self._outputs = contextlib.AsyncExitStack()
         self._pipes: list[int] | None = None
@@ -45,7 +48,10 @@ class OwnSound:
                     self._warn(problem)
 
     async def hold(self, notes: Sounding) -> None:
-        """Sound the notes. Outputs open at a first note, so a restarting daemon keeps its card."""
+        """Sound these notes, and end any others.
+
+        Outputs open only at the first note, to leave the sound card free for a restarting daemon.
+        """
         if notes:
             await self.open()
         elif self._sent and not self._pipes:

@@ -23,7 +23,7 @@ def score_tuning(part: str | None) -> tuple[Gamut, Pitch, float]:
 
 
 def _gamut(scale: str, path: Path) -> Gamut:
-    """Read a scale's note names from the score's file, since a Score keeps only one a degree."""
+    """Read a scale's note names from the score's file, since a Score keeps one name per degree."""
     if scale in STANDARD_SCALES:
         return Reading(Report(Source.from_text(path, "syntoniq(version=1)"))).scales.built_in(scale)
     try:

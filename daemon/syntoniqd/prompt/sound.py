@@ -1,4 +1,4 @@
-"""Keeping the chord heard: through the daemon while one can sound it, and otherwise by itself."""
+"""Keeps the prompt's chord sounding: through the daemon if it can, or else on its own output."""
 
 from __future__ import annotations
 
@@ -30,7 +30,10 @@ class DaemonSound:
     def __init__(self) -> None:
         self._streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
         self._greeting_seconds: float = _ANSWER_SECONDS
-        """The timeout for connecting. It is short after the first, as it delays our own sound."""
+        """The timeout for connecting to the daemon.
+
+        It is short after the first attempt, since waiting delays the prompt's own sound.
+        """
 
     async def hold(self, notes: Sounding) -> Json:
         """Send the daemon the `chord` command and return its result, or raise `ControlError`."""

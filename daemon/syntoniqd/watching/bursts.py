@@ -20,7 +20,10 @@ _INDEX_ENTRY = struct.Struct(">II4xI16x20s")
 
 
 class Bursts:
-    """Each score that is added is handed to `on_alone` or to `on_among_others`."""
+    """Tells a score that is saved alone from scores that change together, as in a git checkout.
+
+    Each added score goes to `on_alone` or to `on_among_others`.
+    """
 
     def __init__(
         self,
@@ -30,7 +33,7 @@ class Bursts:
     ) -> None:
         self._on_alone, self._on_among_others, self._on_end = on_alone, on_among_others, on_end
         self._held: dict[Path, None] = {}
-        """The names of the burst's only file so far, held until it is known to be alone."""
+        """The paths of the only file that has changed so far, held back in case others follow."""
         self._burst: set[Path] = set()
         self._several = False
         self._timer: asyncio.TimerHandle | None = None

@@ -1,4 +1,4 @@
-"""What the watcher asks of the system's file events."""
+"""The interface through which the watcher gets the operating system's file events."""
 
 from __future__ import annotations
 
@@ -24,7 +24,10 @@ class FolderWatches(ABC):
     """Watches the root at any depth, and other folders without their subfolders."""
 
     def __init__(self, root: Path, on_change: OnChange, on_refusal: OnRefusal) -> None:
-        """`on_change` is called on the event loop, and `on_refusal` from `arrange`."""
+        """Prepare to watch `root`. Watching begins at `arrange`.
+
+        `on_change` is called on the event loop, and `on_refusal` from `arrange`.
+        """
         self._root, self._on_change, self._on_refusal = root, on_change, on_refusal
 
     @abstractmethod

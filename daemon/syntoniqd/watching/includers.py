@@ -49,7 +49,10 @@ class Includers:
         return list(by_real.values())
 
     def _holds(self, outer: Path, inner: Path) -> bool:
-        """Whether `outer` includes `inner`. False in a cycle, or no file would show the error."""
+        """Whether the file `outer` includes the file `inner`.
+
+        False if they include each other, since otherwise neither would show that error.
+        """
         included = self._included(outer)
         return (
             bool(included)

@@ -32,7 +32,10 @@ class _Recent:
 
 
 class NetworkPoller:
-    """Looks at every followed file in each poll, and at the scores and folders in turn."""
+    """Finds saves in network folders by polling.
+
+    Each poll checks every followed file, and as many scores and folders as it has time for.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,10 @@ class NetworkPoller:
         on_save: Callable[[Path], None],
         on_folders_changed: Callable[[], None],
     ) -> None:
-        """`known` has each file as it was last reported, and is for the caller to keep so."""
+        """Prepare to poll, with nothing to look at yet.
+
+        `known` has each file's signature as last reported. The caller keeps it up to date.
+        """
         self._known, self._on_save, self._on_folders_changed = known, on_save, on_folders_changed
         self._followed: set[Path] = set()
         self._scores: set[Path] = set()
@@ -107,7 +113,7 @@ class NetworkPoller:
 
 
 def _turn(left: list[Path], everything: set[Path]) -> Iterator[Path]:
-    """Takes from `left` for as long as a turn lasts, and fills it again once it is used up."""
+    """Pop and yield paths from `left` until time is up. Refill it from `everything` once empty."""
     deadline = time.monotonic() + _TURN_SECONDS
     while left and time.monotonic() < deadline:
         yield left.pop()

@@ -35,7 +35,7 @@ _VANISHED_SECONDS = 0.3
 _POLL_SECONDS = 1.0
 _REST_SECONDS, _LONGEST_REST_SECONDS = 0.02, 3.0
 _POLL_SHARE, _REVIEW_SHARE = 0.02, 0.3
-"""The largest share of the time spent scanning a large folder: idly, and while it changes."""
+"""The largest share of the time spent scanning a large folder: when idle, and while it changes."""
 _SCORES_A_TURN = 20
 _SUFFIXES = tuple(NOTATIONS)
 
@@ -47,7 +47,10 @@ class Watcher:
     def __init__(
         self, root: Path, on_save: Callable[[Path, bool], None], warn: Callable[[str], None]
     ) -> None:
-        """`on_save` gets the file, and whether it is one of the folder's scores."""
+        """Prepare to watch the folder `root`. Watching begins at `start`.
+
+        `on_save` gets each saved file, and whether it is one of the folder's scores.
+        """
         self._root, self._on_save, self._warn = root, on_save, warn
         self._inside = os.path.join(root, "")
         self._loop = asyncio.get_running_loop()
@@ -91,7 +94,10 @@ class Watcher:
         self._watches.stop()
 
     def follow(self, paths: Iterable[Path]) -> None:
-        """Also report these files, ahead of the scores, and no longer those of the last call."""
+        """Set the extra files whose saves are reported, replacing those of the last call.
+
+        Their saves are reported ahead of those of the folder's scores.
+        """
         if (followed := set(paths)) != self._followed:
             for path in self._followed - followed - self._scores:
                 self._signatures.pop(path, None)
@@ -213,12 +219,15 @@ class Watcher:
             await asyncio.sleep(_rest_after(self._loop.time() - began))
 
     def _poll(self, followed: set[Path]) -> tuple[_Names, set[Path], set[Path]]:
-        """The files' names, those on a network, and those of the rest that seem to differ."""
+        """Check the followed files, and return three results.
+
+        They are the paths by real name, the files on a network, and the others that seem changed.
+        """
         on_network = set(filter(network_type, followed))
         return _by_name(_real_names(followed)), on_network, self._differing(followed - on_network)
 
     async def _review_forever(self) -> None:
-        """Keeps the watches true, and polls the scores for whatever they could not report."""
+        """Keep the folder watches up to date, and poll the scores for changes with no event."""
         took = 0.0
         while True:
             await _wait(self._review_due, max(_POLL_SECONDS, took / _POLL_SHARE))
@@ -241,7 +250,11 @@ class Watcher:
     def _review(
         self, scores: set[Path], folders_changed: bool
     ) -> tuple[set[Path], set[Path], set[Path]]:
-        """The scores that a search found, those on a network, and others that seem to differ."""
+        """Update the folder watches, and check the scores for changes.
+
+        Returns the scores that a new search found, if one was needed; the scores on a network; and
+        the others that seem changed.
+        """
         self._linked_scores = _by_name((n, f) for n, f in _real_names(scores) if n != str(f))
         names = (*self._linked_scores, *self._followed_names)
         folders = {Path(name).parent for name in names if not self._is_in_sight(name)}
@@ -260,7 +273,10 @@ class Watcher:
 
 
 def _rest_after(seconds: float) -> float:
-    """How long to pause after work that took this long. A server's stall earns no long pause."""
+    """How long to pause after a scan that took `seconds`.
+
+    The pause is capped, in case a server stalled.
+    """
     return min(max(_REST_SECONDS, seconds / _REVIEW_SHARE), _LONGEST_REST_SECONDS)
 
 

@@ -1,4 +1,4 @@
-"""Whom a server answers: this machine's own pages, or those that have a secret."""
+"""Decides which requests the web server answers: those from this machine, or with the secret."""
 
 from __future__ import annotations
 
@@ -61,13 +61,13 @@ class SecretAccess(Access):
 
 
 class Turns:
-    """Limits the rate of guesses. Each device has its own queue, so one holds up no other."""
+    """Limits the rate of guesses at the secret, with a separate queue for each device."""
 
     def __init__(self) -> None:
         self._busy_until: dict[str | None, float] = {}
 
     def take(self, device: str | None, now: float) -> float | None:
-        """The seconds to wait, or None if the queue is full."""
+        """Queue a device's guess, and return the seconds to wait, or None if its queue is full."""
         self._busy_until = {d: until for d, until in self._busy_until.items() if until > now}
         until = self._busy_until.get(device, now) + _SECONDS_A_GUESS
         wait = max(0, until - now - _FREE_GUESSES * _SECONDS_A_GUESS)

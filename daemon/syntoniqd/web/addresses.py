@@ -1,4 +1,4 @@
-"""At which of this machine's addresses a tablet may find it. Nothing is sent to find out."""
+"""Finds this machine's network addresses, at which a tablet may reach it. It sends no packets."""
 
 from __future__ import annotations
 

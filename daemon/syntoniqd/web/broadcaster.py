@@ -110,7 +110,7 @@ class Broadcaster:
             self._chords_changed.set()
 
     async def _read_chords(self) -> None:
-        """Finds each version's sour chords, after its roll is sent. No roll waits for them."""
+        """Find each version's sour chords once its piano roll is sent, so as to delay no roll."""
         while await self._chords_changed.wait():
             self._chords_changed.clear()
             while self.tabs and (unread := [d for d in self._drawn.values() if not d.intonation]):
@@ -128,7 +128,10 @@ class Broadcaster:
             tab.outbox.set_state("intonation", {"type": "intonation", "versions": found})
 
     def _drawing_of(self, version: Version) -> _Drawn | None:
-        """A version's drawing, unless it has none, or `temper` has replaced the version since."""
+        """What the tabs were sent to draw a version.
+
+        It is None if nothing was, or if `temper` has since replaced the version.
+        """
         drawn = self._drawn.get(version.number)
         return drawn if drawn and drawn.version.piece.sheet is version.piece.sheet else None
 

@@ -24,9 +24,10 @@ _LONGEST_RATIO = 24
 
 
 def intervals(engine: EngineLink, number: object, asked: list[object], beat: float) -> Json:
-    """The chord of some of the cue sheet's spellings, each asked for as its index and its part.
+    """Describe the chord that a page asks about, in the playing version with this `number`.
 
-    It is empty for a version that has gone.
+    Each note in `asked` is its index in the cue sheet's spellings, and its part. The chord is empty
+    if that version no longer plays.
     """
     if (playing := engine.playing) is None or playing.number != number:
         return described([], None)
@@ -48,7 +49,10 @@ def intervals(engine: EngineLink, number: object, asked: list[object], beat: flo
 
 
 def described(notes: list[Json], playing: Version | None, beat: float = 0) -> Json:
-    """Add the reading to rising notes, each with a `name`, its `hz`, and a `part` or a `scale`."""
+    """Describe a chord as JSON: its notes, its proportion, its error and whether it is sour.
+
+    `notes` go from the lowest up, each with a `name`, its `hz`, and a `part` or a `scale`.
+    """
     if not notes:
         return {"notes": [], "proportion": ""}
     tunings = tunings_of(playing) if playing else None
@@ -68,7 +72,7 @@ def described(notes: list[Json], playing: Version | None, beat: float = 0) -> Js
 
 
 def _scale_of(note: Json, tunings: ScoreTunings | None, beat: float) -> Scale | None:
-    """The scale in which a note is heard. A key has that of its layout, unless it is tempered."""
+    """The scale in which a note is heard. An untempered key is heard in its layout's scale."""
     name = note.get("scale", "")
     if tunings and (tunings.grid or not name):
         return tunings.scale_at(beat, note.get("part"))

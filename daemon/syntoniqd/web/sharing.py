@@ -23,7 +23,7 @@ async def sharing(session: Session, commands: Commands) -> AsyncIterator[None]:
 
 class Sharing(Handlers):
     def __init__(self, session: Session, shared: contextlib.AsyncExitStack) -> None:
-        """`shared` holds what is open while the live view is shared."""
+        """Prepare to share the live view. `shared` holds what is open while it is shared."""
         super().__init__(session)
         self._shared, self._turn = shared, asyncio.Lock()
 

@@ -108,7 +108,7 @@ class Tab:
             self.transport.abort()
 
     def transcribe(self, key: Json) -> None:
-        """Adds a key to the last notes. They are written out once for a whole burst of keys."""
+        """Add a played key to the tab's transcript, which is sent once for a burst of keys."""
         self._transcript.add(time.monotonic(), key["hz"], key["text"], key["scale"], key["base"])
         if not self._transcript_is_due:
             self._transcript_is_due = True

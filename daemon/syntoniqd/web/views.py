@@ -62,7 +62,10 @@ class View:
         return {"type": "notice", "level": level, "text": printable(self.text(text))}
 
     def text(self, message: str) -> str:
-        """A message, unless it names a file that the page may not see, and so may quote it."""
+        """Return a message as this page may see it.
+
+        A guest gets a stand-in if the message names a file outside the project, which it may quote.
+        """
         others = message.replace(os.path.join(self._session.root, ""), "./")
         return _HIDDEN if self._is_guest and _ABSOLUTE_OR_UPWARD.search(others) else message
 

@@ -1,4 +1,4 @@
-"""What every make of keyboard does, and what those with lights have in common."""
+"""The base classes for every make of keyboard, and for keyboards with lights."""
 
 from __future__ import annotations
 
@@ -47,11 +47,11 @@ class KeyboardDevice(ABC):
     def hear(self, message: mido.Message) -> None: ...
 
     def paint(self) -> bool:
-        """Bring the lights up to date, or some way towards it. True once they are."""
+        """Send the device some or all of its changed lights. True once all are up to date."""
         return True
 
     def leave(self) -> None:  # noqa: B027
-        """Put the device back in the mode that it has without us."""
+        """Put the device back in its normal mode, as it was before we took control of it."""
 
     def _play(self, message: mido.Message, place: RowCol, cycles: int = 0) -> None:
         """Handle the press or release of a key that has expression."""

@@ -17,7 +17,10 @@ _DIM = 0.14
 
 
 class Buttons(NamedTuple):
-    """A model's buttons, by controller number. On shared buttons, sections page after layouts."""
+    """The controller numbers of one Launchpad model's buttons, by what the buttons do.
+
+    Where layouts and sections share buttons, the pages of sections follow those of layouts.
+    """
 
     controls: dict[int, Control]
     play: int

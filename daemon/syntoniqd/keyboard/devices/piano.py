@@ -24,5 +24,8 @@ class Piano(KeyboardDevice):
             self.handler.release_all()
 
     def _cycles(self, channel: int) -> int:
-        """Return the cycles that a tiled channel adds: 2 to 8 go up, and 16 to 9 down."""
+        """How many cycles of the scale a MIDI channel shifts its notes by, under `piano: channels`.
+
+        Counting channels from 1, channels 2 to 8 shift up, and 16 to 9 shift down.
+        """
         return (channel + 8) % 16 - 8 if self.controllers.is_tiled(channel) else 0
