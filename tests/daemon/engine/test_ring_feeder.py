@@ -39,7 +39,7 @@ class Output:
             self._blocks.append(np.zeros(period) if frames is None else frames[:, 0].copy())
             self.seconds += period / RATE
             while not stalled and not self.feeder.rest:
-                self.performance.tend()
+                self.performance.load_renderers()
                 self.feeder.step(self.performance)
 
     def runs(self):
