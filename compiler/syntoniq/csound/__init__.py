@@ -1,1 +1,1 @@
-"""The Csound template, and the cue sheet that it is played from."""
+"""Reads Csound templates, and translates a Score into timed values for them (the cue sheet)."""

@@ -1,4 +1,7 @@
-"""The instruments and channels that every template has. We add any instrument that is missing."""
+"""The Csound instruments and channels through which a score controls a template.
+
+If a template lacks one of these instruments, it is added.
+"""
 
 import re
 
@@ -27,7 +30,10 @@ CONTRACT = tuple(_INSTRUMENTS)
 
 
 def missing_instruments(code: str) -> str:
-    """The code of the required instruments that `code`, an orchestra without comments, lacks."""
+    """Returns Csound code that defines each required instrument that an orchestra lacks.
+
+    `code` is the orchestra, with its comments removed.
+    """
     defined = " ".join(re.findall(r"^[ \t]*instr\b(.*)", code, re.M))
     names = set(re.findall(r"\w+", defined))
     return "".join(text for name, text in _INSTRUMENTS.items() if name not in names)

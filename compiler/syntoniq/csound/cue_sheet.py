@@ -1,8 +1,9 @@
-"""The one translation from a Score to what Csound is told, live or in a file.
+"""Translates a Score into timed values for Csound, both for live playing and for export.
 
-A template's contract has a channel for each voice's frequency and each part's level. Each
-channel is a lane here, and a cue sets a lane or moves it exponentially. Cues are stored as
-one array of machine numbers, so that a sheet of any size passes between processes at once.
+A template reads one Csound channel for each voice's frequency and one for each part's level. A
+*lane* is one such channel. A *cue* sets a lane to a value, or moves it exponentially. The *cue
+sheet* holds all the cues as one array of machine numbers, so that a sheet of any size passes
+between processes at once.
 """
 
 from __future__ import annotations
@@ -41,19 +42,28 @@ _VOICE = itemgetter(Note._fields.index("part"), Note._fields.index("number"))
 class Lane(NamedTuple):
     part: str
     number: int | None
-    """The voice's note number, or None for the part's level."""
+    """The voice's number, the 2 of `[p1.2]`, or None if this lane carries the part's level."""
     slot: int = 0
-    """The template's number for the voice, counted for each instrument."""
+    """The number by which the Csound template knows the voice.
+
+    The voices that share a Csound instrument are numbered from 1.
+    """
 
 
 class Part(NamedTuple):
     number: int
-    """The template's number for the part."""
+    """The number, from 1, by which the Csound template knows the part."""
     instrument: Instrument
     polyphony: int
-    """The template's `notes`: how many distinct note numbers play on that instrument."""
+    """How many different voice numbers (the 2 of `[p1.2]`) the score uses with this instrument.
+
+    It is counted over all parts that share the instrument. The template reads it as `notes`.
+    """
     fields: Fields
-    """What the instrument takes from p4 on. If empty, it takes the part, voice and velocity."""
+    """The values that the part's Csound instrument receives from p4 onward.
+
+    If this is empty, the instrument receives the part's number, the voice's and the velocity.
+    """
     sound: Sound
 
     @property
@@ -75,9 +85,12 @@ class Cue(NamedTuple):
     end: float
     """The cue's end. Like `start`, it is in seconds at the written tempo."""
     value: float
-    """A voice's frequency in Hz, or a part's level, on which the loudest dynamic is 1."""
+    """The value that the cue sets: a voice's frequency in Hz, or a part's level.
+
+    The loudest dynamic is a level of 1.
+    """
     target: float
-    """Where a glide or hairpin ends; 0 for a steady value."""
+    """The value at which a glide or hairpin ends, or 0 if the cue holds a steady value."""
     attributes: NoteAttributes
     strikes: float
     """1 on the first cue of a note, else 0."""
@@ -101,7 +114,10 @@ _PACKED = struct.Struct(f"{len(_STORED)}d")
 
 
 class Cues:
-    """Cues in time order. Their seconds are worked out as they are read, not with each save."""
+    """A score's cues in time order, packed into one array.
+
+    Times are stored in beats and converted to seconds when a cue is read, to keep compiling fast.
+    """
 
     def __init__(
         self, rows: list[_Row], attributes: list[NoteAttributes], lanes: int, tempo: TempoMap
@@ -130,7 +146,7 @@ class Cues:
         return self._numbers[_STORED.index(field) :: len(_STORED)]
 
     def between(self, start: float, end: float) -> Iterator[Cue]:
-        """The cues that start from `start` up to but not at `end`, in seconds."""
+        """Yields the cues whose start, in seconds, is at least `start` and less than `end`."""
         rows = range(len(self))
         first = bisect_left(rows, start, key=self._start)
         return map(self._cue, takewhile(lambda row: self._start(row) < end, rows[first:]))
@@ -174,7 +190,10 @@ _LaneOf = dict[tuple[str, int | None], int]
 
 
 def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
-    """Translates a score into cues. It omits notes that reach `highest_hz`: see `too_high`."""
+    """Translates a score into a cue sheet: the timed frequencies and levels that Csound plays.
+
+    Notes that reach `highest_hz` are left out. `too_high` gives the warnings for them.
+    """
     parts, lanes = _parts_and_lanes(score)
     lane_of = {(lane.part, lane.number): index for index, lane in enumerate(lanes)}
     notes = list(_split_at_new_pitches(score.notes, parts)) if score.csound_fields else score.notes
@@ -212,7 +231,10 @@ def too_high(score: Score, highest_hz: float) -> list[Diagnostic]:
 
 
 def lost_glides(score: Score) -> list[Diagnostic]:
-    """A warning for the first glide in each part whose instrument is told its pitch only once."""
+    """Warns of glides that will not sound, once for each part.
+
+    An instrument with `fields` cannot glide, since it is given its pitch only as a note starts.
+    """
     if not score.csound_fields:
         return []
     parts, _ = _parts_and_lanes(score)
@@ -230,7 +252,10 @@ def lost_glides(score: Score) -> list[Diagnostic]:
 
 
 def _split_at_new_pitches(notes: Iterable[Note], parts: dict[str, Part]) -> Iterator[Note]:
-    """Splits notes at each new pitch, in parts whose instrument is told its pitch only once."""
+    """Splits tied notes wherever the pitch changes, in parts whose instrument has `fields`.
+
+    Such an instrument is given its pitch only as a note starts.
+    """
     for note in notes:
         if not parts[note.part].fields:
             yield note

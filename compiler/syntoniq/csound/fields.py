@@ -1,4 +1,4 @@
-"""The p-fields from p4 onward that Csound gets for a note.
+"""The values that a Csound instrument receives for each note, as its p-fields from p4 onward.
 
 They are the part, voice and velocity, unless `csound_instrument(fields=...)` names others.
 """
@@ -22,7 +22,7 @@ _QUIETEST = 1e-6
 
 
 class Units(NamedTuple):
-    """The template's `0dbfs` and `A4`, and whether it reads the parts' levels at all."""
+    """A template's `0dbfs` and `A4` values, and whether it reads the parts' level channels."""
 
     full_scale: float
     a4: float
@@ -51,10 +51,13 @@ def note_fields(
     level: float,
     gain: float = 1,
 ) -> Iterable[float]:
-    """The values of a note's p-fields from p4 onward, for live playing and for export.
+    """The values that a Csound instrument receives for one note, as p4 onward.
 
-    Only a part with `fields` uses `level`. If the instrument does not read its part's level, the
-    velocity is scaled by the part's gain and by `gain` instead.
+    By default they are the part's number, the voice's number (`slot`) and the velocity. If the part
+    has `fields`, they are the values of those fields, and only then are `hz` and `level` used.
+
+    An instrument that does not read its part's level would miss the part's gain. For such an
+    instrument, the velocity is multiplied by both `part.gain` and `gain`.
     """
     fields, velocity = part.fields, attributes.velocity / 127
     hears_level = ("amp" in fields or "db" in fields) if fields else units.reads_levels
@@ -68,9 +71,10 @@ def note_fields(
 def field_values(
     fields: Fields, units: Units, hz: float, level: float, velocity: float, polyphony: int
 ) -> Iterator[float]:
-    """The value of each field for a note.
+    """Computes the number that each of `fields`, such as `amp` or `hz`, stands for in one note.
 
-    `level` and `velocity` run from 0 to 1, and the voices of an instrument share its loudness.
+    `level` and `velocity` run from 0 to 1. The amplitude is divided by the square root of
+    `polyphony`, so that more voices do not make the instrument louder.
     """
     amp = units.full_scale * level * velocity / math.sqrt(polyphony)
     key = 69 + 12 * math.log2(hz / units.a4)

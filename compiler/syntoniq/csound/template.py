@@ -68,14 +68,20 @@ class Template:
         return bool(re.search(r'_amp"|"amp"', without_comments(self.orchestra)))
 
     def header(self, name: str) -> str | None:
-        """The value that an option, or else the orchestra, gives a header variable like `0dbfs`."""
+        """The value of a Csound header variable such as `0dbfs`, or None if the template sets none.
+
+        A value in <CsOptions> overrides a value in the orchestra.
+        """
         text = "\n".join([without_comments(self.orchestra), *self.options])
         found: list[str] = re.findall(_HEADER.format(name), text, re.M)
         return found[-1].strip() if found else None
 
 
 def read_template(path: Path, dependencies: list[Path]) -> Template:
-    """Reads a template. Each file read or missed joins `dependencies`, even if this raises."""
+    """Reads the Csound template at `path`.
+
+    Each file that is read, or looked for in vain, is added to `dependencies`, even on an error.
+    """
     dependencies.append(path)
     if is_named_as_score(path):
         raise score_as_template(path)
@@ -86,7 +92,10 @@ def read_template(path: Path, dependencies: list[Path]) -> Template:
 
 
 def score_as_template(path: Path) -> TemplateError:
-    """The error for a score that is used as code. Saving a score must never run anything."""
+    """The error to raise when a score file is used as a Csound template, or included in one.
+
+    This is refused because saving a score must never run code.
+    """
     hint = "put the Csound code in a .csd file of its own"
     message = "a score cannot be a Csound template, or a part of one"
     return TemplateError(Diagnostic.of_file(path, "template", message, hint))

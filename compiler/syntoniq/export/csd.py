@@ -1,4 +1,4 @@
-"""A template with a score's statements between its markers: a whole Csound file."""
+"""Exports a score as a complete .csd file, by writing its notes into the Csound template."""
 
 from __future__ import annotations
 
@@ -68,7 +68,10 @@ def _read(path: Path) -> Source:
 
 
 def _seen_from(folder: Path | None, home: Path, text: str, sounds: set[str]) -> str:
-    """Rewrite the file names in code from `home` so that they resolve from `folder`."""
+    """Rewrite the relative file names in Csound code so that they work from `folder`.
+
+    The names in `text` are relative to `home`. If `folder` is None, they are made absolute.
+    """
     code = without_comments(text)
     spans = {string.span(1) for string in _STRING.finditer(code) if string[1] in sounds}
     spans |= {include.span(2) for include in _INCLUDE.finditer(code)}
@@ -80,7 +83,7 @@ def _seen_from(folder: Path | None, home: Path, text: str, sounds: set[str]) -> 
 
 
 def _searching(home: Path, text: str) -> str:
-    """Have Csound look in `home` for sound and analysis files."""
+    """Add options to a .csd's text that make Csound search `home` for sound and analysis files."""
     if re.search(r'[\s";:#<]', str(home)):
         return text  # Csound has no way to quote this option
     lines = "".join(f"--env:{name}+={home}\n" for name in ("SSDIR", "SADIR"))

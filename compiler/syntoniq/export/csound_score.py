@@ -23,15 +23,15 @@ _MOST_TEMPO_POINTS = 990
 _REVERB_TAILS = 1.5
 """How long a reverb may ring out, as a multiple of its `seconds`. That reaches -90 dB."""
 _AFTER_RAMP = (0.0015, 0.006, 0.025, 0.1, 0.4)
-"""Seconds after a ramp at which its lane is set again.
+"""The delays in seconds after a glide or hairpin at which its Csound channel is set again.
 
-A ramp still writes its channel in its last control block, after whatever follows has set it.
-The length of a block is up to the template, so the value is repeated at growing distances.
+A ramp still writes its channel in its last control block, after whatever follows has set it. The
+length of a block is up to the template, so the value is repeated at growing distances.
 """
 
 
 def statements(score: Score, units: Units) -> list[str]:
-    """Return the Csound score lines that go between a template's markers."""
+    """Return a score's notes and levels as the lines to put in a template's score section."""
     sheet = cue_sheet(score)
     length = score.length / score.ticks_per_beat
     clock = _Clock(sheet.tempo, length)
@@ -62,13 +62,21 @@ def statements(score: Score, units: Units) -> list[str]:
 
 
 def duration(score: Score, tempo: TempoMap) -> float:
-    """Seconds to the end of the piece and of its global instruments' tails."""
+    """The length of the exported piece in seconds.
+
+    It includes the longest `tail` of any `csound_global_instrument`: the time for which an
+    instrument such as a reverb runs on after the piece ends.
+    """
     tail = max((tail for _, tail in score.csound_global_instruments), default=0)
     return tempo.seconds(float(score.beat(score.length) + tail))
 
 
 class _Clock:
-    """Writes times as beats under a `t` statement, or as seconds if none can hold the tempo map."""
+    """Formats the times in a Csound score, and makes its tempo (`t`) statement.
+
+    Times are in beats, unless the tempo changes too often for a `t` statement. Then they are in
+    seconds.
+    """
 
     def __init__(self, tempo: TempoMap, length: float) -> None:
         ends = list(stretches(tempo, max(length, tempo.stretches[-1].beat) + 1))
@@ -87,9 +95,10 @@ class _Clock:
 
 
 def _tempo_points(stretch: Stretch, end: float) -> Iterator[tuple[float, float]]:
-    """Yield the (beat, bpm) points of a `t` statement that follow one stretch of the tempo map.
+    """Yield the (beat, bpm) points with which a Csound `t` statement follows a tempo stretch.
 
-    Csound moves the length of a beat evenly between points, where a ramp moves the bpm.
+    A tempo ramp needs many points. The ramp is linear in bpm, but Csound interpolates the length of
+    a beat.
     """
     ratio = (_ERROR * abs(stretch.slope)) ** (1 / 3)
     for first, last in pairwise(steps(stretch, end, ratio)):

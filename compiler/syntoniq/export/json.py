@@ -54,7 +54,7 @@ def to_json(score: Score) -> str:
 
 
 class _Timeline:
-    """Encodes events as JSON. Notes are most of them, so their pieces are encoded only once."""
+    """Encodes a score's events as JSON, and caches the text of values that recur."""
 
     def __init__(self, score: Score) -> None:
         self._source, self._per_beat = score.source, score.ticks_per_beat

@@ -87,9 +87,9 @@ def _ports_warning(score: Score, channels: list[FileChannel], tuning: MidiTuning
 def _played(
     score: Score, channels: list[FileChannel], time: MidiTime, tuning: MidiTuning
 ) -> dict[tuple[str, int], list[Message]]:
-    """Return the messages of each track, by part and port.
+    """Return the MIDI messages of each track, keyed by part and port.
 
-    A channel has a part's sound and level until another part takes it.
+    When a channel passes from one part to another, it is sent the new part's sound and level.
     """
     dynamics: dict[str, list[Dynamic]] = defaultdict(list)
     for dynamic in score.dynamics:

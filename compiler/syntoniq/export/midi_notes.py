@@ -1,4 +1,4 @@
-"""One voice's notes as MIDI keys, and the bends or tuning changes that carry them."""
+"""Turns a voice's notes into MIDI key presses, with bends or tuning changes for their pitches."""
 
 from __future__ import annotations
 
@@ -82,7 +82,11 @@ def key_presses(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> li
 def gradual(
     time: MidiTime, start: int, end: int, first: float, last: float, step: float
 ) -> Iterator[Point]:
-    """Yield the points of a linear change after `start`, in steps no finer than needed."""
+    """Yield the points of a linear change from `first` at tick `start` to `last` at tick `end`.
+
+    The values are about `step` apart, or further if the time is short. The point at `start` is not
+    yielded.
+    """
     begin = time.seconds(start)
     seconds = time.seconds(end) - begin
     count = math.ceil(min(abs(last - first) / step, seconds * _STEPS_A_SECOND, end - start))
@@ -105,7 +109,10 @@ def _contour(note: Note, time: MidiTime) -> list[Point]:
 
 
 def _keys(points: list[Point]) -> Iterator[tuple[int, list[Point]]]:
-    """Split a pitch contour among as few keys as bends allow, each near its first pitch."""
+    """Split a pitch curve into as few runs as possible that each fit one key's bend range.
+
+    Yields each run with its MIDI key, which is as near to the run's first pitch as it can be.
+    """
     first, lowest, highest = 0, 0, 127
     for index, (_, pitch) in enumerate(points):
         if highest - MPE_BEND_RANGE <= pitch <= lowest + MPE_BEND_RANGE:

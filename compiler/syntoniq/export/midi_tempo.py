@@ -19,7 +19,10 @@ _MOST_QUARTERS = 2**24
 _ERROR = 1e-4
 """The most seconds by which a tempo ramp, written as steps of steady tempo, may be off."""
 _STEADY_QUARTERS = 512
-"""The quarter notes after which a tempo's rounding adds up to a quarter of a millisecond."""
+"""The most quarter notes to let pass before correcting for the rounding of a MIDI tempo.
+
+Over this many, the rounding adds up to at most a quarter of a millisecond.
+"""
 
 
 class MidiTime:
@@ -46,7 +49,10 @@ class MidiTime:
         return self.tempo.seconds(tick / self._per_beat)
 
     def tempos(self) -> Iterator[tuple[int, int]]:
-        """Yield each tempo change as a tick and microseconds a quarter, making up for rounding."""
+        """Yield each tempo change as its MIDI tick and its microseconds per quarter note.
+
+        A tempo is adjusted where earlier rounding would otherwise make the time drift.
+        """
         elapsed, last = 0.0, None
         for start, end in pairwise(sorted(self._changes())):
             quarters = (end - start) / self.ticks_per_quarter

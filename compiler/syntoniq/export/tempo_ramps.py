@@ -12,7 +12,10 @@ _MOST_STEPS = 20_000
 
 
 def stretches(tempo: TempoMap, last_beat: float) -> Iterator[tuple[Stretch, float]]:
-    """Pair each tempo stretch before `last_beat`, and always the first, with its end beat."""
+    """Pair each stretch of the tempo map that starts before `last_beat` with its end beat.
+
+    The first stretch is always included, even if `last_beat` is 0.
+    """
     heard = [s for s in tempo.stretches if s.beat < last_beat] or tempo.stretches[:1]
     return zip(heard, [*(s.beat for s in heard[1:]), last_beat], strict=True)
 
@@ -26,7 +29,10 @@ def slowest(ends: Iterable[tuple[Stretch, float]]) -> float:
 
 
 def steps(stretch: Stretch, end: float, ratio: float) -> list[float]:
-    """Beats from the stretch's start to `end`, between which the tempo moves by about `ratio`."""
+    """Divide a tempo stretch into steps, and return the beats of their edges, up to `end`.
+
+    Within each step, the tempo changes by about the fraction `ratio`.
+    """
     if not stretch.slope:
         return [stretch.beat, end]
     growth = math.log(bpm_at(stretch, end) / stretch.bpm)

@@ -23,9 +23,10 @@ Event = Note | Dynamic | Tempo | Mark | RepeatEdge
 
 
 def events(score: Score) -> Iterator[Event]:
-    """Yield the score's events, sorted by time, then depth of repeat, then place in the file.
+    """Yield the score's events in time order.
 
-    The end of a repeat comes before other events at the same time.
+    Among simultaneous events, the end of a repeat comes first. Other events are sorted by how many
+    repeats copied them, and then by their place in the file.
     """
     edges = [RepeatEdge(r.start, r.start_label, True, r.start_span, r.depth) for r in score.repeats]
     edges += [RepeatEdge(r.end, r.end_label, False, r.end_span, r.depth) for r in score.repeats]

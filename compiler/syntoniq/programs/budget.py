@@ -1,7 +1,8 @@
-"""What stops a program that runs away, and finds the loop or call that is to blame.
+"""Stops a Tonedef or step-sequence program that runs too long, and finds the loop to blame.
 
-Work is counted in steps, not seconds, so that a program compiles on every machine or on none.
-A step is about the work of one simple operation, and whatever takes memory costs steps.
+The blame may also fall on a call. Work is counted in steps, not seconds, so that a program compiles
+on every machine or on none. A step is about the work of one simple operation, and whatever takes
+memory costs steps.
 """
 
 from __future__ import annotations
@@ -21,7 +22,10 @@ Exact = int | Fraction
 
 STEPS = 10_000_000
 DEPTH = 60_000
-"""The limit on calls in progress, each weighed by how deep it lies in its own function."""
+"""The limit on a program's call depth.
+
+Each call in progress counts as much as it is nested within its own function's code.
+"""
 BITS = 512
 """The most bits in a numerator, a denominator, or the number of ticks in a beat."""
 
@@ -75,7 +79,10 @@ class Budget:
 
     def __init__(self) -> None:
         self.left = STEPS
-        """The steps left. A bounded cost may be subtracted directly: the next `spend` notices."""
+        """How many more steps of work the program may take.
+
+        A small cost may be subtracted directly, since the next `spend` checks the limit.
+        """
         self.depth = 0
 
     def spend(self, steps: int) -> None:
@@ -100,7 +107,10 @@ class Budget:
             self.depth -= depth
 
     def exact(self, number: Exact, span: Span) -> Exact:
-        """Charge for an arithmetic result, check its size, and make it an int if it is whole."""
+        """Returns an arithmetic result, as an int if it is whole. A Fraction costs budget steps.
+
+        Raises `Runaway` if the number has more than `BITS` bits.
+        """
         if type(number) is int:
             size = number.bit_length()
         else:
@@ -120,10 +130,11 @@ class Budget:
 
 @contextmanager
 def room_to_recurse() -> Iterator[None]:
-    """Lets `DEPTH` and the limit on nesting be what stops a program, not Python's own limit.
+    """Raises Python's recursion limit for a `with` block, so that our own limits are met first.
 
-    Calls from Python to Python use no C stack. So nothing that recurses here may do it through
-    a built-in, such as `map`, `hash` or a generator that `tuple` drains.
+    Our limits are `DEPTH` and the limit on nesting. A higher limit is safe only because calls from
+    Python to Python use no C stack. So code inside the block must not recurse through a built-in,
+    such as `map`, `hash` or a generator that `tuple` drains.
     """
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(before + DEPTH * _FRAMES_PER_DEPTH)

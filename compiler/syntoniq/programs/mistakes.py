@@ -9,7 +9,10 @@ _HINTED = 30
 
 
 class Mistake(Exception):
-    """An error in the user's program. It is reported by whichever caller can carry on."""
+    """An error in the user's program, raised as an exception.
+
+    The nearest caller that can continue past the error catches and reports it.
+    """
 
     def __init__(self, code: str, span: Span, message: str, hint: str | None = None) -> None:
         super().__init__(message)

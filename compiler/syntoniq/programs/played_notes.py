@@ -1,4 +1,4 @@
-"""What a program played, and the Score in 12-EDO that it makes."""
+"""Collects the notes that a Tonedef or step-sequence program plays, and makes a 12-EDO Score."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, Pitch
 from syntoniq.tuning.scale import Tuning
 
 GRAINS = 2**8 * 3**3 * 5**2 * 7 * 11 * 13
-"""A program counts time in grains, this many to the beat, so that usual lengths are ints."""
+"""The number of grains in a beat. A grain is the unit in which programs count time.
+
+The number has many factors, so that the usual note lengths are ints.
+"""
 LONGEST = limits.LITERAL * GRAINS
 PART = "main"
 BPM = 120
@@ -32,11 +35,14 @@ OUT_OF_RANGE = f"a pitch is outside the range 2^-{limits.OCTAVES} to 2^{limits.O
 TOO_LONG = f"the music is longer than {limits.LITERAL:,} beats"
 
 Played = tuple[Exact, Exact, int, Exact, int, Span]
-"""A note's start, end, voice number, MIDI key, velocity and place."""
+"""A note that a program played: its start, end, voice number, MIDI key, velocity and span."""
 
 
 class VoiceNumbers:
-    """Hands out the lowest free number, so that an edit renumbers only the notes around it."""
+    """Gives each new note the lowest voice number that is not in use.
+
+    An edit to the program then renumbers only the notes near the edit.
+    """
 
     def __init__(self) -> None:
         self._free: list[int] = []

@@ -34,7 +34,10 @@ class Token:
 
 
 def scan(report: Report, pattern: re.Pattern[str], keywords: Container[str]) -> list[Token]:
-    """A token for each match of a named group, then `END`. What matches no group is skipped."""
+    """Splits a program's text into tokens, with an `END` token last.
+
+    Each match of a named group in `pattern` becomes a token. Other text is skipped.
+    """
     matches = pattern.finditer(report.source.text)
     tokens = [
         Token(text if kind == "symbol" or text in keywords else kind, text, *match.span(kind))

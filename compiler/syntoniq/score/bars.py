@@ -21,7 +21,10 @@ class Meter(NamedTuple):
     beats_in_bar: Fraction
     first_bar: int
     elapsed: Fraction = Fraction(0)
-    """The beats of the first bar that lie before `beat`, or that an upbeat lacks."""
+    """How many beats are missing from the start of this meter's first bar.
+
+    It is above 0 if the meter starts in the middle of a bar, or with an upbeat.
+    """
 
     @property
     def downbeat(self) -> Fraction:
@@ -37,7 +40,10 @@ class Meter(NamedTuple):
 
 
 def meter_from(meters: Sequence[Meter], beat: Fraction) -> Meter | None:
-    """The meter in force at a beat, restated as though it started there."""
+    """The meter in force at `beat`, as a new Meter that starts at `beat`.
+
+    Returns None if `beat` is before the first meter.
+    """
     index = bisect_right(meters, beat, key=lambda meter: meter.beat)
     return meters[index - 1].from_beat(beat) if index else None
 
@@ -81,7 +87,10 @@ class Bars:
         return runs
 
     def pulses(self, start: float) -> Iterator[tuple[Fraction, bool]]:
-        """Yields each beat and whether it is a downbeat, endlessly, from `start` or just before."""
+        """Yields each beat and whether it is a downbeat, without end.
+
+        The first beat yielded is at `start` or just before it.
+        """
         first = self._index(start)
         if first < 0:
             beat = Fraction(math.floor(start))

@@ -19,7 +19,7 @@ from syntoniq.text.diagnostics import Diagnostic, Place
 from syntoniq.text.source import NOWHERE, Span
 
 _STRIDE = 100
-"""The number of windows that the search for too many events rules out at a time."""
+"""How many consecutive events the density check can skip with one test, where they are sparse."""
 _ROUNDING = 1e-6
 _HINT = "slow the tempo, or lengthen the notes or bars"
 
@@ -113,6 +113,6 @@ def _period_beat(score: Score) -> float:
 
 
 def _pass_seconds(score: Score, tempo: TempoMap) -> float:
-    """How long one pass takes when the whole piece loops."""
+    """The seconds that the piece takes to play once round when it loops."""
     end = tempo.seconds(score.length / score.ticks_per_beat)
     return max(end - tempo.seconds(_period_beat(score)), limits.SHORTEST_PASS_SECONDS)

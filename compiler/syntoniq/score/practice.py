@@ -1,4 +1,4 @@
-"""A Score as a singer wants to practise with it: in another key, or with some parts in front."""
+"""Changes a Score for practice: transposes it, or makes some parts louder than the rest."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from syntoniq.text.diagnostics import shortened
 from syntoniq.tuning.pitch import Pitch
 
 BACKGROUND = 1 / 3
-"""The level of the parts that are not featured."""
+"""The factor that scales the level of the other parts, when some are featured for practice."""
 
 _CENTS_IN_WORDS = re.compile(r" ?(?:c|¢|cents?)$")
 _MOST_OCTAVES = 4

@@ -36,7 +36,7 @@ class Region:
     tempo_percent: Fraction = Fraction(100)
     parts: tuple[str, ...] = ()
     omit_parts: bool = False
-    """Whether `parts` are the ones to leave out."""
+    """Whether `parts` lists the parts to leave out, rather than the parts to keep."""
     feature: tuple[str, ...] = ()
     transpose: Pitch | None = None
 
@@ -188,7 +188,11 @@ def _without_copies(score: Score) -> Score:
 
 
 def _meters_without_copies(score: Score, closed: Callable[[int], int]) -> list[Meter]:
-    """The meters with repeats skipped. After a skipped copy, bars go on as in the whole score."""
+    """The score's meters as they are once the music that repeats copied has been cut out.
+
+    Bars after a cut keep the numbers that they have in the whole score. `closed` maps a tick of the
+    whole score to its tick after the cuts.
+    """
     gaps = [repeat for repeat in score.repeats if repeat.depth == 0]
     ends, starts = {closed(gap.start): gap.end for gap in gaps}, {gap.start for gap in gaps}
     meters: dict[int, Meter] = {}

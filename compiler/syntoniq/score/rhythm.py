@@ -13,7 +13,10 @@ _CHORD = 0.08
 """Notes that start within this many beats of each other are taken as one chord."""
 _DUPLE, _TRIPLE = 4, 3
 _ODD_ONE = 0.009
-"""The penalty, in squared error, for dividing a beat in 3 where most are in 4, or vice versa."""
+"""The penalty for dividing a beat in 3 when most beats are divided in 4, or vice versa.
+
+It is added to the squared timing error by which each division of the beat is judged.
+"""
 _FINER = {6: 0.02, 8: 0.028}
 _MERGING = 0.03
 """The penalty, in squared error, for quantizing two separate onsets to the same time."""
@@ -66,7 +69,11 @@ def _misfit(onsets: list[float], division: int) -> float:
 
 
 def written_end(start: Fraction, step: Fraction, played: float, starts: list[Fraction]) -> Fraction:
-    """Quantizes a note's end: to a later note or a beat if one is near, or else to the grid."""
+    """Quantizes the end of a note, which was played at the beat `played`.
+
+    The end moves to a later note's start or to a whole beat if either is near, and otherwise to a
+    multiple of `step`.
+    """
     index = bisect_left(starts, played)
     beats = [Fraction(round(played))] if step <= 1 and not 1 % step else []
     for goals in starts[max(index - 1, 0) : index + 1], beats:

@@ -24,7 +24,7 @@ Instrument = int | str
 """A Csound instrument's number or name."""
 
 Fields = tuple[str | float, ...]
-"""What a Csound instrument takes from p4 onward."""
+"""The values that a Csound instrument is given from p4 onward: names like `hz`, or numbers."""
 
 DEFAULT_BPM = Fraction(72)
 DEFAULT_VELOCITY = 72
@@ -54,12 +54,12 @@ class Segment(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def name_in(text: str) -> str:
-    """A note's name, from the text of its segment, which may have a length and modifiers too."""
+    """Extracts the note name from a note as written, leaving out its length and modifiers."""
     return next((word for word in text.split(":") if word[:1].isalpha()), text)
 
 
 class NoteAttributes(NamedTuple):
-    """How a note is played, apart from its time and pitch. Every output is given this whole."""
+    """How a note is played, apart from its time and pitch. Each output receives all the fields."""
 
     velocity: int = DEFAULT_VELOCITY
     """How hard the note is struck, from 1 to 127."""
@@ -111,9 +111,9 @@ class Mark(NamedTuple):
 
 
 class Repeat(NamedTuple):
-    """The stretch of time that one playing of a repeat fills.
+    """The ticks that a repeat fills with one copy of earlier music.
 
-    The events copied into it have a greater `depth` than the repeat has.
+    The copied events have a greater `depth` than this Repeat has.
     """
 
     start: int
@@ -165,27 +165,36 @@ class MidiInstrument(NamedTuple):
 
 
 class Timbre(NamedTuple):
-    """A built-in instrument. Programs and banks count from 1."""
+    """One of the built-in instruments: a synthesized instrument or a SoundFont preset.
+
+    Programs and banks count from 1.
+    """
 
     name: str
     instrument: Instrument
     """The instrument's number or name in the built-in template."""
     program: int
-    """The preset's program or, for a synthesized instrument, the nearest in General MIDI."""
+    """The instrument's MIDI program number.
+
+    A SoundFont preset has its own. A synthesized instrument has the nearest in General MIDI.
+    """
     bank: int | None = None
-    """The preset's bank, or None for a synthesized instrument."""
+    """The SoundFont preset's bank number, or None for a synthesized instrument."""
     soundfont: Path | None = None
     """The SoundFont file, or None for the General MIDI bank."""
     span: Span = _NOWHERE
 
     @property
     def fades(self) -> bool:
-        """Whether a held note dies away. That is assumed of any preset in a score's own bank."""
+        """Whether a held note of this instrument dies away, as a piano's does.
+
+        Every preset in a SoundFont file that the score names is assumed to die away.
+        """
         return bool(self.soundfont) or self.program not in _SUSTAINED_PROGRAMS
 
 
 class Sound(NamedTuple):
-    """A part's sound: its instrument, pan and level. Every output is given all of it."""
+    """A part's sound: its instrument, pan and level. Each output receives the whole tuple."""
 
     timbre: Timbre | None = None
     pan: float = 0
@@ -204,7 +213,7 @@ class Reverb(NamedTuple):
 class GlobalInstrument(NamedTuple):
     instrument: Instrument
     tail: Fraction
-    """The beats for which the instrument runs on past the end of the piece."""
+    """How many beats this Csound instrument keeps running after the piece ends, as for a reverb."""
 
 
 @dataclass(frozen=True)
@@ -222,16 +231,22 @@ class Score:
     marks: tuple[Mark, ...] = ()
     repeats: tuple[Repeat, ...] = ()
     time_signatures: tuple[TimeSignature, ...] = ()
-    """The bar lines of `meters`. An upbeat is a short bar."""
+    """Each tick at which the bar length is set, with that length, as derived from `meters`.
+
+    An upbeat is listed as a short bar.
+    """
     meters: tuple[Meter, ...] = field(default=(), kw_only=True)
     bar_length_spans: Mapping[Fraction, Span] = field(default_factory=dict, kw_only=True)
-    """Where each length of bar is first set."""
+    """For each bar length in beats, the place in the text that first sets it."""
     tunings: tuple[TuningChange, ...] = ()
     """The changes of tuning. The first sets the default tuning at tick 0."""
     period_start: int | None = None
-    """For music that never ends: the tick from which it repeats itself after `length`."""
+    """The tick to which endless music jumps back each time it reaches `length`.
+
+    It is None for music that ends.
+    """
     written_parts: tuple[str, ...] = field(default=(), kw_only=True)
-    """The parts that have a note line, even one of rests alone."""
+    """The names of the parts that have a note line, including parts that have only rests."""
     scales: Mapping[str, Scale] = field(default_factory=dict)
     """Every scale that is defined, or that a tuning or mapping names."""
     layouts: tuple[Layout, ...] = ()
@@ -240,17 +255,26 @@ class Score:
     csound_instruments: Mapping[str | None, Instrument] = field(default_factory=dict)
     """Each part's Csound instrument. The key None holds the default, which is otherwise 1."""
     csound_fields: Mapping[str | None, Fields] = field(default_factory=dict)
-    """The `fields` of each entry of `csound_instruments` that has them."""
+    """The values from p4 onward for each part whose `csound_instrument` gives `fields`.
+
+    The keys are those of `csound_instruments`.
+    """
     csound_global_instruments: tuple[GlobalInstrument, ...] = ()
     csound_template: str | None = None
     """The template's path as written, relative to the score's folder."""
     csound_instrument_spans: Mapping[Instrument, Span] = field(default_factory=dict)
-    """Where each Csound instrument, global or not, is first named."""
+    """For each Csound instrument that the score uses, the place in the text that first names it.
+
+    This includes the instruments that `csound_global_instrument` runs for the whole piece.
+    """
     sounds: Mapping[str | None, Sound] = field(default_factory=dict)
     """Each part's sound. The key None holds the default for whatever a part leaves unset."""
     reverb: Reverb | None = None
     concert_a: float = field(default=440.0, kw_only=True)
-    """The frequency in Hz of A on the 12-EDO piano that notes' deviations are measured from."""
+    """The frequency in Hz of the reference A.
+
+    A note's deviation in cents is measured from 12-EDO tuned to this A.
+    """
     purities: tuple[PurityChange, ...] = field(default=(), kw_only=True)
     """The changes to the setting for pure chords. `notes` already has the pure pitches."""
     grid: Grid | None = field(default=None, kw_only=True)
@@ -260,7 +284,7 @@ class Score:
 
     @property
     def parts(self) -> tuple[str, ...]:
-        """The parts that have notes, in order of their first."""
+        """The names of the parts that have notes, in the order of their first notes."""
         return tuple(dict.fromkeys(note.part for note in self.notes))
 
     @property
@@ -287,7 +311,10 @@ class Score:
         return sound._replace(midi_instrument=chosen or nearest)
 
     def fields_of(self, part: str) -> Fields:
-        """What a part's Csound instrument takes from p4 onward, if it has fields of its own."""
+        """The `fields` that `csound_instrument` gives a part, or an empty tuple if it gives none.
+
+        They are the values that the part's Csound instrument receives from p4 onward.
+        """
         return self.csound_fields.get(part if part in self.csound_instruments else None, ())
 
     def sets(self, attribute: str) -> bool:

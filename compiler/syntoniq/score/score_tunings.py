@@ -15,7 +15,7 @@ class ScoreTunings:
     scales: dict[str, Scale]
     layouts: tuple[Layout, ...]
     tunings: dict[str | None, list[tuple[float, Tuning | None]]]
-    """For each part, and None for the default: the beats at which its tuning changes."""
+    """Each part's changes of tuning, as (beat, tuning). The key None holds the default's."""
     concert_a: float = 440.0
     grid: Grid | None = None
     purities: tuple[tuple[float, str | None, Purity | None], ...] = ()
@@ -32,7 +32,10 @@ class ScoreTunings:
         )
 
     def scale_at(self, beat: float, part: str | None = None) -> Scale | None:
-        """The scale that a part sounds in at `beat`. In a tempered score, the tempering's scale."""
+        """The scale that a part sounds in at `beat`.
+
+        If the score has been tempered to another scale, that scale is returned.
+        """
         return self.grid.scale if self.grid else self.scales.get(self.tuning_at(beat, part).scale)
 
     def tuning_at(self, beat: float, part: str | None = None) -> Tuning:

@@ -1,7 +1,8 @@
-"""Step sequences, which player heads read a step at a time: see docs/sequences.md.
+"""The step-sequence notation, which docs/sequences.md describes.
 
-`parser` reads a program, `declarations` checks it and turns it into clips, and `player` plays
-one of those until it ends or repeats itself.
+A *clip* is a sequence with its arguments, and a *head* is a cursor that plays a clip one step at a
+time. `parser` reads a program, `declarations` checks it and turns it into clips, and `player` plays
+the main clip until it ends or repeats itself.
 """
 
 from syntoniq.programs.budget import Budget, Exact, Runaway, room_to_recurse

@@ -13,18 +13,21 @@ from syntoniq.text.source import Span
 
 @dataclass(eq=False, slots=True)
 class Pattern:
-    """The checked steps of one sequence in square brackets, apart from any arguments."""
+    """A sequence in square brackets, checked and ready to play once it is given arguments."""
 
     steps: list[Step] = field(default_factory=list)
     flags: dict[str, int] = field(default_factory=dict)
     """The index of each flag's step, by `Flag.key`."""
     enclosing: Pattern | None = None
-    """The pattern that this is written inside."""
+    """The pattern whose brackets enclose this pattern, or None if it is outermost."""
 
 
 @dataclass(eq=False, slots=True)
 class Clip:
-    """A pattern with its arguments. `Clips` makes equal ones the same object."""
+    """A sequence that is ready to play: a `Pattern` and the values of its arguments.
+
+    Create clips through `Clips`, which returns the same object for equal clips.
+    """
 
     pattern: Pattern
     arguments: Arguments
@@ -37,7 +40,10 @@ Run = Callable[[Arguments], Value]
 
 
 class Clips:
-    """Makes equal clips one object, so that the search for a period can compare by identity."""
+    """Creates clips, and returns the same object for the same pattern and arguments.
+
+    The player can then compare clips by identity when it checks whether the music repeats.
+    """
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
@@ -111,10 +117,13 @@ class NoteMessage:
 
 @dataclass(slots=True)
 class PlayingStep(Step):
-    """A step that takes time, or waits for the sequences in it."""
+    """A step that plays notes, rests or nested sequences, and so takes time."""
 
     messages: list[tuple[int, NoteMessage | None]]
-    """For each voice that does not hold: its column, and its note or None for a rest."""
+    """The step's notes and rests, as (the voice's column, the note or None for a rest).
+
+    A voice that holds its previous note has no entry.
+    """
     sequences: list[tuple[int, Formula]]
     timed: bool
     """Whether the step lasts at least one step's duration. False if it holds only sequences."""

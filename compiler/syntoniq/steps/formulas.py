@@ -59,7 +59,10 @@ class Definition:
     declaration: syntax.Declaration
     parameters: dict[str, int]
     run: Run = _undefined
-    """Evaluates the declaration. It is set by the check, which may come after its uses."""
+    """The closure that evaluates the declaration.
+
+    It is set when the declaration is checked, which may be after its uses are checked.
+    """
     cost: int = 0
     _known: list[Value | Mistake] = field(default_factory=list)
     _in_progress: bool = False
@@ -119,7 +122,11 @@ class Formulas:
         return Formula(run, expression.span)
 
     def value_of(self, pair: syntax.Pair) -> Formula:
-        """Check a pair's value. A bare key means the value of that name, perhaps undefined."""
+        """Check the value of a `key: value` pair, and return its formula.
+
+        A key with no value stands for the parameter or declaration of the same name. If there is
+        none, the value is undefined.
+        """
         key = pair.key
         if pair.value or self.knows(key.text):
             return self.check(pair.value or Name(key.span, key.text))
@@ -248,7 +255,10 @@ def _chained(first: Formula, links: list[tuple[Token, Formula]], budget: Budget)
 
 
 def _logical(sign: Token, operands: list[Formula], clips: Clips) -> Run:
-    """Make the closure for `&&` or `||`, which short-circuits booleans or plays clips at once."""
+    """Make the closure that evaluates `&&` or `||`.
+
+    On booleans the operator short-circuits. On sequences it gives a clip that plays them together.
+    """
     first, *others = operands
     decisive = sign.kind == "||"
     pattern = Pattern([Together(sign.span, waits_for_all=not decisive)])

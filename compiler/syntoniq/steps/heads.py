@@ -1,4 +1,7 @@
-"""The tree of player heads. Every sequence in progress has one, and only the leaves move."""
+"""The player heads: cursors that each step through one sequence.
+
+A nested sequence gets a child head, so the heads form a tree. Only the leaves move.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +22,15 @@ class Head:
     step_duration: Exact
     parent: Head | None = None
     origin: int = 0
-    """A number for the positions of all the head's ancestors. Equal positions get equal numbers."""
+    """An id for where all this head's ancestors stand in their sequences.
+
+    Two heads have the same id if their ancestors stand at the same steps of the same clips.
+    """
     path: Path = ()
-    """The branch taken at each fork above this head. Heads due together move in this order."""
+    """This head's place in the tree: its branch number wherever sequences play side by side.
+
+    Heads that are due at the same time move in the order of their paths.
+    """
     depth: int = 0
     shares_voices: bool = True
     """Whether this head uses its parent's voices, so that its notes end the parent's notes."""
@@ -40,7 +49,7 @@ class Head:
 
     @property
     def is_inline(self) -> bool:
-        """Whether this head's sequence is written in place, as a whole step of its parent's."""
+        """Whether this head's sequence is written in brackets as a step of its parent sequence."""
         enclosing = self.parent.clip.pattern if self.parent and self.shares_voices else None
         return enclosing is not None and enclosing is self.clip.pattern.enclosing
 
@@ -78,7 +87,10 @@ class Heads:
         return head
 
     def spawn(self, parent: Head, clip: Clip, branch: int | None = None) -> Head:
-        """Create a child head that plays `clip`. `branch` tells it from any siblings."""
+        """Create a child head that plays `clip`.
+
+        `branch` numbers the child among heads that play side by side.
+        """
         path = parent.path if branch is None else (*parent.path, branch)
         self._budget.spend(35 + len(path) // 4)
         place = (parent.origin, parent.clip, parent.index, parent.step_duration, branch)

@@ -42,7 +42,10 @@ class NoteLog:
         self._struck.append(note)
 
     def release(self, head: Head, column: int) -> None:
-        """Ends a voice's note, which may be one that an ancestor struck."""
+        """Ends the note that is sounding in a head's voice `column`, if there is one.
+
+        If the head shares its parent's voices, the note may have been started by an ancestor.
+        """
         while (notes := self._sounding.get(head)) is None or column not in notes:
             if not (self._sounding and head.shares_voices and head.parent):
                 return
@@ -69,7 +72,7 @@ class NoteLog:
         self._speeds.append((head.path, bpm, span))
 
     def erase(self, head: Head) -> None:
-        """Discards the flags and speed changes of this instant from a stopped head's branch."""
+        """Discards the flags and speeds that a stopped head's branch set at the current time."""
         self._budget.spend(3 * (len(self._flags) + len(self._speeds)))
         path, size = head.path, len(head.path)
         self._flags = [flag for flag in self._flags if flag[0][:size] != path]

@@ -1,4 +1,7 @@
-"""Reads declarations and steps. After an error it goes on at the next one, to find the rest."""
+"""Parses a step-sequence program.
+
+After an error it resumes at the next declaration or step, so as to report later errors too.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -70,7 +73,10 @@ class Parser(ExpressionParser):
         return program
 
     def _line(self, parse: Callable[[], T], closer: str) -> T | None:
-        """Parse up to a line's end or a semicolon. Return None if that is empty or in error."""
+        """Call `parse` on the text up to the next line end, semicolon or `closer`.
+
+        Return None if the text is empty or has an error.
+        """
         if self.token.kind in _SEPARATORS:
             self.take()
             return None

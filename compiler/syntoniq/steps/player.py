@@ -1,4 +1,4 @@
-"""Moves the heads through their steps until the music ends, or is back where it has been."""
+"""Plays a step-sequence program until the music ends or starts to repeat itself."""
 
 from __future__ import annotations
 
@@ -79,7 +79,10 @@ class _MessageValues:
 
 
 class Player:
-    """Plays a clip. Each step's method returns the head that moves next, or None if all wait."""
+    """Plays a clip by moving the player heads through its steps, and collects the notes.
+
+    The method for each kind of step returns the head to move next, or None if all heads wait.
+    """
 
     def __init__(self, report: Report, budget: Budget) -> None:
         self._report = report
@@ -88,9 +91,9 @@ class Player:
         self._log = NoteLog(budget)
         self._values = _MessageValues(report, budget)
         self._at_landmark = True
-        """Whether a head reached a flag or the start of a sequence in this instant.
+        """Whether a head reached a flag or the start of a sequence at the current time.
 
-        Every cycle has such an instant, so the search for a period compares states only then.
+        Every loop passes such a point, so the player checks for repetition only at those times.
         """
         self._turns: dict[Span, set[Clip]] = defaultdict(set)
         """For each jump and each recursion that loops, the sequences that it has led to."""
@@ -176,9 +179,9 @@ class Player:
         return parent
 
     def _stop_children(self, head: Head, sparing: Head | None = None) -> None:
-        """Stop a head's descendants, and discard the flags and speeds they set in this instant.
+        """Stop a head's descendants, and discard the flags and speeds they set at the current time.
 
-        Those of the head `sparing` and of its ancestors are kept.
+        The flags and speeds of the head `sparing` and of its ancestors are kept.
         """
         if not head.children:
             return

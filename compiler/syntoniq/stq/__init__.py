@@ -1,8 +1,8 @@
 """The Syntoniq language, by Jay Berkenbilt.
 
-Text passes through `macros` and `includes`, `parser` and `binding`; `reading` obeys its
-statements in order, and `finishing` makes the Score. `directives` declares all that a score can
-say.
+A score's text passes through `macros` and `includes`, then `parser` and `binding`. `reading`
+carries out the statements in order, and `finishing` makes the Score. `directives` declares every
+directive of the language.
 """
 
 from syntoniq.score.score import Score

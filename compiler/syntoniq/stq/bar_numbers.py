@@ -19,7 +19,10 @@ class Numbering(NamedTuple):
     copy_of: int | None = None
     """The tick of an earlier bar whose number this bar takes."""
     resumes: int | None = None
-    """The earlier tick at which a repeat interrupted the bar count, which goes on from there."""
+    """The tick at which a repeat began, if this numbering is the one at that repeat's end.
+
+    Bar numbers then continue from the last bar before the repeat.
+    """
 
 
 class BarNumbers:
@@ -31,14 +34,17 @@ class BarNumbers:
         return len(self.entries)
 
     def add(self, entry: Numbering) -> None:
-        """Adds a numbering. At the same tick as the last, it replaces only the fields it sets."""
+        """Appends a numbering, or merges it into the last numbering if both are at the same tick.
+
+        In a merge, each field of `entry` that is not None replaces the earlier value.
+        """
         if self.entries and self.entries[-1].tick == entry.tick:
             said = {name: value for name, value in entry._asdict().items() if value is not None}
             entry = self.entries.pop()._replace(**said)
         self.entries.append(entry)
 
     def passage(self, start: int, end: int, now: int) -> list[Numbering]:
-        """The numberings from `start` to `end` that a repeat at `now` copies.
+        """The numberings to copy when the ticks from `start` to `end` are repeated at tick `now`.
 
         If none of them gives a bar number, only the upbeats are copied.
         """
@@ -54,7 +60,10 @@ class BarNumbers:
         ]
 
     def meters(self, lengths: dict[int, Fraction], per_beat: int) -> tuple[Meter, ...]:
-        """Numbers the bars. `lengths` has the bar length at each tick with a time signature."""
+        """Builds the score's meters, with their bar numbers, from the numberings and bar lengths.
+
+        `lengths` maps the tick of each time signature to its bar length in beats.
+        """
         said = {entry.tick: entry for entry in self.entries}
         meters: list[Meter] = []
         bars_before: dict[int | None, int] = {}

@@ -70,7 +70,10 @@ def bind(call: Call, reporter: Reporter) -> Directive | Failed:
 
 
 def _value(parameter: Parameter, argument: Argument, reporter: Reporter) -> object:
-    """An argument's value, or None if malformed. Wrong quoting is reported, but still read."""
+    """Parses an argument as its parameter's kind of value, or returns None if it is malformed.
+
+    Missing or needless quotes are reported as an error, but the value is still returned.
+    """
     kind, text = parameter.kind, argument.value
     if text.endswith(",") and not argument.quoted and kind is not NOTE:
         reporter.error("syntax", argument.span, COMMAS, hint="remove the comma")
@@ -131,7 +134,10 @@ def _check_parts_differ(call: Call, reporter: Reporter) -> None:
 
 
 def _misspelt_directive(call: Call, reporter: Reporter) -> type[Directive] | None:
-    """Reports an unknown name, and returns the directive that was surely meant."""
+    """Reports an unknown directive, and returns the directive with the closest name.
+
+    Returns None if no name is close, or if the closest lacks a parameter that the call gives.
+    """
     meant = _closest(call.name, list(BY_KEYWORD))
     message = f"there is no directive '{shortened(call.name)}'{_case(call.name, meant)}"
     hint = f"did you mean '{meant}'?" if meant else "'syntoniqd doc' lists the directives"
@@ -164,7 +170,10 @@ def _case(word: str, meant: str | None) -> str:
 
 
 def _check_form(argument: Argument, reporter: Reporter) -> None:
-    """Checks that an argument of no known parameter is at least a well-formed value."""
+    """Reports an argument whose value is malformed, when its parameter is unknown.
+
+    The value must be a string, a note, a pitch or a number.
+    """
     text = argument.value
     if argument.quoted:
         return

@@ -12,7 +12,7 @@ from syntoniq.stq.syntax import Call
 from syntoniq.text.source import Span
 
 EXTENSION = object()
-"""Marks a parameter that the reference implementation lacks."""
+"""Marks a parameter that only syntoniqd has, and that Syntoniq's reference implementation lacks."""
 
 
 class Parameter(NamedTuple):
@@ -31,7 +31,10 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Directive:
-    """The base of all directives. A subclass's fields are parameters, with their kind and help."""
+    """The base class of all directives.
+
+    Each field of a subclass declares one parameter, with its kind of value and its help text.
+    """
 
     call: Call
 
@@ -43,11 +46,11 @@ class Directive:
     together: ClassVar[tuple[str, ...]] = ()
     """Parameters that must be given together or not at all."""
     table: ClassVar[Literal["scale", "layout"] | None] = None
-    """The kind of `<< >>` block that must follow."""
+    """The kind of `<< >>` block that must follow the directive, or None if it takes no block."""
     extension: ClassVar[bool] = False
 
     def span(self, parameter: str) -> Span:
-        """Where a parameter's value is written, or else the directive's name."""
+        """The span of a parameter's value or, if it is not given, of the directive's name."""
         for argument in self.call.arguments:
             if argument.name == parameter:
                 return argument.span

@@ -22,9 +22,10 @@ class DynamicLines:
         self._parsed: dict[str, tuple[int, int]] = {}
 
     def read(self, line: Line, notes: MeasuredLine | None) -> None:
-        """Adds a dynamic line to the timeline.
+        """Adds a dynamic line's levels and hairpins to the timeline.
 
-        `notes` is the note line that gives the bars, or None if that line had an error.
+        `notes` is the note line whose bars the dynamics are placed in. It is None if that note line
+        had an error.
         """
         reporter, now = self._reporter, self._timeline.now
         if not line.words and not reporter.expansion.incomplete:

@@ -1,4 +1,4 @@
-"""A score's text with its macros and includes expanded, and the way back to the real files."""
+"""A score's text with its macros and includes expanded, mapped to where it was written."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ class Expansion:
     incomplete: bool = False
     """Whether the expansion left out a faulty macro or an included file."""
     includes: set[int] = field(default_factory=set)
-    """The real offset of each include that has been dealt with."""
+    """The offset, in the unexpanded text, of each include that was expanded or refused."""
     unread: bool = False
     """Whether an included file was left out. Any unknown name might be defined in it."""
 
@@ -66,17 +66,23 @@ class Expansion:
         return Span(start, end if start < end <= piece_end else piece_end)
 
     def trail(self, span: Span) -> Iterator[tuple[Span, str]]:
-        """The macro calls, parameters and includes that brought text to `span`, as real places."""
+        """Yields each macro call, parameter and include that produced the expanded text at `span`.
+
+        Each is given as its span in the unexpanded text, with a message that describes it.
+        """
         if trail := self._trail(span):
             yield from trail.steps()
 
     def origin(self, span: Span) -> Literal["own", "included", "macro"]:
-        """Whether expanded text stands in the score's own file, in another, or comes by a macro."""
+        """Whether the text at `span` came from the score's file, an included file or a macro."""
         trail = self._trail(span)
         return "own" if not trail else "included" if trail.is_include else "macro"
 
     def expanded(self, offset: int) -> int | None:
-        """Converts an offset in the written text to its first offset in `text`, if any."""
+        """Converts an offset in the unexpanded text to an offset in the expanded text.
+
+        Text that is expanded several times gives its first copy. Text that is left out gives None.
+        """
         if not self.starts:
             return offset
         for start, (origin, _) in zip(self.starts, self.origins, strict=True):
@@ -93,7 +99,10 @@ class Expansion:
         return max(0, bisect_right(self.starts, offset) - 1)
 
     def _real(self, offset: int) -> tuple[int, int]:
-        """Converts an offset in `text` to the written offset, and the written end of its piece."""
+        """Converts an offset in the expanded text to an offset in the unexpanded text.
+
+        Also returns the unexpanded offset at which that run of copied text ends.
+        """
         piece = self._piece(offset)
         origin = self.origins[piece][0]
         return min(origin.start + offset - self.starts[piece], origin.end), origin.end

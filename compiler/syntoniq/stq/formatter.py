@@ -88,9 +88,10 @@ def _moment(cell: _Cell) -> _Moment:
 
 
 def _columns(rows: list[list[_Cell]]) -> dict[_Moment, int]:
-    """Chooses the text column at which the words of each moment are aligned.
+    """Chooses, for each moment in a block, the text column at which its words are aligned.
 
-    Each is the leftmost that leaves room for the words and is right of all earlier moments.
+    A moment gets the leftmost column that leaves room for its words and lies to the right of every
+    earlier moment's column.
     """
     at: dict[_Moment, list[tuple[int, _Cell]]] = {}
     for index, row in enumerate(rows):

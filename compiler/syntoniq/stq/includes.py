@@ -28,7 +28,10 @@ def may_include(text: str) -> bool:
 
 
 class Includes:
-    """Reads included files, and appends each to `text` at the offset that `Source.locate` knows."""
+    """Reads the files that a score includes, and appends their text to the score's in `text`.
+
+    `Source.locate` can then turn any offset in `text` into a place in one of the files.
+    """
 
     def __init__(self, report: Report) -> None:
         self._report = report
@@ -36,7 +39,7 @@ class Includes:
         self.trail: Trail | None = None
         """The includes that led to the file being read."""
         self.found: set[int] = set()
-        """The offset of each include that was obeyed, or refused with a reason."""
+        """The offset in `text` of each include that was expanded, or refused with an error."""
         self.unread = False
         self._files: dict[str, Included] = {}
         self._open = [report.source.path]
@@ -55,7 +58,10 @@ class Includes:
 
     @contextmanager
     def reading(self, span: Span) -> Iterator[Span | None]:
-        """The text of the file whose path is at `span`, with its margins. None after an error."""
+        """Reads the included file whose path is written at `span`, and yields its span in `text`.
+
+        The yielded span takes in the blank lines put around the file. After an error it is None.
+        """
         if not (file := self._file(span)):
             self.unread = True
             yield None

@@ -36,7 +36,10 @@ def in_ascii(word: str) -> str:
 
 
 def foreign_character(word: str) -> LiteralError | None:
-    """The complaint about the first character in a word that belongs only in a string."""
+    """An error for the word's first character that is allowed only in strings and comments.
+
+    Returns None if the word has no such character.
+    """
     character = next((c for c in word if c in _MEANT or not " " <= c <= "~"), None)
     if character is None:
         return None

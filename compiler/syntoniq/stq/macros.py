@@ -26,9 +26,9 @@ _COUNT = re.compile(r"\s*(?:([0-9]{1,2})\s*([^\w\s$\";{}]?))?\s*")
 _BRACE = re.compile(rf"{OPEN_STRING}|{COMMENT}|[{{}}]")
 _REST_OF_LINE = re.compile(rf"[^\S\n]*+(?:{COMMENT})?(?:\n|\Z)")
 _PIECE_COST = 8
-"""The characters that each step of an expansion counts as towards the size limit.
+"""How many characters each step of a macro expansion adds to the count for the size limit.
 
-This limits macros that expand to nothing, too.
+Without this charge, macros that expand to nothing would have no limit.
 """
 
 
@@ -50,7 +50,11 @@ class Inclusion(NamedTuple):
 
 Fragments = list[Span | MacroParameter | Use | Inclusion]
 Cost = Counter[int | None]
-"""The size of expanded fragments: characters under None, and how often each argument is used."""
+"""The size that a macro's text will have when it is expanded.
+
+The key None counts the plain characters. Any other key is an argument's index, and counts the uses
+of that argument.
+"""
 
 
 @dataclass
@@ -127,7 +131,10 @@ def _too_deep(report: Report, span: Span) -> NoReturn:
 
 
 class _MacroReader:
-    """Finds definitions and calls. A call can name only an earlier macro, so none recurs."""
+    """Finds the macro definitions and macro calls in a score's text.
+
+    A call can name only a macro that was defined earlier, so macros cannot recurse.
+    """
 
     def __init__(self, report: Report) -> None:
         self.report = report
@@ -152,7 +159,10 @@ class _MacroReader:
     def fragments(
         self, span: Span, count: int | None, depth: int, sought: re.Pattern[str] = _DOLLAR
     ) -> Fragments:
-        """Parses text into literals and calls. `count` is the enclosing macro's arity, or None."""
+        """Splits the text at `span` into plain text, macro calls, macro parameters and includes.
+
+        `count` is how many parameters the enclosing macro has, or None outside a macro.
+        """
         if depth > limits.NESTING:
             _too_deep(self.report, span)
         parts: Fragments = []
@@ -267,9 +277,10 @@ class _MacroReader:
         return Use(macro, arguments, whole), whole.end
 
     def _separators(self, opening: int, end: int, separator: str) -> tuple[list[int], int | None]:
-        """Finds the offsets of a macro call's `(` and argument separators, and of its `)`.
+        """Finds the punctuation of a macro call's argument list.
 
-        For an unclosed call it returns only the offset where the line's text ends, and None.
+        Returns the offsets of the `(` and of each separator, and then the offset of the `)`. For an
+        unclosed call, the list has only the offset where the line's text ends, and the `)` is None.
         """
         cuts, level = [opening], 0
         punctuation = re.compile(rf"{OPEN_STRING}|[\n;(){re.escape(separator)}]")

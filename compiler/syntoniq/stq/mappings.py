@@ -34,7 +34,10 @@ class Mappings:
         self.defined: dict[str, tuple[IsomorphicMapping | ManualMapping, Span]] = {}
         self._placed: dict[tuple[str, str], list[Placement]] = {}
         self.lost: set[str] = set()
-        """The names of mappings whose definitions had errors. Placing them is not reported."""
+        """The names of mappings whose definitions had errors.
+
+        A `place_mapping` that names such a mapping gets no further error.
+        """
 
     def layouts(self) -> tuple[Layout, ...]:
         return tuple(Layout(*key, tuple(placements)) for key, placements in self._placed.items())
@@ -113,7 +116,10 @@ class Mappings:
 
 
 def _piano_placement(keyboard_map: KeyboardMap, gamut: Gamut) -> Placement:
-    """Places a keyboard map on a piano, with its root's pitch as base. Raises `LiteralError`."""
+    """Converts a Scala keyboard map into a mapping placed on a piano. Raises `LiteralError`.
+
+    The placement's base pitch is the pitch that the keyboard map gives the scale's root.
+    """
     keys = keyboard_map.keys
     octave = keyboard_map.octave or gamut.numbered
     factor = UNISON if keyboard_map.linear else _degree_key(gamut, octave).interval
@@ -134,7 +140,10 @@ def _piano_placement(keyboard_map: KeyboardMap, gamut: Gamut) -> Placement:
 
 
 def _degree_key(gamut: Gamut, degree: int) -> ManualKey:
-    """The key for a degree of an imported scale. Degrees run in the file's order, rising or not."""
+    """The keyboard key that plays a degree of a scale imported from a Scala file.
+
+    Degrees are counted in the file's order, even if its pitches do not rise.
+    """
     cycles, number = divmod(degree, gamut.numbered)
     name = f"s{number}{cycle_marks(cycles)}"
     return ManualKey(name, gamut.interval(name))

@@ -18,7 +18,10 @@ from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.pitch_text import parse_pitch
 
 SMALLEST_CYCLE = 1e-9
-"""The smallest cycle, in octaves. A float cannot tell which way a smaller interval goes."""
+"""The smallest interval, in octaves, at which a scale may repeat.
+
+For a smaller interval, a float cannot tell whether it rises or falls.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class Kind:
     """Parses a value's text. Raises `LiteralError`."""
     quoted: bool = False
     extension: Callable[[str], strict.Extension | None] | None = None
-    """Checks a valid value for syntax that the reference implementation would refuse."""
+    """Finds syntax in a valid value that Syntoniq's reference implementation would refuse."""
 
 
 def _string(description: str, read: Callable[[str], object] = str) -> Kind:

@@ -155,7 +155,10 @@ def _stray(text: str) -> LiteralError:
 
 
 def _read_arguments(call: Call, at: int, reporter: Reporter) -> int:
-    """Fills in `call` from just after its `(`, and returns the offset after its `)`."""
+    """Parses a directive's arguments into `call`, and returns the offset after the `)`.
+
+    `at` is the offset just after the directive's `(`.
+    """
     text, previous_end, quiet_until = reporter.text, -1, -1
     while match := _ARGUMENT.match(text, at):
         kind, at = match.lastgroup, match.end()
@@ -229,7 +232,7 @@ def _stray_argument(word: str) -> LiteralError:
 
 
 def _read_table(opening: Span, reporter: Reporter) -> tuple[Table, int]:
-    """The block that `<<` opens, and the offset after it."""
+    """Parses the `<< >>` block that starts at `opening`. Also returns the offset after it."""
     rows: list[list[Word]] = [[]]
     for count, match in enumerate(_TABLE_WORD.finditer(reporter.text, opening.end)):
         kind = match.lastgroup

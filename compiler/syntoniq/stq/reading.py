@@ -39,7 +39,10 @@ _DEFINITIONS = (
     directives.CsoundInstrument,
     directives.CsoundGlobalInstrument,
 )
-"""Directives that hold for the whole score, and count once however often they are included."""
+"""The directives that define something for the whole score.
+
+Each takes effect only once, even if its file is included several times.
+"""
 
 Step = Directive | Failed | Block | Table
 
@@ -181,7 +184,10 @@ class Reading:
         self._header = self._header or directive.call.span
 
     def _include(self, directive: directives.Include) -> None:
-        """Reports an include that came from a macro. Any other has been expanded already."""
+        """Reports an error if an `include` directive was produced by a macro.
+
+        Every other include was expanded before parsing, so nothing is left to do for it.
+        """
         expansion, span = self.reporter.expansion, directive.call.span
         by_macro = expansion.origin(Span(span.start, directive.span("path").end)) == "macro"
         if expansion.real(span).start not in expansion.includes and (
@@ -192,7 +198,10 @@ class Reading:
             self.reporter.skipped = expansion.unread = True
 
     def _check_parts(self) -> None:
-        """Reports unknown parts: an error in an instrument directive, a warning in any other."""
+        """Reports each part that a directive names but that has no note line.
+
+        This is an error in a directive that chooses an instrument, and a warning in the others.
+        """
         reporter, parts = self.reporter, self.blocks.parts
         for step in () if reporter.skipped else self.steps:
             if isinstance(step, Directive) and (named := getattr(step, "part", ())):

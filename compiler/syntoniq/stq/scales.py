@@ -35,7 +35,10 @@ from syntoniq.tuning.scala_text import Line, ScalaText
 from syntoniq.tuning.scale import NamedScale, Scale
 
 MOST_DIVISIONS = 65_536
-"""The most divisions in all of a score's generated scales. Each becomes a named degree."""
+"""The limit on the divisions of all a score's generated scales, added together.
+
+Each division becomes a named degree of its scale.
+"""
 _FURTHEST_CYCLES = 1000
 _LIKE_AN_EDO = re.compile(r"0*([1-9][0-9]{0,4})[- _]?(?:EDO|T?ET)|EDO[- _]?([1-9][0-9]{0,4})", re.I)
 _NAME = re.compile(NOTE_NAME)
@@ -234,7 +237,7 @@ class Scales:
         return gamut
 
     def define_as_broken(self, name: str, span: Span) -> None:
-        """Records a scale whose definition failed, so that its uses are no further errors."""
+        """Records a scale whose definition had an error, so that using it gives no more errors."""
         if name not in STANDARD_SCALES:
             self.known.setdefault(name, Gamut(name, span, broken=True))
 
@@ -293,7 +296,10 @@ def refuse_note(
 
 
 def _add_ascl_names(file: ScalaText, notes: dict[str, Pitch], count: int) -> None:
-    """Adds an .ascl file's names to `notes`, which has the root and then its `count` pitches."""
+    """Adds the note names from an .ascl file to `notes`.
+
+    On entry, `notes` holds the scale's root followed by the file's `count` pitches.
+    """
     names = note_names(file)
     if names and len(names) not in (count, count + 1):
         message = f"the scale has {count} notes and {len(names)} names, which start at its root"
@@ -314,7 +320,10 @@ def _add_ascl_names(file: ScalaText, notes: dict[str, Pitch], count: int) -> Non
 
 
 def _spellings(written: str) -> list[str]:
-    """Makes a name writable: `C♯/D♭` gives `C#` and `D%`, and `Dik Kürdî` gives `Dik_Kurdi`."""
+    """Converts a note name from an .ascl file into names that are valid in a score.
+
+    `C♯/D♭` gives `C#` and `D%`, and `Dik Kürdî` gives `Dik_Kurdi`.
+    """
     letters = unicodedata.normalize("NFD", in_ascii(written))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return ["_".join(name.split()) for name in _ALTERNATIVE.split(plain) if name.strip()]

@@ -1,4 +1,4 @@
-"""Ways of writing that we read and the reference implementation refuses, for `--strict`."""
+"""Finds syntax that we accept but Syntoniq's reference implementation refuses, for `--strict`."""
 
 import re
 from typing import NamedTuple

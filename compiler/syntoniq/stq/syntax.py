@@ -61,7 +61,7 @@ class Call:
 
 
 class Line(NamedTuple):
-    """A note line, or a dynamic line if it has no `number`."""
+    """One line of a score block: a note line, or a dynamic line if `number` is None."""
 
     part: str
     number: int | None

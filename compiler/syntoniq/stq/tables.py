@@ -102,7 +102,10 @@ def _count_keys(table: Table, reporter: Reporter) -> None:
 
 
 def _keys_in(word: Word, reporter: Reporter) -> list[Word]:
-    """Splits a word into keys, which need no space where one plainly ends, as in `c'~`."""
+    """Splits one word of a mapping's grid into keys.
+
+    Keys need no space between them where the boundary is clear: `c'~` is `c'` and then `~`.
+    """
     keys = _KEY.findall(word.text)
     if "".join(keys) != word.text:
         return [word]
@@ -132,7 +135,10 @@ def _whole(row: list[Word]) -> Span:
 
 
 def check_unused(table: Table, reporter: Reporter) -> None:
-    """Reports the mistakes inside a `<< >>` block that no directive takes."""
+    """Checks a stray `<< >>` block, which belongs to no directive, and reports errors inside it.
+
+    The block is read as a mapping's grid if it looks like one, and otherwise as a scale.
+    """
     if table.rows:
         is_grid = any(word.text[0] == "@" for row in table.rows for word in row)
         is_grid &= not any(word.text[0] in "0123456789*^" for row in table.rows for word in row)

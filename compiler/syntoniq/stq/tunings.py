@@ -41,9 +41,9 @@ class Tunings:
         self._current: dict[str | None, Tuned] = {}
         self._bits = 0
         self.variables: dict[str, Pitch | None] = {}
-        """The pitches kept by `save_pitch`, with None for one that could not be found."""
+        """The pitch that `save_pitch` stored in each variable, or None if its note had an error."""
         self.concert_a: Pitch | None = None
-        """The frequency that the first `concert_pitch` gives."""
+        """The frequency set by the score's first `concert_pitch` directive, if it has one."""
         self._pitched: dict[str | None, tuple[int, Tuned]] = {}
         """The tick of each part's last `concert_pitch`, and the tuning that it made."""
         self._history: list[tuple[int, str | None, Tuned | None]] = []
@@ -59,7 +59,7 @@ class Tunings:
         return then.get(part) or then.get(None) or self.of(part)
 
     def pitch(self, tuned: Tuned, note: str, span: Span) -> Pitch | None:
-        """A note's pitch in Hz, or None once the reason is reported."""
+        """A note's pitch in Hz. If the note has no pitch, reports why and returns None."""
         if note not in tuned.pitches:
             try:
                 tuned.pitches[note] = self._count_bits(
@@ -82,7 +82,10 @@ class Tunings:
             self._set(part, gamut, gamut.base or self.of(part).base, directive.call.span)
 
     def _check_a_stays(self, part: str | None, gamut: Gamut, span: Span) -> None:
-        """Warns if `use_scale` moves the note A off a `concert_pitch` set at the same tick."""
+        """Warns if a `use_scale` changes the pitch of the note A just after `concert_pitch` set it.
+
+        Only a `concert_pitch` at the same tick counts.
+        """
         tuned, a = self.of(part), gamut.concert_a()
         just_pitched = self._pitched.get(part) == (self._timeline.now, tuned)
         if just_pitched and a and a != tuned.gamut.concert_a():
@@ -182,7 +185,10 @@ class Tunings:
     def _anchor(
         self, part: str | None, directive: Directive, parameter: str, target: Pitch | None
     ) -> None:
-        """Moves a part's base so that the note in `parameter` has the pitch `target`."""
+        """Moves a part's base pitch so that a note gets the pitch `target`.
+
+        The note is the value of the directive's parameter that is named by `parameter`.
+        """
         gamut, note = self.of(part).gamut, getattr(directive, parameter)
         try:
             interval = gamut.interval(note)

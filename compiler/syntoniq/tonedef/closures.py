@@ -10,7 +10,7 @@ from syntoniq.tonedef.types import Conversion
 
 Operation = Callable[[Any, Any, Site], Any]
 Link = tuple[Operation, Run, Site]
-"""An operator, its right operand and its place."""
+"""One operation in a chain like `a + b - c`: the operator, its right operand and its `Site`."""
 
 
 def constant(value: object) -> Run:
@@ -123,7 +123,10 @@ def looping(condition: Run, body: Run, step: Run, steps: int, at: Site) -> Run:
 
 
 def visiting(items: Run, slot: int, body: Run, at: Site) -> Run:
-    """Make the closure of a `foreach`. `items` gives the values in reverse, in a new list."""
+    """Make the closure of a `foreach` loop.
+
+    `items` must return a new list of the values to loop over, in reverse order.
+    """
 
     def run(frame: Frame) -> Any:
         waiting = items(frame)

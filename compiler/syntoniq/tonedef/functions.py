@@ -18,13 +18,19 @@ from syntoniq.tonedef.values import Values
 
 _MAIN = "a program starts at: int function main() { ... }"
 _RETURNED = closures.constant(True)
-"""What `return` gives in a void function. It only has to differ from a statement's None."""
+"""The value that a `return` statement yields in a void function.
+
+Any value but None would do, since None means that a statement did not return.
+"""
 
 
 def check_program(
     program: Program, report: Report, budget: Budget, output: ProgramOutput
 ) -> Callable[[], None] | None:
-    """Check a program and return what runs `main`. Call that only if no error was reported."""
+    """Check a Tonedef program, and return a function that runs its `main`.
+
+    The caller must not call the returned function if any error was reported.
+    """
     routines = {
         "play": Routine(Type.VOID, [Type.PHRASE], output.play),
         "print": Routine(Type.VOID, [Type.STRING], output.print),

@@ -36,7 +36,7 @@ def _divisor(number: _Number, at: Site) -> _Number:
 
 
 def _divide(dividend: int, divisor: int, at: Site) -> int:
-    """Divide ints, rounding towards zero where Python rounds down."""
+    """Divide two ints and round towards zero, unlike Python's `//`, which rounds down."""
     size = abs(dividend) // abs(_divisor(divisor, at))
     return bounded_int(size if (dividend < 0) == (divisor < 0) else -size, at)
 
@@ -151,7 +151,10 @@ MEANINGS: dict[str, list[Meaning]] = {
     "==": _comparison(operator.eq),
     "!=": _comparison(operator.ne),
 }
-"""Each operator's overloads. The first of those that need the fewest conversions is used."""
+"""Each operator's overloads.
+
+The overload that needs the fewest type conversions is used. In a tie, the first listed wins.
+"""
 
 
 @cache

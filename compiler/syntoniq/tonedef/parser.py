@@ -1,4 +1,4 @@
-"""Parses Tonedef. After an error it goes on at the next statement, to find the rest."""
+"""Parses Tonedef. After an error it resumes at the next statement, to report later errors too."""
 
 import re
 from collections.abc import Callable
@@ -55,7 +55,10 @@ class _Expressions(ExpressionParser):
         return super().unexpected(wanted, hint)
 
     def series(self, item: Callable[[], Expression] | None = None) -> Expression:
-        """Parse items with commas between. They are assignments unless `item` is given."""
+        """Parse a comma-separated list of expressions.
+
+        Each is parsed by `item`, which by default parses an assignment or any simpler expression.
+        """
         start, item = self.token.start, item or self.assignment
         items = [item()]
         while self.accept(","):

@@ -45,7 +45,10 @@ class Tone(NamedTuple):
 
 Chord = tuple[Tone, ...]
 Intervals = tuple[tuple[int, Span], ...]
-"""A value of Tonedef's `sequence` type: intervals, each with the span that its notes get."""
+"""A value of Tonedef's `sequence` type: a series of intervals.
+
+Each interval comes with the place in the text to record for the notes that are made from it.
+"""
 Rhythm = tuple[tuple[bool, Exact], ...]
 """A value of Tonedef's `rhythm` type: whether each stretch is struck, and its length."""
 Moment = tuple[Exact, float]
@@ -87,7 +90,7 @@ class Phrase:
             yield time, chords[0] if len(chords) == 1 else chord_of(t for c in chords for t in c)
 
     def chords(self, at: Site) -> list[Chord]:
-        """What `foreach` visits: each chord, and a rest wherever nothing sounds."""
+        """The phrase's chords in order, with a rest in each silence, for `foreach` to visit."""
         at.budget.spend(20 + self.size * (35 + self.fineness))
         chords: list[Chord] = []
         covered: Exact = 0
@@ -100,9 +103,10 @@ class Phrase:
         return chords
 
     def _placed(self) -> Iterator[tuple[Moment, Chord]]:
-        """Yield each chord with its moment. Chords without length keep their order.
+        """Yield each chord of the phrase with the `Moment` at which it starts.
 
-        A rhythm may yet give them a length.
+        Chords of zero length get distinct moments in order, since a rhythm may give them lengths
+        later.
         """
         now: Moment = (0, 0)
         # After a phrase come the second half of a merge, with the moment to go back to,

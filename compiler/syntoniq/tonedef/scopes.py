@@ -37,7 +37,10 @@ class Routine:
     parameters: list[Type]
     built_in: Callable[[Any, Site], None] | None = None
     body: Run = lambda frame: None
-    """Runs the function. It is set by the check, which may come after its callers."""
+    """The closure that runs the function's body.
+
+    It is set when the body is checked, which may be after the function's callers are checked.
+    """
 
 
 class Scope:

@@ -35,7 +35,7 @@ class Assignment(Expression):
 
 @dataclass(slots=True)
 class Series(Expression):
-    """Expressions with commas between. It has the value of the last."""
+    """A comma-separated list of expressions, whose value is the value of the last expression."""
 
     items: list[Expression]
 

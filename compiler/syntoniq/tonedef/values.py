@@ -20,7 +20,7 @@ from syntoniq.tonedef.syntax import Assignment, Call, Declaration, Literal, Sequ
 from syntoniq.tonedef.types import INITIAL_VALUES, Conversion, Type, bounded_int, conversions
 
 _LOGIC = {"&&": False, "||": True}
-"""The logical operators, each with the value of an operand that settles its result."""
+"""For `&&` and `||`, the value of an operand that decides the result and skips the rest."""
 
 
 @dataclass(slots=True)
@@ -41,7 +41,7 @@ class Values:
         self.budget = budget
         self.scope = Scope(report)
         self.steps = 0
-        """A running total of what the code checked so far costs to run once."""
+        """The budget steps that it would take to run, once, all the code checked so far."""
         self.depth = 1
         self.unread = unread
         self._routines = routines
