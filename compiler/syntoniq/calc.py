@@ -1,4 +1,4 @@
-"""The calculator: what a pitch comes to, what lies near it, and what an equal scale holds."""
+"""The pitch calculator: multiplies pitches, approximates them, and lists an equal scale's steps."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Neighbour(NamedTuple):
     """A pitch, as a score would write it."""
     cents: float
     error: float
-    """The cents by which this pitch lies above the one that was asked for."""
+    """The cents by which this approximation lies above the pitch that it approximates."""
 
 
 class Step(NamedTuple):
@@ -51,8 +51,8 @@ def product(items: Iterable[str]) -> Pitch:
 def near(pitch: Pitch, interval: Pitch, most: int | None, tolerance: float) -> list[Neighbour]:
     """Lists the approximations of a pitch within `tolerance` cents, closest first.
 
-    A ratio gets steps of equal divisions of `interval`, and any other pitch gets ratios. `most`
-    bounds the divisions or the denominator.
+    A rational pitch is approximated by steps of equal divisions of `interval`, and an irrational
+    pitch by ratios. `most` is the largest number of divisions, or the largest denominator, to try.
     """
     if pitch.roots:
         low, high = (2 ** (pitch.octaves + side * tolerance / 1200) for side in (-1, 1))
@@ -75,7 +75,7 @@ def equal_scale(divisions: int, interval: Pitch) -> Iterator[Step]:
 
 
 def _note(item: str) -> Pitch:
-    """The interval of a generated name in just intonation, whose cycle marks are octaves."""
+    """The interval of a note name in the built-in scale `JI`, with any octave marks."""
     for mark, direction in (("'", 1), (",", -1)):
         name, marked, count = item.partition(mark)
         if marked and (not count or (count.isascii() and count.isdigit())):

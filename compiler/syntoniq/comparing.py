@@ -1,4 +1,4 @@
-"""What one version of a score changes in another: in a musician's words, and note by note."""
+"""Compares two versions of a score, giving a summary in words and the notes that differ."""
 
 from __future__ import annotations
 
@@ -21,13 +21,16 @@ _STEPS = 1e6
 class ComparedVersion(NamedTuple):
     sheet: CueSheet
     marks: dict[tuple[str, int], float]
-    """The beat of each mark, by its label and its occurrence from 0, in time order."""
+    """The beat of each mark, in time order.
+
+    Each key is a mark's label, and the number of earlier marks that have the same label.
+    """
     copies: Sequence[tuple[float, float]]
-    """The beats between which repeats play music again."""
+    """The start and end beats of each stretch in which a repeat plays earlier music again."""
 
 
 class Arrivals(NamedTuple):
-    """The new notes between two marks that both versions have."""
+    """The notes that the new version adds between two marks that both versions have."""
 
     shift: float
     """The beats to add to each new note's beat, to place the note in the old version."""
@@ -37,7 +40,10 @@ class Arrivals(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """How two versions differ. Notes are given as rows of their own version's cue sheet."""
+    """How two versions of a score differ.
+
+    Each note is given as a row number in its version's cue sheet, which is the table of its events.
+    """
 
     summary: str
     """The changes in words, such as "1 note added at verse". Copies in repeats are not counted."""
@@ -46,17 +52,20 @@ class Changes(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """One voice within one section."""
+    """Identifies one voice of one part within one section of the score."""
 
     section: str | None
     part: str
     number: int | None
-    """The voice's note number, or None for the part's dynamics."""
+    """The voice's number within its part, or None for the part's line of dynamics."""
     is_copy: bool
 
 
 class _Event(NamedTuple):
-    """A note with all that is tied to it, or a dynamic. Numbers are in `_STEPS`."""
+    """One thing to compare between versions: a dynamic, or a note with all that is tied to it.
+
+    Its numbers are whole millionths.
+    """
 
     gap: int
     """The time since the end of the previous event in its line."""
@@ -68,7 +77,7 @@ class _Event(NamedTuple):
 
 _Key = Callable[[_Event], tuple[int, ...]]
 _Difference = tuple[list[_Event], list[_Event]]
-"""The events that are gone, and those that are new."""
+"""The events that only the old version has, and the events that only the new version has."""
 
 
 def compare(old: ComparedVersion, new: ComparedVersion) -> Changes:
@@ -138,8 +147,9 @@ def _steps(*numbers: float) -> list[int]:
 def _difference(old: list[_Event], new: list[_Event]) -> _Difference:
     """Finds the events that are gone from a voice, and those that are new.
 
-    Events are matched by the gap before each, which survives an inserted note, and again by offset,
-    which survives a note that replaces a rest. The match with fewer differences wins.
+    Two ways of matching old and new events are tried, and the one with fewer differences is used.
+    Matching by the gap before each event copes with an inserted note. Matching by time within the
+    section copes with a note that replaces a rest.
     """
     by_gap = _unlike(old, new, lambda event: (event.gap, *event.shape))
     by_offset = _unlike(old, new, lambda event: (event.offset, *event.shape))
@@ -166,7 +176,10 @@ def _unmatched(events: list[_Event], others: list[_Event], key: _Key) -> Iterato
 
 
 def _placed(rows: list[int], old: ComparedVersion, new: ComparedVersion) -> list[Arrivals]:
-    """Places new notes in the old version, by the marks that both have and not by beat."""
+    """Works out where the new version's added notes, `rows`, would fall in the old version.
+
+    Each note keeps its distance from the last mark before it that both versions have.
+    """
     was, now = [0.0], [0.0]
     for mark, beat in old.marks.items():
         if new.marks.get(mark, -math.inf) >= now[-1]:

@@ -1,4 +1,4 @@
-"""The way in: picks a notation by file extension and runs its front end."""
+"""The compiler's entry points, which choose a score's notation by its file extension."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Compilation:
     printed: tuple[str, ...] = ()
     """The lines that a Tonedef or step program printed."""
     included: tuple[Path, ...] = ()
-    """The dependencies that the score includes, at any depth."""
+    """The files that the score includes, directly or through other included files."""
 
 
 def is_score(path: Path) -> bool:
@@ -48,7 +48,10 @@ def is_syntoniq(path: Path) -> bool:
 
 
 def formatted(source: Source) -> str:
-    """What `fmt` makes of a score that has no errors."""
+    """The score's text as the `fmt` command lays it out. The score must have no errors.
+
+    Text in a notation other than Syntoniq is returned unchanged.
+    """
     if not is_syntoniq(source.path):
         return source.text
     from syntoniq.stq.formatter import format_source
@@ -61,7 +64,10 @@ def find_scores(root: Path) -> list[Path]:
 
 
 def scores_by_folder(root: Path) -> dict[Path, list[Path]]:
-    """Every folder and its scores, at any depth and through links, but no hidden folder."""
+    """Maps `root` and each folder below it to the scores in that folder.
+
+    Symbolic links are followed, and hidden folders are skipped.
+    """
     found: dict[Path, list[Path]] = {}
     visited = {os.path.realpath(root)}
     for folder, subfolders, names in os.walk(root, followlinks=True):

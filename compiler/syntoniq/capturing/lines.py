@@ -1,4 +1,4 @@
-"""The note lines of a phrase, block by block, in a tuning that can name its pitches."""
+"""Writes a phrase that was played on the keys as note lines to add to a score's blocks."""
 
 from __future__ import annotations
 
@@ -41,10 +41,10 @@ def _names_in(tuned: Tuned, tones: Iterable[PlayedPitch]) -> dict[Pitch, str]:
 
 
 def _retuning(reading: Reading, offset: int, part: str, tones: list[PlayedPitch]) -> Naming:
-    """Names the played pitches in a tuning other than the part's own, with its directives.
+    """Names the played pitches when the part's own tuning cannot, and gives directives to retune.
 
-    That is the tuning they were played in, if the score has its scale at `offset` and it has every
-    pitch. Otherwise a new scale is defined.
+    The tuning in which the keys were played is used if it has every pitch, and its scale is defined
+    by `offset` in the score's text. Otherwise the directives define a new scale.
     """
     for tuning in dict.fromkeys(tone.tuning for tone in tones):
         if gamut := _available(reading, tuning.scale, offset):
@@ -86,7 +86,7 @@ class BlockTime(NamedTuple):
     """The time that one score block covers."""
 
     bar_lines: list[Fraction]
-    """The beats of the block's start, its bar checks and its end."""
+    """The beats at which the block starts, has each bar line, and ends."""
     offset: int
     """The offset in the score's text at which the block starts."""
 

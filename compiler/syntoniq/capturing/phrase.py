@@ -1,4 +1,4 @@
-"""A phrase as it was played, and as voices in written time."""
+"""Rounds the timing of a phrase that was played on the keys, and shares its notes among voices."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class PlayedPitch(NamedTuple):
     pitch: Pitch
     name: str
     tuning: Tuning
-    """The tuning in which the key had that name."""
+    """The tuning that the keyboard was in when the key was played. `name` is a note of it."""
 
 
 class Played(NamedTuple):
@@ -45,7 +45,10 @@ class Played(NamedTuple):
 class Take(NamedTuple):
     notes: Sequence[Played]
     over: tuple[float, float] | None
-    """The score's beats between which the take was played, or None if it keeps its own time."""
+    """The start and end beats of the part of the score that the player played along with.
+
+    None if the notes keep their own time, and not the score's.
+    """
 
 
 class TimedNote(NamedTuple):

@@ -1,4 +1,4 @@
-"""Where a phrase goes in a score: into the blocks that it was played over, or at the end."""
+"""Finds where a played phrase goes in a score: in the blocks that it accompanied, or at the end."""
 
 from __future__ import annotations
 

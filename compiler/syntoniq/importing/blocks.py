@@ -1,4 +1,4 @@
-"""The text of a run of bars: blocks of note lines and dynamic lines, and their tempos."""
+"""Writes imported bars as score blocks of note lines and dynamic lines, with their tempos."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -27,18 +27,21 @@ class WrittenPart(NamedTuple):
 class Dynamics(NamedTuple):
     words: list[str]
     closing: list[str]
-    """The word that ends a hairpin at the bar line. It is written only in a block's last bar."""
+    """The dynamic that ends a hairpin at the bar line, written only in a block's last bar."""
 
 
 class BarWords(NamedTuple):
     bar: Bar
     notes: dict[tuple[str, int], list[Word]]
-    """For each voice that sounds: its words, with their lengths in beats."""
+    """The bar's notes and rests as (beats, text), keyed by part name and voice number."""
     dynamics: dict[str, Dynamics]
 
 
 def bar_words(bar: Bar, parts: list[WrittenPart], beat: Fraction) -> BarWords:
-    """Collect one bar's notes and dynamics as words. `beat` is a beat's length in quarter notes."""
+    """Collect the text of each note, rest and dynamic in one bar.
+
+    `beat` is a beat's length in quarter notes.
+    """
     start, end, words = bar.start, bar.end, BarWords(bar, {}, {})
     for part in parts:
         for number, line in enumerate(part.lines):
@@ -94,7 +97,7 @@ class Blocks:
         return False
 
     def text(self, bars: list[Bar]) -> str:
-        """Write bars as blocks of up to four, and fewer where the lines would be too long."""
+        """Write bars as score blocks of four bars each, or fewer if lines would be too long."""
         words = [bar_words(bar, self._parts, self._beat) for bar in bars]
         cuts = [0, *_downbeats(words)[_MOST_BARS::_MOST_BARS], len(bars)]
         return "\n\n".join(text for a, b in pairwise(cuts) for text in self._fitted(words[a:b]))
@@ -145,7 +148,10 @@ class Blocks:
 
 
 def _dynamic_line(part: str, bars: list[BarWords]) -> str:
-    """Write a part's dynamic line for a block. A hairpin ends within it, so a repeat may follow."""
+    """Write the line of dynamics for one part in one score block.
+
+    A hairpin that ends at the last bar line is closed in this block, so that a repeat may follow.
+    """
     cells = [[*words.dynamics[part].words] if part in words.dynamics else [] for words in bars]
     if part in bars[-1].dynamics:
         cells[-1] += bars[-1].dynamics[part].closing

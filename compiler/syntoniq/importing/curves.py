@@ -10,10 +10,10 @@ _MOST_AT_ONCE = 2000
 
 
 def corners(steps: Sequence[Point], soon: float, small: float, tolerance: float) -> list[Point]:
-    """Simplifies a series of stepped values to the corners of a line of straight segments.
+    """Simplify a value that changes in steps to the corner points of a few straight segments.
 
-    Steps become one slope where they come within `soon` of each other, or are at most `small`. Any
-    other step is a jump, which is two points at the same time.
+    Steps merge into a slope if they are at most `soon` apart in time, or change the value by at
+    most `small`. Any other step is a jump, which is two points at the same time.
     """
     gaps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(steps)]
     line = list(steps[:1])
@@ -34,7 +34,7 @@ def corners(steps: Sequence[Point], soon: float, small: float, tolerance: float)
 
 
 def straight_runs(points: Sequence[Point], tolerance: float) -> Iterator[tuple[int, int]]:
-    """The first and last index of each stretch that lies on one line."""
+    """Split the points into nearly straight runs, and return each run's first and last index."""
     return pairwise(_kept(points, tolerance))
 
 

@@ -1,4 +1,4 @@
-"""The synthesized instrument that stands in for a General MIDI one, whose samples are not exact."""
+"""Chooses a synthesized instrument in place of a General MIDI one, whose samples are off pitch."""
 
 from bisect import bisect_right
 
@@ -30,10 +30,13 @@ _FROM_PROGRAM = {
     "Tinkle Bell": "mallet",
     "Guitar Fret Noise": "pure",
 }
-"""Each instrument stands for the programs from the one named up to the next one named."""
+"""The synthesized instrument for each range of General MIDI programs.
+
+Each key names the first program of a range, which lasts until the next key.
+"""
 
 
 def exact_instrument(program: int) -> str:
-    """The synthesized instrument that is most like a program, which is counted from 1."""
+    """The name of the synthesized instrument most like a General MIDI program (1 to 128)."""
     rows = list(_FROM_PROGRAM.items())
     return rows[bisect_right(rows, program - 1, key=lambda row: NAMES.index(row[0])) - 1][1]

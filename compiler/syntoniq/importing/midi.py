@@ -17,7 +17,10 @@ from syntoniq.importing.quantising import Quantiser
 from syntoniq.text.source import Source, UnreadableError
 
 _BENT = 0.003
-"""The semitones off its key at which a note counts as bent: half of an MPE bend's step."""
+"""A note counts as bent if it is more than this many semitones from a piano pitch.
+
+The value is half of the smallest bend in MPE.
+"""
 _MANY_BENT = 0.1
 _PROFILES = {
     False: {0: 4, 7: 3, 4: 2.5, 2: 1.5, 5: 1.5, 9: 1.5, 11: 1.2},
@@ -106,7 +109,7 @@ def _by_part(strikes: list[HeardNote], names: dict[int, str]) -> list[list[Heard
 
 
 def _is_tuned(strikes: list[HeardNote], *, tunes_notes: bool) -> bool:
-    """Whether bends give the notes their pitches, and are not just a player's expression."""
+    """Whether the file uses pitch bends for microtonal tuning, and not just for expression."""
     steady = (s for s in strikes if tunes_notes or len(s.pitches) == 1)
     bent = sum(abs(math.remainder(s.pitches[s.start], 1)) > _BENT for s in steady)
     return bent > (0 if tunes_notes else _MANY_BENT * len(strikes))
@@ -167,7 +170,11 @@ def likely_key(notes: Iterable[ImportedNote]) -> Key:
 
 
 def spelled(tone: Tone, key: Key) -> Tone:
-    """Spell a tone in a key. C major spans E flat to G sharp, and A minor B flat to D sharp."""
+    """Choose a tone's letter name and accidental, such as F sharp or G flat, to suit a key.
+
+    C major uses the twelve names from E flat to G sharp on the circle of fifths, and A minor those
+    from B flat to D sharp. A tone that is bent far from its MIDI key is returned unchanged.
+    """
     if abs(tone.bend) > _NEARLY_ON_THE_KEY:
         return tone
     flattest = key[0] - 3 + key[1]

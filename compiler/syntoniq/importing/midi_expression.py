@@ -16,7 +16,7 @@ OUR_ACCENTS = {DEFAULT_VELOCITY: "", 96: ">", 108: "^"}
 
 _USUAL_VOLUME, _USUAL_VELOCITY = 100, 80
 _NOTICED = 10
-"""The least change of velocity that is a new dynamic."""
+"""The smallest change of MIDI velocity that is written as a new dynamic."""
 _SOON = 0.15
 """The longest gap, in quarter notes, between the steps of one glide or hairpin."""
 _VIBRATO_WIDTH, _VIBRATO_TURNS = 1.5, 4
@@ -66,7 +66,7 @@ def pitches(
     strike: HeardNote, span: tuple[Fraction, Fraction], grid: Quantiser, per_quarter: int,
     left_out: Counter[str],
 ) -> tuple[Tone, tuple[Bend, ...]]:  # fmt: skip
-    """The pitch that a note starts on, and those that it bends to."""
+    """Return a MIDI note's starting pitch, and the bends that follow. Vibrato is left out."""
     steps = [(tick / per_quarter, pitch) for tick, pitch in strike.pitches.items()]
     if len(steps) == 1:
         return _tone(steps[0][1]), ()

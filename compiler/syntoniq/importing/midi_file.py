@@ -70,7 +70,7 @@ def _chunks(data: bytes) -> Iterator[bytes]:
 
 
 def _in_beats(events: list[Event], per_second: Fraction | int) -> Iterator[Event]:
-    """Convert the events' SMPTE ticks, which count seconds, to ticks of a beat, by the tempos."""
+    """Convert event times from SMPTE ticks, which count seconds, to ticks that count beats."""
     since, quarters, micros = 0, 0.0, USUAL_MICROSECONDS
     for event in events:
         quarters += (event.tick - since) * 1e6 / float(per_second) / micros

@@ -1,4 +1,4 @@
-"""What a synthesizer on one MIDI port would sound, given its messages in order."""
+"""Works out which notes a synthesizer would play from the messages of one MIDI port."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ class HeardNote:
     start: int
     end: int | None = None
     pitches: dict[int, float] = field(default_factory=dict)
-    """The note's pitch in MIDI's semitones, by each tick at which it changes."""
+    """Maps each tick at which the note's pitch changes to the new pitch, as a MIDI key number."""
     volumes: dict[int, float] = field(default_factory=dict)
-    """The note's volume from 0 to 127, by each tick at which it changes."""
+    """Maps each tick at which the note's volume changes to the new volume, from 0 to 127."""
 
 
 @dataclass

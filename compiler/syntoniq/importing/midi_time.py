@@ -14,7 +14,7 @@ from syntoniq.importing.quantising import Quantiser
 _FEWEST_STEPS = 4
 _LONGEST_STEP = 2
 _OFF_THE_RAMP = 0.25
-"""How far a step may lie off a tempo ramp, in quarter notes a minute."""
+"""The most, in bpm, that a tempo may differ from a steady ramp and still be part of the ramp."""
 
 
 def bars_of(events: list[Event], grid: Quantiser, length: Fraction) -> list[Bar]:
@@ -40,7 +40,10 @@ def bars_of(events: list[Event], grid: Quantiser, length: Fraction) -> list[Bar]
 
 
 def marked(bars: list[Bar], labels: dict[Fraction, str]) -> Iterator[Bar]:
-    """Yield the bars with their labels. A mark within a bar cuts it in two."""
+    """Yield the bars, each with the label of any mark at its start.
+
+    A bar that has a mark inside it is split at the mark.
+    """
     times = sorted(labels)
     for bar in bars:
         inside = times[bisect_right(times, bar.start) : bisect_right(times, bar.end)]
@@ -90,7 +93,10 @@ def _bpm(micros: int) -> Fraction:
 
 
 def _one_at_a_time(changes: list[Change]) -> list[Change]:
-    """Remove overlaps, since rounding may put a tempo on the beat of another or inside a ramp."""
+    """Adjust tempo changes so that no two overlap.
+
+    Rounding may have put two changes on the same beat, or one change inside a gradual one.
+    """
     kept: list[Change] = []
     for change in changes:
         if kept and change.start < kept[-1].end:

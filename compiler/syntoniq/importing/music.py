@@ -24,7 +24,7 @@ class Tone(NamedTuple):
     key: int
     """The MIDI key number."""
     fifths: int | None = None
-    """The tone's spelling, as fifths above C, or None if it has no letter name."""
+    """The tone's letter name as a count of fifths above C (G is 1, F is -1), or None if unnamed."""
     bend: float = 0
     """The semitones by which the tone lies above its MIDI key."""
 
@@ -47,7 +47,7 @@ class ImportedNote(NamedTuple):
     end: Fraction
     tone: Tone
     voice: tuple[int, int] | None = None
-    """The staff and the voice in it, where the file has them."""
+    """The note's staff number and its voice number on that staff, or None if the file has none."""
     accent: str = ""
     """The accent as a score writes it: ">", "^" or nothing."""
     dots: int = 0
@@ -100,7 +100,7 @@ class Bar:
     signature: Signature | None
     number: int
     elapsed: Fraction = Fraction(0)
-    """For a piece of a split bar, the length of the whole bar that comes before this piece."""
+    """How far into the whole bar this piece starts, if the bar was split. Otherwise 0."""
     label: str = ""
     fermata: bool = False
 
@@ -137,7 +137,7 @@ class Music:
     """The tonic of the first key, as fifths above C."""
     credits: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
-    """How many of each thing the import left out, by a singular noun such as "slur"."""
+    """Counts of what the import had to leave out, keyed by a singular noun such as "slur"."""
     remarks: list[str] = field(default_factory=list)
 
 

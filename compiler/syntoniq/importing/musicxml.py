@@ -30,7 +30,7 @@ from syntoniq.text.diagnostics import shortened
 
 _CREDITS = ("work/work-title", "movement-title", "identification/creator", "identification/rights")
 _SLIVER = Fraction(1, 8)
-"""A rest that runs less than this past the bar line is a rounding error."""
+"""A rest that overruns its bar by less than this many quarter notes is a rounding error."""
 _VOICES = {"soprano", "alto", "tenor", "bass", "baritone", "voice"}
 
 
@@ -77,7 +77,10 @@ def read_musicxml(root: Element) -> tuple[Music, list[int]]:
 
 
 def _unpitched(entry: Element) -> bool:
-    """Whether a part is unpitched. Channel 10 is no proof: some programs give it to any part."""
+    """Whether a part has no pitches, as with drums.
+
+    MIDI channel 10 does not prove this, since some programs give that channel to any part.
+    """
     return entry.find("midi-instrument/midi-unpitched") is not None
 
 
@@ -142,7 +145,10 @@ def _bars(columns: list[list[Measure]]) -> list[Bar]:
 
 
 def _length(column: list[Measure], signature: Signature | None, *, uncounted: bool) -> Fraction:
-    """Return a bar's length from all parts' measures. A silent part's rest cannot stretch it."""
+    """Return a bar's length in quarter notes, given that bar's measure in each part.
+
+    An overlong rest in a part that has no notes in the bar does not lengthen the bar.
+    """
     nominal = signature.length if signature else None
     played = max((measure.written for measure in column if measure.notes), default=Fraction(0))
     if nominal and nominal < played < nominal + _SLIVER:

@@ -1,4 +1,4 @@
-"""A file's names and titles, as a score can hold them."""
+"""Turns an imported file's names and titles into identifiers, labels and comments for a score."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ _LONGEST_NAME, _LONGEST_COMMENT = 24, 96
 
 
 class Unique:
-    """Gives out each name once. A second `alto` is `alto_2`."""
+    """Makes names unique by numbering the duplicates: a second `alto` becomes `alto_2`."""
 
     def __init__(self) -> None:
         self._uses: Counter[str] = Counter()
@@ -41,7 +41,10 @@ def identifier(text: str) -> str:
 
 
 def label(text: str) -> str:
-    """Make a mark's label: one word that a loop can name without quotes, `..` or `@`."""
+    """Turn text into a mark's label, which the `loop` command can take without quotes.
+
+    The label is one word, with no `..` or `@`.
+    """
     return "_".join(re.findall(r"[\w'#+-]+", text[:200]))[:_LONGEST_NAME].strip("_-")
 
 

@@ -14,7 +14,7 @@ _BARS_TO_A_MARK = 4
 
 
 class _Passage(NamedTuple):
-    """A run of bars with no directive between them, except for tempos."""
+    """A run of bars that needs no directive, such as a mark, between them. Tempos do not count."""
 
     written: int
     """The index, in the imported file, of the passage's first bar."""
@@ -25,7 +25,11 @@ class _Passage(NamedTuple):
 
 
 class _Repeat(NamedTuple):
-    """A repeat that plays the passages from index `start` up to `end`, and leads to `after`."""
+    """A repeat, as indexes into the list of passages.
+
+    It plays the passages from `start` up to `end` again, `times` times. The music then goes on with
+    the passage `after`.
+    """
 
     start: int
     end: int
@@ -34,7 +38,11 @@ class _Repeat(NamedTuple):
 
 
 def outline(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[str]:
-    """Yield the score's paragraphs. Music that recurs is a repeat, unless it differs or is tied."""
+    """Yield the text of the score's bars, marks and repeats, one paragraph at a time.
+
+    Bars that are played again become a `repeat` directive. They are written out instead if their
+    text differs the second time, or if a tie crosses their start or end.
+    """
     passages = list(_passages(bars, order, blocks))
     repeats = _repeats(passages)
     copied = {index for first, repeat in repeats.items() for index in range(first, repeat.after)}
@@ -82,7 +90,7 @@ def _passages(bars: list[Bar], order: list[int], blocks: Blocks) -> Iterator[_Pa
 
 
 def _repeats(passages: list[_Passage]) -> dict[int, _Repeat]:
-    """Find the runs of passages that repeat earlier ones, by the index of each run's first."""
+    """Find each run of passages that repeats earlier ones, keyed by the run's first index."""
     originals: dict[tuple[int, str], int] = {}
     earlier = [originals.setdefault((p.written, p.text), i) for i, p in enumerate(passages)]
     earlier.append(-1)
@@ -107,7 +115,7 @@ def _repeats(passages: list[_Passage]) -> dict[int, _Repeat]:
 
 
 def _follows(before: Bar, bar: Bar) -> bool:
-    """Whether `bar` has the number, full length and starting beat expected after `before`."""
+    """Whether `bar` simply continues from `before`, with the expected number, length and start."""
     elapsed = (before.elapsed + before.length) % before.whole
     expected = before.whole, elapsed, before.number + (not elapsed)
     return (bar.whole, bar.elapsed, bar.number) == expected
@@ -118,6 +126,9 @@ def _bar_label(bar: Bar) -> str:
 
 
 def _bar_length(bar: Bar, blocks: Blocks) -> str:
-    """Write a bar's beats, as a decimal if possible, since `beats=3/2` looks like 3/2 time."""
+    """Write a bar's length in beats, for the parameter `beats`.
+
+    A decimal is used if possible, since `beats=3/2` looks like 3/2 time.
+    """
     top, _, bottom = (text := blocks.beats(bar.whole)).partition("/")
     return f"{int(top) / int(bottom):.10g}" if bottom in ("2", "4", "8") else text

@@ -30,7 +30,10 @@ class Quantiser:
         self._exact_ends = not self.by_hand and fitting >= _MOST * len(ended)
 
     def time(self, tick: int) -> Fraction:
-        """Return the written time of a tick, in quarter notes. For notes, use `spans`."""
+        """Round a MIDI tick to a time in quarter notes that a score can write.
+
+        To round the starts and ends of notes, use the method `spans` instead.
+        """
         quarters, rest = divmod(tick, self._per_quarter)
         if self.by_hand:
             return self.roughly(tick)
@@ -41,7 +44,7 @@ class Quantiser:
         return _nearest(tick / self._per_quarter, (4,) if self.by_hand else (8, 6))
 
     def spans(self, notes: Sequence[tuple[int, int]]) -> list[tuple[Fraction, Fraction]]:
-        """The start and end of each note of one part."""
+        """Round one part's notes from (start, end) in MIDI ticks to the same in quarter notes."""
         if self.by_hand:
             return written_times(
                 [(on / self._per_quarter, off / self._per_quarter) for on, off in notes]

@@ -23,7 +23,10 @@ class _Stretch(NamedTuple):
 
 
 def played(music: Music, order: list[int]) -> Music:
-    """Unroll the music's repeats and join its ties. `order` has each played bar's index."""
+    """Return the music with its repeats written out and its tied notes joined.
+
+    `order` lists the bars' indexes in the order in which the bars are played.
+    """
     edges = jump_edges(order)
     bars, stretches, now = [], list[_Stretch](), Fraction(0)
     for index in order:
@@ -116,9 +119,10 @@ def _joined(notes: list[ImportedNote], stretches: list[_Stretch]) -> list[Import
 
 
 def _is_tied(before: ImportedNote, after: ImportedNote, jump_is_forward: bool | None) -> bool:
-    """Whether two notes are tied. Into a second ending, either half of a tie will do.
+    """Whether the note `before` is tied to the note `after`.
 
-    Most programs cannot write a whole tie there.
+    Across a jump into a second ending, it is enough that either note has a tie sign, since most
+    notation programs cannot write both signs in that case.
     """
     same_voice = before.voice == after.voice
     if before.tied_on and after.tied_back:

@@ -1,4 +1,4 @@
-"""The tuning that an import is asked for: a built-in scale or a Scala file, at a concert pitch."""
+"""The scale that the user chose for an import, and the directives that select it in the score."""
 
 import math
 import os
@@ -24,7 +24,7 @@ from syntoniq.writing.words import quoted
 _USUAL_A = Pitch(440)
 _A_ABOVE_MIDDLE_C = Tone(69, fifths=3)
 _CENTS_FROM_A = 30
-"""How many cents a scale's A may be from 440 Hz and still be set to the concert pitch."""
+"""The most cents that the scale's A may lie from 440 Hz and still be tuned to the concert pitch."""
 
 
 class ChosenScale(NamedTuple):
@@ -32,7 +32,7 @@ class ChosenScale(NamedTuple):
     directives: list[str]
     spelling: Spelling
     file_base: Pitch | None = None
-    """The base that the reference pitch of an .ascl file gives."""
+    """The pitch of the scale's root, if an .ascl file fixes it with a reference pitch."""
 
 
 def chosen_scale(name: str, score: Path) -> ChosenScale:

@@ -21,7 +21,10 @@ from syntoniq.tuning.pitch import MIDDLE_C, OCTAVE, Pitch
 from syntoniq.tuning.scale import NamedScale, Scale, cycle_marks
 
 CLOSE_ENOUGH = 0.65
-"""The cents by which a pitch may miss a degree. An MPE bend, and the base, may each be 0.3 off."""
+"""The most cents that a pitch may lie from a scale degree and still count as that degree.
+
+This allows 0.3 cents for the rounding of an MPE bend, and 0.3 for that of the scale's base pitch.
+"""
 
 _NUMBERED = re.compile(r"s[0-9]+")
 _FILES_LETTER = re.compile(r"([A-G])([#%b]?)")
@@ -39,17 +42,23 @@ _HEAVIEST = 40
 class Spelling(ABC):
     def __init__(self) -> None:
         self.base = ""
-        """The parameter of `set_base_pitch`, if the base is not middle C."""
+        """The argument to write in `set_base_pitch(...)`, or empty if the root is middle C."""
         self.base_cents = 0.0
         self.is_spelled = True
-        """Whether the piece has letters for its notes, and not only their sizes."""
+        """Whether the imported notes have letter names, such as F sharp, and not only pitches."""
 
     def name(self, tone: Tone) -> tuple[str, float]:
-        """Return a tone's note name, and the cents by which it misses a bent or unspelled tone."""
+        """Return a tone's note name in the scale, and how many cents that note misses it by.
+
+        The miss is given as 0 for an unbent tone that is named by its letter.
+        """
         return self._nearest(100 * tone.semitones - self.base_cents)
 
     def choose_base(self, tones: Counter[Tone], tonic: int) -> None:
-        """Choose the base pitch on which bent tones fit the scale best, if that is not middle C."""
+        """Choose the pitch of the scale's root, so that the scale fits the tones best.
+
+        The search is made only if no tone has a letter name.
+        """
         self.is_spelled = any(tone.fifths is not None for tone in tones)
         if self.is_spelled:
             return
@@ -66,7 +75,7 @@ class Spelling(ABC):
 
     @abstractmethod
     def _bases(self, pitches: list[float]) -> list[float]:
-        """Return the base pitches that are worth trying, in cents above middle C."""
+        """Return the pitches worth trying as the scale's root, in cents above middle C."""
 
     @abstractmethod
     def _misfit(self, pitches: list[float], base: float) -> float: ...
@@ -149,7 +158,7 @@ class ByFileNames(ByDegree):
         named = {n: interval for n, interval in gamut.notes.items() if not _NUMBERED.fullmatch(n)}
         super().__init__(NamedScale(gamut.name, gamut.cycle, named | gamut.notes).scale())
         self._letters: dict[int, tuple[str, Pitch]] = {}
-        """The notes that are named as on a staff, by their fifths above C."""
+        """The name and interval of each note that has a staff letter, keyed by fifths above C."""
         for name, interval in named.items() if gamut.cycle == OCTAVE else ():
             if match := _FILES_LETTER.fullmatch(name):
                 sharps = {"": 0, "#": 1}.get(match[2], -1)
@@ -175,7 +184,11 @@ class ByFileNames(ByDegree):
 
 
 class Just(Spelling):
-    """Spells pitches as ratios: pure thirds and fifths from the tonic, or else the simplest."""
+    """Names pitches in just intonation.
+
+    A note with a letter name is reached from the tonic by pure thirds and fifths. Any other pitch
+    gets the simplest ratio that is near.
+    """
 
     _tonic = 0
 
@@ -210,7 +223,10 @@ class Just(Spelling):
 
 
 def _octaves(key: int, fifths: int) -> int:
-    """Count the octaves from middle C to a spelled note's letter, so that B sharp is below it."""
+    """Count the octaves from middle C's octave to a note's, going by its letter name.
+
+    So the B sharp that sounds as middle C is in octave -1.
+    """
     return (key - (fifths + 1) // 7 - MIDDLE_C_KEY) // 12
 
 

@@ -22,15 +22,21 @@ _DOTTED_QUARTER = Fraction(3, 2)
 _MOST_CREDITS = 8
 _MOST_LINES = 128
 _RARE = 0.2
-"""A line with less than this share of the busiest line's notes is written after the others."""
+"""A voice with under this fraction of the busiest voice's note count is written last."""
 _LANDING = Fraction(1, 8)
-"""How long a glide holds its final pitch, unless the next note starts there at once."""
+"""The quarter notes for which a glide holds its final pitch.
+
+There is no such hold if the next note starts at once on that pitch.
+"""
 
 
 def score_text(
     music: Music, order: list[int], scale: ChosenScale, path: Path, *, a: Pitch | None, pure: bool
 ) -> str:
-    """Write unrolled music as a score. It gains a remark if the scale lacks some of its pitches."""
+    """Return the text of a score for `music`, whose repeats must already be written out.
+
+    If the scale lacks some of the pitches, a remark that says so is added to `music`.
+    """
     sounding = [part for part in music.parts if part.notes]
     spelled, unique = _spelled(music, scale), names.Unique()
     parts = [
@@ -79,7 +85,11 @@ def _instrument(part: Part, name: str, *, exact: bool) -> Iterator[str]:
 
 
 def note_lines(notes: list[ImportedNote], name: Callable[[Tone], str]) -> list[list[WrittenNote]]:
-    """Split a part's notes into lines, from the top down: by staff, voice and place in a chord."""
+    """Split a part's notes into the score's voices, each of which plays one note at a time.
+
+    The voices are ordered from the top down: by staff, by the file's voice, and by place in a
+    chord.
+    """
     voices: dict[tuple[int, int] | None, list[ImportedNote]] = defaultdict(list)
     for note in notes:
         voices[note.voice].append(note)

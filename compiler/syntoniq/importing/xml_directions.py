@@ -18,7 +18,7 @@ _LEVELS = {"pppp": 12, "ppp": 20, "pp": 30, "p": 42, "mp": 53, "mf": 64, "f": 80
 _LEVELS |= {"fff": 116, "ffff": 127, "fp": 42, "sfp": 42, "sfzp": 42, "sfpp": 30, "pf": 72}
 _STRESSES = {"sf", "sfz", "sffz", "fz", "rf", "rfz", "fp", "sfp", "sfzp", "sfpp"}
 _SWELL = 14
-"""By how much a hairpin that leads to no dynamic changes the level."""
+"""The change of dynamic level over a hairpin that does not lead to a written dynamic."""
 _REACH_OF_A_WORD, _LENGTH_OF_A_WORD = 32, 4
 _HAIRPIN_WORD = re.compile(r"\b(?:(cresc)|decresc|dim\b|dimin)")
 _TEMPO_WORD = re.compile(
@@ -76,7 +76,11 @@ def levels(directions: Directions, length: Fraction) -> list[Change]:
 
 
 def tempos(directions: Directions) -> dict[Fraction, Fraction]:
-    """Return the bpm at each time. A playback tempo beats a metronome mark, which beats a word."""
+    """Return the tempo in bpm at each time where the directions give one.
+
+    A playback tempo is preferred to a metronome mark, and a metronome mark to a word like
+    "Allegro".
+    """
     found = [(*tempo, time) for time, d in directions for tempo in _tempos(d) if tempo[1] >= 1]
     found.sort(key=itemgetter(0), reverse=True)
     return {time: bpm for _, bpm, time in reversed(found)}

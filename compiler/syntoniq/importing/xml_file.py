@@ -106,7 +106,11 @@ def _parsed(data: bytes) -> Element:
 
 
 def _decoded(data: bytes) -> str:
-    """Decode XML. Its declaration only settles a code page, since editors leave it stale."""
+    """Decode an XML file's bytes, detecting the encoding from the bytes themselves.
+
+    The encoding that the XML declares is used only if the bytes are not UTF, since editors often
+    leave the declaration out of date.
+    """
     source = Source.decode(Path(), data)
     declared = _DECLARED.match(source.text)
     if declared and not source.encoding.startswith("utf") and "utf" not in declared[1].lower():

@@ -32,7 +32,7 @@ class Measure:
     written: Fraction = Fraction(0)
     """The time at which the measure's notes and rests end."""
     reached: Fraction = Fraction(0)
-    """The time at which the measure's last gap, a <forward>, ends."""
+    """The time reached by the measure's last <forward> element, which skips time without a rest."""
 
 
 class _Parser(MeasureParser):

@@ -34,7 +34,7 @@ class Signs:
     """The passes on which an ending that starts at this bar is played: {1} for a first ending."""
     bracket_ends: bool = False
     jumps: dict[str, str] = field(default_factory=dict)
-    """The bar's jumps by their <sound> attribute, each with the name of its segno or coda."""
+    """The bar's jump signs, mapping a <sound> attribute such as "tocoda" to its target's name."""
     late_coda: bool = False
     has_metre: bool = False
     is_final: bool = False
@@ -76,7 +76,8 @@ def is_jump(words: str) -> bool:
 def playing_order(bars: list[Signs], left_out: Counter[str]) -> list[int]:
     """Return the bars' indexes in playing order.
 
-    After a D.C. or D.S., repeats are not taken until the coda or the jump is passed.
+    After a D.C. or D.S., repeat signs are ignored until the music has passed the bar of that jump,
+    or has gone to the coda.
     """
     _tell_codas_apart(bars)
     _mend(bars)
@@ -174,9 +175,10 @@ def _find(bars: list[Signs], sign: str, name: str, places: range) -> int | None:
 
 
 def _endings(bars: list[Signs]) -> list[tuple[frozenset[int], int]]:
-    """Return, for each bar, the passes that play its ending and the last pass of those endings.
+    """Return, for each bar, which passes through a repeat play it, and the number of the last pass.
 
-    Endings that follow each other share a last pass. A bar in no ending has an empty set and 0.
+    With a first and a second ending, their bars have ({1}, 2) and ({2}, 2). A bar that is in no
+    ending has an empty set and 0.
     """
     passes: list[frozenset[int]] = [frozenset()] * len(bars)
     starts = [index for index, bar in enumerate(bars) if bar.bracket]

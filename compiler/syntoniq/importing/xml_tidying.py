@@ -1,6 +1,6 @@
-"""Cuts a measure down to what sounds, and counts what that loses.
+"""Removes from a MusicXML measure all that we do not play, and counts the slurs and such lost.
 
-music21 is several times as fast without the engraving, and fails on less.
+music21 is several times as fast without the engraving, and fails less often.
 """
 
 import re
@@ -53,7 +53,7 @@ _UNSIZED = re.compile(r"other|(?:sharp|flat)-[1-5]")
 
 
 class Tidier:
-    """Strips the measures of one part to what sounds. They must be given in order."""
+    """Removes the engraving from one part's MusicXML measures, which must be given in order."""
 
     def __init__(self, left_out: Counter[str], *, drums: bool) -> None:
         self._left_out, self._drums = left_out, drums
@@ -61,7 +61,7 @@ class Tidier:
         self._microtones: dict[tuple[str | None, str, int], float] = {}
         self._homes: dict[int, int] = {}
         self._rest: Element | None = None
-        """The <forward> that replaced the last note, if that was silent."""
+        """The <forward> (a skip in time) that replaced the previous note, if it was silent."""
 
     def tidied(self, measure: Element) -> Element:
         for element in measure.iter():

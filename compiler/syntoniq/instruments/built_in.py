@@ -1,4 +1,4 @@
-"""The built-in template, put together from the instruments that are wanted."""
+"""Builds the built-in Csound template from just the instruments that are needed."""
 
 from __future__ import annotations
 
@@ -88,7 +88,7 @@ _synthesized = cache(code_of)
 
 @lru_cache(maxsize=64)
 def _sampled(instrument: str, path: Path, bank: Bank, preset: Preset) -> tuple[str, int]:
-    """A preset's code, and the bytes of its samples."""
+    """The Csound code of a SoundFont preset, and the size of its samples in bytes."""
     zones = bank.zones(preset)
     return preset_code(instrument, path, zones), sample_bytes(zones)
 

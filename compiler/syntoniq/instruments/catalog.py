@@ -69,9 +69,10 @@ def sampled(program: int, bank: int = 1, soundfont: Path | None = None) -> Timbr
 
 
 def find_preset(bank: Bank, name: str | None, program: int | None, number: int | None) -> Preset:
-    """Finds a preset by its own or General MIDI name, by program, or else the first.
+    """Finds a preset in a SoundFont by `name`, or else by `program`, or else takes the first.
 
-    Raises `BankError`.
+    `name` may be the preset's own or a General MIDI name. `number` limits the search to that bank
+    number. Raises `BankError` if no preset matches.
     """
     presets = [preset for preset in bank.presets if number in (None, preset.bank)]
     if name is not None:

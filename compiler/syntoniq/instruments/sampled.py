@@ -14,7 +14,7 @@ _GAIN = 3.6
 """The gain that brings a usual preset to the loudness of the synthesized instruments."""
 _SHORTEST, _LONGEST_RELEASE = 0.002, 8
 _GUARD = 4
-"""Frames past a sample's end, which interpolation reads."""
+"""How many extra frames to read past a sample's end, for Csound's interpolation."""
 
 
 def preset_code(instrument: str, bank: Path, zones: list[Zone]) -> str:
@@ -36,7 +36,7 @@ def preset_code(instrument: str, bank: Path, zones: list[Zone]) -> str:
 
 
 def sample_bytes(zones: list[Zone]) -> int:
-    """How much of the bank `preset_code` has Csound read."""
+    """How many bytes of samples Csound reads from the SoundFont to play these zones."""
     return 2 * sum(end - start for start, end in {(z.sample.start, z.sample.end) for z in zones})
 
 
@@ -85,7 +85,10 @@ def _loop(sample: Sample, *, loops: bool) -> tuple[int, int]:
 
 
 def _without_gaps(zones: list[Zone]) -> list[Zone]:
-    """Widens zones to cover every key and velocity. The pitch is exact on any zone."""
+    """Widens a preset's zones (ranges of keys and velocities) so that every note has a sample.
+
+    This does not harm the tuning, since any zone can play any pitch exactly.
+    """
     keys = {key for zone in zones for key in zone.keys}
     zones = [zone._replace(keys=_widened(zone.keys, keys)) for zone in zones]
     by_key = [{v for z in zones if key in z.keys for v in z.velocities} for key in range(128)]
@@ -97,7 +100,10 @@ def _without_gaps(zones: list[Zone]) -> list[Zone]:
 
 
 def _widened(span: range, covered: set[int]) -> range:
-    """Widens a range halfway into the gap on each side, or all the way if nothing lies beyond."""
+    """Widens a range of keys or velocities into the numbers beside it that are not `covered`.
+
+    On each side it takes half of the gap, or all of it if nothing is covered further out.
+    """
     below = max((n for n in covered if n < span.start), default=None)
     above = min((n for n in covered if n >= span.stop), default=None)
     start = 0 if below is None else (below + span.start) // 2 + 1
@@ -105,6 +111,6 @@ def _widened(span: range, covered: set[int]) -> range:
 
 
 def _string(path: Path) -> str:
-    """A path as a Csound string, in octal escapes, since Csound heeds macros and tags in it."""
+    """A path as a Csound string literal, with octal escapes so that Csound sees no macro or tag."""
     plain = os.fsencode(path.absolute()).decode("latin-1")
     return '"' + re.sub(r"[^A-Za-z0-9/._ -]", lambda odd: f"\\{ord(odd[0]):03o}", plain) + '"'

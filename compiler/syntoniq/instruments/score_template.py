@@ -1,4 +1,4 @@
-"""The template that plays a score, and whether it can do what the score asks of it."""
+"""Chooses the Csound template for a score, and warns of what the template cannot play."""
 
 from __future__ import annotations
 

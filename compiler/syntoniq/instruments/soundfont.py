@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, NamedTuple
 from syntoniq.text import limits
 
 KEYS, VELOCITIES = 43, 44
-"""The standard's numbers for the generators that hold a zone's key and velocity ranges."""
+"""The SoundFont standard's numbers for two parameters of a zone: key range and velocity range."""
 
 _INSTRUMENT, _SAMPLE = 41, 53
 _TIMES = (25, 26, 27, 28, 30, 33, 34, 35, 36, 38)

@@ -20,7 +20,7 @@ class Chord(NamedTuple):
     """The beat at which the chord ends. `start` is a beat too."""
     reading: Reading
     written: list[Segment]
-    """For each note of the reading, the written note: its place in the text, and its pitch."""
+    """The written note (its place in the text, and its pitch) for each of `reading.notes`."""
 
 
 def chords_of(score: Score) -> Iterator[Chord]:
@@ -49,7 +49,7 @@ def chords_of(score: Score) -> Iterator[Chord]:
 
 
 def _steady(note: Note) -> list[Segment]:
-    """A note's stretches at one pitch, with those that are tied joined into one."""
+    """The segments of a note that do not glide. Adjacent segments of one pitch are joined."""
     found: list[Segment] = []
     for segment in (segment for segment in note.segments if not segment.glide_to):
         if found and (found[-1].end, found[-1].pitch) == (segment.start, segment.pitch):

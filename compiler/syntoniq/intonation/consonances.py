@@ -7,7 +7,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 OCTAVES, FIFTHS, THIRDS = 0, 1, 2
-"""The ranks of consonances. Where not all of a chord can be pure, the lower rank wins."""
+"""The ranks of the kinds of consonance.
+
+If a chord's intervals cannot all be pure, those with a lower rank are made pure first.
+"""
 
 _RANKED = {5: ("1/1", "3/2", "5/4", "6/5"), 7: ("1/1", "3/2", "5/4", "6/5", "7/4", "7/5", "7/6")}
 

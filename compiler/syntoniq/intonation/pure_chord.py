@@ -18,7 +18,7 @@ from syntoniq.intonation.consonances import nearest_consonance
 from syntoniq.tuning.pitch import OCTAVE, Pitch
 
 _STEPS_A_CENT = 2
-"""A group's shift is rounded to this many steps a cent, so that chords share their pitches."""
+"""The steps in a cent. Retuning is rounded to these, so that chords can share their pitches."""
 _SLACK_CENTS, _PULL = 3, 1 / 3
 """How held notes drift back towards their written pitches when new notes join them.
 
@@ -32,7 +32,7 @@ class Member(NamedTuple):
 
     pitch: Pitch
     within: float
-    """How many cents the note may move. With 0 it keeps its pitch, and the others tune to it."""
+    """The most cents that the note may be retuned by. With 0, the other notes tune to this one."""
     limit: int
 
 
@@ -59,9 +59,9 @@ class Group:
         """The indexes in the chord of the group's notes, and those notes."""
         self._ratios = [(1, 1)]
         self._errors = [0.0]
-        """The cents by which each note is above its written pitch, before the group is shifted."""
+        """The cents by which pure tuning raises each note, if the first keeps its written pitch."""
         self._lowest, self._highest = -member.within, member.within
-        """The least and most cents that the group may shift, keeping each note within its limit."""
+        """The range of cents by which the whole group may move, with no note retuned too far."""
 
     def join(
         self, own: int, other: Group, theirs: int, ratio: tuple[int, int], error: float

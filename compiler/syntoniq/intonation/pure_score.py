@@ -1,4 +1,4 @@
-"""Making a score's chords pure, one after another, with its held notes moving little."""
+"""Retunes a score so that each chord is pure, moving held notes as little as it can."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from syntoniq.tuning.pitch import Pitch
 GLIDE_SECONDS = 0.015
 """How long a held note takes to glide to its pitch in the next chord."""
 GLIDE_BEATS = Fraction(1, 64)
-"""The longest that a tick may be, so that a glide can be that short."""
+"""The longest tick, in beats, of a retuned score. Ticks must be short enough for its glides."""
 
 
 _SAME_OCTAVES = 1e-11
@@ -28,15 +28,16 @@ _EVERYWHERE = [PurityChange(0, None, Purity())]
 
 
 class _Name(dict[Tuned, Pitch]):
-    """A written pitch under one purity setting, with a cache of its retuned pitches.
+    """One written pitch, and a cache of the pitches to which pure chords have retuned it.
 
-    Indexing by a tuning of the pitch class gives that pitch in this note's octave.
+    The keys are retunings of its pitch class, and each value is that retuning in this pitch's
+    octave.
     """
 
     def __init__(self, written: Pitch, bit: int, octaves_up: int) -> None:
         self.written, self._octaves_up = written, octaves_up
         self.bit = bit
-        """The bit that stands for the pitch class. A chord is the sum of its classes' bits."""
+        """A one-bit mask for the pitch class. A chord is identified by the sum of its masks."""
 
     def __missing__(self, tuned: Tuned) -> Pitch:
         pitch = tuned.pitch(self._octaves_up)
@@ -50,7 +51,7 @@ class _Classes:
     def __init__(self) -> None:
         self.members: dict[int, Member] = {}
         self.names: dict[tuple[int, int], _Name] = {}
-        """The `_Name` of each written pitch, keyed by the `id` of the pitch and of its purity."""
+        """A cache of retunings for each written pitch, keyed by `(id(pitch), id(purity))`."""
         self._bits: dict[tuple[float, Purity], int] = {}
 
     def add(self, pitch: Pitch, purity: Purity) -> _Name:
@@ -71,11 +72,14 @@ class _Tone:
         self.first = name.written
         self.tuned: Tuned | None = None
         self.moves: tuple[tuple[int, int, Pitch], ...] = ()
-        """The start, the end and the target of each glide."""
+        """The tone's glides to new tunings, each as (start tick, end tick, target pitch)."""
 
 
 def with_pure_chords(score: Score, settings: Sequence[PurityChange] = _EVERYWHERE) -> Score:
-    """The same score with its chords made pure. By default that is all of them."""
+    """A copy of the score with its chords retuned to pure intervals.
+
+    `settings` say where, and how far, notes may be retuned. By default every chord is made pure.
+    """
     finer = with_finer_ticks(replace(score, notes=()), [GLIDE_BEATS])
     scale, classes = finer.ticks_per_beat // score.ticks_per_beat, _Classes()
     starting: dict[int, list[_Tone]] = defaultdict(list)
@@ -184,7 +188,7 @@ def _tune(
 
 
 def _segments(tone: _Tone, scale: int) -> list[Segment]:
-    """A tone's written segments at its tuned pitches, cut where it glides."""
+    """Makes the segments that play a held note at its pure pitches, with glides between them."""
     pitch, moves, found = tone.first, list(tone.moves[::-1]), []
     at, new = tone.segments[0].start * scale, tuple.__new__
     for _, last, _, glide_to, span, text in tone.segments:

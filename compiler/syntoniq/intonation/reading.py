@@ -27,7 +27,7 @@ _SOUR_FIFTH_CENTS, _SOUR_THIRD_CENTS = 12, 25
 The usual temperaments stay within them, and so do Pythagorean thirds.
 """
 _SHARE_OF_A_STEP = 0.8
-"""In a scale of equal steps, the share of a step that an interval may miss by and not be sour."""
+"""The error to forgive in a chord of an equal-step scale, as a fraction of one step."""
 _CLOSE_CENTS, _NEAR_CENTS = 3, 22
 _LARGEST_FUNDAMENTAL, _LARGEST_EXACT_FUNDAMENTAL = 48, 9999
 _STAFF_NAME = re.compile(r"([a-g])([#%]*)([^a-zA-Z#%]*)")
@@ -36,7 +36,10 @@ _PIANO_KEYS = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B�
 
 
 def _odd_limit(limit: int) -> set[int]:
-    """The ratios of odd numbers up to a limit, in hundredths of a cent within an octave."""
+    """The size of every ratio between odd numbers up to `limit`.
+
+    Sizes are reduced to one octave, and given in hundredths of a cent.
+    """
     odd = range(1, limit + 1, 2)
     return {round(100 * cents_of(Fraction(a, b))) % 120_000 for a in odd for b in odd}
 
@@ -81,7 +84,7 @@ class Reading(NamedTuple):
     is_exact: bool
     """Whether the chord has exactly the ratios of `proportion`, and is not just near them."""
     error: float
-    """The cents by which the worst interval misses the consonance that it stands for."""
+    """The largest error in cents between any interval of the chord and its pure counterpart."""
     sour: bool
 
     def as_json(self) -> dict[str, Any]:
@@ -109,7 +112,10 @@ def read_chord(
 
 
 def read_note(note: Sounding, concert_a: float = CONCERT_A) -> NoteReading:
-    """Find a note's nearest piano key, which is spelled as the note is where the two agree."""
+    """Find the piano key nearest to a note, and the note's distance from that key in cents.
+
+    If the note's name is a spelling of that key, such as D flat for C sharp, the key is spelled so.
+    """
     semitones = 69 + 12 * (note.pitch.octaves - math.log2(concert_a))
     key = round(semitones)
     letter, octave = _PIANO_KEYS[key % 12], key // 12 - 1
@@ -145,9 +151,9 @@ def _judged(cents: tuple[float, ...], allowance: float) -> tuple[float, bool]:
 
 @lru_cache(maxsize=65536)
 def _miss(cents: float) -> tuple[int, float] | None:
-    """The rank of the consonance nearest to an interval, and the cents between the two.
+    """The rank of the pure interval nearest to `cents`, and the error in cents.
 
-    None if the interval is too far from that consonance to be meant as it.
+    Octaves rank first, then fifths, then thirds. None if no pure interval is near enough.
     """
     rank, _, size = nearest_consonance(cents)
     if (error := abs(cents - size)) > _STANDS_FOR_CENTS:

@@ -39,7 +39,10 @@ def tempered(score: Score, name: str | None) -> Score:
 
 
 def grid_for(score: Score, name: str) -> Grid:
-    """The scale of that name, on the base that is in force at the score's first note."""
+    """The pitches to which a score is retuned for the scale called `name`.
+
+    The scale's root is put on the base pitch that the score has at its first note.
+    """
     first = score.notes[0] if score.notes else None
     beat, part = (first.start / score.ticks_per_beat, first.part) if first else (0, None)
     return Grid(scale_named(name, score), ScoreTunings.of(score).tuning_at(beat, part).base)

@@ -28,9 +28,10 @@ _SPLIT_HOMES = {
     "hexboard-60": ((6, 5), 8, (11, 9)),
     "piano": ((1, 48), 59, (1, 72)),
 }
-"""Where each keyboard is divided in the layout that is half JI and half 19-EDO.
+"""How each keyboard is divided in the layout that is half just intonation and half 19-EDO.
 
-Each entry has the JI half's middle C, that half's last row or key, and the 19-EDO half's C.
+Each entry has three items: the key of middle C in the just half, the last row of that half (on a
+piano, its last key), and the key of middle C in the 19-EDO half.
 """
 
 LAYOUT_GROUPS = ((*_EQUAL, JUST_INTONATION, _HARMONICS, _BOHLEN_PIERCE), (_27_ED3, _SPLIT))
@@ -43,7 +44,10 @@ A HexBoard lists each group upright and then turned, so adding a group moves no 
 def built_in_layout(
     name: str, geometry: Geometry, *, nearest: bool, own: Scale | None = None
 ) -> Keymap:
-    """Makes a built-in or EDO layout, with names from the score's `own` scale if it matches."""
+    """Makes the keymap of the built-in layout or EDO called `name`.
+
+    `own` is a scale of the score's. If it has the same pitches, its note names label the keys.
+    """
     if name == _HARMONICS:
         return _harmonics(geometry)
     if name == _SPLIT:
@@ -55,7 +59,10 @@ def built_in_layout(
 
 
 def is_temperament(name: str) -> bool:
-    """Whether a name is an EDO or a scale with a staff's letters. Each is a layout too."""
+    """Whether `name` is an EDO or a built-in scale with letter names, such as a meantone.
+
+    Any such name can also be chosen as a keyboard layout.
+    """
     return name in LETTER_SCALES or bool(EqualTemperament.named(name))
 
 

@@ -1,4 +1,4 @@
-"""Laying any scale out on any keyboard, as `follow` does with the tuning at the playhead."""
+"""Arranges any scale on any keyboard. The `follow` layout does so for the tuning now playing."""
 
 import math
 from bisect import bisect_left

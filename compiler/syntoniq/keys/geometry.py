@@ -15,10 +15,13 @@ class Geometry:
     places: tuple[RowCol, ...]
     """The row and column of each key, in the order in which the hardware numbers them."""
     home: RowCol
-    """Where the base pitch goes in a layout that does not say."""
+    """The key that plays the scale's root, unless the layout chooses another."""
 
     def stagger(self, rows: int) -> int:
-        """The columns to go right, after going up `rows`, to be above the starting key again."""
+        """How many columns further right the key directly above is, `rows` rows up.
+
+        This is 0 except on a hexagonal keyboard, whose columns slant.
+        """
         return rows // 2 if self.shape == "hexagon" else 0
 
     def drawing(self) -> dict[RowCol, tuple[float, int]]:

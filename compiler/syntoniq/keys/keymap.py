@@ -42,18 +42,21 @@ _FURTHEST_CYCLES = 10_000
 
 class Key(NamedTuple):
     name: str
-    """The key's label: its note with cycle marks, and arrows that show which tile it is in."""
+    """The key's label: its note name with any octave marks, such as `c'`.
+
+    In a layout that repeats a pattern of keys, arrows show which copy of the pattern the key is in.
+    """
     pitch: Pitch
     interval: Pitch
-    """The key's interval above its mapping's base, within one cycle."""
+    """The key's interval above the scale's root, reduced to one cycle (usually an octave)."""
     color: Color
     scale: Scale
     base: Pitch
-    """The base pitch of the key's mapping, before the player transposed it."""
+    """The pitch of the root of the key's scale, before any transposing by the player."""
     note: str
-    """`name` without the arrows."""
+    """The key's note name as a score writes it, without the arrows that its label may have."""
     note_interval: Pitch
-    """The interval above the base pitch that the name in `note` has in a score."""
+    """The interval above the scale's root that the key's note name means in a score."""
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -66,7 +69,7 @@ class Key(NamedTuple):
 
 
 class Move(NamedTuple):
-    """How far the player has slid one mapping across its keys, and transposed it."""
+    """How far the player has shifted and transposed one mapping (a scale laid on some keys)."""
 
     rows: int = 0
     cols: int = 0
@@ -75,11 +78,11 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True)
 class Adjustment:
-    """The player's changes to one layout: an octave shift, and a `Move` for each mapping."""
+    """The shifts and transpositions that the player has made to one keyboard layout."""
 
     octaves: int = 0
     moves: Mapping[tuple[int, str], Move] = field(default_factory=dict)
-    """The `Move` of each mapping, keyed by its placement's index and its name.
+    """The shift and transposition of each of the layout's mappings, keyed by (index, name).
 
     The name is in the key so that an edit of the layout cannot pass a move to another mapping.
     """
@@ -108,14 +111,17 @@ class Keymap:
         return self._known[place]
 
     def prepare(self, count: int) -> bool:
-        """Work out up to `count` more keys. True once all are known."""
+        """Compute and cache up to `count` more keys, and return whether all are now cached."""
         missing = [place for place in self.geometry.places if place not in self._known]
         for place in missing[:count]:
             self.key(place)
         return len(missing) <= count
 
     def shifted(self, first: RowCol, second: RowCol) -> Adjustment | None:
-        """The adjustment that slides key `first` to `second`. None unless one mapping has both."""
+        """The adjustment that shifts the notes so that key `second` plays what `first` does now.
+
+        None unless both keys are in the same mapping of the layout.
+        """
         owner = self._owner(first)
         if owner is None or owner != self._owner(second):
             return None
@@ -124,7 +130,10 @@ class Keymap:
         return self._with_move(owner, move)
 
     def transposed(self, place: RowCol, pitch: Pitch) -> Adjustment | None:
-        """The adjustment that transposes a key's mapping to give it `pitch`. None if unmapped."""
+        """The adjustment that transposes the keys so that the one at `place` plays `pitch`.
+
+        Only the keys in the same mapping of the layout move. None if the key plays nothing.
+        """
         owner, key = self._owner(place), self.key(place)
         if owner is None or key is None:
             return None
@@ -180,7 +189,10 @@ def fold(interval: Pitch, cycle: Pitch) -> tuple[Pitch, int]:
 
 
 def _octave_of(scale: Scale) -> Pitch:
-    """The interval of the octave buttons: an octave, or the cycle of a scale that has none."""
+    """The interval that the octave buttons move the keys by.
+
+    It is an octave, or in a scale with no octave, the interval at which the scale repeats.
+    """
     folded, _ = fold(OCTAVE, scale.cycle)
     has_one = folded == UNISON or any(degree.interval == folded for degree in scale.degrees)
     return OCTAVE if has_one else scale.cycle

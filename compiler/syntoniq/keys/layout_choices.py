@@ -46,18 +46,18 @@ class Offers(dict[str, _Make]):
 class LayoutChoices:
     score: ScoreTunings | None = None
     files: Sequence[ScoreTunings] = ()
-    """The tunings of the project's files that hold layouts and no notes."""
+    """The layouts and tunings from each of the project's files that has layouts but no notes."""
     tuning: Tuning = Tuning(DEFAULT_SCALE, MIDDLE_C)  # noqa: RUF009
     """The tuning that the `follow` layout shows."""
     nearest: bool = False
     scala: ScoreTunings | None = None
-    """A Scala file that is laid on the keys, as the tunings of a score that only uses it."""
+    """The Scala file to offer as a layout, if any, read as a score that only uses its scale."""
 
     def offers(self, keyboard: str) -> Offers:
-        """The layouts that a keyboard can choose. Of two with one name, the first is kept.
+        """The layouts that a keyboard can choose. If two share a name, the first is kept.
 
-        Nothing tells how a HexBoard is being held, so it has the layouts of both ways. A turned
-        one gains `/60` if an upright one has its name.
+        A HexBoard gets its layouts both upright and turned by 60 degrees, since we cannot tell how
+        it is held. A turned layout's name gains `/60` if an upright layout has the same name.
         """
         geometry = GEOMETRIES[keyboard]
         both_ways = geometry is HEXBOARD
@@ -81,7 +81,10 @@ class LayoutChoices:
                 yield name, way, self._built_in(name, way)
 
     def _scala(self, geometries: list[Geometry]) -> Iterator[_Offer]:
-        """The Scala file's layouts. Its keyboard map, if it has one, comes first and so wins."""
+        """Yields the layouts for the chosen Scala file.
+
+        A layout from its .kbm keyboard map comes first, and so is preferred to the automatic one.
+        """
         if self.scala:
             yield from _declared([self.scala], geometries)
             name, base = self.scala.tuning_at(0)

@@ -19,8 +19,9 @@ _SIMPLE_RATIO = 10**6
 def spell(key: Key, tuning: Tuning | None = None) -> tuple[str, Pitch]:
     """Returns a note name and a base pitch with which a score would sound this key's pitch.
 
-    The base is that of `tuning` if possible, or else the mapping's. Where tiling or transposing has
-    left the scale, it is whatever the key's own note needs.
+    The base pitch (the pitch of the scale's root) is taken from `tuning` if possible, or else from
+    the key. If neither gives the pitch a name, the key keeps its own name and the base pitch moves
+    to fit.
     """
     bases = [tuning.base] if tuning and tuning.scale == key.scale.name else []
     for base in (*bases, key.base):
@@ -31,7 +32,10 @@ def spell(key: Key, tuning: Tuning | None = None) -> tuple[str, Pitch]:
 
 
 def moved_by_cycles(key: Key, cycles: int) -> Key | None:
-    """The key moved up by some cycles, or None if its pitch would be past the limits."""
+    """A copy of the key that sounds `cycles` cycles (usually octaves) higher.
+
+    None if that pitch would be out of range.
+    """
     try:
         by = bounded_power(key.scale.cycle, cycles)
         pitch, note = bounded(key.pitch * by), _marked(key.note, cycles)
@@ -43,7 +47,7 @@ def moved_by_cycles(key: Key, cycles: int) -> Key | None:
 
 @lru_cache(maxsize=1024)
 def just_name(ratio: Fraction) -> str:
-    """A generated name for a ratio, with its cycle marks."""
+    """The note name, with any octave marks, that means `ratio` in the built-in scale `JI`."""
     folded, cycles = Pitch(ratio).fold(OCTAVE)
     rest, letters = folded.ratio, []
     if rest != 1 and not _is_step(rest) and _is_step(2 / rest):
@@ -64,7 +68,7 @@ def _is_step(ratio: Fraction) -> bool:
 
 
 def _marked(note: str, cycles: int) -> str:
-    """A note name with `cycles` added to its cycle marks."""
+    """A note name moved up by `cycles` cycles (usually octaves), with the marks `'` or `,`."""
     name, up, above = note.partition("'")
     name, down, below = name.partition(",")
     return name + cycle_marks(int(above or len(up)) - int(below or len(down)) + cycles)
@@ -89,7 +93,7 @@ def degree_name(scale: Scale, interval: Pitch) -> str | None:
 
 
 def is_simple(interval: Pitch) -> bool:
-    """Whether an interval is a ratio that a generated name can spell in a few letters."""
+    """Whether an interval is a ratio with a short note name in the built-in scale `JI`."""
     return not interval.roots and max(interval.ratio.as_integer_ratio()) < _SIMPLE_RATIO
 
 

@@ -26,7 +26,7 @@ class ChannelState:
     """The coarse and the fine value of each registered parameter that has been set."""
     selected: tuple[int, int] = _NONE_SELECTED
     manager: ChannelState | None = None
-    """The channel that manages the MPE zone of which this one is a member."""
+    """The manager channel of this channel's MPE zone, or None if this is no member of a zone."""
 
     def bend_range(self, unless_set: float = spec.USUAL_BEND_RANGE) -> float:
         semitones, cents = self.parameters.get(spec.BEND_RANGE, (unless_set, 0))
@@ -43,13 +43,17 @@ class ChannelState:
 
 class PortState:
     def __init__(self, is_tiled: Callable[[int], bool] = lambda _: False) -> None:
-        """`is_tiled` says whether a channel is part of one wide keyboard with shared wheels."""
+        """Start with all 16 channels in their default state.
+
+        `is_tiled` says whether a channel is one of several that together form one wide keyboard.
+        Such channels share their pitch bend.
+        """
         self.channels = [ChannelState(number) for number in range(16)]
         self.has_had_zone = False
         self._is_tiled = is_tiled
 
     def hear(self, message: Any) -> None:
-        """Take in a message that has a channel."""
+        """Update a channel's state from a MIDI channel message, such as a bend or a controller."""
         channel = self.channels[message.channel]
         if message.type == "pitchwheel":
             for tile in self._tiles(channel):

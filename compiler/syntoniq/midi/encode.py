@@ -11,7 +11,10 @@ FIRST_INSTRUMENT = MidiInstrument(1)
 SOUND_CONTROLS: dict[str, Callable[[int, float], bytes]] = {
     "pan": lambda channel, pan: control(channel, spec.PAN, min(round(64 + 64 * pan), 127)),
 }
-"""For each field of a part's `Sound` that is a controller: the message that sets it."""
+"""Functions that encode a part's sound settings, such as pan, as MIDI controller messages.
+
+Each is keyed by the name of a field of `Sound`, and takes a channel and the field's value.
+"""
 
 
 def note_on(channel: int, key: int, velocity: int) -> bytes:
@@ -27,13 +30,13 @@ def control(channel: int, controller: int, value: int) -> bytes:
 
 
 def pressure(channel: int, value: int, key: int | None = None) -> bytes:
-    """The pressure on one key, or with no key on the whole channel."""
+    """An aftertouch message for one key, or for the whole channel if `key` is None."""
     return bytes((0xD0 | channel, value) if key is None else (0xA0 | channel, key, value))
 
 
 @lru_cache(maxsize=4096)
 def bend(channel: int, semitones: float, bend_range: int = spec.MPE_BEND_RANGE) -> bytes:
-    """A pitch bend, or no bytes if the range does not reach that far."""
+    """A pitch bend message, or empty bytes if `semitones` is beyond `bend_range`."""
     value = 8192 + round(semitones * 8192 / bend_range)
     high, low = divmod(min(value, 16383), 128)
     return bytes((0xE0 | channel, low, high)) if 0 <= value <= 16384 else b""

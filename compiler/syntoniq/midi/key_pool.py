@@ -12,14 +12,20 @@ KEYS = 128
 
 
 class KeyPool:
-    """The keys of one tuning program, which all channels share. Times are seconds."""
+    """Lends out MIDI keys, so that each note has a key to retune with the MIDI Tuning Standard.
+
+    All channels share the one pool. Times are in seconds.
+    """
 
     def __init__(self) -> None:
         self._free_at = [-math.inf] * KEYS
         self._left_at: list[float | None] = [None] * KEYS
 
     def take(self, semitones: float, now: float) -> int | None:
-        """Take the nearest key whose retuning would bend no ringing note. None if all are held."""
+        """Reserve the free MIDI key nearest to a pitch. None if every key is held.
+
+        A key whose last note still rings is avoided, since retuning the key would bend that note.
+        """
         for key in _outwards(semitones):
             if self._free_at[key] <= now or self._left_at[key] == semitones:
                 break

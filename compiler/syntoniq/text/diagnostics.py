@@ -17,7 +17,10 @@ Severity = Literal["error", "warning"]
 
 @dataclass(frozen=True)
 class Place:
-    """A stretch of one line. It carries the line's text, so it can be shown without the file."""
+    """The location of a diagnostic: a range of characters in one line of a file.
+
+    It includes the line's text, so that it can be shown without reading the file.
+    """
 
     file: str
     line: int
@@ -81,7 +84,7 @@ class GiveUp(Exception):
 
 
 class Report:
-    """Everything besides the Score that compiling one file yields."""
+    """Collects the diagnostics, dependencies and printed lines of one compile."""
 
     def __init__(
         self, source: Source, *, strict: bool = False, read: Callable[[Path], Source] = Source.read
@@ -89,14 +92,14 @@ class Report:
         self.source = source
         """The file being compiled. It gains the files that it includes as they are read."""
         self.read = read
-        """Reads an included file, which an editor may hold unsaved."""
+        """The function that reads an included file. An editor's may return unsaved text."""
         self.strict = strict
         """Whether to report what the reference implementation would not accept."""
         self.diagnostics: list[Diagnostic] = []
         self.dependencies: list[Path] = []
         """Other files that were read, or looked for: a change to one means compiling again."""
         self.included: list[Path] = []
-        """The dependencies that the score includes."""
+        """The files that the score includes. They are also in `dependencies`."""
         self.printed: list[str] = []
         self.failed = False
 
@@ -130,7 +133,7 @@ class Report:
 
 
 def shortened(text: str) -> str:
-    """A user's word, cut to what a message has room for."""
+    """Text from the user, shortened if it is too long to quote in a message."""
     return text if len(text) <= 40 else f"{text[:37]}…"
 
 

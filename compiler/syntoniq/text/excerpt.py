@@ -35,7 +35,7 @@ def render(diagnostic: Diagnostic, *, color: bool = False) -> str:
 
 
 def printable(text: str) -> str:
-    """Users' text with nothing left in it that a terminal would obey."""
+    """The text with its control characters replaced, so that it is safe to print on a terminal."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c in "\t\xa0" else "\ufffd" for c in text)
@@ -46,7 +46,10 @@ def _where(place: Place) -> str:
 
 
 def _excerpt(place: Place) -> tuple[str, int, int]:
-    """The line, cut to fit around the place, and the place's indent and width on a terminal."""
+    """The source line to show for a diagnostic, and the indent and width of its underline.
+
+    A long line is cut down to the part around the fault.
+    """
     start = place.column - 1
     first = 0 if len(place.source_line) <= _WIDTH else max(0, start - _WIDTH // 2)
     text = printable(place.source_line[first : first + _WIDTH])

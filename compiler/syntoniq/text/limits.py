@@ -1,11 +1,11 @@
-"""The sizes past which a score gets a diagnostic instead of the machine's memory."""
+"""Limits on a score's size. A score past one gets a diagnostic, and does not use up the memory."""
 
 FILE_BYTES = 16 * 1024 * 1024
 SAMPLE_BYTES = 512 * 1024 * 1024
 """The most sample bytes that one Csound loads. It holds them in four times as much memory."""
 EVENTS = 1_000_000
 EVENTS_IN_SECONDS = {1: 5_000, 10: 20_000}
-"""The most events in any window of each length in seconds."""
+"""Maps a length of time in seconds to the most events that a score may have in that time."""
 PULSES_A_SECOND = 1_000
 """The most beats or bars in a second: enough for computed music whose beat is a millisecond."""
 SHORTEST_PASS_SECONDS = 0.01

@@ -26,7 +26,7 @@ _BYTE_ORDER_MARKS = (
 )
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 _STRIDE = 256
-"""Characters between the points whose byte offsets are known, however long a line is."""
+"""The spacing, in characters, of the cached byte offsets that keep lookups in long lines fast."""
 _snapshot: ContextVar[dict[Path, bytes] | None] = ContextVar("snapshot", default=None)
 
 
@@ -41,7 +41,7 @@ class Span(NamedTuple):
 
 
 NOWHERE = Span(0, 1)
-"""The span given to something that no text caused, such as the default tempo."""
+"""A placeholder location for something that is not in the text, such as the default tempo."""
 
 
 class UnreadableError(Exception):
@@ -49,7 +49,11 @@ class UnreadableError(Exception):
 
 
 class Included(NamedTuple):
-    """Another file's text, whose offsets begin at `start`, beyond those of the score's own."""
+    """A file that the score includes.
+
+    Its characters are numbered from the offset `start`, which is past the end of the score's own
+    text. So an offset alone tells which file it is in.
+    """
 
     start: int
     name: str
@@ -168,7 +172,7 @@ class Source:
         return self._lines[number]
 
     def byte_offset(self, offset: int) -> int:
-        """Where a character lies in the file as it was saved."""
+        """Converts a character offset in the text to a byte offset in the saved file."""
         if not self.line_ends:
             before = offset if self._one_byte_each else self._bytes_before(offset)
             return len(self.byte_order_mark) + before
@@ -180,7 +184,7 @@ class Source:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether character offsets equal byte offsets in this file, and it includes no other."""
+        """Whether the file has no includes, and its character offsets equal its byte offsets."""
         return self._one_byte_each and not (self.byte_order_mark or self.line_ends or self.included)
 
     def _bytes_before(self, offset: int) -> int:

@@ -24,12 +24,18 @@ _EQUAL_SCALES: dict[str, tuple[str, int, dict[str, tuple[int, str]]]] = {
     ),
 }
 STANDARD_SCALES = (*_EQUAL_SCALES, JUST_INTONATION)
-"""The scales of Syntoniq 1. A score may define its own under any other built-in name."""
+"""The names of the scales that version 1 of the Syntoniq language has built in.
+
+A score cannot redefine these, but it may redefine any other built-in scale.
+"""
 BUILT_IN_SCALES = (*STANDARD_SCALES, *LETTER_SCALES)
 
 
 def temperament_named(name: str) -> EqualTemperament | LetterScale | None:
-    """The rule for the note names of a built-in scale that Syntoniq 1 does not have."""
+    """The EDO or letter-named scale called `name`, if it is one that we add to the language.
+
+    None for an unknown name, and for the standard scales of Syntoniq 1.
+    """
     if name in STANDARD_SCALES:
         return None
     return LETTER_SCALES.get(name) or EqualTemperament.named(name)
@@ -37,7 +43,11 @@ def temperament_named(name: str) -> EqualTemperament | LetterScale | None:
 
 @cache
 def built_in_scale(name: str) -> Scale:
-    """The scale of a built-in name or any EDO. JI has only its root until a score uses more."""
+    """The built-in scale or EDO called `name`.
+
+    The scale `JI` is returned with only its root, since its degrees are the notes that a score
+    uses.
+    """
     if temperament := temperament_named(name):
         return temperament.scale
     if name == JUST_INTONATION:

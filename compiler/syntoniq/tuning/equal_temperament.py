@@ -53,11 +53,14 @@ class EqualTemperament:
         return 7 * self.fifth - 4 * self.divisions
 
     def interval(self, note: str) -> Pitch | None:
-        """The interval of a letter with any `#`, `%`, `+` and `-`, or None for another name."""
+        """The interval above c of a note name such as `f#` or `e%+`. None if it is no such name."""
         return self._size(self.steps(note)) if _NOTE.fullmatch(note) else None
 
     def notes(self) -> dict[str, Pitch]:
-        """The names to offer: each letter, plain, sharp and flat, and those of the degrees."""
+        """The usual note names, with their intervals.
+
+        They are each letter as a natural, a sharp and a flat, and the name of each degree.
+        """
         names = [letter + sign for sign in ("", "#", "%") for letter in _LETTERS]
         names += [degree.name for degree in self.scale.degrees]
         return {name: self._size(self.steps(name)) for name in names}

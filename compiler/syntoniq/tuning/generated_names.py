@@ -18,7 +18,7 @@ from syntoniq.tuning.pitch_size import bounded, bounded_power
 _FACTOR = re.compile(r"([A-Za-z])([0-9]*)|.", re.DOTALL)
 _OVERRIDE = re.compile(r"[0-9]+(?:/[0-9]+){0,2}")
 _ROUNDING = 1e-12
-"""Octaves by which a float may miss an exact division."""
+"""The floating-point error, in octaves, that is forgiven when intervals are compared."""
 
 _UP = {letter: Fraction(n, n - 1) for n, letter in enumerate(ascii_uppercase[1:-1], 2)}
 LETTERS = _UP | {letter.lower(): 1 / ratio for letter, ratio in _UP.items()}
@@ -26,7 +26,10 @@ LETTERS = _UP | {letter.lower(): 1 / ratio for letter, ratio in _UP.items()}
 
 @dataclass(frozen=True)
 class Generator:
-    """The rule of a generated scale. `Generator()` is just intonation."""
+    """Works out the pitches of a generated scale, in which a note's name spells its interval.
+
+    With `divisions`, intervals are rounded to equal steps. Without, the scale is just intonation.
+    """
 
     divisions: int | None = None
     divided_interval: Pitch = OCTAVE
@@ -34,7 +37,10 @@ class Generator:
     _steps: dict[int, Pitch] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def pitch(self, name: str) -> Pitch:
-        """The interval of a name without cycle marks. Raises `LiteralError`, a ValueError."""
+        """The interval that a note name spells. Raises `LiteralError`, a ValueError.
+
+        The name must have no cycle marks (`'` or `,`).
+        """
         path, overridden, override = name.partition("!")
         rule = self._overridden(override) if overridden else self
         ratio, steps, direction = rule._walk(path)
@@ -67,7 +73,7 @@ class Generator:
         return [closest[n][2] if n in closest else f"A{n}" for n in range(self.divisions)]
 
     def named_divisions(self) -> dict[str, Pitch]:
-        """Each division's short name and interval, from the root up."""
+        """Maps the note name of each equal step of the scale to its interval, from the root up."""
         return {name: self.step(number) for number, name in enumerate(self.step_names())}
 
     def _overridden(self, override: str) -> Generator:

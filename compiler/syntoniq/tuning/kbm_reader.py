@@ -43,9 +43,12 @@ class KeyboardMap:
     pattern: tuple[int | None, ...]
     """The scale degree of each key in the repeating pattern, or None for an unmapped key."""
     octave: int
-    """The degree whose interval lies between two patterns; 0 for the scale's own cycle."""
+    """The scale degree whose interval transposes each repeat of the key pattern.
+
+    0 means the scale's own cycle, which is usually an octave.
+    """
     linear: bool
-    """Whether each key simply has the next degree."""
+    """Whether the map has no pattern, so that consecutive keys play consecutive degrees."""
 
     def entry(self, key: int) -> tuple[int | None, int]:
         """A MIDI key's scale degree, and how many repeats of the pattern it lies above `middle`."""

@@ -1,4 +1,4 @@
-"""The scales that are a chain of fifths with a staff's letters: temperaments, and JI-letters."""
+"""Built-in scales made of a chain of fifths, with notes a to g: temperaments and JI-letters."""
 
 import math
 import re
@@ -40,14 +40,17 @@ class LetterScale:
     name: str
     description: str
     narrowed: Mapping[int, Pitch] = field(default_factory=dict)
-    """What each fifth lacks of 3/2, by its place in the circle: 0 is c to g, and 11 is f to c."""
+    """The interval by which each fifth is narrower than 3/2.
+
+    The keys are places in the circle of fifths: 0 is c to g, and 11 is f to c.
+    """
     signs: Mapping[str, Pitch] = field(default_factory=dict)
     """The interval of each accidental that the scale has besides `#` and `%`."""
 
     def interval(self, note: str) -> Pitch | None:
-        """The interval of a letter with any signs, or None for another name.
+        """The interval above c of a note name such as `f#`, or None if the scale has no such name.
 
-        Raises `LiteralError` if the signs take it past the limits.
+        Raises `LiteralError` if the name has so many accidentals that the pitch is out of range.
         """
         if not _NOTE.fullmatch(note):
             return None
@@ -70,7 +73,10 @@ class LetterScale:
         return staff_name(fifths) + "-" * commas + "+" * -commas
 
     def notes(self) -> dict[str, Pitch]:
-        """The names to offer: those of the degrees, and each letter, plain, sharp and flat."""
+        """The usual note names, with their intervals.
+
+        They include the name of each degree, and each letter as a natural, a sharp and a flat.
+        """
         names = [*map(self.spell, _USUAL_TWELVE), *map(staff_name, range(-8, 13))]
         if self.signs:
             names += [letter + sign for letter in _LETTERS for sign in "-+"]

@@ -15,7 +15,7 @@ CENTS = -1
 """The value of `Pitch.unit` for a pitch that is shown in cents."""
 CENTS_DECIMALS = 6
 _LOWEST_HERTZ = 32
-"""A ratio above this is shown as a frequency, and one below it as an interval."""
+"""A pitch above this number is shown as a frequency in Hz, and a lower one as an interval."""
 _FLOAT_ERROR = 1e-9
 """The distance in octaves within which `Pitch.octaves` may put two pitches in the wrong order."""
 
@@ -158,7 +158,7 @@ class Pitch:
         return self.written or self._in_unit() or self.canonical()
 
     def _in_unit(self) -> str | None:
-        """The pitch in its cents or steps, or None if they cannot give it exactly."""
+        """The pitch as text in its `unit`, cents or equal steps. None if that is not exact."""
         if not self.unit or [prime for prime, _ in self.roots] != [2]:
             return None
         ratio, octaves = self.ratio, self.roots[0][1]
@@ -174,7 +174,7 @@ class Pitch:
         return size if ratio == 1 else f"{_ratio_text(ratio)}*{size}"
 
     def canonical(self) -> str:
-        """The one text that all equal pitches have, in the syntax of Syntoniq 1."""
+        """The pitch as text in the syntax of Syntoniq 1. Equal pitches give the same text."""
         factors = [f"{'' if p == 2 else p}^{e.numerator}|{e.denominator}" for p, e in self.roots]
         if self.ratio != 1 or not factors:
             factors.insert(0, _ratio_text(self.ratio))

@@ -7,11 +7,11 @@ from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.pitch import Pitch
 
 PITCH_BITS = 2**17
-"""The most bits in one exact pitch: about ten thousand turns of a comma pump."""
+"""The most bits that one exact pitch may take: enough to stack about ten thousand commas."""
 
 
 def checked_bits(pitch: Pitch) -> int:
-    """Roughly the memory that a pitch's exact form takes. Raises if it is past a limit."""
+    """Estimates the bits that an exact pitch takes. Raises `LiteralError` if it is past a limit."""
     top, bottom = pitch.ratio.as_integer_ratio()
     size = top.bit_length() + bottom.bit_length()
     for _, power in pitch.roots:

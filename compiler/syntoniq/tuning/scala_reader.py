@@ -33,10 +33,11 @@ _FORMS = "write a ratio such as 3/2 or 2, or cents with a period, such as 701.95
 
 
 def read_scl(path: Path, report: Report) -> list[Pitch] | None:
-    """The pitches after the implied 1/1, in the file's order. None if errors were reported.
+    """Reads a Scala .scl file, and returns its pitches in order, without the implied 1/1.
 
-    Raises UnreadableError, or LiteralError for another kind of file, which the caller can report
-    where the file was named.
+    Returns None if errors were added to `report`. Raises `UnreadableError` if the file cannot be
+    read, or `LiteralError` if it is another kind of file, so that the caller can report those where
+    the file was named.
     """
     return _ScaleFile(path, report).pitches()
 
@@ -50,7 +51,11 @@ def note_names(file: ScalaText) -> list[Line]:
 
 
 def reference_pitch(file: ScalaText, count: int) -> tuple[int, Pitch] | None:
-    """Which of its `count` notes an .ascl file tunes, and to what Hz. Raises `LiteralError`."""
+    """The reference note's index and its frequency in Hz, from an .ascl file. None if it has none.
+
+    `count` is the number of notes in the scale. Raises `LiteralError` if the reference is
+    malformed.
+    """
     if not (line := _REFERENCE.search(file.source.text)):
         return None
     match = _OCTAVE_NOTE_HERTZ.fullmatch(line[1])

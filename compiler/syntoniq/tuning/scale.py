@@ -13,9 +13,9 @@ class Degree(NamedTuple):
     interval: Pitch
     """The degree's interval above the root, within one cycle."""
     name: str
-    """The name shown on keys, without cycle marks."""
+    """The degree's note name as keys show it, without cycle (octave) marks such as `'`."""
     cycles: int = 0
-    """The cycle marks that `name` needs to mean `interval`: -1 for a name one cycle too high."""
+    """How many cycles (usually octaves) to move the note `name` up, for it to sound `interval`."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Tuning(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """A scale laid on a base pitch."""
+    """All the pitches of a scale, in every octave or other cycle, from a given root pitch."""
 
     scale: Scale
     base: Pitch

@@ -17,7 +17,7 @@ class Seatable(Protocol):
 
     @property
     def height(self) -> float:
-        """The note's pitch. Seating by nearness needs semitones; otherwise any unit will do."""
+        """The note's pitch as a number. It must be in semitones for `seat(nearest=True)`."""
 
     @property
     def last_height(self) -> float:
@@ -56,7 +56,7 @@ def highest_first(voices: list[list[N]], rare: float = 0) -> list[list[N]]:
 
 
 def _nearest(free: list[list[N]], chord: Sequence[N]) -> list[list[N]]:
-    """Chooses as many voices as the chord needs, in order, so that none crosses another."""
+    """Chooses a free voice for each note of a chord, near in pitch, without crossing voices."""
     chosen, spare = [], len(free) - len(chord)
     if spare <= 0:
         return free

@@ -10,11 +10,11 @@ from typing import NamedTuple
 REST = "~"
 
 Word = tuple[Fraction, str]
-"""A length, and a note with its modifiers or a rest."""
+"""One note or rest of a note line: its length, and its text with any modifiers."""
 
 
 class WrittenNote(NamedTuple):
-    """A stretch of one written pitch."""
+    """A note of one pitch, ready to be written as text: its times, its name and its modifiers."""
 
     start: Fraction
     end: Fraction
@@ -47,7 +47,11 @@ def words_between(voice: Sequence[WrittenNote], start: Fraction, end: Fraction) 
 def note_line(
     part: str, number: int, bars: Iterable[Iterable[Word]], *, restate: bool = False
 ) -> str:
-    """One voice's line. A length is written when it changes, and with `restate` in every bar."""
+    """Writes one voice's bars as a note line of a score.
+
+    A note's length is written only when it changes, or with `restate` also at the start of each
+    bar.
+    """
     written, last = [f"[{part}.{number}]"], None
     for bar in bars:
         last = None if restate else last
