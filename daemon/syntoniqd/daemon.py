@@ -134,7 +134,7 @@ class Daemon:
             await asyncio.to_thread(recorder.close)
 
     def _request(self, command: str, arguments: Json) -> None:
-        """Run a command for a pedal, a button or a key, which has nowhere to show a refusal."""
+        """Queue a command from a pedal, a button or a terminal key. A refusal becomes a warning."""
         self._queue.add(command, arguments, lambda error: self._bus.warn(str(error)))
 
     def _report_fault(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
@@ -145,7 +145,10 @@ class Daemon:
 
 
 def _has_begun(session: Session) -> bool:
-    """Whether the first sound is on its way, if there is to be one."""
+    """Whether start-up is over: the audio output is open, and the first score has been chosen.
+
+    If that score is set to play, its playhead must also have begun to move.
+    """
     at = session.engine.position
     is_waiting = session.engine.playing and at.state == "playing" and not at.beat
     return bool(session.output.opened and session.surveyed and not is_waiting)

@@ -1,1 +1,1 @@
-"""Reading the chords of a version for the page, in a process that lasts for one version."""
+"""Finding a version's sour chords for the web page, in a process started for each version."""

@@ -8,7 +8,10 @@ from syntoniqd.processes.one_request import answer_to
 
 
 def intonation_of(version: Version) -> Intonation:
-    """Read a version's chords. It blocks, so call it in a thread. Raises OSError or EOFError."""
+    """Analyse in a child process how well a version's chords are in tune.
+
+    It blocks, so call it in a thread. Raises OSError or EOFError.
+    """
     sheet = version.piece.sheet
     names = [spelling.name for spelling in sheet.spellings]
     request = ReadRequest(replace(sheet, spellings=[]), names, version.score_tunings)

@@ -17,10 +17,10 @@ from syntoniqd.processes.priority import yield_processor
 from syntoniqd.processes.wire import pack, receive
 
 _LONGEST_MOVE_BEATS = 1 / 8
-"""Under pure chords, a glide no longer than this is a held note moving to its next chord."""
+"""The length in beats of the longest glide that counts as a note retuning to a pure chord."""
 
 _Notes = tuple[tuple[int, int], ...]
-"""Each note's spelling and lane."""
+"""The notes of a chord. Each is two indexes into the cue sheet: of its name, and of its voice."""
 
 
 def main(line: socket.socket) -> None:

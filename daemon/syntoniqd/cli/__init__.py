@@ -28,7 +28,11 @@ def main() -> None:
 
 
 def _run(name: str = "", *words: str) -> None:
-    """Run a subcommand. Those for the daemon bypass click, whose import would double their time."""
+    """Run a subcommand.
+
+    Commands for the running daemon are parsed without click, as importing it would double their
+    time.
+    """
     if (command := COMMANDS.get(name)) and command.group and not {"-h", "--help"} & {*words}:
         try:
             given = read_words(command, words)

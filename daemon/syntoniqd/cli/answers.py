@@ -56,7 +56,7 @@ def send_and_print(command: Command, given: Json) -> None:
 
 
 def echo(line: str, *, err: bool = False) -> None:
-    """Print users' text so that a terminal obeys none of it."""
+    """Print a line, replacing unprintable characters so that they cannot control the terminal."""
     text = "".join(c if c.isprintable() else "\ufffd" for c in line)
     print(text, file=sys.stderr if err else sys.stdout, flush=True)
 

@@ -87,14 +87,14 @@ def chords(
 
 
 def _names_a_file(word: str) -> bool:
-    """Whether a lone word is a file, even a missing one, and not a range."""
+    """Whether the command's only argument names a file (even a missing one), not a range."""
     from syntoniq.notations import is_score
 
     return os.path.isfile(word) or is_score(Path(word))
 
 
 def _active_score(word: str | None) -> tuple[str, str | None]:
-    """The daemon's score, and the tuning that it is tempered to."""
+    """Ask the daemon for its active score's path, and the tuning that `temper` has set, if any."""
     try:
         status = Client().send("status")
         if not status["score"]:

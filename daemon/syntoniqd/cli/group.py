@@ -77,7 +77,10 @@ class _Subcommands(click.Group):
 
 
 class _TableCommand(click.Command):
-    """A row of the table, for click to show its help and complete it. `read_words` parses it."""
+    """A click command made from a row of the command table, used only for help and completion.
+
+    The command's arguments are parsed by `read_words`.
+    """
 
     def __init__(self, row: Command) -> None:
         params: list[click.Parameter] = []

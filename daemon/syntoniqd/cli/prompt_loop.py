@@ -1,4 +1,4 @@
-"""The chord prompt at work: each line goes to the language, and the chord to the sound."""
+"""The chord prompt's main loop, which evaluates each typed line and sounds the resulting chord."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _SEEMING_COMMANDS = ("help", "quit", "exit", "stop")
 
 class PromptLoop:
     def __init__(self, settings: Settings, csound_options: tuple[str, ...], *, alone: bool) -> None:
-        """With `alone`, the prompt makes its own sound even if a daemon is running."""
+        """Set up the prompt. With `alone`, it makes its own sound even if a daemon is running."""
         self._state = State()
         self._terminal = None
         if os.isatty(0):

@@ -72,7 +72,10 @@ def watch(
 
 
 def _score_path(score: Path, root: Path) -> Path:
-    """Find a score in the current folder, or else the project's. A link keeps its own name."""
+    """Find the score's file in the current folder, or else in the project's folder `root`.
+
+    If the file is a symbolic link, the link's path is returned and not its target's.
+    """
     for path in (score, root / score):
         if os.path.isfile(path):
             return path.parent.resolve() / path.name

@@ -1,4 +1,4 @@
-"""What a row of the command table is made of."""
+"""The types that declare a command in the command table: its arguments, flags and keys."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple
 from syntoniqd.client import Json
 
 Sender = Literal["pedal", "page"]
-"""The clients that may send only some commands. The shell, socket and terminal may send all."""
+"""The kinds of client that may send only some of the commands: pedals and the web page."""
 
 REQUIRED: Any = object()
 """The default that marks an argument as required."""
 ABSENT: Any = object()
-"""The default that marks an argument as left out, where None would be a value of its own."""
+"""The default that marks an argument as not given, for arguments to which None means something."""
 
 
 class Argument(NamedTuple):
@@ -33,7 +33,10 @@ class Argument(NamedTuple):
 
     @property
     def placeholder(self) -> str | None:
-        """The word that stands for its value in the help, such as MARK. None for a plain flag."""
+        """The word that stands for the argument's value in the help, such as MARK.
+
+        It is None for a flag that takes no value.
+        """
         word = self.usage.rpartition(" ")[2]
         return word.strip("[].") if word and not word.startswith("-") else None
 
@@ -48,7 +51,7 @@ class Switch(NamedTuple):
 
 
 class Key(NamedTuple):
-    """A key of the terminal, with the arguments that it sends."""
+    """A key that runs a command in the daemon's terminal, with the arguments that the key sends."""
 
     key: str
     help: str
@@ -67,6 +70,12 @@ class Command(NamedTuple):
     senders: tuple[Sender, ...] = ("pedal", "page")
     keys: tuple[Key, ...] = ()
     sound: Literal["starts", "ends", None] = None
-    """Whether the command starts or ends sound. One that ends it goes first, and cancels starts."""
+    """Whether the command starts sound, ends sound, or does neither.
+
+    A command that ends sound skips the queue, and cancels queued commands that start sound.
+    """
     seconds: int = 28
-    """The command's time limit. The default is more than a compile's and less than a client's."""
+    """The command's time limit in seconds.
+
+    The default is longer than a compile may take, and shorter than a client waits for an answer.
+    """

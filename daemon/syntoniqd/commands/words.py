@@ -1,4 +1,4 @@
-"""From a command as it is typed to its request, for the shell and the pedals alike."""
+"""Parsing a typed command into a request, whether it comes from the shell or a pedal's setting."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from syntoniqd.commands.table import COMMANDS
 
 
 class UsageError(Exception):
-    """Words that do not fit their command. The message says how."""
+    """The typed words are not valid for their command. The message says what is wrong."""
 
 
 def read_words(command: Command, words: Sequence[str]) -> Json:
@@ -38,7 +38,10 @@ def read_words(command: Command, words: Sequence[str]) -> Json:
 
 
 def read_pedal_command(text: str) -> tuple[str, Json]:
-    """The request for a command in the setting `controls`. Raises `ControlError`."""
+    """Parse a command from the `controls` setting into its name and arguments.
+
+    Raises `ControlError`.
+    """
     import shlex
 
     allowed = [name for name, command in COMMANDS.items() if "pedal" in command.senders]
@@ -81,7 +84,10 @@ def _read_flags(
 
 
 def _read_plain(command: Command, words: list[str]) -> Iterator[tuple[str, Any]]:
-    """Give the non-flag words to the arguments in order. Optional ones take spare words."""
+    """Match the words that are not flags to the command's arguments, and yield names and values.
+
+    An optional argument gets a word only if enough words remain for the required arguments.
+    """
     arguments = [a for a in command.arguments if a.placeholder and not a.flag]
     spare = len(words) - sum(not argument.usage.startswith("[") for argument in arguments)
     for argument in arguments:

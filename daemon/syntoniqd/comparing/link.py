@@ -32,9 +32,10 @@ class CompareLink:
 
 
 def _compared(version: Version) -> ComparedVersion:
-    """The parts of a version that the comparing process needs.
+    """The fields of a version that the comparing process needs.
 
-    The spellings are left out: they are slow to send and play no part in a comparison.
+    The notes' names and exact pitches (`spellings`) are left out, as they are slow to send and are
+    not compared.
     """
     piece = version.piece
     marks = {(m.label, m.occurrence): m.tick / piece.ticks_per_beat for m in piece.marks}

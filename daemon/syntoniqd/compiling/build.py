@@ -22,13 +22,19 @@ from syntoniqd.log import ignoring
 from syntoniqd.transport.piece import Piece
 
 _HASHED_BYTES = 1 << 18
-"""The largest dependency that is hashed. A larger one counts as changed whenever it is saved."""
+"""The size in bytes of the largest dependency that is hashed.
+
+A larger file counts as changed whenever it is saved.
+"""
 
 
 def build(
     request: CompileRequest, keep: Callable[[object], None] = lambda _: None
 ) -> CompileResult:
-    """Compile a requested file, unless it is half written. `keep` may delay freeing the Score."""
+    """Compile the requested file. If it is still being written, the result is `unsettled`.
+
+    `keep` is given the Score, so that the caller can put off the time that freeing it takes.
+    """
     if request.files is not None:
         return _score(request, keep)
     files = [request.path, *request.dependencies]
@@ -97,7 +103,10 @@ def _compiled(request: CompileRequest, keep: Callable[[object], None]) -> Compil
 
 
 def _tempered(score: Score, name: str | None) -> tuple[Score, str | None]:
-    """The score retuned to the tuning `name`, and None; or if that fails, the score and why."""
+    """Retune the score to the tuning `name`, and return it with an error message or None.
+
+    If retuning fails, the score is returned unchanged.
+    """
     try:
         with snapshot({}):  # a Scala file to temper to is none of the version's own files
             return tempered(score, name), None

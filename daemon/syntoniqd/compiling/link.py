@@ -15,7 +15,7 @@ from syntoniqd.processes.supervisor import Supervisor
 
 _RETRY_SECONDS = 0.05
 _YIELD_SECONDS = 1.5
-"""How long a save waits for an outdated or background compile, before that compile is ended."""
+"""The most seconds that a save waits for an outdated or background compile, which is then ended."""
 
 
 async def compile_apart(request: CompileRequest, warn: Callable[[str], None]) -> CompileResult:
@@ -118,7 +118,7 @@ class CompilerLink:
             self._refuse("limit", f"compiling took more than {most} s")
 
     def _used(self) -> float:
-        """The seconds of the processor that the compiler's process has had."""
+        """The processor time, in seconds, that the compiler's process has used."""
         with ignoring(psutil.Error):
             if self.process.pid:
                 return float(sum(psutil.Process(self.process.pid).cpu_times()[:2]))

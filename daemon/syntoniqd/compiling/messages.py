@@ -31,12 +31,12 @@ class CompileRequest:
 
     @property
     def job(self) -> tuple[Path, bool]:
-        """A key that two requests share if the newer makes the older needless."""
+        """This request's key in the compile queue. A newer request with the key replaces it."""
         return self.path, self.keyboard_template
 
 
 class Tempered(NamedTuple):
-    """The parts of a Version that another tuning changes, or why there are none."""
+    """The result of retuning a version: its new piece and tunings, or else the `problem`."""
 
     piece: Piece | None = None
     tunings: bytes | None = None
@@ -54,13 +54,16 @@ class CompileResult:
     version: Version | None = None
     """The playable result, if the score has notes and no errors."""
     score_tunings: bytes | None = None
-    """The pickled `ScoreTunings`, if the score has neither notes nor errors."""
+    """The file's scales, tunings and keyboard layouts, as a pickled `ScoreTunings`.
+
+    It is set only for a file with no notes and no errors. A file with notes has them in `version`.
+    """
     orchestra: Orchestra | None = None
-    """The keys' template, if that was asked for and has no errors."""
+    """The keyboard's Csound template, if the request was for that template and it has no errors."""
     tempered: Tempered | None = None
     missing: bool = False
     unsettled: bool = False
-    """Whether a file was being written during the compile. If so, no other field counts."""
+    """Whether a file was being written during the compile. If so, ignore the other fields."""
     text: str = ""
     """The score's text, used to tell a copy of another file from a new save."""
     included: frozenset[str] = frozenset()

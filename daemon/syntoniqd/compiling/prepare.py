@@ -1,4 +1,7 @@
-"""Making a Score ready to play, with its template tried. `watch`, `--wav` and `check` share it."""
+"""Turning a Score into a playable Version, which includes testing its Csound template.
+
+`watch`, `--wav` and `check` all use this module.
+"""
 
 from __future__ import annotations
 
@@ -28,9 +31,10 @@ def prepare(
     soundfont: Path | None,
     dependencies: list[Path],
 ) -> tuple[Version | None, list[Diagnostic]]:
-    """Make a Score's Version, or None if it cannot play, and the diagnostics.
+    """Make a playable Version of a Score, and return it with the errors and warnings.
 
-    With no `rate`, the template's own is used. The files that are read join `dependencies`.
+    The Version is None if the score cannot play. With no `rate`, the template's own sample rate is
+    used. Each file that is read is added to `dependencies`.
     """
     highest_hz = (rate or RATE) / 2
     piece = Piece.of(score, 0, highest_hz)
@@ -70,7 +74,8 @@ def prepare_for_keys(
 ) -> Trial:
     """Read the Csound template for the keyboard, and test it with a note on instrument 1.
 
-    If that is heard only through the template's mixer instruments, the keys run those too.
+    If the note is heard only while the template's effect instruments (such as a mixer) run, the
+    result says that the keyboard must run those instruments too.
     """
     try:
         read = read_template(template, dependencies)

@@ -1,4 +1,4 @@
-"""One good save of a score."""
+"""A Version: one save of a score that compiled without errors, ready to play."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ class Version:
     orchestra: Orchestra
     global_instruments: tuple[Instrument, ...]
     score_tunings: bytes
-    """A pickled `ScoreTunings`. Only those who need it spend the time to open it."""
+    """The score's scales, tunings and keyboard layouts, as a pickled `ScoreTunings`.
+
+    It stays pickled so that only the processes that need it spend time unpickling it.
+    """
     timbres: dict[str, Timbre | None]
     """Each part's built-in instrument."""
     copies: tuple[tuple[float, float], ...]

@@ -1,4 +1,4 @@
-"""Tells the musician what matters: plain lines for a log, and more on a terminal."""
+"""Prints the daemon's messages as plain lines. On a terminal it adds the position and keys."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ class Console(contextlib.ExitStack):
         bus.notices.listen(self._show)
 
     def follow(self, session: Session, request: Callable[[str, Json], None]) -> None:
-        """On a terminal, keep the position on the last line and take single keys."""
+        """On a terminal, show the position on the last line, and run commands for key presses."""
         if not self._screen.is_live:
             return
         suspended = asyncio.Event()

@@ -13,7 +13,10 @@ from typing import Any
 from syntoniqd.log import ignoring
 
 _CHECK_SECONDS = 0.3
-"""How often to check for being in the foreground, since `fg` tells a running job nothing."""
+"""The seconds between checks of whether the daemon is the terminal's foreground job.
+
+Polling is needed because `fg` sends no signal to a job that is already running.
+"""
 
 
 class Foreground:

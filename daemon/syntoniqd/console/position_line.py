@@ -1,4 +1,4 @@
-"""The status in one line."""
+"""Formatting the daemon's status as the one line at the bottom of the terminal."""
 
 from pathlib import Path
 

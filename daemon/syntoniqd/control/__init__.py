@@ -1,1 +1,1 @@
-"""The one set of commands, and the socket over which clients send them."""
+"""The handlers of the daemon's commands, and the socket over which clients send commands."""

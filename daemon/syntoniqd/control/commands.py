@@ -26,7 +26,11 @@ from syntoniqd.transport.loop import unknown_name
 
 class Commands:
     def __init__(self, session: Session, *, for_guests: bool = False) -> None:
-        """With `for_guests`, commands come from a shared page, and reach only the project."""
+        """Collect the handlers of all the commands.
+
+        `for_guests` means that the commands come from a web page shared with other people, and so
+        may use only files inside the project.
+        """
         self._session, self.for_guests = session, for_guests
         self._by_name: dict[str, Callable[..., Awaitable[Any]]] = {}
         for group in (General, Playing, Mixing, Composing, Prompting):
@@ -55,7 +59,7 @@ class Commands:
             raise ControlError(f"internal error in '{name}': {error!r}") from None
 
     def silences(self, name: str, given: Json) -> bool:
-        """Whether the command would silence the music, and so must not wait for another."""
+        """Whether the command would silence the music. Such a command skips the queue."""
         is_playing = self._session.engine.position.state == "playing"
         pauses = name == "play" and given.get("toggle") is True and is_playing
         return pauses or COMMANDS[name].sound == "ends"

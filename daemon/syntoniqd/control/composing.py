@@ -1,4 +1,4 @@
-"""The commands that keep what was played, and go back to what was saved."""
+"""The commands that write down what was played on the keyboard, and recall earlier versions."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ class Composing(Handlers):
     async def capture(
         self, part: str | None, grid: str | None, last: float | None, write: bool
     ) -> Json:
-        """Write the last phrase as text. If the score cannot take it, it is still returned."""
+        """Turn the last phrase played on the keyboard into score text, and return the text.
+
+        With `write`, the text also goes into the score. It is returned even if that is refused.
+        """
         session, step = self._session, None if grid is None else _grid(grid)
         await session.keyboards.command()  # its answer comes after every key so far
         if not (found := session.playing_log.take(last)):

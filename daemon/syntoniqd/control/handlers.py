@@ -12,7 +12,11 @@ from syntoniqd.transport.piece import Piece
 
 
 class Handlers:
-    """Each public method handles the command of its name, and gets every argument of its row."""
+    """The base class of a group of command handlers.
+
+    Each public method handles the command of the same name. It is passed every argument that the
+    command table declares for that command.
+    """
 
     def __init__(self, session: Session, *, for_guests: bool = False) -> None:
         self._session, self._engine, self._for_guests = session, session.engine, for_guests

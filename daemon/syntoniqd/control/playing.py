@@ -1,4 +1,4 @@
-"""The commands that say where the music is, and how it moves."""
+"""The commands that control playback, such as playing, pausing, jumping and looping."""
 
 from __future__ import annotations
 

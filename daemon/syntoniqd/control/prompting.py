@@ -30,7 +30,7 @@ class Prompting(Handlers):
         self._numbers = itertools.count(1)
 
     async def chord(self, notes: list[list[int | str]]) -> Json:
-        """Set the notes that this connection holds, until it sends others or closes."""
+        """Sound `notes` as this client's chord, until the client sends another or disconnects."""
         if len(notes) > _MOST_NOTES:
             raise ControlError(f"a chord has at most {_MOST_NOTES} notes")
         if len(held := dict(map(_note, notes))) < len(notes):
@@ -50,7 +50,10 @@ class Prompting(Handlers):
         }
 
     async def tuning(self, part: str | None) -> Json:
-        """The tuning at the playhead, of that part or else the one that the keys follow."""
+        """The scale and base pitch that `part` has at the playhead.
+
+        With no `part`, the part that the keyboard follows is used.
+        """
         if version := self._engine.playing:
             path, tunings = version.path, pickle.loads(version.score_tunings)
         else:
@@ -65,9 +68,10 @@ class Prompting(Handlers):
         return found | {"concert_a": tunings.concert_a}
 
     def _file_without_notes(self) -> tuple[Path, ScoreTunings]:
-        """The file whose tuning is used while no score plays, and its tunings.
+        """The path and tunings of the file that sets the tuning while no score is playing.
 
-        Of the files with no notes, it is the active one, or else the last saved that sets a tuning.
+        Only files with no notes are considered: the active file, or else the last saved file that
+        sets a tuning.
         """
         project = self._session.project
         files = {Path(p): pickle.loads(data) for p, data in project.files.layout_files.items()}
@@ -81,7 +85,7 @@ class Prompting(Handlers):
         return (path := max(files, key=rank)), files[path]
 
     def _client(self) -> int:
-        """The number of the calling connection. Its notes end with the task that serves it."""
+        """The number that identifies the calling client. Its notes end when its connection does."""
         task = asyncio.current_task()
         assert task
         if task not in self._clients:

@@ -22,9 +22,9 @@ class _Asked(NamedTuple):
 
 
 class CommandQueue:
-    """Runs commands in order, since what one means can depend on what the last one did.
+    """Runs commands one at a time in order, since a command can depend on the one before it.
 
-    A command that silences the music goes ahead of the rest, and cancels any that would undo it.
+    A command that silences the music skips the queue, and cancels queued commands that start sound.
     """
 
     def __init__(self, commands: Commands) -> None:

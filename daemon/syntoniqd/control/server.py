@@ -1,4 +1,4 @@
-"""JSON lines over the control socket. No client can make another wait."""
+"""The control socket's server, which speaks JSON lines. A slow client never delays another."""
 
 from __future__ import annotations
 
@@ -124,7 +124,10 @@ def _write(writer: asyncio.StreamWriter, message: Json) -> None:
 
 
 async def _discard(reader: asyncio.StreamReader, seconds: float | None) -> None:
-    """Read and drop input. Closing with any unread would make the client miss its error."""
+    """Read and discard a client's input, for at most `seconds`.
+
+    Closing the socket with input unread would make the client miss its error message.
+    """
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(seconds):
             while await reader.read(_LINE_BYTES):

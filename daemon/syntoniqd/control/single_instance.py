@@ -1,4 +1,4 @@
-"""Becoming the one daemon at a socket's path."""
+"""Making sure that only one daemon listens on a control socket."""
 
 from __future__ import annotations
 

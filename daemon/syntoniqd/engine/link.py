@@ -1,4 +1,4 @@
-"""The daemon's side of the score engine. It holds all that a new engine needs to go on."""
+"""The daemon's side of the score engine. It keeps the state needed to restart a lost engine."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Failures:
         self._earlier = list(played.values())[-_MOST_EARLIER:]
 
     def failed_again(self, version: Version) -> bool:
-        """Note a failure, and say whether the one before it was on the same version."""
+        """Record a failure on `version`, and say whether the previous failure was on it too."""
         before, self._suspect = self._suspect, version.number
         return before == version.number
 
@@ -93,13 +93,14 @@ class EngineLink:
         self.controls = messages.Controls()
         self.rehearsals = Rehearsals()
         self._given_way: dict[Path, Rehearsal] = {}
-        """The playing score's rehearsal, from before commands changed it and an armed score's.
+        """The playing score's rehearsal as it was before commands changed it, by the score's path.
 
-        It is restored when the armed score takes over.
+        While another score waits to take over, a command changes the rehearsals of both. This copy
+        is restored when the waiting score takes over.
         """
         self.lookahead: float | None = None
         self.underruns = 0
-        """The count of the engine's own underruns, without those of the output."""
+        """How many times the engine has rendered too late, not counting underruns of the output."""
         self._faults: list[Diagnostic] = []
         """What went wrong with the template while it played."""
         self._failures = Failures()
@@ -109,10 +110,13 @@ class EngineLink:
         self._unannounced: dict[int, Version] = {}
         self._versions: dict[int, Version] = {}
         self._moves: list[messages.Move] = []
-        """Orders to move that the engine has not been seen to carry out."""
+        """The playback orders (play, pause, jump, loop) that the engine has yet to carry out."""
         self._answered = asyncio.Event()
         self.midi_line, midi_writer = open_line()
-        """Where the events for other synthesizers arrive, from this engine and the next."""
+        """The socket from which the MIDI events for external synthesizers are read.
+
+        The same socket is used after the engine restarts.
+        """
         self.process = Supervisor(
             "engine",
             on_start=self._send_state,
@@ -166,14 +170,17 @@ class EngineLink:
             self._begin()
 
     def retemper(self, tempered: Version) -> None:
-        """Give the engine a retuned copy of a version. If that is playing, it is heard at once."""
+        """Give the engine a retuned copy of a version. A playing version is retuned at once."""
         self.playing = self.playing and self.playing.with_pitches_of(tempered)
         self.armed = self.armed and self.armed.with_pitches_of(tempered)
         self._versions = {n: v.with_pitches_of(tempered) for n, v in self._versions.items()}
         self._send(messages.Retemper(tempered.piece))
 
     def rehearse(self, change: Callable[[Rehearsal], Rehearsal], *, at_once: bool = True) -> None:
-        """Apply `change` to the newest score's rehearsal, and if `at_once` the playing one's."""
+        """Apply `change` to the rehearsal (loop, tempo, click and mix) of the newest score.
+
+        With `at_once`, the playing score's rehearsal is changed too.
+        """
         versions = (self.playing, self.armed) if at_once else (self.newest,)
         scores: set[Path | None] = {version.path for version in versions if version}
         changed = {score: change(self.rehearsals[score]) for score in scores or [None]}
@@ -185,7 +192,10 @@ class EngineLink:
         self._on_change()
 
     def steer(self, order: messages.Steering) -> None:
-        """Give the engine an order, which holds even if the engine is down or has no score yet."""
+        """Send the engine an order, such as play or loop, and record the order's effect.
+
+        The effect is kept even if the engine is down or has no score yet.
+        """
         match order:
             case messages.Controls():
                 self.controls = order
@@ -264,7 +274,7 @@ class EngineLink:
         self._on_change()
 
     def _note_speed_up(self, playing: Version) -> None:
-        """Take the tempo that a speed-up has reached into the score's rehearsal."""
+        """Store the tempo that an accelerating loop has reached in the score's rehearsal."""
         own, at = self.rehearsals[playing.path], self.position
         if at.version == playing.number and at.tempo_percent != own.tempo_percent:
             self.rehearsals[playing.path] = own._replace(tempo_percent=at.tempo_percent)

@@ -47,7 +47,7 @@ class Open(NamedTuple):
 
 
 class Begin(NamedTuple):
-    """Starts the performance. It comes before any `Steering` order."""
+    """Tells the engine to start the performance. It is sent before any `Steering` order."""
 
     version: Version
     controls: Controls
@@ -61,9 +61,10 @@ class Arm(NamedTuple):
 
 
 class Rehearse(NamedTuple):
-    """Sets a score's rehearsal: its loop, tempo, click and mix.
+    """Tells the engine a score's rehearsal: its loop, tempo, click and mix.
 
-    If the score is playing, the mix and click change at once. The rest applies when it takes over.
+    If the score is playing, the mix and click change at once. The loop and tempo apply when the
+    score takes over.
     """
 
     score: str
@@ -108,7 +109,7 @@ class SetTempo(NamedTuple):
 
 
 class RestateMidi(NamedTuple):
-    """Asks for all that is sounding again, for a MIDI sender that is new or has lost track."""
+    """Asks the engine to send the sounding notes again, to a new or out-of-step MIDI process."""
 
 
 class Substitute(NamedTuple):
@@ -133,13 +134,16 @@ Order = Open | Begin | Steering
 
 @dataclass(frozen=True)
 class Position:
-    """Where the transport is. That is a little ahead of the loudspeaker: `lead` seconds."""
+    """The engine's place in the score, with its playing state, tempo and loop.
+
+    The place is `lead` seconds ahead of what the loudspeaker is playing.
+    """
 
     state: State = "stopped"
     version: int | None = None
     beat: float = 0
     seconds: float = 0
-    """The position in seconds at the written tempo, exactly as the piece counts it."""
+    """The seconds from the start of the piece, at the written tempo."""
     mark: str | None = None
     bpm: float = 0
     tempo_percent: float = 100
@@ -147,7 +151,7 @@ class Position:
     pending_jump: str | None = None
     pending_loop: str | None = None
     takeover: tuple[float, str | None] | None = None
-    """The beat and mark at which the armed version is due."""
+    """The beat and mark at which the armed (waiting) version will start to play."""
     sounding: tuple[float, ...] = ()
     holding: bool = False
     count_in: int = 0
@@ -186,10 +190,10 @@ class TemplateFault(NamedTuple):
 
 
 class Underrun(NamedTuple):
-    """The score was not rendered in time."""
+    """Reports that the engine did not render the score in time for the audio output."""
 
     grew: bool = False
-    """Whether the look-ahead has been made longer for it."""
+    """Whether the engine now renders further ahead because of this underrun."""
 
 
 EngineEvent = (
@@ -207,7 +211,7 @@ EngineEvent = (
 
 
 class Failing(NamedTuple):
-    """The engine's last message, when it hangs or crashes as it plays a version."""
+    """Reports that the engine hung or crashed while playing `version`. It is the last message."""
 
     version: int
     hung: bool

@@ -34,7 +34,10 @@ class MidiFeed:
         return max(0, -self.settings.offset_ms) / 1000 if self.settings.is_on else 0
 
     def start_afresh(self, time: float) -> None:
-        """Drop the waiting events and number batches from 0. The caller restates what sounds."""
+        """Discard the queued MIDI events, and number the next batch 0.
+
+        The caller must then queue the sounding notes again.
+        """
         self._events, self._number = [], 0
         self.add(messages.Volume(time, self._gain))
 

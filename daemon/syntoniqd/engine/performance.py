@@ -34,7 +34,7 @@ class Performance:
         self.frame = 0
         """The next frame to be rendered. It stays at 0 until the first renderer is ready."""
         self.deferred: deque[messages.Steering] = deque()
-        """Orders that may name a place in the version that is still loading."""
+        """The orders that wait for a version to load, as they may name a place in that version."""
         self.midi = MidiFeed()
         self._rate, self._started = rate, False
         self._renderers = Renderers(rate, priority, self.events.append)
@@ -57,7 +57,7 @@ class Performance:
 
     @property
     def lead(self) -> int:
-        """How many frames the transport is ahead of `frame`."""
+        """The number of frames by which the transport's events run ahead of the rendered sound."""
         return max(self._renderers.lead, round(self.midi.lead * self._rate))
 
     @property
@@ -95,7 +95,10 @@ class Performance:
             self._obey(self.deferred.popleft())
 
     def render(self, count: int, channels: int, overdue: Callable[[], bool]) -> Frames:
-        """Render the next frames. An `overdue` renderer is left out until it has caught up."""
+        """Render the next `count` frames of the score.
+
+        Once `overdue()` is true, a renderer that has not answered is left out until it catches up.
+        """
         mix, start = np.zeros((count, channels), np.float32), self.frame
         if not self._started:
             return mix

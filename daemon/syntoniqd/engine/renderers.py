@@ -39,7 +39,10 @@ _SLOW_LOAD_SECONDS = 10
 
 
 class RendererSlot:
-    """One renderer's place in the score's mix. Times are frames, but events' are seconds."""
+    """One Csound renderer in the score's mix, with the events that wait to be sent to it.
+
+    Its times are counted in frames, except for the times of events, which are in seconds.
+    """
 
     def __init__(
         self,
@@ -63,7 +66,10 @@ class RendererSlot:
 
     @property
     def is_behind(self) -> bool:
-        """Whether the renderer still owes the samples of an earlier mix. Ask between mixes."""
+        """Whether the renderer has yet to deliver samples that an earlier mix asked for.
+
+        The answer is valid only between mixes.
+        """
         return self._asked is not None
 
     def load(self, seconds: float) -> None:
@@ -88,7 +94,10 @@ class RendererSlot:
         return bool(answer)
 
     def ask(self, start: int, end: int) -> int:
-        """Ask for a range of frames. Returns how many notes were dropped as too late."""
+        """Ask the renderer for the frames from `start` to `end`.
+
+        Returns the number of notes that were dropped because they were too late.
+        """
         start = max(start, self.start)
         if self.lost or self.is_behind or start >= end:
             return 0
@@ -145,14 +154,14 @@ class Renderers:
         self._playing: list[RendererSlot] = []
         self._coming: dict[Orchestra, RendererSlot] = {}
         self._lost: set[Orchestra] = set()
-        """The templates whose renderer failed, until the daemon says what plays in their place."""
+        """The templates whose renderer failed, until the daemon names a substitute for each."""
         self._panicked = False
         self._crossfade: tuple[float, float] = (-1, -1)
-        """When the last crossfade began, and the boundary at which it ended."""
+        """The start and end times of the last crossfade from one renderer to another."""
 
     @property
     def lead(self) -> int:
-        """How many frames the events have to be ahead of the mix."""
+        """The number of frames by which the renderers need their events ahead of the sound."""
         coming = [slot.ready.lead for slot in self._coming.values() if slot.ready]
         leads = [slot.ready.lead for slot in self._playing if slot.ready]
         fade = round(CROSSFADE_SECONDS * self._rate) + 1 if coming and self._must_fade else 0
@@ -201,7 +210,7 @@ class Renderers:
             self._current.events.append(rendering.Globals(time, version.global_instruments))
 
     def panic(self, time: float) -> None:
-        """Cut every note and replace the renderer: only a new Csound is sure to have no tail."""
+        """Silence every note, and replace the renderer so that no reverb or echo lingers."""
         self._panicked = True
         for slot in self._playing:
             if slot is self._current:

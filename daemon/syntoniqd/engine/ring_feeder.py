@@ -16,14 +16,20 @@ from syntoniqd.engine.messages import Underrun
 from syntoniqd.engine.performance import Performance
 
 LOOKAHEAD_SECONDS = 0.06
-"""The usual look-ahead. More would ride out longer stalls, but commands must sound in 100 ms."""
+"""The usual number of seconds that the engine renders ahead of the audio output.
+
+More would survive longer stalls, but a command must be heard within 100 ms.
+"""
 
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.045, 0.5
 _WITH_LATENCY_SECONDS = 0.085
 _STEP_SECONDS, _MOST_STEPS = 0.01, 2
 _SPARE_SECONDS = 0.025
 _RENDERER_SECONDS = 0.04
-"""The shortest wait for a renderer, so that one that is too slow stutters but is heard."""
+"""The least time, in seconds, that a renderer is given to deliver its samples.
+
+A renderer that is too slow then stutters, but is still heard.
+"""
 _STOPPED_OUTPUT_SECONDS = 0.4
 
 
@@ -38,7 +44,10 @@ class RingFeeder:
 
     @property
     def lookahead(self) -> float:
-        """Seconds to render ahead: fewer for a slow output, more for one with large bursts."""
+        """The seconds of sound to render ahead of the audio output.
+
+        It is less for an output with high latency, and more for an output that reads large bursts.
+        """
         device = self.device
         usual = min(LOOKAHEAD_SECONDS, _WITH_LATENCY_SECONDS - device.latency)
         needed = (device.burst + device.period) / device.rate + _SPARE_SECONDS
@@ -47,13 +56,16 @@ class RingFeeder:
 
     @property
     def rest(self) -> float:
-        """Seconds until there is room for the next step."""
+        """The seconds until the ring buffer has room for the next block of samples."""
         if self._resting:
             return math.inf
         return max(0, self._step - self._room) / self.device.rate
 
     def origin(self, performance: Performance) -> float:
-        """Where the performance's time 0 falls in the ring, in seconds. Idling moves it on."""
+        """The offset in seconds from the performance's clock to the ring buffer's clock.
+
+        The offset grows while the engine is idle.
+        """
         return (self._written - performance.frame) / self.device.rate
 
     def step(self, performance: Performance | None) -> None:
@@ -108,7 +120,8 @@ class RingFeeder:
     def _deadline(self) -> Callable[[], bool]:
         """Make a function that says whether a renderer's samples are overdue.
 
-        It goes mainly by the output's progress, which stalls when the whole machine does.
+        Lateness is measured mainly by how far the audio output has played, so that a stall of the
+        whole machine is not blamed on the renderer.
         """
         device, ring = self.device, self._ring
         least = ring.read + device.burst + round(_RENDERER_SECONDS * device.rate)

@@ -1,4 +1,4 @@
-"""Writing the outputs of a Score: all of them whole, or none."""
+"""Writing a Score's export files. Either all of them are written completely, or none is."""
 
 from __future__ import annotations
 
@@ -59,13 +59,16 @@ class Exporter:
     template: Path | None = None
     """A template to use in place of the score's own."""
     spared: Mapping[Path, str] = field(default_factory=dict)
-    """The files that must not be overwritten because the project reads them, each described."""
+    """The files that the project reads, which no output may overwrite, each with a description."""
     soundfont: Path | None = None
     """The General MIDI bank that the `soundfont` setting names."""
     track: Track = _PLAIN
     midi_tuning: MidiTuning = "mpe"
     own_outputs: OwnOutputs | None = None
-    """The record of earlier exports. With none, any file that is not refused is replaced."""
+    """The record of which files earlier exports wrote, so that only those files are replaced.
+
+    With None, an output replaces any file that is not otherwise protected.
+    """
 
     def write_with_stems(self, outputs: Mapping[str, Path], folder: Path) -> list[Path]:
         """Write the outputs, and a file for each part in `folder`, in the `wav` output's format."""
@@ -141,7 +144,10 @@ class Exporter:
         return self.template or self.score.template_path
 
     def _refreshes_template(self, name: str, path: Path) -> bool:
-        """Whether this output only renews the notes in the score's own template."""
+        """Whether this is the Csound output, and its path is that of the score's own template.
+
+        Writing such an output only updates the notes in the template.
+        """
         template = self._template_path
         return name == "csound" and template is not None and is_same_file(path, template)
 

@@ -34,7 +34,7 @@ class ExportLink:
             self._worker = asyncio.create_task(self._work())
 
     async def stop(self) -> None:
-        """Abandon what is unfinished. Each output stays as it last was."""
+        """Cancel the unfinished exports. Their output files keep their previous content."""
         self._stopped = True
         self._waiting.clear()
         self._over.set()

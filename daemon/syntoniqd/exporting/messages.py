@@ -14,9 +14,12 @@ class ExportRequest(NamedTuple):
     outputs: dict[str, Path]
     project: Path
     records: Path
-    """The folder in which `OwnOutputs` notes what was written."""
+    """The folder that holds the record of which files earlier exports wrote."""
     confined: frozenset[str] = frozenset()
-    """The outputs that the project's own settings name, which may not lie outside it."""
+    """The names of the outputs that must lie inside the project.
+
+    They are the outputs that are set in the project's own settings file.
+    """
     spared: tuple[Path, ...] = ()
     soundfont: Path | None = None
 
@@ -28,5 +31,5 @@ class ExportResult(NamedTuple):
     written: Sequence[Path] = ()
     problems: Sequence[str] = ()
     set_aside: tuple[Path, Path] | None = None
-    """A file that was in an output's way, and its new name."""
+    """The old and new paths of a file that was renamed so that an output would not overwrite it."""
     is_last: bool = False

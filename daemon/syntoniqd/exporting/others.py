@@ -1,4 +1,4 @@
-"""The files that a score's neighbours and settings depend on, which `generate` must spare."""
+"""Finding the files that nearby scores and the settings use, so `generate` never overwrites one."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ from syntoniqd.watching.includers import scores_around
 
 
 def read_by_others(score: Path, outputs: Iterable[Path]) -> dict[Path, str]:
-    """The files that other scores and the settings read, each with the words for what it is.
+    """The files that other scores and the settings use, each with a description for messages.
 
-    It is empty if no output would replace anything.
+    The result is empty if none of the `outputs` exists yet.
     """
     if not (folders := {path.absolute().parent for path in outputs if os.path.isfile(path)}):
         return {}

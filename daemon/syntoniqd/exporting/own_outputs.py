@@ -1,4 +1,4 @@
-"""Telling the files that the `export` setting wrote, which it may replace, from all others."""
+"""Recognizing the files that the `export` setting wrote, which are the only ones it may replace."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A rendered .wav at its final length, in the format that a file's name asks for."""
+"""Padding a rendered .wav to its final length, and converting it to the output file's format."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def is_compressed(path: Path) -> bool:
 
 
 def is_misnamed(path: Path) -> bool:
-    """Whether the name promises a format that is not written."""
+    """Whether the file's suffix names a sound format that the exporter cannot write."""
     return path.suffix.lower() in _OTHER_FORMATS
 
 

@@ -1,4 +1,4 @@
-"""A Score as a 24-bit sound file: the live performance, played once and as fast as it goes."""
+"""Rendering a Score to a 24-bit WAV file, by running the live engine's code once at full speed."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.rehearsal import Rehearsal
 
 _PATIENCE = 60
-"""Seconds to wait for the next samples."""
+"""The most seconds to wait for Csound's next samples before the export fails."""
 _BLOCK = 4096
 _MOST_BYTES = 2**32 - 64
 

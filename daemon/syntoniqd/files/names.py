@@ -11,7 +11,7 @@ from pathlib import Path
 
 _NAME_BYTES = 255
 _CURRENT_FOLDER, _NO_REPLACE, _EXCHANGE = -100, 1, 2
-"""The numbers of Linux's renameat2."""
+"""The constants AT_FDCWD, RENAME_NOREPLACE and RENAME_EXCHANGE of Linux's renameat2 call."""
 
 
 def set_aside(path: Path) -> Path:

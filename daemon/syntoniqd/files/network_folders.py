@@ -23,7 +23,10 @@ _NETWORK = re.compile(
     r"|(mac|osx)?fuse(\..*)?"
 )
 _REMEMBERED_SECONDS = 2
-"""How long a device's file system type is cached. Its number is reused after an unmount."""
+"""The seconds for which a device's file system type is cached.
+
+The time is short because a device's number is reused after an unmount.
+"""
 _AT_FDCWD, _AT_STATX_FORCE_SYNC, _STATX_BASIC_STATS, _STATX_BYTES = -100, 0x2000, 0x7FF, 256
 
 _statx = getattr(ctypes.CDLL(None, use_errno=True), "statx", None)
@@ -43,7 +46,7 @@ def network_type(path: Path) -> str | None:
 
 
 def fresh_status(path: Path) -> os.stat_result:
-    """`path.stat()` as the server has it now, where a plain one may be a minute old."""
+    """Like `path.stat()`, but asks a network file's server, as the cache may be a minute old."""
     try:
         status = path.stat()
     except FileNotFoundError:
@@ -64,7 +67,10 @@ def fresh_status(path: Path) -> os.stat_result:
 
 
 def _renew_status(path: Path) -> None:
-    """Have Linux ask the server about a file. Raises if it has gone, which `stat` may not tell."""
+    """Make Linux fetch a network file's status from the server.
+
+    Raises OSError if the file is gone, which a plain `stat` may not notice.
+    """
     if _statx:
         name, unread = os.fsencode(path), ctypes.create_string_buffer(_STATX_BYTES)
         failed = _statx(_AT_FDCWD, name, _AT_STATX_FORCE_SYNC, _STATX_BASIC_STATS, unread)

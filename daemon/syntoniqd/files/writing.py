@@ -30,7 +30,7 @@ _draft_numbers = itertools.count(1)
 
 
 class Stamp(NamedTuple):
-    """Stands for the content of a file that is too large to hold in memory."""
+    """A fingerprint of a file, used to detect changes when its content is too large to hold."""
 
     inode: int
     size: int
@@ -68,9 +68,10 @@ def write_file(path: Path, content: bytes, *, replaces: Expected) -> None:
 
 
 def write_files(writes: Sequence[Write], done: list[Path] | None = None) -> None:
-    """Write the files in order, changing none until every draft is ready. `done` gains each path.
+    """Write several files in order, changing none until all the new contents are on the disk.
 
-    Raises OSError, whose `filename` is the file and whose `strerror` is the cause.
+    Each path is appended to `done` once it is written. Raises OSError, whose `filename` is the file
+    and whose `strerror` is the cause.
     """
     with contextlib.ExitStack() as cleanup:
         drafts = []
@@ -145,7 +146,11 @@ class _Draft:
             self._name.unlink(missing_ok=True)
 
     def _create(self, mode: int) -> IO[bytes]:
-        """Open the draft. Where the system allows, it has no name yet, so a kill leaves nothing."""
+        """Open the temporary file for the new content.
+
+        Where the system allows, the file has no name yet, so a killed process leaves nothing
+        behind.
+        """
         if sys.platform == "linux" and os.path.isdir("/proc/self/fd"):
             with ignoring(OSError):
                 return open(os.open(self._path.parent, os.O_TMPFILE | os.O_WRONLY, mode), "wb")
@@ -165,7 +170,10 @@ class _Draft:
         os.fsync(file.fileno())
 
     def _swap(self) -> None:
-        """Swap the draft with the file, and swap back if a save came after the last look."""
+        """Exchange the temporary file with the real file.
+
+        They are exchanged back if another program saved the real file after it was last checked.
+        """
         ours, content = Stamp.of(self._name), self.write.content
         try:
             if not exchange(self._name, self._path):
@@ -186,7 +194,7 @@ class _Draft:
         raise ChangedError
 
     def _overwrite(self) -> None:
-        """Write into the file itself. The draft stays as a whole copy until that is done."""
+        """Overwrite the real file in place, keeping the temporary file as a copy until done."""
         self.check()
         with self._path.open("r+b") as file:
             if sys.platform == "linux":
@@ -216,7 +224,7 @@ def _holds(path: Path, expected: bytes | Stamp | None) -> bool:
 
 
 def _reserve(file: IO[bytes], size: int) -> None:
-    """Make sure of the room for a longer content, so that a full disk cannot leave half of it."""
+    """Reserve `size` bytes for the file, so that a full disk cannot leave it half written."""
     if sys.platform == "linux" and size > (before := file.seek(0, os.SEEK_END)):
         try:
             os.posix_fallocate(file.fileno(), 0, size)
@@ -226,7 +234,10 @@ def _reserve(file: IO[bytes], size: int) -> None:
 
 
 def _take_attributes(draft: int, path: Path) -> bool:
-    """Give a draft the file's owner, group, extended attributes and mode. False if it cannot be."""
+    """Copy the owner, group, extended attributes and mode of `path` to the temporary file `draft`.
+
+    Returns False if they cannot be copied, or if `path` has other hard links.
+    """
     old, new = path.stat(), os.fstat(draft)
     if old.st_nlink > 1:
         return False
@@ -256,7 +267,7 @@ def _extended_attributes(file: Path | int) -> dict[str, bytes]:
 
 
 def _remove_abandoned_drafts(path: Path) -> None:
-    """Remove the drafts of this file whose writers were killed."""
+    """Remove the temporary files that killed processes left behind while writing `path`."""
     short = cut_to(path.name, _DRAFT_NAME_BYTES)
     with ignoring(OSError):
         for draft in filter(None, map(_DRAFT_NAME.fullmatch, os.listdir(path.parent))):

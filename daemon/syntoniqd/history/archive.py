@@ -1,4 +1,4 @@
-"""Gives each version its number, and keeps it without holding up the daemon."""
+"""Numbers each version of a score, and stores it in the history without blocking the daemon."""
 
 from __future__ import annotations
 
@@ -27,14 +27,14 @@ T = TypeVar("T")
 
 _MOST_FILES_NAMED = 3
 _MOST_BEHIND = 2
-"""How many versions may wait to be stored before only their texts are compared, not their music.
+"""The most versions that may wait to be stored and still have their music compared.
 
-Otherwise they would pile up in memory and hold up `quit`.
+Beyond this limit only their texts are compared, or they would pile up in memory and delay `quit`.
 """
 
 
 class Archive:
-    """A project's history. One thread does its work on the disk, in the order asked for."""
+    """A project's history of versions. A single thread does all its disk work, in request order."""
 
     def __init__(self, project: Path, folder: Path, warn: Callable[[str], None]) -> None:
         self._project, self._store, self._warn = project, Store(folder), warn
@@ -43,11 +43,15 @@ class Archive:
         self._disk = ThreadPoolExecutor(1)
         self._last_number = self._last_asked = 0
         self._before: dict[Path, tuple[Version, Files]] = {}
-        """The last version of the score that was last kept."""
+        """The most recently stored version and its files, keyed by its score's path."""
         self._failing = False
 
     def number_for(self, files: Files) -> int:
-        """Give files a new version number, unless another run has just kept the same files."""
+        """The version number for these files, which is normally a new number.
+
+        If another run of the daemon has just stored the same files, that version's number is
+        reused.
+        """
         newest = max(self._store.numbers(), default=0)
         with ignoring(UnreadableEntryError):
             kept = self._catalog.read(newest) if newest > self._last_number else {}
@@ -65,7 +69,10 @@ class Archive:
         return await self._in_turn(self._catalog.entries)
 
     async def read(self, number: int) -> tuple[Path, Files]:
-        """Read a version: its score's path, and its files by the paths that its text expects."""
+        """Read a stored version, and return its score's path and the contents of its files.
+
+        Each file is keyed by the path at which the score's text will look for it.
+        """
         return await self._in_turn(self._read, number)
 
     async def restore(self, number: int, *, only_inside: bool) -> tuple[list[Path], int | None]:
@@ -176,7 +183,7 @@ class Archive:
 
 
 def _changed_texts(old: Files, new: Files) -> str:
-    """Counts the lines that changed, for a version that cannot be described by its music."""
+    """A summary of how many lines changed in each file, for when the music cannot be compared."""
     said = []
     for path in (path for path in new if new[path] != old.get(path)):
         try:
@@ -192,7 +199,10 @@ def _changed_texts(old: Files, new: Files) -> str:
 
 
 def _beside(score: Path, score_then: Path, file_then: Path) -> Path:
-    """Where a score that has moved looks for a file that it names by a relative path."""
+    """The path at which a moved score now looks for a file that it names by a relative path.
+
+    `score_then` and `file_then` are the paths of the score and the file before the move.
+    """
     if file_then.is_relative_to(score_then.parent):
         return score.parent / file_then.relative_to(score_then.parent)
     return plain(score.parent / os.path.relpath(file_then, score_then.parent))

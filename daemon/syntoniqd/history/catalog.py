@@ -1,4 +1,4 @@
-"""The kept versions under the names that their files have now, whatever was renamed since."""
+"""Reading the history's versions by their files' present names, even after renames."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ RELATED, NEARLY_THE_SAME = 0.5, 0.8
 """The `likeness` at which two texts count as related, and as nearly the same."""
 
 _GET_GENERATION = 0x80087601
-"""Linux's FS_IOC_GETVERSION."""
+"""The number of the Linux ioctl FS_IOC_GETVERSION, which reads an inode's generation."""
 
 
 class Catalog:
@@ -28,13 +28,13 @@ class Catalog:
         self._kept: dict[int, Entry] = {}
 
     def entries(self) -> list[Entry]:
-        """Every version, from the oldest. One that cannot be read says why in its summary."""
+        """List every version, oldest first. An unreadable version has the reason as its summary."""
         self._renames = self._store.renames()
         self._kept = {n: self._kept.get(n) or self._entry(n) for n in self._store.numbers()}
         return [e._replace(score=self.name_now(e.score, e.number)) for e in self._kept.values()]
 
     def name_now(self, path: Path, number: int) -> Path:
-        """The present name of a file that this version knows as `path`."""
+        """The present path of the file that was at `path` when version `number` was stored."""
         for old, new, until in self._renames:
             if number <= until and path.is_relative_to(old):
                 path = new / path.relative_to(old)
@@ -98,7 +98,10 @@ def identity_of(path: Path) -> str | None:
 
 
 def likeness(one: bytes, other: bytes) -> float:
-    """The share of the longer text that lies in lines which both have, spaces aside."""
+    """How alike two texts are, from 0 to 1: the share of the longer that is in lines both have.
+
+    Spaces are ignored.
+    """
     lines = [Counter(b"".join(line.split()) for line in t.splitlines()) for t in (one, other)]
     shared, *sizes = (sum(map(len, each.elements())) for each in (lines[0] & lines[1], *lines))
     return shared / max(*sizes, 1)

@@ -23,19 +23,20 @@ _PHRASE_GAP_SECONDS, _LONGEST_SECONDS = 3, 8
 _EARLY_BEATS = 0.125
 """How many beats before a loop pass a note may be played and still count as on its first beat."""
 _LANDING_BEATS, _LEAD_IN_BEATS = 0.2, 2
-"""The limits, in beats, for counting a note at the top of the loop as ending the last phrase.
+"""Two limits, in beats, for treating a note at the loop's start as the previous phrase's end.
 
-They are how late the note may be, and how long after the note before it.
+The first is how late after the loop's start the note may be. The second is how long after the
+previous note it may come.
 """
 _LEAP_BEATS = 0.3
 _STEADY_SECONDS = 0.25
-"""The time between kept playhead positions, while the music moves steadily."""
+"""The seconds between the playhead positions that are logged while the music plays steadily."""
 _TIME = attrgetter("time")
 
 
 @dataclass(eq=False)
 class _Pass:
-    """A stretch of beats that was played with no wrap, jump or pause."""
+    """A range of beats that was played straight through, with no loop restart, jump or pause."""
 
     start: float
     end: float
@@ -114,7 +115,10 @@ class PlayingLog:
             self._moments.popleft()
 
     def note_written(self, until: float) -> None:
-        """Note that the keys up to `until` are in the score, so the next starts a new phrase."""
+        """Record that the notes played up to the time `until` have been written into the score.
+
+        The next note that is played then starts a new phrase.
+        """
         self._written_until = until
 
     def take(self, seconds: float | None) -> tuple[Take, int | None] | None:
@@ -163,7 +167,10 @@ def _in_own_time(placed: _Placed, moments: list[_Moment], now: float) -> Take:
 
 
 def _lands(leading: _Placed, last: _Placed) -> bool:
-    """Whether the phrase `last` just finishes the phrase `leading`, on the loop's next downbeat."""
+    """Whether the notes `last` are only the ending of the phrase `leading`.
+
+    They are if they follow straight on from it, and fall on the first beat of the loop's next pass.
+    """
     (key, moment), (final_key, final) = leading[-1], last[-1]
     before, after = moment.within, final.within
     if not before or not after or (before.end, moment.version) != (after.end, final.version):
@@ -184,9 +191,10 @@ def _clock(moments: list[_Moment], when: float) -> float:
 
 
 def _moment_of(moments: list[_Moment], when: float) -> _Moment:
-    """The logged playhead moment that a key pressed at `when` belongs to.
+    """The logged playhead position against which a key pressed at the time `when` is placed.
 
-    That is the last one before it, or the first of the next pass if the key was only just early.
+    It is the last position logged before the key press. For a key pressed just before the loop
+    restarts, it is the first position of the next pass.
     """
     index = max(bisect_right(moments, when, key=_TIME) - 1, 0)
     for later in moments[index + 1 : bisect_right(moments, when + 1, key=_TIME)]:
@@ -197,7 +205,10 @@ def _moment_of(moments: list[_Moment], when: float) -> _Moment:
 
 
 def _last_phrase(placed: _Placed) -> _Placed:
-    """The keys of the last phrase: one pass over the score, or else all since the last silence."""
+    """The key presses of the last phrase that was played.
+
+    A phrase is one pass over the score, or else everything since the last silence.
+    """
     within, first, sounding_until = placed[-1][1].within, 0, 0.0
     for index, (key, moment) in enumerate(placed):
         if moment.within is not within:

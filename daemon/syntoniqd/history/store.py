@@ -43,7 +43,7 @@ class Entry(NamedTuple):
 
 
 class Rename(NamedTuple):
-    """A file or a folder that the versions up to `until` know by its old name."""
+    """A record that a file or folder was renamed. Versions up to `until` use the old name."""
 
     old: Path
     new: Path
@@ -69,7 +69,10 @@ class Store:
         return []
 
     def take_number(self, after: int) -> int:
-        """A number above `after` that no daemon has had, if the disk lets us find out."""
+        """Reserve a version number above `after` that no daemon has used.
+
+        If the shared counter cannot be opened, the number is simply `after + 1`.
+        """
         number = after + 1
         with ignoring(OSError), self._locked() as counter:
             last = os.read(counter, 9)
@@ -125,7 +128,7 @@ class Store:
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[int]:
-        """Keep other daemons out, and give the descriptor of the counter."""
+        """Lock the file that counts versions against other daemons, and yield its descriptor."""
         self._make_folder()
         with open(os.open(self.folder / _COUNTER, os.O_RDWR | os.O_CREAT, 0o600)) as counter:
             with ignoring(OSError):  # not every file system has locks

@@ -1,1 +1,1 @@
-"""A renderer in a process of its own, for the score, a trial or an export."""
+"""Running Csound in a child process, to play the score, test a template or render an export."""

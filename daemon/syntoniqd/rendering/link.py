@@ -18,7 +18,10 @@ from syntoniqd.rendering import messages
 _MESSAGE_SECONDS = 2
 _LOOK_SECONDS = 0.5
 _WORK_SECONDS = {messages.Load: 10, messages.Try: 3}
-"""How long a template may compute without reading anything, before that is an endless loop."""
+"""The most seconds that a template may compute without reading a file, for each request.
+
+A template that takes longer is taken to be in an endless loop.
+"""
 _ENDLESS = messages.Lost("is caught in an endless loop", True)
 _SILENT = messages.Lost("stopped responding", False)
 

@@ -24,7 +24,7 @@ class Ready(NamedTuple):
     rate: int
     channels: int
     lead: int
-    """How many frames past the end of a `Render` its events have to reach."""
+    """How far ahead the renderer needs its events, in frames past the end of each `Render`."""
 
 
 class Refused(NamedTuple):
@@ -36,7 +36,10 @@ class NoCsound(NamedTuple):
 
 
 class Globals(NamedTuple):
-    """The global instruments that run from here on."""
+    """An event that sets which Csound instruments run all the time, such as a reverb or a mixer.
+
+    These are the score's global instruments. They run from `time` on, and play no notes of a part.
+    """
 
     time: float
     instruments: tuple[Instrument, ...]
@@ -63,7 +66,10 @@ class Rendered(NamedTuple):
 
 
 class Try(NamedTuple):
-    """Asks for a trial note on each `played` instrument, while the `standing` ones run."""
+    """Asks the renderer to test its template by playing one note on each instrument in `played`.
+
+    The instruments in `standing`, such as a reverb or a mixer, run throughout the test.
+    """
 
     played: tuple[tuple[Instrument, Fields], ...]
     standing: tuple[Instrument, ...]

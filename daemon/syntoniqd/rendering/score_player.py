@@ -1,4 +1,4 @@
-"""The transport's events, played on a Renderer by the template's contract."""
+"""Playing the transport's events in Csound, as the notes and channels that templates expect."""
 
 from __future__ import annotations
 
@@ -37,12 +37,12 @@ class _StruckNote(NamedTuple):
 
 
 class ScorePlayer:
-    """Plays the transport's events on a renderer. It ignores those of notes it never struck."""
+    """Plays the transport's events on a renderer. Events for notes it did not start are ignored."""
 
     def __init__(self, renderer: Renderer) -> None:
         self._renderer, self._orchestra = renderer, renderer.orchestra
         self._origin = 0
-        """The frame of the events' time on which the renderer's sample 0 falls."""
+        """The frame, on the events' clock, at which the renderer's first sample is played."""
         self._cast: dict[str, Part] = {}
         self._parts: dict[str, int] = {}
         self._slots: dict[Voice, int] = {}
@@ -110,7 +110,7 @@ class ScorePlayer:
         self._renderer.set_reverb(at, cast.reverb)
 
     def _playable(self, name: str, part: Part) -> Part:
-        """The part as this template can play it: on instrument 1 if its own is missing."""
+        """The part unchanged, or moved to instrument 1 if the template lacks its instrument."""
         part = part._replace(number=self._parts[name])
         if self._renderer.lacks(part.instrument):
             return part._replace(instrument=1, fields=())
@@ -134,7 +134,10 @@ class ScorePlayer:
         self._notes[note.voice] = _StruckNote(tag, runs_out, hz if cast.fields else None)
 
     def _carry(self, at: int, note: Carry) -> None:
-        """Carry a note on, or strike it anew if its fixed length or pitch no longer fits."""
+        """Keep a sounding note going after a reload or a loop's restart.
+
+        The note is started again if Csound was given a fixed length or pitch that no longer fits.
+        """
         _, runs_out, fixed_hz = self._notes[note.voice]
         too_short = runs_out is not None and at + self._frames(note.seconds - 0.05) > runs_out
         if too_short or fixed_hz not in (None, note.pitch.value):
@@ -169,7 +172,10 @@ class ScorePlayer:
 
 
 def _numbered(kept: dict[Key, int], wishes: Iterable[tuple[Key, int]]) -> dict[Key, int]:
-    """Give each key the number that it wishes for, or a spare one if `kept` uses that number."""
+    """Assign a distinct number to each key. The keys in `kept` keep the numbers that they have.
+
+    Each other key gets its number from `wishes`, or an unused number if `kept` has taken that one.
+    """
     wished, taken = dict(wishes), set(kept.values())
     claimed = taken.union(wished.values())
     spare = (number for number in count(1) if number not in claimed)

@@ -1,4 +1,4 @@
-"""Trying a template in a renderer of its own, so that a broken one never takes over."""
+"""Testing a Csound template in a separate process, so that a broken template is never played."""
 
 from __future__ import annotations
 
@@ -19,16 +19,23 @@ _TAGGED = "compares p1, to which each note adds a fraction of its own: write int
 
 class Trial(NamedTuple):
     orchestra: Orchestra | None
-    """The template, with what the trial found out about it. None if it is refused."""
+    """The tested template, with what the test found out about it. None if the template failed."""
     diagnostics: list[Diagnostic]
 
 
 _passed: dict[object, Trial] = {}
-"""The latest trials that passed. A failure is not kept, as a missing file may yet arrive."""
+"""A cache of the latest template tests that passed.
+
+Failures are not cached, since a file that the template lacks may yet appear.
+"""
 
 
 def try_template(orchestra: Orchestra, request: messages.Try, rate: int | None) -> Trial:
-    """Try a template, or recall that it passed. With no Csound it passes; playback complains."""
+    """Test a Csound template by playing trial notes on it. A recent pass is reused from a cache.
+
+    If Csound is not installed, the template passes. The missing Csound is reported when the score
+    is played.
+    """
     key = orchestra, request, rate
     trial = _passed.pop(key, None) or _try(orchestra, request, rate)
     if trial.orchestra:

@@ -1,4 +1,4 @@
-"""What a template's trial plays, inside the renderer's process."""
+"""Playing the notes that test a Csound template. This code runs in the renderer's process."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ _WORKING_SECONDS = 0.3
 
 
 def play_trial_notes(renderer: Renderer, trial: messages.Try) -> messages.Tried | messages.Missing:
-    """Listen to a template with no notes, then play one on each instrument until it is heard."""
+    """Test a template: check whether it sounds with no notes, then play a note on each instrument.
+
+    Each note is rendered until it is heard, or its time runs out.
+    """
     needed = dict.fromkeys([*(instrument for instrument, _ in trial.played), *trial.standing])
     if missing := list(filter(renderer.lacks, needed)):
         return messages.Missing(missing)

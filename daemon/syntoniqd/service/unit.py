@@ -12,7 +12,10 @@ from syntoniq.text.source import UnreadableError, read_bytes
 NAME = "syntoniqd.service"
 
 _MODEL = Path(__file__).with_name(NAME)
-"""The unit file to fill in. In a checkout it links to systemd/; a wheel holds its content."""
+"""The path of the systemd unit file that serves as a template.
+
+In a checkout it is a link into systemd/, and in a wheel it is a copy.
+"""
 _SIGNATURE = b"# A user unit of syntoniqd."
 
 

@@ -15,7 +15,10 @@ from syntoniqd.session.score_files import failed
 
 
 def report(bus: EventBus, result: CompileResult, playing: Path | None, *, quietly: bool) -> None:
-    """Tell the musician how a compile went. `playing` is the active score, if it has played."""
+    """Tell the musician how a compile went. `playing` is the score that is playing, if any.
+
+    With `quietly`, a file that has no errors or warnings is not announced.
+    """
     name, found = bus.name(result.path), result.diagnostics
     for line in result.printed:
         bus.tell(f"{bus.name(Path(os.path.realpath(result.path)))}: {line}")

@@ -1,4 +1,4 @@
-"""Which instrument the keys sound like, and whether the part that they follow exists."""
+"""Choosing the keyboard's instrument, and checking that the part the keyboard follows exists."""
 
 from __future__ import annotations
 
@@ -39,7 +39,10 @@ class KeysChoice:
         self._following_problem: str | None = None
 
     def name_one(self, name: str | None) -> None:
-        """Name the keys' instrument, or unset it with None or `auto`. Raises `ControlError`."""
+        """Choose the keyboard's instrument by name. None or `auto` removes the choice.
+
+        Raises `ControlError`.
+        """
         timbre = None if name is None or name == "auto" else known_timbre(name)
         if timbre:
             keys_instrument(timbre, self._live_settings.settings.soundfont)

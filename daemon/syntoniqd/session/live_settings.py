@@ -1,4 +1,4 @@
-"""The settings in force, and the files that they are read again from."""
+"""The running daemon's current settings, which are read again when a settings file changes."""
 
 from __future__ import annotations
 

@@ -36,7 +36,10 @@ class LiveTempering:
         self._catching_up: asyncio.Task[None] | None = None
 
     async def temper(self, name: str | None) -> None:
-        """Play in this tuning, or with None as written. Raises `ControlError`."""
+        """Retune the score to the tuning `name`, or restore the written tuning if `name` is None.
+
+        Raises `ControlError`.
+        """
         async with self._turn:
             version = self._engine.newest
             found = await self._compiled(version, name)

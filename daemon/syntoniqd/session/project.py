@@ -38,7 +38,7 @@ class Project:
         self.files = ScoreFiles()
         self.checked: Topic[None] = Topic()
         self.passed_over: Topic[None] = Topic()
-        """Fires when a score has changed and is not to take over."""
+        """Fires when a score is passed over: it could play, but is not made the active score."""
         self.keyboard_template: CompileResult | None = None
         self.keyboard_template_changed: Topic[Orchestra | None] = Topic()
         self.active: Path | None = None
@@ -67,9 +67,10 @@ class Project:
     def survey(
         self, scores: Iterable[Path], first: Path | None = None, included: Container[Path] = ()
     ) -> None:
-        """Compile each score found at the start. If none is active, the first playable one will be.
+        """Compile each score that was found when the daemon started.
 
-        The `included` files go last, so that they are known to be included when their turn comes.
+        If no score is active, the first playable one becomes active. The `included` files are
+        compiled last, so that by then the scores that include them are known.
         """
         latest_first = sorted(scores, key=lambda s: (s not in included, modified(s)), reverse=True)
         for path in dict.fromkeys([first, *latest_first] if first else latest_first):
@@ -120,7 +121,10 @@ class Project:
             self._compile(score, urgent=score == self.active)
 
     async def use(self, file: Path) -> None:
-        """Pin a score. Raises `ControlError` if it cannot be played."""
+        """Make `file` the active score, and pin it so that saving another score does not switch.
+
+        Raises `ControlError` if the file cannot be played.
+        """
         path = self.files.known_as(file)
         if path != self.active:
             self.files[path].askers.append(answer := asyncio.get_running_loop().create_future())
@@ -211,7 +215,7 @@ class Project:
                 answer.set_result(result)
 
     def _consider(self, file: ScoreFile, result: CompileResult) -> None:
-        """Note a score's result, have it play if it should, and tell the musician."""
+        """Record a score's compile result, play the score if it should take over, and report it."""
         path, before, saved_last = file.path, file.result, self._saved_last
         is_new = not result.missing and file.digest != result.digest
         was_saved = is_new and Reason.SAVE in file.reason

@@ -28,7 +28,10 @@ def usual_rehearsal(settings: Settings) -> Rehearsal:
 
 
 class Resume:
-    """Restores and keeps the saved state. Flags override it, and so does a newer settings file."""
+    """Restores the state that the daemon's last run saved, and saves the state of this run.
+
+    Command-line flags override the restored state, and so does a settings file that is newer.
+    """
 
     def __init__(
         self, root: Path, bus: EventBus, live_settings: LiveSettings, rehearsals: Rehearsals
@@ -79,7 +82,7 @@ class Resume:
             self._bus.tell(f"as you left it: {', '.join(restored)}")
 
     def first_of(self, scores: list[Path]) -> Path | None:
-        """The score to start with: the last run's, or None if another has been saved since."""
+        """The score that the daemon's last run played, or None if another score was saved since."""
         last = self.score
         if last is None or last not in scores:
             return None
@@ -95,7 +98,10 @@ class Resume:
         self._want(SavedState(score, pinned, rehearsals))
 
     def keep_again(self) -> None:
-        """Write the saved state even if it is the same, so that no score counts as saved since."""
+        """Write the saved state again even if it is unchanged, to renew the file's time.
+
+        The next start then does not take any score for newer than the state.
+        """
         if self._wanted:
             self._kept = None
             self._want(self._wanted)

@@ -1,6 +1,6 @@
 """One record for each score file of a project.
 
-The records are consulted after every compile, so no answer may take a pass through all of them.
+The records are consulted after every compile, so look-ups use indexes and never scan them all.
 """
 
 from __future__ import annotations
@@ -40,7 +40,10 @@ class ScoreFile:
     """The file's last compile, without the Version. None if it is deleted or not yet compiled."""
     real_path: str = ""
     digest: str | None = None
-    """The hash of the last content. It outlasts a deletion, so a file that returns is no save."""
+    """The hash of the file's last content.
+
+    It is kept after a deletion, so that a file that returns unchanged does not count as saved.
+    """
     reason: Reason = Reason.NONE
     signature: Signature = None
     """The file's inode, size and time of change when `reason` was last set."""
@@ -56,18 +59,27 @@ class ScoreFiles(dict[Path, ScoreFile]):
 
     def __init__(self) -> None:
         self.scores: list[Path] = []
-        """In order, the files that have notes, or may have once they are mended."""
+        """The sorted paths of the files that have notes, or may have once errors are fixed."""
         self.with_diagnostics: dict[Path, CompileResult] = {}
-        """The results with errors or warnings. Like `scores`, it omits failing included files."""
+        """The compile results that have errors or warnings, by path.
+
+        A failing file that another score includes is left out.
+        """
         self.layout_files: dict[str, bytes] = {}
-        """The tunings of the files that have no notes. It is replaced whenever it changes."""
+        """The pickled `ScoreTunings` of each file that has no notes, by path.
+
+        A change makes a new dictionary, and never alters the old one.
+        """
         self.readers: dict[Path, dict[Path, None]] = {}
         """The scores that depend on each file."""
         self._includers: dict[str, dict[Path, None]] = {}
         self._names: dict[str, dict[Path, None]] = {}
-        """The paths by which each real file is known. `_includers` is by real path too."""
+        """The project's paths for each file, keyed by its real path (with links resolved)."""
         self._had_text: dict[int, dict[Path, None]] = {}
-        """The files that have ever had each text, since a copy may be older than a save."""
+        """The files that have ever held each text, keyed by the text's hash.
+
+        Old texts are kept because a copy may have been made before the original's last save.
+        """
 
     def __missing__(self, path: Path) -> ScoreFile:
         return self.setdefault(path, ScoreFile(path))
@@ -76,7 +88,10 @@ class ScoreFiles(dict[Path, ScoreFile]):
         return self[path].result if path is not None and path in self else None
 
     def set_result(self, file: ScoreFile, result: CompileResult | None) -> None:
-        """Note a file's compile, or with None that the file is no longer one of ours."""
+        """Record a file's compile result, and update the indexes.
+
+        A `result` of None means that the file is no longer part of the project.
+        """
         path, before, file.result, file.reason = file.path, file.result, None, Reason.NONE
         if before:
             _unlink(self.readers, before.dependencies, path)
@@ -98,7 +113,7 @@ class ScoreFiles(dict[Path, ScoreFile]):
             self.layout_files = {p: v for p, v in self.layout_files.items() if p != str(path)}
 
     def known_as(self, path: Path) -> Path:
-        """The name under which the project has a file that may be reached through links."""
+        """The project's own path for the file at `path`, which may differ because of links."""
         names = self._names.get(os.path.realpath(path), {})
         return path if self.result_of(path) else next(iter(names), path)
 

@@ -54,7 +54,10 @@ class OutputAnnouncer:
             self._once(f"the keys have no sound ({opened.problem})")
 
     def underrun(self, *, growing: bool, on_jack: bool = False) -> None:
-        """Warn of an underrun, once. `growing` means that they keep coming."""
+        """Warn the musician that the sound broke up, giving each kind of warning only once.
+
+        `growing` means that underruns keep happening.
+        """
         if not growing:
             self._once("an underrun broke the sound for a moment; 'syntoniqd status' counts them")
         elif on_jack:

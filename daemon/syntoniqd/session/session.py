@@ -120,7 +120,7 @@ class Session:
         self._layout_files: dict[str, bytes] = {}
         self._pinned_by_command = self._resume.pinned and not live_settings.settings.score
         self._rehearsed: Path | None = None
-        """The score that last took over."""
+        """The path of the score that most recently became the playing score."""
         self._applier = SettingsApplier(self)
 
     async def start(self, *, paused: bool) -> None:
@@ -151,7 +151,10 @@ class Session:
         await self.archive.close()
 
     async def use(self, file: Path | None, *, by_command: bool = True) -> None:
-        """Pin a score. With no file, unpin, so that the score that is saved next takes over."""
+        """Make `file` the active score, and keep it active when other scores are saved.
+
+        With None, the score that is saved next takes over again.
+        """
         if file:
             await self.project.use(file)
         self.project.pinned = file is not None
@@ -159,7 +162,7 @@ class Session:
         self._checked(None)
 
     def export(self) -> None:
-        """Bring the files of the `export` setting up to date with the last good save."""
+        """Start exporting the last good save to the files that the `export` setting names."""
         settings, root = self.live_settings.settings, self.root
         if not (latest := self.versions.latest):
             return
@@ -304,12 +307,12 @@ class Session:
 
 
 def _is_renamed(before: Version, old: Files, new: Files) -> bool:
-    """Whether a score is gone, and its text has come again under another name."""
+    """Whether the score of `before` was renamed: its file is gone, and `new` has the same text."""
     return not before.path.exists() and old[before.path] in new.values()
 
 
 class SettingsApplier:
-    """Carries a change of the settings to the part of the session that it concerns."""
+    """Applies each changed setting to the component of the session that uses it."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -320,7 +323,10 @@ class SettingsApplier:
         self._session.live_settings.changed.listen(self._apply)
 
     def _apply(self, keys: set[str]) -> None:
-        """Apply only the settings that were edited, so that an edit undoes no other command."""
+        """Apply the settings named in `keys`, which are the ones that were edited.
+
+        The others are left alone, so that editing the file does not undo what commands have set.
+        """
         session, engine = self._session, self._session.engine
         settings = session.live_settings.settings
         sections = {key.partition(".")[0] for key in keys}

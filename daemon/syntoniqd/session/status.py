@@ -38,7 +38,7 @@ def status_of(session: Session) -> Json:
 
 
 def playing_status(session: Session) -> Json:
-    """The part of the status that moves with the music."""
+    """The fields of the status that change as the music plays, such as the position."""
     engine = session.engine
     at, controls, rehearsal = engine.position, engine.controls, engine.rehearsal
     piece = engine.playing.piece if engine.playing else None

@@ -1,4 +1,4 @@
-"""Which version the engine is given: the last save, an earlier one, or two in turn."""
+"""Choosing the version to play: the last save, an earlier one, or two alternately to compare."""
 
 from __future__ import annotations
 
@@ -33,10 +33,13 @@ class Versions:
         self._arm, self._request_for = arm, request_for
         self.latest: Version | None = None
         self.recalled: tuple[Version, ...] = ()
-        """The versions from the history that play in place of the latest: one, or two in turn."""
+        """The versions from the history that play instead of the latest. Two of them alternate."""
         self.latest_files: Files = {}
         self._files: dict[int, tuple[Path, Files]] = {}
-        """The score and files of each version that the keys may have been played over."""
+        """The score's path and the files' contents for each recent version, by version number.
+
+        `capture` needs the text of the version that was sounding while the keyboard was played.
+        """
         self._turn = 0
 
     def saved(self, version: Version, files: Files) -> None:
@@ -65,13 +68,17 @@ class Versions:
         return self._files[number][1] if number in self._files else {}
 
     def retemper(self, tempered: Version) -> None:
-        """Replace a version with its retuned copy, both here and in the engine."""
+        """Replace a version with its retuned copy, in this object's records and in the engine."""
         self.latest = self.latest and self.latest.with_pitches_of(tempered)
         self.recalled = tuple(version.with_pitches_of(tempered) for version in self.recalled)
         self._engine.retemper(tempered)
 
     async def hear(self, *numbers: int) -> None:
-        """Play one kept version, two in turn, or by default the latest. Raises `ControlError`."""
+        """Play the version with this number, or with no number the latest version.
+
+        With two numbers, the two versions alternate at each pass of the loop. Raises
+        `ControlError`.
+        """
         self._turn = turn = self._turn + 1
         found = tuple([await self._version(number) for number in numbers])
         if turn != self._turn or self.latest is None:

@@ -1,4 +1,4 @@
-"""Settings from the user's file, the project's file and the flags, the last being strongest."""
+"""Loading settings. Flags override the project's file, which overrides the user's file."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ PROJECT_FILE = "syntoniqd.yaml"
 
 
 def user_file() -> Path:
-    """The user's own settings, for every project."""
+    """The path of the user's own settings file, which applies to every project."""
     return platformdirs.user_config_path("syntoniqd") / "config.yaml"
 
 
@@ -30,7 +30,11 @@ def project_around(folder: Path) -> Path | None:
 
 
 def settings_files(project: Path, chosen: Path | None) -> list[Path]:
-    """The files that apply, weakest first. Only `chosen` has to exist: else FileNotFoundError."""
+    """The settings files to read, in order, so that each overrides those before it.
+
+    They are the user's file, the project's file and `chosen`. Raises FileNotFoundError if `chosen`
+    does not exist. The other two may be missing.
+    """
     files = [user_file(), project / PROJECT_FILE]
     if chosen:
         if not os.path.exists(chosen):

@@ -63,7 +63,10 @@ class WebSettings:
 
 @dataclass(frozen=True)
 class ExportSettings:
-    """Where to keep each output. `{name}` in a path stands for the score's name."""
+    """The path of the file to export after each save, for each format.
+
+    `{name}` in a path stands for the score's name.
+    """
 
     json: Path | None = None
     text: Path | None = None
@@ -76,16 +79,16 @@ class ExportSettings:
 
 @dataclass(frozen=True)
 class Binding:
-    """One entry of `controls`. It has either a controller or a note."""
+    """One entry of the `controls` setting, which binds a MIDI controller or note to a command."""
 
     command: str | None = None
     controller: int | None = field(default=None, metadata={"range": (0, 127)})
     note: int | None = field(default=None, metadata={"range": (0, 127)})
     channel: int | None = field(default=None, metadata={"range": (1, 16)})
     device: str | None = None
-    """Any part of the device's name, in any letter case."""
+    """Text that the MIDI device's name must contain, in any letter case."""
     place: Place | None = field(default=None, compare=False)
-    """Where the command is written, for the errors that are found in it later."""
+    """The command's place in the settings file, for reporting errors that are found in it later."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ class Settings:
     web: WebSettings = field(default_factory=WebSettings)
     export: ExportSettings = field(default_factory=ExportSettings)
     origins: dict[str, Path] = field(default_factory=dict, compare=False)
-    """The file that gave each setting, by dotted key. This is no setting itself."""
+    """The file that gave each setting, by dotted key. This field is not a setting."""
 
 
 def each_setting(settings: Any, prefix: str = "") -> Iterator[tuple[str, Field[Any], Any]]:

@@ -1,4 +1,4 @@
-"""The notes at one place in a piece."""
+"""Finding the notes that sound at one place in a piece, and the chords before and after it."""
 
 from __future__ import annotations
 
@@ -81,7 +81,10 @@ def _voices(piece: Piece) -> Iterator[tuple[int, Voice]]:
 
 
 def _arrived(cue: Cue) -> Cue:
-    """The cue at its target pitch, if it is a brief glide into a pure chord; else unchanged."""
+    """The note's cue at its final pitch, if the cue is a brief glide that makes a chord pure.
+
+    Any other cue is returned unchanged.
+    """
     is_brief = cue.end - cue.start <= 2 * GLIDE_SECONDS or cue.end_beat - cue.beat <= GLIDE_BEATS
     is_nudge = cue.target and is_brief and not cue.strikes
     return cue._replace(value=cue.target, target=0) if is_nudge else cue

@@ -1,4 +1,4 @@
-"""The clicks that lead up to a place."""
+"""The count-in: the metronome clicks that are heard before the music starts."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from syntoniqd.transport.piece import Piece
 
 
 def clicks_before(piece: Piece, position: float, count: int) -> list[tuple[float, bool]]:
-    """The count-in's clicks: for each, written seconds before `position`, and its accent.
+    """The `count` clicks of a count-in that leads up to `position`.
 
-    They carry the bar backwards, so that an upbeat comes in where a conductor would bring it.
+    Each click is its seconds before `position` at the written tempo, and whether it is accented.
+    The clicks follow the time signature, so that an upbeat comes in on its proper beat.
     """
     beat = piece.beat(position)
     seconds = 60 / piece.sheet.tempo.bpm(beat)

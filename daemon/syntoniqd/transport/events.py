@@ -1,6 +1,6 @@
-"""The events that the transport hands out, and that the renderers and the MIDI sender play.
+"""The events that the transport produces, and that the renderers and the MIDI sender play.
 
-Events of one voice come in order. `time` is the output's.
+The events of one voice come in order. An event's `time` is seconds on the output's clock.
 """
 
 from typing import NamedTuple
@@ -45,7 +45,7 @@ class Strike(NamedTuple):
     seconds: float
     """The note's expected length. It really lasts until its `Release`."""
     sustained: bool = False
-    """Whether a steady tone has to stand in for the part's own, which would die away."""
+    """Whether a steady tone replaces the part's instrument, whose sound would die away."""
 
 
 class Retune(NamedTuple):
@@ -78,7 +78,10 @@ class Level(NamedTuple):
 
 
 class Cast(NamedTuple):
-    """An event that sets the parts, voices and reverb. The engine makes it from an `Entered`."""
+    """An event that tells a player which parts and voices the score has, and its reverb.
+
+    The engine makes a `Cast` from each `Entered` event.
+    """
 
     time: float
     parts: dict[str, Part]
@@ -87,7 +90,7 @@ class Cast(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """An event that ends every note at once, with no tail. The engine makes it from a panic."""
+    """An event that silences every note at once. The engine makes it for the `panic` command."""
 
     time: float
 

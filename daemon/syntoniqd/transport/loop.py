@@ -46,7 +46,7 @@ class Bounds(NamedTuple):
     start: Fraction
     end: Fraction
     text: str
-    """The range as it turned out, with any end that was not found left open."""
+    """The text of the range that is really used. An end that was not found is left out."""
     problem: str | None = None
 
 
@@ -77,7 +77,11 @@ def bounds(piece: Piece, text: str) -> Bounds:
 
 
 def find_place(piece: Piece, name: str) -> Fraction | None:
-    """The beat of a mark's first occurrence, of `@` and a bar's number, or of `beat:12.5`."""
+    """The beat of the place called `name`, or None if the piece has no such place.
+
+    The name is a mark's label (its first occurrence), a bar as in `@12`, or a beat as in
+    `beat:12.5`.
+    """
     if mark := piece.find(name):
         return piece.beat_of(mark)
     if beat := _BEAT.fullmatch(name):

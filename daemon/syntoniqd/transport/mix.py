@@ -9,7 +9,10 @@ from syntoniq.score.practice import BACKGROUND
 
 
 class Mix(NamedTuple):
-    """The musician's mix. A solo or a feature of parts that the piece lacks does nothing."""
+    """The parts that the musician has muted, soloed or featured, their levels and a transposition.
+
+    Soloing or featuring only parts that the piece lacks has no effect.
+    """
 
     muted: frozenset[str] = frozenset()
     soloed: frozenset[str] = frozenset()

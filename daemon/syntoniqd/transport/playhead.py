@@ -1,10 +1,14 @@
-"""A position that moves with time."""
+"""The playhead: the place in the piece that is being played, which moves as time passes."""
 
 from fractions import Fraction
 
 
 class Playhead:
-    """Maps positions to times from one exact origin, so that no rounding builds up over passes."""
+    """Converts between positions in the piece and times on the output's clock.
+
+    Both are measured from one exact origin, so that rounding errors do not build up as a loop
+    repeats.
+    """
 
     def __init__(self) -> None:
         self.position = 0.0
@@ -20,7 +24,7 @@ class Playhead:
         return self._origin_position + (time - self._origin_time) * self.tempo_percent / 100
 
     def seconds(self, distance: float) -> float:
-        """How long a distance between positions takes."""
+        """The real seconds that it takes to play `distance` seconds of written-tempo music."""
         return distance * 100 / self.tempo_percent
 
     @property

@@ -11,7 +11,7 @@ from syntoniqd.transport.mix import Mix
 
 
 class Rehearsal(NamedTuple):
-    """A score's loop, tempo, click and mix. The status, saved state and engine derive from it."""
+    """The loop, tempo, click and mix that the musician has chosen for one score."""
 
     loop: Loop | None = Loop()
     """The loop. None plays the piece once."""
@@ -21,7 +21,7 @@ class Rehearsal(NamedTuple):
     transpose: str | None = None
     """The mix's transposition, as it was typed."""
     temper: str | None = None
-    """A scale's name, a Scala file or `pure`, to be heard in place of the written tuning."""
+    """The tuning to play in place of the written tuning: a scale's name, a Scala file or `pure`."""
 
     def at_tempo(self, percent: float) -> Rehearsal:
         """A copy of this rehearsal at another tempo, with any speed-up of the loop removed."""

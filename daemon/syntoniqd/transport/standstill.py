@@ -33,7 +33,10 @@ class Standstill:
         self._emit(Entered(time, piece))
 
     def restate(self, piece: Piece, position: float, time: float) -> None:
-        """Send what is sounding again, after a change of version, place, mix or renderer."""
+        """Emit the held chord or the starting pitches again, if either is sounding.
+
+        This is needed after a change of version, place, mix or renderer.
+        """
         if self.holding:
             self._emit(Entered(time, piece))
             self._voices.hold(chord_at(piece, position), piece, position, time)

@@ -133,7 +133,7 @@ class Transport:
         self.standstill.hold(self.piece, self.playhead.position, self.now)
 
     def give_pitches(self) -> None:
-        """Pause, and sound each part's next note. The music later goes on from those notes."""
+        """Pause, and sound each part's next note as its starting pitch. Play resumes from there."""
         self.pause()
         self._start_what_waits()  # which a hold has left waiting
         if self._drifted:
@@ -177,7 +177,7 @@ class Transport:
             self.voices.retime(self.piece, self.playhead.position, self.playhead.time_at)
 
     def rehearse(self, path: str, rehearsal: Rehearsal) -> None:
-        """Store the rehearsal that the score at `path` is to have when it takes over.
+        """Store the loop, tempo, click and mix to use when the score at `path` starts to play.
 
         If that score is already playing, its mix and click change at once.
         """
@@ -194,13 +194,13 @@ class Transport:
         self._restate_standstill()
 
     def restate(self) -> None:
-        """Send the parts, their levels and the sounding notes again, as a new renderer needs."""
+        """Emit the parts, their levels and the sounding notes again, for a new renderer."""
         if self._under_way:
             self._enter(strike=False)
         self._restate_standstill()
 
     def next_takeover(self) -> float:
-        """The position at which the armed version is due."""
+        """The position at which the armed (waiting) version will replace the playing version."""
         position = self.playhead.position
         beats = self.reload_at == "beat"
         for stop in islice(boundaries.stops(self.piece, position, self._end, beats=beats), 2000):
@@ -214,7 +214,11 @@ class Transport:
         return self.state == "playing" and self._entered
 
     def _start_of_beat(self) -> float:
-        """The start of the playhead's beat, within the loop. A chosen place is kept as it is."""
+        """The position at which the playhead's beat starts, or the loop's start if that is later.
+
+        If the music has not played since the musician moved the playhead, its exact position is
+        returned.
+        """
         position = self.playhead.position
         if not self._drifted:
             return position
@@ -260,7 +264,10 @@ class Transport:
         self._drifted |= position > start
 
     def _arrive(self) -> None:
-        """At a stop, apply the first rule that fits under "At a boundary" in docs/reloading.md."""
+        """Jump, loop or change version as needed, now that the playhead has reached a boundary.
+
+        The first rule that fits is applied, of those under "At a boundary" in docs/reloading.md.
+        """
         position = self.playhead.position
         if self._leaps_at(position) and self._start_what_waits():  # rules 1 to 3
             return
@@ -442,5 +449,5 @@ class Transport:
         self._end = self._end_of_pass(in_loop=in_loop)
 
     def _end_of_pass(self, *, in_loop: bool) -> float:
-        """Where this pass ends: at the loop's end, or the piece's for a playhead past the loop."""
+        """The position where this pass ends: the loop's end if `in_loop`, else the piece's end."""
         return self.piece.position(self._bounds.end) if in_loop else self.piece.end

@@ -12,11 +12,11 @@ from syntoniqd.transport.mix import Mix
 from syntoniqd.transport.piece import Piece
 
 Clock = Callable[[float], float]
-"""The time at which a position is reached."""
+"""A function that gives the output's time at which a position in the piece is reached."""
 
 
 _STANDING_SECONDS = 600
-"""The length given to a held note, for an instrument that has to be told one."""
+"""The length in seconds of a note in a held chord, for instruments that need a note's length."""
 _QUIETEST_STANDING = 0.2
 
 
@@ -33,7 +33,7 @@ class Voices:
         return [cue.value_at(position) for cue in self._sounding.values()]
 
     def play(self, piece: Piece, start: float, end: float, clock: Clock) -> None:
-        """Emit the events from `start` up to, but not at, `end`."""
+        """Emit the note and level events from position `start` up to, but not including, `end`."""
         lanes, parts = piece.sheet.lanes, piece.sheet.parts
         for cue in piece.sheet.cues.between(start, end):
             part, number, _ = lanes[cue.lane]
@@ -72,14 +72,17 @@ class Voices:
                 self._release(voice, time)
 
     def leave_for_period(self, time: float, piece: Piece, target: float) -> None:
-        """At the wrap of endless music, release each voice that does not go on at `target`."""
+        """Release each voice that has no matching note at `target`, as endless music loops back."""
         there = in_flight(piece, target)
         for voice, cue in list(self._sounding.items()):
             if voice not in there or there[voice].value != cue.value:
                 self._release(voice, time)
 
     def enter(self, piece: Piece, position: float, clock: Clock, *, strike: bool) -> None:
-        """Set levels and notes as if the piece had played to `position`. Sounding voices go on."""
+        """Emit the levels and notes that would be sounding had the piece played up to `position`.
+
+        A voice that already sounds is carried on. The other notes are started only if `strike`.
+        """
         time, self._parts = clock(position), piece.sheet.parts
         for voice in list(self._stand_ins):
             self._release(voice, time)
@@ -114,7 +117,7 @@ class Voices:
                 self._emit(Carry(*note, clock(cue.note_end) - time))
 
     def hold(self, chord: Chord, piece: Piece, position: float, time: float) -> None:
-        """Sound only this chord, as it is at that position, while the music stands still."""
+        """Sustain `chord` as it sounds at `position`, and end all other notes, during a pause."""
         parts = piece.sheet.parts
         heard = {v: cue for v, cue in chord.items() if self.mix.lets_through(v[0], parts)}
         self._keep_only(heard, piece, time)
@@ -133,7 +136,10 @@ class Voices:
             self._stand(voice, cue, cue.value_at(position), time, _STANDING_SECONDS, stands_in)
 
     def give(self, chord: Chord, piece: Piece, time: float, seconds: float) -> None:
-        """Sound only this chord at its written pitches, whatever the mutes, levels and dynamics."""
+        """Sound `chord` as starting pitches for the singers, and end all other notes.
+
+        Mutes, levels and dynamics are ignored.
+        """
         self._keep_only(chord, piece, time)
         for voice, cue in chord.items():
             self._emit(Level(time, voice[0], Slide(DEFAULT_LEVEL)))
