@@ -57,15 +57,15 @@ class Device(NamedTuple):
 class Routing(NamedTuple):
     """The user's changes, in a mixer or a patchbay, to where our sound goes.
 
-    They are kept when the sound server restarts.
+    The changes are kept when the sound server restarts.
     """
 
     sink: str | None = None
     made: frozenset[tuple[int, str]] = frozenset()
     broken: frozenset[tuple[int, str]] = frozenset()
-    """The JACK connections that the user removed, as `made` has those that the user added.
+    """The JACK connections that the user removed.
 
-    Each is our channel, counted from 0, and the name of the other port.
+    As in `made`, each is our channel, counted from 0, and the name of the other port.
     """
 
 
@@ -75,7 +75,7 @@ class Request:
     client: str = "syntoniqd"
     channels: int = 2
     rate: int = RATE
-    """The silent clock's sample rate. Real outputs ignore it."""
+    """The sample rate for the "null" output, a clock that makes no sound. Others ignore it."""
     growth: int = 1
     """The factor by which the buffer in `settings` has grown, after repeated underruns."""
     reserve: int = 0
@@ -108,7 +108,7 @@ class Output(ABC):
 
     @abstractmethod
     def check(self) -> None:
-        """Update `device` and `routing`. Raises `DeviceError` once the output has gone."""
+        """Bring `device` and `routing` up to date. Raises `DeviceError` if the output has gone."""
 
     @abstractmethod
     def adapt(self, request: Request) -> bool:

@@ -101,7 +101,11 @@ class JackConnections:
         )
 
     def _speakers(self, inputs: list[Any]) -> list[str]:
-        """The ports to play to: those matching the pattern, else the first or default device's."""
+        """The names of the JACK ports to play to.
+
+        They are the ports that match the user's pattern. With no pattern, they are the ports of the
+        first sound card or software sink that JACK lists.
+        """
         if self._pattern == _UNCONNECTED:
             return []
         if self._pattern:

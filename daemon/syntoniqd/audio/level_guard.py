@@ -18,7 +18,10 @@ _DOUBLINGS_A_SECOND = 1
 
 
 class Limiter:
-    """Turns the sound down as a whole, since clipping would add tones that are not in it."""
+    """Lowers the volume of sound that exceeds full scale, and warns the user.
+
+    Clipping the peaks instead would add tones that are not in the music.
+    """
 
     def __init__(self, rate: int, warn: Callable[[str], None]) -> None:
         self._rate, self._warn = rate, warn

@@ -30,7 +30,7 @@ _BACKENDS = {
 }
 _MOST_PERIODS = 8
 _NULL_STEP_SECONDS = 0.012
-"""The silent clock sleeps about this long, and then catches up."""
+"""Roughly how long miniaudio's silent output sleeps between its requests for samples."""
 _WINDOW_SECONDS = 0.25
 
 
@@ -88,7 +88,10 @@ class MiniaudioOutput(Output):
         self._playback.close()
 
     def _samples(self) -> Generator[bytes, int, None]:
-        """Feed samples to miniaudio, and count the underruns that it hides, by the time lost."""
+        """Yield the samples that miniaudio asks for, and count underruns.
+
+        miniaudio reports no underruns, so one is counted when its requests fall behind the clock.
+        """
         device, taken = self.device, 0
         earlier = lag = math.inf
         window_ends = time.monotonic() + _WINDOW_SECONDS

@@ -10,7 +10,7 @@ from syntoniqd.audio.level_guard import TemplateGuard
 SILENCE = 1e-5
 LONGEST_TAIL_SECONDS = 30
 LONGEST_GAP_SECONDS = 3
-"""The length of silence after which no echo is expected."""
+"""How long a renderer must be silent before we assume that no echo is still to come."""
 CROSSFADE_SECONDS = 0.008
 VOLUME_SECONDS = 0.02
 
@@ -34,7 +34,7 @@ class Fader:
 
 
 class MixerInput:
-    """One renderer's input to a mix, from its first note to the end of its last tail."""
+    """The sound of one renderer as it enters a mix, from its first note until it dies away."""
 
     def __init__(self, guard: TemplateGuard, rate: int) -> None:
         self.fading = False
@@ -53,7 +53,8 @@ class MixerInput:
     def add_to(self, mix: Frames, frames: Frames, start: int, *, in_use: bool) -> None:
         """Add `frames` to the end of `mix`.
 
-        An input that is not `in_use` is faded out once its sound has died away, or lasts too long.
+        If this input is not `in_use`, it is faded out once it falls silent or has rung on for too
+        long.
         """
         frames, end = self._guard.apply(frames), start + len(frames)
         if in_use:

@@ -49,7 +49,10 @@ def silence(count: int, channels: int) -> None:
 
 
 class PullSwitch:
-    """An output's callback, which gives silence until the output is chosen and `pull` is set."""
+    """The callback through which an audio output asks for samples, while outputs are being tried.
+
+    It gives silence until the output is chosen and `pull` is set to the real source.
+    """
 
     def __init__(self) -> None:
         self.pull: Pull = silence
@@ -69,7 +72,10 @@ class Found(NamedTuple):
 
 
 class Search:
-    """Tries audio outputs until one opens, on a thread, since a frozen server never answers."""
+    """Tries each audio output in turn until one opens.
+
+    The search runs on a thread, since a frozen sound server never answers.
+    """
 
     def __init__(self, names: Sequence[str], request: Callable[[], Request]) -> None:
         self.found: Found | None = None

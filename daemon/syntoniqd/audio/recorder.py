@@ -53,10 +53,13 @@ class Recorder:
         self._held: Frames = np.zeros((0, 0), np.float32)
         self._written = 0
         self._clock_offset = 0.0
-        """The frame of the recording that falls on the monotonic clock's zero."""
+        """Converts a monotonic time to a frame of the recording: add it to time × sample rate."""
         self._keyboard_offset = 0
         self._mid_note: int | None = None
-        """The frame at which the keyboard's last block broke off, if it was still sounding."""
+        """The frame of the recording at which the keys' latest block of samples ended.
+
+        It is None if that block ended in silence, so that no more of a note is expected.
+        """
         self._early: list[tuple[int, Frames]] = []
         self._queue: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._work, daemon=True)

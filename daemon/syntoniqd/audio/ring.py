@@ -19,7 +19,10 @@ class Ring:
     """A ring buffer with one writer and one reader. The reader is the clock, and never waits."""
 
     def __init__(self, descriptor: int) -> None:
-        """Map the ring onto a file, which may be empty. An unused channel costs no memory."""
+        """Map the ring buffer into memory from the open file `descriptor`, which may be empty.
+
+        An unused channel costs no memory.
+        """
         with open(descriptor, "r+b", closefd=False) as file:
             file.truncate(_HEADER + 4 * FRAMES * MOST_CHANNELS)
         memory = mmap.mmap(descriptor, 0)
@@ -32,7 +35,7 @@ class Ring:
         return self._counts[_READ]
 
     def expect(self, burst: int) -> None:
-        """Note how many frames the writer keeps ready for the reader to take at once."""
+        """Record `burst`, the number of frames that the writer keeps ready for a single read."""
         self._counts[_BURST] = burst
 
     def write(self, start: int, frames: Frames) -> None:

@@ -75,7 +75,7 @@ def _call(name: str, result: Any = c_int, *arguments: Any) -> Any:
 
 
 class Csound:
-    """One instance of Csound, which keeps its messages for `output`."""
+    """One instance of Csound. Its messages are not printed, but kept for the `output` method."""
 
     def __init__(self, *, with_faust: bool) -> None:
         # Faust's plugin brings in a whole compiler: 60 MB and most of Csound's start-up.
@@ -110,7 +110,7 @@ class Csound:
         return not self._perform(self._it)
 
     def event(self, fields: Sequence[float]) -> None:
-        """Send an `i` statement, whose p2 counts from the next block."""
+        """Send Csound an `i` statement. Its start time, p2, counts from the next block."""
         numbers = (c_double * len(fields))(*fields)
         if self.is_7:
             send = _call("Event", None, c_int, _NUMBERS, c_int, c_int)
@@ -130,7 +130,10 @@ class Csound:
         return int(number) if 0 < number < _NO_INSTRUMENT else 0
 
     def output(self) -> str:
-        """All that Csound itself has printed since the last call, and none of the template's."""
+        """Return the messages that Csound has printed since the last call.
+
+        Text that the template's own code prints is left out.
+        """
         pieces = []
         for _ in range(_call("GetMessageCnt")(self._it)):
             if _call("GetFirstMessageAttr")(self._it) & _MESSAGE_TYPE != _FROM_THE_ORCHESTRA:

@@ -1,7 +1,7 @@
-"""Decides what follows when Csound goes down, for the score and the keys alike.
+"""Decides which template plays after Csound crashes, for the score and the keys alike.
 
-A template that is to blame is dropped until it is edited, and another plays in its place.
-If it is not to blame, or nothing could stand in for it, it is tried again.
+A template that caused the crash is dropped until it is edited, and another plays in its place. A
+template that was not to blame, or that has no replacement, is tried again.
 """
 
 from __future__ import annotations
@@ -27,9 +27,10 @@ class CrashRecord:
         self._played = [*(o for o in self._played[-_REMEMBERED:] if o != orchestra), orchestra]
 
     def keeps_failing(self, cause: str) -> bool:
-        """Record a Csound failure for which no template was dropped.
+        """Record a Csound failure, and return whether it came soon after the previous one.
 
-        Returns whether it closely follows another such failure. Being killed never counts as that.
+        This is for failures after which no template was dropped. It returns False if Csound was
+        killed.
         """
         before, self._last_suspected = self._last_suspected, time.monotonic()
         return self._last_suspected - before < _FORGIVEN_SECONDS and cause != "was killed"

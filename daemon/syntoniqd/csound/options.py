@@ -1,4 +1,4 @@
-"""Which of a template's <CsOptions> apply: those that shape the sound, and no others."""
+"""Picks out the options in a template's <CsOptions> that affect the sound, and drops the rest."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ _TAKES_A_VALUE = "iobBrkmtLMFQxjzU"
 
 
 def shaping(words: Iterable[str]) -> list[str]:
-    """The options that shape the sound, in long form. The rates are left out."""
+    """Return the Csound command-line options that affect the sound, each in its long form.
+
+    Options that set the sample rate or the control rate are left out.
+    """
     return [word for word in _long_form(words) if _SHAPING.match(word.lstrip('"'))]
 
 

@@ -1,4 +1,4 @@
-"""The little that we need to know about a template's code. Csound itself reads the rest."""
+"""Finds out what we need to know from a template's Csound code, such as its instruments."""
 
 from __future__ import annotations
 
@@ -53,12 +53,12 @@ class Orchestra:
 
     @cached_property
     def is_built_in(self) -> bool:
-        """Whether this is the built-in template, which need not be rendered while it is quiet."""
+        """Whether the template is the built-in one, which needs no rendering while it is quiet."""
         return self.template.built_in_text is not None
 
     @property
     def is_last_resort(self) -> bool:
-        """Whether this is the built-in template without samples, for which nothing can stand in."""
+        """Whether the template is the built-in one with no samples, the last fallback."""
         return self.is_built_in and not self.template.files
 
     @cached_property
@@ -68,7 +68,7 @@ class Orchestra:
 
     @cached_property
     def instruments(self) -> dict[Instrument, str]:
-        """Each instrument's code, with that of the opcodes and macros that it uses."""
+        """The Csound code of each instrument, including the opcodes and macros that it uses."""
         definitions: dict[str, str] = {}
         for name, body in [*_OPCODE.findall(self.code), *_MACRO.findall(self.code)]:
             definitions[name] = f"{definitions.get(name, '')}\n{body}"
@@ -86,9 +86,9 @@ class Orchestra:
         return instrument not in self.instruments and not self._made_by_macro
 
     def can_hold(self, instrument: Instrument) -> bool:
-        """Whether an instrument's notes can be left open and ended later.
+        """Whether an instrument's notes can be started with no length given, and ended later.
 
-        One that shapes its sound by its length, `p3`, has to be told that length at the start.
+        This is False if the instrument shapes its sound by the note's length, `p3`.
         """
         return self._holdable.get(instrument, self._holdable[None])
 
@@ -107,9 +107,10 @@ class Orchestra:
 
     @cached_property
     def effects(self) -> list[Instrument]:
-        """The instruments that read or clear a bus to which others add sound, as a reverb does.
+        """The template's effect instruments, such as a reverb.
 
-        A global signal that is only set, such as a shared vibrato, is no bus.
+        An effect reads or clears a bus, a signal to which other instruments add their sound. A
+        global signal that is only set, such as a shared vibrato, does not count as a bus.
         """
         uses = [used for shown, used in _BUS_OPCODES.items() if re.search(shown, self.code)]
         bodies = "\n".join(self.instruments.values())
@@ -149,7 +150,7 @@ def built_in_orchestra() -> Orchestra:
 
 @lru_cache(maxsize=8)
 def orchestra_of(template: Template) -> Orchestra:
-    """A cached Orchestra for a built-in template, so that each save finds its code already read."""
+    """Return the Orchestra of a built-in template, cached so that no save parses its code again."""
     return Orchestra(template)
 
 

@@ -1,4 +1,4 @@
-"""The .csd that a renderer gives to Csound: a template made fit to play without end."""
+"""Rewrites a template as the .csd file that Csound runs, so that it can play without end."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ from syntoniqd.csound.orchestra import Orchestra, instruments_in
 
 USUAL_RATE = 48000
 SETUP_BLOCKS = 2
-"""Control blocks that run before the first note, for what the template starts at time 0."""
+"""How many Csound control blocks are computed before the first note is played.
+
+They give the instruments that the template starts at time 0 a chance to run.
+"""
 
 _OURS = ("-n", "-d", "-m0", "-+msg_color=0", "--sample-accurate")
 _RATE = re.compile(r"[ \t]*(sr|kr)[ \t]*=.*")
@@ -85,7 +88,7 @@ def _always_on(orchestra: Orchestra, instrument: Instrument, rate: int) -> list[
 
 
 def _statements(template: Template) -> list[str]:
-    """The template's own score, less what would end the performance or bend its clock."""
+    """The lines of the template's Csound score, without statements that end it or alter timing."""
     kept = []
     for line in without_comments(_generated(template)).split("\n"):
         if _END.match(line):

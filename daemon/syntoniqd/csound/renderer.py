@@ -49,9 +49,10 @@ class EndedError(Exception):
 
 
 class Renderer:
-    """Renders a template. Times are in samples, and a time that has passed means at once.
+    """Runs one Csound template, and turns notes and other events into audio samples.
 
-    An event is exact if it is given `lead` samples ahead.
+    Times are in samples, and an event whose time has passed happens at once. An event is exact to
+    the sample if it is given at least `lead` samples ahead.
     """
 
     def __init__(self, orchestra: Orchestra, rate: int | None) -> None:
@@ -108,7 +109,10 @@ class Renderer:
     def set_expression(
         self, at: int, part: int, voice: int, pressure: float, modulation: float
     ) -> None:
-        """Set the pressure and modulation of a key's voice, after its frequency is set."""
+        """Set the pressure and modulation of a voice that plays a keyboard's note.
+
+        Call it after setting the voice's frequency.
+        """
         if not self._expressive:
             self._expressive = True
             self.set_channel(at, 0, "expressive", 1)
@@ -158,7 +162,7 @@ class Renderer:
         return tag
 
     def keep_running(self, at: int, instrument: Instrument) -> Tag:
-        """Start a global instrument."""
+        """Start an instrument that runs continuously, such as a reverb, and return its tag."""
         frames = round(self.orchestra.forever(instrument, self.rate) * self.rate)
         return self.strike(self._block(at), frames, instrument, ())
 
@@ -170,7 +174,7 @@ class Renderer:
         self._send(block, own.RELEASE, _UNHURRIED, tag, release)
 
     def forget(self, tag: Tag) -> None:
-        """Free the tag of a note that is left to run out by its own length, in place of `end`."""
+        """Free a note's tag without stopping the note, which runs out by its own length."""
         self._open_tags.pop(tag, None)
 
     def silence(self, at: int, instrument: Instrument) -> None:
@@ -226,9 +230,10 @@ class Renderer:
 
 
 def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
-    """Change to the template's folder, or a private mirror if files must be added or hidden.
+    """Make the template's folder the current directory, so that Csound finds the template's files.
 
-    Csound reads options from the current folder whatever its variables say.
+    If the template embeds files, or the folder has a Csound options file, a temporary mirror of the
+    folder is used. Csound reads an options file there whatever its environment variables say.
     """
     home = template.path.parent.absolute()
     if template.embedded or any(os.path.exists(home / name) for name in _RC_FILES):
@@ -243,7 +248,10 @@ def enter_folder(template: Template, cleanup: contextlib.ExitStack) -> None:
 
 
 def _link(real: Path, private: Path, left_out: set[str]) -> None:
-    """Mirror `real` in `private` with links, so that writing `left_out` changes no original."""
+    """Fill the folder `private` with links to the files of the folder `real`, except `left_out`.
+
+    Files can then be written under the `left_out` names without changing any original.
+    """
     paths = [PurePosixPath(name).parts for name in left_out]
     with ignoring(OSError):
         for entry in real.iterdir():

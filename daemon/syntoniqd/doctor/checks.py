@@ -18,7 +18,10 @@ from syntoniqd.processes.priority import real_time_priority
 from syntoniqd.settings.schema import AudioSettings, KeyboardSettings, Settings
 
 Verdict = Literal["ok", "unused", "warning", "problem"]
-"""A check's outcome. A "problem" stops the sound; "unused" fails, but is not needed."""
+"""The outcome of one of the doctor's checks.
+
+"problem" means that there can be no sound. "unused" means that something not needed has failed.
+"""
 
 _AUDIO_GROUP = "join the audio group (sudo usermod -aG audio $USER) and log in again"
 _START_JACK = "start a JACK server (jackd -d alsa), or under PipeWire run: pw-jack syntoniqd ..."
@@ -32,7 +35,7 @@ _MIDI_FIXES = {"alsa": f"sudo modprobe snd-seq; then {_AUDIO_GROUP}", "jack": _S
 _HIGHEST_PRIORITY = 10
 """A real-time priority above that of any of the daemon's threads."""
 _INOTIFY_LIMITS = {"instances": (8, 1024), "watches": (1000, 524288)}
-"""For each inotify limit, how many have to be free, and the value to recommend."""
+"""For each inotify limit: how many must be unused, and the limit that we recommend setting."""
 
 
 class Finding(NamedTuple):

@@ -25,7 +25,8 @@ class BrowserKeyboard:
     def mirror(self, hardware: list[KeyHandler]) -> None:
         """Make the browser's keyboard share the layout of a connected keyboard of the same kind.
 
-        Until its kind is fixed, it takes that of the hardware, or else of the score's layouts.
+        Until the browser keyboard's kind (piano, Launchpad or HexBoard) is fixed, it copies the
+        kind of the connected hardware, or else the kind that the score's layouts are for.
         """
         if not self._kind_is_fixed:
             score = self._shared.layout_choices.score

@@ -49,9 +49,9 @@ class BrowserKeyboardLink:
     ) -> None:
         self._number, self._on_view, self._send, self._forget = number, on_view, send, forget
         self.choice = messages.BrowserChoice(number, None, None)
-        """The page's chosen kind of keyboard, and its chosen layout until that has been shown.
+        """The kind of keyboard and the layout that the page asked for, to resend after a restart.
 
-        It is kept for a keyboard process that starts later.
+        The layout is reset to None as soon as the keyboard's process sends the page a layout.
         """
 
     def show(self, view: Json) -> None:

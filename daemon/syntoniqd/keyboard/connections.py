@@ -20,7 +20,10 @@ from syntoniqd.processes.common_messages import Complaint, ServerGone
 _RETRY_SECONDS = 0.5
 _FLUSH_SECONDS = 0.05
 _MOST_UNREAD = 64
-"""How many unread events in the keys' pipe make pitch bends wait, to leave room for key presses."""
+"""Pitch bends are held back while at least this many events are unread in the keys' pipe.
+
+This leaves room in the pipe for key presses.
+"""
 
 
 class CsoundOutput:
@@ -69,7 +72,10 @@ class KeyboardConnections:
         self._server_gone = False
 
     def configure(self, setup: messages.Setup) -> None:
-        """Apply new settings by closing what no longer fits. `refresh` opens it again."""
+        """Apply new settings, closing any MIDI port or sound output that no longer matches them.
+
+        The next call of `refresh` opens the replacements.
+        """
         old, new, self._setup = self._setup.keyboard, setup.keyboard, setup
         self.pedals.bindings = setup.controls
         if new.output == "midi":
@@ -88,7 +94,7 @@ class KeyboardConnections:
             self._sound.start(note)
 
     def refresh(self) -> None:
-        """Open what is missing and look for devices."""
+        """Open any MIDI port or sound output that the settings need, and look for keyboards."""
         self._sound.catch_up()
         if self._server_gone:
             return

@@ -1,6 +1,6 @@
-"""One keyboard's bends, pressures and modulation wheel, and the notes that they act on.
+"""Tracks one keyboard's pitch bend, pressure and modulation, and applies them to its notes.
 
-Hearing a message only notes its value, so that a flood of them costs the keys little.
+A MIDI message only stores its value, to be applied later, so a flood of them barely delays keys.
 """
 
 from __future__ import annotations
@@ -28,7 +28,10 @@ class Controllers:
         self._changed = False
 
     def is_tiled(self, channel: int) -> bool:
-        """Whether a MIDI channel is one range of a wide keyboard, under `piano: channels`."""
+        """Whether a MIDI channel's number shifts its notes up or down by cycles of the scale.
+
+        The setting `piano: channels` turns this on, for keyboards that spread over channels.
+        """
         return self._shared.settings.piano == "channels" and not self._manager(channel)
 
     def hear(self, message: mido.Message) -> None:
@@ -52,7 +55,7 @@ class Controllers:
         self._notes[finger] = note
 
     def release(self, finger: Finger) -> None:
-        """Freeze a released MPE note's own expression, since the pedal may keep it sounding."""
+        """Freeze the bend and pressure of a released MPE note, which a pedal may sustain."""
         if self._manager(finger[0]):
             self._let_go.setdefault(finger, self._own(finger))
 

@@ -21,9 +21,9 @@ from syntoniqd.midi.ports import AnyMidiSystem, MidiError, Port
 from syntoniqd.midi.retries import Retries
 
 _OUTPUT_SECONDS = 0.25
-"""How long after its input a device's output may still be expected."""
+"""How long to wait for a device's MIDI output to appear, after its MIDI input has."""
 _OPENING_SECONDS = 0.05
-"""The time one scan may spend opening ports, so that many at once do not look like a hang."""
+"""The most time that one scan spends opening ports, so that the process never looks hung."""
 _FLUSH_SECONDS = 0.05
 _EXPRESSION_SECONDS = 0.005
 """The shortest time between two updates of a note's bend and pressure."""

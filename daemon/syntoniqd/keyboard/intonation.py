@@ -16,7 +16,10 @@ from syntoniq.tuning.pitch import Pitch
 
 _SAME_OCTAVES = 0.5 / 1200
 _MOST_KEYS, _MOST_CLASSES = 16, 12
-"""How many keys, and pitch classes of the score, are tuned together. More would delay a key."""
+"""The most held keys, and the most pitch classes of the score, that are tuned as one pure chord.
+
+Tuning more at once would delay a key's sound.
+"""
 
 
 class Pitches:
@@ -38,7 +41,7 @@ class Intonation:
         self._nearest: Callable[[Pitch], Pitch] | None = grid and lru_cache(4096)(grid.nearest)
         self._purities = score.purities if score and not grid else ()
         self._furthest = max((p.within for _, _, p in self._purities if p), default=0) / 1200
-        """The octaves by which pure chords may have moved a note of the score."""
+        """The furthest, in octaves, that tuning to pure chords can move a note of the score."""
         self._purity: Purity | None = None
         self._sounding: list[float] = []
 

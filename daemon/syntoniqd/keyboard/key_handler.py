@@ -1,4 +1,4 @@
-"""Playing one keyboard, of whatever make: its keys and its controls."""
+"""Turns one keyboard's key presses and controls into notes, whatever its make."""
 
 from __future__ import annotations
 
@@ -33,7 +33,10 @@ class KeyHandler:
     def __init__(self, shared: SharedState, kind: str, name: str) -> None:
         self.shared, self.kind, self.name = shared, kind, name
         self.device: str | None = name
-        """The device whose choice of layout applies here, ahead of the choice for its kind."""
+        """The device name under which this keyboard's chosen layout is stored.
+
+        A layout chosen for the device overrides one chosen for all keyboards of its kind.
+        """
         self.adjustments: dict[str, Adjustment] = {}
         self._held: dict[Hashable, LiveNote] = {}
         self._latched: dict[Pitch, LiveNote] = {}

@@ -144,9 +144,10 @@ class KeyboardLink:
         return self._devices
 
     async def command(self, layout: str | None = None) -> Json:
-        """Choose a layout on every kind of keyboard that has it, if one is named.
+        """List the keyboards and their layouts, after switching to `layout` if it is given.
 
-        The result has `keyboards` as in `status`, and `layouts` and `chosen` by kind.
+        Every kind of keyboard that has that layout switches. The result has `keyboards`, as
+        `status` returns them, and `layouts` and `chosen` by kind of keyboard.
         """
         check_layout_name(layout)
         self._check_on()
@@ -164,7 +165,10 @@ class KeyboardLink:
         return answer.result
 
     def open_browser_keyboard(self, on_view: Callable[[Json], None]) -> BrowserKeyboardLink:
-        """A keyboard with no hardware. `browser_link` says what `on_view` gets."""
+        """Open a keyboard to be drawn in a browser.
+
+        The module `browser_link` describes the messages that `on_view` gets.
+        """
         number = next(self._numbers)
         browser = BrowserKeyboardLink(
             number, on_view, self._send, lambda: self._browsers.pop(number, None)

@@ -17,7 +17,7 @@ KINDS = ("launchpad", "hexboard", "piano")
 
 
 class Control(Enum):
-    """What a player can do to any keyboard."""
+    """The control buttons that every keyboard offers, such as sustain and octave up."""
 
     OCTAVE_UP = "octave-up"
     OCTAVE_DOWN = "octave-down"
@@ -78,7 +78,10 @@ class Transposition(NamedTuple):
 
 
 class Learning(NamedTuple):
-    """Turns on or off the reporting of every press, and not only of those that are bound."""
+    """Tells the keyboard's process whether to report every press of a MIDI key or controller.
+
+    Otherwise it reports only the presses that are bound to commands.
+    """
 
     on: bool
 
@@ -117,7 +120,7 @@ class BrowserClosed(NamedTuple):
 class PromptChord(NamedTuple):
     prompt: int
     notes: dict[int, tuple[Pitch, str]]
-    """All the notes that the prompt holds: each strike's pitch and name."""
+    """The pitch and name of every note that the chord prompt holds, by the note's number."""
 
 
 class StrikeAgain(NamedTuple):

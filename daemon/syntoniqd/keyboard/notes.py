@@ -20,7 +20,7 @@ _UNMOVED_OCTAVES = 1e-9
 
 @dataclass(eq=False)
 class LiveNote:
-    """A note being played. It keeps its key as pressed, whatever becomes of the layout."""
+    """A note being played on a keyboard. Its pitch stays the same if the layout changes."""
 
     key: Key
     velocity: int
@@ -29,7 +29,7 @@ class LiveNote:
     transposition: float = 1
     expression: Expression = field(default_factory=Expression)
     tuned: Pitch | None = None
-    """The pitch that a tempering or pure chords give it, once it sounds."""
+    """The note's pitch after tempering or tuning to pure chords, or None until it sounds."""
 
     @property
     def pitch(self) -> Pitch:

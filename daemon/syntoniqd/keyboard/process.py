@@ -24,7 +24,10 @@ from syntoniqd.processes.wire import Quit
 _POLL_SECONDS = 0.002
 """The time between polls of the ports. It is well within a period of 256 frames."""
 _RESTING_POLL_SECONDS, _REST_SECONDS = 0.005, 3
-"""The slower poll that saves CPU, and the idle time before it. A first key may be a period late."""
+"""Once no MIDI has arrived for `_REST_SECONDS`, the ports are polled at this slower interval.
+
+This saves CPU, but the first key after a pause may sound one audio period late.
+"""
 _SCAN_SECONDS = 0.1
 _PAINT_SECONDS = 0.02
 

@@ -71,7 +71,10 @@ def read_scala(files: list[Path]) -> tuple[ScoreTunings, list[str]]:
 
 
 def _stated_base(path: Path, scale: NamedScale) -> Pitch:
-    """The root that an .ascl file's reference pitch gives, in the cycle nearest to middle C."""
+    """The pitch of the scale's first note, worked out from an .ascl file's REFERENCE_PITCH.
+
+    It is moved to the cycle nearest middle C, and is middle C if the file has no such line.
+    """
     if not (line := _REFERENCE.search(Source.read(path).text)):
         return MIDDLE_C
     stated = _OCTAVE_NOTE_AND_HZ.match(line[1])

@@ -138,7 +138,11 @@ class SharedState:
         return note
 
     def lit(self, keymap: Keymap) -> tuple[list[RowCol], list[RowCol]]:
-        """The keys whose pitch is played on any keyboard, and those of the score's notes."""
+        """Return two lists of keys to light up.
+
+        The first has the keys whose pitch is being played on any keyboard. The second has the keys
+        whose pitch the score is sounding.
+        """
         keys = {at: key.pitch for at in keymap.geometry.places if (key := keymap.key(at))}
         pitches = Pitches(note.pitch.octaves for note in self.notes.sounding)
         played = [place for place, pitch in keys.items() if pitch in pitches]

@@ -32,11 +32,17 @@ from syntoniqd.lsp.tokens import Statement, Token, scan, token_at
 from syntoniqd.watching.includers import Includers, involving
 
 _MOST_CHORDS = 20_000
-"""Repeats can make millions, which would hold up every keystroke's diagnostics."""
+"""The most chords of a score that are checked for being out of tune.
+
+Repeats can make millions, which would hold up every keystroke's diagnostics.
+"""
 
 
 class OpenFiles:
-    """The files as the editor has them, for scores that include one another."""
+    """Supplies the compiler with the editor's text of open files, in place of the saved text.
+
+    It also finds the scores that include a given file.
+    """
 
     def __init__(self) -> None:
         self._sources: dict[str, Source] = {}
@@ -70,13 +76,16 @@ class Analysis:
     marks: list[tuple[str, Span]] = field(default_factory=list)
     """Each label and its place in the document, from the top down."""
     reading: Reading | None = None
-    """The compiler's reading of a Syntoniq score, even with errors, unless it is past a limit."""
+    """What the compiler gathered while reading a Syntoniq score, even one that has errors.
+
+    It is None for other notations, and for a score that exceeds a compiler limit.
+    """
     tokens: list[Token] = field(default_factory=list)
-    """The tokens of the reading's text, in which macros are expanded."""
+    """The tokens of the score's text, after its macros are expanded."""
     score: Score | None = None
-    """The compiled score. If the document is only a fragment, it is the score that includes it."""
+    """The compiled score. For a document that is only a fragment, this is the including score."""
     files: frozenset[str] = frozenset()
-    """The real paths of the score and of what it includes."""
+    """The real paths of the score's file and of every file that it includes."""
     chords: list[Chord] = field(default_factory=list)
 
     @property
@@ -95,11 +104,11 @@ class Analysis:
         return None if offset is None else token_at(self.tokens, offset)
 
     def place(self, span: Span) -> tuple[Buffer, Span]:
-        """Turn a span of the macro-expanded text into the file and span where it is written."""
+        """Find the file, and the range in it, that a range of the macro-expanded text came from."""
         return self.locate(self.reading.reporter.expansion.real(span) if self.reading else span)
 
     def locate(self, real: Span) -> tuple[Buffer, Span]:
-        """Turn a span of the compiled Score into the file and span where it is written."""
+        """Find the file, and the range in it, that a range in the compiled Score refers to."""
         source, span = self._whole.locate(real)
         return self.buffer_of(source), span
 
@@ -124,7 +133,10 @@ def expanded(reading: Reading, buffer: Buffer, offset: int) -> int | None:
 
 
 def analyse(buffer: Buffer, files: OpenFiles | None = None) -> Analysis:
-    """Compile a document. A file that is no whole score is judged within one that includes it."""
+    """Compile a document for the editor.
+
+    A file that does not compile alone is compiled as part of a score that includes it, if any.
+    """
     source = buffer.source
     if not is_syntoniq(source.path):
         compilation = compile_text(source.text, source.path)

@@ -46,7 +46,10 @@ def colours(buffer: Buffer) -> types.SemanticTokens:
 
 
 def alignment(buffer: Buffer) -> list[types.TextEdit]:
-    """Format the score with an edit for each changed line, so the cursor and line ends stay put."""
+    """Return the edits that align a score's text.
+
+    There is one edit for each changed line, so that the cursor and the line endings stay put.
+    """
     edits, start = [], 0
     source = buffer.source
     for old, new in zip(source.text.split("\n"), format_source(source).split("\n"), strict=True):

@@ -95,7 +95,10 @@ def _range_of_name(analysis: Analysis, note: Segment) -> types.Range | None:
 
 
 def _tuning_of(analysis: Analysis, where: types.Range, note: Segment) -> Tuned | None:
-    """The tuning in which a note was read. A macro's note may have had several."""
+    """The tuning that gave a written note its pitch, or None if that cannot be found.
+
+    A note inside a macro may have been read in several tunings.
+    """
     if analysis.reading and (token := analysis.token_at(where.start)):
         tuned = tuning_in(analysis.reading, token.statement)
         if tuned.pitches.get(name_in(note.text)) == note.pitch:
@@ -106,7 +109,8 @@ def _tuning_of(analysis: Analysis, where: types.Range, note: Segment) -> Tuned |
 def _better_names(chord: Chord, note: Segment, tuned: Tuned) -> Iterator[str]:
     """Yield the names of the scale's notes that are better in tune with the chord than `note`.
 
-    For each consonance that it narrowly misses, the nearest is offered if that halves the miss.
+    Where `note` narrowly misses a pure interval with another note of the chord, the scale's nearest
+    note to that interval is offered, if it is less than half as far off.
     """
     for other in dict.fromkeys(each.pitch for each in chord.written):
         pure = other * nearest_consonance(note.pitch.cents - other.cents).ratio

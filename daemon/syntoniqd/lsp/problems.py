@@ -16,9 +16,9 @@ _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.Diagnos
 
 
 class Problems:
-    """The diagnostics to show in each file: its own, and those that including scores find there.
+    """Keeps the diagnostics to show in each file, including those from scores that include it.
 
-    A change returns the whole list for each file that it touches, by URI.
+    A method that changes them returns the full new list for each affected file, by URI.
     """
 
     def __init__(self) -> None:

@@ -22,7 +22,7 @@ from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.problems import Problems
 
 _COMPLETION_PATIENCE = 0.5
-"""Seconds that completion waits for a compile before it makes do with the one before."""
+"""The most seconds that completion waits for a compile, before using the previous result."""
 
 # Whole texts, because pygls applies partial edits as if form feeds and U+2028 ended lines.
 server = LanguageServer("syntoniqd", version("syntoniqd"), types.TextDocumentSyncKind.Full)
@@ -70,7 +70,7 @@ def _update(is_affected: Callable[[Buffer], bool]) -> None:
 
 
 def _update_sharers(buffer: Buffer) -> None:
-    """Recompile the documents that include this one, or are included by it."""
+    """Recompile the open documents that include `buffer`'s file, or are included by it."""
     real = os.path.realpath(buffer.source.path)
     _update(lambda other: other.uri != buffer.uri and real in _problems.files_of(other.uri))
 
@@ -94,7 +94,7 @@ def _changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocume
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def _saved(params: types.DidSaveTextDocumentParams) -> None:
-    """Recompile the documents that fail or read other files, which may have changed on disk."""
+    """After a save, recompile each open document that has errors or that reads other files."""
     _files.look_again()
     for document in _documents.values():
         if document.last and (document.last.has_dependencies or not document.last.compiles):

@@ -1,4 +1,4 @@
-"""Hints on sour chords, and the reading of the chord that a note is in."""
+"""Editor hints on sour (out-of-tune) chords, and hover text about the chord that a note is in."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -12,7 +12,7 @@ from syntoniq.text.source import Span
 from syntoniqd.lsp.analysis import Analysis, start_in
 
 MISS_CENTS = 45
-"""How far from a consonance a note may be, and still be taken to miss it."""
+"""The most cents by which an interval can differ from a pure one and count as a mistuning of it."""
 
 _MOST_HINTS = 1000
 

@@ -1,6 +1,6 @@
-"""One JACK client with many outputs, which RtMidi cannot make.
+"""One JACK client with many MIDI outputs, which RtMidi cannot make.
 
-So Python does run on JACK's thread here, and the process must have nothing else that is busy.
+Its callback runs Python on JACK's thread, so nothing else in the process may keep Python busy.
 """
 
 from __future__ import annotations

@@ -23,7 +23,7 @@ class MidiError(Exception):
     def __init__(self, reason: str, fix: str | None = None) -> None:
         super().__init__(reason)
         self.fix = fix
-        """Advice for the user, where waiting will not help."""
+        """Advice for the user on how to fix the error, if it will not go away by itself."""
 
 
 class Port(ABC):
@@ -84,7 +84,7 @@ class Outputs(ABC):
     """A MIDI client with several outputs, by short name. Its methods can raise `MidiError`."""
 
     system: str
-    """The MIDI system's name, as the matching audio output is called."""
+    """The MIDI system's name, spelled like the name of the matching audio output, as in "jack"."""
 
     @abstractmethod
     def add(self, name: str) -> None: ...

@@ -99,7 +99,7 @@ class Sequencer:
         port.close()
 
     def start_listening(self) -> None:
-        """Make room for input, and ask to be told of ports that go."""
+        """Enlarge the input queue, and subscribe to ALSA's notices of ports that disappear."""
         with _alsa_errors():
             self._client.set_client_pool_input(_POOL_EVENTS)
             # An event that is larger than this buffer would block the queue for good.
@@ -111,7 +111,7 @@ class Sequencer:
         self.subscribe(SYSTEM_ANNOUNCE, private)
 
     def list_ports(self) -> Iterator[PortEntry]:
-        """Yield the MIDI ports under RtMidi's names, by which a device's layout is saved."""
+        """Yield ALSA's MIDI ports, named as RtMidi names them, since layouts are saved by name."""
         handle = self._client.handle
         client, port = _allocate("snd_seq_client_info"), _allocate("snd_seq_port_info")
         alsa.snd_seq_client_info_set_client(client, alsa.SND_SEQ_CLIENT_SYSTEM)

@@ -64,7 +64,10 @@ class Synthesizer:
     told: dict[tuple[int, str], tuple[TunedOutput | None, list[bytes]]] = field(
         default_factory=dict
     )
-    """The last messages sent, by channel and subject, with their sender if they were heard."""
+    """The MIDI messages last sent for each channel and subject, such as "pressure".
+
+    Each entry has the output that sent them, or None if the synthesizer may have missed them.
+    """
     last_used: float = -math.inf
 
 
@@ -83,14 +86,14 @@ class TunedOutput(ABC):
         self._send, self._warn_once, self._bend_range = send, cache(warn), bend_range
         self._synth = synthesizer or Synthesizer()
         self._channel = PART_CHANNELS[self._synth.outputs % len(PART_CHANNELS)]
-        """This output's channel under MTS, where notes need none to themselves."""
+        """The MIDI channel that all this output's notes share when they are tuned by MTS."""
         self._synth.outputs += 1
         self._sound: Sound | None = None
         self._volume = 0
         self._listeners: set[str] = set()
 
     def greet(self) -> None:
-        """Tell a synthesizer that has just been connected what to expect."""
+        """Prepare a newly connected synthesizer, assuming that it heard no earlier message."""
         self._synth.last_used = self._synth.clock()
         self._synth.told = {about: (None, what) for about, (_, what) in self._synth.told.items()}
 
@@ -207,7 +210,11 @@ class TunedOutput(ABC):
                 self._update(channel, "modulation", encode.control(channel, spec.MODULATION, value))
 
     def _update(self, channel: int, subject: str, *messages: bytes) -> None:
-        """Send messages about a subject, unless this output last sent the same on that channel."""
+        """Send the MIDI messages that set `subject`, such as "pressure", on a channel.
+
+        They are skipped if they repeat the last ones for that subject and channel, from this
+        output.
+        """
         if self._synth.told.get((channel, subject)) != (told := (self, list(messages))):
             self._synth.told[channel, subject] = told
             self._send_all(messages)

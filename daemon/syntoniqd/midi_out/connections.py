@@ -17,7 +17,7 @@ class Connections:
     ) -> None:
         self.outputs, self._player = outputs, player
         self.by_hand = by_hand
-        """The connections that the user made, including those that wait for an end to come back."""
+        """The MIDI connections that the user made by hand, even those whose port is now missing."""
         self._open: set[str] = set()
         self._present: set[Connection] = set()
         self._asked: set[Connection] = set()
@@ -29,7 +29,7 @@ class Connections:
             self.outputs.send(port, message)
 
     def renew(self) -> None:
-        """Have every synthesizer start afresh at the next `refresh`."""
+        """Mark every open port, so that the next `refresh` resets the synthesizer behind it."""
         self._stale |= self._open
 
     def refresh(self) -> list[str]:

@@ -14,7 +14,7 @@ LONGEST_BATCH = 1 << 17
 """The most bytes in one pickled batch."""
 
 Connection = tuple[str, str]
-"""One of our ports by its short name, and the port that it sends to."""
+"""A MIDI connection: the short name of one of our ports, and the port that it sends to."""
 
 # From the daemon.
 
@@ -49,10 +49,13 @@ class Batch(NamedTuple):
     """Timed events from the engine. An idle engine sends an empty batch now and then."""
 
     number: int
-    """The serial number. Batch 0 replaces all before it, and restates what is sounding."""
+    """The batch's serial number.
+
+    Batch 0 cancels all earlier batches, and lists again every note that is sounding.
+    """
     device: Device
     origin: float
-    """Where the transport's time 0 falls in the ring, in seconds."""
+    """The position in the audio ring buffer, in seconds, that matches the transport's time 0."""
     events: list[Event]
 
 

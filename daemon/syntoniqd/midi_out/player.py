@@ -56,7 +56,10 @@ class BeatClock:
 
 
 class MidiPlayer:
-    """Sends events as MIDI. Times are seconds in the ring, and ports go by their short names."""
+    """Sends the score's events as MIDI messages when they are due.
+
+    Times are positions in the audio ring buffer, in seconds. Ports are given by their short names.
+    """
 
     def __init__(
         self, setup: messages.Setup, send: Callable[[str, bytes], None], warn: Callable[[str], None]
@@ -73,7 +76,7 @@ class MidiPlayer:
 
     @property
     def due(self) -> float:
-        """The time at which there is next something to send."""
+        """The time at which the next MIDI message must be sent, or infinity if none is waiting."""
         return min(self._waiting[0][0] if self._waiting else math.inf, self._next_step)
 
     def add(self, batch: messages.Batch) -> None:
@@ -93,7 +96,7 @@ class MidiPlayer:
             self._next_step = until + _STEP_SECONDS if moving else math.inf
 
     def forget(self) -> None:
-        """End all that sounds, and drop all that waits."""
+        """End every sounding note, stop the MIDI clock, and discard the events not yet sent."""
         self._waiting.clear()
         self._next_step = math.inf
         self._clock.stop()
@@ -101,7 +104,7 @@ class MidiPlayer:
             part.end_all()
 
     def detach(self, port: str) -> None:
-        """End a port's notes, and send it nothing more until it is joined again."""
+        """End a port's notes, and send the port nothing more until it is passed to `join`."""
         if port == CLOCK:
             self._clock.stop()
         if (part := self._parts.get(port)) and part.output:

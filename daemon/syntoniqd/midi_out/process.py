@@ -1,6 +1,6 @@
-"""The process that sends the score as MIDI, on the clock of the score's audio output.
+"""The process that sends the score as MIDI, timed by the score's audio output.
 
-It ends every note when it cannot be sure of what should sound, and asks the engine to say again.
+If it loses track of what should sound, it ends every note and asks the engine to list them again.
 """
 
 from __future__ import annotations
@@ -30,12 +30,12 @@ _REFRESH_SECONDS, _RETRY_SECONDS = 0.1, 0.5
 _SHORTEST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.0005, 0.01
 _SILENT_ENGINE_SECONDS = 0.6
 _PROBLEM_SECONDS = 1
-"""How long a problem lasts before it is reported. A shorter one is a synthesizer starting."""
+"""How long a problem must last to be reported. A shorter one may be a synthesizer starting up."""
 _STALL_SECONDS = 0.4
 
 
 class RingClock:
-    """Tracks the audio output's position in the ring, also between the periods that it takes."""
+    """Estimates how far the audio output has read in the ring buffer, even between its reads."""
 
     def __init__(self) -> None:
         self.stalled = False
@@ -79,7 +79,10 @@ class Sender:
         self._connections: Connections | None = None
         self._clock, self._device = RingClock(), Device("null")
         self._expected: int | None = None
-        """The number of the next batch expected from the engine, or None while out of step."""
+        """The number of the next batch of events expected from the engine.
+
+        It is None while we wait for the engine to start again from batch 0.
+        """
         self._problems: dict[str, float] = {}
         """The current problems, each with the time at which to report it."""
         self._heard = self._next_ask = self._next_refresh = self._next_try = 0.0

@@ -30,7 +30,7 @@ from syntoniqd.processes.common_messages import Complaint
 _MOST_PLAYERS = 4
 _PART = 1
 _LEVEL, _CHORD = 0.6, 4
-"""The fixed dynamic level and number of notes that a template is told the keys' part has."""
+"""The fixed values that a template is given for the keys' part: its volume and its note count."""
 _SHORTEST_SECONDS = 0.03
 _UNHELD_SECONDS = 30
 
@@ -165,7 +165,7 @@ class KeySound:
         self.report_and_clean_up()
 
     def report_and_clean_up(self) -> None:
-        """Pass on the recording and Csound's complaints, and free what has rung out."""
+        """Send new audio to the recorder, report Csound's errors, and close finished renderers."""
         while self._spent:
             self._spent.popleft().renderer.close()
         for player in self._players[-1:]:

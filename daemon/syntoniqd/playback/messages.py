@@ -26,20 +26,23 @@ class Keys(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """Configures the process: first of all, and on each change of channels, buffer or `keys`."""
+    """Configures a playback process.
+
+    It is the first message, and is sent again when the channels, the buffer or `keys` change.
+    """
 
     request: Request
     best: str | None
     """The most preferred audio system that has opened so far, which a new process waits for."""
     keys: Keys | None
-    """The keys' sound. With none, the process plays the score's ring."""
+    """The settings for sounding the keys, or None if the process is to play the score instead."""
 
 
 # From the process, besides a `Routing` and blocks of audio.
 
 
 class Opened(NamedTuple):
-    """Reports which output is open. It is sent again whenever any of it changes."""
+    """Reports which audio output is open. It is sent again whenever one of its fields changes."""
 
     device: Device
     problem: str | None = None

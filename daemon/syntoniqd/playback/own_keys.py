@@ -17,7 +17,10 @@ from syntoniqd.settings.schema import Settings
 async def own_keys(
     client: str, settings: Settings, played: KeysInstrument, warn: Callable[[str], None]
 ) -> AsyncIterator[int]:
-    """Start the keys' sound, and give the pipe for notes. Raises `ControlError` if it is silent."""
+    """Start a process that sounds keys with no daemon, and yield the pipe that takes its notes.
+
+    Raises `ControlError` if no audio output opens.
+    """
     ready, changed = asyncio.Event(), asyncio.Event()
     link = KeysPlaybackLink(
         settings, on_ready=ready.set, on_change=changed.set, warn=warn, on_audio=None

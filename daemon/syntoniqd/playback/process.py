@@ -1,4 +1,7 @@
-"""A process that holds an output, or the silent clock until one opens. Little else runs in it."""
+"""A process that keeps an audio output open and supplies it with samples, and does little else.
+
+Until an output opens, a clock that makes no sound takes the samples instead.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ from syntoniqd.processes.wire import Quit
 
 _CHECK_SECONDS, _OPENING_CHECK_SECONDS = 0.1, 0.005
 _FIRST_OPENING_SECONDS, _REOPENING_SECONDS = 3, 0.5
-"""How long the music waits for an output that does not answer."""
+"""The longest that playing waits for an audio output to open: the first time, and later times."""
 _HUNG_SECONDS = 0.5
 _LATENCY_TOLERANCE = 0.15
 

@@ -1,7 +1,7 @@
-"""The preloaded process that every other child is forked from.
+"""The process that every other child is forked from, with their code already loaded.
 
-A child is killed when the process that asked for it closes its `control` socket, as it does by
-ending. The server itself ends when nobody is left to ask.
+A child is killed when its requester, the process that asked for it, ends or closes the child's
+`control` socket. The fork server itself ends once no requester is connected.
 """
 
 from __future__ import annotations

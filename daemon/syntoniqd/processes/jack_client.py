@@ -39,9 +39,10 @@ def opening_jack_client() -> Iterator[None]:
 
 
 def open_jack_client(name: str, *, wait_for_name: bool = True) -> Any | None:
-    """Open a client under that very name, unless another keeps it. None if there is no server.
+    """Open a JACK client called `name`, or return None if there is no JACK server.
 
-    Raises OSError if there is no library.
+    If another client holds on to that name, JACK picks a different one. Raises OSError if the JACK
+    library is missing.
     """
     import jack
 
@@ -61,10 +62,10 @@ def open_jack_client(name: str, *, wait_for_name: bool = True) -> Any | None:
 
 
 def close_jack_client(client: Any, *, active: bool = True) -> None:
-    """Close a client. On PipeWire an active one is left until the process ends, which is soon.
+    """Close a JACK client. On PipeWire, an active client stays open until the process ends, soon.
 
-    PipeWire would cancel the callback's thread, and one that is cancelled while it waits for
-    the interpreter keeps that locked for good.
+    Closing would make PipeWire cancel the callback's thread. A thread that is cancelled while it
+    waits for Python's interpreter lock leaves the interpreter locked for good.
     """
     if active and is_pipewire():
         _left_open.append(client)

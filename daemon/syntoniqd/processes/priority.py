@@ -1,4 +1,4 @@
-"""Real-time scheduling, where the system allows it, and its opposite."""
+"""Raising a thread to real-time priority where allowed, and lowering a process's priority."""
 
 import contextlib
 import os
@@ -8,7 +8,7 @@ from pathlib import Path
 from syntoniqd.log import ignoring
 
 _NICENESS = 10
-"""The background priority: it leaves the music alone, yet a busy machine still exports."""
+"""The `nice` value for background work: it spares the music, yet lets a busy machine export."""
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ NUMBER = struct.Struct("!i")
 """The format of a child's id, and later its exit status, on its `control` socket."""
 
 LINE_BYTES = 1 << 16
-"""How much can be sent to a child before it reads. macOS by default holds 8 kB."""
+"""How many bytes can be sent to a child before the child reads any. macOS's default is 8 kB."""
 
 _ANSWER_SECONDS = 15
 _FOR_THE_DAEMON = (

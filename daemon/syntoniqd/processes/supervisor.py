@@ -50,7 +50,10 @@ class Supervisor:
         self._supervisor = asyncio.create_task(self._keep_alive())
 
     def send(self, message: object) -> None:
-        """Send the child a message. With no child it is dropped: `on_start` updates the next."""
+        """Send the child a message, or drop the message if no child is running.
+
+        `on_start` sends the next child all that it needs to know.
+        """
         if self._writer and not self._writer.is_closing():
             self._writer.write(pack(message))
 

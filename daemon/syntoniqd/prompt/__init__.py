@@ -1,1 +1,4 @@
-"""The chord prompt. `language` and `chord` are pure; the rest is its input and its sound."""
+"""The chord prompt, where typed notes sound until they are removed.
+
+`language` and `chord` have no side effects. The other modules read the input and make the sound.
+"""

@@ -17,7 +17,11 @@ class TypedNote(NamedTuple):
     name: str
     pitch: Pitch
     factors: tuple[Pitch, Pitch, Pitch]
-    """The base, the transposition and the interval, as they were when it was typed."""
+    """The three values that multiply to give the note's pitch, as they were when it was typed.
+
+    They are the pitch of the scale's first note, the prompt's transposition, and the note's
+    interval above that first note.
+    """
 
     def __str__(self) -> str:
         factors = " × ".join(map(str, self.factors))
@@ -25,7 +29,7 @@ class TypedNote(NamedTuple):
 
 
 Sounding = Mapping[int, TypedNote]
-"""The sounding notes, by a strike number that is never reused."""
+"""The sounding notes, each under a serial number that is given as it starts and never reused."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,10 @@ class Chord:
         return [f"{'*' if s in new else ' '}{s:>3}: {self.slots[s]}" for s in sorted(self.slots)]
 
     def reading_lines(self, concert_a: float, scale: Scale | None) -> list[str]:
-        """The chord's reading as one line, or no line if it has fewer than two pitches."""
+        """Describe the chord in one line: its proportion, its error in cents and its intervals.
+
+        The list is empty if the chord has fewer than two pitches.
+        """
         if len(self.sounding) < 2:
             return []
         notes = [reading.Sounding(note.name, note.pitch) for note in self.sounding.values()]

@@ -1,4 +1,4 @@
-"""What the prompt sounds like when it sounds by itself."""
+"""Chooses the instrument for the chord prompt to play when the daemon is not sounding its notes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What each line of the prompt means: a state and a line in, a state and lines to print out."""
+"""Interprets the chord prompt's lines. Each gives a new state and some lines to print."""
 
 from __future__ import annotations
 
@@ -32,7 +32,10 @@ _PROPORTION_HINT = "write whole numbers with colons between them, as in 4:5:6:7"
 _SEE_HELP = "? lists the commands"
 
 ScoreTuning = Callable[[str | None], tuple[Gamut, Pitch, float]]
-"""Looks up the scale, base pitch and concert A of a part of the score, or for None the keys'."""
+"""A function that returns the scale, base pitch and concert A of the score's named part.
+
+Given None, it returns those that the keyboard uses.
+"""
 HELP = """\
 NOTE is a generated name such as E, Bh, C' or E!31, or an interval such as 5/4 or ^7|12.
   NOTE              sound it in the lowest free slot
@@ -127,7 +130,7 @@ def _slot(text: str) -> int:
 
 
 def _fill(state: State, slots: Sequence[int], text: str) -> Outcome:
-    """Put a note, or the notes of a proportion, in the first of these slots."""
+    """Put the typed note, or the notes of a chord such as 4:5:6, into `slots`, in order."""
     names = _proportion(text) if ":" in text else [text]
     if len(names) > len(slots):
         raise LiteralError("too many notes", "0 < stops one, and !! stops all")

@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.25
 _LOWEST_HZ, _HIGHEST_HZ = 8, 20_000
 _GREETING_SECONDS, _ANSWER_SECONDS = 0.5, 5
 _GAP_SECONDS = 0.002
-"""The pause after a request. The daemon hangs up on more than 500 a second."""
+"""The pause after each request to the daemon, which disconnects above 500 requests a second."""
 
 _text_of = lru_cache(maxsize=2 * len(SLOTS))(readable_text)
 
@@ -90,7 +90,7 @@ class PromptSound:
         self._said: list[str] = []
 
     def hold(self, notes: Sounding) -> None:
-        """Set the notes to sound. `settled` is set once they do."""
+        """Set the notes to sound. The event `settled` is set once they are sounding."""
         if notes == self._given:
             return
         audible = {n: x for n, x in notes.items() if _LOWEST_HZ <= float(x.pitch) <= _HIGHEST_HZ}

@@ -13,7 +13,10 @@ from syntoniqd.files.network_folders import fresh_status
 from syntoniqd.log import ignoring
 
 _GAP_SECONDS = 0.15
-"""The pause that ends a burst. It exceeds the watcher's own wait, which must not split one."""
+"""Files that change within this many seconds of one another count as changed together.
+
+It is longer than the watcher's own delay, so that the delay cannot split such a group.
+"""
 _TOGETHER_SECONDS = 0.5
 _INDEX_ENTRY = struct.Struct(">II4xI16x20s")
 """Part of an entry of git's index: the mtime's seconds and nanoseconds, the inode and the blob."""

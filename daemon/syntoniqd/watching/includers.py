@@ -14,7 +14,7 @@ from syntoniqd.log import log_swallowed
 
 
 class Includers:
-    """Finds which scores include which files. It reads each once, and misses later changes."""
+    """Finds which scores include which files. It reads each file once, and misses later edits."""
 
     def __init__(self, read: Callable[[Path], Source] = Source.read) -> None:
         self._read = read
@@ -23,7 +23,7 @@ class Includers:
         self._scores_around = cache(scores_around)
 
     def parts(self, files: list[Path]) -> set[Path]:
-        """The files that another of these files includes."""
+        """Return the files in `files` that are included by another file in `files`."""
         by_real: dict[str, list[Path]] = {}
         for file in files:
             for real in self._included(file):

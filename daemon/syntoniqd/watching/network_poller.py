@@ -18,9 +18,12 @@ _POLL_SECONDS = 0.25
 _QUIET_SECONDS = 0.1
 """A file that has not changed for this long counts as finished."""
 _TURN_SECONDS = 0.04
-"""The most time that one poll spends on the folders, and again on the scores."""
+"""The most time that one poll spends listing folders. Checking scores has the same limit."""
 _RECENT_SECONDS = 1.1
-"""How long a changed file stays under watch. With whole-second times, two saves can look alike."""
+"""How long a file's content keeps being checked after the file changes.
+
+Where modification times are whole seconds, two saves in one second can look alike.
+"""
 _COMPARED_BYTES = 1 << 20
 
 

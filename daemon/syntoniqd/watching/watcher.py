@@ -35,7 +35,10 @@ _VANISHED_SECONDS = 0.3
 _POLL_SECONDS = 1.0
 _REST_SECONDS, _LONGEST_REST_SECONDS = 0.02, 3.0
 _POLL_SHARE, _REVIEW_SHARE = 0.02, 0.3
-"""The largest share of the time spent scanning a large folder: when idle, and while it changes."""
+"""The largest fraction of the time that is spent scanning a large folder.
+
+The first value applies while the folder is idle, and the second while it is changing.
+"""
 _SCORES_A_TURN = 20
 _SUFFIXES = tuple(NOTATIONS)
 
@@ -120,7 +123,7 @@ class Watcher:
             self._rescan()
 
     def _find_scores(self) -> list[Path]:
-        """Go through the whole folder, and note which of its folders are on a network."""
+        """Return every score under the watched folder, and note which folders are on a network."""
         found = scores_by_folder(self._root)
         self._network_folders = set(filter(network_type, {self._root, *found}))
         return [score for scores in found.values() for score in scores]

@@ -18,7 +18,7 @@ _LONGEST_WAIT_SECONDS = 5
 
 
 class Access:
-    """Admits any page of the live view that is opened on this machine."""
+    """Decides which web requests to accept: those from live view pages opened on this machine."""
 
     prefix = ""
     """What every path begins with."""
@@ -35,7 +35,10 @@ class Access:
 
 
 class SecretAccess(Access):
-    """Admits requests with the secret in their path. A cookie would reach other servers too."""
+    """Accepts only the web requests that have the secret in their URL's path.
+
+    The secret is not kept in a cookie, since a browser would send that to other servers too.
+    """
 
     _wrong_host = "The live view answers only to the address that 'syntoniqd share' printed.\n"
 

@@ -1,4 +1,4 @@
-"""Keeps the open tabs up to date. With none open it does nothing."""
+"""Keeps the live view's open browser tabs up to date. It does nothing while no tab is open."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _REST_SECONDS, _AFTER_A_FAULT_SECONDS = 0.015, 5
 
 @dataclass
 class _Drawn:
-    """What the tabs are sent of one version."""
+    """The data that browser tabs are sent to draw a version of a score, such as its piano roll."""
 
     version: Version
     roll: bytes
@@ -136,7 +136,7 @@ class Broadcaster:
         return drawn if drawn and drawn.version.piece.sheet is version.piece.sheet else None
 
     async def _send_changes(self) -> None:
-        """Tells the tabs what the armed version changes in the one that plays."""
+        """Tell the browser tabs how the version waiting to play differs from the one playing."""
         old, new = self._session.engine.playing, self._session.engine.armed
         found = None
         if old and new and old.path == new.path and all(map(self._drawing_of, (old, new))):

@@ -1,4 +1,4 @@
-"""The live view's port. The server behind it is loaded only when a browser first calls."""
+"""Listens on the live view's TCP port. The web server is loaded only when a browser connects."""
 
 from __future__ import annotations
 

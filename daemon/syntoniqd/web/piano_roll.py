@@ -56,7 +56,11 @@ def _temper_choices(score_tunings: ScoreTunings) -> list[str]:
 
 
 def _tunings(score_tunings: ScoreTunings) -> Json:
-    """The page's scales and tunings. Bases are in octaves above 1 Hz, degrees above the base."""
+    """The score's scales, and each part's changes of tuning, as JSON for the page.
+
+    A tuning's base pitch is in octaves above 1 Hz. A scale's degrees are in octaves above that
+    pitch.
+    """
     scales, tunings = score_tunings.scales, score_tunings.tunings
     if grid := score_tunings.grid:
         scales = {grid.scale.name: grid.scale}

@@ -37,7 +37,7 @@ class Outbox:
         self._unsent: dict[str, None] = {}
         self._events: deque[Json] = deque(maxlen=_MOST_EVENTS)
         self._rolls: dict[int, tuple[bytes, bool]] = {}
-        """The piano roll of each version, and whether it is sent."""
+        """The piano roll of each version by number, and whether this tab has been sent it yet."""
         self._filled = asyncio.Event()
 
     def set_state(self, subject: str, message: Json) -> None:

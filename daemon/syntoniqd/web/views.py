@@ -23,7 +23,10 @@ _HIDDEN = "This is about a file outside the project. The daemon's own console ha
 
 
 class View:
-    """What one kind of page is shown. A guest's page gets no text from outside the project."""
+    """Turns the session's state into messages for the live view's pages.
+
+    A guest, a page opened through network sharing, gets no text from outside the project.
+    """
 
     def __init__(self, session: Session, *, is_guest: bool) -> None:
         self._session, self._is_guest = session, is_guest
@@ -33,7 +36,7 @@ class View:
         self._score_names: list[str] = []
 
     def performance(self) -> tuple[Json, Json]:
-        """Two messages: what seldom changes, and what moves with the music."""
+        """Return two messages for the page: the status, and the often changing playing position."""
         session, engine, name = self._session, self._session.engine, self._session.bus.name
         status = playing_status(session)
         position = {field: status.pop(field) for field in _MOVING}

@@ -18,7 +18,7 @@ from syntoniqd.keyboard.messages import Control
 Send = Callable[[bytes], None]
 
 KEYS_A_TURN = 24
-"""How many keys of a new layout are worked out before the ports are looked at again."""
+"""The most keys of a new layout whose pitches are computed between two polls of the MIDI ports."""
 
 _CONTROL_COLORS: dict[Control, Color] = {
     Control.OCTAVE_UP: "blue",
@@ -54,7 +54,7 @@ class KeyboardDevice(ABC):
         """Put the device back in its normal mode, as it was before we took control of it."""
 
     def _play(self, message: mido.Message, place: RowCol, cycles: int = 0) -> None:
-        """Handle the press or release of a key that has expression."""
+        """Start or end the note of the key at `place`, and make it follow bend and pressure."""
         finger = message.channel, message.note
         if velocity := velocity_of(message):
             expression = self.controllers.before_press(finger)
@@ -66,7 +66,7 @@ class KeyboardDevice(ABC):
 
 
 class LitDevice(KeyboardDevice):
-    """A device with lights. It sends only those that differ from what it last sent."""
+    """A keyboard whose keys light up. It is sent only the lights that have changed."""
 
     def __init__(
         self, handler: KeyHandler, send: Send, *, lights_a_message: int, waking: float

@@ -1,4 +1,7 @@
-"""The HexBoard, in delegated mode. The chosen layout says which way it is being held."""
+"""The HexBoard keyboard, in its delegated mode, where we choose its pitches and lights.
+
+The chosen layout says which way round the player holds the board.
+"""
 
 from __future__ import annotations
 

@@ -111,7 +111,7 @@ class Launchpad(LitDevice):
         return [*pages, []] if shared and self.handler.shared.sections else pages
 
     def _on_show(self) -> tuple[dict[int, str], dict[int, str]]:
-        """The layouts and the sections that have a button just now."""
+        """The layouts, and the score's sections, that the buttons now select, by button number."""
         buttons, pages = self._buttons, self._pages()
         page = pages[self._page % len(pages)]
         hidden = page and buttons.layouts == buttons.sections
