@@ -18,6 +18,7 @@ LAYERS = {
         "stq tonedef steps export",
         "programs instruments",
         "keys csound midi",
+        "excerpts",
         "intonation",
         "score",
         "tuning",

@@ -137,7 +137,11 @@ def compile_text(text: str, path: Path | str = "score.stq", *, strict: bool = Fa
     return compile_source(Source.from_text(Path(path), text), strict=strict)
 
 
-def compile_source(source: Source, *, strict: bool = False) -> Compilation:
+def compile_source(source: Source, *, strict: bool = False, unroll: bool = True) -> Compilation:
+    """Compile a score. An endless one gets its notes until its loops meet again.
+
+    Without `unroll` it gets only a sample, about one pass of each loop, which is far quicker.
+    """
     front_end: FrontEnd = import_module(_notation_of(source.path)).compile_source
     report = Report(source, strict=strict)
     # A Score is many small objects and no cycles: collecting would only rescan them.
@@ -145,6 +149,10 @@ def compile_source(source: Source, *, strict: bool = False) -> Compilation:
     gc.disable()
     try:
         score = front_end(source, report)
+        if score and score.endless and unroll and not report.failed:
+            from syntoniq.excerpts import lasting
+
+            score = lasting(score)
     except GiveUp:
         score = None
     finally:

@@ -321,7 +321,7 @@ def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:
 
 def _parts_and_lanes(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     """Number the parts and voices in order of their first notes."""
-    voices = list(dict.fromkeys(map(_VOICE, score.notes)))
+    voices = score.endless.voices if score.endless else dict.fromkeys(map(_VOICE, score.notes))
     default = score.csound_instruments.get(None, 1)
     instrument_of = {part: score.csound_instruments.get(part, default) for part, _ in voices}
     polyphony = Counter(i for i, _ in {(instrument_of[part], number) for part, number in voices})

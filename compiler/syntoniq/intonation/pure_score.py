@@ -142,6 +142,10 @@ def _tune(
 ) -> None:
     """Tune the chords in order, setting each tone's first pitch and its glides to later ones."""
     ticks = sorted({*starting, *(tone.end for tones in starting.values() for tone in tones)})
+    window = finer.endless.window if finer.endless else 0
+    if window and ticks:
+        last = min(ticks[-1], finer.length // scale)
+        ticks = sorted({*ticks, *range(-(-ticks[0] // window) * window, last, window)})
     known: dict[int, tuple[list[int], list[Group], bool]] = {}
     answers: dict[object, dict[int, Tuned]] = {}
     shared: dict[tuple[int, float], Tuned] = {}
@@ -151,6 +155,8 @@ def _tune(
     for tick, following in pairwise(ticks):
         kept = [tone for tone in sounding if tone.end > tick]
         sounding, held = kept + starting[tick], {tone.name.bit: tone.tuned for tone in kept}
+        if window and not tick % window:
+            held = {}  # so that each window of an endless score can be tuned by itself
         if (chord := sum(bits := {tone.name.bit for tone in sounding})) not in known:
             order = sorted(bits, key=lambda bit: classes.members[bit].pitch.octaves % 1)
             known[chord] = order, *groups_of([classes.members[bit] for bit in order])

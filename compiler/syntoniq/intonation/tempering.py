@@ -34,7 +34,19 @@ def tempered(score: Score, name: str | None) -> Score:
     written = score.as_written or score
     if name == PURE:
         return with_pure_chords(written)
-    grid = grid_for(written, name)
+    return _on_grid(written, grid_for(written, name))
+
+
+def tuned_like(written: Score, model: Score) -> Score:
+    """Other notes of the score that `model` was written as, tempered or made pure as it is."""
+    if model.grid:
+        return _on_grid(written, model.grid)
+    finer = model.ticks_per_beat // written.ticks_per_beat
+    settings = [change._replace(start=change.start // finer) for change in model.purities]
+    return with_pure_chords(written, settings) if settings else written
+
+
+def _on_grid(written: Score, grid: Grid) -> Score:
     return replace(with_pitches(written, grid.nearest), as_written=written, grid=grid)
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from syntoniq.score.score import Score, Segment
+from syntoniq.score.score import Note, Score, Segment
 from syntoniq.text.diagnostics import shortened
 from syntoniq.tuning.pitch import Pitch
 
@@ -42,6 +42,10 @@ def transposed(score: Score, interval: Pitch) -> Score:
 
 def with_pitches(score: Score, change: Callable[[Pitch], Pitch]) -> Score:
     """The same score with each pitch of its notes changed."""
+    return replace(score, notes=tuple(notes_with_pitches(score.notes, change)))
+
+
+def notes_with_pitches(notes: Iterable[Note], change: Callable[[Pitch], Pitch]) -> list[Note]:
     changed: dict[int, Pitch] = {}  # by id, since two names of one pitch are to stay two objects
 
     def moved(pitch: Pitch) -> Pitch:
@@ -50,8 +54,7 @@ def with_pitches(score: Score, change: Callable[[Pitch], Pitch]) -> Score:
     def segment(s: Segment) -> Segment:
         return s._replace(pitch=moved(s.pitch), glide_to=s.glide_to and moved(s.glide_to))
 
-    notes = (note._replace(segments=tuple(map(segment, note.segments))) for note in score.notes)
-    return replace(score, notes=tuple(notes))
+    return [note._replace(segments=tuple(map(segment, note.segments))) for note in notes]
 
 
 def featuring(score: Score, parts: Collection[str]) -> Score:

@@ -63,7 +63,7 @@ class Region:
             score = score.with_meters(meters)
         if is_cut:
             marks = (m for m in score.marks if (m.start, m.label) != (start, self.start_mark))
-            score = _cut(replace(score, marks=tuple(marks)), start, end)
+            score = cut(replace(score, marks=tuple(marks)), start, end)
         return score
 
     def _edges(self, score: Score) -> tuple[int, int]:
@@ -102,6 +102,7 @@ def _with_parts(score: Score, names: tuple[str, ...], *, omit: bool) -> Score:
     _check_parts(score, names)
     return replace(
         score,
+        endless=None,
         notes=tuple(note for note in score.notes if (note.part in names) != omit),
         dynamics=tuple(d for d in score.dynamics if (d.part in names) != omit),
     )
@@ -204,7 +205,7 @@ def _meters_without_copies(score: Score, closed: Callable[[int], int]) -> list[M
     return list(meters.values())
 
 
-def _cut(score: Score, start: int, end: int) -> Score:
+def cut(score: Score, start: int, end: int) -> Score:
     """Cuts out the music from tick `start` to `end`, and moves it to beat 0.
 
     The tempo, dynamics and tunings that are in force at `start` carry over.
@@ -220,7 +221,7 @@ def _cut(score: Score, start: int, end: int) -> Score:
     notes = (n for n in score.notes if max(n.start, start) < min(n.end, end))
     inside = replace(
         score,
-        notes=tuple(_cut_note(note, start, end) for note in notes),
+        notes=tuple(cut_note(note, start, end) for note in notes),
         dynamics=tuple(_cut_dynamic(dynamic, start, end) for dynamic in dynamics),
         tempos=tuple(Tempo(*_cut_ramp(*t[:3], start, end), *t[3:]) for t in tempo),
         marks=tuple(mark for mark in score.marks if start <= mark.start < beyond),
@@ -232,7 +233,7 @@ def _cut(score: Score, start: int, end: int) -> Score:
     return moved.with_meters(_cut_meters(score, score.beat(start), score.beat(end)))
 
 
-def _cut_note(note: Note, start: int, end: int) -> Note:
+def cut_note(note: Note, start: int, end: int) -> Note:
     if start <= note.start and note.end <= end:
         return note
     segments = []

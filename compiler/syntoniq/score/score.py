@@ -12,13 +12,16 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from syntoniq.score.bars import Bars, Meter
 from syntoniq.score.declared_layouts import Layout
 from syntoniq.text.source import Source, Span
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Grid, Scale, Tuning
+
+if TYPE_CHECKING:
+    from syntoniq.score.layers import Endless
 
 Instrument = int | str
 """A Csound instrument's number or name."""
@@ -55,7 +58,17 @@ class Segment(NamedTuple):
 @lru_cache(maxsize=4096)
 def name_in(text: str) -> str:
     """Extracts the note name from a note as written, leaving out its length and modifiers."""
-    return next((word for word in text.split(":") if word[:1].isalpha()), text)
+    return next((word for word in text.split(":") if word[:1].isalpha() or word[:1] == "="), text)
+
+
+class Chance(NamedTuple):
+    """How often a note is heard. Notes with the same line and place are heard together."""
+
+    percent: float
+    place: int = 0
+    """The note's place in its chord, from 1, or 0 if the whole chord shares the chance."""
+    line: int = 0
+    """The note number of the line that the note is written on."""
 
 
 class NoteAttributes(NamedTuple):
@@ -65,6 +78,7 @@ class NoteAttributes(NamedTuple):
     """How hard the note is struck, from 1 to 127."""
     strummed_by: float = 0
     """The beats by which strumming has moved the note's start from where it is written."""
+    chance: Chance | None = None
 
 
 class Note(NamedTuple):
@@ -279,13 +293,16 @@ class Score:
     """The changes to the setting for pure chords. `notes` already has the pure pitches."""
     grid: Grid | None = field(default=None, kw_only=True)
     """The scale that every note has been tempered to, if any."""
+    endless: Endless | None = field(default=None, kw_only=True, repr=False)
+    """The loops of a score with no end. `notes` then has only the beginning of the music."""
     as_written: Score | None = field(default=None, kw_only=True, repr=False)
     """The whole score before its chords were made pure or it was tempered, if either was done."""
 
     @property
     def parts(self) -> tuple[str, ...]:
         """The names of the parts that have notes, in the order of their first notes."""
-        return tuple(dict.fromkeys(note.part for note in self.notes))
+        later = (part for part, _ in self.endless.voices) if self.endless else ()
+        return tuple(dict.fromkeys([*(note.part for note in self.notes), *later]))
 
     @property
     def template_path(self) -> Path | None:

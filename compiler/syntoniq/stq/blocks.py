@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from syntoniq.stq.dynamics import DynamicLines
-from syntoniq.stq.items import BAR, beats_text
+from syntoniq.stq.items import BAR, LOOP, STOP, beats_text
+from syntoniq.stq.loops import Loops
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Block, Line
 from syntoniq.stq.timeline import Timeline
@@ -28,10 +29,14 @@ class TimedBlock(NamedTuple):
 
 
 class ScoreBlocks:
-    def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
+    def __init__(
+        self, lines: Sequence[Line], timeline: Timeline, tunings: Tunings, reporter: Reporter
+    ) -> None:
+        """`lines` are all the lines of the score."""
         self._timeline = timeline
         self._reporter = reporter
-        self._voices = NoteLines(timeline, tunings, reporter)
+        self._voices = NoteLines(lines, timeline, tunings, reporter)
+        self.loops = Loops(timeline, tunings, self._voices, reporter)
         self._dynamics = DynamicLines(timeline, reporter)
         self.parts: dict[str, Span] = {}
         """The parts that have had a note line, and where the first one is."""
@@ -40,20 +45,29 @@ class ScoreBlocks:
     def read(self, block: Block) -> None:
         if len({line[:2] for line in block}) < len(block):
             self._report_doubled(block)
-        measured = []
+        measured, has_loops = [], False
         for line in block:
             if line.number is not None:
                 self.parts.setdefault(line.part, line.leader)
-                measured.append(self._voices.read(line, line.number))
-        if not measured and not self._reporter.skipped and not _has_notes(block):
+                if line.words and line.words[0] in (LOOP, STOP):
+                    self.loops.read(line, line.number)
+                    has_loops = True
+                else:
+                    self.loops.end((line.part, line.number))
+                    measured.append(self._voices.read(line, line.number))
+        if not measured and not has_loops and not self._reporter.skipped and not _has_notes(block):
             hint = "a blank line or a directive ends a block, so join this to its notes"
             self._reporter.error("block", block[0].leader, "this block has no note line", (), hint)
         certain = [line for line in measured if line.certain]
         agreed = certain[0] if certain and self._agree(certain) else None
         for line in block:
             if line.number is None:
-                if measured and line.part not in self.parts:
+                if (measured or has_loops) and line.part not in self.parts:
                     self._report_silent_part(line)
+                if has_loops and not measured and BAR in line.words:
+                    message = "a block of loops has no bars to check"
+                    hint = "leave out the '|', and count each offset from the block's start"
+                    self._reporter.error("bar-check", line.leader, message, hint=hint)
                 self._dynamics.read(line, agreed)
         if agreed:
             self.timed.append(TimedBlock(self._timeline.now, agreed.bar_ends, block))

@@ -5,6 +5,7 @@ from operator import itemgetter
 from typing import Generic, TypeVar
 
 Value = TypeVar("Value")
+Entry = tuple[int, str | None, Value | None]
 
 
 class SettingHistory(Generic[Value]):
@@ -14,7 +15,7 @@ class SettingHistory(Generic[Value]):
     """
 
     def __init__(self) -> None:
-        self.entries: list[tuple[int, str | None, Value | None]] = []
+        self.entries: list[Entry[Value]] = []
         self._written: dict[str | None, list[tuple[int, Value | None]]] = {}
         """For each part, the index and value of the entries that no repeat made."""
 
@@ -36,11 +37,14 @@ class SettingHistory(Generic[Value]):
             self.set(tick, own, None)
 
     def passage(
-        self, first: int, last: int, start: int, end: int
-    ) -> list[tuple[int, str | None, Value | None]]:
+        self, first: int, last: int, start: int, end: int, *, whole: bool = False
+    ) -> list[Entry[Value]]:
         """The changes that a repeat of entries `first` to `last`, ticks `start` to `end`, plays.
 
         They open with the values in force at `start`, and close by restoring the present values.
+
+
+        With `whole`, they state the setting at the start even where it is the present one.
         """
         inside = [entry for entry in self.entries[first:last] if entry[0] < end]
         touched = {part for _, part, _ in inside}
@@ -48,13 +52,13 @@ class SettingHistory(Generic[Value]):
         for part, history in self._written.items():
             index = bisect_left(history, first, key=itemgetter(0))
             then, present = history[index - 1][1] if index else None, history[-1][1]
-            if then != present:
+            if then != present or whole:
                 before.append((start, part, then))
-            if then != present or part in touched:
+            if then != present or whole or part in touched:
                 after.append((end, part, present))
         return before + inside + after
 
-    def final(self) -> list[tuple[int, str | None, Value | None]]:
+    def final(self) -> list[Entry[Value]]:
         """The entries, without those that another replaces at the same tick."""
         last = {(tick, part): value for tick, part, value in self.entries}
         return [(tick, part, value) for (tick, part), value in last.items()]

@@ -243,6 +243,8 @@ class Repeat(Directive):
     start: Annotated[Label, "The mark where the music starts."]
     end: Annotated[Label, "The mark where it ends."]
     times: Annotated[Count, "The number of copies."] = 1
+    transpose: Annotated[AnyPitch | None, "An interval to move the copy by.", EXTENSION] = None
+    omit: Annotated[tuple[Part, ...], "The parts to leave out of the copy.", EXTENSION] = ()
 
 
 @directive

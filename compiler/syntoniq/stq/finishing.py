@@ -1,15 +1,18 @@
 """Builds the Score once all statements are read: checks the tempos and sorts the events."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
 from syntoniq.intonation.pure_score import with_pure_chords
-from syntoniq.score.score import PurityChange, Score, Tempo, TuningChange
+from syntoniq.score.chance import by_chance
+from syntoniq.score.fermatas import with_fermatas
+from syntoniq.score.score import Note, PurityChange, Score, Tempo, TuningChange
+from syntoniq.score.strum import strummed
 from syntoniq.score.tempo import TempoMap
 from syntoniq.stq.expansion import Expansion
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.reporter import Reporter
-from syntoniq.stq.strum import strummed
 from syntoniq.stq.timeline import START, Timeline
 
 
@@ -18,16 +21,25 @@ def finish(reading: Reading) -> Score | None:
     _check_ramps(timeline, reporter)
     if reporter.report.failed:
         return None
-    notes = sorted(timeline.notes, key=START)
-    if timeline.strums:
-        notes = strummed(notes, timeline.strums.final(), timeline.ticks.per_beat)
+    loops, per_beat, tempos = reading.blocks.loops, timeline.ticks.per_beat, timeline.tempos
+    if loops.endless:
+        notes, length = loops.sample(loops.endless)
+    else:
+        notes, length = loops.written_out(), timeline.now
+        if "?" in reporter.text:
+            notes = by_chance(notes, per_beat)
+        if timeline.strums:
+            notes = strummed(notes, timeline.strums.final(), per_beat)
+    if timeline.fermatas:
+        tempos = [t for t in with_fermatas(tempos, timeline.fermatas) if t.start < length]
     score = Score(
         reporter.report.source,
-        timeline.ticks.per_beat,
-        timeline.now,
+        per_beat,
+        length,
+        endless=loops.endless,
         notes=tuple(notes),
         dynamics=tuple(sorted(timeline.dynamics, key=START)),
-        tempos=tuple(timeline.tempos),
+        tempos=tuple(tempos),
         marks=tuple(timeline.marks),
         repeats=tuple(timeline.repeats),
         bar_length_spans=timeline.bar_length_spans,
@@ -86,12 +98,23 @@ def _check_timing(score: Score, reporter: Reporter) -> None:
 
 def _in_real_file(score: Score, expansion: Expansion) -> Score:
     real = cache(expansion.real)
+
+    def placed(notes: Iterable[Note]) -> tuple[Note, ...]:
+        return tuple(
+            note._replace(segments=tuple(s._replace(span=real(s.span)) for s in note.segments))
+            for note in notes
+        )
+
+    if endless := score.endless:
+        layers = (
+            replace(layer, heads=tuple(h._replace(span=real(h.span)) for h in layer.heads))
+            for layer in endless.layers
+        )
+        endless = endless._replace(layers=tuple(layers), lead_in=placed(endless.lead_in))
     return replace(
         score,
-        notes=tuple(
-            note._replace(segments=tuple(s._replace(span=real(s.span)) for s in note.segments))
-            for note in score.notes
-        ),
+        endless=endless,
+        notes=placed(score.notes),
         dynamics=tuple(event._replace(span=real(event.span)) for event in score.dynamics),
         tempos=tuple(event._replace(span=real(event.span)) for event in score.tempos),
         marks=tuple(event._replace(span=real(event.span)) for event in score.marks),

@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from syntoniq.stq.items import BAR, split_dynamic, split_item
+from syntoniq.stq.figures import words_of
+from syntoniq.stq.items import BAR, GROUP, LOOP, split_dynamic, split_item
 from syntoniq.stq.syntax import COMMENT, LEADER, OPEN_STRING
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.numbers import parse_number
@@ -41,7 +42,7 @@ def _block(lines: list[str]) -> list[str]:
     if not matches:
         return lines
     leaders = [f"[{'.'.join(filter(None, m.group('part', 'number')))}]" for m in matches.values()]
-    rows = [_cells(m["items"].split(), dynamic=not m["number"]) for m in matches.values()]
+    rows = [_cells(words_of(m["items"]), dynamic=not m["number"]) for m in matches.values()]
     columns = _columns([row for row in rows if row])
     indent = max(map(len, leaders))
     for (index, match), leader, row in zip(matches.items(), leaders, rows, strict=True):
@@ -56,6 +57,8 @@ def _block(lines: list[str]) -> list[str]:
 
 def _cells(words: list[str], *, dynamic: bool) -> list[_Cell] | None:
     """Splits a line's words into cells, or returns None if a macro hides its timing."""
+    if words[:1] == [LOOP]:
+        return None  # its notes do not keep to the block's beats
     cells: list[_Cell] = []
     bar, beat, length = 0, Fraction(0), Fraction(0)
     try:
@@ -67,7 +70,8 @@ def _cells(words: list[str], *, dynamic: bool) -> list[_Cell] | None:
                 offset, cut = parse_number(split_dynamic(word)[1]), word.index("@") + 1
                 cells.append(_Cell(bar, offset, word[:cut], word[cut:]))
             else:
-                duration, _, modifiers = split_item(word)
+                group = GROUP.match(word)
+                duration, _, modifiers = (group[1], "", word) if group else split_item(word)
                 if modifiers and "$" in modifiers:
                     return None
                 length = parse_number(duration) if duration else length

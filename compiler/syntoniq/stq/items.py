@@ -4,35 +4,28 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
 
-from syntoniq.score.score import DEFAULT_VELOCITY, NoteAttributes
+from syntoniq.score.articulation import Modifiers
 from syntoniq.stq.look_alikes import explained
+from syntoniq.stq.modifiers import LOUDEST, SIGNS, modifiers_of, read_settings
 from syntoniq.stq.syntax import NOTE_NAME
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.numbers import parse_number, whole_number
 
 BAR = "|"
 HOLD = "~"
-LOUDEST = 127
-MODIFIERS = {">": "accent", "^": "marcato", ".": "staccato", "~": "tie", "&": "glide"}
+LOOP, STOP = "loop", "stop"
+UNNAMED = "="
+GROUP = re.compile(r"(?:([0-9][^:\s]*+):)?([<(])")
+"""Matches the duration and the opening bracket of a chord or a turn."""
 
-_VELOCITIES = {">": 96, "^": 108}
-_NOTE = re.compile(rf"({NOTE_NAME})(?:([',])([0-9]*+))?")
-_ITEM = re.compile(rf"(?:([0-9][^:]*+):)?(?:~|({NOTE_NAME}(?:[',][0-9]*+)?)(?::(.*+))?)")
+_NAME = rf"(?:{NOTE_NAME}|=[^\s:',<>()]++)"
+_NOTE = re.compile(rf"({_NAME})(?:([',])([0-9]*+))?")
+_ITEM = re.compile(
+    rf"(?:([0-9][^:]*+):)?(?:~(?=$|:f[0-9./]*+$)|({_NAME}(?:[',][0-9]*+)?))(?::(.*+))?"
+)
 _DYNAMIC = re.compile(r"([0-9]+)@([^<>]+)([<>]?)")
 
-
-class Modifiers(NamedTuple):
-    """What a note's modifiers ask for."""
-
-    attributes: NoteAttributes = NoteAttributes()
-    tie: bool = False
-    glide: bool = False
-    dots: int = 0
-
-
-PLAIN = Modifiers()
 
 Item = tuple[int, str, Modifiers | LiteralError | None]
 """A parsed word: its ticks (0 keeps the last), its note (empty for a hold) and its modifiers.
@@ -50,15 +43,21 @@ class Items(dict[str, Item]):
     def __missing__(self, word: str) -> Item:
         item: Item
         try:
-            duration, note, modifiers = split_item(word)
-            ticks = self._ticks_of(duration) if duration else 0
-            if duration and not ticks:
-                raise LiteralError("a duration must be above zero", code="value")
-            item = (ticks, note, None if modifiers is None else _parse_modifiers(modifiers))
+            if group := GROUP.match(word):
+                item = (self.ticks(group[1]), "", LiteralError("this is not a single note"))
+            else:
+                duration, note, text = split_item(word)
+                item = (self.ticks(duration), note, None if text is None else _modifiers(text))
         except LiteralError as error:
             item = (0, "", explained(word, error))
         self[word] = item
         return item
+
+    def ticks(self, duration: str | None) -> int:
+        """The ticks of a written duration, or 0 where there is none. Raises `LiteralError`."""
+        if duration and not self._ticks_of(duration):
+            raise LiteralError("a duration must be above zero", code="value")
+        return self._ticks_of(duration) if duration else 0
 
 
 def split_item(word: str) -> tuple[str, str, str | None]:
@@ -102,32 +101,36 @@ def written_beats(text: str) -> Fraction | None:
         return None
 
 
-@lru_cache(maxsize=256)
-def _parse_modifiers(modifiers: str) -> Modifiers | LiteralError:
+def extension_in(word: str) -> str | None:
+    """What a well-formed note or hold uses that the reference implementation lacks, if anything."""
+    if not (match := _ITEM.fullmatch(word)):
+        return None
+    if (match[2] or "").startswith("="):
+        return "a pitch with no name"
+    if match[3] is None or isinstance(_modifiers(match[3]), LiteralError):
+        return None
+    return f"the modifier '{shortened(match[3])}'" if set(match[3]) - SIGNS.keys() else None
+
+
+@lru_cache(maxsize=1024)
+def _modifiers(text: str) -> Modifiers | LiteralError:
     """Parses a note's modifiers. An error is returned, so that the line can still be measured."""
-    known = ", ".join(f"{sign} {name}" for sign, name in MODIFIERS.items())
-    if not modifiers:
-        return LiteralError("a modifier must follow this ':'", f"the modifiers are {known}")
-    for sign in dict.fromkeys(modifiers):
-        if sign not in MODIFIERS:
-            hint = "cycle marks go before the ':'" if sign in "'," else f"the modifiers are {known}"
-            return explained(sign, LiteralError(f"'{sign}' is not a modifier", hint))
-        if sign != "." and modifiers.count(sign) > 1:
-            return LiteralError(f"the {MODIFIERS[sign]} '{sign}' is given twice", code="modifier")
-    for one, other in (">^", ".~"):
-        if one in modifiers and other in modifiers:
-            both = f"{MODIFIERS[one]} '{one}' and {MODIFIERS[other]} '{other}'"
-            return LiteralError(f"a note cannot have both {both}", code="modifier")
-    velocity = next((_VELOCITIES[s] for s in _VELOCITIES if s in modifiers), DEFAULT_VELOCITY)
-    return Modifiers(
-        NoteAttributes(velocity), "~" in modifiers, "&" in modifiers, modifiers.count(".")
-    )
+    try:
+        return modifiers_of(read_settings(text))
+    except LiteralError as error:
+        return error
 
 
 def _hint(word: str) -> str:
     word = shortened(word)
-    if match := re.fullmatch(r"([0-9./]+)([A-Za-z~].*)", word):
+    if match := re.fullmatch(r"([0-9./]+)([A-Za-z~<(=].*)", word):
         return f"a colon follows the duration: {match[1]}:{match[2]}"
+    if word.startswith("~:") or ":~:" in word:
+        return "the only modifier of a rest is a fermata, as in ~:f"
+    if word.endswith(")") and "(" not in word:
+        return "no '(' opens the turn that this closes"
+    if re.fullmatch(r"[0-9]+/[0-9]+[',]?|[0-9.]+c", word):
+        return f"a pitch with no name is written ={word}, and a duration as in {word}:c"
     if re.fullmatch(r"[0-9./]+:?", word):
         return "a duration is joined to its note, as in 2:c"
     if match := re.fullmatch(r"((?:[0-9./]+:)?[A-Za-z][^:]*?)([>^.~&]+)", word):
@@ -136,7 +139,7 @@ def _hint(word: str) -> str:
         return f"write 0{word}"
     if "@" in word:
         return "a dynamic goes on a line with no note number, as in [melody] 64@0"
-    if "(" in word:
+    if re.search(r"[a-z]\(", word):
         return "a directive goes on a line of its own"
     return _cycle_hint(word) or "a note is duration:name:modifiers, with spaces between notes"
 

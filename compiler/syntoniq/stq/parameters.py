@@ -9,7 +9,7 @@ from typing import Annotated
 from syntoniq.csound.fields import read_fields
 from syntoniq.score.score import Fields
 from syntoniq.stq import strict
-from syntoniq.stq.items import split_note
+from syntoniq.stq.items import UNNAMED, split_note
 from syntoniq.stq.syntax import IDENTIFIER
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError, shortened
@@ -82,7 +82,8 @@ def _rising(text: str) -> Pitch:
 
 
 def _note(text: str) -> str:
-    split_note(text)
+    if split_note(text)[0].startswith(UNNAMED):
+        raise LiteralError(f"'{shortened(text)}' is not a note name")
     return text
 
 

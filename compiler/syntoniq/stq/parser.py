@@ -5,6 +5,7 @@ from itertools import islice
 from operator import attrgetter
 
 from syntoniq.stq import strict
+from syntoniq.stq.figures import words_of
 from syntoniq.stq.look_alikes import explained
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import (
@@ -87,7 +88,8 @@ def parse(reporter: Reporter) -> list[Statement]:
         kind, at = match.lastgroup, match.end()
         if kind == "line":
             part, digits, line = match.group("part", "number", "line")
-            span, words = new(Span, match.span("leader")), line.split(None, room)
+            span = new(Span, match.span("leader"))
+            words = words_of(line, room) if digits else line.split(None, room)
             if digits not in numbers:
                 numbers[digits] = _note_number(digits, span, reporter)
             if block is None:

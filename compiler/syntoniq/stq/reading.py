@@ -13,6 +13,7 @@ from syntoniq.stq.instruments import Choice, Instruments
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
 from syntoniq.stq.parser import parse
+from syntoniq.stq.repeats import Repeats
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.scales import Scales
 from syntoniq.stq.syntax import Block, Call, Statement, Table
@@ -66,10 +67,11 @@ class Reading:
         self.tunings = Tunings(self.scales, self.timeline, reporter)
         self.mappings = Mappings(self.scales, self.tunings, reporter)
         self.instruments = Instruments(reporter)
-        self.blocks = ScoreBlocks(self.timeline, self.tunings, reporter)
+        self.blocks = ScoreBlocks(lines, self.timeline, self.tunings, reporter)
         self._header: Span | None = None
         self._check_header()
         self._obey()
+        self.blocks.loops.finish()
         self._check_parts()
         self.instruments.check_template()
         self._check_nothing_open()
@@ -95,6 +97,7 @@ class Reading:
             yield step
 
     def _obey(self) -> None:
+        repeats = Repeats(self.timeline, self.tunings, self.blocks.loops, self.reporter)
         actions: dict[type[Directive], Callable[[Any], None]] = {
             directives.Syntoniq: self._version,
             directives.Include: self._include,
@@ -111,7 +114,7 @@ class Reading:
             directives.CheckPitch: self.tunings.check_pitch,
             directives.Tempo: self.timeline.tempo,
             directives.Mark: self.timeline.mark,
-            directives.Repeat: self.timeline.repeat,
+            directives.Repeat: repeats.repeat,
             directives.TimeSignature: self.timeline.time_signature,
             directives.PureChords: self.timeline.pure_chords,
             directives.Strum: self.timeline.strum,
@@ -204,9 +207,10 @@ class Reading:
         """
         reporter, parts = self.reporter, self.blocks.parts
         for step in () if reporter.skipped else self.steps:
-            if isinstance(step, Directive) and (named := getattr(step, "part", ())):
+            name = "omit" if isinstance(step, directives.Repeat) else "part"
+            if isinstance(step, Directive) and (named := getattr(step, name, ())):
                 playing = isinstance(step, Choice)
-                for part, span in zip(named, step.spans("part"), strict=True):
+                for part, span in zip(named, step.spans(name), strict=True):
                     if part not in parts and (playing or parts):
                         say = reporter.error if playing else reporter.warning
                         message = f"the part '{shortened(part)}' has no note line"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import DefineGeneratedScale, DefineScale, ImportScale
-from syntoniq.stq.items import split_note
+from syntoniq.stq.items import UNNAMED, split_note
 from syntoniq.stq.look_alikes import in_ascii
 from syntoniq.stq.parameters import SMALLEST_CYCLE
 from syntoniq.stq.reporter import Reporter
@@ -30,6 +30,7 @@ from syntoniq.tuning.generated_names import Generator
 from syntoniq.tuning.letter_scales import LetterScale
 from syntoniq.tuning.pitch import OCTAVE, UNISON, Pitch
 from syntoniq.tuning.pitch_size import bounded, bounded_power
+from syntoniq.tuning.pitch_text import parse_pitch
 from syntoniq.tuning.scala_reader import note_names, read_scl
 from syntoniq.tuning.scala_text import Line, ScalaText
 from syntoniq.tuning.scale import NamedScale, Scale
@@ -78,7 +79,10 @@ class Gamut:
         """The interval above the root of a note with its cycle marks. Raises `LiteralError`."""
         if note not in self._intervals:
             name, cycles = split_note(note)
-            interval = self.notes.get(name) or self._generate(name)
+            if name.startswith(UNNAMED):
+                interval = parse_pitch(name[1:])
+            else:
+                interval = self.notes.get(name) or self._generate(name)
             if cycles:
                 if cycles not in self._cycles:
                     self._cycles[cycles] = bounded_power(self.cycle, cycles)

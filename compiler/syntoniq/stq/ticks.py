@@ -7,6 +7,7 @@ from fractions import Fraction
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.directives import Strum, Tempo, TimeSignature
 from syntoniq.stq.items import written_beats
+from syntoniq.stq.modifiers import SHARE
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.text.numbers import parse_number
@@ -23,7 +24,7 @@ class Ticks:
         self.per_beat = 1
         self._reporter = reporter
         self._of_text: dict[str, int] = {}
-        self._fit_words(lines)
+        shares = self._fit_words(lines)
         strummed = False
         for directive in directives:
             if isinstance(directive, Tempo | TimeSignature | Strum):
@@ -31,6 +32,7 @@ class Ticks:
                 for name in ("start_time", "duration", "beats", "pickup", "gap"):
                     if not self._fit(getattr(directive, name, None)):
                         self._too_fine(directive.span(name))
+        self.per_beat *= shares
         if strummed:
             self.per_beat *= 2  # A crowded strum falls back on half a gap.
 
@@ -46,16 +48,24 @@ class Ticks:
     def beats(self, ticks: int) -> Fraction:
         return Fraction(ticks, self.per_beat)
 
-    def _fit_words(self, lines: Sequence[Line]) -> None:
+    def _fit_words(self, lines: Sequence[Line]) -> int:
+        """Fit the tick to the lines' durations. Returns how much finer `c:50%` needs it to be."""
         words: set[str] = set()
         for line in lines:
             words.update(line.words)
-        if any("." in word.rpartition(":")[2] for word in words if "." in word):
+        if any("." in (word.partition(":")[2] or word) for word in words if "." in word):
             self._fit(STACCATO)
         for text in sorted({_beats_in(word) for word in words if "/" in word or "." in word}):
             if not self._fit(written_beats(text)):
                 places = (line.leader for line in lines for w in line.words if _beats_in(w) == text)
                 self._too_fine(next(places))
+        finer = 1
+        for word in (word for word in words if "%" in word):
+            for share in filter(None, map(written_beats, SHARE.findall(word))):
+                finer = math.lcm(finer, (share / 100).denominator)
+            if finer.bit_length() > FINEST_BITS:
+                self._too_fine(next(line.leader for line in lines if word in line.words))
+        return finer
 
     def _fit(self, beats: Fraction | None) -> bool:
         if beats:

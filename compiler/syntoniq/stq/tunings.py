@@ -32,6 +32,10 @@ class Tuned:
     pitches: dict[str, Pitch] = field(default_factory=dict)
 
 
+Bookmark = tuple[int, dict[str | None, Tuned | None]]
+"""How many changes of tuning there had been, and a part's own tuning and the default then."""
+
+
 class Tunings:
     def __init__(self, scales: Scales, timeline: Timeline, reporter: Reporter) -> None:
         self._scales = scales
@@ -58,13 +62,29 @@ class Tunings:
         then = {whose: tuned for start, whose, tuned in self._history if start < offset}
         return then.get(part) or then.get(None) or self.of(part)
 
+    def bookmark(self, part: str) -> Bookmark:
+        """The present state of a part's tuning, for `since`."""
+        return len(self._timeline.tunings), {key: self._current.get(key) for key in (None, part)}
+
+    def since(self, bookmark: Bookmark, part: str) -> list[tuple[int, Tuned]]:
+        """The part's tuning at the bookmark, and then each that it has had, in repeats too."""
+        index, in_force = bookmark[0], dict(bookmark[1])
+        found = {-1: in_force[part] or in_force[None]}
+        for tick, whose, tuning in self._timeline.tunings.entries[index:]:
+            if whose in in_force:
+                in_force[whose] = tuning and self._tuned(tuning)
+                found[tick] = in_force[part] or in_force[None]
+        return [(tick, tuned) for tick, tuned in found.items() if tuned]
+
+    def _tuned(self, tuning: Tuning) -> Tuned:
+        key = self._scales.known[tuning.scale], tuning.base
+        return self._made.get((*key, True)) or self._made.setdefault((*key, False), Tuned(*key))
+
     def pitch(self, tuned: Tuned, note: str, span: Span) -> Pitch | None:
         """A note's pitch in Hz. If the note has no pitch, reports why and returns None."""
         if note not in tuned.pitches:
             try:
-                tuned.pitches[note] = self._count_bits(
-                    tuned.base * tuned.gamut.interval(note), span
-                )
+                tuned.pitches[note] = self.counted(tuned.base * tuned.gamut.interval(note), span)
             except LiteralError as error:
                 refuse_note(tuned.gamut, note, span, error, self._reporter)
                 return None
@@ -201,9 +221,7 @@ class Tunings:
     def _rebase(self, part: str | None, base: Pitch, directive: Directive) -> None:
         tuned, span = self.of(part), directive.call.span
         try:
-            self._set(
-                part, tuned.gamut, self._count_bits(base, span), span, doubtful=tuned.doubtful
-            )
+            self._set(part, tuned.gamut, self.counted(base, span), span, doubtful=tuned.doubtful)
         except LiteralError as error:
             self._reporter.error(error.code, span, f"the base pitch cannot move there: {error}")
 
@@ -218,7 +236,8 @@ class Tunings:
         self._timeline.tunings.set(self._timeline.now, part, Tuning(gamut.name, tuned.base))
         self._history.append((span.start, part, tuned))
 
-    def _count_bits(self, pitch: Pitch, span: Span) -> Pitch:
+    def counted(self, pitch: Pitch, span: Span) -> Pitch:
+        """The same pitch, counted against the limits on memory. Raises `LiteralError`."""
         self._bits += checked_bits(pitch)
         if self._bits > _ALL_PITCH_BITS:
             self._reporter.give_up(span, "the score's exact pitches would take too much memory")

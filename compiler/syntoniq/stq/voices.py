@@ -1,20 +1,29 @@
-"""Turns note lines into notes. Every note of a score passes through `NoteLines.read`."""
+"""Turns note lines into notes. Every written-out note passes through `NoteLines.read`."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
+from syntoniq.score.articulation import PLAIN, Articulator, Modifiers
+from syntoniq.score.fermatas import Fermata
+from syntoniq.score.layers import Figure, Head, Turn
 from syntoniq.score.score import Note, Segment
-from syntoniq.stq.items import BAR, PLAIN, Items, Modifiers
+from syntoniq.stq.figures import FigureError, read_word
+from syntoniq.stq.items import BAR, GROUP, Items, extension_in
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.ticks import STACCATO
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tuned, Tunings
+from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.source import Span
 from syntoniq.tuning.pitch import Pitch
 
 Voice = tuple[str, int]
+
+_CHORD_NUMBERS = 1000
+"""The extra notes of line 0's chords are numbered from 1001, those of line 1's from 2001."""
 
 
 class MeasuredLine(NamedTuple):
@@ -25,35 +34,28 @@ class MeasuredLine(NamedTuple):
     """Whether the line's length is known. An error may hide it."""
 
 
-@dataclass(slots=True)
-class _HeldNote:
-    """A note that a tie or glide keeps sounding into the next note of its voice."""
-
-    index: int
-    """The note's index in the timeline, which is reserved until it ends."""
-    segments: list[Segment]
-    modifiers: Modifiers
-    written_end: int
-    """The tick at which the note would end without staccato."""
-
-
 class NoteLines:
-    def __init__(self, timeline: Timeline, tunings: Tunings, reporter: Reporter) -> None:
-        self._timeline = timeline
-        self._tunings = tunings
-        self._reporter = reporter
+    def __init__(
+        self, lines: Sequence[Line], timeline: Timeline, tunings: Tunings, reporter: Reporter
+    ) -> None:
+        """`lines` are all the lines of the score."""
+        self._lines, self._timeline = lines, timeline
+        self._tunings, self._reporter = tunings, reporter
         self._items = Items(timeline.ticks.of_text)
-        self._held: dict[Voice, _HeldNote] = {}
-        self._dot = timeline.ticks.of(STACCATO)
+        self._articulators: dict[Voice, Articulator] = {}
+        self.dot = timeline.ticks.of(STACCATO)
 
     def read(self, line: Line, number: int) -> MeasuredLine:
         # This loop is most of a compile, so it keeps to locals and skips NamedTuple's __new__.
         part, _, (_, after), words = line
-        voice, tuned = (part, number), self._tunings.of(part)
+        voice, tuned, timeline = (part, number), self._tunings.of(part), self._timeline
         items, pitch_of, find = self._items, tuned.pitches.get, self._reporter.text.find
-        add, new, plain = self._timeline.notes.append, tuple.__new__, PLAIN.attributes
-        held = self._held.get(voice)
-        now, length, certain = self._timeline.now, 0, True
+        add, new, plain = timeline.notes.append, tuple.__new__, PLAIN.attributes
+        if not (articulator := self._articulators.get(voice)):
+            articulator = Articulator(part, (number,), timeline.notes, self.dot)
+            self._articulators[voice] = articulator
+        held = articulator.held
+        now, length, certain = timeline.now, 0, True
         bar_ends: list[int] = []
         for word in words:
             at = find(word, after)
@@ -67,10 +69,10 @@ class NoteLines:
             elif not length:
                 length, certain = 1, False
                 if note or not modifiers:
-                    self._no_duration(word, Span(at, after))
+                    self.no_duration(word, Span(at, after))
             end = now + length
             if note and not modifiers and not held:
-                pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
+                pitch = pitch_of(note) or self.pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, new(Span, (at, after)), word))
                 add(new(Note, (now, end, part, number, plain, (segment,), 0)))
             elif note:
@@ -78,78 +80,125 @@ class NoteLines:
                 if isinstance(modifiers, LiteralError):
                     self._reporter.refuse(span, modifiers)
                     modifiers = PLAIN
-                pitch = pitch_of(note) or self._pitch(tuned, note, word, at)
+                elif modifiers and modifiers.fermata:
+                    timeline.fermatas.append(Fermata(now, end, modifiers.fermata, span))
+                pitch = pitch_of(note) or self.pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, span, word))
-                held = self._articulate(voice, held, segment, modifiers or PLAIN)
-            elif isinstance(modifiers, LiteralError):
+                articulator.note(segment, modifiers or PLAIN)
+            elif not isinstance(modifiers, LiteralError):
+                if modifiers and modifiers.fermata:
+                    timeline.fermatas.append(Fermata(now, end, modifiers.fermata, Span(at, after)))
+                if held:
+                    articulator.rest(end)
+            elif not GROUP.match(word):
                 self._reporter.refuse(Span(at, after), modifiers)
-                certain, held = False, held and self._release(voice, held)
-            elif held:
-                held.segments[-1] = held.segments[-1]._replace(end=end)
-                held.written_end = end
+                certain = False
+                articulator.release()
+            elif not self._chord(articulator, voice, word, Span(at, after), now, end):
+                certain = False
+                articulator.release()
+            elif not certain and not ticks and now == timeline.now:
+                self.no_duration(word, Span(at, after))
             now = end
+        if articulator.ties:
+            timeline.other_events, articulator.ties = timeline.other_events + articulator.ties, 0
+        if held or voice in timeline.open:
+            self._note_what_is_open(voice, articulator)
+        if self._reporter.report.strict:
+            self._refuse_extensions(line)
         if not words or words[0] == BAR:
             self._badly_started(line)
             certain = False
         bar_ends.append(now)
         return new(MeasuredLine, (line, bar_ends, certain))
 
-    def _articulate(
-        self, voice: Voice, held: _HeldNote | None, segment: Segment, modifiers: Modifiers
-    ) -> _HeldNote | None:
-        """Adds a note that has modifiers or follows a held one. Returns what is held after it."""
-        start, end = segment[:2]
-        attributes, tie, glide, dots = modifiers
-        if dots and end - start > self._dot:
-            shortened = max(end - dots * self._dot, start + self._dot)
-            segment = tuple.__new__(Segment, (start, shortened, *segment[2:]))
-        if held:
-            last = held.segments[-1]
-            if held.modifiers.glide or held.written_end < start:
-                stop = start if held.written_end < start else last.end
-                target = segment.pitch if held.modifiers.glide else None
-                held.segments[-1] = Segment(last.start, stop, last.pitch, target, *last[4:])
-            if not held.modifiers.tie or attributes != PLAIN.attributes:
-                held = self._release(voice, held)
-        if held:
-            self._timeline.tied_segments += 1
-            held.segments.append(segment)
-            held.modifiers, held.written_end = modifiers, end
-        else:
-            notes = self._timeline.notes
-            notes.append(tuple.__new__(Note, (*segment[:2], *voice, attributes, (segment,), 0)))
-            if not tie and not glide:
-                return None
-            held = self._held[voice] = _HeldNote(len(notes) - 1, [segment], modifiers, end)
-        if not tie and not glide:
-            return self._release(voice, held)
-        self._timeline.open[voice] = (segment.span, "glide" if glide else "tie")
-        return held
+    def placed(self, line: Line) -> Iterator[tuple[str, int]]:
+        """Each word of a line, with its offset in the text."""
+        after = line.leader.end
+        for word in line.words:
+            yield word, (at := self._reporter.text.find(word, after))
+            after = at + len(word)
 
-    def _release(self, voice: Voice, held: _HeldNote) -> _HeldNote | None:
-        """Ends a tied or gliding note and stores it in the timeline. Always returns None."""
-        notes, segments = self._timeline.notes, tuple(held.segments)
-        first = notes[held.index]
-        whole = (first.start, segments[-1].end, *voice, first.attributes, segments, 0)
-        notes[held.index] = tuple.__new__(Note, whole)
-        del self._held[voice], self._timeline.open[voice]
-        return None
+    def figure(self, word: str, at: int, first_head: int) -> tuple[int, Figure | None, list[Head]]:
+        """A word's ticks, figure and heads. The figure is None once an error is reported."""
+        try:
+            duration, figure, heads = read_word(word, first_head)
+            ticks = self._items.ticks(duration)
+        except LiteralError as error:
+            start, end = error.place if isinstance(error, FigureError) else (0, len(word))
+            self._reporter.refuse(Span(at + start, at + end), error)
+            return 0, None, []
+        placed = [Head(n, m, Span(at + start, at + end), t) for n, m, (start, end), t in heads]
+        return ticks, figure, placed
 
-    def _pitch(self, tuned: Tuned, note: str, word: str, at: int) -> Pitch:
-        """Looks up a note's pitch.
+    def numbers(self, voice: Voice, count: int) -> tuple[int, ...]:
+        """The note numbers for a chord on a line: its own, and then some that no line has."""
+        part, number = voice
+        extra = (_CHORD_NUMBERS * (number + 1) + place for place in range(1, count))
+        # No score can write a number past the limit, and no other chord comes to the same one.
+        beyond = _CHORD_NUMBERS * (limits.LITERAL + 2)
+        return number, *(n + beyond * ((part, n) in self._written_voices) for n in extra)
 
-        After an error it returns the base pitch, so that ties and lengths can still be checked.
-        """
+    def refuse_open(self, voice: Voice, span: Span, keyword: str) -> None:
+        """Report a tie or glide that runs into a `loop` or `stop` line, and end it."""
+        if still_open := self._timeline.open.pop(voice, None):
+            place, what = still_open
+            message = f"a {what} cannot run on into '{keyword}'"
+            self._reporter.error("unresolved", place, message, [(span, "the voice's next line")])
+            self._articulators[voice].release()
+
+    def pitch(self, tuned: Tuned, note: str, word: str, at: int) -> Pitch:
+        """A note's pitch. After an error it is the base, so that ties and lengths are checked."""
         if tuned.doubtful:
             return tuned.base
         start = at + word.index(note)
         return self._tunings.pitch(tuned, note, Span(start, start + len(note))) or tuned.base
 
-    def _no_duration(self, word: str, span: Span) -> None:
+    def no_duration(self, word: str, span: Span) -> None:
         hint = f"durations do not carry over from line to line: write 1:{word[:40]} for one beat"
         self._reporter.error(
             "duration", span, "the first note of a line needs a duration", (), hint
         )
+
+    @cached_property
+    def _written_voices(self) -> set[tuple[str, int | None]]:
+        return {line[:2] for line in self._lines}
+
+    def _chord(
+        self, articulator: Articulator, voice: Voice, word: str, span: Span, start: int, end: int
+    ) -> bool:
+        """Add a chord's notes. Returns False once an error is reported."""
+        _, figure, heads = self.figure(word, span.start, 0)
+        if isinstance(figure, Turn):
+            hint = "start the line with 'loop'; a chord is written <c e g>"
+            self._reporter.error("syntax", span, "notes in turn belong in a loop", hint=hint)
+        if not isinstance(figure, range):
+            return False
+        timeline, tuned = self._timeline, self._tunings.of(voice[0])
+        written: list[tuple[Segment, Modifiers]] = []
+        for name, modifiers, place, text in heads:
+            pitch = tuned.pitches.get(name) or self.pitch(tuned, name, text, place.start)
+            written.append((Segment(start, end, pitch, None, place, text), modifiers))
+            if modifiers.fermata:
+                timeline.fermatas.append(Fermata(start, end, modifiers.fermata, place))
+        if len(articulator.numbers) < len(written):
+            articulator.numbers = self.numbers(voice, len(written))
+        articulator.chord(written)
+        if len(timeline.notes) > limits.EVENTS:
+            self._reporter.too_many_events(span)
+        return True
+
+    def _note_what_is_open(self, voice: Voice, articulator: Articulator) -> None:
+        if held := next(iter(articulator.held.values()), None):
+            what = "glide" if held.modifiers.glide else "tie"
+            self._timeline.open[voice] = (held.segments[-1].span, what)
+        else:
+            del self._timeline.open[voice]
+
+    def _refuse_extensions(self, line: Line) -> None:
+        for word, at in self.placed(line):
+            if what := "a chord on one line" if GROUP.match(word) else extension_in(word):
+                self._reporter.extension(Span(at, at + len(word)), what)
 
     def _badly_started(self, line: Line) -> None:
         reporter = self._reporter
