@@ -6,11 +6,21 @@ import heapq
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
+from typing import NamedTuple
 
 from syntoniq.programs.budget import Budget, Exact
 from syntoniq.steps.clips import Clip
+from syntoniq.text.source import Span
 
 Path = tuple[int, ...]
+
+
+class Lap(NamedTuple):
+    """One pass of a loop, and the jump or recursion that closes it."""
+
+    length: Exact
+    step_duration: Exact
+    span: Span
 
 
 @dataclass(eq=False, slots=True)
@@ -29,10 +39,10 @@ class Head:
     """The index of the next step."""
     children: dict[Head, None] = field(default_factory=dict)
     waits_for_all: bool = True
-    landings: set[Hashable] = field(default_factory=set)
-    """The places that this head jumped to at the time `landed`, to catch loops that take no time.
-    """
-    landed: Exact = -1
+    landings: dict[Hashable, Exact] = field(default_factory=dict)
+    """The time at which this head last jumped to each place."""
+    lap: Lap | None = None
+    """The loop that this head is in, once it has jumped to the same place twice."""
 
     @property
     def at_end(self) -> bool:

@@ -13,7 +13,8 @@ from syntoniq.programs.played_notes import GRAINS, PlayedNotes
 from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.steps import clips
 from syntoniq.steps.clips import Arguments, Clip, Formula, Pattern, as_clip, as_number
-from syntoniq.steps.heads import Head, Heads
+from syntoniq.steps.heads import Head, Heads, Lap
+from syntoniq.steps.meeting import report_late_meeting
 from syntoniq.steps.note_log import NoteLog
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import GiveUp, Report
@@ -97,12 +98,15 @@ class Player:
         self._moving: Head | None = None
 
     def play(self, opening: Clip) -> PlayedNotes | None:
-        left = self._budget.left
+        left, root = self._budget.left, Head(opening, GRAINS)
         try:
-            return self._play(opening)
+            return self._play(root)
         except Runaway as runaway:
             # After an error, what the program does is no longer what it says.
             if self._report.failed:
+                return None
+            too_long = self._budget.left < 0 or str(runaway) == played_notes.TOO_LONG
+            if too_long and report_late_meeting(root, self._report):
                 return None
             self._blame(runaway, left)
             raise
@@ -120,10 +124,10 @@ class Player:
             if count > 1 or not runaway.span:
                 runaway.suspect(span, left_at_start)
 
-    def _play(self, opening: Clip) -> PlayedNotes:
+    def _play(self, root: Head) -> PlayedNotes:
         heads, log = self._heads, self._log
         seen: dict[Hashable, Exact] = {}
-        heads.wake(Head(opening, GRAINS), 0)
+        heads.wake(root, 0)
         while True:
             while (time := heads.next_time()) == log.now:
                 self._move(heads.take())
@@ -267,15 +271,17 @@ class Player:
         self._at_landmark = True
         self._budget.spend(12)
         self._turns[span].add(clip)
-        if head.landed != self._log.now:
-            head.landed, head.landings = self._log.now, set()
         head.clip, head.index = clip, index
-        if (landing := (clip, index, head.step_duration)) in head.landings:
+        before = head.landings.get(landing := (clip, index, head.step_duration))
+        if before == self._log.now:
             message = "this loop takes no time, so it would never end"
             hint = "flags, jumps and control messages take no time: put a note or a rest in it"
             self._report.error("timeless", span, message, hint=hint)
             raise GiveUp
-        head.landings.add(landing)
+        if before is not None and not head.lap:
+            step = (self._moving or head).step_duration
+            head.lap = Lap(self._log.now - before, step, span)
+        head.landings[landing] = self._log.now
         return head
 
     def _set_speed(self, head: Head, step: clips.SetSpeed) -> Head:

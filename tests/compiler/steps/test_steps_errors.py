@@ -143,3 +143,18 @@ def test_any_text_gives_a_score_or_an_error(text):
             assert_well_formed(compilation.score)
         else:
             assert any(d.severity == "error" for d in compilation.diagnostics)
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        ("ring(n: 13, i: 0)", "loops of 16, 15, 7 and 13 steps meet only after 21,840 steps"),
+        ("[ $ head stepDuration: 1 / 2; { ring(n: 13, i: 0) } ]", "meet only after 21,840 beats"),
+        ("ring(n: 1000000, i: 0)", "runs away"),
+    ],
+)
+def test_loops_that_meet_too_late_are_told_from_a_runaway(other, words, monkeypatch):
+    monkeypatch.setattr("syntoniq.programs.budget.STEPS", 100_000)
+    text = "ring(n, i) = [ p: 60; { ring(n, i: (i + 1) % n) } ]\n"
+    text += f"Root = ring(n: 16, i: 0) && ring(n: 15, i: 0) && ring(n: 7, i: 0) && {other}"
+    assert words in only_error(sequence(text)).message
