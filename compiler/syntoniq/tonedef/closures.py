@@ -28,7 +28,7 @@ def assigned(slot: int, value: Run) -> Run:
 def converted(value: Run, path: tuple[Conversion, ...], at: Site) -> Run:
     def run(frame: Frame) -> Any:
         result = value(frame)
-        for convert, _ in path:
+        for convert, _, _ in path:
             result = convert(result, at)
         return result
 
@@ -37,7 +37,7 @@ def converted(value: Run, path: tuple[Conversion, ...], at: Site) -> Run:
 
 def converting_left(operation: Operation, path: tuple[Conversion, ...]) -> Operation:
     def apply(left: Any, right: Any, at: Site) -> Any:
-        for convert, _ in path:
+        for convert, _, _ in path:
             left = convert(left, at)
         return operation(left, right, at)
 

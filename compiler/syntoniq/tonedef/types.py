@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import StrEnum, auto
+from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from syntoniq.programs.budget import Exact
+from syntoniq.text.diagnostics import shortened
 from syntoniq.text.source import NOWHERE
 from syntoniq.tonedef.phrases import EMPTY, WHOLE, Chord, Phrase, Site, Tone, phrase_of, rhythm_of
 from syntoniq.tonedef.pitches import NO_PITCH
@@ -51,6 +53,8 @@ INITIAL_VALUES: dict[Type, object] = {
 class Conversion(NamedTuple):
     apply: Callable[[Any, Site], Any]
     steps: int = 1
+    loss: Callable[[Any], str | None] | None = None
+    """Says what the conversion drops from a value, if it drops anything."""
 
 
 def bounded_int(value: int, at: Site) -> int:
@@ -70,10 +74,27 @@ def _chord_as_phrase(chord: Chord, at: Site) -> Phrase:
     return phrase_of(chord)
 
 
+def _lost_fraction(beat: Exact) -> str | None:
+    if not beat % WHOLE:
+        return None
+    exact = Fraction(beat, WHOLE)
+    written = shortened(f"{exact.numerator}//{exact.denominator}")
+    return f"an int is needed here, so {written} is rounded down to {beat // WHOLE}"
+
+
+def _lost_signs(rhythm: str) -> str | None:
+    for group in rhythm.split():
+        if len(group) not in (1, 2, 4, 8, 16):
+            return f"a group has 1, 2, 4, 8 or 16 signs, so '{shortened(group)}' is cut short"
+    return None
+
+
 _CONVERSIONS = {
     (Type.BOOL, Type.INT): Conversion(lambda value, at: int(value)),
     (Type.INT, Type.BOOL): Conversion(lambda value, at: value != 0),
-    (Type.BEAT, Type.INT): Conversion(lambda value, at: bounded_int(value // WHOLE, at), 6),
+    (Type.BEAT, Type.INT): Conversion(
+        lambda value, at: bounded_int(value // WHOLE, at), 6, _lost_fraction
+    ),
     (Type.INT, Type.BEAT): Conversion(lambda value, at: value * WHOLE),
     (Type.PITCH, Type.NOTE): Conversion(lambda key, at: note_of(key, 0, at), 5),
     (Type.BEAT, Type.NOTE): Conversion(lambda length, at: note_of(NO_PITCH, length, at), 5),
@@ -81,7 +102,7 @@ _CONVERSIONS = {
     (Type.NOTE, Type.BEAT): Conversion(lambda tone, at: tone.length),
     (Type.NOTE, Type.CHORD): Conversion(lambda tone, at: (tone,)),
     (Type.CHORD, Type.PHRASE): Conversion(_chord_as_phrase, 4),
-    (Type.STRING, Type.RHYTHM): Conversion(rhythm_of),
+    (Type.STRING, Type.RHYTHM): Conversion(rhythm_of, 1, _lost_signs),
 }
 # Conversions follow one another only along these paths. Going up one and down another would
 # let a pitch pass for an int, by way of a note without length.

@@ -59,7 +59,12 @@ class Values:
         return self._converted(value, wanted, expression, role)
 
     def _converted(
-        self, value: Value, wanted: Type | None, expression: Expression, role: str
+        self,
+        value: Value,
+        wanted: Type | None,
+        expression: Expression,
+        role: str,
+        warned: bool = False,
     ) -> Run:
         if value.type is wanted or value.type is None or wanted is None:
             return value.run
@@ -67,6 +72,8 @@ class Values:
             message = f"{role} must be {wanted.with_article}, not {value.type.with_article}"
             self.report.error("type", expression.span, message)
             return value.run
+        if not warned:
+            path = tuple([self._warning_of_loss(conversion) for conversion in path])
         run = closures.converted(value.run, path, Site(expression.span, self.budget))
         if not isinstance(expression, Literal):
             return run
@@ -75,6 +82,28 @@ class Values:
         except Mistake as mistake:
             mistake.tell(self.report)
             return run
+
+    def _warning_of_loss(self, conversion: Conversion) -> Conversion:
+        """The same conversion, which warns the first time that it drops part of a value."""
+        convert, _, loss = conversion
+
+        def apply(value: Any, at: Site) -> Any:
+            nonlocal loss
+            result = convert(value, at)
+            if loss and (message := loss(value)):
+                loss = None
+                self.report.warning("rounded", at.span, message)
+            return result
+
+        return conversion._replace(apply=apply) if loss else conversion
+
+    def _check_whole_interval(self, interval: Expression) -> None:
+        """Warns of an interval such as `1/2`, whose fraction is lost before any conversion."""
+        match interval:
+            case Chain(first=Literal(value=int(top)), links=[(sign, Literal(value=int(bottom)))]):
+                if sign.kind == "/" and bottom and top % bottom:
+                    message = f"/ works on ints, so this interval is rounded to {top // bottom}"
+                    self.report.warning("rounded", interval.span, message)
 
     def _conversion_path(self, given: Type, wanted: Type) -> tuple[Conversion, ...] | None:
         path = conversions(given, wanted)
@@ -87,6 +116,8 @@ class Values:
 
     def _sequence(self, sequence: SequenceLiteral) -> Value:
         items = [(self.check_as(Type.INT, i, "a sequence's item"), i.span) for i in sequence.items]
+        for item in sequence.items:
+            self._check_whole_interval(item)
         self.steps += 3 + len(items)
         return Value(Type.SEQUENCE, lambda frame: tuple([(run(frame), at) for run, at in items]))
 
@@ -170,7 +201,10 @@ class Values:
             hint = hint_for(symbol, left, right.type)
             self.report.error("type", operator.span, message, hint=hint)
             return None
-        if symbol in ("*", "/", "%") and {left, right.type} & {Type.BEAT, Type.NOTE}:
+        if symbol in ("^", "^^"):
+            self._check_whole_interval(operand)
+        rounds = symbol in ("*", "/", "%") and bool({left, right.type} & {Type.BEAT, Type.NOTE})
+        if rounds:
             message = f"{operator} works on ints, so a beat is rounded down first"
             hint = "scale a beat with //: b // 2 is half of b, and b // (1//2) is twice b"
             self.report.warning("rounded", operator.span, message, hint=hint)
@@ -178,7 +212,7 @@ class Values:
         apply = meaning.apply
         if left is not meaning.left:
             apply = closures.converting_left(apply, self._conversion_path(left, meaning.left) or ())
-        links.append((apply, self._converted(right, meaning.right, operand, "it"), at))
+        links.append((apply, self._converted(right, meaning.right, operand, "it", rounds), at))
         return meaning.result
 
     def _call(self, call: Call) -> Value:

@@ -220,3 +220,18 @@ def test_a_note_points_at_the_text_that_made_it():
     score = score_of(tonedef("play($C4 : 1 @@ $D4 : 1 << [0, 3 + 4]);"))
     texts = [score.source.text[slice(*note.segments[0].span)] for note in score.notes]
     assert texts == ["$C4 : 1", "0", "3 + 4"]
+
+
+@pytest.mark.parametrize(
+    ("body", "warnings"),
+    [
+        ("play($C4 ^ (1//2) : 1);", 1),
+        ("play($C4 ^ (1/2) : 1);", 1),
+        ("play($C4 : 1 :: [0, 7//2]);", 1),
+        ("foreach (int i in [1, 2, 3]) { int n = i // 2; play($C4 ^^ n : 1); }", 1),
+        ('play($C4 : 1 << "1-1");', 1),
+        ("play($C4 ^ (4//2) ^ (4/2) : 1);", 0),
+    ],
+)
+def test_what_a_conversion_drops_is_said_once(body, warnings):
+    assert problems(tonedef(body)) == [(1, "rounded")] * warnings
