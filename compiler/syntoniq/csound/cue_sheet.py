@@ -168,6 +168,8 @@ class CueSheet:
     spellings: list[NamedPitch]
     written_parts: tuple[str, ...]
     """The parts' names in the score's order, including parts that only rest."""
+    dropped_parts: tuple[str, ...] = ()
+    """The parts that are commented out."""
 
 
 _LaneOf = dict[tuple[str, int | None], int]
@@ -187,8 +189,9 @@ def cue_sheet(score: Score, highest_hz: float = float("inf")) -> CueSheet:
     tempo = TempoMap(score)
     cues = Cues(rows, attributes, len(lanes), tempo)
     written = tuple(dict.fromkeys([*score.written_parts, *parts]))
+    incomplete = highest >= highest_hz
     return CueSheet(
-        parts, lanes, cues, tempo, highest >= highest_hz, score.reverb, spellings, written
+        parts, lanes, cues, tempo, incomplete, score.reverb, spellings, written, score.dropped_parts
     )
 
 

@@ -94,7 +94,7 @@ def _unknown(kind: str, name: str, choices: Iterable[str]) -> RegionError:
 def _check_parts(score: Score, names: tuple[str, ...]) -> None:
     known = [*score.parts, *score.written_parts, *{dynamic.part for dynamic in score.dynamics}]
     for name in names:
-        if name not in known:
+        if name not in known and name not in score.dropped_parts:
             raise _unknown("part", name, known)
 
 

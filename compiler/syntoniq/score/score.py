@@ -232,6 +232,8 @@ class Score:
     """For music that never ends: the tick from which it repeats itself after `length`."""
     written_parts: tuple[str, ...] = field(default=(), kw_only=True)
     """The parts that have a note line, even one of rests alone."""
+    dropped_parts: tuple[str, ...] = field(default=(), kw_only=True)
+    """The parts whose note lines are all commented out. Naming one is no error."""
     scales: Mapping[str, Scale] = field(default_factory=dict)
     """Every scale that is defined, or that a tuning or mapping names."""
     layouts: tuple[Layout, ...] = ()

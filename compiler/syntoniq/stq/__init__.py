@@ -5,6 +5,8 @@ statements in order, and `finishing` makes the Score. `directives` declares all 
 say.
 """
 
+from dataclasses import replace
+
 from syntoniq.score.score import Score
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.reading import Reading
@@ -17,4 +19,8 @@ def compile_source(source: Source, report: Report) -> Score | None:
 
     The text is read through `report`, which must be the report made for `source`.
     """
-    return finish(Reading(report))
+    reading = Reading(report)
+    score = finish(reading)
+    if score and reading.dropped_parts:
+        return replace(score, dropped_parts=tuple(sorted(reading.dropped_parts)))
+    return score

@@ -72,9 +72,8 @@ class ScoreBlocks:
 
     def _report_silent_part(self, line: Line) -> None:
         if not self._reporter.skipped and not _has_notes([line]):
-            message = f"the part '{shortened(line.part)}' has had no note line yet"
-            hint = self._reporter.suggest(line.part, self.parts)
-            self._reporter.error("unknown-part", line.leader, message, hint=hint)
+            lack = "has had no note line yet"
+            self._reporter.missing_part(line.part, line.leader, lack, self.parts)
 
     def _agree(self, lines: list[MeasuredLine]) -> bool:
         bar_ends = lines[0].bar_ends

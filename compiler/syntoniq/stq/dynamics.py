@@ -73,7 +73,8 @@ class DynamicLines:
 
     def _add(self, dynamic: Dynamic) -> None:
         dynamics, part = self._timeline.dynamics, dynamic.part
-        if (index := self._hairpins.pop(part, None)) is not None:
+        index = self._hairpins.pop(part, None)
+        if index is not None and part in self._timeline.open:
             del self._timeline.open[part]
             hairpin = dynamics[index]
             dynamics[index] = hairpin._replace(ramp=(dynamic.start, dynamic.level))

@@ -1,5 +1,6 @@
 """One reading of a score from top to bottom, which obeys each statement in turn."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import Any
@@ -7,24 +8,29 @@ from typing import Any
 from syntoniq.stq import directives
 from syntoniq.stq.binding import Failed, bind
 from syntoniq.stq.blocks import ScoreBlocks
+from syntoniq.stq.commented_parts import commented_parts, has_commented_notes
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.expansion import INCLUDED_HERE
-from syntoniq.stq.instruments import Choice, Instruments
+from syntoniq.stq.instruments import Instruments
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
 from syntoniq.stq.parser import parse
 from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.scales import Scales
-from syntoniq.stq.syntax import Block, Call, Statement, Table
+from syntoniq.stq.syntax import Block, Call, Line, Statement, Table
 from syntoniq.stq.tables import check_unused
 from syntoniq.stq.ticks import Ticks
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tunings
-from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.diagnostics import Report
 from syntoniq.text.source import Span
 
 _VERSION = 1
 _HEADER = f"syntoniq(version={_VERSION})"
+
+_BLANK_LINE = re.compile(r"\n[^\S\n]*+\n")
+_NEARBY = 10_000
+"""How many characters are searched for the comment that emptied a block or a repeat."""
 
 _DEFINITIONS = (
     directives.DefineScale,
@@ -53,10 +59,16 @@ class Reading:
     def __init__(self, report: Report) -> None:
         expansion, self.macros = expand(report)
         self.reporter = reporter = Reporter(report, expansion)
+        if not report.strict:
+            reporter.commented_parts = commented_parts(report, expansion, self.macros.values())
         self.steps = [self._bound(statement) for statement in parse(reporter)]
         if expansion.includes:
             self.steps = list(self._defining_once(self.steps))
         lines = [line for step in self.steps if isinstance(step, list) for line in step]
+        self.dropped_parts = reporter.commented_parts and reporter.commented_parts - {
+            line.part for line in lines if line.number is not None
+        }
+        """The parts whose note lines are all commented out."""
         ticks = Ticks(lines, (s for s in self.steps if isinstance(s, Directive)), reporter)
         self.timeline = Timeline(ticks, reporter)
         self.scales = Scales(reporter)
@@ -108,7 +120,7 @@ class Reading:
             directives.CheckPitch: self.tunings.check_pitch,
             directives.Tempo: self.timeline.tempo,
             directives.Mark: self.timeline.mark,
-            directives.Repeat: self.timeline.repeat,
+            directives.Repeat: self._repeat,
             directives.TimeSignature: self.timeline.time_signature,
             directives.PureChords: self.timeline.pure_chords,
             directives.Strum: self.timeline.strum,
@@ -124,7 +136,8 @@ class Reading:
         }
         for step in self.steps:
             if isinstance(step, list):
-                self.blocks.read(step)
+                if block := self._without_leftovers(step):
+                    self.blocks.read(block)
             elif isinstance(step, Directive):
                 self.reporter.within = (step.call.span, "in this directive")
                 actions[type(step)](step)
@@ -137,6 +150,57 @@ class Reading:
             self.reporter.within = None
         if self.steps:
             self.timeline.make_room(0, _place(self.steps[-1]))
+
+    def _without_leftovers(self, block: Block) -> Block:
+        """Leaves out, with a warning, the dynamic lines whose notes are commented out."""
+        reporter = self.reporter
+        if not reporter.commented_parts:
+            return block
+        alone = all(line.number is None for line in block)
+        emptied = alone and has_commented_notes(self._paragraph(block[0]))
+        kept = []
+        for line in block:
+            part = line.part
+            no_notes = part in self.dropped_parts or (alone and part in reporter.commented_parts)
+            is_dynamic = line.number is None and ":" not in "".join(line.words[:1])
+            if is_dynamic and (no_notes or (emptied and part in self.blocks.parts)):
+                message = "this dynamic line does nothing, since its notes are commented out"
+                reporter.warning("unknown-part", line.leader, message)
+                self.timeline.open.pop(part, None)
+            else:
+                kept.append(line)
+        return kept
+
+    def _paragraph(self, line: Line) -> str:
+        text, at = self.reporter.text, line.leader.start
+        before = _BLANK_LINE.split(text[max(0, at - _NEARBY) : at])[-1]
+        return before + _BLANK_LINE.split(text[at : at + _NEARBY], maxsplit=1)[0]
+
+    def _repeat(self, directive: directives.Repeat) -> None:
+        """Obeys a repeat, unless all the music between its marks is commented out."""
+        reporter, marks = self.reporter, self.timeline.bookmarks
+        self._end_commented_hairpins()
+        start, end = marks.get(directive.start), marks.get(directive.end)
+        between = ""
+        if reporter.commented_parts and start and end and start.tick == end.tick:
+            between = reporter.text[start.span.end : min(end.span.start, start.span.end + _NEARBY)]
+        if has_commented_notes(between):
+            message = "this repeats nothing, since its notes are commented out"
+            reporter.warning("repeat", directive.call.span, message)
+        else:
+            self.timeline.repeat(directive)
+
+    def _end_commented_hairpins(self) -> None:
+        """Gives up, with a warning, each open hairpin of a part with lines commented out."""
+        for part in self.reporter.commented_parts.intersection(self.timeline.open):
+            hairpin = self.timeline.open.pop(part)
+            for mark in self.timeline.bookmarks.values():
+                mark.open[:] = [other for other in mark.open if other != hairpin]
+            self._warn_unended(*hairpin)
+
+    def _warn_unended(self, span: Span, what: str) -> None:
+        hint = "its part has lines that are commented out"
+        self.reporter.warning("unresolved", span, f"this {what} never ends", hint=hint)
 
     def _misplaced(self, table: Table) -> None:
         takers = " or ".join(name for name, d in directives.BY_KEYWORD.items() if d.table)
@@ -192,19 +256,23 @@ class Reading:
             self.reporter.skipped = expansion.unread = True
 
     def _check_parts(self) -> None:
-        """Reports unknown parts: an error in an instrument directive, a warning in any other."""
+        """Reports unknown parts: an error only where the reference implementation has one."""
         reporter, parts = self.reporter, self.blocks.parts
         for step in () if reporter.skipped else self.steps:
             if isinstance(step, Directive) and (named := getattr(step, "part", ())):
-                playing = isinstance(step, Choice)
+                fatal = isinstance(step, directives.MidiInstrument | directives.CsoundInstrument)
                 for part, span in zip(named, step.spans("part"), strict=True):
-                    if part not in parts and (playing or parts):
-                        say = reporter.error if playing else reporter.warning
-                        message = f"the part '{shortened(part)}' has no note line"
-                        say("unknown-part", span, message, (), reporter.suggest(part, parts))
+                    if part not in parts and (
+                        fatal or parts or isinstance(step, directives.Instrument)
+                    ):
+                        reporter.missing_part(part, span, "has no note line", parts, fatal=fatal)
 
     def _check_nothing_open(self) -> None:
-        for span, what in () if self.reporter.skipped else self.timeline.open.values():
+        self._end_commented_hairpins()
+        for voice, (span, what) in () if self.reporter.skipped else self.timeline.open.items():
+            if isinstance(voice, tuple) and voice[0] in self.reporter.commented_parts:
+                self._warn_unended(span, what)
+                continue
             ending = "note in the same voice" if what in ("tie", "glide") else "dynamic in the part"
             hint = f"it needs a later {ending}"
             self.reporter.error("unresolved", span, f"this {what} never ends", hint=hint)

@@ -16,6 +16,7 @@ from syntoniq.text.diagnostics import (
     Report,
     Severity,
     did_you_mean,
+    shortened,
 )
 from syntoniq.text.source import Span, UnreadableError
 
@@ -41,6 +42,8 @@ class Reporter:
         """
         self.skipped = expansion.incomplete
         """Whether some text was skipped after an error. What seems missing may be in that text."""
+        self.commented_parts: set[str] = set()
+        """The parts that have a note line commented out. It is empty under `--strict`."""
 
     def error(
         self, code: str, span: Span, message: str, related: Related = (), hint: str | None = None
@@ -54,6 +57,17 @@ class Reporter:
 
     def refuse(self, span: Span, error: LiteralError) -> None:
         self.error(error.code, span, str(error), hint=error.hint)
+
+    def missing_part(
+        self, part: str, span: Span, lack: str, known: Iterable[str], *, fatal: bool = True
+    ) -> None:
+        """Reports that a part lacks a note line. It is no error if such a line is commented out."""
+        message = f"the part '{shortened(part)}' {lack}"
+        if part in self.commented_parts:
+            self.warning("unknown-part", span, message, hint="its notes are commented out")
+        else:
+            say = self.error if fatal else self.warning
+            say("unknown-part", span, message, hint=self.suggest(part, known))
 
     def duplicate(self, span: Span, message: str, first: Span, hint: str | None = None) -> None:
         real = self.expansion.real

@@ -41,7 +41,7 @@ class Mixing(Handlers):
         named = self._parts(parts)
 
         def solo(mix: Mix) -> Mix:
-            soloed = self._present(mix.soloed) ^ named if toggle else named
+            soloed = self._toggled(mix.soloed, named) if toggle else named
             return mix._replace(muted=mix.muted - soloed, soloed=soloed)
 
         await self._remix(solo)
@@ -72,7 +72,7 @@ class Mixing(Handlers):
         named = frozenset() if next else self._parts(parts)
 
         def feature(mix: Mix) -> Mix:
-            featured = self._present(mix.featured) ^ named if toggle else named
+            featured = self._toggled(mix.featured, named) if toggle else named
             if next:
                 order = self._piece().sheet.written_parts
                 after = max(map(order.index, self._present(mix.featured)), default=-1) + 1
@@ -115,15 +115,20 @@ class Mixing(Handlers):
     def _present(self, parts: frozenset[str]) -> frozenset[str]:
         return parts.intersection(self._piece().sheet.written_parts)
 
+    def _toggled(self, parts: frozenset[str], named: frozenset[str]) -> frozenset[str]:
+        return (self._present(parts) - named) | (named - parts)
+
     def _parts(self, names: list[str], also: frozenset[str] = frozenset()) -> frozenset[str]:
         """The parts that `names` gives by name or number. Raises `ControlError` for an unknown one.
 
-        Names in `also` are accepted even if the score has no such part.
+        Names in `also` are accepted even if the score has no such part, and so is a part that is
+        commented out.
         """
         found = set(also.intersection(names))
         for name in (name for name in names if name not in also):
             parts = self._piece().sheet.written_parts
             known = {str(n): part for n, part in enumerate(parts, 1)} | {p: p for p in parts}
+            known |= {p: p for p in self._piece().sheet.dropped_parts}
             if name not in known:
                 raise ControlError(unknown_name("part", name, list(parts)))
             found.add(known[name])

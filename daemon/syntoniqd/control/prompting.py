@@ -56,6 +56,7 @@ class Prompting(Handlers):
         else:
             path, tunings = self._file_without_notes()
         parts = [*(version.piece.sheet.written_parts if version else ())]
+        parts += version.piece.sheet.dropped_parts if version else ()
         parts += filter(None, tunings.tunings)
         if part is not None and part not in parts:
             raise ControlError(unknown_name("part", part, list(dict.fromkeys(parts))))

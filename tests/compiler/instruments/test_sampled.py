@@ -191,7 +191,6 @@ def test_a_path_stays_text_in_csound(bank):
         ("pan=+40", "+40", "write 40"),
         ("level=80%", "80%", "write 80"),
         ("pan=-101", "-101", "from -100 to 100"),
-        ("level=50 part=q", "q", "has no note line"),
     ],
 )
 def test_a_mistake_is_named_at_its_place(arguments, place, words):

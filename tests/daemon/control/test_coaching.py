@@ -102,3 +102,15 @@ def test_a_pedal_is_learned_and_steers_and_the_keys_are_transposed(tmp_path, jac
 def test_a_pedal_can_do_nothing_but_steer(words):
     with pytest.raises(ControlError):
         read_pedal_command(words)
+
+
+def test_a_part_that_is_commented_out_can_still_be_mixed(tmp_path):
+    project(tmp_path, "[bass.0] 32:h200\n; [bell.0] 32:h500")
+    with Daemon(tmp_path) as daemon:
+        daemon.wait_status(version=1)
+        for command in "mute", "solo", "feature":
+            daemon.send(command, parts=["bell"])
+        daemon.send("level", part="bell", percent=50)
+        daemon.wait_heard(200)
+        with pytest.raises(ControlError, match="bel"):
+            daemon.send("mute", parts=["bel"])
