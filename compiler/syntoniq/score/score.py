@@ -261,6 +261,8 @@ class Score:
     """
     written_parts: tuple[str, ...] = field(default=(), kw_only=True)
     """The names of the parts that have a note line, including parts that have only rests."""
+    dropped_parts: tuple[str, ...] = field(default=(), kw_only=True)
+    """The parts whose note lines are all commented out. Naming one is no error."""
     scales: Mapping[str, Scale] = field(default_factory=dict)
     """Every scale that is defined, or that a tuning or mapping names."""
     layouts: tuple[Layout, ...] = ()

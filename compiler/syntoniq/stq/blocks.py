@@ -75,6 +75,10 @@ class ScoreBlocks:
             end = agreed.bar_ends[-1] if agreed else max(line.bar_ends[-1] for line in measured)
             self._timeline.advance(end - self._timeline.now, block[0].leader)
 
+    def finish(self) -> None:
+        self._voices.release()
+        self.loops.finish()
+
     def _report_doubled(self, block: Block) -> None:
         first: dict[tuple[str, int | None], Line] = {}
         for line in block:
@@ -86,9 +90,8 @@ class ScoreBlocks:
 
     def _report_silent_part(self, line: Line) -> None:
         if not self._reporter.skipped and not _has_notes([line]):
-            message = f"the part '{shortened(line.part)}' has had no note line yet"
-            hint = self._reporter.suggest(line.part, self.parts)
-            self._reporter.error("unknown-part", line.leader, message, hint=hint)
+            lack = "has had no note line yet"
+            self._reporter.missing_part(line.part, line.leader, lack, self.parts)
 
     def _agree(self, lines: list[MeasuredLine]) -> bool:
         bar_ends = lines[0].bar_ends

@@ -1,15 +1,18 @@
 """One reading of a score from top to bottom, which obeys each statement in turn."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
 from syntoniq.stq import directives
 from syntoniq.stq.binding import Failed, bind
 from syntoniq.stq.blocks import ScoreBlocks
+from syntoniq.stq.commented_parts import commented_parts
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.expansion import INCLUDED_HERE
-from syntoniq.stq.instruments import Choice, Instruments
+from syntoniq.stq.instruments import Instruments
+from syntoniq.stq.leftovers import Leftovers
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
 from syntoniq.stq.parser import parse
@@ -21,7 +24,7 @@ from syntoniq.stq.tables import check_unused
 from syntoniq.stq.ticks import Ticks
 from syntoniq.stq.timeline import Timeline
 from syntoniq.stq.tunings import Tunings
-from syntoniq.text.diagnostics import Report, shortened
+from syntoniq.text.diagnostics import Report
 from syntoniq.text.source import Span
 
 _VERSION = 1
@@ -57,6 +60,8 @@ class Reading:
     def __init__(self, report: Report) -> None:
         expansion, self.macros = expand(report)
         self.reporter = reporter = Reporter(report, expansion)
+        if not report.strict:
+            reporter.commented_parts = commented_parts(report, expansion, self.macros.values())
         self.steps = [self._bound(statement) for statement in parse(reporter)]
         if expansion.includes:
             self.steps = list(self._defining_once(self.steps))
@@ -68,10 +73,11 @@ class Reading:
         self.mappings = Mappings(self.scales, self.tunings, reporter)
         self.instruments = Instruments(reporter)
         self.blocks = ScoreBlocks(lines, self.timeline, self.tunings, reporter)
+        self.leftovers = Leftovers(lines, self.timeline, reporter)
         self._header: Span | None = None
         self._check_header()
         self._obey()
-        self.blocks.loops.finish()
+        self.blocks.finish()
         self._check_parts()
         self.instruments.check_template()
         self._check_nothing_open()
@@ -114,7 +120,7 @@ class Reading:
             directives.CheckPitch: self.tunings.check_pitch,
             directives.Tempo: self.timeline.tempo,
             directives.Mark: self.timeline.mark,
-            directives.Repeat: repeats.repeat,
+            directives.Repeat: partial(self.leftovers.repeat, repeats.repeat),
             directives.TimeSignature: self.timeline.time_signature,
             directives.PureChords: self.timeline.pure_chords,
             directives.Strum: self.timeline.strum,
@@ -130,7 +136,8 @@ class Reading:
         }
         for step in self.steps:
             if isinstance(step, list):
-                self.blocks.read(step)
+                if block := self.leftovers.without(step, self.blocks.parts):
+                    self.blocks.read(block)
             elif isinstance(step, Directive):
                 self.reporter.within = (step.call.span, "in this directive")
                 actions[type(step)](step)
@@ -203,21 +210,24 @@ class Reading:
     def _check_parts(self) -> None:
         """Reports each part that a directive names but that has no note line.
 
-        This is an error in a directive that chooses an instrument, and a warning in the others.
+        That is an error only where the reference implementation has one, and else a warning.
         """
         reporter, parts = self.reporter, self.blocks.parts
         for step in () if reporter.skipped else self.steps:
             name = "omit" if isinstance(step, directives.Repeat) else "part"
             if isinstance(step, Directive) and (named := getattr(step, name, ())):
-                playing = isinstance(step, Choice)
+                fatal = isinstance(step, directives.MidiInstrument | directives.CsoundInstrument)
+                matters = fatal or parts or isinstance(step, directives.Instrument)
                 for part, span in zip(named, step.spans(name), strict=True):
-                    if part not in parts and (playing or parts):
-                        say = reporter.error if playing else reporter.warning
-                        message = f"the part '{shortened(part)}' has no note line"
-                        say("unknown-part", span, message, (), reporter.suggest(part, parts))
+                    if matters and part not in parts:
+                        reporter.missing_part(part, span, "has no note line", parts, fatal=fatal)
 
     def _check_nothing_open(self) -> None:
-        for span, what in () if self.reporter.skipped else self.timeline.open.values():
+        self.leftovers.end_hairpins()
+        for voice, (span, what) in () if self.reporter.skipped else self.timeline.open.items():
+            if isinstance(voice, tuple) and voice[0] in self.reporter.commented_parts:
+                self.leftovers.warn_unended(span, what)
+                continue
             ending = "note in the same voice" if what in ("tie", "glide") else "dynamic in the part"
             hint = f"it needs a later {ending}"
             self.reporter.error("unresolved", span, f"this {what} never ends", hint=hint)

@@ -112,6 +112,11 @@ class NoteLines:
         bar_ends.append(now)
         return new(MeasuredLine, (line, bar_ends, certain))
 
+    def release(self) -> None:
+        """End the notes whose ties or glides have no note to go to."""
+        for articulator in self._articulators.values():
+            articulator.release()
+
     def placed(self, line: Line) -> Iterator[tuple[str, int]]:
         """Each word of a line, with its offset in the text."""
         after = line.leader.end
