@@ -169,6 +169,15 @@ class CueSheet:
     written_parts: tuple[str, ...]
     """The parts' names in the score's order, including parts that only rest."""
 
+    @property
+    def pitched_lanes(self) -> dict[int, tuple[str, int]]:
+        """The part and note number of each lane that is neither a level nor a kit's."""
+        return {
+            index: (part, number)
+            for index, (part, number, _) in enumerate(self.lanes)
+            if number is not None and not self.parts[part].sound.is_kit
+        }
+
 
 _LaneOf = dict[tuple[str, int | None], int]
 

@@ -17,7 +17,7 @@ from operator import itemgetter
 
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL
 from syntoniq.export.midi_channels import FileChannel, note_channels, part_channels
-from syntoniq.export.midi_notes import Message, gradual, key_presses, playable
+from syntoniq.export.midi_notes import Message, drum_hits, gradual, key_presses, playable
 from syntoniq.export.midi_tempo import MidiTime
 from syntoniq.midi import encode, spec
 from syntoniq.midi.spec import MEMBER_CHANNELS, PART_CHANNELS, MidiTuning
@@ -41,10 +41,14 @@ def to_midi(score: Score, tuning: MidiTuning = "mpe") -> tuple[bytes, list[Diagn
         tempo = min(score.tempos, key=lambda t: min(t.bpm, t.ramp[1] if t.ramp else t.bpm))
         place = Place.at(score.source, tempo.span)
         warnings.append(Diagnostic("warning", "midi-tempo", message, place))
-    voices = [key_presses(voice, time, tuning) for voice in _voices(notes)]
+    drums = score.drums
+    pitched = (note for note in notes if note.part not in drums)
+    voices = [key_presses(voice, time, tuning) for voice in _voices(pitched)]
     channels = (note_channels if tuning == "mpe" else part_channels)(voices, time)
     if channels and channels[-1].port:
         warnings.append(_ports_warning(score, channels, tuning))
+    if hits := list(drum_hits((note for note in notes if note.part in drums), time)):
+        channels.append(FileChannel(0, spec.DRUMS, hits))
     tracks = [list(_conductor(score, time))]
     played = _played(score, channels, time, tuning)
     zoned: set[int] = set()
@@ -134,10 +138,10 @@ def _conductor(score: Score, time: MidiTime) -> Iterator[Message]:
 def _channel_setup(
     channel: int, instrument: MidiInstrument | None, tuning: MidiTuning
 ) -> Iterator[bytes]:
-    if tuning == "mpe":
-        yield from encode.parameter(channel, spec.BEND_RANGE, spec.MPE_BEND_RANGE, deselect=True)
-    else:
-        yield from encode.parameter(channel, spec.TUNING_PROGRAM, 0, deselect=True)
+    if channel != spec.DRUMS:
+        mpe = tuning == "mpe"
+        setting = (spec.BEND_RANGE, spec.MPE_BEND_RANGE) if mpe else (spec.TUNING_PROGRAM, 0)
+        yield from encode.parameter(channel, *setting, deselect=True)
     if instrument:
         yield from encode.program_change(channel, instrument)
 

@@ -34,16 +34,17 @@ class KeyPress(NamedTuple):
     start: int
     end: int
     pitches: list[Point]
+    """The pitches that the key is tuned to. A drum has none."""
 
     def messages(self, channel: int, tuning: MidiTuning) -> list[Message]:
         note, key, start, end, pitches = self
         mpe = tuning == "mpe"
-        first, *bends = (
+        tunings = [
             (max(tick, start), bend(channel, to - key) if mpe else tuning_change(key, to))
             for tick, to in pitches
-        )
+        ]
         on, off = note_on(channel, key, note.velocity), note_off(channel, key, 64)
-        return [first, (start, on), *bends, (end, off)]
+        return [*tunings[:1], (start, on), *tunings[1:], (end, off)]
 
 
 def playable(score: Score, tuning: MidiTuning) -> tuple[list[Note], list[Diagnostic]]:
@@ -77,6 +78,12 @@ def key_presses(notes: Iterable[Note], time: MidiTime, tuning: MidiTuning) -> li
             free = max(end, start + 1)
             presses.append(KeyPress(note, key, start, free, points))
     return presses
+
+
+def drum_hits(notes: Iterable[Note], time: MidiTime) -> Iterator[KeyPress]:
+    for note in notes:
+        start, key = time.tick(note.start), round(_semitones(note.segments[0].pitch))
+        yield KeyPress(note, min(max(key, 0), 127), start, max(time.tick(note.end), start + 1), [])
 
 
 def gradual(

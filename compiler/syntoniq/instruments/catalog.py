@@ -34,7 +34,8 @@ SYNTHESIZED = {
     for name, nearest in _NEAREST_PROGRAMS.items()
 }
 PURE = SYNTHESIZED["pure"]
-NAMES = (*SYNTHESIZED, *general_midi.NAMES)
+KIT = Timbre("kit", "Kit", 1)
+NAMES = (*SYNTHESIZED, KIT.name, *general_midi.NAMES)
 
 
 def code_of(synthesized: str) -> str:
@@ -54,7 +55,11 @@ def timbre_named(name: str) -> Timbre:
         return sampled(program)
     if folded(name) in SYNTHESIZED:
         return SYNTHESIZED[folded(name)]
+    if folded(name) == KIT.name:
+        return KIT
     hint = _suggestions(name, NAMES) or "'syntoniqd instruments' lists them"
+    if folded(name).startswith("drum"):
+        hint = f"did you mean '{KIT.name}'?"
     raise LiteralError(f"there is no instrument '{shortened(name)}'", hint, "unknown-instrument")
 
 

@@ -24,11 +24,11 @@ class Chord(NamedTuple):
 
 
 def chords_of(score: Score) -> Iterator[Chord]:
-    """The score's chords in order, as they sound. A note is left out of them while it glides."""
-    written = score.as_written or score
+    """The score's chords in order, as they sound. Drums are in none, nor is a gliding note."""
+    written, drums = score.as_written or score, score.drums
     starting: dict[int, list[tuple[Segment, Note]]] = defaultdict(list)
     for plain, tuned in zip(written.notes, score.notes, strict=True):
-        for segment in _steady(plain):
+        for segment in () if plain.part in drums else _steady(plain):
             starting[segment.start].append((segment, tuned))
             starting.setdefault(segment.end, [])
     tunings, finer = ScoreTunings.of(score), score.ticks_per_beat // written.ticks_per_beat

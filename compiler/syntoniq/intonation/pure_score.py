@@ -108,10 +108,10 @@ def _tones(
 ) -> list[list[_Tone]]:
     """Splits each of the score's notes into `_Tone`s, one for each stretch at one written pitch.
 
-    Each tone that does not glide is also added to `starting`, under its first tick.
+    Each tone that is no glide or drum is also added to `starting`, under its first tick.
     """
     waiting, in_force = sorted(settings, key=itemgetter(0))[::-1], dict[str | None, Purity | None]()
-    found, names = [], classes.names
+    found, names, drums = [], classes.names, score.drums
     for start, _, part, _, _, segments, _ in score.notes:
         while waiting and waiting[-1].start <= start:
             _, whose, in_force[whose] = waiting.pop()
@@ -127,7 +127,7 @@ def _tones(
             first, _, pitch, glide_to, _, _ = run[0]
             name = names.get((id(pitch), id(purity)))
             own.append(tone := _Tone(run, classes.add(pitch, purity) if name is None else name))
-            if glide_to is None:
+            if glide_to is None and part not in drums:
                 starting[first].append(tone)
         found.append(own)
     return found

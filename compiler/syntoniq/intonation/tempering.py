@@ -39,8 +39,9 @@ def tempered(score: Score, name: str | None) -> Score:
 
 
 def grid_for(score: Score, name: str) -> Grid:
-    """The scale of that name, on the base that is in force at the score's first note."""
-    first = score.notes[0] if score.notes else None
+    """The scale of that name, on the base that is in force at the score's first pitched note."""
+    drums = score.drums
+    first = next((note for note in score.notes if note.part not in drums), None)
     beat, part = (first.start / score.ticks_per_beat, first.part) if first else (0, None)
     return Grid(scale_named(name, score), ScoreTunings.of(score).tuning_at(beat, part).base)
 

@@ -40,9 +40,12 @@ def bend(channel: int, semitones: float, bend_range: int = spec.MPE_BEND_RANGE) 
 
 
 def program_change(channel: int, instrument: MidiInstrument) -> list[bytes]:
+    program = bytes((0xC0 | channel, instrument.program - 1))
+    if channel == spec.DRUMS and instrument.bank is None:
+        return [program]  # bank 0 would make it a pitched channel on some synthesizers
     coarse, fine = divmod((instrument.bank or 1) - 1, 128)
     bank = control(channel, spec.BANK, coarse), control(channel, spec.BANK_FINE, fine)
-    return [*bank, bytes((0xC0 | channel, instrument.program - 1))]
+    return [*bank, program]
 
 
 def parameter(channel: int, number: int, value: int, *, deselect: bool = False) -> list[bytes]:

@@ -41,7 +41,7 @@ def transposed(score: Score, interval: Pitch) -> Score:
 
 
 def with_pitches(score: Score, change: Callable[[Pitch], Pitch]) -> Score:
-    """The same score with each pitch of its notes changed."""
+    """The same score with each pitch of its notes changed. Drums stay as they are."""
     changed: dict[int, Pitch] = {}  # by id, since two names of one pitch are to stay two objects
 
     def moved(pitch: Pitch) -> Pitch:
@@ -50,7 +50,11 @@ def with_pitches(score: Score, change: Callable[[Pitch], Pitch]) -> Score:
     def segment(s: Segment) -> Segment:
         return s._replace(pitch=moved(s.pitch), glide_to=s.glide_to and moved(s.glide_to))
 
-    notes = (note._replace(segments=tuple(map(segment, note.segments))) for note in score.notes)
+    drums = score.drums
+    notes = (
+        note if note.part in drums else note._replace(segments=tuple(map(segment, note.segments)))
+        for note in score.notes
+    )
     return replace(score, notes=tuple(notes))
 
 

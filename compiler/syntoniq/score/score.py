@@ -30,6 +30,7 @@ DEFAULT_BPM = Fraction(72)
 DEFAULT_VELOCITY = 72
 
 _NOWHERE = Span(0, 0)
+_KIT_BANK = 129
 _SUSTAINED_PROGRAMS = {
     *range(17, 25),
     *range(41, 46),
@@ -183,6 +184,10 @@ class Timbre(NamedTuple):
         """Whether a held note dies away. That is assumed of any preset in a score's own bank."""
         return bool(self.soundfont) or self.program not in _SUSTAINED_PROGRAMS
 
+    @property
+    def is_kit(self) -> bool:
+        return self.bank == _KIT_BANK or self.name == "kit"
+
 
 class Sound(NamedTuple):
     """A part's sound: its instrument, pan and level. Every output is given all of it."""
@@ -193,6 +198,11 @@ class Sound(NamedTuple):
     gain: float = 1
     midi_instrument: MidiInstrument | None = None
     """The part's program for MIDI output, which `Score.sound` fills in."""
+
+    @property
+    def is_kit(self) -> bool:
+        """Whether the part plays drums, whose pitches only say which drum is hit."""
+        return self.timbre is not None and self.timbre.is_kit
 
 
 class Reverb(NamedTuple):
@@ -264,6 +274,11 @@ class Score:
         return tuple(dict.fromkeys(note.part for note in self.notes))
 
     @property
+    def drums(self) -> frozenset[str]:
+        """The parts that a kit plays. They are in no chord, and nothing retunes them."""
+        return frozenset(part for part in self.written_parts if self.sound(part).is_kit)
+
+    @property
     def template_path(self) -> Path | None:
         return self.source.path.parent / self.csound_template if self.csound_template else None
 
@@ -284,6 +299,8 @@ class Score:
         sound = self.sounds.get(part) or self.sounds.get(None) or Sound()
         chosen = self.midi_instruments.get(part) or self.midi_instruments.get(None)
         nearest = sound.timbre and MidiInstrument(sound.timbre.program, sound.timbre.bank)
+        if nearest and sound.is_kit:  # over MIDI, the channel makes it one, and not the bank
+            chosen, nearest = self.midi_instruments.get(part), MidiInstrument(nearest.program)
         return sound._replace(midi_instrument=chosen or nearest)
 
     def fields_of(self, part: str) -> Fields:

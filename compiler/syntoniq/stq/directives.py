@@ -297,7 +297,7 @@ class Instrument(Directive):
     """
 
     extension = True
-    name: Annotated[TimbreName | None, "A synthesized or General MIDI instrument."] = None
+    name: Annotated[TimbreName | None, "A synthesized or General MIDI instrument, or kit."] = None
     part: _Players = ()
     pan: Annotated[Pan | None, "From -100 on the left to 100 on the right."] = None
     level: Annotated[Level | None, "The percentage of the usual loudness."] = None

@@ -1,10 +1,11 @@
 """The directives that say what plays each part."""
 
 import os
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from syntoniq.instruments.catalog import find_preset, sampled, timbre_named
+from syntoniq.instruments.catalog import KIT, find_preset, sampled, timbre_named
 from syntoniq.instruments.score_template import named_beside_template
 from syntoniq.instruments.soundfont import BankError, read_bank
 from syntoniq.score.score import (
@@ -17,8 +18,10 @@ from syntoniq.score.score import (
     Timbre,
 )
 from syntoniq.stq import directives
+from syntoniq.stq.binding import Failed
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.reporter import Reporter
+from syntoniq.stq.tunings import Takes
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
 
@@ -138,12 +141,38 @@ class Instruments:
         self._places.setdefault(what, span)
 
 
+def what_parts_take(steps: Iterable[object], reporter: Reporter) -> dict[str | None, Takes]:
+    """Whether each part's instrument takes pitches or drums, with the default under None.
+
+    Note lines need that before the directive is reached. An instrument with an error takes both,
+    so that its notes are no further errors.
+    """
+    found: dict[str | None, Takes] = {}
+    for step in steps:
+        if isinstance(step, Failed) and step.meant is directives.Instrument:
+            found |= dict.fromkeys(step.values.get("part") or [None], Takes.BOTH)
+        elif isinstance(step, directives.Instrument) and _naming(step):
+            try:
+                timbre = _timbre(step, reporter)
+                kit = Takes.DRUMS if timbre == KIT else Takes.BOTH
+                takes = kit if timbre.is_kit else Takes.PITCHES
+            except (LiteralError, BankError):
+                takes = Takes.BOTH
+            found |= dict.fromkeys(step.part or [None], takes)
+    return found
+
+
+def _naming(directive: directives.Instrument) -> list[str]:
+    """The parameters by which a directive names an instrument."""
+    return [p for p in ("soundfont", "name", "program", "bank") if vars(directive)[p] is not None]
+
+
 def _chosen_timbre(directive: directives.Instrument, reporter: Reporter) -> Timbre | None:
     """The built-in instrument that a directive chooses, or None if it names no valid one.
 
     The result's span is in the expanded text.
     """
-    given = [p for p in ("soundfont", "name", "program", "bank") if vars(directive)[p] is not None]
+    given = _naming(directive)
     span = directive.span(given[0] if given else "part")
     try:
         if given:
@@ -165,7 +194,8 @@ def _timbre(directive: directives.Instrument, reporter: Reporter) -> Timbre:
         path = reporter.report.source.path.parent / reporter.name_from(
             directive.span("soundfont"), directive.soundfont
         )
-        reporter.report.dependencies.append(path)
+        if path not in reporter.report.dependencies:
+            reporter.report.dependencies.append(path)
         bank = read_bank(path)
         preset = find_preset(bank, name, program, number)
         bank.zones(preset)  # for its errors

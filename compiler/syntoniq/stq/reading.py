@@ -9,7 +9,7 @@ from syntoniq.stq.binding import Failed, bind
 from syntoniq.stq.blocks import ScoreBlocks
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.expansion import INCLUDED_HERE
-from syntoniq.stq.instruments import Choice, Instruments
+from syntoniq.stq.instruments import Choice, Instruments, what_parts_take
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
 from syntoniq.stq.parser import parse
@@ -60,7 +60,8 @@ class Reading:
         ticks = Ticks(lines, (s for s in self.steps if isinstance(s, Directive)), reporter)
         self.timeline = Timeline(ticks, reporter)
         self.scales = Scales(reporter)
-        self.tunings = Tunings(self.scales, self.timeline, reporter)
+        takes = what_parts_take(self.steps, reporter)
+        self.tunings = Tunings(self.scales, self.timeline, reporter, takes)
         self.mappings = Mappings(self.scales, self.tunings, reporter)
         self.instruments = Instruments(reporter)
         self.blocks = ScoreBlocks(self.timeline, self.tunings, reporter)

@@ -1,11 +1,13 @@
 """The tuning of each part as a score goes along, and the directives that change it."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
+from syntoniq.instruments.drums import DRUM_PITCHES
 from syntoniq.stq import directives
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.reporter import Reporter
-from syntoniq.stq.scales import Gamut, Scales, refuse_note
+from syntoniq.stq.scales import Gamut, Scales, UnknownNoteError, refuse_note
 from syntoniq.stq.timeline import Timeline
 from syntoniq.text.diagnostics import LiteralError, shortened
 from syntoniq.text.source import Span
@@ -14,11 +16,20 @@ from syntoniq.tuning.pitch import MIDDLE_C, UNISON, Pitch
 from syntoniq.tuning.pitch_size import checked_bits
 from syntoniq.tuning.scale import Tuning
 
+_CHOOSE_KIT = 'make it one with instrument(name="kit" part=...)'
 _ALL_PITCH_BITS = 2**31
 """The limit on the total size, in bits, of a score's exact pitches.
 
 Repeated transposition by a comma makes ratios that grow without end.
 """
+
+
+class Takes(Enum):
+    """What the notes of a part can be, which depends on its instrument."""
+
+    PITCHES = auto()
+    DRUMS = auto()
+    BOTH = auto()
 
 
 @dataclass(eq=False, slots=True)
@@ -30,10 +41,22 @@ class Tuned:
     doubtful: bool = False
     """Whether the scale may be the wrong one, because a `use_scale` failed to replace it."""
     pitches: dict[str, Pitch] = field(default_factory=dict)
+    takes: Takes = Takes.PITCHES
+
+    @property
+    def drums(self) -> dict[str, Pitch]:
+        """The drums that can be named. In a sampled kit, a scale's own names come first."""
+        own = self.gamut.notes if self.takes is Takes.BOTH and not self.gamut.generator else ()
+        named = {} if self.takes is Takes.PITCHES else DRUM_PITCHES
+        return {name: pitch for name, pitch in named.items() if name not in own}
 
 
 class Tunings:
-    def __init__(self, scales: Scales, timeline: Timeline, reporter: Reporter) -> None:
+    def __init__(
+        self, scales: Scales, timeline: Timeline, reporter: Reporter, takes: dict[str | None, Takes]
+    ) -> None:
+        self._takes = {None: Takes.PITCHES, **takes}
+        self._kits: dict[tuple[Tuned, Takes], Tuned] = {}
         self._scales = scales
         self._timeline = timeline
         self._reporter = reporter
@@ -51,26 +74,67 @@ class Tunings:
         self._start_afresh(Span(0, 0))
 
     def of(self, part: str | None) -> Tuned:
+        """The tuning in which a part's note lines are now read."""
+        return self.for_part(self._in_force(part), part)
+
+    def is_kit(self, part: str) -> bool:
+        return self._takes.get(part, self._takes[None]) is not Takes.PITCHES
+
+    def for_part(self, tuned: Tuned, part: str | None) -> Tuned:
+        """A tuning as a part's note lines read it, which for a kit has the drums."""
+        if part is None or not self.is_kit(part):
+            return tuned
+        takes = self._takes.get(part, self._takes[None])
+        if (tuned, takes) not in self._kits:
+            kit = self._kits[tuned, takes] = Tuned(
+                tuned.gamut, tuned.base, tuned.doubtful, takes=takes
+            )
+            kit.pitches |= kit.drums
+        return self._kits[tuned, takes]
+
+    def _in_force(self, part: str | None) -> Tuned:
         return self._current.get(part) or self._current[None]
 
     def at(self, offset: int, part: str | None) -> Tuned:
         """The tuning that a part had at a place in the text."""
         then = {whose: tuned for start, whose, tuned in self._history if start < offset}
-        return then.get(part) or then.get(None) or self.of(part)
+        return then.get(part) or then.get(None) or self._in_force(part)
 
     def pitch(self, tuned: Tuned, note: str, span: Span) -> Pitch | None:
         """A note's pitch in Hz, or None once the reason is reported."""
         if note not in tuned.pitches:
+            if tuned.takes is Takes.DRUMS:
+                self._refuse_drum(tuned, note, span)
+                return None
             try:
                 tuned.pitches[note] = self._count_bits(
                     tuned.base * tuned.gamut.interval(note), span
                 )
             except LiteralError as error:
-                refuse_note(tuned.gamut, note, span, error, self._reporter)
+                is_unknown = isinstance(error, UnknownNoteError) and not tuned.gamut.broken
+                if is_unknown and (
+                    note in DRUM_PITCHES or self._reporter.suggest(note, tuned.drums)
+                ):
+                    self._refuse_drum(tuned, note, span)
+                else:
+                    refuse_note(tuned.gamut, note, span, error, self._reporter)
                 return None
+            if note in DRUM_PITCHES and tuned.gamut.generator:
+                message = f"this part is no kit, so '{note}' is read as a generated note name"
+                self._reporter.warning("value", span, message, hint=_CHOOSE_KIT)
             if note.endswith(("'0", ",0")):
                 self._reporter.warning("value", span, "a cycle mark of 0 does nothing")
         return tuned.pitches[note]
+
+    def _refuse_drum(self, tuned: Tuned, note: str, span: Span) -> None:
+        """Reports a drum in a part that is no kit, or a name that a kit does not have."""
+        if tuned.takes is Takes.PITCHES:
+            message, hint = f"'{note}' is a drum, and this part is no kit", _CHOOSE_KIT
+        else:
+            message = f"the kit has no drum '{shortened(note)}'"
+            listed = f"its drums are {' '.join(DRUM_PITCHES)}"
+            hint = self._reporter.suggest(note.lower(), DRUM_PITCHES) or listed
+        self._reporter.error("unknown-note", span, message, hint=hint)
 
     def use_scale(self, directive: directives.UseScale) -> None:
         gamut = self._scales.find(directive.scale, directive.span("scale"))
@@ -79,11 +143,11 @@ class Tunings:
             return
         for part in directive.part or (None,):
             self._check_a_stays(part, gamut, directive.call.span)
-            self._set(part, gamut, gamut.base or self.of(part).base, directive.call.span)
+            self._set(part, gamut, gamut.base or self._in_force(part).base, directive.call.span)
 
     def _check_a_stays(self, part: str | None, gamut: Gamut, span: Span) -> None:
         """Warns if `use_scale` moves the note A off a `concert_pitch` set at the same tick."""
-        tuned, a = self.of(part), gamut.concert_a()
+        tuned, a = self._in_force(part), gamut.concert_a()
         just_pitched = self._pitched.get(part) == (self._timeline.now, tuned)
         if just_pitched and a and a != tuned.gamut.concert_a():
             hertz = float((gamut.base or tuned.base) * a)
@@ -92,20 +156,22 @@ class Tunings:
 
     def mark_scale_unknown(self, parts: tuple[str, ...], span: Span) -> None:
         for part in parts or (None,):
-            self._set(part, self.of(part).gamut, self.of(part).base, span, doubtful=True)
+            self._set(
+                part, self._in_force(part).gamut, self._in_force(part).base, span, doubtful=True
+            )
 
     def set_base_pitch(self, directive: directives.SetBasePitch) -> None:
         for part in dict.fromkeys(directive.part) or (None,):
-            base = directive.absolute or self.of(part).base * (directive.relative or UNISON)
+            base = directive.absolute or self._in_force(part).base * (directive.relative or UNISON)
             self._rebase(part, base, directive)
 
     def concert_pitch(self, directive: directives.ConcertPitch) -> None:
         self.concert_a = self.concert_a or directive.a
         for part in dict.fromkeys(directive.part) or (None,):
-            tuned = self.of(part)
+            tuned = self._in_force(part)
             if a := tuned.gamut.concert_a():
                 self._rebase(part, directive.a / a, directive)
-                self._pitched[part] = (self._timeline.now, self.of(part))
+                self._pitched[part] = (self._timeline.now, self._in_force(part))
             elif not (tuned.doubtful or tuned.gamut.broken):
                 message = f"the scale '{shortened(tuned.gamut.name)}' has no note 'a'"
                 message += " of the staff: its 'a' is the root" * bool(tuned.gamut.generator)
@@ -117,7 +183,9 @@ class Tunings:
 
     def transpose(self, directive: directives.Transpose) -> None:
         for part in dict.fromkeys(directive.part) or (None,):
-            target = self.pitch(self.of(part), directive.pitch_from, directive.span("pitch_from"))
+            target = self.pitch(
+                self._in_force(part), directive.pitch_from, directive.span("pitch_from")
+            )
             self._anchor(part, directive, "written", target)
 
     def restore_pitch(self, directive: directives.RestorePitch) -> None:
@@ -160,7 +228,7 @@ class Tunings:
     ) -> list[tuple[Pitch | None, Span]]:
         places = directive.spans("part") if len(directive.part) > 1 else [span]
         parts = zip(directive.part or (None,), places, strict=True)
-        return [(self.pitch(self.of(part), note, span), place) for part, place in parts]
+        return [(self.pitch(self._in_force(part), note, span), place) for part, place in parts]
 
     def _compare(
         self, found: list[tuple[Pitch | None, Span]], directive: Directive, message: str
@@ -183,7 +251,7 @@ class Tunings:
         self, part: str | None, directive: Directive, parameter: str, target: Pitch | None
     ) -> None:
         """Moves a part's base so that the note in `parameter` has the pitch `target`."""
-        gamut, note = self.of(part).gamut, getattr(directive, parameter)
+        gamut, note = self._in_force(part).gamut, getattr(directive, parameter)
         try:
             interval = gamut.interval(note)
         except LiteralError as error:
@@ -193,7 +261,7 @@ class Tunings:
             self._rebase(part, target / interval, directive)
 
     def _rebase(self, part: str | None, base: Pitch, directive: Directive) -> None:
-        tuned, span = self.of(part), directive.call.span
+        tuned, span = self._in_force(part), directive.call.span
         try:
             self._set(
                 part, tuned.gamut, self._count_bits(base, span), span, doubtful=tuned.doubtful

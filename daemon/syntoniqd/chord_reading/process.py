@@ -32,7 +32,8 @@ def main(line: socket.socket) -> None:
 
 def _read(sheet: CueSheet, names: list[str], tunings: ScoreTunings) -> Intonation:
     cues = zip(*map(sheet.cues.column, ("lane", "spelling", "value")), strict=True)
-    hertz = {int(n): hz for lane, n, hz in cues if sheet.lanes[int(lane)].number is not None}
+    pitched = sheet.pitched_lanes
+    hertz = {int(n): hz for lane, n, hz in cues if lane in pitched}
     notes = {n: Sounding(names[n], Pitch(Fraction(hz))) for n, hz in hertz.items()}
 
     sour = []
@@ -51,10 +52,11 @@ def _chords(sheet: CueSheet, *, has_moves: bool) -> Iterator[tuple[float, float,
     The chords are read from the cue sheet because a Version does not keep its Score.
     """
     starting: dict[float, list[tuple[float, int, int, bool]]] = defaultdict(list)
+    pitched = sheet.pitched_lanes
     columns = map(sheet.cues.column, ("beat", "end_beat", "spelling", "lane", "target"))
     for start, end, spelling, lane, target in zip(*columns, strict=True):
         is_move = has_moves and end - start <= _LONGEST_MOVE_BEATS
-        if sheet.lanes[int(lane)].number is not None and (is_move or not target):
+        if lane in pitched and (is_move or not target):
             starting[start].append((end, int(spelling), int(lane), bool(target)))
             starting.setdefault(end, [])
     sounding: list[tuple[float, int, int, bool]] = []

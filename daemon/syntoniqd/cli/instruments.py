@@ -19,6 +19,7 @@ _PHRASE: list[tuple[list[float], float]] = [
     ([1 / 2, 1, 5 / 4, 3 / 2], 1.5),
 ]
 """The phrase that shows off an instrument: chords as ratios, each with its seconds."""
+_BEAT = "kick hat snare hat kick rim clap open hat high low kick crash"
 
 
 @click.command("instruments")
@@ -56,7 +57,7 @@ def _list() -> None:
     from syntoniq.instruments.built_in import general_midi_bank
 
     echo("Synthesized, for exact tuning:")
-    for name in catalog.SYNTHESIZED:
+    for name in (*catalog.SYNTHESIZED, catalog.KIT.name):
         echo(f"  {name:<9}{catalog.description(name)}")
     bank = general_midi_bank(settings_near(Path()).soundfont)
     echo("")
@@ -70,17 +71,19 @@ def _list() -> None:
 async def _play_phrase(name: str) -> None:
     import asyncio
 
+    from syntoniq.instruments.drums import DRUM_PITCHES
     from syntoniqd.playback.key_pipe import EVERY_NOTE, KeyEvent, send
     from syntoniqd.playback.keys_instrument import keys_instrument, known_timbre
     from syntoniqd.playback.own_keys import own_keys
 
     timbre, settings = known_timbre(name), settings_near(Path())
     played = keys_instrument(timbre, settings.soundfont)
+    beat = [([float(DRUM_PITCHES[drum]) / _ROOT_HZ], 0.25) for drum in _BEAT.split()]
     async with own_keys(
         "syntoniqd-instruments", settings, played, lambda text: echo(f"warning: {text}", err=True)
     ) as pipe:
         echo(f'instrument(name="{timbre.name}")')
-        for ratios, seconds in _PHRASE:
+        for ratios, seconds in beat if timbre.is_kit else _PHRASE:
             for note, ratio in enumerate(ratios, 1):
                 send(pipe, KeyEvent(note, _ROOT_HZ * ratio, _VELOCITY))
             await asyncio.sleep(seconds)

@@ -185,7 +185,9 @@ def _unplayable(score: Score | None) -> list[Diagnostic]:
 
 
 def tuning_in(reading: Reading, statement: Statement) -> Tuned:
-    return reading.tunings.at(statement.start, statement.value("part"))
+    part = statement.value("part")
+    tuned = reading.tunings.at(statement.start, part)
+    return tuned if statement.directive else reading.tunings.for_part(tuned, part)
 
 
 def scale_in(reading: Reading, statement: Statement) -> Gamut | None:

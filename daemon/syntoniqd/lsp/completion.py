@@ -11,14 +11,15 @@ from syntoniq.instruments import catalog
 from syntoniq.stq import manual, parameters
 from syntoniq.stq.directives import BY_KEYWORD, DefineScale, Mark
 from syntoniq.stq.reading import Reading
+from syntoniq.stq.tunings import Takes
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.source import Span
 from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
 from syntoniq.tuning.equal_temperament import DIVISIONS, EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
 from syntoniqd.log import ignoring
-from syntoniqd.lsp.analysis import expanded, scale_in
-from syntoniqd.lsp.hover import describe_interval
+from syntoniqd.lsp.analysis import expanded, scale_in, tuning_in
+from syntoniqd.lsp.hover import describe_drum, describe_interval
 from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.tokens import Role, Token, scan
 
@@ -114,7 +115,9 @@ def _names(kind: parameters.Kind, reading: Reading | None) -> Iterable[str]:
 def _notes(token: Token, reading: Reading, buffer: Buffer) -> Iterator[_Choice]:
     start = expanded(reading, buffer, token.statement.start)
     token.statement.start = len(reading.reporter.text) if start is None else start
-    if not (gamut := scale_in(reading, token.statement)):
+    tuned = tuning_in(reading, token.statement)
+    yield from (_Choice(name, Icon.Constant, describe_drum(name)) for name in tuned.drums)
+    if tuned.takes is Takes.DRUMS or not (gamut := scale_in(reading, token.statement)):
         return
     names = list(gamut.notes)
     if generator := gamut.generator:

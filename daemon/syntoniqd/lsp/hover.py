@@ -4,11 +4,13 @@ import re
 
 from lsprotocol import types
 
+from syntoniq.instruments.drums import DRUM_KEYS
 from syntoniq.score.score import Score
 from syntoniq.stq import manual
 from syntoniq.stq.items import split_note
 from syntoniq.stq.parameters import LABEL, PITCH, SCALE
 from syntoniq.stq.reading import Reading
+from syntoniq.stq.tunings import Takes
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.tuning.equal_temperament import EqualTemperament
 from syntoniq.tuning.generated_names import LETTERS
@@ -51,6 +53,10 @@ def hover(analysis: Analysis, position: types.Position) -> types.Hover | None:
 
 def describe_interval(interval: Pitch) -> str:
     return f"{interval} ({interval.cents:.3f} cents)"
+
+
+def describe_drum(name: str) -> str:
+    return f"a drum, key {DRUM_KEYS[name]} of General MIDI"
 
 
 def _describe_pitch(pitch: Pitch) -> str:
@@ -103,7 +109,11 @@ def _about_steps(temperament: EqualTemperament | LetterScale) -> str:
 
 
 def _about_note(token: Token, reading: Reading) -> str | None:
-    statement = token.statement
+    statement, tuned = token.statement, tuning_in(reading, token.statement)
+    if token.text in tuned.drums:
+        return f"{token.text}: {describe_drum(token.text)}"
+    if tuned.takes is Takes.DRUMS:
+        return None
     if not (gamut := scale_in(reading, statement)):
         return None
     interval = bounded(gamut.interval(token.text))
@@ -112,7 +122,6 @@ def _about_note(token: Token, reading: Reading) -> str | None:
         in_scale += _about_letters(split_note(token.text)[0])
     if statement.directive and statement.directive.table:
         return f"{token.text} = {in_scale}"
-    tuned = tuning_in(reading, statement)
     if tuned.doubtful:
         return None
     pitch = _describe_pitch(bounded(tuned.base * interval))

@@ -88,6 +88,8 @@ class TunedOutput(ABC):
         self._sound: Sound | None = None
         self._volume = 0
         self._listeners: set[str] = set()
+        self._drums: dict[TunedNote, int] = {}
+        """The key of each drum that is held. Drums share one channel, which is never tuned."""
 
     def greet(self) -> None:
         """Tell a synthesizer that has just been connected what to expect."""
@@ -107,11 +109,18 @@ class TunedOutput(ABC):
         self._sound, self._volume = sound, volume
         for channel in {c for held in self._own.values() for c in self._controlled(held.channel)}:
             self._mix(channel, sound)
+        if self._drums and sound.is_kit:
+            self._mix(spec.DRUMS, sound)
 
     def start(self, note: TunedNote) -> None:
         synth = self._synth
         if (semitones := _semitones(note)) is None:
             self._warn_once("a note outside MIDI's range, 8 Hz to 12.9 kHz, is skipped")
+            return
+        if self._sound and self._sound.is_kit:
+            self._drums[note] = key = round(semitones)
+            self._set_up_channel(spec.DRUMS)
+            self._send(encode.note_on(spec.DRUMS, key, note.velocity))
             return
         # CoreMIDI does not say when a synthesizer connects, so one may have come during a rest.
         if not synth.playing and synth.clock() > synth.last_used + _REST_SECONDS:
@@ -145,9 +154,11 @@ class TunedOutput(ABC):
             self._send(encode.note_off(held.channel, held.key))
             self._synth.last_used = self._synth.clock()
             self._free(held)
+        elif note in self._drums:
+            self._send(encode.note_off(spec.DRUMS, self._drums.pop(note)))
 
     def end_all(self) -> None:
-        for note in self._own:
+        for note in [*self._own, *self._drums]:
             self.end(note)
 
     def silence(self, *, tails: bool = True) -> None:

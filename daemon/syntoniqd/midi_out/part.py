@@ -86,7 +86,7 @@ class MidiPart:
             self.output.set_sound(sound, volume)
 
     def strike_again(self, time: float) -> None:
-        for note in self._notes.values():
+        for note in () if self.sound.is_kit else self._notes.values():
             note.hz = note.pitch.at(time)
             self._start(note, time)
 

@@ -30,7 +30,7 @@ class KeysChoice:
         live_settings: LiveSettings,
         on_choice: Callable[[KeysInstrument], None],
     ) -> None:
-        self.name = PURE.name
+        self.name, self.is_kit = PURE.name, False
         self._bus, self._live_settings, self._on_choice = bus, live_settings, on_choice
         self._named: Timbre | None = None
         self._template: Orchestra | None = None
@@ -60,7 +60,7 @@ class KeysChoice:
         self.choose()
 
     def choose(self) -> None:
-        problem = None
+        problem, self.is_kit = None, False
         try:
             self.name, played = self._chosen()
         except ControlError as error:
@@ -97,4 +97,6 @@ class KeysChoice:
         if not timbre and part and version and version.orchestra.is_built_in:
             timbre, reverb = version.timbres.get(part), version.piece.sheet.reverb
         timbre = timbre or PURE
-        return timbre.name, keys_instrument(timbre, settings.soundfont)._replace(reverb=reverb)
+        played = keys_instrument(timbre, settings.soundfont)._replace(reverb=reverb)
+        self.is_kit = timbre.is_kit
+        return timbre.name, played

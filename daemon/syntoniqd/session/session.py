@@ -268,7 +268,8 @@ class Session:
     def _changed(self, _: None) -> None:
         engine, at = self.engine, self.engine.position
         self.keyboards.set_playhead(at.beat, list(at.sounding), at.state == "playing")
-        self.keyboards.set_transposition(engine.rehearsal.mix.transposition)
+        moved = 1 if self.keys_choice.is_kit else engine.rehearsal.mix.transposition
+        self.keyboards.set_transposition(moved)
         self.keyboards.sound.set_volume(engine.controls.volume / 100)
         if keys := self.keyboards.sound.playback:
             opened = self.output.opened

@@ -1,4 +1,4 @@
-"""The notes at one place in a piece."""
+"""The pitched notes at one place in a piece. A drum is only ever struck at its own time."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _ALONE_SECONDS, _TOGETHER_SECONDS, _BREATH_SECONDS = 0.9, 2.5, 0.1
 def in_flight(piece: Piece, position: float) -> Chord:
     """The notes that began before a position and end after it."""
     found = {}
-    for lane, voice in _voices(piece):
+    for lane, voice in piece.sheet.pitched_lanes.items():
         cue = piece.sheet.cues.last_before(lane, position)
         if cue and cue.note_end > position:
             found[voice] = cue
@@ -70,14 +70,9 @@ def one_by_one(notes: Chord, time: float) -> Iterator[tuple[float, Chord]]:
 
 
 def _coming(piece: Piece, position: float) -> Chord:
-    found = ((v, piece.sheet.cues.first_from(lane, position)) for lane, v in _voices(piece))
+    lanes = piece.sheet.pitched_lanes.items()
+    found = ((voice, piece.sheet.cues.first_from(lane, position)) for lane, voice in lanes)
     return {voice: cue for voice, cue in found if cue}
-
-
-def _voices(piece: Piece) -> Iterator[tuple[int, Voice]]:
-    for lane, (part, number, _) in enumerate(piece.sheet.lanes):
-        if number is not None:
-            yield lane, (part, number)
 
 
 def _arrived(cue: Cue) -> Cue:
@@ -90,11 +85,12 @@ def _arrived(cue: Cue) -> Cue:
 def _changes(piece: Piece) -> set[float]:
     """The beats at which a note starts as written, ends, or is slurred to another."""
     sheet, names, found = piece.sheet, dict[float, str](), set()
+    pitched = sheet.pitched_lanes
     columns = ("lane", "beat", "note_end_beat", "strikes", "spelling", "strummed_by")
     for lane, beat, end, strikes, spelling, delay in zip(
         *map(sheet.cues.column, columns), strict=True
     ):
-        if sheet.lanes[int(lane)].number is not None:
+        if int(lane) in pitched:
             name = sheet.spellings[int(spelling)].name
             if strikes or name != names[lane]:
                 found |= {round(beat - delay, 9) if strikes and delay else beat, end}

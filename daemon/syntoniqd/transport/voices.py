@@ -30,7 +30,9 @@ class Voices:
         self.mix = Mix()
 
     def frequencies(self, position: float) -> list[float]:
-        return [cue.value_at(position) for cue in self._sounding.values()]
+        """The written frequencies that sound at a position, which drums have none of."""
+        pitched = (c for v, c in self._sounding.items() if not self._parts[v[0]].sound.is_kit)
+        return [cue.value_at(position) for cue in pitched]
 
     def play(self, piece: Piece, start: float, end: float, clock: Clock) -> None:
         """Emit the events from `start` up to, but not at, `end`."""
@@ -41,7 +43,7 @@ class Voices:
             if number is None:
                 self._set_level(time, part, _slide(cue, cue.start, clock))
                 continue
-            voice, slide = (part, number), self._pitch(cue, cue.start, clock)
+            voice, slide = (part, number), self._pitch(piece, cue, cue.start, clock)
             if cue.strikes:
                 if before := self._sounding.get(voice):
                     self._release(voice, clock(min(before.note_end, cue.start)))
@@ -85,7 +87,7 @@ class Voices:
             self._release(voice, time)
         self._set_levels(piece, position, clock)
         for voice, cue in in_flight(piece, position).items():
-            note = time, voice, self._pitch(cue, position, clock), cue.attributes
+            note = time, voice, self._pitch(piece, cue, position, clock), cue.attributes
             if not self.mix.lets_through(voice[0], piece.sheet.parts):
                 if voice in self._sounding:
                     self._release(voice, time)
@@ -98,7 +100,7 @@ class Voices:
         """Send the glides and hairpins in progress again, timed by the new `clock`."""
         self._set_levels(piece, position, clock)
         for voice, cue in self._sounding.items():
-            self._emit(Retune(clock(position), voice, self._pitch(cue, position, clock)))
+            self._emit(Retune(clock(position), voice, self._pitch(piece, cue, position, clock)))
 
     def remix(self, mix: Mix, piece: Piece, position: float, clock: Clock) -> None:
         time, parts, before, self.mix = clock(position), piece.sheet.parts, self.mix, mix
@@ -106,7 +108,7 @@ class Voices:
             self._release(voice, time)
         self._set_levels(piece, position, clock)
         for voice, cue in in_flight(piece, position).items():
-            note = time, voice, self._pitch(cue, position, clock), cue.attributes
+            note = time, voice, self._pitch(piece, cue, position, clock), cue.attributes
             if mix.lets_through(voice[0], parts) and not before.lets_through(voice[0], parts):
                 self._sounding[voice] = cue
                 self._emit(Strike(*note, clock(cue.note_end) - time))
@@ -156,8 +158,9 @@ class Voices:
         self._sounding[voice] = cue
         self._stand_ins |= {voice} if stands_in else set()
 
-    def _pitch(self, cue: Cue, position: float, clock: Clock) -> Slide:
-        return _slide(cue, position, clock).times(self.mix.transposition)
+    def _pitch(self, piece: Piece, cue: Cue, position: float, clock: Clock) -> Slide:
+        is_drum = piece.sheet.parts[piece.sheet.lanes[cue.lane].part].sound.is_kit
+        return _slide(cue, position, clock).times(1 if is_drum else self.mix.transposition)
 
     def _set_level(self, time: float, part: str, written: Slide) -> None:
         gain = self.mix.gain(part, self._parts)

@@ -30,6 +30,7 @@ def roll_of(version: Version) -> bytes:
         "path": piece.path,
         "beats": float(piece.beats),
         "parts": list(parts),
+        "kits": [parts[name] for name, part in piece.sheet.parts.items() if part.sound.is_kit],
         "lanes": [None if lane.number is None else parts[lane.part] for lane in piece.sheet.lanes],
         "marks": [(m.label, m.occurrence, m.tick / piece.ticks_per_beat) for m in piece.marks],
         "meters": [

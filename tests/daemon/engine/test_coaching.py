@@ -5,6 +5,7 @@ import pytest
 
 from syntoniqd.engine.messages import GivePitches, Goto, Halt, Hold, Play
 from syntoniqd.processes.common_messages import Panic
+from syntoniqd.transport.chords import neighbouring_chord, next_notes
 from syntoniqd.transport.mix import Mix
 from tests.support.audio import RATE, decibels, during, strength
 from tests.support.scores import score
@@ -107,3 +108,15 @@ def test_a_count_in_leads_to_the_start_of_the_beat(rehearse):
     (second, third) = rehearsal.runs()[-2:]
     assert (second.hz, third.hz) == (200, 300)
     assert [second.start / RATE, third.start / RATE] == pytest.approx([1.75, 2], abs=1e-3)
+
+
+def test_drums_are_not_held_given_as_pitches_or_lit_on_the_keys(rehearse):
+    body = 'instrument(name="kit" part=d)\n= a\n[d.0] 2:kick snare\n[p.0] 4:h400'
+    rehearsal = rehearse(body, template=None).until(0.2)
+    transport = rehearsal.performance.transport
+    assert transport.voices.frequencies(0.2) == [400]
+    assert list(next_notes(transport.piece, 0)) == [("p", 0)]
+    assert neighbouring_chord(transport.piece, 0, 1, (0, 4)) == 0
+    rehearsal.order(Hold("a"))
+    held = during(rehearsal.until(1.2).samples(), 0.9, 1.2)
+    assert strength(held, 65.4) < strength(held, 400) / 1000

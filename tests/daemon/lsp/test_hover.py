@@ -33,3 +33,12 @@ def test_any_edo_is_offered_and_explained():
     assert "^7|22 (381.818 cents)" in about("e-", "22-EDO")
     for position, name in ((in_name, "311-EDO"), (page.position(len(text)), "b%+")):
         assert name in [item.label for item in complete(page, analysis.reading, position).items]
+
+
+def test_a_kit_offers_its_drums_and_explains_them():
+    text = f'{HEADER}instrument(name="kit")\n[p.0] 1:kick'
+    page = Buffer.of("file:///a.stq", Path("a.stq"), text, "utf-16")
+    analysis, end = analyse(page), page.position(len(text))
+    assert hover(analysis, end).contents.value == "kick: a drum, key 36 of General MIDI"
+    offered = " ".join(item.label for item in complete(page, analysis.reading, end).items)
+    assert offered == "kick snare rim clap hat open low high crash"

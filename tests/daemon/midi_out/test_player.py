@@ -194,3 +194,17 @@ def test_a_message_is_sent_by_the_outputs_clock_between_its_periods(system, expe
     assert 0 <= frame - 24000 - expected < 50
     clock.seconds(frame // 256 * 256 + 256, 1001, device)
     assert clock.stalled
+
+
+@each_tuning
+def test_drums_have_channel_10_and_their_own_keys_under_a_transposition(rehearse, tuning):
+    body = 'instrument(name="kit" part=d)\n[d.0] 1:~ kick snare ~\n[p.0] 1:~ 3:h400'
+    studio = Studio(rehearse, body, ("d", "p"), template=None, tuning=tuning)
+    studio.rehearsal.adjust(mix=Mix(transposition=9 / 8))
+    drums = [note for note in studio.until(0.9).synth.notes if note.channel == 9]
+    assert [(note.key, note.start, note.end) for note in drums] == [
+        (36, 0.25, 0.5),
+        (38, 0.5, 0.75),
+    ]
+    assert [note.hz for note in drums] == pytest.approx([65.406, 73.416], abs=0.001)
+    assert studio.held() == [450]

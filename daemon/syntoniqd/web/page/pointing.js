@@ -11,6 +11,7 @@ const GAP_PX = 28;
 const label = byId("pointed");
 let latest = null;
 
+const isInChord = (score, note) => !note.isDrum && isHeard(score.parts[note.part]);
 const sizeOf = (interval) => [interval.ratio, cents(interval.cents)].filter(Boolean).join(" · ");
 
 /** `place` is in the roll's pixels, or null. */
@@ -27,7 +28,12 @@ export async function pointAt(view, place) {
     label.hidden = true;
     return;
   }
-  const heard = chord.filter((other) => isHeard(score.parts[other.part]));
+  if (note.isDrum) {
+    label.replaceChildren(html("b", {}, score.nameOf(note)), ` ${score.parts[note.part]}`);
+    showBeside(view, place);
+    return;
+  }
+  const heard = chord.filter((other) => isInChord(score, other));
   const lowest = heard.reduce((low, other) => (other.pitch < low.pitch ? other : low), note);
   const [below, own] = (await intervalsOf(score, [lowest, note], beat)).notes;
   if (latest !== place || !own) return;
@@ -46,7 +52,7 @@ export async function pointAt(view, place) {
 /** The beat at which the chord at a place begins, or null if the place is outside any chord. */
 export function chordAt(view, { x, y }) {
   const [score, beat] = [current.playing, view.beatAt(x)];
-  const heard = (score?.notesBetween(beat, beat) ?? []).filter((n) => isHeard(score.parts[n.part]));
+  const heard = (score?.notesBetween(beat, beat) ?? []).filter((n) => isInChord(score, n));
   const heights = heard.map((note) => view.y(note.pitch));
   const isWithin = y > Math.min(...heights) - REACH_PX && y < Math.max(...heights) + REACH_PX;
   if (heard.length < 2 || !isWithin) return null;

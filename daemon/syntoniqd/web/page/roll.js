@@ -48,8 +48,9 @@ function frame(now) {
   if (painted.start !== view.start) paintPage(score, heard, leader);
   showScale(score.tunings.at(clamp(beat, view.start, view.end), leader).tuning);
   const chord = score.notesBetween(beat, beat).filter((note) => heard[note.part]);
-  showSounding(isMoving() || status.holding ? chord : []);
-  showScoreChord(chord, beat);
+  const pitched = chord.filter((note) => !note.isDrum);
+  showSounding(isMoving() ? chord : status.holding ? pitched : []);
+  showScoreChord(pitched, beat);
   byId("playhead").style.transform = `translateX(${view.x(beat)}px)`;
   marks.showBeat(beat);
   showBeat(beat);
@@ -82,7 +83,7 @@ function paintPage(score, heard, leader) {
   ruling.paintMarks(pen, ruler, view, score.sections);
   paintSour(pen, view, score.sour);
   paintNotes(pen, view, notes, strengths);
-  const named = notes.filter((note) => strengths[note.part] === 1);
+  const named = notes.filter((note) => strengths[note.part] === 1 && !note.isDrum);
   // The distances are those of the key that is drawn, which a transposition leaves as written.
   const isMoved = current.status.transpose !== null;
   paintNoteNames(pen, view, named, (note) => score.labelsOf(note).slice(isMoved ? -1 : 0));

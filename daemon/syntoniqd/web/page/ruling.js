@@ -15,6 +15,9 @@ function ink(pen, name, alpha) {
 
 const rounded = (pitch) => Math.round(pitch * 1e5);
 
+const degreesInView = (view, score, tuning, most) =>
+  tuning.degrees(view.low, view.high, most).filter(({ pitch }) => pitch > score.drumsTop);
+
 /** A test of whether one of these notes is on a degree. */
 function usedBy(notes) {
   const used = new Set(notes.map((note) => rounded(note.pitch)));
@@ -32,7 +35,7 @@ export function paintDegrees(pen, view, score, part, notes) {
     const left = view.x(beat);
     const isBrief = beat > view.start && view.x(until) - left < 2 * LEAST_STRETCH_PX;
     beat = Math.max(Math.min(until, view.end), view.beatAt(left + LEAST_STRETCH_PX));
-    let degrees = tuning.degrees(view.low, view.high, isBrief ? FEW_DEGREES : MOST_DEGREES);
+    let degrees = degreesInView(view, score, tuning, isBrief ? FEW_DEGREES : MOST_DEGREES);
     if (degrees.length > view.height / LEAST_RULE_PX) {
       degrees = degrees.filter((degree) => degree.root || isUsed(degree));
     }
@@ -54,15 +57,15 @@ function writtenBy(notes, score, tuning) {
   };
 }
 
-/** As many as fit: the roots first, then those that `notes` use, then the plainest. */
+/** As many as fit: the drums and roots first, then those that `notes` use, then the plainest. */
 export function paintNames(pen, view, score, tuning, notes) {
   const [isUsed, nameOf] = [usedBy(notes), writtenBy(notes, score, tuning)];
   const rank = (degree) => (degree.root ? 0 : degree.bare.length + (isUsed(degree) ? 0 : 99));
   const taken = [];
   const right = pen.canvas.clientWidth;
   Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
-  const degrees = tuning.degrees(view.low, view.high, MOST_DEGREES);
-  for (const degree of degrees.sort((a, b) => rank(a) - rank(b))) {
+  const degrees = degreesInView(view, score, tuning, MOST_DEGREES);
+  for (const degree of [...score.drums, ...degrees.sort((a, b) => rank(a) - rank(b))]) {
     const y = Math.floor(view.y(degree.pitch));
     const isClear = taken.every((other) => Math.abs(other - y) >= NAME_PX);
     if (!isClear || y < NAME_PX / 2 || y > view.height - NAME_PX / 2) continue;

@@ -4,6 +4,9 @@ import { HAIR, lastAtOrBefore } from "./numbers.js";
 import { Sections } from "./sections.js";
 import { Tunings } from "./tunings.js";
 
+/** The least height of a drum's row, in octaves. */
+const DRUM_ROW = 1 / 6;
+
 export class Score {
   constructor(buffer) {
     const length = new DataView(buffer).getUint32(0, true);
@@ -24,6 +27,8 @@ export class Score {
     this.rows = readRows(heading, buffer, 4 + length);
     /** In order of starting. A tie or glide is a further note that is not `struck`. */
     this.notes = this.rows.filter(Boolean);
+    /** The `name` and `pitch` of each drum's row. No pitched note is as low as `drumsTop`. */
+    [this.drums, this.drumsTop] = seatDrums(this.notes, names);
     shareUnisons(this.notes);
     this.low = this.notes.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
     this.high = this.notes.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
@@ -67,6 +72,23 @@ export class Score {
   }
 }
 
+/** Moves each drum to a row of its own, below the pitched notes. */
+function seatDrums(notes, names) {
+  const hits = notes.filter((note) => note.isDrum).sort((a, b) => b.pitch - a.pitch);
+  if (!hits.length) return [[], -Infinity];
+  const pitched = notes.filter((note) => !note.isDrum);
+  const low = pitched.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
+  const high = pitched.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
+  const step = Math.max(DRUM_ROW, (high - low) / 14);
+  const top = (pitched.length ? low : 8) - step;
+  const rows = [...Map.groupBy(hits, (hit) => names[hit.spelling])].map(([name, own], row) => {
+    const pitch = top - (row + 0.5) * step;
+    for (const hit of own) hit.pitch = hit.to = pitch;
+    return { name, pitch };
+  });
+  return [rows, top];
+}
+
 /** Where parts overlap at one pitch, each note gets `sharing`: those parts, in order. */
 function shareUnisons(notes) {
   const runs = new Map();
@@ -84,7 +106,7 @@ function shareUnisons(notes) {
 }
 
 /** The note in each row of the cue sheet, or null where the row is a part's level. */
-function readRows({ cues, columns, lanes }, buffer, offset) {
+function readRows({ cues, columns, lanes, kits }, buffer, offset) {
   const at = (index) => offset + index * cues * 8;
   const column = (name) => new Float64Array(buffer, at(columns.indexOf(name)), cues);
   const [beat, end, hz, target, velocity, strikes, spelling] = [
@@ -94,6 +116,7 @@ function readRows({ cues, columns, lanes }, buffer, offset) {
     if (lanes[lane] === null) return null;
     return {
       part: lanes[lane],
+      isDrum: kits.includes(lanes[lane]),
       beat: beat[row],
       end: end[row],
       pitch: Math.log2(hz[row]),
