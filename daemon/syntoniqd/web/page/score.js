@@ -79,7 +79,7 @@ function seatDrums(notes, names) {
   const pitched = notes.filter((note) => !note.isDrum);
   const low = pitched.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
   const high = pitched.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
-  const step = Math.max(DRUM_ROW, (high - low) / 14);
+  const step = Math.max(DRUM_ROW, (high - low) / 9);
   const top = (pitched.length ? low : 8) - step;
   const rows = [...Map.groupBy(hits, (hit) => names[hit.spelling])].map(([name, own], row) => {
     const pitch = top - (row + 0.5) * step;
