@@ -53,9 +53,10 @@ def _on_grid(written: Score, grid: Grid) -> Score:
 def grid_for(score: Score, name: str) -> Grid:
     """The pitches to which a score is retuned for the scale called `name`.
 
-    The scale's root is put on the base pitch that the score has at its first note.
+    The scale's root is put on the base pitch that the score has at its first note that is no drum.
     """
-    first = score.notes[0] if score.notes else None
+    drums = score.drums
+    first = next((note for note in score.notes if note.part not in drums), None)
     beat, part = (first.start / score.ticks_per_beat, first.part) if first else (0, None)
     return Grid(scale_named(name, score), ScoreTunings.of(score).tuning_at(beat, part).base)
 

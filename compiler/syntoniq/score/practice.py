@@ -41,11 +41,13 @@ def transposed(score: Score, interval: Pitch) -> Score:
 
 
 def with_pitches(score: Score, change: Callable[[Pitch], Pitch]) -> Score:
-    """The same score with each pitch of its notes changed."""
-    return replace(score, notes=tuple(notes_with_pitches(score.notes, change)))
+    """The same score with each pitch of its notes changed. Drums stay as they are."""
+    return replace(score, notes=tuple(notes_with_pitches(score.notes, change, score.drums)))
 
 
-def notes_with_pitches(notes: Iterable[Note], change: Callable[[Pitch], Pitch]) -> list[Note]:
+def notes_with_pitches(
+    notes: Iterable[Note], change: Callable[[Pitch], Pitch], drums: Collection[str]
+) -> list[Note]:
     changed: dict[int, Pitch] = {}  # by id, since two names of one pitch are to stay two objects
 
     def moved(pitch: Pitch) -> Pitch:
@@ -54,7 +56,10 @@ def notes_with_pitches(notes: Iterable[Note], change: Callable[[Pitch], Pitch]) 
     def segment(s: Segment) -> Segment:
         return s._replace(pitch=moved(s.pitch), glide_to=s.glide_to and moved(s.glide_to))
 
-    return [note._replace(segments=tuple(map(segment, note.segments))) for note in notes]
+    return [
+        note if note.part in drums else note._replace(segments=tuple(map(segment, note.segments)))
+        for note in notes
+    ]
 
 
 def featuring(score: Score, parts: Collection[str]) -> Score:

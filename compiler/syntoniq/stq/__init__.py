@@ -21,6 +21,6 @@ def compile_source(source: Source, report: Report) -> Score | None:
     """
     reading = Reading(report)
     score = finish(reading)
-    if score and reading.dropped_parts:
-        return replace(score, dropped_parts=tuple(sorted(reading.dropped_parts)))
+    if score and reading.leftovers.dropped_parts:
+        return replace(score, dropped_parts=tuple(sorted(reading.leftovers.dropped_parts)))
     return score

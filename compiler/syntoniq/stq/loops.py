@@ -127,7 +127,7 @@ class Loops:
         for word, at in words:
             if word == BAR:
                 continue
-            ticks, figure, own = self._lines.figure(word, at, len(heads))
+            ticks, figure, own = self._lines.figure(voice[0], word, at, len(heads))
             if not (length := ticks or length):
                 length = 1
                 if figure is not None:

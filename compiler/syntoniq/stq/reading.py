@@ -11,7 +11,7 @@ from syntoniq.stq.blocks import ScoreBlocks
 from syntoniq.stq.commented_parts import commented_parts
 from syntoniq.stq.declaration import Directive
 from syntoniq.stq.expansion import INCLUDED_HERE
-from syntoniq.stq.instruments import Instruments
+from syntoniq.stq.instruments import Instruments, what_parts_take
 from syntoniq.stq.leftovers import Leftovers
 from syntoniq.stq.macros import expand
 from syntoniq.stq.mappings import Mappings
@@ -69,7 +69,8 @@ class Reading:
         ticks = Ticks(lines, (s for s in self.steps if isinstance(s, Directive)), reporter)
         self.timeline = Timeline(ticks, reporter)
         self.scales = Scales(reporter)
-        self.tunings = Tunings(self.scales, self.timeline, reporter)
+        takes = what_parts_take(self.steps, reporter)
+        self.tunings = Tunings(self.scales, self.timeline, reporter, takes)
         self.mappings = Mappings(self.scales, self.tunings, reporter)
         self.instruments = Instruments(reporter)
         self.blocks = ScoreBlocks(lines, self.timeline, self.tunings, reporter)

@@ -89,8 +89,9 @@ class Repeats:
             notes = [n for n in notes if n[2:4] not in looping and n.part not in directive.omit]
         if interval := directive.transpose:
             span = directive.span("transpose")
+            drums = set(filter(self._tunings.is_kit, {note.part for note in notes}))
             notes = notes_with_pitches(
-                notes, lambda pitch: self._tunings.counted(pitch * interval, span)
+                notes, lambda pitch: self._tunings.counted(pitch * interval, span), drums
             )
         return notes
 

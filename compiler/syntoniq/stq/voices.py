@@ -14,7 +14,7 @@ from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.ticks import STACCATO
 from syntoniq.stq.timeline import Timeline
-from syntoniq.stq.tunings import Tuned, Tunings
+from syntoniq.stq.tunings import Takes, Tuned, Tunings
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.source import Span
@@ -54,7 +54,7 @@ class NoteLines:
         if not (articulator := self._articulators.get(voice)):
             articulator = Articulator(part, (number,), timeline.notes, self.dot)
             self._articulators[voice] = articulator
-        held = articulator.held
+        held, is_kit = articulator.held, tuned.takes is not Takes.PITCHES
         now, length, certain = timeline.now, 0, True
         bar_ends: list[int] = []
         for word in words:
@@ -82,6 +82,8 @@ class NoteLines:
                     modifiers = PLAIN
                 elif modifiers and modifiers.fermata:
                     timeline.fermatas.append(Fermata(now, end, modifiers.fermata, span))
+                if modifiers and is_kit:
+                    self._refuse_held_drum(part, Head(note, modifiers, span, word))
                 pitch = pitch_of(note) or self.pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, span, word))
                 articulator.note(segment, modifiers or PLAIN)
@@ -124,7 +126,9 @@ class NoteLines:
             yield word, (at := self._reporter.text.find(word, after))
             after = at + len(word)
 
-    def figure(self, word: str, at: int, first_head: int) -> tuple[int, Figure | None, list[Head]]:
+    def figure(
+        self, part: str, word: str, at: int, first_head: int
+    ) -> tuple[int, Figure | None, list[Head]]:
         """A word's ticks, figure and heads. The figure is None once an error is reported."""
         try:
             duration, figure, heads = read_word(word, first_head)
@@ -134,6 +138,8 @@ class NoteLines:
             self._reporter.refuse(Span(at + start, at + end), error)
             return 0, None, []
         placed = [Head(n, m, Span(at + start, at + end), t) for n, m, (start, end), t in heads]
+        for head in placed if self._tunings.is_kit(part) else ():
+            self._refuse_held_drum(part, head)
         return ticks, figure, placed
 
     def numbers(self, voice: Voice, count: int) -> tuple[int, ...]:
@@ -173,7 +179,7 @@ class NoteLines:
         self, articulator: Articulator, voice: Voice, word: str, span: Span, start: int, end: int
     ) -> bool:
         """Add a chord's notes. Returns False once an error is reported."""
-        _, figure, heads = self.figure(word, span.start, 0)
+        _, figure, heads = self.figure(voice[0], word, span.start, 0)
         if isinstance(figure, Turn):
             hint = "start the line with 'loop'; a chord is written <c e g>"
             self._reporter.error("syntax", span, "notes in turn belong in a loop", hint=hint)
@@ -192,6 +198,13 @@ class NoteLines:
         if len(timeline.notes) > limits.EVENTS:
             self._reporter.too_many_events(span)
         return True
+
+    def _refuse_held_drum(self, part: str, head: Head) -> None:
+        if (head.modifiers.tie or head.modifiers.glide) and head.name in self._tunings.of(
+            part
+        ).drums:
+            message, hint = "a drum has no tie or glide", "it rings out by itself"
+            self._reporter.error("modifier", head.span, message, hint=hint)
 
     def _note_what_is_open(self, voice: Voice, articulator: Articulator) -> None:
         if held := next(iter(articulator.held.values()), None):

@@ -70,7 +70,7 @@ def _compiled(request: CompileRequest, keep: Callable[[object], None]) -> Compil
         return CompileResult(
             request.path, str(error), (unreadable,), missing=not request.path.exists()
         )
-    keep(compiled := compile_source(source))
+    keep(compiled := compile_source(source, unroll=False))
     diagnostics, dependencies = list(compiled.diagnostics), list(compiled.dependencies)
     version = score_tunings = None
     score, problem = _tempered(compiled.score, request.temper) if compiled.score else (None, None)

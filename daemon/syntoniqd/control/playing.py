@@ -59,7 +59,7 @@ class Playing(Handlers):
         await self._steer(GivePitches(None if mark is None else self._place(mark)))
         piece, position = self._here()
         notes = [
-            Sounding(*_spelling(piece, cue), part)
+            Sounding(*_spelling(piece, position, cue), part)
             for (part, _), cue in next_notes(piece, position).items()
         ]
         if not notes or not (playing := self._engine.playing):
@@ -144,12 +144,13 @@ class Playing(Handlers):
         return name
 
 
-def _spelling(piece: Piece, cue: Cue) -> NamedPitch:
+def _spelling(piece: Piece, position: float, cue: Cue) -> NamedPitch:
     """A cue's note name and exact pitch.
 
     A note that is gliding into a pure chord is given the pitch at which it arrives.
     """
-    spellings, following = piece.sheet.spellings, piece.sheet.cues.first_from(cue.lane, cue.end)
+    sheet = piece.sheet_at(max(position, cue.start))
+    spellings, following = sheet.spellings, sheet.cues.first_from(cue.lane, cue.end)
     is_nudged = following and following.value == cue.value and not following.strikes
     own = spellings[cue.spelling]
     return (

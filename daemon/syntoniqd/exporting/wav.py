@@ -50,7 +50,8 @@ def playable(
     version, warnings = prepare(score, template, None, soundfont, [])
     if version is None:
         raise TemplateError(next(found for found in warnings if found.severity == "error"))
-    return version, warnings
+    piece = replace(version.piece, endless=None, beats=score.beat(score.length))
+    return replace(version, piece=piece), warnings
 
 
 def render(

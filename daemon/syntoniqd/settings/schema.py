@@ -8,7 +8,7 @@ from typing import Any, Literal
 from syntoniq.text.diagnostics import Place
 from syntoniqd.commands.table import TEMPO_PERCENT, VOLUME_PERCENT
 
-ReloadAt = Literal["mark", "loop", "beat"]
+ReloadAt = Literal["mark", "loop", "bar", "beat"]
 OutputName = Literal["auto", "jack", "pulse", "alsa", "portaudio", "null"]
 MidiApi = Literal["auto", "alsa", "jack"]
 

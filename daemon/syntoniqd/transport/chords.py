@@ -1,11 +1,11 @@
-"""Finding the notes that sound at one place in a piece, and the chords before and after it."""
+"""Finds the notes that sound at one place in a piece, and the chords around it. Drums are none."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from syntoniq.csound.cue_sheet import Cue
+from syntoniq.csound.cue_sheet import Cue, CueSheet
 from syntoniq.intonation.pure_score import GLIDE_BEATS, GLIDE_SECONDS
 from syntoniqd.transport.events import Voice
 from syntoniqd.transport.piece import Piece
@@ -13,14 +13,16 @@ from syntoniqd.transport.piece import Piece
 Chord = dict[Voice, Cue]
 
 _HAIR = 1e-9
+_SEARCHED_BEATS = 32
+"""How far from the playhead a chord is looked for in an endless score."""
 _ALONE_SECONDS, _TOGETHER_SECONDS, _BREATH_SECONDS = 0.9, 2.5, 0.1
 
 
 def in_flight(piece: Piece, position: float) -> Chord:
     """The notes that began before a position and end after it."""
     found = {}
-    for lane, voice in _voices(piece):
-        cue = piece.sheet.cues.last_before(lane, position)
+    for lane, voice in piece.sheet.pitched_lanes.items():
+        cue = piece.cues.last_before(lane, position)
         if cue and cue.note_end > position:
             found[voice] = cue
     return found
@@ -41,7 +43,10 @@ def neighbouring_chord(piece: Piece, beat: float, way: int, within: tuple[float,
 
     The search wraps around at the ends of the range of beats `within`.
     """
-    starts = sorted(start for start in _changes(piece) if within[0] <= start < within[1])
+    if piece.endless and within[1] - within[0] > 2 * _SEARCHED_BEATS:
+        within = max(within[0], beat - _SEARCHED_BEATS), min(within[1], beat + _SEARCHED_BEATS)
+    changes = _changes(piece.sheet_between(*within))
+    starts = sorted(start for start in changes if within[0] <= start < within[1])
     here = bisect_right(starts, beat + _HAIR) - 1
     others = (starts[(here + way * n) % len(starts)] for n in range(1, len(starts) + 1))
     return next((at for at in others if chord_at(piece, piece.sheet.tempo.seconds(at))), beat)
@@ -70,14 +75,9 @@ def one_by_one(notes: Chord, time: float) -> Iterator[tuple[float, Chord]]:
 
 
 def _coming(piece: Piece, position: float) -> Chord:
-    found = ((v, piece.sheet.cues.first_from(lane, position)) for lane, v in _voices(piece))
+    lanes = piece.sheet.pitched_lanes.items()
+    found = ((voice, piece.cues.first_from(lane, position)) for lane, voice in lanes)
     return {voice: cue for voice, cue in found if cue}
-
-
-def _voices(piece: Piece) -> Iterator[tuple[int, Voice]]:
-    for lane, (part, number, _) in enumerate(piece.sheet.lanes):
-        if number is not None:
-            yield lane, (part, number)
 
 
 def _arrived(cue: Cue) -> Cue:
@@ -90,14 +90,15 @@ def _arrived(cue: Cue) -> Cue:
     return cue._replace(value=cue.target, target=0) if is_nudge else cue
 
 
-def _changes(piece: Piece) -> set[float]:
+def _changes(sheet: CueSheet) -> set[float]:
     """The beats at which a note starts as written, ends, or is slurred to another."""
-    sheet, names, found = piece.sheet, dict[float, str](), set()
+    names, found = dict[float, str](), set()
+    pitched = sheet.pitched_lanes
     columns = ("lane", "beat", "note_end_beat", "strikes", "spelling", "strummed_by")
     for lane, beat, end, strikes, spelling, delay in zip(
         *map(sheet.cues.column, columns), strict=True
     ):
-        if sheet.lanes[int(lane)].number is not None:
+        if int(lane) in pitched:
             name = sheet.spellings[int(spelling)].name
             if strikes or name != names[lane]:
                 found |= {round(beat - delay, 9) if strikes and delay else beat, end}

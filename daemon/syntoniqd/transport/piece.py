@@ -9,12 +9,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import NamedTuple
 
-from syntoniq.csound.cue_sheet import CueSheet, cue_sheet
-from syntoniq.score.bars import Bars, Meter
+from syntoniq.csound.cue_sheet import Cues, CueSheet, cue_sheet
+from syntoniq.csound.endless_cues import EndlessCues
+from syntoniq.score.bars import Bars, Meter, meter_from
 from syntoniq.score.score import Score
+from syntoniq.text import limits
+
+_ROUNDING_BEATS = 1e-6
 
 
 class PlacedMark(NamedTuple):
@@ -34,8 +38,11 @@ class Piece:
     meters: tuple[Meter, ...]
     ticks_per_beat: int
     beats: Fraction
+    """The piece's length. An endless one has more beats than anyone will hear."""
     period_start: Fraction | None
     """The beat from which endless music repeats itself."""
+    endless: EndlessCues | None = None
+    """The cues of a score whose loops never end. `sheet` then has only a sample of its notes."""
 
     @classmethod
     def of(cls, score: Score, version: int, highest_hz: float = math.inf) -> Piece:
@@ -53,9 +60,22 @@ class Piece:
             tuple(marks),
             score.meters,
             score.ticks_per_beat,
-            score.beat(score.length),
+            Fraction(limits.LITERAL) if score.endless else score.beat(score.length),
             None if score.period_start is None else score.beat(score.period_start),
+            EndlessCues(score, highest_hz) if score.endless else None,
         )
+
+    @property
+    def cues(self) -> Cues | EndlessCues:
+        return self.endless or self.sheet.cues
+
+    def sheet_at(self, position: float) -> CueSheet:
+        """The sheet that has the cues at a position, and their spellings."""
+        return self.endless.sheet_at(position) if self.endless else self.sheet
+
+    def sheet_between(self, first_beat: float, last_beat: float) -> CueSheet:
+        """A sheet with at least the notes that sound between two beats."""
+        return self.endless.sheet(first_beat, last_beat) if self.endless else self.sheet
 
     @cached_property
     def end(self) -> float:
@@ -66,11 +86,15 @@ class Piece:
         return Bars(self.meters, self.beats)
 
     def position(self, beat: Fraction | int) -> float:
-        """The position of a beat, exactly equal to the start of the cues on that beat."""
+        """The seconds from the top to a beat, exactly as the cues on that beat have them."""
         return self.sheet.tempo.seconds(float(beat))
 
     def beat(self, position: float) -> float:
         return self.sheet.tempo.beat(position)
+
+    def exact_beat(self, position: float) -> Fraction:
+        """The beat at a position, without the rounding that seconds have."""
+        return Fraction(self.beat(position)).limit_denominator(10**6)
 
     def beat_of(self, mark: PlacedMark | None) -> Fraction:
         """The beat of a mark, or 0 for None."""
@@ -100,6 +124,19 @@ class Piece:
                 beat += 1
         return beat
 
+    def next_bar(self, position: float) -> Fraction:
+        """The beat of the first bar line past a position. With no meter, a bar is four beats."""
+        beat = Fraction(max(self.beat(position) - _ROUNDING_BEATS, 0))
+        origin = self.beat_of(self.last_mark(position))
+        if self.endless and self.position(self.endless.start) <= position:
+            origin = self.endless.start
+        while self.position(beat) <= position:
+            meter = meter_from(self.meters, beat)
+            length, elapsed = (meter[1], meter.elapsed) if meter else (4, (beat - origin) % 4)
+            changes = (meter.downbeat for meter in self.meters if meter.downbeat > beat)
+            beat = min([beat + length - elapsed, *islice(changes, 1)])
+        return beat
+
     def bar(self, beat: float) -> int | None:
         """The number of the bar that holds a beat, which may be 0. None with no time signature."""
         return self.bars.number_at(beat)
@@ -109,7 +146,7 @@ class Piece:
         return next((start for start, _ in self.bars.numbered(bar)), None)
 
     def start_of_beat(self, position: float) -> float:
-        """The position of the beat that a position is in, or of a mark within that beat."""
+        """The position at which the present beat began, or the last mark's if that is later."""
         beats = takewhile(
             lambda at: at <= position,
             (self.position(beat) for beat, _ in self.bars.pulses(self.beat(position))),

@@ -202,8 +202,7 @@ class Transport:
     def next_takeover(self) -> float:
         """The position at which the armed (waiting) version will replace the playing version."""
         position = self.playhead.position
-        beats = self.reload_at == "beat"
-        for stop in islice(boundaries.stops(self.piece, position, self._end, beats=beats), 2000):
+        for stop in islice(boundaries.stops(self.piece, position, self._end, self._boundary), 2000):
             if self._leaps_at(stop) or self._counterpart(stop) is not None:
                 return stop
         return self._end
@@ -212,6 +211,13 @@ class Transport:
     def _under_way(self) -> bool:
         """Whether the music is playing, and neither counting in nor about to start."""
         return self.state == "playing" and self._entered
+
+    @property
+    def _boundary(self) -> ReloadAt:
+        """Where changes take effect. Endless music, which may have no mark or wrap, uses bars."""
+        never_wraps = self.reload_at == "loop" and self._end == self.piece.end
+        is_far = self.piece.endless and (self.reload_at == "mark" or never_wraps)
+        return "bar" if is_far else self.reload_at
 
     def _start_of_beat(self) -> float:
         """The position at which the playhead's beat starts, or the loop's start if that is later.
@@ -242,8 +248,10 @@ class Transport:
             self._enter()
             self._announce_marks()
         waiting = self.armed or self.pending_jump is not None or self.pending_loop
-        beats = self.reload_at == "beat" and bool(waiting)
-        stop = next(boundaries.stops(self.piece, head.position, self._end, beats=beats), self._end)
+        stops = boundaries.stops(
+            self.piece, head.position, self._end, self._boundary if waiting else "mark"
+        )
+        stop = next(stops, self._end)
         if head.time_at(stop) >= until:
             self._play_to(max(head.position, min(head.position_at(until), math.nextafter(stop, 0))))
             return False
@@ -320,9 +328,11 @@ class Transport:
         """
         position = self.playhead.position
         in_loop = position <= self.piece.position(self._bounds.end)
+        in_mid_pass = position < self._end and not self.piece.marks_at(position)
         self._take_armed()
-        if counterpart >= self._end_of_pass(in_loop=in_loop):
-            self._wrap()
+        if counterpart >= (end := self._end_of_pass(in_loop=in_loop)):
+            past = self.piece.exact_beat(counterpart) - self.piece.exact_beat(end)
+            self._wrap(past * in_mid_pass)
             return
         self.voices.leave(position, self.playhead.time, self.piece, counterpart)
         self.playhead.leap(counterpart)
@@ -338,14 +348,15 @@ class Transport:
         """Whether a waiting jump, loop or change of score is due at the position `stop`."""
         if not (self._other_score_waits or self.pending_jump is not None or self.pending_loop):
             return False
-        return stop >= self._end or boundaries.is_boundary(self.piece, stop, self.reload_at)
+        return stop >= self._end or boundaries.is_boundary(self.piece, stop, self._boundary)
 
     def _counterpart(self, stop: float) -> float | None:
         if self.armed is None:
             return None
-        return boundaries.counterpart(self.piece, stop, self.armed, self.reload_at)
+        return boundaries.counterpart(self.piece, stop, self.armed, self._boundary)
 
-    def _wrap(self) -> None:
+    def _wrap(self, past: Fraction = Fraction(0)) -> None:
+        """Start the next pass. A playhead some beats `past` the end goes as far into it."""
         head = self.playhead
         if self.loop is None:
             self._events.append(Ended(head.time))
@@ -353,14 +364,16 @@ class Transport:
             self.stop()
             return
         start, end = (self.piece.position(beat) for beat in self._bounds[:2])
+        beat = self._bounds.start + past % (self._bounds.end - self._bounds.start)
         if self._bounds[:2] == (self.piece.period_start, self.piece.beats):
-            self.voices.leave_for_period(head.time, self.piece, start)
+            self.voices.leave_for_period(head.time, self.piece, self.piece.position(beat))
         else:
             self.voices.release_all(head.time)
-        head.leap(start, wait=max(0, SHORTEST_PASS_SECONDS - head.seconds(end - start)))
+        wait = max(0, SHORTEST_PASS_SECONDS - head.seconds(end - start))
+        head.leap(self.piece.position(beat), wait)
         if self.loop.speed_up:
             head.set_tempo(self.loop.speed_up.after(head.tempo_percent))
-        self._events.append(Wrapped(head.time, float(self._bounds.start), head.tempo_percent))
+        self._events.append(Wrapped(head.time, float(beat), head.tempo_percent))
         self._find_end()
         self._enter()
         self._announce_marks()
