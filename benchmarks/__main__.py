@@ -16,6 +16,7 @@ GROUPS = (
     "instruments",
     "importing",
     "intonation",
+    "layers",
     "random_session",
 )
 

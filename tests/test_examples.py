@@ -22,11 +22,11 @@ def chord(name, beat):
 
 
 @pytest.mark.parametrize("path", list(scores_in([EXAMPLES])), ids=lambda path: path.name)
-def test_every_example_compiles_cleanly_and_has_marks(path):
+def test_every_example_compiles_cleanly_and_has_places_to_take_over(path):
     compilation = compile_file(path)
     assert not compilation.diagnostics
     assert compilation.score.notes
-    assert compilation.score.marks
+    assert compilation.score.marks or compilation.score.endless
 
 
 @pytest.mark.parametrize(

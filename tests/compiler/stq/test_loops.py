@@ -125,9 +125,9 @@ def test_chance_is_decided_by_the_voice_and_the_beat_alone():
         ("[a.0] loop 1:c\n\n[a.0] stop 1:c", "stop", "nothing may follow"),
         ("[a.0] loop 1:c\n[a] 9@0 | 9@0", "[a]", "no bars to check"),
         (
-            'use_scale(scale="22-EDO")\n[a.0] loop 1:c+\n[b.0] 1:c\nuse_scale(scale="young")\n[b.0] 1:c',
+            'use_scale(scale="22-EDO")\n[a.0] loop 1:c+\n[b.0] 1:c\nreset_tuning()\n[b.0] 1:c',
             "c+",
-            "young",
+            "12-EDO",
         ),
         ('instrument(name="kit")\n[a.0] loop 1:kick:~ hat', "1:kick:~", "no tie or glide"),
         ("[a.0] loop 1/99999999:c", "loop", "notes a second, and the limit is 2,000"),
