@@ -7,13 +7,13 @@ import time
 from collections.abc import Iterator
 from fractions import Fraction
 
+from benchmarks import scores
 from benchmarks.bench import ON_JACK, Figure, studio
 from syntoniq import compile_text
 from syntoniqd.transport.events import Strike
 from syntoniqd.transport.loop import Loop
 from syntoniqd.transport.piece import Piece
 from syntoniqd.transport.transport import Transport
-from tests.support import scores
 from tests.support.audio import RATE
 from tests.support.daemon import Daemon
 
