@@ -1,4 +1,4 @@
-"""Records the notes, flags and speeds that the player heads produce, an instant at a time."""
+"""Collects the notes, marks and tempos of a step sequence while the sequence is run."""
 
 from __future__ import annotations
 

@@ -138,5 +138,5 @@ class ScoreBlocks:
 
 
 def _has_notes(lines: Block) -> bool:
-    """Whether lines parsed as dynamic lines are really note lines that lack a note number."""
+    """Whether these lines have notes, although they start like `[lead]` and not `[lead.0]`."""
     return any(":" in word for line in lines for word in line.words[:1])

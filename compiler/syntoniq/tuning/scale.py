@@ -1,4 +1,4 @@
-"""Scales and tunings: as note names with their pitches, and as a finished Score holds them."""
+"""The types for a scale, its degrees, and a tuning, which is a scale on a base pitch."""
 
 import math
 from bisect import bisect_left

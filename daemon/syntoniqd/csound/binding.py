@@ -110,7 +110,7 @@ class Csound:
         return not self._perform(self._it)
 
     def event(self, fields: Sequence[float]) -> None:
-        """Send Csound an `i` statement. Its start time, p2, counts from the next block."""
+        """Start a note in Csound. The second field is its delay from the next block of audio."""
         numbers = (c_double * len(fields))(*fields)
         if self.is_7:
             send = _call("Event", None, c_int, _NUMBERS, c_int, c_int)
