@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from syntoniq.score.score import Note, NoteAttributes, Segment
+from syntoniq.tuning.pitch import Pitch
 
 
 class Modifiers(NamedTuple):
@@ -63,10 +64,13 @@ class Articulator:
     def chord(self, written: Sequence[tuple[Segment, Modifiers]]) -> None:
         """Add a chord. A glide goes to the note in its own place, and a tie to its own pitch."""
         going_on = {held.place: n for n, held in self.held.items() if held.modifiers.glide}
-        tied = {h.segments[-1].pitch: n for n, h in self.held.items() if not h.modifiers.glide}
+        tied: dict[Pitch, list[int]] = {}
+        for number, held in self.held.items():
+            if not held.modifiers.glide:
+                tied.setdefault(held.segments[-1].pitch, []).append(number)
         for place, (segment, _) in enumerate(written if tied else ()):
-            if place not in going_on and segment.pitch in tied:
-                going_on[place] = tied.pop(segment.pitch)
+            if place not in going_on and tied.get(segment.pitch):
+                going_on[place] = tied[segment.pitch].pop(0)
         taken = {number for place, number in going_on.items() if place < len(written)}
         for number in self.held.keys() - taken:
             self._release(number)
