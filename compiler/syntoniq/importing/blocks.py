@@ -92,7 +92,7 @@ class Blocks:
                 return True
             for line in part.lines:
                 note = line[(index := bisect_left(line, time, key=_START)) - 1]
-                if index and (note.end > time or note.tied or note.glides):
+                if index and any(n.end > time or n.tied or n.glides for n in note.notes):
                     return True
         return False
 
@@ -140,8 +140,6 @@ class Blocks:
                 length = self.beats(tempo.end - tempo.start)
                 said += f" end_bpm={self._bpm(tempo.last)} duration={length}"
             yield f"tempo({said})"
-        if held := [str(bar.number) for bar in bars if bar.fermata]:
-            yield f"; fermata in bar{'s' * (len(held) > 1)} {', '.join(held)}"
 
     def _bpm(self, quarters: Fraction) -> str:
         return f"{float(quarters / self._beat):.3f}".rstrip("0").rstrip(".")

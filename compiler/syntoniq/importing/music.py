@@ -54,6 +54,7 @@ class ImportedNote(NamedTuple):
     tied_on: bool = False
     tied_back: bool = False
     bends: tuple[Bend, ...] = ()
+    fermata: bool = False
 
     @property
     def height(self) -> float:
@@ -102,7 +103,6 @@ class Bar:
     elapsed: Fraction = Fraction(0)
     """How far into the whole bar this piece starts, if the bar was split. Otherwise 0."""
     label: str = ""
-    fermata: bool = False
 
     @property
     def end(self) -> Fraction:

@@ -139,7 +139,6 @@ def _bars(columns: list[list[Measure]]) -> list[Bar]:
             bar.number = int(printed[1])
         letters = (mark.text for element in elements for mark in element.iter("rehearsal"))
         bar.label = next(filter(None, letters), "")
-        bar.fermata = any(element.find(".//fermata") is not None for element in elements)
         bars.append(bar)
     return bars
 

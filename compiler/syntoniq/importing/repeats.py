@@ -109,7 +109,7 @@ def _joined(notes: list[ImportedNote], stretches: list[_Stretch]) -> list[Import
             index = min(tied, key=lambda index: joined[index].voice != note.voice)
             waiting.remove(index)
             joined[index] = joined[index]._replace(
-                end=note.end, tied_on=note.tied_on, dots=note.dots
+                end=note.end, tied_on=note.tied_on, dots=note.dots, fermata=note.fermata
             )
         else:
             index = len(joined)

@@ -15,6 +15,7 @@ from syntoniq.importing.scales import ChosenScale, tuning_lines
 from syntoniq.importing.spelling import CLOSE_ENOUGH
 from syntoniq.tuning.built_in_scales import DEFAULT_SCALE
 from syntoniq.tuning.pitch import Pitch
+from syntoniq.writing.chords import with_chords
 from syntoniq.writing.seating import chords, highest_first, seat
 from syntoniq.writing.words import WrittenNote, quoted
 
@@ -85,16 +86,15 @@ def _instrument(part: Part, name: str, *, exact: bool) -> Iterator[str]:
 
 
 def note_lines(notes: list[ImportedNote], name: Callable[[Tone], str]) -> list[list[WrittenNote]]:
-    """Split a part's notes into the score's voices, each of which plays one note at a time.
+    """Split a part's notes into voices, each of which plays one note or chord at a time.
 
-    The voices are ordered from the top down: by staff, by the file's voice, and by place in a
-    chord.
+    The voices are ordered from the top down: by staff, by the file's voice, and by pitch.
     """
     voices: dict[tuple[int, int] | None, list[ImportedNote]] = defaultdict(list)
     for note in notes:
         voices[note.voice].append(note)
     seated = (_seated(voices[voice]) for voice in sorted(voices, key=lambda v: v or ()))
-    return [list(_written(line, name)) for lines in seated for line in lines]
+    return [line for lines in seated for line in with_chords([[*_written(n, name)] for n in lines])]
 
 
 def _seated(notes: list[ImportedNote]) -> list[list[ImportedNote]]:
@@ -115,7 +115,8 @@ def _seated(notes: list[ImportedNote]) -> list[list[ImportedNote]]:
 def _written(line: list[ImportedNote], name: Callable[[Tone], str]) -> Iterator[WrittenNote]:
     for note, following in zip(line, [*line[1:], None], strict=True):
         if not note.bends:
-            yield WrittenNote(note.start, note.end, name(note.tone), note.accent, note.dots)
+            plain = note.start, note.end, name(note.tone), note.height
+            yield WrittenNote(*plain, note.accent, note.dots, fermata=note.fermata)
             continue
         points = _points(note, name)
         time, goal, _ = points[-1]
@@ -126,7 +127,7 @@ def _written(line: list[ImportedNote], name: Callable[[Tone], str]) -> Iterator[
             points.append((note.end, goal, False))
         for (start, written, _), (end, _, glided) in pairwise(points):
             accent = note.accent * (start == note.start)
-            yield WrittenNote(start, end, written, accent, 0, end < note.end, glided)
+            yield WrittenNote(start, end, written, note.height, accent, 0, end < note.end, glided)
 
 
 def _points(note: ImportedNote, name: Callable[[Tone], str]) -> list[tuple[Fraction, str, bool]]:

@@ -131,12 +131,15 @@ class PartReader:
         signs = [type(sign).__name__ for sign in event.articulations]
         accent = "^" if "StrongAccent" in signs else ">" * ("Accent" in signs)
         dots = max((_DOTS.get(sign, 0) for sign in signs), default=0)
+        fermata = bool(event.expressions)  # the tidier leaves no other kind
         for note in notes:
             tie = note.tie.type if note.tie else ""
             ties = tie in ("start", "continue"), tie in ("stop", "continue")
             if (end := exact(at + note.quarterLength)) > start:
                 tone = self._tone(note.pitch)
-                measure.notes.append(ImportedNote(start, end, tone, voice, accent, dots, *ties))
+                measure.notes.append(
+                    ImportedNote(start, end, tone, voice, accent, dots, *ties, fermata=fermata)
+                )
 
     def _tone(self, pitch: Any) -> Tone:
         alter = pitch.accidental.alter if pitch.accidental else 0

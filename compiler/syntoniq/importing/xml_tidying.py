@@ -113,6 +113,8 @@ class Tidier:
             before[0].extend(self._rest)
         self._rest = None
         ties = {tie.get("type") for tie in (*note.iter("tie"), *note.iter("tied"))}
+        fermatas = len(note.findall("notations/fermata"))
+        self._left_out["fermata"] -= fermatas
         tidy = _plain_note(
             self._pitch(note),
             note.findtext("duration", ""),
@@ -120,6 +122,7 @@ class Tidier:
             tuple(kind for kind in ("start", "stop") if kind in ties),
             tuple(sign.tag for signs in note.iter("articulations") for sign in signs),
             in_chord,
+            bool(fermatas),
         )
         return [*before, tidy]
 
@@ -164,6 +167,7 @@ def _plain_note(
     ties: tuple[str, ...],
     signs: tuple[str, ...],
     in_chord: bool,
+    fermata: bool,
 ) -> Element:
     """Build a minimal <note>. Equal notes share one element, so that music21 reads it once."""
     note = Element("note", voice=voice)
@@ -178,6 +182,8 @@ def _plain_note(
         SubElement(note, "accidental").text = "natural"
     if heard := [Element(sign) for sign in signs if sign in _ARTICULATIONS]:
         SubElement(SubElement(note, "notations"), "articulations").extend(heard)
+    if fermata:
+        SubElement(SubElement(note, "notations"), "fermata")
     return note
 
 

@@ -1,1 +1,1 @@
-"""Notes as Syntoniq text. `seating` shares them among voices, and `words` writes each voice."""
+"""Notes as Syntoniq text: `seating` makes voices, `chords` joins them, and `words` writes them."""

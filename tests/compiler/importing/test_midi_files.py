@@ -104,7 +104,7 @@ def test_playing_by_hand_is_quantised_with_its_chords_and_triplets():
         for event in key(start + 3 + chance.randint(0, 16), length * 7 // 8, note)
     ]
     result = imported(midi(played))
-    assert lines(result)[-2:] == ["[part.0] 1:c 1/2:d e 1/3:f g a 1:b", "[part.1] 1:e, 3:~"]
+    assert lines(result)[-1] == "[part.0] 1:<e, c> 1/2:d e 1/3:f g a 1:b"
     assert "quantised" in result.remarks[0]
 
 

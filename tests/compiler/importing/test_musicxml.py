@@ -13,6 +13,7 @@ from tests.support.importing import (
 )
 
 BACK = "<backup><duration>120</duration></backup>"
+FERMATA = "{<notations><fermata/></notations>}"
 
 
 def marked(*signs):
@@ -171,12 +172,17 @@ def test_what_is_left_out_is_counted_in_one_remark():
     sung = "{<lyric><text>la</text></lyric>}"
     drum = "<note><unpitched/><duration>60</duration></note>"
     bar = notes(f"D{{<grace/>}} C{sung} E{sung}") + drum + notes("G{<cue/>}")
-    result = imported(musicxml([bar + notes("F{<notations><fermata/></notations>}")]))
+    result = imported(musicxml([bar + notes(f"F r{FERMATA}")]))
     assert (names(result), spans(result)) == ("c e f", "0-1 1-2 4-5")
     assert result.remarks == [
         "left out: 2 lyric syllables, 1 fermata, 1 grace note, 1 drum note, 1 cue note"
     ]
-    assert "; fermata in bar 1" in lines(result)
+
+
+def test_a_fermata_holds_up_the_tempo_and_moves_no_note():
+    result = imported(musicxml([notes(f"C D{FERMATA} +F E")]))
+    assert (lines(result)[-1].partition(" ")[2], result.remarks) == ("1:c <d f>:f e", [])
+    assert [tempo.bpm for tempo in result.score.tempos] == [120, 60, 120]
 
 
 def test_any_names_and_titles_stay_text():
@@ -210,7 +216,7 @@ def test_a_part_may_have_a_dynamic_long_before_its_first_note():
 
 def test_a_chord_sounds_without_its_cue_note():
     result = imported(musicxml([notes("C{<cue/>} +E +G D")]))
-    assert (names(result), spans(result)) == ("g e d", "0-1 0-1 1-2")
+    assert (names(result), spans(result)) == ("e g d", "0-1 0-1 1-2")
 
 
 @pytest.mark.parametrize(("heard", "start"), [("no", "0"), ("yes", "7/60")])
