@@ -38,7 +38,7 @@ GOOD = {
     "unmute": {"parts": PARTS},
     "click": {"on": [False, True]},
     "keyboard": {"layout": [None, "19-EDO"], "instrument": [None, "auto", "flute"]},
-    "capture": {"part": [None, "q"], "grid": [None, "1/3"], "last": [None, 5]},
+    "capture": {"part": [None, "q"], "grid": [None, "1/3"], "last": [None, 5], "beats": [None, 3]},
     "hear": {"version": [None, *VERSIONS]},
     "compare": {"version": VERSIONS, "other": [None, *VERSIONS]},
     "restore": {"version": VERSIONS},

@@ -2,84 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+import math
+import re
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from syntoniq.capturing.phrase import CaptureError, PlayedPitch, TimedNote, voices_of
-from syntoniq.keys.spelling import degree_name, is_simple, just_name
+from syntoniq.capturing.naming import namings
+from syntoniq.capturing.phrase import TimedNote, voices_of
+from syntoniq.instruments.catalog import KIT
+from syntoniq.instruments.drums import DRUM_KEYS, DRUM_PITCHES, key_of, synthesized_drum
+from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.stq.reading import Reading
-from syntoniq.stq.scales import Gamut
-from syntoniq.stq.tunings import Tuned
-from syntoniq.text.diagnostics import LiteralError
-from syntoniq.text.source import NOWHERE
-from syntoniq.tuning.built_in_scales import BUILT_IN_SCALES
-from syntoniq.tuning.equal_temperament import EqualTemperament
-from syntoniq.tuning.pitch import OCTAVE, Pitch
-from syntoniq.tuning.scale import cycle_marks
-from syntoniq.writing.words import WrittenNote, note_line, tuning_directives, words_between
+from syntoniq.stq.tunings import Takes, Tuned
+from syntoniq.writing.chords import Voice, with_chords
+from syntoniq.writing.words import Word, WrittenNote, note_line, words_between
 
-
-class Naming(NamedTuple):
-    names: dict[Pitch, str]
-    directives: str = ""
-    """The directives that give the part another tuning, if it needs one."""
-
-
-def _names_in(tuned: Tuned, tones: Iterable[PlayedPitch]) -> dict[Pitch, str]:
-    """The note name of each played pitch that the tuning has exactly. Others are left out."""
-    scale, found = tuned.gamut.scale(), {}
-    for tone in dict.fromkeys(tones):
-        with contextlib.suppress(LiteralError):
-            interval = tone.pitch / tuned.base
-            guesses = [tone.name, degree_name(scale, interval), *_generated(tuned.gamut, interval)]
-            if name := next((n for n in guesses if n and _means(tuned.gamut, n, interval)), None):
-                found[tone.pitch] = name
-    return found
-
-
-def _retuning(reading: Reading, offset: int, part: str, tones: list[PlayedPitch]) -> Naming:
-    """Names the played pitches when the part's own tuning cannot, and gives directives to retune.
-
-    The tuning in which the keys were played is used if it has every pitch, and its scale is defined
-    by `offset` in the score's text. Otherwise the directives define a new scale.
-    """
-    for tuning in dict.fromkeys(tone.tuning for tone in tones):
-        if gamut := _available(reading, tuning.scale, offset):
-            names = _names_in(Tuned(gamut, tuning.base), tones)
-            if all(tone.pitch in names for tone in tones):
-                return Naming(names, tuning_directives(tuning.scale, str(tuning.base), part))
-    base = tones[0].tuning.base
-    folded = {tone.pitch: (tone.pitch / base).fold(OCTAVE) for tone in tones}
-    degrees = {at: f"n{n}" for n, at in enumerate(sorted({at for at, _ in folded.values()}))}
-    names = {pitch: degrees[at] + cycle_marks(cycles) for pitch, (at, cycles) in folded.items()}
-    scale = f"{part} {offset}"
-    listed = "  ".join(f"{interval} {name}" for interval, name in degrees.items())
-    use = tuning_directives(scale, str(base), part)
-    return Naming(names, f'define_scale(scale="{scale}") << {listed} >>\n{use}')
-
-
-def _available(reading: Reading, scale: str, offset: int) -> Gamut | None:
-    if (known := reading.scales.known.get(scale)) and known.span:
-        return known if known.span.start < offset else None
-    is_built_in = scale in BUILT_IN_SCALES or EqualTemperament.named(scale)
-    return reading.scales.find(scale, NOWHERE) if is_built_in else None
-
-
-def _generated(gamut: Gamut, interval: Pitch) -> Iterator[str]:
-    if gamut.generator and is_simple(interval):
-        name = just_name(interval.ratio)
-        letters = name.rstrip("0123456789").rstrip("',") if set(name) & set("',") else name
-        yield from (name, f"{letters}!{name[len(letters) :]}")
-
-
-def _means(gamut: Gamut, name: str, interval: Pitch) -> bool:
-    try:
-        return gamut.interval(name) == interval
-    except LiteralError:
-        return False
+_Note = TypeVar("_Note", TimedNote, WrittenNote)
 
 
 class BlockTime(NamedTuple):
@@ -103,35 +43,96 @@ def additions(
 
     The notes go in voices that the part does not have yet.
     """
-    taken = [note.number for note in reading.timeline.notes if note.part == part]
-    voices = list(enumerate(voices_of(notes), max(taken, default=-1) + 1))
-    for stretch, naming in zip(stretches, _namings(reading, stretches, notes, part), strict=True):
-        sounding = [(number, own) for number, voice in voices if (own := _within(voice, stretch))]
-        lines = []
-        for number, own in sounding or [(voices[0][0], [])]:
-            named = [WrittenNote(start, end, naming.names[tone.pitch]) for start, end, tone in own]
-            bars = (words_between(named, *bar) for bar in pairwise(stretch.bar_lines))
-            lines.append(note_line(part, number, bars, restate=True))
-        yield Addition(naming.directives, lines)
+    first = _free_number(reading, part)
+    for stretch, (directives, voices) in zip(
+        stretches, _written(reading, stretches, notes, part), strict=True
+    ):
+        bars, lines = list(pairwise(stretch.bar_lines)), []
+        sounding = [(n, voice) for n, voice in enumerate(voices, first) if _within(voice, stretch)]
+        for number, voice in sounding or [(first, [])]:
+            words = (words_between(voice, *bar) for bar in bars)
+            lines.append(note_line(part, number, words, restate=True))
+        yield Addition(directives, lines)
 
 
-def _within(notes: Sequence[TimedNote], stretch: BlockTime) -> list[TimedNote]:
+def loop_addition(
+    reading: Reading, one_pass: BlockTime, notes: Sequence[TimedNote], part: str
+) -> Addition:
+    """The directives and `loop` lines with which `part` plays `notes` over and over.
+
+    `one_pass` begins during the phrase, or with it. What was played before then comes at its end.
+    """
+    length = one_pass.bar_lines[-1] - one_pass.bar_lines[0]
+    wrap = (start := min(note.start for note in notes)) + length
+    [(directives, voices)] = _written(
+        reading, [BlockTime([start, wrap], one_pass.offset)], notes, part
+    )
+
+    def bars(voice: Voice) -> Iterator[list[Word]]:
+        for first, last in pairwise(one_pass.bar_lines):
+            again = words_between(voice, max(first, wrap) - length, last - length)
+            yield [*words_between(voice, first, min(last, wrap)), *again]
+
+    numbered = enumerate(voices, _free_number(reading, part))
+    lines = [note_line(part, n, bars(voice), restate=True, loop=True) for n, voice in numbered]
+    return Addition(directives, lines)
+
+
+def _free_number(reading: Reading, part: str) -> int:
+    """A note number above that of each line of the part, even one that is commented out."""
+    blocks = (step for step in reading.steps if isinstance(step, list))
+    taken = [line.number for block in blocks for line in block if line.part == part]
+    text = reading.reporter.report.source.text
+    taken += map(int, re.findall(rf";[;\s]*+\[{part}\.([0-9]{{1,9}})\]", text))
+    return max((number for number in taken if number is not None), default=-1) + 1
+
+
+def _written(
+    reading: Reading, stretches: Sequence[BlockTime], notes: Sequence[TimedNote], part: str
+) -> Iterator[tuple[str, list[Voice]]]:
+    """For each block: its directives, and the voices with the names that their notes have there."""
+    tuned, kit = reading.tunings.of(part), ""
+    is_new = part not in reading.blocks.parts and tuned.takes is Takes.PITCHES
+    if is_new and all(note.tone.on_kit for note in notes):
+        tuned = Tuned(tuned.gamut, tuned.base, takes=Takes.DRUMS)
+        kit = f'instrument(name="{KIT.name}" part={part})'
+    if is_kit := tuned.takes is not Takes.PITCHES:
+        notes = _as_hits(notes, tuned, stretches[-1].bar_lines[-1])
+    drums = {pitch: name for name, pitch in tuned.drums.items()}
+    voices = with_chords([[_unnamed(n, is_drum=is_kit) for n in own] for own in voices_of(notes)])
+    pitched = [note for note in notes if note.tone.pitch not in drums]
+    blocks = [(s.offset, [note.tone for note in _within(pitched, s)]) for s in stretches]
+    for stretch, naming in zip(stretches, namings(reading, blocks, part), strict=True):
+        names = {pitch.canonical(): name for pitch, name in (naming.names | drums).items()}
+        named = [[_named(note, names) for note in _within(voice, stretch)] for voice in voices]
+        yield "\n".join(filter(None, [kit, naming.directives])), named
+        kit = ""
+
+
+def _unnamed(note: TimedNote, *, is_drum: bool) -> WrittenNote:
+    """A note with its pitch in place of its name, which may differ from block to block."""
+    start, end, tone = note
+    accent = f"v{tone.velocity}" * (tone.velocity != DEFAULT_VELOCITY)
+    return WrittenNote(start, end, tone.pitch.canonical(), note.height, accent, is_drum=is_drum)
+
+
+def _named(note: WrittenNote, names: dict[str, str]) -> WrittenNote:
+    return note._replace(name=names[note.name], others=tuple(_named(n, names) for n in note.others))
+
+
+def _as_hits(notes: Sequence[TimedNote], kit: Tuned, end: Fraction) -> list[TimedNote]:
+    """The notes with their drums' pitches. Each lasts until the next, since a drum rings out."""
+    last = min(Fraction(math.ceil(max(note.end for note in notes))), end)
+    following = dict(pairwise([*sorted({note.start for note in notes}), last]))
+    hits = []
+    for start, _, tone in notes:
+        drum = synthesized_drum(key := key_of(tone.pitch))
+        if kit.takes is Takes.DRUMS or (DRUM_KEYS[drum] == key and drum in kit.drums):
+            tone = tone._replace(pitch=DRUM_PITCHES[drum])
+        hits.append(TimedNote(start, following[start], tone))
+    return hits
+
+
+def _within(notes: Sequence[_Note], stretch: BlockTime) -> list[_Note]:
     start, end = stretch.bar_lines[0], stretch.bar_lines[-1]
     return [note for note in notes if note.start < end and note.end > start]
-
-
-def _namings(
-    reading: Reading, stretches: Sequence[BlockTime], notes: Sequence[TimedNote], part: str
-) -> Iterator[Naming]:
-    own: Naming | None = None
-    for stretch in stretches:
-        tones = [note.tone for note in _within(notes, stretch)]
-        names = _names_in(reading.tunings.at(stretch.offset, part), tones)
-        if all(tone.pitch in names for tone in tones):
-            yield Naming(names, f"reset_tuning(part={part})" if own else "")
-            own = None
-        elif part in reading.blocks.parts:
-            raise CaptureError(f"the tuning of '{part}' lacks some of these notes; name a new part")
-        else:
-            own = _retuning(reading, stretch.offset, part, tones)
-            yield own

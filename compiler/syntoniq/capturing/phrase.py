@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
@@ -9,6 +10,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from syntoniq.score.rhythm import written_times
+from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.tuning.pitch import Pitch
 from syntoniq.tuning.scale import Tuning
 from syntoniq.writing.seating import chords, highest_first, seat
@@ -21,6 +23,8 @@ _INTRICACY, _FINE = {1: 0, 2: 0.0005, 3: 0.001, 4: 0.001}, 0.006
 
 `_FINE` is the penalty for any division that is not listed.
 """
+_OVERHANG = Fraction(1, 4)
+"""The share of a bar that is cut from a loop's last note, sooner than add a bar for it."""
 
 
 class CaptureError(Exception):
@@ -32,6 +36,9 @@ class PlayedPitch(NamedTuple):
     name: str
     tuning: Tuning
     """The tuning that the keyboard was in when the key was played. `name` is a note of it."""
+    velocity: int = DEFAULT_VELOCITY
+    on_kit: bool = False
+    """Whether the keys were playing a kit."""
 
 
 class Played(NamedTuple):
@@ -78,6 +85,21 @@ def in_time(played: Sequence[Played], grid: Fraction | None, origin: Fraction) -
     lags = (lag for lag in _LAGS if abs(lag) < (grid or 1) / 2)
     pairs = zip(played, min(map(reading, lags), key=itemgetter(0))[1], strict=True)
     return [TimedNote(start + origin, end + origin, note.tone) for note, (start, end) in pairs]
+
+
+def one_pass(
+    notes: Sequence[TimedNote], bar: Fraction, beats: int | None
+) -> tuple[list[TimedNote], Fraction]:
+    """The notes of a loop, and its length: `beats`, or else the fewest bars that hold the phrase.
+
+    If the phrase is longer than `beats`, its last notes are kept.
+    """
+    first, last = min(note.start for note in notes), max(note.start for note in notes)
+    held = max(note.end for note in notes) - first - bar * _OVERHANG
+    length = Fraction(beats or bar * max((last - first) // bar + 1, math.ceil(held / bar)))
+    kept = [note for note in notes if note.start > last - length]
+    end = min(note.start for note in kept) + length
+    return [note._replace(end=min(note.end, end)) for note in kept], length
 
 
 def _unlikeliness(played: list[float], written: list[Fraction], lag: float) -> float:

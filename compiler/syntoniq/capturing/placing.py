@@ -1,4 +1,4 @@
-"""Finds where a played phrase goes in a score: in the blocks that it accompanied, or at the end."""
+"""Finds where a played phrase goes in a score: in its blocks, at the end, or as a loop."""
 
 from __future__ import annotations
 
@@ -12,21 +12,22 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from syntoniq.capturing.lines import Addition, BlockTime, additions
-from syntoniq.capturing.phrase import CaptureError, Played, Take, TimedNote, in_time
+from syntoniq.capturing.lines import Addition, BlockTime, additions, loop_addition
+from syntoniq.capturing.phrase import CaptureError, Played, Take, TimedNote, in_time, one_pass
 from syntoniq.notations import compile_source, is_syntoniq
 from syntoniq.score.bars import meter_from
 from syntoniq.score.score import Score
-from syntoniq.stq.blocks import TimedBlock
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.formatter import format_source
 from syntoniq.stq.reading import Reading
-from syntoniq.stq.syntax import IDENTIFIER
+from syntoniq.stq.syntax import IDENTIFIER, Block
 from syntoniq.text.diagnostics import GiveUp, Report, shortened
 from syntoniq.text.numbers import counted
 from syntoniq.text.source import Source
 
 _BARS_A_BLOCK, _USUAL_BAR = 4, Fraction(4)
+_EARLY = 0.125
+"""How many beats before a bar line a note may be played and still count as on it."""
 _EMPTY = Source(Path("empty.stq"), "syntoniq(version=1)\n")
 
 
@@ -41,10 +42,20 @@ class Capture(NamedTuple):
     """Why the phrase cannot be written into the score, if it cannot."""
 
 
-def capture(source: Source | None, take: Take, part: str | None, grid: Fraction | None) -> Capture:
+def capture(
+    source: Source | None,
+    take: Take,
+    part: str | None,
+    grid: Fraction | None,
+    *,
+    loop: bool = False,
+    beats: int | None = None,
+) -> Capture:
     """Turns played notes into Syntoniq text, and finds where that text goes in the score.
 
-    `source` is the score as it was when they were played. Raises `CaptureError`.
+    `source` is the score as it was when they were played. The phrase is a loop with `loop`, with a
+    length in `beats`, or if it has no place before the loops of an endless score. Raises
+    `CaptureError`.
     """
     if part is not None and not re.fullmatch(IDENTIFIER, part):
         rule = "starts with a letter, and has only letters, digits and '_'"
@@ -60,7 +71,16 @@ def capture(source: Source | None, take: Take, part: str | None, grid: Fraction 
         score = finish(reading := Reading(Report(_EMPTY)))
     assert score
     names = (f"played{number if number > 1 else ''}" for number in itertools.count(1))
+    kits = filter(reading.tunings.is_kit, reading.blocks.parts)
+    part = part or (next(kits, None) if all(note.tone.on_kit for note in take.notes) else None)
     part = part or next(name for name in names if name not in reading.blocks.parts)
+    if score.endless and take.over:
+        lead_in = float(score.beat(score.endless.start))
+        loop |= max(note.start for note in take.notes) + _EARLY >= lead_in or not lead_in
+        take = take._replace(over=(take.over[0], min(take.over[1], lead_in)))
+    if loop or beats or (score.endless and not take.over):
+        found = _as_loop(reading, score, take, part, grid, beats)
+        return found._replace(obstacle=obstacle or found.obstacle)
     if take.over and not obstacle:
         return _over_blocks(reading, score, take.notes, take.over, part, grid)
     return _at_the_end(reading, score, take, part, grid)._replace(obstacle=obstacle)
@@ -74,7 +94,7 @@ def with_capture(source: Source, found: Capture) -> bytes:
     if found.obstacle:
         raise CaptureError(found.obstacle)
     data = source.encode_with(found.insertions)
-    compilation = compile_source(Source.decode(source.path, data))
+    compilation = compile_source(Source.decode(source.path, data), unroll=False)
     if compilation.score is None:
         error = next(d for d in compilation.diagnostics if d.severity == "error")
         where = f"{os.path.realpath(error.place.file)}:{error.place.line}"
@@ -94,9 +114,49 @@ def _at_the_end(
         for index in range(0, len(lines) - 1, _BARS_A_BLOCK)
     ]
     text = _printed(list(additions(reading, stretches, notes, part)))
+    return Capture(part, len(notes), text, _appended(score, text))
+
+
+def _appended(score: Score, text: str) -> list[tuple[int, str]]:
     before = score.source.text
     gap = "" if before.endswith("\n\n") else "\n" if before.endswith("\n") else "\n\n"
-    return Capture(part, len(notes), text, [(len(before), gap + text)])
+    return [(len(before), gap + text)]
+
+
+def _as_loop(
+    reading: Reading, score: Score, take: Take, part: str, grid: Fraction | None, beats: int | None
+) -> Capture:
+    """A loop for an endless score's last block, or else for the block in which the phrase began."""
+    timed, began = reading.blocks.timed, Fraction(max(take.notes[0].start + _EARLY, 0))
+    block: Block | None
+    if is_last := score.endless or not timed:
+        block = next((step for step in reversed(reading.steps) if isinstance(step, list)), None)
+        origin, offset = score.beat(reading.timeline.now), len(reading.reporter.text)
+    else:
+        earlier = [b for b in timed if not take.over or score.beat(b.start) <= began] or timed[:1]
+        block = earlier[-1].lines
+        origin, offset = score.beat(earlier[-1].start), block[0].leader.start
+    meter = meter_from(score.meters, began if take.over else origin)
+    bar = meter.beats_in_bar if meter else _USUAL_BAR
+    # A phrase that keeps its own time starts with the loop.
+    top = origin if take.over else Fraction(0)
+    played = in_time(take.notes, grid, meter.downbeat if meter and take.over else top)
+    notes, length = one_pass(played, bar, beats)
+    start = top + math.ceil((min(note.start for note in notes) - top) / length) * length
+    bars = [] if length % bar else [start + n * bar for n in range(1, length // bar)]
+    added = loop_addition(reading, BlockTime([start, *bars, start + length], offset), notes, part)
+    text = _printed([added])
+    found = Capture(part, len(notes), text, _appended(score, text))
+    if extra := len(played) - len(notes):
+        remark = f"; left out: {counted(extra, 'note')} that the loop is too short for\n"
+        found = found._replace(text=text + remark)
+    try:
+        if block and not (is_last and added.directives):
+            return found._replace(insertions=_insertions(reading, block, added))
+    except CaptureError as error:
+        # A further block of loops starts on the same beat as the last, so it does as well.
+        return found if is_last else found._replace(obstacle=str(error))
+    return found
 
 
 def _over_blocks(
@@ -108,7 +168,7 @@ def _over_blocks(
     grid: Fraction | None,
 ) -> Capture:
     start, end = (score.beat(math.floor(beat * score.ticks_per_beat + 1e-6)) for beat in over)
-    meter = meter_from(score.meters, Fraction(max(played[0].start + 0.125, 0)))
+    meter = meter_from(score.meters, Fraction(max(played[0].start + _EARLY, 0)))
     timed = in_time(played, grid, meter.downbeat if meter else Fraction(0))
     inside = [TimedNote(max(n.start, start), min(n.end, end), n.tone) for n in timed]
     notes = _out_of_repeats(score, inside := [note for note in inside if note.start < note.end])
@@ -129,15 +189,15 @@ def _over_blocks(
         text += f"; left out: {counted(replaced, 'note')} that you played over again in a repeat\n"
     found = Capture(part, len(notes), text, [])
     try:
-        placed = (_insertions(reading, *pair) for pair in zip(blocks, added, strict=True))
+        placed = (_insertions(reading, b.lines, a) for b, a in zip(blocks, added, strict=True))
         return found._replace(insertions=[insertion for some in placed for insertion in some])
     except CaptureError as error:
         return found._replace(obstacle=str(error))
 
 
-def _insertions(reading: Reading, block: TimedBlock, addition: Addition) -> list[tuple[int, str]]:
+def _insertions(reading: Reading, block: Block, addition: Addition) -> list[tuple[int, str]]:
     expansion, text = reading.reporter.expansion, reading.reporter.report.source.text
-    own = [line.leader for line in block.lines if expansion.origin(line.leader) == "own"]
+    own = [line.leader for line in block if expansion.origin(line.leader) == "own"]
     if not own:
         raise CaptureError("it was played over a block that a macro or an included file makes")
     lines = "".join(f"{line}\n" for line in _formatted(addition.lines).split("\n"))
@@ -146,8 +206,8 @@ def _insertions(reading: Reading, block: TimedBlock, addition: Addition) -> list
     if addition.directives:
         start = expansion.real(own[0]).start
         line_start = text.rfind("\n", 0, start) + 1
-        if own[0] != block.lines[0].leader or text[line_start:start].strip():
-            raise CaptureError("it needs a tuning of its own, for which a block has no room")
+        if own[0] != block[0].leader or text[line_start:start].strip():
+            raise CaptureError("it needs a directive of its own, for which a block has no room")
         found.insert(0, (line_start, f"{addition.directives}\n"))
     return found
 

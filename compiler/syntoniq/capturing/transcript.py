@@ -2,11 +2,11 @@
 
 from collections import deque
 from fractions import Fraction
-from itertools import groupby, zip_longest
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from syntoniq.writing.words import REST, note_line, tuning_directives
+from syntoniq.writing.words import chord_word, note_line, tuning_directives
 
 _MOST_BEATS, _MOST_VOICES = 16, 12
 _TOGETHER_SECONDS = 0.07
@@ -17,7 +17,7 @@ class _StruckChord(NamedTuple):
     tuning: str
     seconds: float
     notes: list[tuple[float, str]]
-    """The frequency and name of each note, from the highest."""
+    """The frequency and name of each note, from the lowest."""
 
 
 class Transcript:
@@ -29,22 +29,16 @@ class Transcript:
         joins = last and last.tuning == tuning and seconds - last.seconds < _TOGETHER_SECONDS
         if last and joins and len(last.notes) < _MOST_VOICES:
             last.notes.append((hz, name))
-            last.notes.sort(reverse=True)
+            last.notes.sort()
         else:
             self._chords.append(_StruckChord(tuning, seconds, [(hz, name)]))
 
     def blocks(self) -> list[tuple[str, str]]:
-        """The directives and the note lines of each run of chords in one tuning."""
+        """The directives and the note line of each run of chords in one tuning."""
         runs = groupby(self._chords, attrgetter("tuning"))
         return [(tuning, _block(list(run))) for tuning, run in runs]
 
 
 def _block(chords: list[_StruckChord]) -> str:
-    """Writes chords as aligned note lines, without the formatter, which is slow to load."""
-    names = [[name for _, name in chord.notes] for chord in chords]
-    widths = [max(map(len, chord)) for chord in names]
-    lines = (
-        note_line("keys", number, [[(_BEAT, word) for word in map(str.ljust, voice, widths)]])
-        for number, voice in enumerate(zip_longest(*names, fillvalue=REST))
-    )
-    return "".join(f"{line.rstrip()}\n" for line in lines)
+    words = [(_BEAT, chord_word([(name, "") for _, name in chord.notes])) for chord in chords]
+    return note_line("keys", 0, [words]) + "\n"

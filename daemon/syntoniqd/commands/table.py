@@ -231,7 +231,11 @@ _ROWS = (
                 "last", float | None, "--last SECONDS", "All of that time.", None, CAPTURE_SECONDS
             ),
             _flag("write", "Put it into the score, where it was played."),
+            _flag("loop", "Write it as a loop, as in a score with no end."),
+            Argument("beats", int | None, "--beats N", "A loop of that length.", None, (1, 1024)),
+            Argument("velocity", bool, default=True),
         ),
+        (Switch("--no-velocity", "velocity", False, "Leave out how hard the keys were struck."),),
     ),
     Command(
         "history",

@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from syntoniq.capturing.phrase import CaptureError, Take
+from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.numbers import counted, parse_number
 from syntoniq.text.source import Source
@@ -21,7 +22,14 @@ _FINEST_GRID, _COARSEST_GRID = Fraction(1, 64), 16
 
 class Composing(Handlers):
     async def capture(
-        self, part: str | None, grid: str | None, last: float | None, write: bool
+        self,
+        part: str | None,
+        grid: str | None,
+        last: float | None,
+        write: bool,
+        loop: bool,
+        beats: int | None,
+        velocity: bool,
     ) -> Json:
         """Turn the last phrase played on the keyboard into score text, and return the text.
 
@@ -33,10 +41,13 @@ class Composing(Handlers):
             since = "ten minutes" if last is None else f"{last:g} s"
             raise ControlError(f"nothing has been played on the keys in the last {since}")
         (take, version), taken_at = found, time.monotonic()
+        if not velocity:
+            even = (n._replace(tone=n.tone._replace(velocity=DEFAULT_VELOCITY)) for n in take.notes)
+            take = take._replace(notes=list(even))
         saved = session.versions.text_of(version)
         if saved and not self._may_reach(saved[0]):
             raise ControlError("that was played over a score outside the project")
-        result = await asyncio.to_thread(_captured, saved, take, part, step, write)
+        result = await asyncio.to_thread(_captured, saved, take, part, step, write, loop, beats)
         latest, recalled = session.versions.latest, [v.number for v in session.versions.recalled]
         if result["refused"] and latest and version in recalled and version != latest.number:
             result["refused"] += f"; you played over version {version}, not the last save"
@@ -117,13 +128,15 @@ def _captured(
     part: str | None,
     grid: Fraction | None,
     write: bool,
+    loop: bool,
+    beats: int | None,
 ) -> Json:
     # Imported here, since the daemon has no other use for a parser.
     from syntoniq.capturing.placing import capture, with_capture
 
     source, written, refused = saved and Source.decode(*saved), None, None
     try:
-        found = capture(source, take, part, grid)
+        found = capture(source, take, part, grid, loop=loop, beats=beats)
     except CaptureError as error:
         raise ControlError(str(error)) from None
     try:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from syntoniq.capturing.phrase import Played, PlayedPitch, Take
 from syntoniq.score.score import DEFAULT_BPM
+from syntoniq.text import limits
 from syntoniqd.commands.table import CAPTURE_SECONDS
 from syntoniqd.engine.messages import EngineReport
 from syntoniqd.keyboard.messages import KeysPlayed
@@ -80,11 +81,11 @@ class PlayingLog:
         """The versions that were heard in the last ten minutes."""
         return {moment.version for moment in self._moments}
 
-    def add_keys(self, played: KeysPlayed) -> None:
+    def add_keys(self, played: KeysPlayed, *, on_kit: bool = False) -> None:
         ended = [(number, time.monotonic(), None) for number in self._down if played.afresh]
         for number, when, tone in (*ended, *played.events):
             if tone:
-                self._down[number] = _Key(when, tone)
+                self._down[number] = _Key(when, tone._replace(on_kit=True) if on_kit else tone)
                 self._keys.append(self._down[number])
             elif key := self._down.pop(number, None):
                 key.end = when
@@ -207,13 +208,15 @@ def _moment_of(moments: list[_Moment], when: float) -> _Moment:
 def _last_phrase(placed: _Placed) -> _Placed:
     """The key presses of the last phrase that was played.
 
-    A phrase is one pass over the score, or else everything since the last silence.
+    A phrase is one pass over the score. With the score stopped, or in a pass with no end, it is
+    everything since the last silence.
     """
     within, first, sounding_until = placed[-1][1].within, 0, 0.0
+    has_end = within and within.end < limits.LITERAL
     for index, (key, moment) in enumerate(placed):
         if moment.within is not within:
             first = index + 1
-        elif not within and key.time > sounding_until + _PHRASE_GAP_SECONDS:
+        elif not has_end and key.time > sounding_until + _PHRASE_GAP_SECONDS:
             first = index
         # One that is latched as a drone must not join all the phrases over it.
         sounding_until = max(sounding_until, min(key.end or math.inf, key.time + _LONGEST_SECONDS))

@@ -56,7 +56,7 @@ class KeyTimes:
 
 def _tone(note: LiveNote) -> PlayedPitch:
     name, base = spell(note.key, note.tuning)
-    return PlayedPitch(note.pitch, name, Tuning(note.key.scale.name, base))
+    return PlayedPitch(note.pitch, name, Tuning(note.key.scale.name, base), note.velocity)
 
 
 class SharedState:

@@ -109,7 +109,7 @@ class Session:
             warn=bus.warn,
             request=request,
             on_press=self.presses.send,
-            on_keys=self.playing_log.add_keys,
+            on_keys=lambda keys: self.playing_log.add_keys(keys, on_kit=self.keys_choice.is_kit),
             on_sound_change=self._keys_sound_changed,
             on_audio=recorder.add_keyboard if recorder else None,
         )

@@ -1,4 +1,5 @@
 import random
+import re
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from syntoniq import Pitch, compile_file
 from syntoniq.capturing.phrase import CaptureError, Played, PlayedPitch, Take
 from syntoniq.capturing.placing import capture, with_capture
+from syntoniq.instruments import drums
 from syntoniq.text.source import Source
 from syntoniq.tuning.scale import Tuning
 from tests.support.exporting import save
@@ -18,14 +20,14 @@ JUST = 'use_scale(scale="JI") set_base_pitch(absolute=100) time_signature(beats=
 TWO_BLOCKS = JUST + "[bass.0] 3:A | A ; low\n  [bass] 60@0 |\n\n[bass.0] 3:C | 3/2:C | C |\n"
 
 
-def played(start, end, hz, scale="JI", base=100):
-    return Played(start, end, PlayedPitch(Pitch(hz), "A", Tuning(scale, Pitch(base))))
+def played(start, end, hz, scale="JI", base=100, **how):
+    return Played(start, end, PlayedPitch(Pitch(hz), "A", Tuning(scale, Pitch(base)), **how))
 
 
-def written(text, notes, over=(0, 100), part=None, grid=None):
+def written(text, notes, over=(0, 100), part=None, grid=None, **how):
     """The capture, and the new part's notes in the file that it makes."""
     source = Source.read(save(text) if isinstance(text, str) else text)
-    found = capture(source, Take(notes, over), part, grid)
+    found = capture(source, Take(notes, over), part, grid, **how)
     source.path.write_bytes(with_capture(source, found))
     result = compile_file(source.path)
     assert result.diagnostics == ()
@@ -131,7 +133,7 @@ def test_names_follow_the_tuning_and_a_pitch_outside_it_gets_a_tuning_of_its_own
     assert found.text.startswith(
         "[played.0] 1:~ C:~\n\n[played.0] 1:A ~\n\n"
         'use_scale(scale="JI" part=played) set_base_pitch(absolute=100 part=played)\n'
-        "[played.0] 1:E ~\n\nreset_tuning(part=played)\n[played.0] 1:c ~\n\ndefine_scale("
+        "[played.0] 1:E ~\n\nreset_tuning(part=played)\n[played.0] 1:c ~\n\n[played.0] 1:="
     )
 
 
@@ -169,3 +171,69 @@ def test_a_block_with_no_room_is_left_alone():
         with_capture(source, found)
     with pytest.raises(CaptureError, match="cannot be a part"):
         capture(source, notes, "a] b", None)
+
+
+def test_chords_are_on_one_line_with_their_velocities_and_shared_pitches_tied():
+    notes = [played(0, 4, 100, velocity=90), played(0, 2, 125), played(0, 2, 150)]
+    notes += [played(2, 4, hz, velocity=50) for hz in (175, 200)]
+    found, heard = written(TWO_BLOCKS, notes)
+    assert found.text == "[played.0] 2:<A:v90:~ E C> 1:<A Bh:v50 A':v50>:~ | 1:<A Bh A'> 2:~\n"
+    assert heard == sorted((n.start, n.end, n.tone.pitch) for n in notes)
+
+
+def test_a_tune_that_ends_in_a_chord_is_one_line():
+    notes = [played(0, 1, 100), played(1, 2, 100), *(played(2, 3, hz) for hz in (125, 150, 175))]
+    assert written(TWO_BLOCKS, notes)[0].text == "[played.0] 1:A A <E C Bh> | 3:~\n"
+
+
+def test_a_pitch_that_a_parts_tuning_lacks_is_written_as_an_interval():
+    text = "set_base_pitch(absolute=100)\n[b.0] 1:<c e>"
+    assert written(text, [played(0, 1, 175)], part="b")[0].text == "[b.1] 1:=7/4\n"
+
+
+ENDLESS, FOR_EVER = JUST + "[b.0] 3:A\n\n[b.0] loop 1:<A C>\n; [b.1] loop 1:E\n", (0, 2**32 - 1)
+
+
+@pytest.mark.parametrize("top", [3, 3_000_000_003])
+def test_a_loop_goes_on_in_the_phase_in_which_it_was_played(top):
+    notes = [played(top + 5.02, top + 7, 125, velocity=90), played(top + 9, top + 10, 150)]
+    _, heard = written(ENDLESS, notes, FOR_EVER, "b")
+    line = "[b.2] loop 1:E 2:~ | 1:C ~ E:v90:~\n"
+    assert Path("piece.stq").read_text().endswith(f"<A C>\n{line}; [b.1] loop 1:E\n")
+    assert (8, 9, 125) in heard
+
+
+def test_a_loop_of_a_given_length_keeps_the_last_notes():
+    notes = [played(start, start + 1, hz) for start, hz in ((3, 100), (4, 125), (5, 150))]
+    assert written(ENDLESS, notes, FOR_EVER, beats=2)[0].text == (
+        "[played.0] loop 1:C E\n; left out: 1 note that the loop is too short for\n"
+    )
+
+
+def test_an_endless_score_stays_endless_wherever_the_phrase_was_played():
+    for over, line in (None, "[played.0] loop 1:~ C ~\n"), (FOR_EVER, "[played.0] 1:~ C ~\n"):
+        assert written(ENDLESS, [played(1, 2, 150)], over)[0].text == line
+        assert compile_file("piece.stq").score.endless
+
+
+def test_in_a_piece_with_an_end_no_loop_is_ended_and_a_new_one_starts_where_it_was_played():
+    text = JUST + "[b.1] loop 1:A\n\n[b.0] 3:A\n\n[b.0] 6:A\n\n[b.0] 3:A\n"
+    assert written(text, [played(4, 5, 150)], part="b")[0].text.startswith("[b.2] ")
+    assert written(text, [played(7, 8, 150)], loop=True)[1] == [(n, n + 1, 150) for n in (4, 7, 10)]
+
+
+def test_keys_on_a_kit_are_drums_of_the_scores_kit_or_a_new_one():
+    hits = (3, 65), (3, 92), (5.5, 147)
+    notes = [played(start, start + 1.5, hz, on_kit=True) for start, hz in hits]
+    line = "loop 5/2:<kick hat> 1/2:high | 3:~\n"
+    kit = 'instrument(name="kit" part=played)\n'
+    assert written(ENDLESS, notes, FOR_EVER)[0].text == f"{kit}[played.0] {line}"
+    assert written(Path("piece.stq"), notes, FOR_EVER)[0].text == f"[played.1] {line}"
+
+
+def test_each_key_is_captured_as_the_drum_that_the_kit_plays():
+    orchestra = (Path(drums.__file__).parent / "synthesized/kit.orc").read_text()
+    table = re.search(r"giKitDrums\[\] fillarray (.*)", orchestra)[1].split(",")
+    names = [list(drums.DRUM_KEYS)[int(number)] for number in table]
+    assert [drums.synthesized_drum(key) for key in range(36, 60)] == names
+    assert all(drums.synthesized_drum(key) == name for name, key in drums.DRUM_KEYS.items())

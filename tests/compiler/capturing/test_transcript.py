@@ -9,7 +9,7 @@ def test_keys_struck_together_share_a_beat_and_a_new_tuning_starts_a_block():
     assert transcript.blocks() == [
         (
             'use_scale(scale="JI") set_base_pitch(absolute=100)',
-            "[keys.0] 1:A A' C\n[keys.1] 1:~ E  ~\n",
+            "[keys.0] 1:A <E A'> C\n",
         ),
         (r'use_scale(scale="my \"own\"") set_base_pitch(absolute=220)', "[keys.0] 1:c\n"),
     ]

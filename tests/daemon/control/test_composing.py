@@ -28,7 +28,10 @@ def test_a_phrase_on_a_launchpad_is_captured_heard_and_taken_back(tmp_path, jack
         pad.press(4, 3)
         pad.release(4, 3)
         key = daemon.wait_event("key")
-        assert run_command("capture", "--write", "--grid", "1", "--part", "tune").returncode == 0
+        looped = run_command("capture", "--loop", "--grid", "1").stdout
+        assert looped == f"[played.0] loop 2:~ 1:{key['text']}:v{key['velocity']} ~\n"
+        words = "--write --no-velocity --grid 1 --part tune"
+        assert run_command("capture", *words.split()).returncode == 0
         assert path.read_text() == f"{LOOP}[tune.0] 2:~ | 1:{key['text']} ~\n"
         daemon.send("tempo", percent=400)
         daemon.wait_event("swapped", version=2)

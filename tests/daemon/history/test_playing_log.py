@@ -60,6 +60,12 @@ def test_with_the_score_paused_a_silence_parts_the_phrases(log):
     assert take(log, 5, 7, 12, 12.25, 15) == ([0, 0.5, 6], None)
 
 
+def test_in_an_endless_score_a_silence_parts_the_phrases(log):
+    at = Position("playing", 7, beat=1000, bpm=120)
+    log.add_report(EngineReport(0, at, [], 0, START + 10), 2**32 - 1)
+    assert take(log, 11, 15, 16)[0] == [1010, 1012]
+
+
 def test_seconds_that_span_several_passes_are_laid_end_to_end(log):
     assert take(log, 0.25, 1.25, 2.25, 5, last=29) == ([0.5, 2.5, 8], None)
 
