@@ -15,7 +15,7 @@ LAYERS = {
         "__init__",
         "capturing importing",
         "notations calc writing comparing",
-        "stq tonedef steps export",
+        "stq tonedef steps export comparing_loops",
         "programs instruments",
         "keys csound midi",
         "excerpts",

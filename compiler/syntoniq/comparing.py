@@ -8,11 +8,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from syntoniq.comparing_loops import loop_changes
 from syntoniq.csound.cue_sheet import DEFAULT_LEVEL, CueSheet
-from syntoniq.score.score import NoteAttributes
+from syntoniq.score.score import NoteAttributes, Score
 from syntoniq.text.numbers import counted
 
-_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "strikes", *NoteAttributes._fields)
+_ATTRIBUTES = [name for name in NoteAttributes._fields if name != "chance"]
+"""A chance is no number, and shows in which notes there are."""
+_COLUMNS = ("lane", "beat", "end_beat", "value", "target", "strikes", *_ATTRIBUTES)
 _MOST_PLACES = 3
 _STEPS = 1e6
 """Numbers are multiplied by this and rounded, so that they are compared to a millionth."""
@@ -27,6 +30,8 @@ class ComparedVersion(NamedTuple):
     """
     copies: Sequence[tuple[float, float]]
     """The start and end beats of each stretch in which a repeat plays earlier music again."""
+    endless: Score | None = None
+    """The score, if it has no end. Its loops are then compared as written, and not by `sheet`."""
 
 
 class Arrivals(NamedTuple):
@@ -81,7 +86,8 @@ _Difference = tuple[list[_Event], list[_Event]]
 
 
 def compare(old: ComparedVersion, new: ComparedVersion) -> Changes:
-    was, now = _lines(old), _lines(new)
+    # An endless version's sheet is a sample, before chance and strumming, and matches no other.
+    was, now = (_lines(old), _lines(new)) if bool(old.endless) == bool(new.endless) else ({}, {})
     counts: dict[tuple[str, str], Counter[str | None]] = defaultdict(Counter)
     leaving, coming = [], []
     for line in dict.fromkeys([*now, *was]):
@@ -98,6 +104,7 @@ def compare(old: ComparedVersion, new: ComparedVersion) -> Changes:
         f"{counted(sections.total(), noun)} {verb}{_at(sections) if new.marks else ''}"
         for (noun, verb), sections in sorted(counts.items(), key=lambda item: item[0][0] != "note")
     ]
+    said += loop_changes(old.endless, new.endless)
     summary = "; ".join([*said, *_other_changes(old.sheet, new.sheet)])
     return Changes(summary, leaving, _placed(coming, old, new))
 
@@ -112,8 +119,22 @@ def _other_changes(old: CueSheet, new: CueSheet) -> Iterator[str]:
         yield "instruments changed"
 
 
+def _looping_from(sheet: CueSheet, score: Score | None) -> list[float]:
+    """The beat from which each lane's notes belong to the endless loops of `score`."""
+    if not score or not score.endless:
+        return [math.inf] * len(sheet.lanes)
+    ticks = {(each.part, n): each.start for each in score.endless.layers for n in each.numbers}
+    return [
+        math.inf
+        if number is None
+        else ticks.get((part, number), score.endless.start) / score.ticks_per_beat
+        for part, number, _ in sheet.lanes
+    ]
+
+
 def _lines(version: ComparedVersion) -> dict[_Line, list[_Event]]:
     sheet = version.sheet
+    looping = _looping_from(sheet, version.endless)
     marks = [(beat, label) for (label, again), beat in reversed(version.marks.items()) if not again]
     copies, section, start = sorted(version.copies, reverse=True), None, 0.0
     found: dict[_Line, list[_Event]] = defaultdict(list)
@@ -121,6 +142,8 @@ def _lines(version: ComparedVersion) -> dict[_Line, list[_Event]]:
     sounding: dict[float, _Event] = {}
     cues = zip(*map(sheet.cues.column, _COLUMNS), strict=True)
     for row, (lane, beat, end, value, target, strikes, *own) in enumerate(cues):
+        if beat >= looping[int(lane)]:
+            continue
         while marks and marks[-1][0] <= beat:
             (start, section), ends = marks.pop(), {}
         while copies and copies[-1][1] <= beat:

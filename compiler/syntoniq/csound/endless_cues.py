@@ -29,6 +29,8 @@ class EndlessCues:
         self._windows: dict[int, CueSheet] = {}
         self.start = written.beat(written.endless.start)
         """The beat from which only the loops play."""
+        self.written = written
+        """The score before any tempering, with its loops and without its notes."""
 
     def sheet(self, first_beat: float, last_beat: float) -> CueSheet:
         """A sheet with the notes that sound between two beats, and perhaps a few more."""

@@ -39,4 +39,5 @@ def _compared(version: Version) -> ComparedVersion:
     """
     piece = version.piece
     marks = {(m.label, m.occurrence): m.tick / piece.ticks_per_beat for m in piece.marks}
-    return ComparedVersion(replace(piece.sheet, spellings=[]), marks, version.copies)
+    endless = piece.endless.written if piece.endless else None
+    return ComparedVersion(replace(piece.sheet, spellings=[]), marks, version.copies, endless)

@@ -71,12 +71,12 @@ class Composing(Handlers):
         await self._engine.settled()
 
     async def compare(self, version: int, other: int | None) -> None:
-        self._piece()
+        piece = self._piece()
         latest = self._session.versions.latest
         other = latest.number if other is None and latest else other
         if other is None or version == other:
             raise ControlError(f"version {version} needs another to be compared with")
-        if self._engine.rehearsal.loop is None:
+        if self._engine.rehearsal.loop is None and not piece.endless:
             raise ControlError("versions take turns on the passes of a loop: start one with 'loop'")
         await self._hear(version, other)
         self._session.bus.tell(

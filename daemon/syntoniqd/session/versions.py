@@ -91,11 +91,14 @@ class Versions:
             self._arm(first)
 
     def alternate(self) -> None:
-        """While two versions are compared, arm the one that is not playing, for the next pass."""
+        """While two versions are compared, arm the one that is not playing, for the next pass.
+
+        In an endless score whose loop never wraps, it is for the next bar.
+        """
         engine, at = self._engine, self._engine.position
         if len(self.recalled) < 2:
             return
-        if engine.rehearsal.loop is None:
+        if engine.rehearsal.loop is None and not (engine.playing and engine.playing.piece.endless):
             self._recall((engine.newest,) if engine.newest else ())
         elif at.state == "playing" and not at.count_in and not engine.armed and engine.playing:
             self._arm(next(v for v in self.recalled if v.number != engine.playing.number))

@@ -1,6 +1,7 @@
 import pytest
 
-from syntoniqd.comparing.link import CompareLink
+from syntoniq.comparing import compare
+from syntoniqd.comparing.link import CompareLink, _compared
 from syntoniqd.compiling.build import build
 from syntoniqd.compiling.messages import CompileRequest
 from tests.support.exporting import save
@@ -52,3 +53,34 @@ def test_a_comparison_is_made_once_and_one_that_fails_gives_nothing(monkeypatch)
     monkeypatch.setattr("syntoniqd.comparing.link.CompareRequest", lambda *_: "nonsense")
     assert link.changes(old, new) is changes
     assert link.changes(new, old) is None
+
+
+SET = """use_scale(scale="12-EDO") instrument(name="kit" part=drums)
+[lead.0] 2:c:? d
+
+[drums.0] loop 1:kick
+[drums.1] loop 1/2:~ hat:?
+[arp.0] loop 1/4:c e (g a) <c' e'>
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "summary"),
+    [
+        ("c e (", "c d e (", "arp: 1 note added"),
+        ("c e (", "c:v90 (", "arp: 1 note removed, velocity changed"),
+        ("(g a)", "(g b)", "arp: 1 note changed"),
+        ("(g a)", "g a", "arp: rhythm changed, turns changed"),
+        ("e'>", "e' g'>", "arp: 1 note added"),
+        ("1:kick", "1:kick:50%", "drums.0: articulation changed"),
+        ("hat:?", "hat:?25", "drums.1: chance changed"),
+        ("[arp.0]", "[bass.0] loop 1/7:c,\n; [arp.0]", "bass: loop added; arp: loop dropped"),
+        ("12-EDO", "19-EDO", "1 note changed; arp: tuning changed"),
+        ("c:? d", "c:? d e", "1 note added"),
+        ("e'>", "e'>\n\n[lead.0] 4:c", "now has an end"),
+        ("1:kick", "1:kick | ; four on the floor", ""),
+    ],
+)
+def test_endless_versions_are_compared_loop_by_loop(old, new, summary):
+    versions = version(SET, 1), version(SET.replace(old, new), 2)
+    assert compare(*map(_compared, versions)).summary == summary
