@@ -114,11 +114,12 @@ class Broadcaster:
         while await self._chords_changed.wait():
             self._chords_changed.clear()
             while self.tabs and (unread := [d for d in self._drawn.values() if not d.intonation]):
+                version, found = unread[0].version, Intonation([], {})
                 try:
-                    found = await asyncio.to_thread(intonation_of, unread[0].version)
+                    if not version.piece.endless:  # a page asks for those, a stretch at a time
+                        found = await asyncio.to_thread(intonation_of, version, version.piece.sheet)
                 except (OSError, EOFError) as error:
                     self._session.bus.warn(f"the live view cannot show the sour chords: {error}")
-                    found = Intonation([], {})
                 unread[0].intonation = found._asdict()
                 self._send_intonation()
 

@@ -18,20 +18,24 @@ from syntoniq.tuning.scale import Scale
 from syntoniqd.client import ControlError, Json
 from syntoniqd.compiling.version import Version
 from syntoniqd.engine.link import EngineLink
+from syntoniqd.web.stretches import stretch_sheet
 
 _MOST_NOTES = 128
 _LONGEST_RATIO = 24
 
 
-def intervals(engine: EngineLink, number: object, asked: list[object], beat: float) -> Json:
+def intervals(
+    engine: EngineLink, number: object, asked: list[object], beat: float, stretch: int
+) -> Json:
     """Describe the chord that a page asks about, in the playing version with this `number`.
 
     Each note in `asked` is its index in the cue sheet's spellings, and its part. The chord is empty
-    if that version no longer plays.
+    if that version no longer plays. In an endless score, the sheet is that of this `stretch`.
     """
     if (playing := engine.playing) is None or playing.number != number:
         return described([], None)
-    known = playing.piece.sheet.spellings
+    cues = playing.piece.endless
+    known = (stretch_sheet(cues, stretch) if cues else playing.piece.sheet).spellings
     notes: list[tuple[str, Pitch, str]] = []
     for pair in asked:
         match pair:

@@ -20,6 +20,7 @@ from syntoniqd.log import ignoring
 from syntoniqd.session.session import Session
 from syntoniqd.web import views
 from syntoniqd.web.intervals import described, intervals
+from syntoniqd.web.piano_roll import about_stretch
 
 _COMMANDS = {name for name, command in COMMANDS.items() if "page" in command.senders}
 _MESSAGE_BYTES = 64 * 1024
@@ -84,16 +85,20 @@ class Tab:
         self._view = views.View(session, is_guest=commands.for_guests)
         self._transcript = Transcript()
         self._transcript_is_due = False
+        self._stretches: asyncio.Queue[tuple[str, int, object, object, int]] = asyncio.Queue()
+        """The page's questions about stretches of an endless score, which are answered in turn."""
 
     async def serve(self) -> web.WebSocketResponse:
         await self._socket.prepare(self._request)
         screen = self._session.keyboards.open_browser_keyboard(self._show_keyboard)
         writing = asyncio.create_task(self._write())
+        drawing = asyncio.create_task(self._answer_stretches())
         try:
             await self._read(screen)
         finally:
             screen.close()
             writing.cancel()
+            drawing.cancel()
             self._queue.close()
             self.hang_up()
         return self._socket
@@ -135,6 +140,25 @@ class Tab:
                 else:
                     await self._socket.send_str(message)
 
+    async def _answer_stretches(self) -> None:
+        engine = self._session.engine
+        while True:
+            subject, index, number, other_number, ticket = await self._stretches.get()
+            current = [version for version in (engine.playing, engine.armed) if version]
+            version, other = (
+                next((v for v in current if v.number == n), None) for n in (number, other_number)
+            )
+            try:
+                if version is None:
+                    raise ControlError("that version no longer plays")
+                answer = await asyncio.to_thread(about_stretch, subject, index, version, other)
+                self._reply(ticket, answer)
+            except ControlError as error:
+                self._refuse(error, ticket)
+            except Exception as error:
+                self._session.bus.warn(f"the live view cannot draw the loops: {error!r}")
+                self._reply(ticket, None)
+
     async def _read(self, screen: BrowserKeyboardLink) -> None:
         count, since = 0, time.monotonic()
         async for message in self._socket:
@@ -171,11 +195,16 @@ class Tab:
                 self._ask(name, arguments, None)
             case ["command", str(name), dict(arguments), int(ticket)] if name in _COMMANDS:
                 self._ask(name, arguments, ticket)
-            case ["intervals", version, list(notes), int(beat) | float(beat), int(ticket)]:
+            case ["intervals", version, list(notes), int(beat) | float(beat), int(at), int(ticket)]:
                 try:
-                    self._reply(ticket, intervals(self._session.engine, version, notes, beat))
+                    self._reply(ticket, intervals(self._session.engine, version, notes, beat, at))
                 except ControlError as error:
                     self._refuse(error, ticket)
+            case ["stretch", str(subject), int(index), version, other, int(ticket)]:
+                if self._stretches.qsize() < _MOST_EVENTS:
+                    self._stretches.put_nowait((subject, index, version, other, ticket))
+                else:
+                    self._refuse(ControlError("too many stretches are asked for"), ticket)
             case _:
                 raise ControlError("the live view cannot ask for that")
 

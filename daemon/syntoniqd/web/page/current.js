@@ -38,6 +38,7 @@ on("open", () => {
   statusIsOld = true;
 });
 on("status", (status) => {
+  if (status.loop_beats) status.loop_beats[1] ??= Infinity;
   current.status = status;
   statusIsOld = false;
   changed();

@@ -12,9 +12,9 @@ export function intervalsOf(score, notes, beat) {
   if (!(known.get(score)?.size < MOST_KEPT)) known.set(score, new Map());
   const kept = known.get(score);
   const spellings = notes.map((note) => [note.spelling, score.parts[note.part]]);
-  const key = [current.status.transpose_cents, ...spellings].join();
+  const key = [current.status.transpose_cents, notes[0]?.sheet.index, ...spellings].join();
   if (!kept.has(key)) {
-    const reply = ask("intervals", score.version, spellings, beat);
+    const reply = ask("intervals", score.version, spellings, beat, notes[0]?.sheet.index ?? 0);
     kept.set(key, reply.then(({ result }) => result ?? NO_CHORD));
   }
   return kept.get(key);

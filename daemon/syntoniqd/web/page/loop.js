@@ -26,13 +26,15 @@ async function loopAfresh(form, given) {
 
 function rangeText(loop) {
   if (loop === null) return "no loop";
-  return loop === WHOLE_PIECE ? "all" : loop.replace(/^@(\d+)-@?(\d+)$/, "$1–$2");
+  if (loop === WHOLE_PIECE) return "all";
+  // As page numbers are shortened: 45020–23.
+  return loop.replace(/^@(\d{2,})(\d\d)-@?\1(\d\d)$/, "$1$2–$3").replace(/^@(\d+)-@?(\d+)$/, "$1–$2");
 }
 
 /** The bars of the loop, or else the one that the playhead is in. */
 function suggestBars() {
   const { playing, status } = current;
-  const looped = status.loop !== WHOLE_PIECE && status.loop_beats;
+  const looped = status.loop !== WHOLE_PIECE && status.loop_beats?.[1] < Infinity && status.loop_beats;
   const beats = looped ? [looped[0], looped[1] - 1000 * HAIR] : [shownBeat, shownBeat];
   const [first, last] = beats.map((beat) => playing?.barAt(beat)?.number ?? "");
   byId("first-bar").value = first;
@@ -46,6 +48,7 @@ onCurrentChange(() => {
   byId("loop-all").disabled = version === null || loop === WHOLE_PIECE;
   byId("loop").setAttribute("aria-pressed", loop !== null);
   setText(byId("range"), rangeText(loop));
+  byId("range").title = rangeText(loop);
   byId("bars").classList.toggle("changed", loop !== null && loop !== WHOLE_PIECE);
   byId("bars").classList.toggle("awaited", pending.loop !== null);
   byId("speeding").setAttribute("aria-pressed", speedUp !== null);

@@ -6,11 +6,15 @@ import { color, font, partColorName } from "./theme.js";
 /** With more notes than this in view, they are plain and have no names. */
 const CROWD = 600;
 const NAME_PX = 13;
+export const PLAIN_VELOCITY = 72;
 
 const thickness = (view) => clamp(view.height / (view.high - view.low) / 15, 4, 13);
 
 /** Parts in unison lie side by side, as stripes. This is the width of one, in a note's widths. */
 const stripe = ({ sharing }) => (sharing.length > 1 ? Math.max(1.5 / sharing.length, 0.3) : 1);
+
+/** The width of a note's line, in a plain note's widths. A harder note is thicker. */
+const weight = (note) => stripe(note) * clamp(note.velocity / PLAIN_VELOCITY, 0.4, 1.4);
 
 /** The pixels by which a note's stripe is below its pitch. */
 const drop = (note, width) =>
@@ -31,7 +35,7 @@ function stroke(pen, view, notes, style, { alpha = 1, wider = 0 } = {}) {
   Object.assign(pen, { strokeStyle: style, fillStyle: style, globalAlpha: alpha });
   Object.assign(pen, { lineCap: "round", lineJoin: "round" });
   const plain = notes.length > CROWD;
-  for (const [share, alike] of Map.groupBy(notes, stripe)) {
+  for (const [share, alike] of Map.groupBy(notes, weight)) {
     pen.lineWidth = width * share + wider;
     pen.beginPath();
     for (const note of alike) {

@@ -2,6 +2,7 @@
 
 import { byId, html } from "./dom.js";
 import { glideSign, intervalsOf } from "./intervals.js";
+import { PLAIN_VELOCITY } from "./notes.js";
 import { HAIR, cents, clamp } from "./numbers.js";
 import { isHeard, current } from "./current.js";
 
@@ -12,6 +13,7 @@ const label = byId("pointed");
 let latest = null;
 
 const isInChord = (score, note) => !note.isDrum && isHeard(score.parts[note.part]);
+const velocityOf = ({ velocity }) => (velocity === PLAIN_VELOCITY ? "" : ` · velocity ${velocity}`);
 const sizeOf = (interval) => [interval.ratio, cents(interval.cents)].filter(Boolean).join(" · ");
 
 /** `place` is in the roll's pixels, or null. */
@@ -29,7 +31,7 @@ export async function pointAt(view, place) {
     return;
   }
   if (note.isDrum) {
-    label.replaceChildren(html("b", {}, score.nameOf(note)), ` ${score.parts[note.part]}`);
+    label.replaceChildren(html("b", {}, score.nameOf(note)), ` ${score.parts[note.part]}`, velocityOf(note));
     showBeside(view, place);
     return;
   }
@@ -41,7 +43,7 @@ export async function pointAt(view, place) {
   const parts = [...new Set(unison.map((other) => score.parts[other.part]))].join(", ");
   const { tuning } = score.tunings.at(note.beat, score.parts[note.part]);
   const lines = [
-    [html("b", {}, own.name + glideSign(note)), ` ${parts} · ${own.hz.toFixed(1)} Hz · ${own.distance}`],
+    [html("b", {}, own.name + glideSign(note)), ` ${parts} · ${own.hz.toFixed(1)} Hz · ${own.distance}`, velocityOf(note)],
     [`${sizeOf(tuning.aboveRoot(note.pitch))} above the root`],
     lowest === note ? [] : [`${sizeOf(own)} above ${below.name} in ${score.parts[lowest.part]}`],
   ];

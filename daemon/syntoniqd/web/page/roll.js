@@ -6,20 +6,20 @@ import { byId, setText } from "./dom.js";
 import { steerByHand } from "./gestures.js";
 import { Marks } from "./marks.js";
 import { paintChanges, paintNoteNames, paintNotes, paintSounding, paintSour } from "./notes.js";
-import { HAIR, clamp } from "./numbers.js";
+import { HAIR, clamp, counted } from "./numbers.js";
 import { heardBeat, isMoving } from "./playhead.js";
 import { chordAt, pointAt } from "./pointing.js";
 import * as ruling from "./ruling.js";
 import { WHOLE_PIECE } from "./sections.js";
 import { isHeard, isLeftOut, onCurrentChange, current } from "./current.js";
-import { goToBeat, holdAt, showBeat } from "./transport.js";
+import { goToBeat, holdAt, showBeat, shownBeat } from "./transport.js";
 import { View } from "./view.js";
 
 const ZOOM = 1.5;
 const view = new View();
 const marks = new Marks(() => setFollowing(true));
 let versions = { playing: null, armed: null, changes: null };
-let changedNotes = null;
+let changedNotes = { leaving: [], coming: [] };
 /** What the canvases show now. */
 let painted = { start: null, notes: [], tuning: null, sounding: null };
 let shownStart = 0;
@@ -43,6 +43,8 @@ function frame(now) {
   if (!score) return;
   const beat = Math.min(heardBeat(now), score.beats);
   if (view.following) view.follow(beat, status.loop_beats, ms);
+  keepStretches(beat);
+  if (status.takeover) setText(byId("armed"), armedText(status, beat));
   const heard = score.parts.map(isHeard);
   const leader = score.tunings.leader(score.parts.filter(isHeard));
   if (painted.start !== view.start) paintPage(score, heard, leader);
@@ -55,6 +57,41 @@ function frame(now) {
   marks.showBeat(beat);
   showBeat(beat);
   if (isMoving() || (view.following && view.isTurning)) wake();
+}
+
+/** The armed version, if it is of the same endless score, and how much later its loops start. */
+function nextLoops() {
+  const { playing, armed } = current;
+  const goesOn = playing.stretches && armed?.stretches && armed.path === playing.path;
+  return goesOn ? [armed, armed.stretches.start - playing.stretches.start] : [null, 0];
+}
+
+/** Fetches the notes of an endless score that are in view, at the playhead, or soon to be. */
+function keepStretches(beat) {
+  const [{ playing, status }, [next, shift]] = [current, nextLoops()];
+  if (!playing.stretches) return;
+  const [top, ahead] = [status.loop_beats?.[0] ?? 0, Math.min(view.span, playing.stretches.beats)];
+  const ranges = [[view.start, view.end], [beat, beat + ahead], [view.end, view.end + ahead]];
+  if (status.loop_beats?.[1] < Infinity) ranges.push([top, top + ahead]);
+  playing.stretches.keep(ranges, next, redraw);
+  // The armed version may have shorter stretches, and then the view will be narrower too.
+  const shifted = ([start, end]) => [start + shift, Math.min(end, start + next.stretches.widest) + shift];
+  next?.stretches.keep(ranges.map(shifted), playing, redraw);
+}
+
+/** What a save changes, with what it changes in endless loops from where it takes over. */
+function allChanges() {
+  const [{ playing, status }, [next, shift]] = [current, nextLoops()];
+  if (!next || !status.takeover) return changedNotes;
+  const wraps = Math.abs(status.takeover.beat - status.loop_beats?.[1]) < HAIR;
+  const isAffected = (note) => wraps || note.end > status.takeover.beat + HAIR;
+  const coming = next.stretches.lackingIn(playing).map((note) => ({
+    ...note, beat: note.beat - shift, end: note.end - shift, name: note.isDrum ? "" : next.nameOf(note),
+  }));
+  return {
+    leaving: changedNotes.leaving.concat(playing.stretches.lackingIn(next).filter(isAffected)),
+    coming: changedNotes.coming.concat(coming.filter(isAffected)),
+  };
 }
 
 function showScale(tuning) {
@@ -77,11 +114,11 @@ function paintPage(score, heard, leader) {
   const strength = (part, index) => (!heard[index] ? 0.2 : isLeftOut(part, featured) ? 0.5 : 1);
   const strengths = score.parts.map(strength);
   const notes = score.notesBetween(view.start, view.end);
-  const loop = looped && looped[1] - looped[0] < score.beats - HAIR ? looped : null;
+  const loop = looped && (looped[0] > HAIR || looped[1] < score.beats - HAIR) ? looped : null;
   ruling.paintDegrees(pen, view, score, leader, notes);
   ruling.paintBars(pen, ruler, view, score);
   ruling.paintMarks(pen, ruler, view, score.sections);
-  paintSour(pen, view, score.sour);
+  paintSour(pen, view, (score.stretches ?? score).sour);
   paintNotes(pen, view, notes, strengths);
   const named = notes.filter((note) => strengths[note.part] === 1 && !note.isDrum);
   // The distances are those of the key that is drawn, which a transposition leaves as written.
@@ -89,7 +126,7 @@ function paintPage(score, heard, leader) {
   paintNoteNames(pen, view, named, (note) => score.labelsOf(note).slice(isMoved ? -1 : 0));
   // The lead-in of endless music is outside the loop, but is played all the same.
   if (loop) ruling.paintLoop(pen, view, loop, current.status.loop !== WHOLE_PIECE);
-  if (changedNotes) paintChanges(pen, view, changedNotes);
+  paintChanges(pen, view, allChanges());
   if (takeover) ruling.paintTakeover(pen, view, takeover.beat);
   marks.show(loop);
   if (view.start !== shownStart) pointAt(view, null);
@@ -116,6 +153,7 @@ function reframe(isNewPiece) {
 
 /** The notes of the rows that the daemon names, all on the beats of the version that plays. */
 function notesOf({ playing, armed, changes }) {
+  if (!changes) return { leaving: [], coming: [] };
   const coming = changes.coming.flatMap(([shift, until, rows]) =>
     rows.map((row) => {
       const note = armed.rows[row];
@@ -127,13 +165,16 @@ function notesOf({ playing, armed, changes }) {
   return { leaving, coming: coming.filter((note) => note.beat < note.end) };
 }
 
-function armedText(status) {
+function armedText(status, beat) {
   const { takeover, armed_score: next, score, loop_beats: loop } = status;
   const wraps = loop && Math.abs(takeover.beat - loop[1]) < HAIR;
   const unmarked = wraps ? "the loop's wrap" : `beat ${+(takeover.beat + 1).toFixed(2)}`;
   const what = status.armed_recalled ? `Version ${status.armed}` : next === score ? "The save" : next;
   const summary = versions.changes?.summary;
-  return `${what} takes over at ${takeover.mark ?? unmarked}${summary ? `: ${summary}` : ""}`;
+  const isCounted = status.endless && !wraps && !takeover.mark;
+  const left = counted(Math.max(1, Math.ceil(takeover.beat - beat - HAIR)), "beat");
+  const when = isCounted ? `in ${left}` : `at ${takeover.mark ?? unmarked}`;
+  return `${what} takes over ${when}${summary ? `: ${summary}` : ""}`;
 }
 
 function setFollowing(following) {
@@ -160,14 +201,14 @@ onCurrentChange(() => {
   if (playing !== versions.playing || armed !== versions.armed || changes !== versions.changes) {
     const isNewPiece = playing?.path !== versions.playing?.path;
     versions = { playing, armed, changes };
-    changedNotes = changes && notesOf(versions);
+    changedNotes = notesOf(versions);
     reframe(isNewPiece);
     pointAt(view, null);
     if (isNewPiece) setFollowing(true);
   }
   byId("empty").hidden = status.version !== null;
   byId("armed").hidden = !status.takeover;
-  if (status.takeover) setText(byId("armed"), armedText(status));
+  if (status.takeover) setText(byId("armed"), armedText(status, shownBeat));
   redraw();
 });
 on("position", wake);

@@ -2,55 +2,55 @@
 
 import { HAIR, lastAtOrBefore } from "./numbers.js";
 import { Sections } from "./sections.js";
+import { Sheet } from "./sheet.js";
+import { Stretches } from "./stretches.js";
 import { Tunings } from "./tunings.js";
 
 /** The least height of a drum's row, in octaves. */
 const DRUM_ROW = 1 / 6;
 
-export class Score {
+/** If it has no end, its own `notes` are only a sample, and its `stretches` have what is heard. */
+export class Score extends Sheet {
   constructor(buffer) {
     const length = new DataView(buffer).getUint32(0, true);
     const heading = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
-    const { version, path, beats, parts, names } = heading;
-    Object.assign(this, { version, path, beats, parts, names });
+    super(heading, readColumns(heading, buffer, 4 + length), heading.names);
+    const { version, path, parts, endless, kits } = heading;
+    Object.assign(this, { version, path, parts, beats: heading.beats ?? Infinity });
     this.scaleNames = heading.scale_names;
     this.isTempered = heading.is_tempered;
-    /** These two come later, as chord_reading/messages.py has them. */
-    this.sour = [];
-    this.distances = {};
     this.marks = heading.marks.map(([label, occurrence, beat]) => ({ label, occurrence, beat }));
     this.meters = heading.meters.map(([beat, downbeat, length, bar]) => ({
       beat, downbeat, length, bar,
     }));
-    this.sections = new Sections(this.marks, beats);
+    this.sections = new Sections(this.marks, this.beats);
     this.tunings = new Tunings(heading);
-    this.rows = readRows(heading, buffer, 4 + length);
-    /** In order of starting. A tie or glide is a further note that is not `struck`. */
-    this.notes = this.rows.filter(Boolean);
+    const looped = (endless?.pitches ?? []).map(([part, hz, name]) => {
+      const pitch = Math.log2(hz);
+      return { isDrum: kits.includes(part), pitch, to: pitch, name };
+    });
+    const all = this.notes.concat(looped);
+    const pitched = all.filter((note) => !note.isDrum);
     /** The `name` and `pitch` of each drum's row. No pitched note is as low as `drumsTop`. */
-    [this.drums, this.drumsTop] = seatDrums(this.notes, names);
-    shareUnisons(this.notes);
-    this.low = this.notes.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
-    this.high = this.notes.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
-    if (!this.notes.length) [this.low, this.high] = [8, 9];
-    let reach = 0;
-    this.reaches = this.notes.map((note) => (reach = Math.max(reach, note.end)));
+    [this.drums, this.drumsTop] = seatDrums(all, pitched, (hit) => hit.name ?? this.nameOf(hit));
+    const seats = new Map(this.drums.map(({ written, pitch }) => [written, pitch]));
+    this.arrange(seats);
+    this.stretches = endless && new Stretches(heading, seats);
+    [this.low, this.high] = all.length ? rangeOf(pitched.concat(this.drums)) : [8, 9];
   }
 
   notesBetween(start, end) {
-    const first = lastAtOrBefore(this.reaches, start, (reach) => reach) + 1;
-    const last = lastAtOrBefore(this.notes, end);
-    return this.notes.slice(first, last + 1).filter((note) => note.end > start + HAIR);
+    return this.stretches?.notesBetween(start, end) ?? super.notesBetween(start, end);
   }
 
   /** As it is written. */
   nameOf(note) {
-    return this.names[note.spelling];
+    return note.sheet.names[note.spelling];
   }
 
   /** A note's name with its distance from the piano, and then shorter forms for less room. */
   labelsOf(note) {
-    const [name, distance] = [this.nameOf(note), this.distances[note.spelling]];
+    const [name, distance] = [this.nameOf(note), note.sheet.distances[note.spelling]];
     return distance ? [`${name} · ${distance}`, `${name} ${distance.split(" ")[1]}`, name] : [name];
   }
 
@@ -72,58 +72,27 @@ export class Score {
   }
 }
 
-/** Moves each drum to a row of its own, below the pitched notes. */
-function seatDrums(notes, names) {
+function rangeOf(notes) {
+  const low = notes.reduce((low, { pitch, to = pitch }) => Math.min(low, pitch, to), Infinity);
+  const high = notes.reduce((high, { pitch, to = pitch }) => Math.max(high, pitch, to), -Infinity);
+  return [low, high];
+}
+
+/** Gives each drum a row of its own, below the pitched notes. */
+function seatDrums(notes, pitched, nameOf) {
   const hits = notes.filter((note) => note.isDrum).sort((a, b) => b.pitch - a.pitch);
   if (!hits.length) return [[], -Infinity];
-  const pitched = notes.filter((note) => !note.isDrum);
-  const low = pitched.reduce((low, note) => Math.min(low, note.pitch, note.to), Infinity);
-  const high = pitched.reduce((high, note) => Math.max(high, note.pitch, note.to), -Infinity);
+  const [low, high] = rangeOf(pitched);
   const step = Math.max(DRUM_ROW, (high - low) / 9);
   const top = (pitched.length ? low : 8) - step;
-  const rows = [...Map.groupBy(hits, (hit) => names[hit.spelling])].map(([name, own], row) => {
-    const pitch = top - (row + 0.5) * step;
-    for (const hit of own) hit.pitch = hit.to = pitch;
-    return { name, pitch };
-  });
+  const rows = [...Map.groupBy(hits, (hit) => hit.pitch)].map(([written, [hit]], row) => ({
+    name: nameOf(hit), written, pitch: top - (row + 0.5) * step,
+  }));
   return [rows, top];
 }
 
-/** Where parts overlap at one pitch, each note gets `sharing`: those parts, in order. */
-function shareUnisons(notes) {
-  const runs = new Map();
-  for (const note of notes) {
-    const cent = Math.round(note.pitch * 1200);
-    if (!(runs.get(cent)?.end > note.beat + HAIR)) runs.set(cent, { end: 0, parts: [] });
-    const run = runs.get(cent);
-    run.end = Math.max(run.end, note.end);
-    if (!run.parts.includes(note.part)) {
-      run.parts.push(note.part);
-      run.parts.sort((a, b) => a - b);
-    }
-    note.sharing = run.parts;
-  }
-}
-
-/** The note in each row of the cue sheet, or null where the row is a part's level. */
-function readRows({ cues, columns, lanes, kits }, buffer, offset) {
+function readColumns({ cues, columns }, buffer, offset) {
   const at = (index) => offset + index * cues * 8;
-  const column = (name) => new Float64Array(buffer, at(columns.indexOf(name)), cues);
-  const [beat, end, hz, target, velocity, strikes, spelling] = [
-    "beat", "end_beat", "value", "target", "velocity", "strikes", "spelling",
-  ].map(column);
-  return Array.from(new Uint32Array(buffer, at(columns.length), cues), (lane, row) => {
-    if (lanes[lane] === null) return null;
-    return {
-      part: lanes[lane],
-      isDrum: kits.includes(lanes[lane]),
-      beat: beat[row],
-      end: end[row],
-      pitch: Math.log2(hz[row]),
-      to: Math.log2(target[row] || hz[row]),
-      velocity: velocity[row],
-      struck: strikes[row] > 0,
-      spelling: spelling[row],
-    };
-  });
+  const read = columns.map((name, index) => [name, new Float64Array(buffer, at(index), cues)]);
+  return { ...Object.fromEntries(read), lane: new Uint32Array(buffer, at(columns.length), cues) };
 }

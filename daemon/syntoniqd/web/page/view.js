@@ -3,6 +3,7 @@
 import { clamp } from "./numbers.js";
 
 const SHORT_NOTE_PX = 16;
+const ENDLESS_BEAT_PX = 56;
 const TURN_MS = 110;
 const LEAST_BEATS = 0.5;
 const LEAST_OCTAVES = 0.1;
@@ -18,6 +19,8 @@ export class View {
   /** Where a page turn is heading. */
   #goal = 0;
   #beats = 16;
+  /** The most beats that can be in view. */
+  #widest = 16;
   #pitches = [8, 9];
   #zoomed = { time: false, pitch: false };
 
@@ -40,19 +43,23 @@ export class View {
     const margin = Math.max((high - low) * 0.09, (1 - (high - low)) / 2, 0.1);
     this.#pitches = [low - margin, high + margin];
     this.#beats = Math.max(score.beats, LEAST_BEATS);
+    this.#widest = score.stretches?.widest ?? this.#beats;
     if (!this.#zoomed.pitch) [this.low, this.high] = this.#pitches;
-    if (!this.#zoomed.time) {
+    // A live coder's saves must not make the page breathe in and out.
+    if (!this.#zoomed.time && score.stretches) {
+      this.span = clamp(this.width / ENDLESS_BEAT_PX, 4, 32) * (score.stretches.beats / 32);
+    } else if (!this.#zoomed.time) {
       const readable = (this.width / SHORT_NOTE_PX) * score.shortNote;
       this.span = this.#beats < readable * 1.3 ? this.#beats : readable;
     }
-    this.span = Math.min(this.span, this.#beats);
+    this.span = Math.min(this.span, this.#widest);
     this.move(0, 0);
   }
 
   fit() {
     this.#zoomed = { time: true, pitch: false };
     [this.low, this.high] = this.#pitches;
-    this.span = this.#beats;
+    this.span = this.#widest;
     this.move(0, 0);
   }
 
@@ -69,7 +76,7 @@ export class View {
   zoomTime(factor, x) {
     const beat = this.beatAt(x);
     this.#zoomed.time = true;
-    this.span = clamp(this.span / factor, LEAST_BEATS, this.#beats);
+    this.span = clamp(this.span / factor, LEAST_BEATS, this.#widest);
     this.move(this.x(beat) - x, 0);
   }
 
