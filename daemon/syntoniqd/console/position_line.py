@@ -12,6 +12,7 @@ def position_line(status: Json) -> str:
         return f"{_SIGNS['stopped']} nothing to play yet"
     takeover, pending = status["takeover"], status["pending"]
     moved, cents = status["transpose"], status["transpose_cents"]
+    length = "" if status["beats"] is None else f"/{status['beats']:g}"
     tempo = f"{status['bpm']:.0f} bpm"
     levels = [f"{part} {n:g}%" for part, n in status["levels"].items() if n != 100]
     muted, soloed, featured = (
@@ -22,7 +23,7 @@ def position_line(status: Json) -> str:
         f"{_SIGNS[status['state']]} {Path(status['score']).name}",
         status["mark"],
         status["bar"] is not None and f"bar {status['bar']}",
-        f"beat {status['beat']:.1f}/{status['beats']:g}",
+        f"beat {status['beat']:.1f}{length}",
         status["hearing"] and f"hearing version {status['version']}",
         status["holding"] and "holding",
         status["count_in"] and f"counting in: {status['count_in']}",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 
+from syntoniq.text import limits
 from syntoniq.text.diagnostics import Diagnostic
 from syntoniqd.client import Json
 from syntoniqd.engine.link import EngineLink
@@ -52,11 +53,12 @@ def playing_status(session: Session) -> Json:
         "armed": engine.armed.number if engine.armed else None,
         "takeover": takeover and {"beat": takeover[0], "mark": takeover[1]},
         "beat": at.beat,
-        "beats": float(piece.beats) if piece else 0,
+        "beats": _reached(float(piece.beats)) if piece else 0,
+        "endless": bool(piece and piece.endless),
         "bar": piece.bar(at.beat) if piece else None,
         "mark": at.mark,
         "loop": _loop(engine),
-        "loop_beats": at.loop,
+        "loop_beats": at.loop and (at.loop[0], _reached(at.loop[1])),
         "pending": {"goto": at.pending_jump, "loop": at.pending_loop},
         "bpm": at.bpm,
         "tempo_percent": rehearsal.tempo_percent,
@@ -88,6 +90,11 @@ def diagnostics_of(session: Session) -> list[Diagnostic]:
     found = [diagnostic for result in results for diagnostic in result.diagnostics]
     others = (session.engine, session.live_settings, project.keyboard_template)
     return list(dict.fromkeys(found + [d for other in others if other for d in other.diagnostics]))
+
+
+def _reached(end: float) -> float | None:
+    """The beat of an end, or None if it is the one that stands for an endless piece's."""
+    return None if end == limits.LITERAL else end
 
 
 def _loop(engine: EngineLink) -> str | None:
