@@ -25,11 +25,25 @@ def lasting(score: Score, beats: int | None = None) -> Score:
     endless = written.endless
     assert endless
     end = written.length if beats is None else beats * written.ticks_per_beat
-    passes = ((end - layer.start) // layer.length * layer.weight for layer in endless.layers)
-    if sum(passes) > limits.EVENTS:
-        raise RegionError(f"{beats} beats would pass the limit of {limits.EVENTS:,} events")
+    refuse_too_long(written, 0, end)
     notes = _notes(endless, written.ticks_per_beat, 0, end)
     return tuned_like(cut(replace(written, notes=tuple(notes), length=end), 0, end), score)
+
+
+def refuse_too_long(written: Score, first: int, last: int) -> None:
+    """Raise `RegionError` if an endless score has too many notes between two ticks."""
+    layers = written.endless.layers if written.endless else ()
+    if sum((last - max(first, n.start)) // n.length * n.weight for n in layers) > limits.EVENTS:
+        beats = (last - first) // written.ticks_per_beat
+        raise RegionError(f"{beats:,} beats would pass the limit of {limits.EVENTS:,} events")
+
+
+def is_cut_short(score: Score) -> bool:
+    """Whether an endless score's usual length ends before its loops meet again."""
+    written = score.as_written or score
+    assert written.endless
+    ticks = written.length - written.endless.start
+    return any(ticks % layer.period for layer in written.endless.layers)
 
 
 def excerpt(score: Score, first: int, last: int) -> Score:

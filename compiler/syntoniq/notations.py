@@ -122,14 +122,14 @@ def _expanded(source: Source, read: Callable[[Path], Source]) -> Report:
     return report
 
 
-def compile_file(path: Path | str, *, strict: bool = False) -> Compilation:
+def compile_file(path: Path | str, *, strict: bool = False, unroll: bool = True) -> Compilation:
     """Compile a score. Whatever the file holds, problems come back as diagnostics."""
     path = Path(path)
     try:
         source = Source.read(path)
     except UnreadableError as error:
         return Compilation(None, (Diagnostic.of_file(path, "unreadable", str(error)),))
-    return compile_source(source, strict=strict)
+    return compile_source(source, strict=strict, unroll=unroll)
 
 
 def compile_text(text: str, path: Path | str = "score.stq", *, strict: bool = False) -> Compilation:

@@ -39,6 +39,8 @@ class Region:
     """Whether `parts` lists the parts to leave out, rather than the parts to keep."""
     feature: tuple[str, ...] = ()
     transpose: Pitch | None = None
+    beats: int | None = None
+    """The most beats that the region lasts, from its start."""
 
     def of(self, score: Score) -> Score:
         if self.feature:
@@ -50,9 +52,8 @@ class Region:
             score = _with_parts(score, self.parts, omit=self.omit_parts)
         if self.tempo_percent != 100:
             score = _faster(score, self.tempo_percent / 100)
-        is_cut = (
-            self.skip_beats or self.skip_end_beats or {self.start_mark, self.end_mark} != {None}
-        )
+        moves_an_edge = self.skip_beats or self.skip_end_beats or self.beats
+        is_cut = moves_an_edge or {self.start_mark, self.end_mark} != {None}
         if is_cut:
             score = with_finer_ticks(score, [self.skip_beats, self.skip_end_beats])
         start, end = self._edges(score)
@@ -66,14 +67,21 @@ class Region:
             score = cut(replace(score, marks=tuple(marks)), start, end)
         return score
 
+    def first_beat(self, score: Score) -> Fraction:
+        mark = 0 if self.start_mark is None else _tick_of(score, self.start_mark)
+        return score.beat(mark) + self.skip_beats
+
     def _edges(self, score: Score) -> tuple[int, int]:
-        start = 0 if self.start_mark is None else _tick_of(score, self.start_mark)
+        start = int(self.first_beat(score) * score.ticks_per_beat)
         end = score.length if self.end_mark is None else _tick_of(score, self.end_mark)
-        start += int(self.skip_beats * score.ticks_per_beat)
+        if self.beats:
+            end = min(end, start + self.beats * score.ticks_per_beat)
         end -= int(self.skip_end_beats * score.ticks_per_beat)
         if end < start:
             first, last = score.beat(start), score.beat(end)
-            raise RegionError(f"the region ends at beat {last}, before its start at beat {first}")
+            said = f"the region ends at beat {last}, before its start at beat {first}"
+            is_open = score.endless and not self.beats and self.end_mark is None
+            raise RegionError(f"{said}; --beats N gives it a length" if is_open else said)
         return start, end
 
 

@@ -104,7 +104,7 @@ class _OutOfTime(BaseException):
     """Ends a compile that takes too long. It is no `Exception`, so that no parser catches it."""
 
 
-def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:
+def compile_in_time(path: Path, *, strict: bool = False, unroll: bool = True) -> Compilation:
     """Compile a file, and give an error diagnostic if that passes the limit on compiling time.
 
     The limit is enforced here because the compiler has no clock.
@@ -118,7 +118,7 @@ def compile_in_time(path: Path, *, strict: bool = False) -> Compilation:
     previous = signal.signal(signal.SIGPROF, stop)
     signal.setitimer(signal.ITIMER_PROF, limits.COMPILE_SECONDS)
     try:
-        return compile_file(path, strict=strict)
+        return compile_file(path, strict=strict, unroll=unroll)
     except _OutOfTime:
         message = f"compiling takes longer than the limit of {limits.COMPILE_SECONDS} seconds"
         return Compilation(None, (Diagnostic.of_file(path, "limit", message),))

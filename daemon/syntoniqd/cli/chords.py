@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import sys
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from syntoniqd.client import Client, ControlError
 if TYPE_CHECKING:
     from syntoniq.intonation.chords import Chord
     from syntoniq.score.bars import Bars
+    from syntoniq.score.score import Score
 
 _MOST_PLACES = 12
 _WIDEST_COLUMN = 18
@@ -46,11 +48,9 @@ def chords(
     as_json: bool,
 ) -> None:
     """List a score's chords, and how well each is in tune. With no FILE, the active score's."""
-    from syntoniq.intonation.chords import chords_of
     from syntoniq.intonation.tempering import TemperError, tempered
+    from syntoniq.score.region import RegionError
     from syntoniqd.console.diagnostics import show_diagnostics
-    from syntoniqd.transport.loop import bounds
-    from syntoniqd.transport.piece import Piece
 
     if word is not None and span is not None:
         raise click.UsageError("give the range once: as a word, or with --range")
@@ -58,20 +58,15 @@ def chords(
     if file is None or (span is None and not _names_a_file(file)):
         span, (file, active_temper) = span or file, _active_score(file)
         temper = active_temper if temper is None else temper
-    compilation = compile_in_time(Path(file))
+    compilation = compile_in_time(Path(file), unroll=False)
     show_diagnostics(compilation.diagnostics)
     if compilation.score is None:
         sys.exit(1)
     try:
         score = tempered(compilation.score, temper)
-    except TemperError as error:
+        found, bars = _chords_in(score, span), score.bars
+    except (TemperError, RegionError) as error:
         raise ControlError(str(error)) from None
-    found, bars = list(chords_of(score)), score.bars
-    if span is not None:
-        start, end, _, problem = bounds(Piece.of(score, 0), span)
-        if problem:
-            raise ControlError(problem)
-        found = [chord for chord in found if chord.start < end and start < chord.end]
     listed = [chord for chord in found if chord.reading.sour or not sour]
     if as_json:
         entries = [
@@ -84,6 +79,30 @@ def chords(
         echo(line)
     tuning = "" if temper in (None, "off") else f"temper {temper}: "
     echo(tuning + _summary(found, bars))
+
+
+def _chords_in(score: Score, span: str | None) -> list[Chord]:
+    """The chords in a range. A range with no end lasts as long as an export does."""
+    from syntoniq.excerpts import excerpt, refuse_too_long
+    from syntoniq.intonation.chords import chords_of
+    from syntoniqd.transport.loop import WHOLE_PIECE, bounds
+    from syntoniqd.transport.piece import Piece
+
+    if span is None and not score.endless:
+        return list(chords_of(score))
+    start, end, _, problem = bounds(piece := Piece.of(score, 0), span or WHOLE_PIECE)
+    if problem:
+        raise ControlError(problem)
+    if not piece.endless:
+        return [chord for chord in chords_of(score) if chord.start < end and start < chord.end]
+    if end == piece.beats:
+        end = score.beat(score.length) + max(start, piece.endless.start) - piece.endless.start
+        echo(f"the loops have no end, so this stops after beat {end}", err=True)
+    written = score.as_written or score
+    ticks = math.floor(start * written.ticks_per_beat), math.ceil(end * written.ticks_per_beat)
+    refuse_too_long(written, *ticks)
+    found = (c for c in chords_of(excerpt(score, *ticks)) if c.start < end and start < c.end)
+    return [chord._replace(start=max(chord.start, start)) for chord in found]
 
 
 def _names_a_file(word: str) -> bool:

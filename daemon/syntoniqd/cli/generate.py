@@ -1,19 +1,26 @@
 """`syntoniqd generate`: exports a score."""
 
+from __future__ import annotations
+
 import gc
+import math
 import signal
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
 from syntoniqd.cli.check import compile_in_time
 from syntoniqd.cli.nearby_settings import soundfont_for
 from syntoniqd.cli.values import NUMBER
+
+if TYPE_CHECKING:
+    from syntoniq.score.region import Region
+    from syntoniq.score.score import Score
 
 _FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
 _FORMATS = ("json", "text", "csound", "midi", "wav", "scl", "kbm")
@@ -49,6 +56,7 @@ def _interval(ctx: click.Context, param: click.Parameter, text: str | None) -> o
 @click.option("--end-mark", metavar="MARK", help="End at this mark.")
 @click.option("--skip-beats", type=NUMBER, default="0", help="Start this many beats later.")
 @click.option("--skip-end-beats", type=NUMBER, default="0", help="End this many beats sooner.")
+@click.option("--beats", type=click.IntRange(1), metavar="N", help="Last this many beats.")
 @click.option("--skip-repeats", is_flag=True, help="Leave out what repeats play again.")
 @click.option("--tempo-percent", type=NUMBER, default="100", help="Scale every tempo.")
 @click.option("--part", "parts", multiple=True, metavar="PART", help="Only this part; repeatable.")
@@ -92,12 +100,13 @@ def generate(
     if midi_tuning and "midi" not in outputs:
         raise click.UsageError("--midi-tuning is for --midi")
     click.get_current_context().with_resource(_export_process_setup())
-    compilation = compile_in_time(path)
+    compilation = compile_in_time(path, unroll=False)
     show_diagnostics(compilation.diagnostics)
     if compilation.score is None:
         sys.exit(1)
     try:
-        score = Region(**flags).of(tempered(compilation.score, temper))
+        region, whole = Region(**flags), tempered(compilation.score, temper)
+        score = region.of(_long_enough(whole, region, tell=bool(outputs or stems)))
         exporter = Exporter(
             score,
             [
@@ -121,6 +130,24 @@ def generate(
         sys.exit(1)
     for line in [f"wrote {output}" for output in written] or [f"{path} has no errors"]:
         click.echo(printable(line), err=True)
+
+
+def _long_enough(score: Score, region: Region, *, tell: bool) -> Score:
+    """The score with all the notes that a region needs. `tell` says if it is shorter than meant."""
+    from syntoniq.excerpts import is_cut_short, lasting
+    from syntoniq.score.layers import LONGEST_EXPORT_BEATS
+
+    end = region.beats and region.first_beat(score) + region.beats
+    if not score.endless:
+        if tell and end and end > (length := score.beat(score.length)):
+            click.echo(f"the piece ends at beat {length}, so --beats changes nothing", err=True)
+        return score
+    if end:
+        return lasting(score, math.ceil(end))
+    if tell and region.end_mark is None and is_cut_short(score):
+        said = f"the loops are cut at {LONGEST_EXPORT_BEATS} beats, before they meet again"
+        click.echo(f"{said}; --beats N gives another length", err=True)
+    return lasting(score)
 
 
 @contextmanager

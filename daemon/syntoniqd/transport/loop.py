@@ -94,7 +94,10 @@ def unknown(piece: Piece, name: str) -> str:
     if _bar_number(name) is not None:
         if not (runs := piece.bars.numbers()):
             return f"there is no bar {name[1:]}: bar numbers need a time_signature in the score"
-        listed = ", ".join(f"{first} to {last}" for first, last in runs[:12])
+        ranges = [f"{first} to {last}" for first, last in runs]
+        if piece.endless:
+            ranges[-1] = f"{runs[-1][0]} onwards"
+        listed = ", ".join(ranges[:12])
         return f"there is no bar {name[1:]}; the bars are {listed}{', …' * (len(runs) > 12)}"
     if bars := _BARS.fullmatch(name):
         return f"'{name}' is a range, and one place is needed here, such as {bars[1]}"
