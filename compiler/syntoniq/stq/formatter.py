@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from syntoniq.stq.figures import words_of
-from syntoniq.stq.items import BAR, GROUP, LOOP, split_dynamic, split_item
+from syntoniq.stq.items import BAR, GROUP, LOOP, STOP, split_dynamic, split_item
 from syntoniq.stq.syntax import COMMENT, LEADER, OPEN_STRING
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.numbers import parse_number
@@ -46,7 +46,7 @@ def _block(lines: list[str]) -> list[str]:
     columns = _columns([row for row in rows if row])
     indent = max(map(len, leaders))
     for (index, match), leader, row in zip(matches.items(), leaders, rows, strict=True):
-        items = _placed(row, columns) if row else match["items"].strip()
+        items = _placed(row, columns) if row else _unaligned(match["items"])
         lines[index] = f"{leader:>{indent}} {items}".rstrip()
     width = max(len(lines[index]) for index in matches)
     for index, match in matches.items():
@@ -55,9 +55,14 @@ def _block(lines: list[str]) -> list[str]:
     return lines
 
 
+def _unaligned(items: str) -> str:
+    """A line's words with one space between them, unless it has a macro, whose text is kept."""
+    return items.strip() if "$" in items else " ".join(items.split())
+
+
 def _cells(words: list[str], *, dynamic: bool) -> list[_Cell] | None:
     """Splits a line's words into cells, or returns None if a macro hides its timing."""
-    if words[:1] == [LOOP]:
+    if words[:1] in ([LOOP], [STOP]):
         return None  # its notes do not keep to the block's beats
     cells: list[_Cell] = []
     bar, beat, length = 0, Fraction(0), Fraction(0)
@@ -76,7 +81,7 @@ def _cells(words: list[str], *, dynamic: bool) -> list[_Cell] | None:
                     return None
                 length = parse_number(duration) if duration else length
                 cut = len(duration) + 1 if duration else 0
-                cells.append(_Cell(bar, beat, word[:cut], word[cut:]))
+                cells.append(_Cell(bar, beat, word[:cut], _unaligned(word[cut:])))
                 beat += length
     except LiteralError:
         return None

@@ -1,6 +1,7 @@
 """Help text for the directives and built-in scales, shown in the terminal and the editor."""
 
 from syntoniq.stq.declaration import Directive, Parameter
+from syntoniq.stq.items import LOOP, STOP
 from syntoniq.tuning.built_in_scales import (
     BUILT_IN_SCALES,
     JUST_INTONATION,
@@ -9,6 +10,24 @@ from syntoniq.tuning.built_in_scales import (
 )
 from syntoniq.tuning.letter_scales import LETTER_SCALES
 from syntoniq.tuning.pitch import Pitch
+
+LINE_FORMS = {
+    LOOP: (
+        "[part.0] loop 1/2:c e (g a) <c e g>:?",
+        "Play these notes over and over, until a later block has a line for this voice. If the last"
+        " block has only loops, the music has no end.",
+        "A turn such as (g a) plays one of its notes, chords or rests on each pass.",
+    ),
+    STOP: ("[part.0] stop", "End this voice's loop. A note that is sounding is cut."),
+    "note": (
+        "[part.0] 2:c':v90:50% <c e g> =7/4 ~",
+        "A note is duration:name:modifiers, and ~ is a rest. <c e g> is a chord, and =7/4 or =969c"
+        " is that interval above the part's base.",
+        "The modifiers are > accent, ^ marcato, . staccato, ~ tie, & glide, v90 velocity, 50%"
+        " length, f or f1.5 fermata, and ? or ?25 chance. A colon goes between two of them.",
+    ),
+}
+"""The help on what a note line may hold: an example, and then its paragraphs."""
 
 
 def summary(directive: type[Directive]) -> str:

@@ -11,31 +11,38 @@ _WIDTH = 88
 def _complete(
     context: click.Context, parameter: click.Parameter, start: str
 ) -> list[CompletionItem]:
-    from syntoniq.stq.directives import BY_KEYWORD
+    return [CompletionItem(name) for name in _topics() if name.startswith(start)]
 
-    return [CompletionItem(name) for name in sorted(BY_KEYWORD) if name.startswith(start)]
+
+def _topics() -> list[str]:
+    from syntoniq.stq.directives import BY_KEYWORD
+    from syntoniq.stq.manual import LINE_FORMS
+
+    return [*sorted(BY_KEYWORD), *LINE_FORMS]
 
 
 @click.command("doc")
 @click.argument("directive", required=False, shell_complete=_complete)
 def doc(directive: str | None) -> None:
-    """Describe one directive of the Syntoniq language, or all of them."""
-    from syntoniq.stq.directives import BY_KEYWORD
+    """Describe one directive of the Syntoniq language, or loop, stop or note, or all of them."""
     from syntoniq.text.diagnostics import did_you_mean
 
-    if directive is not None and directive not in BY_KEYWORD:
-        hint = did_you_mean(directive, BY_KEYWORD) or "'syntoniqd doc' describes them all"
+    if directive is not None and directive not in _topics():
+        hint = did_you_mean(directive, _topics()) or "'syntoniqd doc' describes them all"
         raise click.UsageError(f"there is no directive {directive!r}; {hint}")
-    click.echo("\n\n".join(map(_page, [directive] if directive else sorted(BY_KEYWORD))))
+    click.echo("\n\n".join(map(_page, [directive] if directive else _topics())))
 
 
 def _page(keyword: str) -> str:
     from syntoniq.stq.directives import BY_KEYWORD
-    from syntoniq.stq.manual import describe, paragraphs, signature
+    from syntoniq.stq.manual import LINE_FORMS, describe, paragraphs, signature
 
     def fill(text: str, first: str, indent: int) -> str:
         return textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=" " * indent)
 
+    if keyword in LINE_FORMS:
+        example, *about = LINE_FORMS[keyword]
+        return f"{example}\n" + "\n\n".join(fill(paragraph, "    ", 4) for paragraph in about)
     directive = BY_KEYWORD[keyword]
     column = max(map(len, directive.parameters)) + 6
     parameters = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +13,7 @@ from pathlib import Path
 from lsprotocol import types
 
 from syntoniq.csound.cue_sheet import too_high
+from syntoniq.excerpts import lasting
 from syntoniq.intonation.chords import Chord, chords_of
 from syntoniq.notations import compile_text, is_syntoniq
 from syntoniq.score.density import too_dense
@@ -36,6 +38,8 @@ _MOST_CHORDS = 20_000
 
 Repeats can make millions, which would hold up every keystroke's diagnostics.
 """
+_MOST_LOOPED_NOTES = 500
+"""About how many notes of an endless score's loops are read for their chords."""
 
 
 class OpenFiles:
@@ -172,10 +176,21 @@ def _as_part_of(whole: Source, buffer: Buffer, read: Callable[[Path], Source]) -
     tokens = list(scan(reading.reporter.text)) if reading else []
     files = frozenset(map(os.path.realpath, [whole.path, *report.included]))
     dependent, marks = bool(report.dependencies), _marks(reading, buffer) if reading else []
+    score = score and _opening(score)
     chords = list(islice(chords_of(score), _MOST_CHORDS)) if score else []
     return Analysis(
         buffer, found, score is not None, dependent, marks, reading, tokens, score, files, chords
     )
+
+
+def _opening(score: Score) -> Score:
+    """A score with all its notes, or an endless one with those of its first few bars."""
+    written = score.as_written or score
+    if not (endless := written.endless):
+        return score
+    ticks = _MOST_LOOPED_NOTES / sum(layer.weight / layer.length for layer in endless.layers)
+    end = min(written.length, endless.start + ticks)
+    return lasting(score, math.ceil(end / written.ticks_per_beat))
 
 
 def _marks(reading: Reading, buffer: Buffer) -> list[tuple[str, Span]]:

@@ -21,6 +21,7 @@ _TYPES = {
     Role.PART: "namespace",
     Role.NOTE: "enumMember",
     Role.SIGN: "operator",
+    Role.KEYWORD: "keyword",
 }
 LEGEND = types.SemanticTokensLegend(token_types=list(_TYPES.values()), token_modifiers=[])
 

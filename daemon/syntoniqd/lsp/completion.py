@@ -10,6 +10,7 @@ from lsprotocol.types import CompletionItemKind as Icon
 from syntoniq.instruments import catalog
 from syntoniq.stq import manual, parameters
 from syntoniq.stq.directives import BY_KEYWORD, DefineScale, Mark
+from syntoniq.stq.items import LOOP, STOP, UNNAMED
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.tunings import Takes
 from syntoniq.text.diagnostics import LiteralError
@@ -26,6 +27,7 @@ from syntoniqd.lsp.tokens import Role, Token, scan
 TRIGGERS = ["(", "=", '"', "[", "$", ":"]
 
 _MOST_GENERATED = 400
+_NOTE_LEADER = re.compile(r"\[[^].]*+\.[^]]*+\]\s*+")
 _NAMES_SOMETHING_NEW = re.compile(r"(define|import)_(\w+_)?(?P<parameter>scale|mapping)")
 
 
@@ -43,10 +45,15 @@ def complete(
     # With one more letter typed, there is always a token at the cursor to judge by.
     typed = f"{text[:offset]}x{text[offset:]}"
     token = next((token for token in scan(typed) if token.span.end > offset), None)
-    if not token or token.span.start > offset:
+    if not token or token.span.start > offset or token.text.startswith(UNNAMED):
         return types.CompletionList(is_incomplete=False, items=[])
     start, end = token.span.start, offset
+    opens_line = _NOTE_LEADER.fullmatch(text, token.statement.start, start)
     choices = list(_choices(token, reading, buffer))
+    if token.role is Role.NOTE and opens_line:
+        choices += (
+            _Choice(word, Icon.Keyword, manual.LINE_FORMS[word][1]) for word in (LOOP, STOP)
+        )
     if token.role is Role.STRING:
         # Replacing from inside the quote suits editors that filter by the word being typed.
         start, closed = start + 1, len(token.text) > 2 and token.text.endswith('"')

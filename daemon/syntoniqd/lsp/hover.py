@@ -78,6 +78,8 @@ def _about_language(token: Token) -> str | None:
     directive, parameter = token.statement.directive, token.parameter
     if token.role is Role.DIRECTIVE and directive:
         return "\n\n".join([manual.signature(directive), *manual.paragraphs(directive)])
+    if token.role is Role.KEYWORD:
+        return "\n\n".join(manual.LINE_FORMS[token.text])
     if token.role is Role.PARAMETER and parameter:
         return manual.describe(parameter)
     if token.role is Role.NUMBER and directive and (not parameter or parameter.kind is PITCH):

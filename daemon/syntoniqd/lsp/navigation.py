@@ -6,13 +6,13 @@ from lsprotocol import types
 
 from syntoniq.stq import parameters
 from syntoniq.stq.directives import SavePitch
-from syntoniq.stq.items import split_note
+from syntoniq.stq.items import UNNAMED, split_note
 from syntoniq.stq.reading import Reading
 from syntoniq.stq.syntax import IDENTIFIER
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.files import plain
 from syntoniq.text.source import Span
-from syntoniqd.lsp.analysis import Analysis, scale_in
+from syntoniqd.lsp.analysis import Analysis, scale_in, tuning_in
 from syntoniqd.lsp.positions import Buffer
 from syntoniqd.lsp.tokens import Role, Token, unquoted
 
@@ -61,6 +61,8 @@ def defined_at(token: Token, reading: Reading) -> Span | None:
     if token.role is Role.PART:
         return reading.blocks.parts.get(name)
     if token.role is Role.NOTE and (gamut := scale_in(reading, token.statement)):
+        if name.startswith(UNNAMED) or name in tuning_in(reading, token.statement).drums:
+            return None
         try:
             return gamut.places.get(split_note(name)[0], gamut.span)
         except LiteralError:

@@ -61,6 +61,10 @@ def _bars_in(analysis: Analysis, selection: types.Range) -> tuple[int, int] | No
     written = (segment for note in score.notes if not note.depth for segment in note.segments)
     if not (chosen := [s for s in written if start < s.span.end and s.span.start < end]):
         return None
+    if (whole := score.as_written or score).endless and (
+        score.beat(max(segment.end for segment in chosen)) > whole.beat(whole.endless.start)
+    ):
+        return None  # a loop with no end is in every bar
     top = score.beat(min(segment.start for segment in chosen))
     bottom = score.beat(max(segment.end for segment in chosen) - 1)
     bars = score.bars

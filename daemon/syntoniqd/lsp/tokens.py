@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from syntoniq.stq.declaration import Directive, Parameter
 from syntoniq.stq.directives import BY_KEYWORD
+from syntoniq.stq.items import LOOP, STOP
 from syntoniq.stq.parameters import NOTE, PART
 from syntoniq.stq.syntax import COMMENT, IDENTIFIER, NOTE_NAME, OPEN_STRING
 from syntoniq.text.source import Span
@@ -26,6 +27,7 @@ class Role(Enum):
     PART = auto()
     NOTE = auto()
     SIGN = auto()
+    KEYWORD = auto()
 
 
 @dataclass
@@ -70,7 +72,9 @@ _TABLE = re.compile(
     re.VERBOSE,
 )
 _LINE = re.compile(
-    rf"""{_ANYWHERE} | {_STRING} | (?P<end>\n) | (?<=\[)(?P<PART>{IDENTIFIER}) | {_NOTE}
+    rf"""{_ANYWHERE} | {_STRING} | (?P<end>\n) | (?<=\[)(?P<PART>{IDENTIFIER})
+      | \][^\S\n]*+(?P<KEYWORD>{LOOP}|{STOP})(?![^\s;])
+      | (?P<NOTE>(?:{NOTE_NAME}|=[^\s:',<>();$"]++)(?:[',][0-9]*+)?)
       | (?P<NUMBER>[0-9][0-9./]*+):? | (?P<SIGN>:[^\s;$]*+|[|~<>])""",
     re.VERBOSE,
 )
