@@ -22,7 +22,8 @@ volume: 100
 # A click on every beat.
 click: false
 
-# Where a save takes over: mark (the next mark), loop (the loop's wrap) or beat (the next beat).
+# Where a save takes over: mark (the next mark), loop (the loop's wrap), bar (the next bar line)
+# or beat (the next beat). In a score with no end, mark means bar.
 reload_at: mark
 
 # The .sf2 file from which General MIDI instruments play. With none, the system's.

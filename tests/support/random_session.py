@@ -65,6 +65,7 @@ ODD = [
 ]
 SETTINGS = ["", "reload_at: beat", "reload_at: loop", "click: on", "volume: [", "score: gone.stq"]
 SETTINGS += ["export: {midi: out/a.mid}", "keyboard: {template: meter.csd}", "loop: nowhere"]
+SETTINGS += ["reload_at: bar"]
 CHILDREN = ["compiler", "engine", "keyboard", "output", "keyboard_output"]
 
 _NO_ANSWER = re.compile("without an answer|did not answer|not finished|internal error")
@@ -208,6 +209,7 @@ class RandomSession(contextlib.ExitStack):
             [
                 ("piece.stq", chance.choice(["", "syntoniq(version=1)\n[p.0] 1:typo"])),
                 ("other.stq", score(f"[p.0] 1:h{chance.randrange(40, 90)}")),
+                ("other.stq", score(f"[p.0] loop 1:h{chance.randrange(40, 90)} (<h50 h60> ~)")),
                 ("meter.csd", f"{meter}; {chance.random()}"),
                 ("meter.csd", meter.replace("endin", "endni ; broken", 1)),
                 ("syntoniqd.yaml", chance.choice(SETTINGS)),

@@ -232,7 +232,7 @@ class EngineLink:
     def _begin(self) -> None:
         if self.playing:
             at = self.position
-            beat = at.beat if at.version and at.state != "stopped" else None
+            beat = at.beat if (at.version or at.beat) and at.state != "stopped" else None
             self._send(messages.Begin(self.playing, self.controls, self.rehearsal, at.state, beat))
 
     def _send_armed(self) -> None:

@@ -23,18 +23,20 @@ class Announcer:
         self._tempo_percent = self._quiet_until = 0.0
         self._missed = 0
 
-    def armed(self, version: Version, position: Position, *, quietly: bool) -> None:
+    def armed(
+        self, version: Version, position: Position, bar: int | None, *, quietly: bool
+    ) -> None:
+        """Announce a version that waits. `bar` is given if the takeover goes by bars."""
         beat, mark = position.takeover or (position.beat, None)
         beats = max(0.0, beat - position.beat)
         self._publish("armed", version, mark=mark, beats=beats)
         if position.takeover and not quietly:
             wait = counted(round(beats, 1 if beats < 2 else 0), "beat")
+            place = _takeover_place(position, bar)
             if version.recalled:
-                self._bus.tell(
-                    f"version {version.number} takes over {_takeover_place(position)} in {wait}"
-                )
+                self._bus.tell(f"version {version.number} takes over {place} in {wait}")
             elif version.path == self._score:
-                self._bus.tell(f"saved, takes over {_takeover_place(position)} in {wait}")
+                self._bus.tell(f"saved, takes over {place} in {wait}")
             else:
                 self._bus.tell(f"{self._bus.name(version.path)} takes over in {wait}")
 
@@ -81,8 +83,10 @@ class Announcer:
         self._bus.events.send({"event": event, **about, **details})
 
 
-def _takeover_place(position: Position) -> str:
+def _takeover_place(position: Position, bar: int | None) -> str:
     beat, mark = position.takeover or (0, None)
     if position.loop and abs(beat - position.loop[1]) < 1e-6:
         return "at the loop's wrap"
-    return f"at beat {beat:g}" if mark is None else f"at '{mark}'"
+    if mark is not None:
+        return f"at '{mark}'"
+    return f"at beat {round(beat, 4):.14g}" if bar is None else f"at bar {bar}"

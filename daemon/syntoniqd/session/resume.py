@@ -43,6 +43,7 @@ class Resume:
         self._wanted: SavedState | None = None
         self._writer: asyncio.Task[None] | None = None
         self._failing = False
+        self._beat = 0.0
         self.score, self.pinned = settings.score, bool(settings.score)
         self._overruled = {*live_settings.flags, *self._edited_since(live_settings.files)}
         self._loops_before_once: dict[Path | None, Loop | None] | None = None
@@ -56,11 +57,17 @@ class Resume:
             self._loops_before_once = {score: own.loop for score, own in rehearsals.items()}
             rehearsals.update({score: own._replace(loop=None) for score, own in rehearsals.items()})
 
-    def begin(self, score: Path) -> None:
-        """Override the first score's restored rehearsal with the flags and any newer settings."""
+    def begin(self, score: Path, *, endless: bool) -> float:
+        """Override the first score's restored rehearsal with the flags and any newer settings.
+
+        Returns the beat to start from: an endless score goes on where the last run left it.
+        """
         own, usual = self._rehearsals[score], self._rehearsals.usual
         fresh: dict[str, Any] = {k: v for k, v in usual._asdict().items() if k in self._overruled}
         self._rehearsals[score], self._overruled = own._replace(**fresh), set()
+        goes_on = endless and self._loops_before_once is None
+        self._beat = self._kept.beat if goes_on and self._kept and self._kept.score == score else 0
+        return self._beat
 
     def tell_restored(self, score: Path, *, pinned: bool) -> None:
         """Tell the musician which of a score's restored settings differ from the defaults."""
@@ -77,7 +84,9 @@ class Resume:
             f"featuring {' '.join(sorted(featured))}": featured,
             f"transposed by {own.transpose}": own.transpose,
             f"temper {own.temper}": own.temper,
+            f"at beat {self._beat:.0f} ('syntoniqd stop' goes back to the top)": self._beat,
         }
+        self._beat = 0
         if restored := [text for text, differs in found.items() if differs]:
             self._bus.tell(f"as you left it: {', '.join(restored)}")
 
@@ -89,13 +98,13 @@ class Resume:
         newer = (s for s in self._newer(scores) if not is_conflict_copy(self._bus.name(s)))
         return last if all(_is_copy(score, last) for score in newer) else None
 
-    def keep(self, score: Path | None, *, pinned: bool) -> None:
+    def keep(self, score: Path | None, beat: float, *, pinned: bool) -> None:
         """Write the saved state soon, if it has changed."""
         rehearsals = dict(self._rehearsals)
         if (before := self._loops_before_once) is not None:  # `--once` leaves nothing behind
             for each, own in rehearsals.items():
                 rehearsals[each] = own._replace(loop=own.loop or before.get(each, self._plain.loop))
-        self._want(SavedState(score, pinned, rehearsals))
+        self._want(SavedState(score, pinned, rehearsals, beat))
 
     def keep_again(self) -> None:
         """Write the saved state again even if it is unchanged, to renew the file's time.

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import platformdirs
 
+from syntoniq.text import limits
 from syntoniq.text.source import Source, UnreadableError
 from syntoniqd.client import Json
 from syntoniqd.commands.table import TEMPO_PERCENT, VOLUME_PERCENT
@@ -36,6 +37,8 @@ class SavedState(NamedTuple):
     score: Path | None
     pinned: bool
     rehearsals: dict[Path | None, Rehearsal]
+    beat: float = 0
+    """How far `score` has got, if it is endless."""
 
 
 class _DamagedError(Exception):
@@ -83,6 +86,8 @@ def save_state(project: Path, state: SavedState, usual: Rehearsal) -> None:
     }
     saved = {"version": _FORMAT, "project": os.path.realpath(project), **state._asdict()}
     saved["rehearsals"] = {score: values for score, values in own.items() if values}
+    if not state.beat:
+        del saved["beat"]
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     write_file(path, f"{json.dumps(saved, indent=2, default=str)}\n".encode(), replaces=ANYTHING)
 
@@ -132,7 +137,8 @@ def _understood(saved: Json, project: Path, usual: Rehearsal) -> SavedState:
             saved, "rehearsals", dict, sound=lambda found: _all_are(dict, found.values())
         )
     rehearsals = {path_of(name): _rehearsal(_as_json(usual) | own) for name, own in listed.items()}
-    return SavedState(path_of(score), _take(saved, "pinned", bool), rehearsals)
+    beat = _take({"beat": 0} | saved, "beat", int, float, sound=lambda n: 0 <= n < limits.LITERAL)
+    return SavedState(path_of(score), _take(saved, "pinned", bool), rehearsals, beat)
 
 
 def _rehearsal(saved: Json) -> Rehearsal:

@@ -48,6 +48,7 @@ from syntoniqd.watching.watcher import Watcher
 if TYPE_CHECKING:
     from syntoniqd.audio.recorder import Recorder
 
+_KEPT_EVERY_BEATS = 16
 _AT_THE_START = {"volume", "reload_at", "soundfont", "midi_out"}
 _AT_THE_START |= {"keyboard.template", "keyboard.instrument"}
 """The settings that are applied at the start in the same way as a later change to them.
@@ -144,6 +145,7 @@ class Session:
 
     async def stop(self) -> None:
         self._watcher.stop()
+        self._keep()
         links = (self.keyboards, self.midi_out, self._exports, self.project.compiler)
         await asyncio.gather(
             self._fade_out(), *(link.stop() for link in links), self._resume.flush()
@@ -208,7 +210,8 @@ class Session:
         assert version
         rehearsals, before = self.engine.rehearsals, self.versions.latest
         if before is None:
-            self._resume.begin(version.path)
+            if beat := self._resume.begin(version.path, endless=bool(version.piece.endless)):
+                self.engine.position = replace(self.engine.position, beat=beat)
         elif version.path not in rehearsals and _is_renamed(
             before, self.versions.latest_files, files
         ):
@@ -223,7 +226,11 @@ class Session:
         self.configure_midi_out()
 
     def _armed(self, version: Version, position: Position) -> None:
-        self._announcer.armed(version, position, quietly=len(self.versions.recalled) > 1)
+        bar, playing, boundary = None, self.engine.playing, self.engine.controls.boundary
+        if playing and position.takeover:
+            by_bars = boundary == "bar" or (playing.piece.endless and boundary != "beat")
+            bar = playing.piece.bar(position.takeover[0]) if by_bars else None
+        self._announcer.armed(version, position, bar, quietly=len(self.versions.recalled) > 1)
         self.versions.armed(version)
 
     def _reported(self, report: EngineReport) -> None:
@@ -259,6 +266,8 @@ class Session:
             pinned = self._pinned_by_command and self._rehearsed is None
             self._resume.tell_restored(version.path, pinned=pinned)
             self._rehearsed = version.path
+            if version.piece.endless and self.engine.rehearsal.loop is None:
+                self.bus.tell("its loops have no end, so it plays until 'syntoniqd stop'")
         self._tune_keys(version.score_tunings)
         self.keys_choice.set_version(version)
         self.configure_midi_out()
@@ -280,8 +289,17 @@ class Session:
         self._announcer.missed(at.missed)
         self.versions.alternate()
         self.tempering.check()
-        if engine.playing:
-            self._resume.keep(self.project.active, pinned=self._pinned_by_command)
+        self._keep()
+
+    def _keep(self) -> None:
+        """Save the state for the next start, with the count of beats if the score is endless."""
+        if not (playing := self.engine.playing):
+            return
+        at, score = self.engine.position, self.project.active
+        beat = at.beat if playing.piece.endless and playing.path == score else 0
+        if at.state == "playing" and not self.finished.is_set():
+            beat -= beat % _KEPT_EVERY_BEATS
+        self._resume.keep(score, beat * (at.state != "stopped"), pinned=self._pinned_by_command)
 
     def _keys_sound_changed(self) -> None:
         self.bus.changes.send(None)

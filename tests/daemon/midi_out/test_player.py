@@ -179,6 +179,15 @@ def test_the_clock_follows_a_ramp_a_wrap_and_a_pause(studio):
     assert times == pytest.approx([0, 0, wrap, wrap, wrap, 0.66, resumed, resumed], abs=0.00101)
 
 
+def test_the_clock_of_an_endless_set_runs_through_a_save_and_past_the_last_song_position(studio):
+    s = studio("[p.0] loop 1:h100", clock=True)
+    s.rehearsal.order(orders.Goto("beat:4099", True))
+    s.until(0.15).rehearsal.save(score("[p.0] loop 1:h200 h300 h400"))
+    assert [told for _, told in s.until(0.65).clock()][-2:] == [12, "continue"]
+    assert [hz for hz, *_ in s.notes()][-3:] == [100, 400, 200]
+    assert np.diff(s.ticks()[-50:]) == pytest.approx(0.25 / 24, abs=0.00101)
+
+
 def test_the_clock_stops_at_the_end(studio):
     s = studio("[p.0] 1:h100", (), loop=None, clock=True).until(0.5)
     assert ([told for _, told in s.clock()], len(s.ticks())) == ([0, "start", "stop"], 24)
