@@ -25,8 +25,8 @@ Event = Note | Dynamic | Tempo | Mark | RepeatEdge
 def events(score: Score) -> Iterator[Event]:
     """Yield the score's events in time order.
 
-    Among simultaneous events, the end of a repeat comes first. Then come the events that are written
-    out, and then the copies that repeats made, each in the order of the file.
+    Among simultaneous events, the end of a repeat comes first. Then come the events that are
+    written out, and then the copies that repeats made, each in the order of the file.
     """
     edges = [RepeatEdge(r.start, r.start_label, True, r.start_span, r.depth) for r in score.repeats]
     edges += [RepeatEdge(r.end, r.end_label, False, r.end_span, r.depth) for r in score.repeats]
