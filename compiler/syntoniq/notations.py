@@ -23,6 +23,7 @@ NOTATIONS = dict(
     zip(SCORE_SUFFIXES, ("syntoniq.stq", "syntoniq.tonedef", "syntoniq.steps"), strict=True)
 )
 """The package that compiles each extension, with its `compile_source`. The default is Syntoniq."""
+_IMPORTED_SUFFIXES = (".mxl", ".musicxml", ".xml", ".mid", ".midi")
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,10 @@ def compile_source(source: Source, *, strict: bool = False, unroll: bool = True)
     finally:
         if collecting:
             gc.enable()
+    if report.failed and source.path.suffix.lower() in _IMPORTED_SUFFIXES:
+        hint = f"make a score of it first: syntoniqd import {source.path.name}"
+        wrong_kind = Diagnostic.of_file(source.path, "syntax", "this file is not a score", hint)
+        return Compilation(None, (wrong_kind,))
     name = str(source.path)
     in_order = sorted(
         dict.fromkeys(report.diagnostics),

@@ -36,6 +36,8 @@ from syntoniq.tuning.pitch import Pitch
 
 DEFAULT_LEVEL = 0.5
 
+_ENDLESS_POLYPHONY = 8
+"""The polyphony of every endless score, so that adding a layer makes no other one quieter."""
 _VOICE = itemgetter(Note._fields.index("part"), Note._fields.index("number"))
 
 
@@ -337,6 +339,8 @@ def _parts_and_lanes(score: Score) -> tuple[dict[str, Part], tuple[Lane, ...]]:
     default = score.csound_instruments.get(None, 1)
     instrument_of = {part: score.csound_instruments.get(part, default) for part, _ in voices}
     polyphony = Counter(i for i, _ in {(instrument_of[part], number) for part, number in voices})
+    if score.endless and not score.csound_template:
+        polyphony = Counter(dict.fromkeys(polyphony, _ENDLESS_POLYPHONY))
     parts = {}
     for number, (name, instrument) in enumerate(instrument_of.items(), 1):
         # The built-in instruments count as one, so that choosing one leaves the balance alone.

@@ -21,7 +21,7 @@ _STANDS_FOR_CENTS = 43
 
 The limit is wide enough to include meantone's wolf intervals.
 """
-_SOUR_FIFTH_CENTS, _SOUR_THIRD_CENTS = 12, 25
+_SOUR_FIFTH_CENTS, SOUR_THIRD_CENTS = 12, 25
 """The errors, in cents, beyond which a fifth and a third count as sour (out of tune).
 
 The usual temperaments stay within them, and so do Pythagorean thirds.
@@ -144,7 +144,7 @@ def _judged(cents: tuple[float, ...], allowance: float) -> tuple[float, bool]:
     worst = max([error for _, error in misses], default=0.0)
     # Only a fifth around it shows that a wide third was meant as one, and not as a dissonance.
     is_triad = len(classes) == 3 and any(rank == FIFTHS for rank, _ in misses)
-    sour_third = is_triad and worst > max(_SOUR_THIRD_CENTS, allowance)
+    sour_third = is_triad and worst > max(SOUR_THIRD_CENTS, allowance)
     # Hundredths of a cent are lost in rounding, and would make a pure chord seem not to be.
     return worst * (worst > 0.02), sour_third or perfect > max(_SOUR_FIFTH_CENTS, allowance)
 

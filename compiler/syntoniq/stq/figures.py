@@ -105,6 +105,8 @@ class _Reader:
         (name, closer), (close, is_closed) = _NAMES[opening], _closing(word, start, end)
         if not is_closed:
             hint = "straight after a ':', '>' is an accent" if word[:end].endswith(":>") else None
+            if opening == "(" and word.count(" ") < 1:
+                hint = "spaces alone separate its notes, as in (c e g)"
             raise LiteralError(f"this {name} has no closing '{closer}'", hint)
         if within.endswith("<"):
             raise LiteralError(f"a chord cannot hold a {name}", "a turn can hold chords")

@@ -133,12 +133,14 @@ def _hint(word: str) -> str:
         return f"a pitch with no name is written ={word}, and a duration as in {word}:c"
     if re.fullmatch(r"[0-9./]+:?", word):
         return "a duration is joined to its note, as in 2:c"
-    if match := re.fullmatch(r"((?:[0-9./]+:)?[A-Za-z][^:]*?)([>^.~&]+)", word):
+    if match := re.fullmatch(r"((?:[0-9./]+:)?[A-Za-z][^:]*?)([>^.~&]+|\?[0-9]*)", word):
         return f"modifiers follow a colon: {match[1]}:{match[2]}"
     if re.match(r"\.[0-9]", word):
         return f"write 0{word}"
     if "@" in word:
         return "a dynamic goes on a line with no note number, as in [melody] 64@0"
+    if re.search(r"\([0-9]+,[0-9]", word):
+        return "there are no Euclidean rhythms: write the steps out, with ~ for a rest"
     if re.search(r"[a-z]\(", word):
         return "a directive goes on a line of its own"
     return _cycle_hint(word) or "a note is duration:name:modifiers, with spaces between notes"

@@ -95,7 +95,8 @@ def _numbered(sign: str, text: str | None) -> tuple[str, str, int | Fraction]:
         name, rule = "fermata", f"a factor from 1 to {_LONGEST_FERMATA}, as in f1.5"
         fits = 1 <= number <= _LONGEST_FERMATA
     elif sign == "?":
-        name, rule, fits = "chance", "a percentage up to 100, as in ?25", number <= 100
+        name, rule, fits = "chance", "a percentage from 1 to 100, as in ?25", 1 <= number <= 100
+        fits |= not number
     else:
         name, rule = "length", "above 0% and at most 100%"
         fits = 0 < (value := number / 100) <= 1

@@ -285,6 +285,10 @@ def refuse_note(
         hint = "a bar check needs a space on each side"
     elif name.endswith("b") and f"{name[:-1]}%" in gamut.notes:
         hint = f"a flat is written with %: {name[:-1]}%"
+    elif name == "r":
+        hint = "a rest is written ~"
+    elif name[0] in gamut.notes and (sign := {"is": "#", "es": "%"}.get(name[1:])):
+        hint = f"write {name[0]}{sign}"
     elif name[-1].isdigit() and name[:-1] in gamut.notes and not name[:-1][-1].isdigit():
         hint = f"a duration goes first, as in 2:{name[:-1]}; cycles are marked with ' and ,"
     elif isinstance(gamut.temperament, LetterScale):

@@ -151,6 +151,8 @@ def _table(listed: list[Chord], bars: Bars) -> Iterator[str]:
 
 
 def _summary(found: list[Chord], bars: Bars) -> str:
+    from syntoniq.intonation.reading import SOUR_THIRD_CENTS
+
     if not (found := [chord for chord in found if chord.reading.proportion]):
         return "no chords: no two pitches sound together"
     sour = [chord for chord in found if chord.reading.sour]
@@ -161,4 +163,6 @@ def _summary(found: list[Chord], bars: Bars) -> str:
     if not worst.reading.error:
         return f"{text}; no consonance is out of tune"
     where = " ".join(filter(None, _place(worst, bars)))
-    return f"{text}; the worst error is {worst.reading.error:.1f}¢, at {where}"
+    text += f"; the worst error is {worst.reading.error:.1f}¢, at {where}"
+    is_dissonance = worst.reading.error > SOUR_THIRD_CENTS and not worst.reading.sour
+    return text + ", in a chord that is not meant to be pure" * is_dissonance

@@ -12,6 +12,7 @@ from syntoniqd.engine.messages import EngineEvent, Position
 from syntoniqd.session.event_bus import EventBus
 from syntoniqd.transport.events import Ended, LoopOpened, Marked, Wrapped
 from syntoniqd.transport.loop import Loop
+from syntoniqd.transport.piece import Piece
 
 _STALL_WARNING_SECONDS = 10
 
@@ -39,6 +40,14 @@ class Announcer:
                 self._bus.tell(f"saved, takes over {place} in {wait}")
             else:
                 self._bus.tell(f"{self._bus.name(version.path)} takes over in {wait}")
+
+    def warn_of_an_end(self, playing: Piece, armed: Piece) -> None:
+        """Warn of a save that ends an endless score, as one does that forgets a `loop`."""
+        if playing.endless and not armed.endless:
+            self._bus.warn(
+                f"this version ends after {counted(float(armed.beats), 'beat')}, and so starts "
+                "the count again; in a set with no end, each of the last lines starts with 'loop'"
+            )
 
     def swapped(self, version: Version, mark: str | None, position: Position) -> None:
         self._publish("swapped", version, mark=mark)

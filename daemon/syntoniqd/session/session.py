@@ -231,6 +231,8 @@ class Session:
             by_bars = boundary == "bar" or (playing.piece.endless and boundary != "beat")
             bar = playing.piece.bar(position.takeover[0]) if by_bars else None
         self._announcer.armed(version, position, bar, quietly=len(self.versions.recalled) > 1)
+        if playing and playing.path == version.path:
+            self._announcer.warn_of_an_end(playing.piece, version.piece)
         self.versions.armed(version)
 
     def _reported(self, report: EngineReport) -> None:

@@ -54,3 +54,16 @@ def test_a_wrong_range_or_scale_is_named(chords):
         chords("@9")
     with pytest.raises(ControlError, match="there is no scale 'nope'"):
         chords("--temper", "nope")
+
+
+def test_the_summary_says_why_a_dissonance_is_not_sour(chords, tmp_path):
+    (tmp_path / "wolf.stq").write_text(
+        'syntoniq(version=1) use_scale(scale="meantone")\n[p.0] 1:<c e g#>'
+    )
+    assert chords().endswith("41.1¢, at beat 1, in a chord that is not meant to be pure\n")
+
+
+def test_a_file_that_has_to_be_imported_gets_one_error_that_says_so(tmp_path):
+    (path := tmp_path / "air.mxl").write_bytes(b"PK\x03\x04 [ junk\n ] more junk")
+    said = CliRunner().invoke(syntoniqd, ["chords", str(path)]).stderr
+    assert said.count("error[") == 1 and "syntoniqd import air.mxl" in said

@@ -19,4 +19,6 @@ def test_an_endless_set_goes_by_bars_and_keeps_its_count_between_runs(tmp_path):
         assert "/" not in position_line(status)
         piece.write_text(score(SET.format(500)))
         daemon.wait_console("saved, takes over at bar 501 in ")
+        piece.write_text(score(SET.format(500) + "\n[p.1] 3:h100"))
+        daemon.wait_console("this version ends after 3 beats")
     assert 1996.5 < json.loads(state_path(piece.parent).read_text())["beat"] < 2000

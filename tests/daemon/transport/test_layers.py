@@ -165,3 +165,8 @@ def test_an_edit_of_one_loop_of_a_step_sequence_leaves_the_others_in_place():
     events += transport.advance(60)
     assert transport.armed is None
     assert lows(events) == pytest.approx(lows(playing(sequence(2)).advance(60)))
+
+
+def test_a_new_layer_makes_no_other_quieter():
+    alone, joined = piece("[a.0] loop 1:c"), piece("[a.0] loop 1:c\n[b.1] loop 1:<c e g>")
+    assert alone.sheet.parts["a"] == joined.sheet.parts["a"]
