@@ -146,9 +146,14 @@ function blank(id) {
   return pen;
 }
 
+/** Makes room for the version that plays and for its save, with the same drum rows in both. */
 function reframe(isNewPiece) {
   const { playing, armed } = versions;
-  if (playing) view.frame(playing, armed?.path === playing.path ? armed : playing, isNewPiece);
+  if (!playing) return;
+  const next = armed?.path === playing.path ? armed : playing;
+  playing.arrangeWith(next);
+  next.arrangeWith(playing);
+  view.frame(playing, isNewPiece);
 }
 
 /** The notes of the rows that the daemon names, all on the beats of the version that plays. */
@@ -158,7 +163,7 @@ function notesOf({ playing, armed, changes }) {
     rows.map((row) => {
       const note = armed.rows[row];
       const end = Math.min(note.end + shift, until ?? Infinity);
-      return { ...note, beat: note.beat + shift, end, name: armed.nameOf(note) };
+      return { ...note, beat: note.beat + shift, end, name: note.isDrum ? "" : armed.nameOf(note) };
     }),
   );
   const leaving = changes.leaving.map((row) => playing.rows[row]);
@@ -201,8 +206,8 @@ onCurrentChange(() => {
   if (playing !== versions.playing || armed !== versions.armed || changes !== versions.changes) {
     const isNewPiece = playing?.path !== versions.playing?.path;
     versions = { playing, armed, changes };
-    changedNotes = notesOf(versions);
     reframe(isNewPiece);
+    changedNotes = notesOf(versions);
     pointAt(view, null);
     if (isNewPiece) setFollowing(true);
   }

@@ -11,6 +11,12 @@ const DRUM_ROW = 1 / 6;
 
 /** If it has no end, its own `notes` are only a sample, and its `stretches` have what is heard. */
 export class Score extends Sheet {
+  /** The lowest and highest of the pitched notes, if there are any. */
+  #range;
+  /** The name of each drum that is played, by its written pitch. */
+  #kit;
+  #arranged;
+
   constructor(buffer) {
     const length = new DataView(buffer).getUint32(0, true);
     const heading = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
@@ -27,16 +33,29 @@ export class Score extends Sheet {
     this.tunings = new Tunings(heading);
     const looped = (endless?.pitches ?? []).map(([part, hz, name]) => {
       const pitch = Math.log2(hz);
-      return { isDrum: kits.includes(part), pitch, to: pitch, name };
+      return { isDrum: kits.includes(part), pitch, written: pitch, name };
     });
     const all = this.notes.concat(looped);
     const pitched = all.filter((note) => !note.isDrum);
+    this.#range = pitched.length ? rangeOf(pitched).map((pitch) => ({ pitch })) : [];
+    const hits = all.filter((note) => note.isDrum);
+    this.#kit = new Map(hits.map((hit) => [hit.written, hit.name ?? this.nameOf(hit)]));
+    this.stretches = endless && new Stretches(heading);
+    this.arrangeWith(this);
+  }
+
+  /** Lays out the rows for this version and another, so that both can be drawn on one roll. */
+  arrangeWith(other) {
+    const [pitched, kit] = [[...this.#range, ...other.#range], new Map([...other.#kit, ...this.#kit])];
     /** The `name` and `pitch` of each drum's row. No pitched note is as low as `drumsTop`. */
-    [this.drums, this.drumsTop] = seatDrums(all, pitched, (hit) => hit.name ?? this.nameOf(hit));
+    [this.drums, this.drumsTop] = seatDrums(kit, pitched);
+    [this.low, this.high] = pitched.length || kit.size ? rangeOf(pitched.concat(this.drums)) : [8, 9];
+    const rows = JSON.stringify(this.drums);
+    if (rows === this.#arranged) return;
+    this.#arranged = rows;
     const seats = new Map(this.drums.map(({ written, pitch }) => [written, pitch]));
     this.arrange(seats);
-    this.stretches = endless && new Stretches(heading, seats);
-    [this.low, this.high] = all.length ? rangeOf(pitched.concat(this.drums)) : [8, 9];
+    this.stretches?.arrange(seats);
   }
 
   notesBetween(start, end) {
@@ -79,14 +98,13 @@ function rangeOf(notes) {
 }
 
 /** Gives each drum a row of its own, below the pitched notes. */
-function seatDrums(notes, pitched, nameOf) {
-  const hits = notes.filter((note) => note.isDrum).sort((a, b) => b.pitch - a.pitch);
-  if (!hits.length) return [[], -Infinity];
+function seatDrums(kit, pitched) {
+  if (!kit.size) return [[], -Infinity];
   const [low, high] = rangeOf(pitched);
   const step = Math.max(DRUM_ROW, (high - low) / 9);
   const top = (pitched.length ? low : 8) - step;
-  const rows = [...Map.groupBy(hits, (hit) => hit.pitch)].map(([written, [hit]], row) => ({
-    name: nameOf(hit), written, pitch: top - (row + 0.5) * step,
+  const rows = [...kit].sort(([a], [b]) => b - a).map(([written, name], row) => ({
+    name, written, pitch: top - (row + 0.5) * step,
   }));
   return [rows, top];
 }

@@ -16,10 +16,10 @@ export class Sheet {
     this.reaches = this.notes.map((note) => (reach = Math.max(reach, note.end)));
   }
 
-  /** Moves each drum to its row, which `seats` has by its pitch, and sets unisons side by side. */
+  /** Moves each drum to its row, which `seats` has by `written`, and sets unisons side by side. */
   arrange(seats) {
     for (const note of this.notes) {
-      if (note.isDrum) note.pitch = note.to = seats.get(note.pitch) ?? note.pitch;
+      if (note.isDrum) note.pitch = note.to = seats.get(note.written) ?? note.written;
     }
     shareUnisons(this.notes);
   }
@@ -58,6 +58,7 @@ function readRows({ lanes, kits }, columns, sheet) {
       isDrum: kits.includes(lanes[lane]),
       beat: beat[row],
       end: end[row],
+      written: Math.log2(hz[row]),
       pitch: Math.log2(hz[row]),
       to: Math.log2(target[row] || hz[row]),
       velocity: velocity[row],

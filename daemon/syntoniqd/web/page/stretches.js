@@ -14,8 +14,8 @@ export class Stretches {
   #kept = new Map();
   #isAsking = false;
 
-  constructor(heading, seats) {
-    [this.#heading, this.#seats] = [heading, seats];
+  constructor(heading) {
+    this.#heading = heading;
     /** The beat from which only the loops play, and the beats in one stretch. */
     [this.start, this.beats] = [heading.endless.start, heading.endless.stretch];
     /** The most beats that can be shown at once. */
@@ -31,6 +31,12 @@ export class Stretches {
         ])
         .filter(([start, end]) => start < end),
     );
+  }
+
+  /** Moves each drum to its row, in the stretches that are kept and in those to come. */
+  arrange(seats) {
+    this.#seats = seats;
+    for (const { sheet } of this.#kept.values()) sheet?.arrange(seats);
   }
 
   notesBetween(start, end) {

@@ -36,10 +36,10 @@ export class View {
     return this.start !== this.#goal;
   }
 
-  /** Make room for a score and the version that follows it, keeping any zoom of the user's. */
-  frame(score, next, isNewPiece) {
+  /** Make room for a score, keeping any zoom of the user's. */
+  frame(score, isNewPiece) {
     if (isNewPiece) this.#zoomed = { time: false, pitch: false };
-    const [low, high] = [Math.min(score.low, next.low), Math.max(score.high, next.high)];
+    const { low, high } = score;
     const margin = Math.max((high - low) * 0.09, (1 - (high - low)) / 2, 0.1);
     this.#pitches = [low - margin, high + margin];
     this.#beats = Math.max(score.beats, LEAST_BEATS);
