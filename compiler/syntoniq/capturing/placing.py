@@ -40,6 +40,8 @@ class Capture(NamedTuple):
     """The whole lines to insert, each with its offset in the score's own text."""
     obstacle: str | None = None
     """Why the phrase cannot be written into the score, if it cannot."""
+    is_endless: bool = False
+    """Whether the phrase is a loop of an endless score, which fits any save of that score."""
 
 
 def capture(
@@ -53,9 +55,9 @@ def capture(
 ) -> Capture:
     """Turns played notes into Syntoniq text, and finds where that text goes in the score.
 
-    `source` is the score as it was when they were played. The phrase is a loop with `loop`, with a
-    length in `beats`, or if it has no place before the loops of an endless score. Raises
-    `CaptureError`.
+    `source` is the score as it was when they were played, or any later save for a loop of an
+    endless score. The phrase is a loop with `loop`, with a length in `beats`, or if it has no place
+    before the loops of an endless score. Raises `CaptureError`.
     """
     if part is not None and not re.fullmatch(IDENTIFIER, part):
         rule = "starts with a letter, and has only letters, digits and '_'"
@@ -80,7 +82,7 @@ def capture(
         take = take._replace(over=(take.over[0], min(take.over[1], lead_in)))
     if loop or beats or (score.endless and not take.over):
         found = _as_loop(reading, score, take, part, grid, beats)
-        return found._replace(obstacle=obstacle or found.obstacle)
+        return found._replace(obstacle=obstacle or found.obstacle, is_endless=bool(score.endless))
     if take.over and not obstacle:
         return _over_blocks(reading, score, take.notes, take.over, part, grid)
     return _at_the_end(reading, score, take, part, grid)._replace(obstacle=obstacle)

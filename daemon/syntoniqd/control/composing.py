@@ -12,12 +12,13 @@ from syntoniq.capturing.phrase import CaptureError, Take
 from syntoniq.score.score import DEFAULT_VELOCITY
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.numbers import counted, parse_number
-from syntoniq.text.source import Source
+from syntoniq.text.source import Source, UnreadableError, read_bytes
 from syntoniqd.client import ControlError, Json
 from syntoniqd.control.handlers import Handlers
 from syntoniqd.files.writing import ChangedError, write_file
 
 _FINEST_GRID, _COARSEST_GRID = Fraction(1, 64), 16
+_CHANGED = "the file has changed since it was played"
 
 
 class Composing(Handlers):
@@ -47,7 +48,10 @@ class Composing(Handlers):
         saved = session.versions.text_of(version)
         if saved and not self._may_reach(saved[0]):
             raise ControlError("that was played over a score outside the project")
-        result = await asyncio.to_thread(_captured, saved, take, part, step, write, loop, beats)
+        again = session.playing_log.is_written
+        result = await asyncio.to_thread(
+            _captured, saved, take, part, step, write, loop, beats, again
+        )
         latest, recalled = session.versions.latest, [v.number for v in session.versions.recalled]
         if result["refused"] and latest and version in recalled and version != latest.number:
             result["refused"] += f"; you played over version {version}, not the last save"
@@ -130,7 +134,12 @@ def _captured(
     write: bool,
     loop: bool,
     beats: int | None,
+    again: bool,
 ) -> Json:
+    """Capture a phrase that was played over the score `saved`, and with `write` add it to the file.
+
+    A loop of an endless score goes into the file as it is now, unless it is being written `again`.
+    """
     # Imported here, since the daemon has no other use for a parser.
     from syntoniq.capturing.placing import capture, with_capture
 
@@ -141,14 +150,23 @@ def _captured(
         raise ControlError(str(error)) from None
     try:
         if write and source and saved:
-            write_file(source.path, with_capture(source, found), replaces=saved[1])
+            path, seen = saved
+            if found.is_endless and (now := read_bytes(path)) != seen:
+                if again:
+                    raise CaptureError("it was written once already, and the file has changed")
+                source, seen = Source.decode(path, now), now
+                moved = capture(source, take, part, grid, loop=True, beats=beats)
+                if not moved.is_endless:
+                    raise CaptureError(f"{_CHANGED}, and now has errors or an end")
+                found = moved
+            write_file(path, with_capture(source, found), replaces=seen)
             written = str(source.path)
         elif write:
             refused = "no score was active while it was played"
-    except CaptureError as error:
+    except (CaptureError, UnreadableError) as error:
         refused = str(error)
     except ChangedError:
-        refused = "the file has changed since it was played"
+        refused = _CHANGED
     except OSError as error:
         refused = f"the file cannot be written: {error.strerror}"
     shown = {"part": found.part, "notes": found.notes, "text": found.text}

@@ -81,6 +81,11 @@ class PlayingLog:
         """The versions that were heard in the last ten minutes."""
         return {moment.version for moment in self._moments}
 
+    @property
+    def is_written(self) -> bool:
+        """Whether the last note that was played has been written into the score."""
+        return bool(self._keys) and self._keys[-1].time <= self._written_until
+
     def add_keys(self, played: KeysPlayed, *, on_kit: bool = False) -> None:
         ended = [(number, time.monotonic(), None) for number in self._down if played.afresh]
         for number, when, tone in (*ended, *played.events):

@@ -1,5 +1,6 @@
 """From the keys into the score and back out of the history, with the real daemon."""
 
+from syntoniq import compile_file
 from tests.support.daemon import Daemon, run_command
 from tests.support.devices import Launchpad
 from tests.support.scores import project, score
@@ -53,6 +54,49 @@ def test_a_phrase_on_a_launchpad_is_captured_heard_and_taken_back(tmp_path, jack
         pad.press(4, 3)
         daemon.wait_event("key", after=since)
         assert "you played over version 2, not" in run_command("capture", "--write").stderr
+
+
+def test_a_loop_goes_into_an_endless_score_that_was_saved_during_and_after_it(
+    tmp_path, jack_server
+):
+    text = 'syntoniq(version=1) use_scale(scale="{}") set_base_pitch(absolute={})\n'
+    text += "tempo(bpm=480)\n[bass.0] loop 1:c,\n"
+    (path := tmp_path / "set.stq").write_text(text.format("19-EDO", 200))
+    flags = "--audio", "jack", "--midi-api", "jack"
+    with Daemon(tmp_path, *flags, record=False) as daemon, Launchpad(jack_server) as pad:
+
+        def play(*key):
+            since = len(daemon.events)
+            pad.press(*key)
+            pad.release(*key)
+            return round(daemon.wait_event("key", after=since)["hz"])
+
+        def capture():
+            return daemon.send("capture", write=True, last=600)
+
+        pad.wait_until_ready()
+        daemon.wait_status(version=1, state="playing")
+        played = {play(4, 3)}
+        path.write_text(text.format("19-EDO", 210))
+        daemon.wait_event("swapped", version=2)
+        played.add(play(4, 5))
+
+        last = text.format("12-EDO", 233)
+        for unfit in (f"{last}[p.0] wrong", last.replace("loop ", "")):
+            path.write_text(unfit)
+            assert capture()["refused"].endswith("now has errors or an end")
+            assert path.read_text() == unfit
+        path.write_text(last)
+        assert capture()["written"]
+        assert (after := path.read_text()).startswith(last)
+        result = compile_file(path).score
+        pitches = (n.segments[0].pitch for n in result.notes if n.part == "played")
+        assert result.endless and {round(float(pitch)) for pitch in pitches} == played
+
+        again = run_command("capture", "--write")
+        assert (again.stdout + again.stderr).count("written once already") == 1
+        assert again.stdout.count("[played.0]") == 1 and "[played" not in again.stderr
+        assert path.read_text() == after
 
 
 def test_versions_are_heard_compared_and_restored_after_a_kill(tmp_path):
