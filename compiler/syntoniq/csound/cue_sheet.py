@@ -294,24 +294,30 @@ def _note_rows(
     rows: list[_Row] = []
     spellings: list[NamedPitch] = []
     known: dict[int, tuple[float, int]] = {}  # notes share their Pitch objects, whose ids are quick
-    highest_target = 0.0
-    places = {NoteAttributes(): 0.0}
+    targets: dict[int, float] = {}
+    places, place, previous = {NoteAttributes(): 0.0}, 0.0, None
     for _, last_tick, part, number, attributes, segments, _ in notes:
         lane, last, strikes = lane_of[part, number], last_tick / ticks, 1.0
-        if (place := places.get(attributes)) is None:
-            place = places[attributes] = len(places)
+        if attributes is not previous:
+            place, previous = places.setdefault(attributes, len(places)), attributes
         for start, end, pitch, glide_to, _, text in segments:
             if (found := known.get(id(pitch))) is None:
                 found = known[id(pitch)] = float(pitch), len(spellings)
                 spellings.append(NamedPitch(name_in(text), pitch))
             (hz, spelling), target = found, 0.0
             if glide_to is not None:
-                highest_target = max(highest_target, target := float(glide_to))
+                target = targets.get(id(glide_to)) or float(glide_to)
+                targets[id(glide_to)] = target
             rows.append(
                 (start / ticks, end / ticks, last, lane, hz, target, place, strikes, spelling)
             )
             strikes = 0.0
-    return rows, list(places), spellings, max([highest_target, *(hz for hz, _ in known.values())])
+    return (
+        rows,
+        list(places),
+        spellings,
+        max([0.0, *targets.values(), *(hz for hz, _ in known.values())]),
+    )
 
 
 def _level_rows(score: Score, lane_of: _LaneOf) -> Iterator[_Row]:

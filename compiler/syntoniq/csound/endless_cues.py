@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import pickle
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 from syntoniq.csound.cue_sheet import Cue, CueSheet, cue_sheet
 from syntoniq.excerpts import excerpt
@@ -23,14 +25,24 @@ class EndlessCues:
     def __init__(self, score: Score, highest_hz: float) -> None:
         written = _stripped(score.as_written or score)
         assert written.endless
-        self._score = replace(_stripped(score), as_written=written) if score.as_written else written
+        tuned = replace(_stripped(score), as_written=written) if score.as_written else written
+        self._packed = pickle.dumps(tuned)
+        """The score as bytes, which only a process that reads cues spends the time to open."""
         self._highest_hz, self._tempo = highest_hz, TempoMap(written)
         self._per_beat, self._ticks = written.ticks_per_beat, written.endless.window
         self._windows: dict[int, CueSheet] = {}
         self.start = written.beat(written.endless.start)
         """The beat from which only the loops play."""
-        self.written = written
+
+    @property
+    def written(self) -> Score:
         """The score before any tempering, with its loops and without its notes."""
+        return self._score.as_written or self._score
+
+    @cached_property
+    def _score(self) -> Score:
+        score: Score = pickle.loads(self._packed)
+        return score
 
     def sheet(self, first_beat: float, last_beat: float) -> CueSheet:
         """A sheet with the notes that sound between two beats, and perhaps a few more."""

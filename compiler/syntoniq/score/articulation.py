@@ -55,12 +55,6 @@ class Articulator:
         """How many written notes have been tied to an earlier one."""
         self._after_chord = False
 
-    def note(self, segment: Segment, modifiers: Modifiers) -> None:
-        if self._after_chord:
-            self.chord([(segment, modifiers)])
-        else:
-            self._add(next(iter(self.held), self.numbers[0]), segment, modifiers, 0)
-
     def chord(self, written: Sequence[tuple[Segment, Modifiers]]) -> None:
         """Add a chord. A glide goes to the note in its own place, and a tie to its own pitch."""
         going_on = {held.place: n for n, held in self.held.items() if held.modifiers.glide}
@@ -77,7 +71,7 @@ class Articulator:
         free = (number for number in self.numbers if number not in taken)
         for place, (segment, modifiers) in enumerate(written):
             number = going_on[place] if place in going_on else next(free)
-            self._add(number, segment, modifiers, place)
+            self.note(segment, modifiers, number, place)
         self._after_chord = len(written) > 1 and bool(self.held)
 
     def rest(self, end: int) -> None:
@@ -90,8 +84,16 @@ class Articulator:
         for number in list(self.held):
             self._release(number)
 
-    def _add(self, number: int, segment: Segment, modifiers: Modifiers, place: int) -> None:
-        start, end = segment[:2]
+    def note(
+        self, segment: Segment, modifiers: Modifiers, number: int | None = None, place: int = 0
+    ) -> None:
+        """Add a single note. Only `chord` gives a note number and a place, for one of its own."""
+        if number is None:
+            if self._after_chord:
+                self.chord([(segment, modifiers)])
+                return
+            (number,) = self.held or self.numbers[:1]
+        start, end = segment[0], segment[1]
         attributes, tie, glide, dots, share, _ = modifiers
         if dots and end - start > self._dot:
             shortened = max(end - dots * self._dot, start + self._dot)
@@ -103,7 +105,8 @@ class Articulator:
             if held.modifiers.glide or held.written_end < start:
                 stop = start if held.written_end < start else last.end
                 target = segment.pitch if held.modifiers.glide else None
-                held.segments[-1] = Segment(last.start, stop, last.pitch, target, *last[4:])
+                moved = (last[0], stop, last[2], target, last[4], last[5])
+                held.segments[-1] = tuple.__new__(Segment, moved)
             if held.modifiers.tie and attributes == PLAIN.attributes:
                 held.segments.append(segment)
                 self.ties += 1
@@ -116,7 +119,7 @@ class Articulator:
             attributes = attributes._replace(chance=chance._replace(line=self.numbers[0]))
         if tie or glide:
             self.held[number] = HeldNote(len(self._notes), [segment], modifiers, end, place)
-        note = (*segment[:2], self._part, number, attributes, (segment,), 0)
+        note = (start, segment[1], self._part, number, attributes, (segment,), 0)
         self._notes.append(tuple.__new__(Note, note))
 
     def _release(self, number: int) -> None:

@@ -10,6 +10,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from operator import itemgetter
 from typing import NamedTuple
@@ -84,15 +85,15 @@ class Layer:
         """The ticks in one pass."""
         return self.steps[-1].end
 
-    @property
+    @cached_property
     def period(self) -> int:
         """The ticks after which the layer plays the same again, with all its turns."""
         return self.length * math.lcm(*(_passes(step.figure) for step in self.steps))
 
-    @property
+    @cached_property
     def weight(self) -> int:
         """The most notes and rests in one pass."""
-        return sum(widest(step.figure) or 1 for step in self.steps)
+        return sum([widest(step.figure) or 1 for step in self.steps])
 
     def notes(self, first: int, last: int) -> list[Note]:
         """The notes that sound between two ticks, whole. A tie with no end is followed a way."""
@@ -115,10 +116,11 @@ class Layer:
 
     def _play(self, line: Articulator, start: int, end: int, chosen: range) -> None:
         pitches = self.pitches[bisect_right(self.pitches, start, 1, key=itemgetter(0)) - 1][1]
-        written = [
-            (Segment(start, end, pitches[n], None, *self.heads[n][2:]), self.heads[n].modifiers)
-            for n in chosen
-        ]
+        written = []
+        for index in chosen:
+            _, modifiers, span, text = self.heads[index]
+            segment = tuple.__new__(Segment, (start, end, pitches[index], None, span, text))
+            written.append((segment, modifiers))
         if len(written) == 1:
             line.note(*written[0])
         elif written:

@@ -53,7 +53,8 @@ class ScoreBlocks:
                     self.loops.read(line, line.number)
                     has_loops = True
                 else:
-                    self.loops.end((line.part, line.number))
+                    if self.loops.running:
+                        self.loops.end((line.part, line.number))
                     measured.append(self._voices.read(line, line.number))
         if not measured and not has_loops and not self._reporter.skipped and not _has_notes(block):
             hint = "a blank line or a directive ends a block, so join this to its notes"

@@ -36,7 +36,7 @@ class Loops:
     ) -> None:
         self._timeline, self._tunings, self._lines = timeline, tunings, lines
         self._reporter = reporter
-        self._running: dict[Voice, _Running] = {}
+        self.running: dict[Voice, _Running] = {}
         self.played: list[list[Note]] = []
         """The notes of each loop that has ended."""
         self.endless: Endless | None = None
@@ -45,7 +45,7 @@ class Loops:
     @property
     def voices(self) -> set[Voice]:
         """The voices that are looping now, with those of their chords."""
-        return {(r.layer.part, n) for r in self._running.values() for n in r.layer.numbers}
+        return {(r.layer.part, n) for r in self.running.values() for n in r.layer.numbers}
 
     def read(self, line: Line, number: int) -> None:
         """Obey a line that starts with `loop` or `stop`."""
@@ -56,15 +56,15 @@ class Loops:
         self._lines.refuse_open(voice, span, keyword)
         if keyword != LOOP and words[1:]:
             reporter.error("syntax", span, "nothing may follow 'stop' on its line")
-        elif keyword != LOOP and voice not in self._running and not reporter.report.failed:
+        elif keyword != LOOP and voice not in self.running and not reporter.report.failed:
             reporter.warning("block", span, "this voice is not looping, so nothing is stopped")
         self.end(voice)
         if keyword == LOOP and (layer := self._layer(voice, span, words[1:])):
-            self._running[voice] = _Running(layer, span, self._tunings.bookmark(line.part))
+            self.running[voice] = _Running(layer, span, self._tunings.bookmark(line.part))
 
     def end(self, voice: Voice) -> None:
         """End the voice's loop here, if it has one. A note that is sounding is cut."""
-        if running := self._running.pop(voice, None):
+        if running := self.running.pop(voice, None):
             timeline, start = self._timeline, running.layer.start
             events = -((start - timeline.now) // running.layer.length) * running.layer.weight
             timeline.make_room(events, running.span)
@@ -74,20 +74,20 @@ class Loops:
 
     def rest(self, parts: tuple[str, ...], ticks: int) -> None:
         """Silence these parts' loops for a time. They then go on as though they had played."""
-        for voice, running in list(self._running.items()):
+        for voice, running in list(self.running.items()):
             if voice[0] in parts:
                 self.end(voice)
                 layer = replace(running.layer, start=self._timeline.now + ticks)
-                self._running[voice] = running._replace(layer=layer)
+                self.running[voice] = running._replace(layer=layer)
 
     def finish(self) -> None:
         """End the loops with the piece, unless one starts at its very end: then none ever ends."""
         timeline = self._timeline
-        if all(running.layer.origin < timeline.now for running in self._running.values()):
-            for voice in list(self._running):
+        if all(running.layer.origin < timeline.now for running in self.running.values()):
+            for voice in list(self.running):
                 self.end(voice)
             return
-        layers = tuple(map(self._tuned, self._running.values()))
+        layers = tuple(map(self._tuned, self.running.values()))
         notes_a_tick = sum(layer.weight / layer.length for layer in layers)
         self._check_density(notes_a_tick * timeline.ticks.per_beat)
         window = _WINDOW_BEATS * timeline.ticks.per_beat
@@ -153,7 +153,7 @@ class Loops:
         changes = self._tunings.since(running.tunings, layer.part)
         first = bisect_right(changes, layer.start, key=START) - 1
         later = [(tick, tuned) for tick, tuned in changes[first + 1 :] if tick < timeline.now]
-        goes_on = (layer.part, layer.numbers[0]) in self._running
+        goes_on = (layer.part, layer.numbers[0]) in self.running
         changes = changes[first:] if goes_on else [changes[first], *later]
         timeline.make_room(len(changes) * len(layer.heads), running.span)
         pitch = self._lines.pitch
@@ -170,7 +170,7 @@ class Loops:
         speeds: list[Fraction] = [DEFAULT_BPM] * (not index) + [tempo.bpm for tempo in tempos]
         rate = notes_a_beat * max(speeds + [t.ramp[1] for t in tempos if t.ramp]) / 60
         seconds, most = max(limits.EVENTS_IN_SECONDS.items())
-        densest = max(self._running.values(), key=lambda r: r.layer.weight / r.layer.length)
+        densest = max(self.running.values(), key=lambda r: r.layer.weight / r.layer.length)
         if rate * seconds > most:
             message = f"the loops play {rate:,.0f} notes a second, and the limit is"
             self._reporter.give_up(densest.span, f"{message} {most // seconds:,}")

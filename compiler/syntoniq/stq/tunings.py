@@ -60,6 +60,7 @@ class Tunings:
         self, scales: Scales, timeline: Timeline, reporter: Reporter, takes: dict[str | None, Takes]
     ) -> None:
         self._takes = {None: Takes.PITCHES, **takes}
+        self.has_kits = set(self._takes.values()) != {Takes.PITCHES}
         self._kits: dict[tuple[Tuned, Takes], Tuned] = {}
         self._scales = scales
         self._timeline = timeline
@@ -79,7 +80,8 @@ class Tunings:
 
     def of(self, part: str | None) -> Tuned:
         """The tuning in which a part's note lines are now read."""
-        return self.for_part(self._in_force(part), part)
+        tuned = self._current.get(part) or self._current[None]
+        return self.for_part(tuned, part) if self.has_kits else tuned
 
     def is_kit(self, part: str) -> bool:
         return self._takes.get(part, self._takes[None]) is not Takes.PITCHES

@@ -14,7 +14,7 @@ from syntoniq.stq.reporter import Reporter
 from syntoniq.stq.syntax import Line
 from syntoniq.stq.ticks import STACCATO
 from syntoniq.stq.timeline import Timeline
-from syntoniq.stq.tunings import Takes, Tuned, Tunings
+from syntoniq.stq.tunings import Tuned, Tunings
 from syntoniq.text import limits
 from syntoniq.text.diagnostics import LiteralError
 from syntoniq.text.source import Span
@@ -54,7 +54,7 @@ class NoteLines:
         if not (articulator := self._articulators.get(voice)):
             articulator = Articulator(part, (number,), timeline.notes, self.dot)
             self._articulators[voice] = articulator
-        held, is_kit = articulator.held, tuned.takes is not Takes.PITCHES
+        held, has_kits = articulator.held, self._tunings.has_kits
         now, length, certain = timeline.now, 0, True
         bar_ends: list[int] = []
         for word in words:
@@ -82,7 +82,7 @@ class NoteLines:
                     modifiers = PLAIN
                 elif modifiers and modifiers.fermata:
                     timeline.fermatas.append(Fermata(now, end, modifiers.fermata, span))
-                if modifiers and is_kit:
+                if has_kits and modifiers:
                     self._refuse_held_drum(part, Head(note, modifiers, span, word))
                 pitch = pitch_of(note) or self.pitch(tuned, note, word, at)
                 segment = new(Segment, (now, end, pitch, None, span, word))
@@ -103,7 +103,8 @@ class NoteLines:
                 self.no_duration(word, Span(at, after))
             now = end
         if articulator.ties:
-            timeline.other_events, articulator.ties = timeline.other_events + articulator.ties, 0
+            timeline.other_events += articulator.ties
+            articulator.ties = 0
         if held or voice in timeline.open:
             self._note_what_is_open(voice, articulator)
         if self._reporter.report.strict:
@@ -138,7 +139,7 @@ class NoteLines:
             self._reporter.refuse(Span(at + start, at + end), error)
             return 0, None, []
         placed = [Head(n, m, Span(at + start, at + end), t) for n, m, (start, end), t in heads]
-        for head in placed if self._tunings.is_kit(part) else ():
+        for head in placed if self._tunings.has_kits else ():
             self._refuse_held_drum(part, head)
         return ticks, figure, placed
 
