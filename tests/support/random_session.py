@@ -98,6 +98,7 @@ class RandomSession(contextlib.ExitStack):
         self._piece.with_name("syntoniqd.yaml").write_text("")
         tone = self._good.get(self._piece.read_text().split("\n[")[0])
         if not tone or "; broken" in self._piece.with_name("meter.csd").read_text():
+            self._daemon.send("hear", version=None)  # an old version may be of either score
             time.sleep(0.5)  # for a switch to the other score that may be on its way
             self._daemon.send("stop")
             if self._daemon.status()["score"] == str(self._piece):
