@@ -123,9 +123,13 @@ def _expanded(source: Source, read: Callable[[Path], Source]) -> Report:
     return report
 
 
-def compile_file(path: Path | str, *, strict: bool = False, unroll: bool = True) -> Compilation:
+def compile_file(path: Path | str, *, strict: bool = False) -> Compilation:
     """Compile a score. Whatever the file holds, problems come back as diagnostics."""
-    path = Path(path)
+    return read_and_compile(Path(path), strict=strict, unroll=True)
+
+
+def read_and_compile(path: Path, *, strict: bool, unroll: bool) -> Compilation:
+    """Compile a file, with the options of `compile_source` that `compile_file` keeps private."""
     try:
         source = Source.read(path)
     except UnreadableError as error:

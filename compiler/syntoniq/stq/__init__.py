@@ -5,8 +5,6 @@ carries out the statements in order, and `finishing` makes the Score. `directive
 directive of the language.
 """
 
-from dataclasses import replace
-
 from syntoniq.score.score import Score
 from syntoniq.stq.finishing import finish
 from syntoniq.stq.reading import Reading
@@ -19,8 +17,4 @@ def compile_source(source: Source, report: Report) -> Score | None:
 
     The text is read through `report`, which must be the report made for `source`.
     """
-    reading = Reading(report)
-    score = finish(reading)
-    if score and reading.leftovers.dropped_parts:
-        return replace(score, dropped_parts=tuple(sorted(reading.leftovers.dropped_parts)))
-    return score
+    return finish(Reading(report))

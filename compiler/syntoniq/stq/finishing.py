@@ -45,6 +45,7 @@ def finish(reading: Reading) -> Score | None:
         bar_length_spans=timeline.bar_length_spans,
         tunings=tuple(map(TuningChange._make, timeline.tunings.final())),
         written_parts=tuple(reading.blocks.parts),
+        dropped_parts=tuple(sorted(reading.leftovers.dropped_parts)),
         scales={name: gamut.scale() for name, gamut in reading.scales.known.items()},
         layouts=reading.mappings.layouts(),
         midi_instruments=instruments.midi,

@@ -109,7 +109,8 @@ def compile_in_time(path: Path, *, strict: bool = False, unroll: bool = True) ->
 
     The limit is enforced here because the compiler has no clock.
     """
-    from syntoniq import Compilation, Diagnostic, compile_file
+    from syntoniq import Compilation, Diagnostic
+    from syntoniq.notations import read_and_compile
     from syntoniq.text import limits
 
     def stop(*_: object) -> None:
@@ -118,7 +119,7 @@ def compile_in_time(path: Path, *, strict: bool = False, unroll: bool = True) ->
     previous = signal.signal(signal.SIGPROF, stop)
     signal.setitimer(signal.ITIMER_PROF, limits.COMPILE_SECONDS)
     try:
-        return compile_file(path, strict=strict, unroll=unroll)
+        return read_and_compile(path, strict=strict, unroll=unroll)
     except _OutOfTime:
         message = f"compiling takes longer than the limit of {limits.COMPILE_SECONDS} seconds"
         return Compilation(None, (Diagnostic.of_file(path, "limit", message),))

@@ -10,7 +10,7 @@ from syntoniqd.transport.piece import Piece, PlacedMark
 
 
 def stops(piece: Piece, position: float, end: float, reload_at: ReloadAt) -> Iterator[float]:
-    """Yield the stops after `position`: each mark, each beat if `beats`, and finally `end`.
+    """Yield the stops after `position`: each mark, each bar or beat of `reload_at`, and `end`.
 
     A stop is a position at which the transport checks for a reload, a jump or the loop's end.
     """
@@ -65,7 +65,7 @@ def nearest_counterpart(old: Piece, position: float, new: Piece) -> float:
         return counted
     shared = (m for m in reversed(old.marks) if m.position <= position and _same(m, new))
     mark = next(shared, None)
-    beats = Fraction(old.beat(position) - old.beat_of(mark)).limit_denominator(10**6)
+    beats = old.exact_beat(position) - old.beat_of(mark)
     return new.position(new.beat_of(mark and _same(mark, new)) + max(beats, Fraction(0)))
 
 
